@@ -1,0 +1,1 @@
+"""What programs and assertions are, and what they mean."""

@@ -1,0 +1,191 @@
+"""The meaning of Spyder: expressions evaluated, and statements run, on concrete states."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from attrs import Factory, define
+
+from calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
+from calculus.terms import (
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Prev,
+    Scalar,
+    Size,
+    Subscript,
+    Symbol,
+    Type,
+    Unary,
+    Val,
+    Var,
+)
+
+State: TypeAlias = dict[str, Any]
+"""Scalars and nested lists, by name."""
+
+Cell: TypeAlias = tuple[str, tuple[int, ...]]
+"""A name and the subscripts, if any, of one value in a state."""
+
+ZERO: Mapping[Type, Scalar] = {Type.INT: 0, Type.BOOL: False, Type.REAL: Fraction(0)}
+
+
+def remainder(a: int, b: int) -> int:
+    return a % abs(b) if b else a
+
+
+def quotient(a: int, b: int) -> int:
+    return (a - remainder(a, b)) // b if b else 0
+
+
+OPERATORS: Mapping[str, Callable[[Any, Any], Scalar]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda a, b: Fraction(a) / b if b else Fraction(0),
+    "div": quotient,
+    "%": remainder,
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<=>": operator.eq,
+}
+
+
+def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
+    """Compute the operators of `expr`, and ask `leaf` for all that depends on a state."""
+    match expr:
+        case Lit(value):
+            return value
+        case Binary("&&", left, right):
+            return evaluate(left, leaf) and evaluate(right, leaf)
+        case Binary("||", left, right):
+            return evaluate(left, leaf) or evaluate(right, leaf)
+        case Binary("==>", left, right):
+            return not evaluate(left, leaf) or evaluate(right, leaf)
+        case Binary(op, left, right):
+            return OPERATORS[op](evaluate(left, leaf), evaluate(right, leaf))
+        case Unary(op, operand):
+            return not evaluate(operand, leaf) if op == "!" else -evaluate(operand, leaf)
+        case Ite(test, yes, no):
+            return evaluate(yes if evaluate(test, leaf) else no, leaf)
+    return leaf(expr)
+
+
+def key(symbol: Symbol) -> str:
+    """The name under which a state holds `symbol`."""
+    return f"{symbol.name}'{symbol.stamp}" if symbol.stamp else symbol.name
+
+
+@define
+class Machine:
+    """A state that statements change in place, and the positions of the loops around them.
+
+    A local declared without a value takes it from `arbitrary`, or else is 0 or `false`.
+    `log` records each write: the statement, the cell and the value.
+    """
+
+    state: State
+    positions: dict[Index, int] = Factory(dict)
+    arbitrary: Mapping[str, Scalar] = Factory(dict)
+    log: list[tuple[Assign | Put, Cell, Scalar]] = Factory(list)
+
+    def value(self, expr: Expr) -> Any:
+        return evaluate(expr, self._read)
+
+    def execute(self, block: Block) -> None:
+        for statement in block:
+            match statement:
+                case Assign(target, None):
+                    self._store(statement, self.arbitrary.get(target.name, ZERO[target.type]))
+                case Assign(_, Expr() as value) | Put(_, value):
+                    self._store(statement, self.value(value))
+                case If(test, then, otherwise):
+                    self.execute(then if self.value(test) else otherwise)
+                case For(bindings, body):
+                    for position in self._range(bindings):
+                        self.positions[statement.index] = position
+                        self.execute(body)
+
+    def _store(self, statement: Assign | Put, value: Scalar) -> None:
+        value = Fraction(value) if statement.place.type is Type.REAL else value
+        if isinstance(target := statement.target, Var):
+            self.state[target.name] = value
+            cell: Cell = (target.name, ())
+        else:
+            self._at(target.over)[self._position(target)] = value
+            cell = (target.root.name, tuple(self.positions[index] for index, _ in target.path))
+        self.log.append((statement, cell, value))
+
+    def _read(self, expr: Expr) -> Any:
+        match expr:
+            case Var():
+                return self.state[key(expr)]
+            case Val(iterator):
+                return self._at(iterator)
+            case Idx(iterator):
+                return self._position(iterator)
+            case Prev(iterator, default):
+                position = self._position(iterator)
+                return self._at(iterator.over)[position - 1] if position else self.value(default)
+            case Size(over):
+                return len(self._at(over))
+            case Subscript(over, subscripts):
+                found = self._at(over)
+                for position in map(self.value, subscripts):
+                    if not 0 <= position < len(found):
+                        return ZERO[expr.type]
+                    found = found[position]
+                return found
+            case Foreach(bindings, body):
+                return all(
+                    Machine(self.state, self.positions | {expr.index: position}).value(body)
+                    for position in self._range(bindings)
+                )
+        raise TypeError(f"not an expression: {expr!r}")
+
+    def _position(self, iterator: Iterator) -> int:
+        return self.positions[iterator.index] - iterator.back
+
+    def _at(self, what: Collection | Iterator) -> Any:
+        if isinstance(what, Collection):
+            return self.state[key(what)]
+        return self._at(what.over)[self._position(what)]
+
+    def _range(self, bindings: tuple[Iterator, ...]) -> range:
+        return range(min(len(self._at(iterator.over)) for iterator in bindings))
+
+
+def launch(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) -> Machine:
+    """A machine at the start of `procedure`, on a copy of `state`.
+
+    `arguments` holds the parameters, and values for locals that are declared without one.
+    """
+    parameters = {p.name: arguments[p.name] for p in procedure.parameters}
+    return Machine(deepcopy(state) | parameters, arbitrary=arguments)
+
+
+def run(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) -> State:
+    """The data after `procedure` has run on `state`, which is left as it was."""
+    machine = launch(procedure, state, arguments)
+    machine.execute(procedure.body)
+    return {name: machine.state[name] for name in state}
+
+
+def broken(program: Program, state: State) -> list[Invariant]:
+    """The invariants that do not hold in `state`."""
+    return [each for each in program.invariants if not Machine(state).value(each.formula)]

@@ -1,0 +1,166 @@
+"""Statements, procedures and programs."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from attrs import field, frozen
+
+from calculus.source import Diagnostic, Source, Span
+from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, node, symbol_of
+
+
+@node
+class Statement:
+    """A statement. In a patch it is `inserted`, as are all statements inside it.
+
+    `restores` lists the invariants, by their number in the program, that a patch is there for.
+    """
+
+    pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+    inserted: bool = field(default=False, kw_only=True)
+    restores: tuple[int, ...] = field(default=(), eq=False, repr=False, kw_only=True)
+
+    @cached_property
+    def writes(self) -> frozenset[Symbol]:
+        """The paper's mod: the variables and collections that it may change."""
+        return frozenset(symbol_of(write.place) for write in writes_in((self,)))
+
+    @cached_property
+    def reads(self) -> frozenset[Symbol]:
+        """The variables and collections whose values it may read."""
+        return frozenset().union(*(e.free for s in statements((self,)) for e in expressions(s)))
+
+
+Block: TypeAlias = tuple[Statement, ...]
+"""Statements in sequence. The empty block is the paper's `skip`."""
+
+
+@node
+class Assign(Statement):
+    """`v := value`, or with `declares`, `let v: T = value`. Without a value, `v` is arbitrary."""
+
+    target: Var
+    value: Expr | None
+    declares: bool = False
+
+    @property
+    def place(self) -> Place:
+        return self.target
+
+
+@node
+class Put(Statement):
+    """`x <- value`"""
+
+    target: Iterator
+    value: Expr
+
+    @property
+    def place(self) -> Place:
+        return Val(self.target)
+
+
+@node
+class If(Statement):
+    """`if test: then else: otherwise`. An `elif` is an `If` that is all of `otherwise`."""
+
+    test: Expr
+    then: Block
+    otherwise: Block = ()
+
+
+@node
+class For(Statement):
+    """`for x in xs, y in ys: body`. The last `added` bindings are not the programmer's.
+
+    `counter` is the name that the prototype's `with` gives to the index.
+    """
+
+    bindings: tuple[Iterator, ...]
+    body: Block
+    added: int = 0
+    counter: str | None = field(default=None, eq=False, kw_only=True)
+
+    @property
+    def index(self) -> Index:
+        return self.bindings[0].index
+
+
+@frozen
+class Invariant:
+    """One line of a data invariant, under the `foreach`es that enclose it.
+
+    `name` is a short text on one line by which messages and comments call it.
+    """
+
+    formula: Expr
+    name: str = field(eq=False)
+    pos: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class Procedure:
+    name: str
+    parameters: tuple[Var, ...]
+    requires: tuple[Expr, ...]
+    body: Block
+    pos: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class Program:
+    """A well-typed program of either dialect, with the text that it was read from."""
+
+    constants: tuple[Lit, ...]
+    data: tuple[Symbol, ...]
+    invariants: tuple[Invariant, ...]
+    procedures: tuple[Procedure, ...]
+    source: Source = field(eq=False, repr=False)
+    dialect: Literal["paper", "prototype"] = field(default="paper", eq=False)
+    warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+
+
+def blocks(statement: Statement) -> tuple[Block, ...]:
+    """The blocks directly inside `statement`."""
+    match statement:
+        case If(_, then, otherwise):
+            return (then, otherwise)
+        case For(_, body):
+            return (body,)
+    return ()
+
+
+def expressions(statement: Statement) -> tuple[Expr, ...]:
+    """The expressions directly inside `statement`."""
+    match statement:
+        case Assign(_, Expr() as expr) | Put(_, expr) | If(expr):
+            return (expr,)
+    return ()
+
+
+def statements(block: Block) -> Generator[Statement, None, None]:
+    """All statements of `block`, at any depth, in the order in which they are written."""
+    stack = list(reversed(block))
+    while stack:
+        statement = stack.pop()
+        yield statement
+        for inner in reversed(blocks(statement)):
+            stack.extend(reversed(inner))
+
+
+def writes_in(block: Block) -> list[Assign | Put]:
+    """The assignments and puts of `block`, at any depth."""
+    return [s for s in statements(block) if isinstance(s, Assign | Put)]
+
+
+def modified(block: Block) -> frozenset[Symbol]:
+    """The paper's mod(B)."""
+    return frozenset().union(*(statement.writes for statement in block))
+
+
+def write(place: Place, value: Expr) -> Assign | Put:
+    """The statement that gives `place` a value."""
+    return Put(place.iterator, value) if isinstance(place, Val) else Assign(place, value)

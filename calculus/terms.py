@@ -1,0 +1,386 @@
+"""Expressions, which are also the formulas of invariants and assertions.
+
+Terms are immutable and need no environment: a variable knows its type, and an iterator knows the
+cell that it stands for. Two terms are equal when they have the same structure and denote the same
+cells; positions and the names of iterators are only for showing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Self, TypeAlias, TypeVar, dataclass_transform
+
+from attrs import evolve, field, frozen
+
+from calculus.source import Span
+
+Scalar: TypeAlias = int | bool | Fraction
+T = TypeVar("T")
+
+ARITHMETIC = frozenset({"+", "-", "*", "/", "div", "%"})  # `/` divides reals, `div` integers
+COMPARISONS = frozenset({"=", "!=", "<", "<=", ">", ">="})
+CONNECTIVES = frozenset({"&&", "||", "==>", "<=>"})
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def node(cls: type[T]) -> type[T]:
+    """Declare a syntax node: frozen, hashed once, with room for cached properties."""
+    return frozen(slots=False, cache_hash=True)(cls)
+
+
+class Type(StrEnum):
+    INT = "int"
+    BOOL = "bool"
+    REAL = "real"
+
+
+@node
+class Collection:
+    """A rectangular collection of `element`s.
+
+    `dims` names its size at each depth. Collections that the source zips share that name.
+    A `stamp` above 0 makes it a ghost, as for `Var`.
+    """
+
+    name: str
+    element: Type
+    dims: tuple[str, ...]
+    stamp: int = 0
+
+
+@node
+class Index:
+    """The position that one loop or one `foreach` is at, in the dimension `dim`.
+
+    At nesting depth d, a loop's index is named `i<d>`, and a `foreach`'s is named `k<d>`.
+    """
+
+    name: str
+    dim: str
+
+
+@node
+class Iterator:
+    """The element or row of `over` that lies `back` places before `index`."""
+
+    name: str = field(eq=False)
+    over: Collection | Iterator
+    index: Index
+    back: int = 0
+    pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+    @cached_property
+    def root(self) -> Collection:
+        return self.over.root if isinstance(self.over, Iterator) else self.over
+
+    @cached_property
+    def path(self) -> tuple[tuple[Index, int], ...]:
+        """The index and `back` at each depth of `root`, outermost first."""
+        outer = self.over.path if isinstance(self.over, Iterator) else ()
+        return (*outer, (self.index, self.back))
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        """The dimensions of the row that it stands for; none if it stands for an element."""
+        return self.root.dims[len(self.path) :]
+
+
+@node
+class Expr:
+    """An expression. A subclass with subexpressions defines `parts` and `rebuild`."""
+
+    pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
+
+    @property
+    def type(self) -> Type:
+        raise NotImplementedError
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return ()
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        """The same node over other subexpressions."""
+        return self
+
+    @cached_property
+    def free(self) -> frozenset[Symbol]:
+        """The variables and collections whose values it reads. Sizes and indices read none."""
+        inner: frozenset[Symbol] = frozenset().union(*(part.free for part in self.parts))
+        match self:
+            case Var():
+                return frozenset({self})
+            case Val(iterator) | Prev(iterator):
+                return inner | {iterator.root}
+            case Subscript(over):
+                return inner | {root_of(over)}
+        return inner
+
+    @cached_property
+    def indices(self) -> frozenset[Index]:
+        """The indices that it depends on and does not bind."""
+        inner: frozenset[Index] = frozenset().union(*(part.indices for part in self.parts))
+        match self:
+            case Idx(iterator):
+                return frozenset({iterator.index})
+            case Val(iterator) | Prev(iterator) | Subscript(Iterator() as iterator):
+                return inner | {index for index, _ in iterator.path}
+            case Foreach():
+                return inner - {self.index}
+        return inner
+
+    @cached_property
+    def newest(self) -> int:
+        """The highest stamp of its ghosts, or 0 if it has none."""
+        return max((symbol.stamp for symbol in self.free), default=0)
+
+
+@node
+class Lit(Expr):
+    """A literal; with a `name`, the use of a declared constant."""
+
+    value: Scalar = field(eq=lambda value: (value, type(value)))  # in Python, True == 1
+    name: str | None = None
+
+    @property
+    def type(self) -> Type:
+        if isinstance(self.value, bool):
+            return Type.BOOL
+        return Type.INT if isinstance(self.value, int) else Type.REAL
+
+
+@node
+class Var(Expr):
+    """A scalar: data, a parameter or a local.
+
+    A `stamp` above 0 makes it a ghost: the paper's v′, a past value that only assertions mention.
+    """
+
+    name: str
+    sort: Type
+    stamp: int = 0
+
+    @property
+    def type(self) -> Type:
+        return self.sort
+
+
+@node
+class Val(Expr):
+    """`x.val`"""
+
+    iterator: Iterator
+
+    @property
+    def type(self) -> Type:
+        return self.iterator.root.element
+
+
+@node
+class Prev(Expr):
+    """`x.prev(default)`: the element before `x` as it is now, or `default` at index 0."""
+
+    iterator: Iterator
+    default: Expr
+
+    @property
+    def type(self) -> Type:
+        return self.iterator.root.element
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.default,)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return evolve(self, default=parts[0])
+
+
+@node
+class Idx(Expr):
+    """`x.idx`, which is the same for all iterators of one loop."""
+
+    iterator: Iterator = field(eq=lambda iterator: (iterator.index, iterator.back))
+
+    @property
+    def type(self) -> Type:
+        return Type.INT
+
+
+@node
+class Size(Expr):
+    """`xs.size`, which is the same for all collections and rows of one dimension."""
+
+    over: Collection | Iterator = field(eq=lambda over: over.dims[0])
+
+    @property
+    def type(self) -> Type:
+        return Type.INT
+
+
+@node
+class Subscript(Expr):
+    """`xs[e]…[e]`, down to an element. Out of range it is 0 or `false`."""
+
+    over: Collection | Iterator
+    subscripts: tuple[Expr, ...]
+
+    @property
+    def type(self) -> Type:
+        return root_of(self.over).element
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return self.subscripts
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return evolve(self, subscripts=parts)
+
+
+@node
+class Unary(Expr):
+    """`!e` or `-e`"""
+
+    op: str
+    operand: Expr
+
+    @property
+    def type(self) -> Type:
+        return self.operand.type
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.operand,)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return Unary(self.op, parts[0], pos=self.pos)  # type: ignore[return-value]
+
+
+@node
+class Binary(Expr):
+    """`left op right`. An `int` may stand wherever a `real` is expected."""
+
+    op: str
+    left: Expr
+    right: Expr
+
+    @cached_property
+    def type(self) -> Type:
+        if self.op not in ARITHMETIC:
+            return Type.BOOL
+        return Type.REAL if self.op == "/" else _wider(self.left, self.right)
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.left, self.right)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return Binary(self.op, parts[0], parts[1], pos=self.pos)  # type: ignore[return-value]
+
+
+@node
+class Ite(Expr):
+    """`if test then yes else no`. Only assertions use it."""
+
+    test: Expr
+    yes: Expr
+    no: Expr
+
+    @cached_property
+    def type(self) -> Type:
+        return _wider(self.yes, self.no)
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.test, self.yes, self.no)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return evolve(self, test=parts[0], yes=parts[1], no=parts[2])
+
+
+@node
+class Foreach(Expr):
+    """`foreach x in xs, y in ys: body`. Its iterators share one index, which is all it binds."""
+
+    bindings: tuple[Iterator, ...] = field(eq=lambda bindings: bindings[0].index)
+    body: Expr
+
+    @property
+    def index(self) -> Index:
+        return self.bindings[0].index
+
+    @property
+    def type(self) -> Type:
+        return Type.BOOL
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.body,)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+        return evolve(self, body=parts[0])
+
+
+Symbol: TypeAlias = Var | Collection
+"""Something that holds values."""
+
+Place: TypeAlias = Var | Val
+"""Something that one statement can write."""
+
+TRUE = Lit(True)
+FALSE = Lit(False)
+
+
+def _wider(left: Expr, right: Expr) -> Type:
+    return Type.REAL if right.type is Type.REAL else left.type
+
+
+def root_of(over: Collection | Iterator) -> Collection:
+    return over.root if isinstance(over, Iterator) else over
+
+
+def symbol_of(place: Place) -> Symbol:
+    return place.iterator.root if isinstance(place, Val) else place
+
+
+def subterms(expr: Expr) -> Generator[Expr, None, None]:
+    """`expr` and all expressions in it, in the order in which they are written."""
+    stack = [expr]
+    while stack:
+        term = stack.pop()
+        yield term
+        stack.extend(reversed(term.parts))
+
+
+def rewrite(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    """Apply `change` to every node, innermost first. What `change` returns is not revisited."""
+    parts = tuple(rewrite(part, change) for part in expr.parts)
+    same = all(new is old for new, old in zip(parts, expr.parts, strict=True))
+    return change(expr if same else expr.rebuild(parts))
+
+
+def conjunction(formulas: Iterable[Expr]) -> Expr:
+    return _chain("&&", list(formulas)) or TRUE
+
+
+def disjunction(formulas: Iterable[Expr]) -> Expr:
+    return _chain("||", list(formulas)) or FALSE
+
+
+def _chain(op: str, operands: list[Expr]) -> Expr | None:
+    def join(run: list[Expr]) -> Expr:
+        return reduce(lambda left, right: Binary(op, left, right), run)
+
+    # A long chain is grouped, so that its depth stays far from the recursion limit.
+    while len(operands) > 32:
+        operands = [join(operands[i : i + 32]) for i in range(0, len(operands), 32)]
+    return join(operands) if operands else None
+
+
+def operands(op: str, expr: Expr) -> list[Expr]:
+    """The operands of a chain of `op`, however it is grouped."""
+    if isinstance(expr, Binary) and expr.op == op:
+        return operands(op, expr.left) + operands(op, expr.right)
+    return [expr]

@@ -1,0 +1,1 @@
+"""Judgments, rules and derivations as values, and the checker."""

@@ -1,0 +1,1 @@
+"""Finding derivations: the engine, its strategies, and the patch synthesizers."""

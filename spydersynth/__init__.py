@@ -1,0 +1,1 @@
+"""Targeted synthesis for programming with data invariants."""

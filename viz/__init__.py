@@ -1,0 +1,1 @@
+"""Drawing derivations, searches and rules."""
