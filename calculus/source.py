@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from typing import Literal
 
 from attrs import frozen
+
+LINE_END = re.compile(r"\r\n|\n|\r")
+_WINDOW = 100  # how many characters of a long line a diagnostic quotes
 
 
 @frozen
@@ -26,6 +30,14 @@ class Source:
     encoding: str = "utf-8"
     bom: bool = False
 
+    def span(self, offset: int) -> Span:
+        """The place of one character."""
+        lines = LINE_END.split(self.text[:offset])
+        return Span(offset, offset + 1, len(lines), len(lines[-1]) + 1)
+
+    def error(self, message: str, span: Span | None = None) -> InputError:
+        return InputError(Diagnostic("error", message, self, span))
+
 
 @frozen
 class Diagnostic:
@@ -39,12 +51,22 @@ class Diagnostic:
     def __str__(self) -> str:
         if self.span is None:
             return f"{self.source.name}: {self.severity}: {self.message}"
-        text, span = self.source.text, self.span
-        start = text.rfind("\n", 0, span.start) + 1
-        line = text[start:].partition("\n")[0].rstrip("\r")
-        indent = "".join(c if c == "\t" else " " for c in text[start : span.start])
-        place = f"{self.source.name}:{span.line}:{span.column}"
-        return f"{place}: {self.severity}: {self.message}\n  {line}\n  {indent}^"
+        place = f"{self.source.name}:{self.span.line}:{self.span.column}"
+        return f"{place}: {self.severity}: {self.message}\n{_quote(self.source, self.span)}"
+
+
+def _quote(source: Source, span: Span) -> str:
+    """The line of `span`, or the part of it around `span`, over a caret."""
+    before = LINE_END.split(source.text[max(span.start - _WINDOW - 1, 0) : span.start])[-1]
+    after = LINE_END.split(source.text[span.start : span.start + _WINDOW + 1])[0]
+    if len(before) > _WINDOW:
+        before = "..." + before[-_WINDOW // 2 :]
+    if len(after) > _WINDOW:
+        after = after[: _WINDOW // 2] + "..."
+    # Control characters from a file must not reach the terminal.
+    line = "".join(c if c.isprintable() or c == "\t" else " " for c in before + after)
+    indent = "".join(c if c == "\t" else " " for c in before)
+    return f"  {line}\n  {indent}^"
 
 
 class InputError(Exception):

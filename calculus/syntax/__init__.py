@@ -1,0 +1,1 @@
+"""Spyder as text: reading both dialects, printing terms, and splicing patches into sources."""

@@ -1,0 +1,226 @@
+"""Parse trees to typed expressions."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import lark
+from attrs import evolve
+
+from calculus.source import Span
+from calculus.syntax.limits import MAX_EXPRESSION_DEPTH
+from calculus.syntax.scope import Scope, described
+from calculus.syntax.trees import Token, Tree, parts, span
+from calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
+from calculus.syntax.wording import counted, suggestion
+from calculus.terms import (
+    CONNECTIVES,
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Iterator,
+    Lit,
+    Prev,
+    Size,
+    Subscript,
+    Type,
+    Unary,
+    Val,
+    conjunction,
+)
+
+_MEMBERS = ("val", "idx", "prev", "size")
+_IN_PROTOTYPE = {"val": "write `{}`", "idx": "name it by `with`", "prev": "write `prev({}, e)`"}
+
+
+class Expressions:
+    """Reads the expressions of invariants, or else those of statements, in `scope`."""
+
+    def __init__(self, scope: Scope, *, invariant: bool) -> None:
+        self._scope = scope
+        self._invariant = invariant
+        self._depth = 0
+        self._precedence = PAPER
+        if scope.dialect == "prototype":
+            self._precedence = PROTOTYPE_RELATIONS if invariant else PROTOTYPE_STATEMENTS
+
+    def formula(self, tree: Tree) -> Expr:
+        """An invariant's formula, the only place for a `foreach`."""
+        return self._fit(self.read(tree, conjunct=True), Type.BOOL, "an invariant")
+
+    def typed(self, tree: Tree, wanted: Type, role: str) -> Expr:
+        return self._fit(self.read(tree), wanted, role)
+
+    def read(self, tree: Tree, *, conjunct: bool = False) -> Expr:
+        """`conjunct` says that only `&&` and `foreach` stand between it and an invariant's top."""
+        if self._depth == MAX_EXPRESSION_DEPTH:
+            message = f"an expression may nest, or chain, at most {MAX_EXPRESSION_DEPTH} operators"
+            raise self._scope.error(message, tree)
+        self._depth += 1
+        expr = self._read(self._grouped(tree) if tree.data == "chain" else tree, conjunct)
+        self._depth -= 1
+        return expr
+
+    def _read(self, tree: Tree, conjunct: bool) -> Expr:
+        first, *rest = parts(tree)
+        match tree.data:
+            case "name":
+                return self._name(first)
+            case "number":
+                return Lit(_number(first), pos=span(tree))
+            case "truth":
+                return Lit(first == "true", pos=span(tree))
+            case "group":
+                return self.read(first, conjunct=conjunct)
+            case "unary":
+                return self._unary(first, rest[0], span(tree))
+            case "binary":
+                return self._binary(tree, conjunct)
+            case "member":
+                return self._member(tree)
+            case "call":
+                return self._call(tree)
+            case "subscript":
+                return self._subscript(tree)
+        if not conjunct:
+            message = "`foreach` may stand only at the top of an invariant, or under `&&`"
+            raise self._scope.error(message, tree)
+        with self._scope.loop(first, "k") as bindings:
+            body = conjunction(self.formula(line) for line in rest)
+        return Foreach(bindings, evolve(body, pos=body.pos or span(rest[0])), pos=span(tree))
+
+    def _grouped(self, chain: Tree) -> Tree:
+        """A chain of operators as nested `binary` trees."""
+        items = parts(chain)
+        operators = items[1::2]
+        for operator in operators:
+            if operator not in self._precedence.levels:
+                hint = "equality is `==` there" if operator == "=" else "it is for relations"
+                raise self._scope.error(f"a statement cannot use `{operator}`; {hint}", operator)
+        order = self._precedence.postfix(operators)
+        if self._precedence is not PAPER and order != PAPER.postfix(operators):
+            message = "the paper's dialect would group these operators otherwise; add parentheses"
+            self._scope.warn(message, chain)
+        stack: list[Tree] = []
+        for place in order:
+            if place % 2:
+                right, left = stack.pop(), stack.pop()
+                stack.append(_joined(left, items[place], right))
+            else:
+                stack.append(items[place])
+        return stack[0]
+
+    def _name(self, name: Token) -> Expr:
+        meaning = self._scope.lookup(name)
+        if not isinstance(meaning, Collection | Iterator):
+            return evolve(meaning, pos=span(name))
+        if isinstance(meaning, Collection) or meaning.dims:
+            message = f"`{name}` is {described(meaning)}, not a value; iterate over it"
+            raise self._scope.error(message, name)
+        return Val(meaning, pos=span(name))
+
+    def _unary(self, operator: Token, tree: Tree, pos: Span) -> Expr:
+        if operator == "-" and tree.data == "number":
+            return Lit(-_number(parts(tree)[0]), pos=pos)
+        wanted = Type.BOOL if operator == "!" else Type.REAL
+        operand = self.typed(tree, wanted, f"the operand of `{operator}`")
+        return Unary(str(operator), operand, pos=pos)
+
+    def _binary(self, tree: Tree, conjunct: bool) -> Expr:
+        left_tree, operator, right_tree = parts(tree)
+        op = "=" if operator == "==" else str(operator)
+        left = self.read(left_tree, conjunct=conjunct and op == "&&")
+        right = self.read(right_tree, conjunct=conjunct and op == "&&")
+        if op in ("=", "!="):
+            if (left.type is Type.BOOL) != (right.type is Type.BOOL):
+                message = f"`{operator}` cannot compare {left.type} with {right.type}"
+                raise self._scope.error(message, operator)
+        else:
+            wanted = Type.BOOL if op in CONNECTIVES else Type.INT if op == "%" else Type.REAL
+            self._fit(left, wanted, f"the left side of `{op}`")
+            self._fit(right, wanted, f"the right side of `{op}`")
+        if op == "/" and left.type is right.type is Type.INT:
+            op = "div"
+        return Binary(op, left, right, pos=span(tree))
+
+    def _member(self, tree: Tree) -> Expr:
+        name, member, *call = parts(tree)
+        meaning, error = self._scope.lookup(name), self._scope.error
+        if member not in _MEMBERS:
+            hint = suggestion(member, _MEMBERS) or "; the members are val, idx, prev and size"
+            raise error(f"unknown member `{member}`{hint}", member)
+        if self._scope.dialect == "prototype" and member in _IN_PROTOTYPE:
+            hint = _IN_PROTOTYPE[member].format(name)
+            raise error(f"the prototype's dialect has no `.{member}`; {hint}", member)
+        if member == "prev":
+            if not call or len(parts(call[0])) != 1:
+                raise error(f"write `{name}.prev(e)`, where `e` is its value at index 0", member)
+            return self._prev(name, parts(call[0])[0], span(tree))
+        if call:
+            raise error(f"`.{member}` takes no parentheses", call[0])
+        if member == "size":
+            return Size(self._collection(name, "`.size`"), pos=span(tree))
+        if member == "idx" and isinstance(meaning, Iterator):
+            return Idx(meaning, pos=span(tree))
+        return Val(self._element(name, f"`.{member}`"), pos=span(tree))
+
+    def _call(self, tree: Tree) -> Expr:
+        name, call = parts(tree)
+        arguments, prototype = parts(call), self._scope.dialect == "prototype"
+        if prototype and name == "prev" and len(arguments) == 2 and arguments[0].data == "name":
+            return self._prev(parts(arguments[0])[0], arguments[1], span(tree))
+        if name == "prev":
+            usage = "prev(x, e)" if prototype else "x.prev(e)"
+            raise self._scope.error(f"write `{usage}`, where `x` is an iterator", name)
+        hint = suggestion(name, ["prev"])
+        raise self._scope.error(f"cannot call `{name}`: Spyder has no functions{hint}", name)
+
+    def _prev(self, name: Token, default: Tree, pos: Span) -> Expr:
+        iterator = self._element(name, "`prev`")
+        value = self.typed(default, iterator.root.element, "the default of `prev`")
+        return Prev(iterator, value, pos=pos)
+
+    def _subscript(self, tree: Tree) -> Expr:
+        name, *trees = parts(tree)
+        over = self._collection(name, "a subscript")
+        if self._invariant:
+            raise self._scope.error("an invariant cannot use a subscript; use `foreach`", tree)
+        if len(trees) != len(over.dims):
+            message = f"`{name}` needs {counted(len(over.dims), 'subscript')}, not {len(trees)}"
+            raise self._scope.error(message, tree)
+        subscripts = tuple(self.typed(each, Type.INT, "a subscript") for each in trees)
+        return Subscript(over, subscripts, pos=span(tree))
+
+    def _element(self, name: Token, use: str) -> Iterator:
+        meaning = self._scope.lookup(name)
+        if isinstance(meaning, Iterator) and not meaning.dims:
+            return meaning
+        message = f"{use} needs an iterator over elements, but `{name}` is {described(meaning)}"
+        raise self._scope.error(message, name)
+
+    def _collection(self, name: Token, use: str) -> Collection | Iterator:
+        meaning = self._scope.lookup(name)
+        if isinstance(meaning, Collection | Iterator) and meaning.dims:
+            return meaning
+        message = f"{use} needs a collection or a row, but `{name}` is {described(meaning)}"
+        raise self._scope.error(message, name)
+
+    def _fit(self, expr: Expr, wanted: Type, role: str) -> Expr:
+        if expr.type is wanted or (expr.type, wanted) == (Type.INT, Type.REAL):
+            return expr
+        needed = "a number" if wanted is Type.REAL else wanted
+        raise self._scope.source.error(f"{role} must be {needed}, not {expr.type}", expr.pos)
+
+
+def _number(text: str) -> int | Fraction:
+    return Fraction(text) if "." in text else int(text)
+
+
+def _joined(left: Tree, operator: Token, right: Tree) -> Tree:
+    tree: Tree = lark.Tree("binary", [left, operator, right])
+    meta, first = tree.meta, left.meta
+    meta.start_pos, meta.line, meta.column = first.start_pos, first.line, first.column
+    meta.end_pos = right.meta.end_pos
+    return tree

@@ -1,0 +1,71 @@
+"""Files to text and back, in the encodings in which people save them."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+
+from calculus.source import InputError, Source
+from calculus.syntax.limits import MAX_FILE_BYTES
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKED = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_BOM = "\ufeff"
+
+
+def read(path: str | os.PathLike[str]) -> Source:
+    """The decoded file; "-" is standard input."""
+    name = "<stdin>" if path == "-" else os.fspath(path)
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
+        else:
+            with Path(path).open("rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error).lower()
+        raise _refusal(name, f"cannot read the file: {cause}") from None
+    return decode(data, name)
+
+
+def decode(data: bytes, name: str) -> Source:
+    """UTF-8, UTF-16 or UTF-32 as marked; without a mark, UTF-16, UTF-8 or else Windows-1252."""
+    if len(data) > MAX_FILE_BYTES:
+        raise _refusal(name, f"a file may have at most {MAX_FILE_BYTES:,} bytes")
+    marked = next((each for each in _MARKED if data.startswith(_BOM.encode(each))), None)
+    for encoding in [marked] if marked else _candidates(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return Source(name, text[1:] if marked else text, encoding, bom=bool(marked))
+    if marked:
+        raise _refusal(
+            name, f"the file is marked as {marked.upper()}, but is not text of that kind"
+        )
+    raise _refusal(name, "the file is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def encode(text: str, like: Source) -> bytes:
+    """`text` as the file of `like` would hold it."""
+    try:
+        return (_BOM * like.bom + text).encode(like.encoding)
+    except UnicodeEncodeError as error:
+        letter = ascii(error.object[error.start])
+        raise _refusal(like.name, f"the file's encoding, {like.encoding}, lacks {letter}") from None
+
+
+def _candidates(data: bytes) -> list[str]:
+    if b"\0" not in data:
+        return ["utf-8", "cp1252"]
+    # A program is largely ASCII, and in UTF-16 each ASCII character has one zero byte.
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) < len(data) / 8:
+        return []
+    return ["utf-16-be" if even > odd else "utf-16-le"]
+
+
+def _refusal(name: str, message: str) -> InputError:
+    return Source(name, "").error(message)

@@ -1,0 +1,150 @@
+"""Expressions as text, with iterators named by the loops around them."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
+
+from calculus.syntax.notation import Notation, literal
+from calculus.terms import (
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Prev,
+    Size,
+    Subscript,
+    Type,
+    Unary,
+    Val,
+    Var,
+)
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Formulas(NamedTuple):
+    """Prints expressions at one place in a program.
+
+    Equal iterators may bear different names, so a name is taken from the enclosing `bindings`,
+    and from the term only if none matches. `counters` are the prototype's names for indices.
+    An iterator or a counter is renamed rather than given a `reserved` name.
+    """
+
+    notation: Notation
+    reserved: Container[str] = ()
+    bindings: tuple[tuple[Iterator, str], ...] = ()
+    counters: tuple[tuple[Index, str], ...] = ()
+
+    def inside(self, iterators: Iterable[Iterator]) -> Formulas:
+        """The printer for the body of a loop or a `foreach` that binds `iterators`."""
+        inner, iterators = self, tuple(iterators)
+        for iterator in iterators:
+            name = iterator.name
+            if name in self.reserved:
+                name = inner.fresh(name, {each.name for each in iterators})
+            inner = inner._replace(bindings=(*inner.bindings, (iterator, name)))
+        return inner
+
+    def counting(self, index: Index, name: str) -> Formulas:
+        return self._replace(counters=(*self.counters, (index, name)))
+
+    def fresh(self, stem: str, taken: Container[str]) -> str:
+        bound = {name for _, name in (*self.bindings, *self.counters)}
+        names = (stem if number == 1 else f"{stem}{number}" for number in count(1))
+        return next(n for n in names if not (n in bound or n in taken or n in self.reserved))
+
+    def name(self, what: Collection | Iterator) -> str:
+        if isinstance(what, Collection):
+            return what.name + _primes(what.stamp)
+        name = next((name for bound, name in reversed(self.bindings) if bound == what), what.name)
+        name += _primes(what.root.stamp)
+        if what.back:
+            name += "⁻" + str(what.back).translate(_SUPERSCRIPTS)
+        in_earlier_row = any(back for _, back in what.path[:-1])
+        return f"{name}@{self.name(what.over)}" if in_earlier_row else name
+
+    def pairs(self, iterators: Iterable[Iterator]) -> str:
+        """`x in xs, y in ys`"""
+        return ", ".join(f"{self.name(each)} in {self.name(each.over)}" for each in iterators)
+
+    def show(self, expr: Expr) -> str:
+        match expr := _writable(expr):
+            case Lit(value, name):
+                return name or literal(value) or ""
+            case Var(name, _, stamp):
+                return name + _primes(stamp)
+            case Val(iterator):
+                return self.name(iterator)
+            case Prev(iterator, default) if self.notation.dialect == "prototype":
+                return f"prev({self.name(iterator)}, {self.show(default)})"
+            case Prev(iterator, default):
+                return f"{self.name(iterator)}.prev({self.show(default)})"
+            case Idx():
+                return self._index(expr)
+            case Size(over):
+                rows = [each for each, _ in self.bindings if each.dims[:1] == over.dims[:1]]
+                return (
+                    f"{self.name(over if isinstance(over, Collection) else _pick(over, rows))}.size"
+                )
+            case Subscript(over, subscripts):
+                return self.name(over) + "".join(f"[{self.show(each)}]" for each in subscripts)
+            case Unary(op, operand):
+                return self.notation.spell(op) + self._after_prefix(op, _writable(operand))
+            case Binary(op, left, right):
+                sides = self._side(op, left, left=True), self._side(op, right, left=False)
+                return f" {self.notation.spell(op)} ".join(sides)
+            case Ite(test, yes, no):
+                return f"if {self.show(test)} then {self.show(yes)} else {self.show(no)}"
+            case Foreach(bindings, body):
+                inner = self.inside(bindings)
+                return f"foreach {inner.pairs(bindings)}: {inner.show(body)}"
+        raise TypeError(f"not an expression: {expr!r}")
+
+    def _index(self, expr: Idx) -> str:
+        iterator = expr.iterator
+        if counter := not iterator.back and dict(self.counters).get(iterator.index):
+            return counter
+        zipped = [each for each, _ in self.bindings if Idx(each) == expr]
+        return f"{self.name(_pick(iterator, zipped))}.idx"
+
+    def _side(self, op: str, operand: Expr, *, left: bool) -> str:
+        operand = _writable(operand)
+        enclosed = isinstance(operand, Ite | Foreach) or (
+            isinstance(operand, Binary) and self.notation.encloses(op, operand.op, left=left)
+        )
+        return f"({self.show(operand)})" if enclosed else self.show(operand)
+
+    def _after_prefix(self, op: str, operand: Expr) -> str:
+        text = self.show(operand)
+        # `-3` would read back as one literal, and `--x` reads badly.
+        merges = op == "-" and (text[0] == "-" or text[0].isdigit())
+        return f"({text})" if merges or isinstance(operand, Binary | Ite | Foreach) else text
+
+
+def _pick(own: Iterator, alike: list[Iterator]) -> Iterator:
+    return own if own in alike or not alike else alike[0]
+
+
+def _primes(stamp: int) -> str:
+    return ("", "′", "″")[stamp] if stamp < 3 else f"′{stamp}"
+
+
+def _writable(expr: Expr) -> Expr:
+    """`expr`, or an equal expression if its top node has no text that means the same."""
+    match expr:
+        case Lit(Fraction() as value, None) if literal(value) is None:
+            return Binary("/", Lit(Fraction(value.numerator)), Lit(value.denominator))
+        case Binary("/", left, right) if left.type is right.type is Type.INT:
+            # Between two ints, `/` would read back as integer division.
+            if isinstance(right, Lit) and not right.name:
+                return Binary("/", left, Lit(Fraction(right.value)))
+            return Binary("/", Binary("*", Lit(Fraction(1)), left), right)
+    return expr

@@ -1,0 +1,60 @@
+"""How operators and numbers are spelled, and where parentheses are needed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
+from calculus.terms import COMPARISONS, Scalar
+
+_MATH = {
+    "&&": "∧", "||": "∨", "!": "¬", "==>": "⇒", "<=>": "⇔",
+    "<=": "≤", ">=": "≥", "!=": "≠", "<-": "←",
+}  # fmt: skip
+
+
+class Notation(NamedTuple):
+    """A dialect's syntax, with other `spellings` for some of its operators, `:=` and `<-`."""
+
+    dialect: Dialect
+    spellings: Mapping[str, str]
+
+    def spell(self, op: str) -> str:
+        return self.spellings.get(op, "/" if op == "div" else op)
+
+    def encloses(self, outer: str, inner: str, *, left: bool) -> bool:
+        """Whether an `inner` operation needs parentheses as the left or right side of `outer`."""
+        if outer in COMPARISONS and inner in COMPARISONS:
+            return True
+        pair = [{"div": "/", "=": "=="}.get(op, op) for op in (inner, outer)]
+        first, second = pair if left else reversed(pair)
+        # What the prototype's dialect prints must group alike in the paper's.
+        tables = [PAPER, PROTOTYPE_STATEMENTS] if self.dialect == "prototype" else [PAPER]
+        return any(
+            not {first, second} <= table.levels.keys() or table.groups_left(first, second) != left
+            for table in tables
+        )
+
+
+NOTATIONS: Mapping[str, Notation] = {
+    "paper": Notation("paper", {}),
+    "math": Notation("paper", _MATH),
+    "prototype": Notation("prototype", {"=": "==", "<=>": "==", ":=": "=", "<-": "="}),
+}
+
+
+def literal(value: Scalar) -> str | None:
+    """The literal that reads as `value`. A real such as one third has none."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int):
+        return str(Decimal(value))  # `str` itself refuses very long integers
+    places = value.denominator.bit_length()
+    scaled: Fraction = abs(value) * 10**places
+    if scaled.denominator != 1:
+        return None
+    digits = str(Decimal(scaled.numerator)).zfill(places + 1)
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:].rstrip('0') or '0'}"

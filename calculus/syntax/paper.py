@@ -1,0 +1,91 @@
+"""The declarations of the paper's dialect, which may come in any order."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+
+from calculus.interpreter import evaluate
+from calculus.program import Invariant, Program
+from calculus.source import Source
+from calculus.syntax.dimensions import Dimensions
+from calculus.syntax.expressions import Expressions
+from calculus.syntax.limits import MAX_LITERAL_LENGTH
+from calculus.syntax.printer import show
+from calculus.syntax.procedures import by_name, read_procedures
+from calculus.syntax.scope import Scope
+from calculus.syntax.trees import Tree, parts, parts_named, span
+from calculus.syntax.wording import abridged
+from calculus.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
+
+
+def read_program(tree: Tree, source: Source, dimensions: Dimensions) -> Program:
+    scope = Scope(source, "paper", dimensions)
+    data = tuple(scope.declare_data(parts(each)[0]) for each in parts_named(tree, "data"))
+    constants = _constants(scope, by_name(scope, parts_named(tree, "const")))
+    invariants = tuple(
+        invariant
+        for each in parts_named(tree, "invariant")
+        for invariant in _invariants(scope, parts(each)[0])
+    )
+    procedures = read_procedures(scope, parts_named(tree, "procedure"))
+    return Program(constants, data, invariants, procedures, source, "paper", tuple(scope.warnings))
+
+
+def _invariants(scope: Scope, tree: Tree) -> Generator[Invariant, None, None]:
+    """One invariant for each line of `tree`."""
+    if tree.data != "foreach":
+        formula = Expressions(scope, invariant=True).formula(tree)
+        yield Invariant(formula, abridged(show(formula)), span(tree))
+        return
+    head, *lines = parts(tree)
+    with scope.loop(head, "k") as bindings:
+        for line in lines:
+            for inner in _invariants(scope, line):
+                formula = Foreach(bindings, inner.formula, pos=span(tree))
+                yield Invariant(formula, inner.name, inner.pos)
+
+
+def _constants(scope: Scope, trees: dict[str, Tree]) -> tuple[Lit, ...]:
+    uses = {
+        name: [
+            str(used)
+            for use in parts(tree)[2].find_data("name")
+            if (used := parts(use)[0]) in trees
+        ]
+        for name, tree in trees.items()
+    }
+    try:
+        order = list(TopologicalSorter(uses).static_order())
+    except CycleError as cycle:
+        name = parts(trees[cycle.args[1][0]])[0]
+        raise scope.error(f"the constant `{name}` is defined by itself", name) from None
+    constants = {name: _constant(scope, trees[name]) for name in order}
+    return tuple(constants[name] for name in trees)
+
+
+def _constant(scope: Scope, tree: Tree) -> Lit:
+    name, annotation, value_tree = parts(tree)
+
+    def refuse(leaf: Expr) -> Scalar:
+        raise scope.source.error("a constant can depend only on other constants", leaf.pos)
+
+    # Node by node, so that repeated products stop before they grow huge.
+    def fold(expr: Expr) -> Lit:
+        value = evaluate(expr, refuse)
+        if max(abs(value.numerator), value.denominator) >= 10**MAX_LITERAL_LENGTH:
+            raise scope.error(f"a constant may have at most {MAX_LITERAL_LENGTH:,} digits", name)
+        return Lit(value)
+
+    reader = Expressions(scope, invariant=False)
+    sort = None if annotation is None else scope.scalar_type(annotation)
+    expr = (
+        reader.typed(value_tree, sort, f"the value of `{name}`")
+        if sort
+        else reader.read(value_tree)
+    )
+    value = evaluate(rewrite(expr, fold), refuse)
+    constant = Lit(Fraction(value) if sort is Type.REAL else value, str(name), pos=span(name))
+    scope.declare(name, constant)
+    return constant

@@ -1,0 +1,29 @@
+"""From text of either dialect to a well-typed, well-formed program."""
+
+from __future__ import annotations
+
+from calculus.program import Program
+from calculus.source import Source
+from calculus.syntax import paper, prototype
+from calculus.syntax.dimensions import Dimensions
+from calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
+from calculus.syntax.parser import dialect_of, parse_tree
+
+
+def parse(source: Source | str) -> Program:
+    """The program that `source` holds. Raises `InputError` at its first mistake.
+
+    >>> parse("data l: int; data r: int; l + r = 10").invariants[0].name
+    'l + r = 10'
+    """
+    if isinstance(source, str):
+        source = Source("<string>", source)
+    if len(source.text) > MAX_FILE_BYTES:
+        raise source.error(f"a program may have at most {MAX_FILE_BYTES:,} characters")
+    dialect = dialect_of(source)
+    read = paper.read_program if dialect == "paper" else prototype.read_program
+    tree, dimensions = parse_tree(source, dialect), Dimensions()
+    with deep_recursion():
+        program = read(tree, source, dimensions)
+        # Terms carry their dimensions' names, which are settled only once all zips are seen.
+        return read(tree, source, dimensions) if dimensions.merged else program

@@ -1,0 +1,166 @@
+"""What each name means at one place in a program, and the rules for declaring names."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from calculus.source import Diagnostic, InputError, Source
+from calculus.syntax.dimensions import Dimensions
+from calculus.syntax.limits import MAX_BLOCK_DEPTH, MAX_DIMENSIONS
+from calculus.syntax.trees import Header, Token, Tree, header, parts, span
+from calculus.syntax.vocabulary import Dialect
+from calculus.syntax.wording import counted, suggestion, type_name
+from calculus.terms import Collection, Idx, Index, Iterator, Lit, Symbol, Type, Var, root_of
+
+Meaning: TypeAlias = Lit | Var | Collection | Iterator | Idx
+
+
+def type_of(meaning: Meaning) -> str:
+    if isinstance(meaning, Collection | Iterator):
+        return type_name(root_of(meaning).element, len(meaning.dims))
+    return meaning.type
+
+
+def described(meaning: Meaning) -> str:
+    match meaning:
+        case Lit():
+            return "a constant"
+        case Idx():
+            return "a loop's index"
+        case Collection():
+            return "a collection"
+        case Iterator():
+            return "a row" if meaning.dims else "an iterator"
+    return f"a scalar of type {meaning.type}"
+
+
+class Scope:
+    """The names in force. No name hides another, so one table holds those of all open blocks."""
+
+    def __init__(self, source: Source, dialect: Dialect, dimensions: Dimensions) -> None:
+        self.source = source
+        self.dialect: Dialect = dialect
+        self.warnings: list[Diagnostic] = []
+        self._dimensions = dimensions
+        self._names: dict[str, tuple[Meaning, Token]] = {}
+        self._loops: list[list[Iterator]] = []
+        self._unpaired: list[str] = []
+        self._depth = 0
+
+    def error(self, message: str, at: Tree | Token) -> InputError:
+        return self.source.error(message, span(at))
+
+    def warn(self, message: str, at: Tree | Token) -> None:
+        self.warnings.append(Diagnostic("warning", message, self.source, span(at)))
+
+    def declare(self, name: Token, meaning: Meaning) -> None:
+        if name in self._names:
+            earlier, place = self._names[name]
+            message = f"`{name}` is already declared, as {described(earlier)}, on line {place.line}"
+            raise self.error(message, name)
+        self._names[str(name)] = (meaning, name)
+
+    def lookup(self, name: Token) -> Meaning:
+        if name in self._names:
+            return self._names[name][0]
+        if name in self._unpaired:
+            raise self.error(f"the iterator `{name}` has no collection to run over", name)
+        hint = suggestion(name, [*self._names, "true", "false"])
+        raise self.error(f"unknown name `{name}`{hint}", name)
+
+    def type(self, tree: Tree) -> tuple[Type, int]:
+        """The element type and the depth that a type's text names."""
+        name, *dimensions = parts(tree)
+        if name not in list(Type):
+            hint = suggestion(name, Type) or "; the types are int, bool and real"
+            raise self.error(f"unknown type `{name}`{hint}", name)
+        if len(dimensions) > MAX_DIMENSIONS:
+            raise self.error(f"a collection may have at most {MAX_DIMENSIONS} dimensions", tree)
+        return Type(str(name)), len(dimensions)
+
+    def scalar_type(self, tree: Tree) -> Type:
+        element, depth = self.type(tree)
+        if depth:
+            raise self.error("only `data` can be a collection", tree)
+        return element
+
+    def declare_data(self, typed: Tree) -> Symbol:
+        name, type_tree = parts(typed)
+        element, depth = self.type(type_tree)
+        symbol: Symbol = Var(str(name), element, pos=span(name))
+        if depth:
+            symbol = self._dimensions.collection(str(name), element, depth)
+        self.declare(name, symbol)
+        return symbol
+
+    def declare_scalar(self, typed: Tree) -> Var:
+        name, type_tree = parts(typed)
+        variable = Var(str(name), self.scalar_type(type_tree), pos=span(name))
+        self.declare(name, variable)
+        return variable
+
+    @contextmanager
+    def block(self, at: Tree) -> Generator[None, None, None]:
+        """One level deeper. What is declared inside is forgotten afterwards."""
+        if self._depth == MAX_BLOCK_DEPTH:
+            message = f"blocks, and the `elif`s of a chain, may nest at most {MAX_BLOCK_DEPTH} deep"
+            raise self.error(message, at)
+        known = len(self._names)
+        self._depth += 1
+        yield
+        self._depth -= 1
+        while len(self._names) > known:
+            self._names.popitem()
+
+    @contextmanager
+    def loop(self, tree: Tree, letter: str) -> Generator[tuple[Iterator, ...], None, None]:
+        """The block under a `for` or `foreach` header, whose index is named by `letter`."""
+        head, unpaired = header(tree), len(self._unpaired)
+        with self.block(tree):
+            self._pair_up(head, tree)
+            collections = [self._iterable(name) for name in head.collections]
+            index = Index(f"{letter}{len(self._loops)}", collections[0].dims[0])
+            bindings = self._bind(head, collections, index)
+            if head.counter:
+                self.declare(head.counter, Idx(bindings[0]))
+            self._loops.append(bindings)
+            yield tuple(bindings)
+            self._loops.pop()
+        del self._unpaired[unpaired:]
+
+    def _pair_up(self, head: Header, tree: Tree) -> None:
+        iterators, collections = len(head.iterators), len(head.collections)
+        if iterators < collections or not collections:
+            counts = f"{counted(iterators, 'iterator')} for {counted(collections, 'collection')}"
+            raise self.error(f"this names {counts}", tree)
+        for name, _ in head.iterators[collections:]:
+            self.warn(f"the iterator `{name}` has no collection, and is ignored", name)
+            self._unpaired.append(name)
+
+    def _iterable(self, name: Token) -> Collection | Iterator:
+        over = self.lookup(name)
+        if not (isinstance(over, Collection | Iterator) and over.dims):
+            raise self.error(f"cannot iterate over `{name}`, which is {described(over)}", name)
+        return over
+
+    def _bind(
+        self, head: Header, collections: list[Collection | Iterator], index: Index
+    ) -> list[Iterator]:
+        taken = {each.over: each for loop in self._loops for each in loop}
+        bindings = []
+        for (name, annotation), at, over in zip(
+            head.iterators, head.collections, collections, strict=False
+        ):
+            if over in taken:
+                both = f"by `{taken[over].name}` and by `{name}`"
+                raise self.error(f"`{over.name}` is iterated twice at once, {both}", at)
+            iterator = taken[over] = Iterator(str(name), over, index, pos=span(name))
+            if annotation and (stated := type_name(*self.type(annotation))) != type_of(iterator):
+                message = f"the elements of `{at}` have type {type_of(iterator)}, not {stated}"
+                raise self.error(message, annotation)
+            self.declare(name, iterator)
+            self._dimensions.zip(index.dim, over.dims[0])
+            bindings.append(iterator)
+        return bindings

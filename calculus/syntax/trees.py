@@ -1,0 +1,42 @@
+"""Lark's parse trees: their type, their places, and the two shapes of a loop header."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import lark
+
+from calculus.source import Span
+
+Tree: TypeAlias = lark.Tree[Any]
+Token: TypeAlias = lark.Token
+
+
+def span(node: Tree | Token) -> Span:
+    place: Any = node if isinstance(node, lark.Token) else node.meta
+    return Span(place.start_pos, place.end_pos, place.line, place.column)
+
+
+def parts(tree: Tree) -> list[Any]:
+    """The children of `tree`, whose types the grammar fixes."""
+    return tree.children
+
+
+def parts_named(tree: Tree, rule: str) -> list[Tree]:
+    return [part for part in parts(tree) if isinstance(part, lark.Tree) and part.data == rule]
+
+
+class Header(NamedTuple):
+    """What a `for` or a `foreach` binds. Only the prototype has types and a counter."""
+
+    iterators: list[tuple[Token, Tree | None]]
+    collections: list[Token]
+    counter: Token | None
+
+
+def header(tree: Tree) -> Header:
+    if tree.data == "bindings":
+        pairs = [parts(binding) for binding in parts(tree)]
+        return Header([(name, None) for name, _ in pairs], [over for _, over in pairs], None)
+    iterators, counter, collections = parts(tree)
+    return Header([tuple(parts(each)) for each in parts(iterators)], parts(collections), counter)
