@@ -28,5 +28,6 @@ class Dimensions:
 
     def _find(self, dim: str) -> str:
         while (parent := self._parent[dim]) != dim:
-            self._parent[dim] = dim = self._parent[parent]
+            self._parent[dim] = self._parent[parent]
+            dim = parent
         return dim

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import lark
 
@@ -45,7 +46,7 @@ class _Parser:
         grammar = parser_for(dialect)
         self._source = source
         self._dialect = dialect
-        self._lark = grammar.parse_interactive("")
+        self._lark: Any = grammar.parse_interactive("")
         self._terminals = {each.pattern.value: each.name for each in grammar.terminals}
         self._brackets: list[Lexeme] = []  # those still open
         self._statement: list[Lexeme] = []  # what has been read of the current one

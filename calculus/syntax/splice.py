@@ -1,0 +1,182 @@
+"""Patches written into the programmer's own text."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from io import BytesIO
+from pathlib import PurePath
+
+from attrs import evolve
+
+from calculus.program import Block, For, If, Program, Statement, statements
+from calculus.source import Source
+from calculus.syntax.editor import Editor
+from calculus.syntax.files import encode
+from calculus.syntax.formulas import Formulas
+from calculus.syntax.limits import deep_recursion
+from calculus.syntax.notation import NOTATIONS
+from calculus.syntax.parser import parse_tree
+from calculus.syntax.printer import Printer
+from calculus.syntax.trees import Tree, header, parts, parts_named, span
+from calculus.syntax.vocabulary import KEYWORDS
+
+_DEFAULT_STEP = "  "
+
+
+def splice(program: Program, patched: Mapping[str, Block]) -> str:
+    """The text of `program`, with what is inserted and added in the `patched` procedure bodies."""
+    source, dialect = program.source, program.dialect
+    tree, editor = parse_tree(source, dialect), Editor(source)
+    owners = [tree, *parts_named(tree, "component")]
+    names = {each.name for each in (*program.constants, *program.data) if each.name}
+    formulas = Formulas(NOTATIONS[dialect], KEYWORDS[dialect] | names)
+    invariants = [invariant.name for invariant in program.invariants]
+    printer = Printer(formulas, _DEFAULT_STEP, invariants, editor.words)
+    with deep_recursion():
+        for procedure in (each for owner in owners for each in parts_named(owner, "procedure")):
+            name, _, body = parts(procedure)
+            indent = editor.indentation(span(procedure).start)
+            step = _step(editor, body, indent) or printer.step
+            printer = printer._replace(step=step)
+            if name in patched:
+                _Splicer(editor, printer).block(body, patched[name], indent)
+    return editor.result()
+
+
+def diff(source: Source, text: str) -> bytes:
+    """The unified diff that turns the file of `source` into `text`, saved in the same way."""
+    from difflib import diff_bytes, unified_diff  # most runs never need this import
+
+    old, new = (BytesIO(encode(each, source)).readlines() for each in (source.text, text))
+    name = os.fsencode(PurePath(source.name).name)
+    name += b"\t" if b" " in name else b""  # without a tab, `patch` ends a name at a space
+    return b"".join(
+        line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
+        for line in diff_bytes(unified_diff, old, new, name, name)
+    )
+
+
+def _step(editor: Editor, block: Tree, outer: str) -> str | None:
+    """By how much the programmer has indented `block`, if it is on lines of its own."""
+    if parts(block) and editor.starts_line(start := span(parts(block)[0]).start):
+        return editor.indentation(start)[len(outer) :]
+    return None
+
+
+class _Splicer:
+    """Walks the parse tree of a procedure beside its patched body.
+
+    `outer` is always the indentation of the header above a block, as it will be in the result.
+    """
+
+    def __init__(self, editor: Editor, printer: Printer) -> None:
+        self._editor = editor
+        self._printer = printer
+
+    def block(self, tree: Tree, block: Block, outer: str) -> None:
+        editor, children, place = self._editor, parts(tree), span(tree)
+        laid_out = bool(children) and editor.starts_line(span(children[0]).start)
+        indent = outer + self._printer.step
+        if laid_out:
+            indent = editor.indentation(span(children[0]).start)
+        elif any(statement.inserted for statement in statements(block)):
+            for child in children:
+                editor.split(span(child).start, indent)
+            if self._printer.braces:
+                editor.split(place.end - 1, outer)
+
+        after, patch, pending = place.start + 1, list[Statement](), iter(block)
+        for child in children:
+            if child.data not in ("requires", "skip"):
+                while (statement := next(pending)).inserted:
+                    patch.append(statement)
+                self._add(after, patch, indent, resume=indent)
+                self._statement(child, statement, indent)
+                patch = []
+            after = span(child).end
+        self._add(after, list(pending), indent, resume=outer)
+
+    def _add(self, after: int, patch: list[Statement], indent: str, *, resume: str) -> None:
+        if patch:
+            lines = self._printer.lines(tuple(patch), indent)
+            self._editor.add_lines(after, lines, resume=resume, deeper_than=resume)
+
+    def _statement(self, tree: Tree, statement: Statement, indent: str) -> None:
+        if isinstance(statement, If):
+            self._conditional(tree, statement, indent)
+        elif isinstance(statement, For):
+            self._loop(tree, statement, indent)
+
+    def _conditional(self, tree: Tree, statement: If, outer: str) -> None:
+        _, then, *rest = parts(tree)
+        self.block(then, statement.then, outer)
+        if not rest:
+            self._add_otherwise(span(then).end, statement.otherwise, outer)
+        elif rest[0].data == "block":
+            self.block(rest[0], statement.otherwise, outer)
+        elif len(statement.otherwise) == 1:
+            self._statement(rest[0], statement.otherwise[0], outer)
+        else:
+            self._unchain(rest[0], statement.otherwise, outer)
+
+    def _add_otherwise(self, after: int, patch: Block, outer: str) -> None:
+        if not patch:
+            return
+        first, *rest = lines = self._printer.otherwise(patch, outer)
+        if self._printer.braces:
+            self._editor.insert(after, first.removeprefix(outer + "}"), *rest)
+        else:
+            self._editor.add_lines(after, lines, resume=outer, deeper_than=outer)
+
+    def _unchain(self, tree: Tree, block: Block, outer: str) -> None:
+        """Turn an `elif` into an `if` inside an `else`, to make room for patches beside it."""
+        editor, printer, place = self._editor, self._printer, span(tree)
+        own = next(number for number, statement in enumerate(block) if not statement.inserted)
+        indent = outer + printer.step
+        keyword = editor.lexeme_from(place.start)
+        assert keyword, "a conditional starts with its keyword"
+        if keyword.text == "elif":
+            start, opener = place.start, "else:"
+        elif printer.braces:
+            start, opener = place.start, "{"
+        else:
+            start, opener = editor.blanks_before(place.start), ":"
+        editor.indent(place.start, place.end, outer, printer.step)
+        editor.replace(
+            start, keyword.end, opener, *printer.lines(block[:own], indent), indent + "if"
+        )
+        self._statement(tree, block[own], indent)
+        if printer.braces:
+            editor.insert(place.end, "", *printer.lines(block[own + 1 :], indent), outer + "}")
+        else:
+            self._add(place.end, list(block[own + 1 :]), indent, resume=outer)
+
+    def _loop(self, tree: Tree, loop: For, outer: str) -> None:
+        head, body = parts(tree)
+        counter = header(head).counter
+        loop = evolve(loop, counter=counter and str(counter))
+        inner = self._printer.inside(loop)
+        if inner.braces:
+            self._extend_zip(head, loop, inner)
+        elif loop.added:
+            self._editor.insert(
+                span(head).end, ", " + inner.formulas.pairs(loop.bindings[-loop.added :])
+            )
+        _Splicer(self._editor, inner).block(body, loop.body, outer)
+
+    def _extend_zip(self, head: Tree, loop: For, inner: Printer) -> None:
+        editor, (iterators, counter, collections) = self._editor, parts(head)
+        own = len(loop.bindings) - loop.added
+        added, declared = loop.bindings[own:], parts(iterators)
+        editor.insert(
+            span(declared[own - 1]).end, "".join(f", {inner.declaration(each)}" for each in added)
+        )
+        # An iterator without a collection stays last, unless a new binding takes over its name.
+        for before, unpaired in zip(declared[own - 1 :], declared[own:], strict=False):
+            if parts(unpaired)[0] in map(inner.formulas.name, added):
+                editor.replace(span(before).end, span(unpaired).end, "")
+        if counter is None:
+            editor.insert(span(iterators).end, inner.counter(loop))
+        names = "".join(f", {inner.formulas.name(each.over)}" for each in added)
+        editor.insert(span(collections).end, names)

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import pytest
+
+from calculus.source import InputError
+from calculus.syntax.reader import parse
+
+HERE = Path(__file__).parent
+SAMPLES = sorted([*HERE.glob("samples/*.spy"), *HERE.parent.glob("cases/*.spy")])
+
+
+@pytest.fixture(params=SAMPLES, ids=lambda path: path.stem)
+def sample(request):
+    """The path of each example program, in either dialect."""
+    return request.param
+
+
+@pytest.fixture(params=["layouts", "components"])
+def showcase(request):
+    """For each dialect, a text that uses all of it."""
+    return (HERE / "samples" / f"{request.param}.spy").read_text("utf-8")
+
+
+@pytest.fixture
+def refusal():
+    """The diagnostic with which a text is refused."""
+
+    def diagnostic(text):
+        with pytest.raises(InputError) as caught:
+            parse(text)
+        return caught.value.diagnostic
+
+    return diagnostic
