@@ -75,8 +75,7 @@ def read_arguments(pairs: Iterable[str], procedure: Procedure) -> dict[str, Scal
         name, equals, text = (part.strip() for part in pair.translate(_PASTED).partition("="))
         if not (name and equals):
             raise InputError(f"an argument is written `name=value`, not `{abridged(pair)}`")
-        truth = {"true": True, "false": False}.get(text.lower(), text)
-        values.append((name, _number(text) if _NUMBER.fullmatch(text) else truth))
+        values.append((name, {"true": True, "false": False}.get(text.lower(), text)))
     return check_arguments(_without_repeats(values), procedure)
 
 
@@ -149,10 +148,8 @@ def _scalar(value: Any, sort: Type, place: str) -> Scalar:
             return value
     elif sort is not Type.BOOL:
         # A float stands for the decimal that it prints as: 0.1 is one tenth.
-        written = isinstance(value, float | Decimal) or (
-            isinstance(value, str) and sort is Type.REAL
-        )
-        number = _number(str(value)) if written and _NUMBER.fullmatch(str(value)) else value
+        written = isinstance(value, float | Decimal | str) and _NUMBER.fullmatch(str(value))
+        number = _number(str(value)) if written else value
         if isinstance(number, Rational):
             exact = Fraction(int(number.numerator), int(number.denominator))
             if sort is Type.REAL:

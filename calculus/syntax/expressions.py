@@ -29,6 +29,7 @@ from calculus.terms import (
     Unary,
     Val,
     conjunction,
+    rewrite,
 )
 
 _MEMBERS = ("val", "idx", "prev", "size")
@@ -55,8 +56,10 @@ class Expressions:
 
     def read(self, tree: Tree, *, conjunct: bool = False) -> Expr:
         """`conjunct` says that only `&&` and `foreach` stand between it and an invariant's top."""
+        while tree.data == "group":
+            tree = parts(tree)[0]
         if self._depth == MAX_EXPRESSION_DEPTH:
-            message = f"an expression may nest, or chain, at most {MAX_EXPRESSION_DEPTH} operators"
+            message = f"an expression may nest, or chain, at most {MAX_EXPRESSION_DEPTH} deep"
             raise self._scope.error(message, tree)
         self._depth += 1
         expr = self._read(self._grouped(tree) if tree.data == "chain" else tree, conjunct)
@@ -72,8 +75,6 @@ class Expressions:
                 return Lit(_number(first), pos=span(tree))
             case "truth":
                 return Lit(first == "true", pos=span(tree))
-            case "group":
-                return self.read(first, conjunct=conjunct)
             case "unary":
                 return self._unary(first, rest[0], span(tree))
             case "binary":
@@ -84,12 +85,18 @@ class Expressions:
                 return self._call(tree)
             case "subscript":
                 return self._subscript(tree)
+        return self._foreach(tree, conjunct)
+
+    def _foreach(self, tree: Tree, conjunct: bool) -> Expr:
         if not conjunct:
             message = "`foreach` may stand only at the top of an invariant, or under `&&`"
             raise self._scope.error(message, tree)
-        with self._scope.loop(first, "k") as bindings:
-            body = conjunction(self.formula(line) for line in rest)
-        return Foreach(bindings, evolve(body, pos=body.pos or span(rest[0])), pos=span(tree))
+        head, *lines = parts(tree)
+        with self._scope.loop(head, "k") as bindings:
+            body = conjunction(self.formula(line) for line in lines)
+        if len(lines) > 1:  # the `&&` between two lines has no text of its own
+            body = rewrite(body, lambda e: e if e.pos else evolve(e, pos=e.parts[0].pos))
+        return Foreach(bindings, body, pos=span(tree))
 
     def _grouped(self, chain: Tree) -> Tree:
         """A chain of operators as nested `binary` trees."""

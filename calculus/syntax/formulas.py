@@ -90,10 +90,10 @@ class Formulas(NamedTuple):
             case Idx():
                 return self._index(expr)
             case Size(over):
-                rows = [each for each, _ in self.bindings if each.dims[:1] == over.dims[:1]]
-                return (
-                    f"{self.name(over if isinstance(over, Collection) else _pick(over, rows))}.size"
-                )
+                if isinstance(over, Iterator):
+                    rows = [each for each, _ in self.bindings if each.dims[:1] == over.dims[:1]]
+                    over = _pick(over, rows)
+                return f"{self.name(over)}.size"
             case Subscript(over, subscripts):
                 return self.name(over) + "".join(f"[{self.show(each)}]" for each in subscripts)
             case Unary(op, operand):

@@ -39,10 +39,9 @@ class Layout:
         indentation: str | None = None
         for lexeme in lexemes:
             if lexeme.kind != BREAK:
+                self._check_place(lexeme, starts_line=indentation is not None)
                 if indentation is not None:
                     yield from self._start_line(indentation, lexeme)
-                elif lexeme.kind in ("else", "elif") and self._ended:
-                    raise self._source.error(f"`{lexeme.kind}` must start a line", lexeme.span)
                 indentation = None
                 yield from self._take(lexeme)
             elif not self._brackets and self._last.kind not in _CONTINUES:
@@ -50,6 +49,14 @@ class Layout:
                 indentation = re.sub(r"[^\t]", " ", visible)
         if self._blocks and not self._brackets:
             yield from self._start_line(self._blocks[0].indentation or "", self._last)
+
+    def _check_place(self, lexeme: Lexeme, *, starts_line: bool) -> None:
+        kind = lexeme.kind
+        if starts_line and kind in PAPER.levels and kind != "-":
+            message = f"a line cannot start with `{kind}`; put it at the end of the line before"
+            raise self._source.error(message, lexeme.span)
+        if kind in ("else", "elif") and self._ended and not starts_line:
+            raise self._source.error(f"`{kind}` must start a line", lexeme.span)
 
     def _take(self, lexeme: Lexeme) -> Lexemes:
         kind = lexeme.kind
@@ -71,7 +78,7 @@ class Layout:
 
     def _start_line(self, indentation: str, first: Lexeme) -> Lexemes:
         if not self._blocks:
-            self._blocks.append(_Block("", 0, indentation))  # a pasted listing is indented as whole
+            self._blocks.append(_Block("", 0, indentation))  # a pasted listing may be indented
         elif self._last.kind == OPEN:
             self._indent(indentation)
         else:

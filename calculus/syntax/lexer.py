@@ -111,5 +111,7 @@ def _checked(source: Source, word: str, start: int, *, stray: bool) -> str:
         if letter not in "$?" and not (f"a{letter}" if place else letter).isidentifier():
             shown = f"`{letter}`" if letter.isprintable() else f"U+{ord(letter):04X}"
             hint = f"; {_HINTS[letter]}" if letter in _HINTS else ""
+            if source.encoding == "cp1252" and not letter.isascii():
+                hint = "; the file is not valid UTF-8, so it was read as Windows-1252"
             raise source.error(f"unexpected character {shown}{hint}", source.span(start + place))
     return normalized(word)

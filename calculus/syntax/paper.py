@@ -48,14 +48,8 @@ def _invariants(scope: Scope, tree: Tree) -> Generator[Invariant, None, None]:
 
 
 def _constants(scope: Scope, trees: dict[str, Tree]) -> tuple[Lit, ...]:
-    uses = {
-        name: [
-            str(used)
-            for use in parts(tree)[2].find_data("name")
-            if (used := parts(use)[0]) in trees
-        ]
-        for name, tree in trees.items()
-    }
+    """Constants, each read after those that it uses."""
+    uses = {name: [n for n in _names(tree) if n in trees] for name, tree in trees.items()}
     try:
         order = list(TopologicalSorter(uses).static_order())
     except CycleError as cycle:
@@ -63,6 +57,10 @@ def _constants(scope: Scope, trees: dict[str, Tree]) -> tuple[Lit, ...]:
         raise scope.error(f"the constant `{name}` is defined by itself", name) from None
     constants = {name: _constant(scope, trees[name]) for name in order}
     return tuple(constants[name] for name in trees)
+
+
+def _names(tree: Tree) -> list[str]:
+    return [str(parts(use)[0]) for use in tree.find_data("name")]
 
 
 def _constant(scope: Scope, tree: Tree) -> Lit:

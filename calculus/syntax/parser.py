@@ -18,6 +18,7 @@ from calculus.syntax.wording import abridged, alternatives, closest
 
 _EOF = "$END"
 _BOUNDARIES = frozenset({OPEN, CLOSE, END, "{", "}", ";"})
+_FOREIGN = {"and": "&&", "or": "||", "not": "!", "elif": "else if"}  # words of other languages
 _PHRASES = {
     NAME: "a name",
     OPEN: "`:`",
@@ -28,7 +29,9 @@ _PHRASES = {
 
 
 def dialect_of(source: Source) -> Dialect:
-    first = next((lexeme.text for lexeme in lex(source) if lexeme.kind != BREAK), "")
+    first = next((lexeme.text for lexeme in lex(source) if lexeme.kind != BREAK), None)
+    if first is None:
+        raise source.error("there is no program here", source.span(0))
     return "prototype" if first == "Component" else "paper"
 
 
@@ -99,6 +102,8 @@ class _Parser:
             return "`while` is not in the calculus, whose only loop is `for`", found.span
         if found.kind == "[" and NUMBER in expected:
             return "array literals are not in the calculus", found.span
+        if found.kind in ("for", "if", "let") and "data" in expected:
+            return "a statement belongs inside a procedure", found.span
         if misspelling := self._misspelling(found, expected):
             return misspelling
         if unclosed := self._unclosed(found, expected):
@@ -114,12 +119,14 @@ class _Parser:
         keywords = KEYWORDS[self._dialect]
         suspects = [(found, keywords & expected)]
         # A misspelt first word reads as a name, and the parser stops only after it.
-        if self._statement and (len(self._statement) == 1 or found.kind in (":", "{", "while")):
+        if self._statement and (len(self._statement) == 1 or found.kind in (":", "{")):
             openers = keywords - {"in", "with", "true", "false"} | {"Component"}
             if found.kind not in ("=", ":=", "==", "<", "<-"):
                 suspects.append((self._statement[0], openers))
         for lexeme, candidates in suspects:
-            if lexeme.kind == NAME and (keyword := closest(lexeme.text, candidates)):
+            if lexeme.kind != NAME:
+                continue
+            if keyword := _FOREIGN.get(lexeme.text) or closest(lexeme.text, candidates):
                 return f"unexpected `{lexeme.text}`; did you mean `{keyword}`?", lexeme.span
         return None
 

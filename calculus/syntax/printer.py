@@ -18,12 +18,14 @@ from calculus.program import (
     statements,
 )
 from calculus.syntax.formulas import Formulas
+from calculus.syntax.limits import deep_recursion
 from calculus.syntax.notation import NOTATIONS, Notation
 from calculus.syntax.vocabulary import KEYWORDS
 from calculus.syntax.wording import type_name
 from calculus.terms import Expr, Idx, Iterator, Lit, Symbol, Var, subterms
 
 
+@deep_recursion()
 def show(term: Expr | Statement | Block, dialect: str | Notation = "paper") -> str:
     """`term` in the dialect "paper", "prototype" or "math", or in a notation of one's own."""
     formulas = Formulas(NOTATIONS[dialect] if isinstance(dialect, str) else dialect)
@@ -33,6 +35,7 @@ def show(term: Expr | Statement | Block, dialect: str | Notation = "paper") -> s
     return "\n".join(Printer(formulas).lines(block, "")) or "skip"
 
 
+@deep_recursion()
 def show_program(program: Program) -> str:
     """A whole program in the paper's dialect, without its comments and layout."""
     names = {each.name for each in (*program.constants, *program.data) if each.name}

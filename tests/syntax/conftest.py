@@ -31,3 +31,16 @@ def refusal():
         return caught.value.diagnostic
 
     return diagnostic
+
+
+@pytest.fixture
+def refused_at_caret(refusal):
+    """The message that refuses a text, which must point where the text has its `^`."""
+
+    def message(text):
+        found = refusal(text.replace("^", ""))
+        lines = text[: text.index("^")].split("\n")
+        assert (found.span.line, found.span.column) == (len(lines), len(lines[-1]) + 1), found
+        return found.message
+
+    return message
