@@ -9,10 +9,10 @@ from typing import Literal, TypeAlias
 from attrs import field, frozen
 
 from calculus.source import Diagnostic, Source, Span
-from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, node, symbol_of
+from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, symbol_of
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Statement:
     """A statement. In a patch it is `inserted`, as are all statements inside it.
 
@@ -38,7 +38,7 @@ Block: TypeAlias = tuple[Statement, ...]
 """Statements in sequence. The empty block is the paper's `skip`."""
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Assign(Statement):
     """`v := value`, or with `declares`, `let v: T = value`. Without a value, `v` is arbitrary."""
 
@@ -51,7 +51,7 @@ class Assign(Statement):
         return self.target
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Put(Statement):
     """`x <- value`"""
 
@@ -63,7 +63,7 @@ class Put(Statement):
         return Val(self.target)
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class If(Statement):
     """`if test: then else: otherwise`. An `elif` is an `If` that is all of `otherwise`."""
 
@@ -72,7 +72,7 @@ class If(Statement):
     otherwise: Block = ()
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class For(Statement):
     """`for x in xs, y in ys: body`. The last `added` bindings are not the programmer's.
 

@@ -11,24 +11,17 @@ from collections.abc import Callable, Generator, Iterable
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import Self, TypeAlias, TypeVar, dataclass_transform
+from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
 from calculus.source import Span
 
 Scalar: TypeAlias = int | bool | Fraction
-T = TypeVar("T")
 
 ARITHMETIC = frozenset({"+", "-", "*", "/", "div", "%"})  # `/` divides reals, `div` integers
 COMPARISONS = frozenset({"=", "!=", "<", "<=", ">", ">="})
 CONNECTIVES = frozenset({"&&", "||", "==>", "<=>"})
-
-
-@dataclass_transform(frozen_default=True, field_specifiers=(field,))
-def node(cls: type[T]) -> type[T]:
-    """Declare a syntax node: frozen, hashed once, with room for cached properties."""
-    return frozen(slots=False, cache_hash=True)(cls)
 
 
 class Type(StrEnum):
@@ -37,7 +30,7 @@ class Type(StrEnum):
     REAL = "real"
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Collection:
     """A rectangular collection of `element`s.
 
@@ -51,7 +44,7 @@ class Collection:
     stamp: int = 0
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Index:
     """The position that one loop or one `foreach` is at, in the dimension `dim`.
 
@@ -62,7 +55,7 @@ class Index:
     dim: str
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Iterator:
     """The element or row of `over` that lies `back` places before `index`."""
 
@@ -88,7 +81,7 @@ class Iterator:
         return self.root.dims[len(self.path) :]
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Expr:
     """An expression. A subclass with subexpressions defines `parts` and `rebuild`."""
 
@@ -102,7 +95,7 @@ class Expr:
     def parts(self) -> tuple[Expr, ...]:
         return ()
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         """The same node over other subexpressions."""
         return self
 
@@ -137,8 +130,28 @@ class Expr:
         """The highest stamp of its ghosts, or 0 if it has none."""
         return max((symbol.stamp for symbol in self.free), default=0)
 
+    @cached_property
+    def quantified(self) -> bool:
+        """Whether it contains a `foreach`."""
+        return isinstance(self, Foreach) or any(part.quantified for part in self.parts)
 
-@node
+    @cached_property
+    def shaped(self) -> bool:
+        """Whether it depends on an index or a size."""
+        here = isinstance(self, Idx | Size | Prev | Subscript | Foreach)
+        return here or any(part.shaped for part in self.parts)
+
+    @cached_property
+    def linear(self) -> bool:
+        """Whether it multiplies and divides by constants only."""
+        if isinstance(self, Binary) and self.op in ("*", "/", "div", "%"):
+            factors = self.parts if self.op == "*" else (self.right,)
+            if all(factor.free or factor.shaped for factor in factors):
+                return False
+        return all(part.linear for part in self.parts)
+
+
+@frozen(slots=False, cache_hash=True)
 class Lit(Expr):
     """A literal; with a `name`, the use of a declared constant."""
 
@@ -152,7 +165,7 @@ class Lit(Expr):
         return Type.INT if isinstance(self.value, int) else Type.REAL
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Var(Expr):
     """A scalar: data, a parameter or a local.
 
@@ -168,7 +181,7 @@ class Var(Expr):
         return self.sort
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Val(Expr):
     """`x.val`"""
 
@@ -179,7 +192,7 @@ class Val(Expr):
         return self.iterator.root.element
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Prev(Expr):
     """`x.prev(default)`: the element before `x` as it is now, or `default` at index 0."""
 
@@ -194,11 +207,11 @@ class Prev(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return (self.default,)
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return evolve(self, default=parts[0])
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Idx(Expr):
     """`x.idx`, which is the same for all iterators of one loop."""
 
@@ -209,7 +222,7 @@ class Idx(Expr):
         return Type.INT
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Size(Expr):
     """`xs.size`, which is the same for all collections and rows of one dimension."""
 
@@ -220,7 +233,7 @@ class Size(Expr):
         return Type.INT
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Subscript(Expr):
     """`xs[e]…[e]`, down to an element. Out of range it is 0 or `false`."""
 
@@ -235,11 +248,11 @@ class Subscript(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return self.subscripts
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return evolve(self, subscripts=parts)
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Unary(Expr):
     """`!e` or `-e`"""
 
@@ -254,11 +267,11 @@ class Unary(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return (self.operand,)
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
-        return Unary(self.op, parts[0], pos=self.pos)  # type: ignore[return-value]
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return Unary(self.op, parts[0], pos=self.pos)
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Binary(Expr):
     """`left op right`. An `int` may stand wherever a `real` is expected."""
 
@@ -276,11 +289,11 @@ class Binary(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return (self.left, self.right)
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
-        return Binary(self.op, parts[0], parts[1], pos=self.pos)  # type: ignore[return-value]
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return Binary(self.op, parts[0], parts[1], pos=self.pos)
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Ite(Expr):
     """`if test then yes else no`. Only assertions use it."""
 
@@ -296,16 +309,21 @@ class Ite(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return (self.test, self.yes, self.no)
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return evolve(self, test=parts[0], yes=parts[1], no=parts[2])
 
 
-@node
+@frozen(slots=False, cache_hash=True)
 class Foreach(Expr):
     """`foreach x in xs, y in ys: body`. Its iterators share one index, which is all it binds."""
 
     bindings: tuple[Iterator, ...] = field(eq=lambda bindings: bindings[0].index)
     body: Expr
+
+    def __attrs_post_init__(self) -> None:
+        # So no `foreach` can capture or hide the index of a loop.
+        if not self.index.name.startswith("k"):
+            raise ValueError(f"a foreach cannot bind the index {self.index.name}")
 
     @property
     def index(self) -> Index:
@@ -319,7 +337,7 @@ class Foreach(Expr):
     def parts(self) -> tuple[Expr, ...]:
         return (self.body,)
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Self:
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return evolve(self, body=parts[0])
 
 

@@ -1,1 +1,52 @@
-"""Targeted synthesis for programming with data invariants."""
+"""Targeted synthesis for programming with data invariants, as a proof-rule engine.
+
+The names in `__all__` are the public API. Each is imported when it is first used, so that a command
+starts with no more than it needs.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from calculus.program import Program
+    from calculus.source import InputError
+    from calculus.syntax.reader import parse
+    from spydersynth.api import load, run, synthesize, verify
+    from spydersynth.results import Outcome, Result, Verdict
+    from spydersynth.saving import save
+
+__all__ = [
+    "InputError",
+    "Outcome",
+    "Program",
+    "Result",
+    "Verdict",
+    "load",
+    "parse",
+    "run",
+    "save",
+    "synthesize",
+    "verify",
+]
+
+_HOMES = {
+    "calculus.program": ("Program",),
+    "calculus.source": ("InputError",),
+    "calculus.syntax.reader": ("parse",),
+    "spydersynth.api": ("load", "run", "synthesize", "verify"),
+    "spydersynth.results": ("Outcome", "Result", "Verdict"),
+    "spydersynth.saving": ("save",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

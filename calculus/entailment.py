@@ -1,0 +1,194 @@
+"""Entailment and models by Z3, with three answers: yes, no and unknown."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Hashable, Iterable, Sequence
+from enum import Enum
+
+import z3
+
+from calculus.assertions import Assertion, free
+from calculus.dependency import groups
+from calculus.smt import SORTS, Encoder, Query
+from calculus.substitution import ghost, rename
+from calculus.terms import FALSE, Binary, Expr, Foreach, Scalar, Type, Var, conjunction, operands
+
+QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
+HARD_SECONDS = 5.0
+
+
+class Answer(Enum):
+    """`NO` says that the facts, as instantiated, do not entail the goal. It is no refutation."""
+
+    YES = "yes"
+    NO = "no"
+    UNKNOWN = "unknown"
+
+
+class Undecided(Exception):
+    """The solver answered `unknown` where an answer was needed."""
+
+
+class OutOfTime(BaseException):
+    """The deadline has passed. Like an interrupt, it gets past a plug-in's `except Exception`."""
+
+
+class Solver:
+    """One connection to Z3, with its answers remembered. `deadline` is a `time.monotonic()`."""
+
+    def __init__(self, deadline: float = math.inf, context: z3.Context | None = None) -> None:
+        self.deadline = deadline
+        self.calls = 0
+        self.unknowns = 0
+        self._context = context or z3.Context()
+        self._encoder = Encoder()
+        self._quick = z3.SimpleSolver(ctx=self._context)
+        self._quick.set(rlimit=QUICK_EFFORT, ctrl_c=False)
+        self._declared = 0
+        self._answers: dict[tuple[Assertion, Expr], Answer] = {}
+
+    def fresh(self) -> Solver:
+        """A solver with the same deadline that remembers nothing."""
+        return Solver(self.deadline, self._context)
+
+    def seconds_left(self) -> float:
+        """The time to the deadline. Raises `OutOfTime` if there is none."""
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def holds(self, facts: Assertion, *goals: Expr) -> bool:
+        """Whether `facts` are proved to entail all `goals`, with every ghost fixed."""
+        return self.entails(facts, goals) is Answer.YES
+
+    def entails(self, facts: Assertion, goals: Iterable[Expr], fixed: float = math.inf) -> Answer:
+        """Whether `facts` entail all `goals`.
+
+        A ghost above `fixed` is existential: it keeps the value that it has in `facts`, and if it
+        has none there, takes the present value of its symbol.
+        """
+        known = set(facts)
+        goals = [goal for goal in goals if goal not in known]
+        if new := {s for s in free(goals) if s.stamp > fixed}:
+            present = {symbol: ghost(symbol, 0) for symbol in new - free(facts)}
+            goals = [rename(goal, present) for goal in goals]
+        goals = [goal for goal in goals if not _evident(goal, known)]
+        plain = [goal for goal in goals if not goal.quantified]
+        for goal in [conjunction(plain)] * bool(plain) + [g for g in goals if g.quantified]:
+            if (answer := self._decide(facts, goal)) is not Answer.YES:
+                return answer
+        return Answer.YES
+
+    def _decide(self, facts: Assertion, goal: Expr) -> Answer:
+        """Ask about the facts that bear on `goal`. The others matter only if they are absurd."""
+        near, *far = groups((goal, *facts), _links)
+        answer = self._ask(near[1:], goal)
+        if answer is not Answer.YES and any(self._ask(g, FALSE) is Answer.YES for g in far):
+            return Answer.YES
+        return answer
+
+    def _ask(self, facts: Assertion, goal: Expr) -> Answer:
+        if (facts, goal) not in self._answers:
+            try:
+                found = self._solve(Query(self._encoder, facts, goal).text, [*facts, goal])
+                self._answers[facts, goal] = Answer.YES if found is None else Answer.NO
+            except Undecided:
+                self._answers[facts, goal] = Answer.UNKNOWN
+        return self._answers[facts, goal]
+
+    def model(
+        self,
+        facts: Sequence[Expr],
+        terms: Iterable[Expr] = (),
+        never: tuple[Sequence[Var], Expr] | None = None,
+    ) -> dict[Expr, Scalar] | None:
+        """The values of `terms` in a model of `facts`, or None if there is no model.
+
+        With `never`, no values of its variables may satisfy its formula. Raises `Undecided`.
+        """
+        encoder, terms = self._encoder, list(terms)
+        text = Query(encoder, facts, None).text
+        if never is not None:
+            bound = " ".join(f"({encoder.term(v)} {SORTS[v.type]})" for v in never[0])
+            text += f"(assert (forall ({bound} (unused Int)) (not {encoder.term(never[1])})))"
+        outputs = [(encoder.name((n, t.type), t.type), t.type) for n, t in enumerate(terms)]
+        for (output, _), term in zip(outputs, terms, strict=True):
+            text += f"(assert (= {output} {encoder.term(term)}))"
+        values = self._solve(text, [*facts, *terms], outputs, quick=never is None)
+        return None if values is None else dict(zip(terms, values, strict=True))
+
+    def _solve(
+        self,
+        text: str,
+        formulas: Sequence[Expr],
+        outputs: Sequence[tuple[str, Type]] = (),
+        quick: bool = True,
+    ) -> list[Scalar] | None:
+        """Try the incremental solver briefly, and then one with all of Z3's tactics."""
+        self.calls += 1
+        milliseconds = math.ceil(1000 * min(self.seconds_left(), HARD_SECONDS))
+        declarations = self._encoder.declarations
+        if quick:
+            # A timer doubles the cost of a small query, and only products escape the effort limit.
+            timed = not all(formula.linear for formula in formulas)
+            self._quick.push()
+            try:
+                if timed:
+                    self._quick.set(timeout=milliseconds)
+                new, self._declared = declarations[self._declared :], len(declarations)
+                self._quick.from_string("".join(new) + text)
+                return self._read(self._quick, outputs)
+            except Undecided:
+                milliseconds = math.ceil(1000 * min(self.seconds_left(), HARD_SECONDS))
+            finally:
+                self._quick.pop()
+                if timed:
+                    self._quick.set(timeout=2**32 - 1)
+        thorough = z3.Solver(ctx=self._context)
+        thorough.set(timeout=milliseconds, ctrl_c=False)
+        thorough.from_string("".join(declarations) + text)
+        try:
+            return self._read(thorough, outputs)
+        except Undecided:
+            self.unknowns += 1
+            self.seconds_left()
+            raise
+
+    def _read(self, solver: z3.Solver, outputs: Sequence[tuple[str, Type]]) -> list[Scalar] | None:
+        result = solver.check()
+        if result == z3.unsat:
+            return None
+        if result != z3.sat:
+            raise Undecided(solver.reason_unknown())
+        model = solver.model() if outputs else None
+        return [_value(model, name, sort) for name, sort in outputs]
+
+
+def _value(model: z3.ModelRef, name: str, sort: Type) -> Scalar:
+    constant = {Type.INT: z3.Int, Type.BOOL: z3.Bool, Type.REAL: z3.Real}[sort](name, model.ctx)
+    value = model.eval(constant, model_completion=True)
+    if sort is Type.BOOL:
+        return bool(z3.is_true(value))
+    if z3.is_algebraic_value(value):
+        raise Undecided("the only model found is irrational")
+    return value.as_long() if sort is Type.INT else value.as_fraction()  # type: ignore[no-any-return]
+
+
+def _evident(goal: Expr, known: set[Expr]) -> bool:
+    """Whether `goal` is known, trivial, or a disjunction one of whose cases is."""
+
+    def given(fact: Expr) -> bool:
+        if fact in known:
+            return True
+        while isinstance(fact, Foreach):
+            fact = fact.body
+        return isinstance(fact, Binary) and fact.op == "=" and fact.left == fact.right
+
+    cases = operands("||", goal)
+    return given(goal) or any(all(map(given, operands("&&", case))) for case in cases)
+
+
+def _links(formula: Expr) -> Iterable[Hashable]:
+    return formula.free | {"shape"} if formula.shaped else formula.free

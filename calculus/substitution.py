@@ -1,0 +1,143 @@
+"""Substitution without capture: of expressions, of ghosts for symbols, and of indices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import count
+from typing import TypeVar
+
+from attrs import evolve
+
+from calculus.terms import (
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Place,
+    Prev,
+    Size,
+    Subscript,
+    Symbol,
+    Val,
+    Var,
+    rewrite,
+    subterms,
+    symbol_of,
+)
+
+Over = TypeVar("Over", bound=Collection | Iterator)
+AnySymbol = TypeVar("AnySymbol", bound=Symbol)
+
+
+def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
+    """The ghost of `symbol` with this stamp; with stamp 0, the symbol that it is a ghost of."""
+    return evolve(symbol, stamp=stamp)
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """`expr[e ↦ values[e]]`, for all keys at once."""
+    if expr in values:
+        return values[expr]
+    if isinstance(expr, Foreach):
+        taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
+        if expr.index in taken:
+            expr = _rebind(expr, taken)
+    parts = tuple(substitute(part, values) for part in expr.parts)
+    return expr if parts == expr.parts else expr.rebuild(parts)
+
+
+def _rebind(formula: Foreach, taken: frozenset[Index]) -> Foreach:
+    """The same formula, binding an index that is not `taken`."""
+    inner = {term.index for term in subterms(formula) if isinstance(term, Foreach)}
+    choices = (Index(f"k{n}", formula.index.dim) for n in count())
+    index = next(k for k in choices if k not in taken | inner | formula.indices)
+    bindings = tuple(evolve(iterator, index=index) for iterator in formula.bindings)
+    return Foreach(bindings, reindex(formula.body, formula.index, index), pos=formula.pos)
+
+
+def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
+    """Apply `change` to the iterators and collections that this one node refers to."""
+    match term:
+        case Val(iterator) | Prev(iterator) | Idx(iterator):
+            return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
+        case Subscript(over) | Size(over):
+            return evolve(term, over=change(over))  # type: ignore[arg-type]
+        case Foreach(bindings):
+            return evolve(term, bindings=tuple(map(change, bindings)))  # type: ignore[arg-type]
+    return term
+
+
+def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
+    """`expr` with each symbol replaced by its image, which has the same type."""
+
+    def reroot(over: Over) -> Over:
+        if isinstance(over, Iterator):
+            return evolve(over, over=reroot(over.over))
+        return symbols.get(over, over)  # type: ignore[return-value]
+
+    def change(term: Expr) -> Expr:
+        if isinstance(term, Var):
+            return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
+        return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
+
+    return expr if expr.free.isdisjoint(symbols) else rewrite(expr, change)
+
+
+def reindex(
+    expr: Expr, old: Index, new: Index, back: int = 0, names: tuple[Iterator, ...] = ()
+) -> Expr:
+    """`expr[old ↦ new − back]`. An iterator that becomes one of `names` takes its name."""
+
+    def move(over: Over) -> Over:
+        if not isinstance(over, Iterator):
+            return over
+        moved = evolve(over, over=move(over.over))
+        if moved.index != old:
+            return moved
+        moved = evolve(moved, index=new)
+        name = next((each.name for each in names if each == moved), moved.name)
+        return evolve(moved, name=name, back=moved.back + back)
+
+    def visit(term: Expr) -> Expr:
+        if isinstance(term, Foreach) and term.index == old:
+            return term
+        if isinstance(term, Foreach) and term.index == new:
+            term = _rebind(term, frozenset({old, new}))
+        if term.parts:
+            term = term.rebuild(tuple(map(visit, term.parts)))
+        return _change_sources(term, move)
+
+    return visit(expr)
+
+
+def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
+    """`expr[v ↦ v′]`: what `expr` said before a write to `place`, v′ being the ghost `stamp`.
+
+    After a put, whatever may read the written cell reads the ghost of its collection instead.
+    Cells at a known distance from it, `x.prev` among them, are not affected.
+    """
+    symbol = symbol_of(place)
+    if symbol not in expr.free:
+        return expr
+    past = {symbol: ghost(symbol, stamp)}
+    if isinstance(place, Var):
+        return rename(expr, past)
+    written = place.iterator.path
+
+    def apart(iterator: Iterator) -> bool:
+        pairs = zip(iterator.path, written, strict=False)
+        return any(i == j and back != other for (i, back), (j, other) in pairs)
+
+    def change(term: Expr) -> Expr:
+        match term:
+            case Val(iterator) if apart(iterator):
+                return term
+            case Prev(iterator) if apart(evolve(iterator, back=iterator.back + 1)):
+                return term
+            case Val() | Prev() | Subscript():
+                return rename(term, past).rebuild(term.parts)
+        return term
+
+    return rewrite(expr, change)

@@ -1,0 +1,123 @@
+"""The checker, which every result passes before it is shown.
+
+It takes a Hoare derivation from anywhere, and trusts no strategy, synthesizer or completion rule.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from attrs import evolve, frozen
+
+from calculus.assertions import conjuncts
+from calculus.entailment import Answer, Solver
+from calculus.program import Block, For, If, Procedure, Program, modified
+from calculus.source import Span
+from calculus.wellformed import IllFormed, check_procedure
+from rules import hoare, hoare_loops
+from rules.frame import Frame, FrameError, Overwrite, overwrites
+from rules.hoare import HoareRule, Proof, Triple
+from rules.rule import Entails, Require
+
+HOARE_RULES: Mapping[str, HoareRule] = {
+    rule.name: rule
+    for rule in (
+        hoare.Consequence(),
+        hoare.Conditional(),
+        hoare.Assign(),
+        hoare.Put(),
+        hoare.Sequence(),
+        hoare_loops.For(),
+        hoare_loops.ForShared(),
+        hoare.Skip(),
+    )
+}
+
+
+class Rejected(Exception):
+    """A derivation fails at `rule`: a Hoare rule's name, or one of the guarantees.
+
+    If `undecided`, the solver could not settle a side condition, and the derivation may be right.
+    """
+
+    def __init__(self, rule: str, reason: str, at: Span | None = None, undecided: bool = False):
+        super().__init__(rule, reason, at, undecided)
+        self.rule, self.reason, self.at, self.undecided = rule, reason, at, undecided
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.reason}"
+
+
+@frozen
+class Checked:
+    """A patched procedure with the three guarantees, and the proof that they were read from."""
+
+    procedure: Procedure
+    proof: Proof
+    overwrites: tuple[Overwrite, ...]
+
+
+def check(
+    program: Program, source: Procedure, proof: Proof, solver: Solver, frame: Frame = "block"
+) -> Checked:
+    """Establish the guarantees for `source` as `proof` patches it, or raise `Rejected`."""
+    patched = evolve(source, body=proof.conclusion.block)
+    if erase(patched.body) != source.body:
+        raise Rejected("Embedding", "erasing the patches does not give the source", source.pos)
+    try:
+        check_procedure(program, patched)
+        _check_invariants(program, source, proof.conclusion)
+        check_proof(proof, solver)
+        return Checked(patched, proof, tuple(overwrites(program, proof, frame, solver)))
+    except IllFormed as error:
+        raise Rejected("Well-formedness", str(error), source.pos) from None
+    except FrameError as error:
+        raise Rejected("Frame", error.args[0], error.args[1].pos) from None
+
+
+def erase(block: Block) -> Block:
+    """`block` without its patches and added loop bindings."""
+    kept = []
+    for statement in block:
+        if isinstance(statement, If):
+            then, otherwise = erase(statement.then), erase(statement.otherwise)
+            statement = evolve(statement, then=then, otherwise=otherwise)
+        elif isinstance(statement, For):
+            own = statement.bindings[: len(statement.bindings) - statement.added]
+            statement = evolve(statement, bindings=own, body=erase(statement.body), added=0)
+        if not statement.inserted:
+            kept.append(statement)
+    return tuple(kept)
+
+
+def _check_invariants(program: Program, source: Procedure, triple: Triple) -> None:
+    """The triple assumes no more than it may, and concludes each invariant that can change."""
+    invariants = conjuncts(invariant.formula for invariant in program.invariants)
+    if not set(conjuncts(triple.pre)) <= {*invariants, *conjuncts(source.requires)}:
+        raise Rejected("Invariants", "the precondition assumes too much", source.pos)
+    changed = modified(triple.block)
+    if not {fact for fact in invariants if fact.free & changed} <= set(conjuncts(triple.post)):
+        raise Rejected("Invariants", "the postcondition lacks an invariant", source.pos)
+
+
+def check_proof(proof: Proof, solver: Solver) -> None:
+    """Replay every step against the sound Hoare rule of its name, or raise `Rejected`."""
+    for step in proof.walk():
+        name, goal = step.rule.name, step.conclusion
+        at = next((statement.pos for statement in goal.block if statement.pos), None)
+        if name not in HOARE_RULES:
+            raise Rejected(name, "there is no such Hoare rule", at)
+        premises = []
+        for demand in HOARE_RULES[name].demands(goal, step.witness):
+            match demand:
+                case Triple():
+                    premises.append(demand)
+                case Require(text, met) if not met:
+                    raise Rejected(name, f"the side condition fails: {text}", at)
+                case Entails(text, facts, goals, fixed):
+                    answer = solver.entails(facts, goals, fixed)
+                    if answer is not Answer.YES:
+                        reason = f"the side condition is not proved: {text}"
+                        raise Rejected(name, reason, at, undecided=answer is Answer.UNKNOWN)
+        if premises != [premise.conclusion for premise in step.premises]:
+            raise Rejected(name, "its premises are not those that the rule demands", at)

@@ -1,0 +1,1 @@
+"""The completion judgment, its rules, and the choices that they offer."""

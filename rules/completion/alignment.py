@@ -1,0 +1,134 @@
+"""Aligning loops with `foreach`es: which iterators a loop needs, may have, and uses."""
+
+from __future__ import annotations
+
+from itertools import chain, count
+
+from attrs import evolve
+
+from calculus.assertions import conjuncts
+from calculus.dependency import related
+from calculus.entailment import Solver
+from calculus.program import For, Put, expressions, statements
+from calculus.substitution import reindex
+from calculus.syntax.vocabulary import KEYWORDS
+from calculus.terms import (
+    Collection,
+    Expr,
+    Foreach,
+    Index,
+    Iterator,
+    Prev,
+    Size,
+    Subscript,
+    Symbol,
+    Val,
+    subterms,
+)
+from rules.completion.judgment import Completion, Setting
+from rules.completion.placement import broken
+from rules.frame import carried_writes
+
+
+def _chain(over: Collection | Iterator) -> list[Iterator]:
+    """An iterator, after the rows that it lies in."""
+    return [*_chain(over.over), over] if isinstance(over, Iterator) else []
+
+
+def _iterators(expr: Expr) -> list[Iterator]:
+    """The iterators that must be bound for `expr` to be written in code."""
+    found = []
+    for term in subterms(expr):
+        match term:
+            case Val(over) | Prev(over) | Subscript(over) | Size(over):
+                found += _chain(over)
+    return found
+
+
+def bindings_for(formula: Foreach, goal: Completion) -> tuple[Iterator, ...]:
+    """The bindings of a loop, at the goal's place, in whose body `formula` could be restored."""
+    index = Index(f"i{len(goal.loops)}", formula.index.dim)
+    body = reindex(formula.body, formula.index, index)
+    used = [each for each in _iterators(body) if each.index == index and not each.root.stamp]
+    used = used or [evolve(formula.bindings[0], index=index)]
+    return tuple(dict.fromkeys(used))
+
+
+def named(
+    bindings: tuple[Iterator, ...], goal: Completion, beside: For | None
+) -> tuple[Iterator, ...]:
+    """`bindings` under fresh names, their rows called as in the enclosing loops."""
+    taken = _names(goal.setting, beside) | {iterator.name for iterator in goal.scope}
+    rows: dict[Collection | Iterator, Iterator] = {iterator: iterator for iterator in goal.scope}
+    result = []
+    for iterator in bindings:
+        over = rows.get(iterator.over, iterator.over)
+        singular = [over.name[:-1]] * over.name.endswith("s")
+        # A relation of the prototype's dialect is generic, and so are its iterators' names.
+        generic = goal.setting.program.dialect == "prototype"
+        liked = [*singular, iterator.name] if generic else [iterator.name, *singular]
+        choices = chain(liked, (f"{iterator.name}{number}" for number in count(2)))
+        name = next(name for name in choices if name and name not in taken)
+        taken.add(name)
+        result.append(evolve(iterator, name=name, over=over, pos=None))
+    return tuple(result)
+
+
+def _names(setting: Setting, beside: For | None) -> set[str]:
+    """The names that a new iterator of the loop `beside`, or of a new loop, could capture."""
+    program, procedure = setting.program, setting.procedure
+    names = {*KEYWORDS[program.dialect], *(each.name or "" for each in program.constants)}
+    names |= {each.name for each in (*program.data, *procedure.parameters, *setting.source_writes)}
+    names |= {s.counter or "" for s in statements(procedure.body) if isinstance(s, For)}
+    inner = [s for s in statements((beside,) if beside else ()) if isinstance(s, For)]
+    return names | {iterator.name for loop in inner for iterator in loop.bindings}
+
+
+def bindable(bindings: tuple[Iterator, ...], goal: Completion, loop: For | None = None) -> bool:
+    """Whether `bindings` could join `loop`: no loop around it or in it has their collections."""
+    inner = [s for s in statements(loop.body if loop else ()) if isinstance(s, For)]
+    busy = {each.over for each in chain(goal.scope, *(each.bindings for each in inner))}
+    return all(
+        each.over not in busy and (isinstance(each.over, Collection) or each.over in goal.scope)
+        for each in bindings
+    )
+
+
+def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
+    """The `foreach`es of the postcondition that could be restored inside `loop`, and need it.
+
+    They have its size, and collections link them to what it writes. A shared scalar is no link.
+    """
+    carried = {symbol for write in carried_writes(loop) for symbol in write.writes}
+    fitting = [
+        formula
+        for formula in goal.post
+        if isinstance(formula, Foreach)
+        and formula.index.dim == loop.index.dim
+        and formula.free.isdisjoint(carried)
+        and bindable(bindings_for(formula, goal), goal, loop)
+    ]
+    causes: frozenset[Symbol] = loop.writes
+    if loop.inserted:
+        failing = broken(conjuncts(fitting), goal.pre, solver)
+        causes = frozenset().union(*map(collections, failing))
+    return related(fitting, causes, collections)
+
+
+def collections(formula: Expr) -> frozenset[Symbol]:
+    return frozenset(symbol for symbol in formula.free if isinstance(symbol, Collection))
+
+
+def pruned(loop: For) -> For:
+    """`loop` without the added bindings that its body does not use."""
+    used: set[Iterator] = set()
+    for statement in statements(loop.body):
+        used.update(each for expr in expressions(statement) for each in _iterators(expr))
+        if isinstance(statement, Put):
+            used.update(_chain(statement.target))
+        elif isinstance(statement, For):
+            used.update(row for each in statement.bindings for row in _chain(each))
+    own = () if loop.inserted else loop.bindings[: len(loop.bindings) - loop.added]
+    added = tuple(each for each in loop.bindings[len(own) :] if each in used)
+    bindings = own + added or loop.bindings[:1]
+    return evolve(loop, bindings=bindings, added=0 if loop.inserted else len(added))

@@ -1,0 +1,175 @@
+"""Guessing a loop invariant, and correcting the guess once the body is complete.
+
+The guess is optimistic. What the completed body does not bear out is dropped, and if the body
+relied on it, the body is completed again: the Houdini method.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias
+
+from attrs import evolve, frozen
+
+from calculus.assertions import Assertion, also, conjuncts, free, newest, specialize, unchanged
+from calculus.entailment import Solver
+from calculus.program import Assign, For, expressions, statements
+from calculus.substitution import ghost, rename
+from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subterms
+from rules.completion.judgment import Completion
+from rules.completion.placement import broken
+from rules.completion.protocol import DeadEnd, Option
+from rules.completion.summary import accumulators, summary
+from rules.hoare_loops import LoopInvariant, at_next, at_start, elementwise, iteration, undisturbed
+
+Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
+"""A fact, and the part of the loop invariant that it is guessed to belong to."""
+
+
+def _looked_back_at(facts: Assertion) -> frozenset[Symbol]:
+    return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
+
+
+@frozen
+class Plan:
+    """How to take on a loop.
+
+    Its body must restore `required`, and is expected to write `changed`. With `remember`, ghosts
+    keep the collections as they were, so that later goals know what the loop did. The claims in
+    `refuted` have been tried and have failed.
+    """
+
+    required: Assertion
+    changed: frozenset[Symbol]
+    remember: bool
+    refuted: frozenset[Claim] = frozenset()
+
+    @staticmethod
+    def first(goal: Completion, loop: For, required: Assertion) -> Plan:
+        # Expecting a write loses nothing, except where it weakens a `prev`.
+        bound = {iterator.root for iterator in loop.bindings}
+        changed = loop.writes | (free(required) & bound) - goal.protected - _looked_back_at(
+            required
+        )
+        left = set(also(goal.wanted, goal.hopes)).difference(required)
+        return Plan(required, changed, bool(goal.block[1:] or free(left) & changed))
+
+
+class Guess:
+    """A loop invariant for the loop at the head of `goal`.
+
+    `start` is what is known on entry, with the ghosts that remember it. `pre`, `post`, `hopes` and
+    `fixed` make up the goal for the body.
+    """
+
+    def __init__(self, goal: Completion, loop: For, plan: Plan, solver: Solver) -> None:
+        self._loop, self._plan, self._solver = loop, plan, solver
+        self._own = tuple(each for each in loop.bindings if each.root in plan.changed)
+        self._common = plan.changed - {iterator.root for iterator in self._own}
+        self._wished = tuple(f for f in also(goal.wanted, goal.hopes) if f.free & plan.changed)
+        known = conjuncts(goal.pre + self._holding(self._wished, goal.pre))
+        self._stamp = newest(known + self._wished, goal.fixed)
+        self._links, copies = self._snapshots(known)
+        self._stamp += bool(self._links)
+        self.start = also(known, copies, self._links)
+
+        self._claims = [claim for claim in self._guesses() if claim not in plan.refuted]
+        elements = [fact for part, fact in self._claims if part != "F"]
+        self._shared = tuple(sorted(self._common & free(elements), key=repr))
+        # φ at i−1 is of use only where there is a `prev`, and is otherwise kept from the body.
+        code = [expr for statement in statements(loop.body) for expr in expressions(statement)]
+        history = _looked_back_at(also(code, (fact for _, fact in self._claims)))
+        self._relied_on = [c for c in self._claims if c[0] != "φ" or c[1].free & history]
+        self._whole = self._invariant(self._claims)
+
+        premise = iteration(loop, self._invariant(self._relied_on))
+        self.pre, self.fixed = also(premise.pre), premise.fixed
+        required = {("φ" if fact.quantified else "F", fact) for fact in plan.required}
+        self.post = also(*(self._duties(claim) for claim in self._claims if claim in required))
+        given = {*self.post, *(fact for fact in self.pre if fact.free.isdisjoint(plan.changed))}
+        self.hopes = tuple(f for f in also(*map(self._duties, self._claims)) if f not in given)
+
+    def confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
+        """The invariant of the completed `loop`, whose body ends in `reached`.
+
+        Raises `DeadEnd`, with a corrected plan, if the body was completed under a wrong guess.
+        """
+        plan = self._plan
+        if unexpected := loop.writes - plan.changed:
+            names = ", ".join(sorted(symbol.name for symbol in unexpected))
+            again = Option(
+                evolve(plan, changed=plan.changed | unexpected), f"expect {names} to change"
+            )
+            raise DeadEnd(f"the body also writes {names}", again)
+        claims = self._claims + [("φ", fact) for fact in self._summary(loop)]
+        duties = {claim: self._duties(claim) for claim in claims}
+        failing = set(broken(also(*duties.values()), reached, self._solver))
+        refuted = {claim for claim in claims if not failing.isdisjoint(duties[claim])}
+        if not refuted.isdisjoint(self._relied_on):
+            again = Option(evolve(plan, refuted=plan.refuted | refuted), "a weaker invariant")
+            raise DeadEnd("the body does not keep the guessed invariant", again)
+        return self._invariant([claim for claim in duties if claim not in refuted])
+
+    def _holding(self, facts: Assertion, known: Assertion) -> Assertion:
+        failing = broken(facts, known, self._solver)
+        return tuple(fact for fact in facts if fact not in failing)
+
+    def _snapshots(self, known: Assertion) -> tuple[Assertion, Assertion]:
+        """That what will change equals its ghost, and what is known, said of the ghosts."""
+        inner = statements(self._loop.body)
+        local = {each.target for each in inner if isinstance(each, Assign) and each.declares}
+        sources: dict[Symbol, Symbol | Iterator] = {
+            s: s for s in sorted(self._common - local, key=repr)
+        }
+        if self._plan.remember:
+            sources |= {iterator.root: iterator.over for iterator in self._own}
+        past = {symbol: ghost(symbol, self._stamp + 1) for symbol in sources}
+        links = tuple(unchanged(source, self._stamp + 1) for source in sources.values())
+        return links, tuple(rename(fact, past) for fact in known)
+
+    def _guesses(self) -> list[Claim]:
+        plan, loop = self._plan, self._loop
+        claims: list[Claim] = []
+        for fact in self.start:
+            if fact.free.isdisjoint(plan.changed):
+                claims.append(("F", fact))
+            elif self._aligned(fact) and fact.free & plan.changed - self._common:
+                # Ghosts that remember a collection say all there is to say of it.
+                if not plan.remember or fact in self._links or fact.free & self._common:
+                    claims.append(("ψ", fact))
+            elif fact in self._wished or not self._defines(fact):
+                claims.append(("F", fact))
+        for fact in accumulators(loop, free(self._wished), self._stamp):
+            if self._solver.holds(self.start, at_start(fact, loop)):
+                claims.append(("F", fact))
+        effects = [fact for fact in self._summary(loop) if fact.free & loop.writes]
+        return claims + [("φ", fact) for fact in also(self._wished, effects) if self._aligned(fact)]
+
+    def _summary(self, loop: For) -> Assertion:
+        return summary(loop, self._own, self._stamp) if self._plan.remember else ()
+
+    def _aligned(self, fact: Expr) -> bool:
+        if not isinstance(fact, Foreach):
+            return False
+        return fact.index.dim == self._loop.index.dim and elementwise(fact, self._own)
+
+    def _defines(self, fact: Expr) -> bool:
+        """Whether `fact` gives the value of something that will change, and so will not last."""
+        equation = isinstance(fact, Binary) and fact.op == "=" and fact.left in self._plan.changed
+        return equation or fact in self._links
+
+    def _invariant(self, claims: list[Claim]) -> LoopInvariant:
+        kept = also(fact for part, fact in claims if part == "F")
+        before, after = (
+            tuple(fact for part, fact in claims if part == name and isinstance(fact, Foreach))
+            for name in "ψφ"
+        )
+        return LoopInvariant(kept, before, after, self._own, self._shared, self._stamp)
+
+    def _duties(self, claim: Claim) -> Assertion:
+        """What the body must end in for `claim` to stand."""
+        part, fact = claim
+        if part == "F":
+            return (at_next(fact, self._loop),)
+        assert isinstance(fact, Foreach)
+        here = (specialize(fact, self._loop.bindings),) if part == "φ" else ()
+        return conjuncts(here + undisturbed(fact, self._loop, self._whole))

@@ -1,0 +1,61 @@
+"""Where a programmer would put a patch: the preferences behind Inv and Conditional."""
+
+from __future__ import annotations
+
+from calculus.assertions import Assertion, free
+from calculus.dependency import groups
+from calculus.entailment import Solver
+from calculus.program import Block, For, If, modified, statements
+from calculus.terms import Symbol
+from rules.completion.judgment import Completion
+
+LOOKAHEAD = 16
+"""A patch waits for later statements only among the last so many of a block."""
+
+
+def broken(facts: Assertion, known: Assertion, solver: Solver) -> Assertion:
+    """Those of `facts` that `known` is not proved to entail."""
+    given = set(known)
+    return tuple(fact for fact in facts if fact not in given and not solver.holds(known, fact))
+
+
+def reads(block: Block) -> frozenset[Symbol]:
+    return frozenset().union(*(statement.reads for statement in block))
+
+
+def can_wait(group: Assertion, failing: Assertion, md: frozenset[Symbol], later: Block) -> bool:
+    """Whether `group` is better restored once, after `later`, which cannot tell."""
+    if not 0 < len(later) <= LOOKAHEAD:
+        return False
+    symbols = free(group)
+    rewritten = modified(later) & symbols
+    observed = reads(later) & symbols - md - rewritten
+    if md.isdisjoint(symbols):  # broken by the iteration before, through `prev`
+        return observed.isdisjoint(free(failing))
+    return bool(rewritten) and rewritten <= md and not observed
+
+
+def due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[Assertion]]:
+    """The groups of invariants with a `failing` fact: those to restore now, and those that wait."""
+    now: list[Assertion] = []
+    waiting: list[Assertion] = []
+    for group in groups(goal.wanted) if failing else ():
+        if own := tuple(fact for fact in group if fact in failing):
+            (waiting if can_wait(group, own, goal.md, goal.block) else now).append(group)
+    return now, waiting
+
+
+def in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
+    """The invariants to restore at the end of each branch, rather than once after both."""
+    failing = set(broken(goal.wanted, goal.pre, solver))
+    loops = any(isinstance(statement, For) for statement in statements((branch,)))
+
+    def once_after(group: Assertion) -> bool:
+        symbols = free(group)
+        yes, no = modified(branch.then) & symbols, modified(branch.otherwise) & symbols
+        if loops or not (yes or no) or reads(branch.then + branch.otherwise) & symbols - yes - no:
+            return False
+        return yes == no or can_wait(group, (), goal.md | yes | no, goal.block[1:])
+
+    later = {fact for group in groups(goal.wanted) if once_after(group) for fact in group}
+    return tuple(fact for fact in goal.wanted if fact not in failing and fact not in later)

@@ -1,0 +1,120 @@
+"""Guesses at what a loop does, read off its code. They count only once the solver confirms them."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from attrs import evolve
+
+from calculus.assertions import Assertion, unchanged
+from calculus.program import Assign, Block, For, If, Put, statements, writes_in
+from calculus.substitution import ghost, reindex, rename
+from calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Place,
+    Prev,
+    Subscript,
+    Symbol,
+    Type,
+    Val,
+    Var,
+    rewrite,
+    subterms,
+)
+from rules.frame import carried_writes
+
+LARGEST = 200
+"""A value of more nodes than this counts as unknown."""
+
+_UNKNOWN = Var("", Type.INT)
+
+
+def summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
+    """For the cells of `own`, their values after `loop` in terms of their ghosts with `stamp`."""
+    past: dict[Symbol, Symbol] = {each.root: ghost(each.root, stamp) for each in own}
+    shared = loop.writes.difference(past)
+
+    def value(expr: Expr, store: dict[Place, Expr]) -> Expr:
+        def current(term: Expr) -> Expr:
+            if isinstance(term, Var | Val) and term in store:
+                return store[term]
+            if isinstance(term, Var | Val | Prev) and not term.free.isdisjoint(shared):
+                return _UNKNOWN
+            if isinstance(term, Subscript) and not term.free.isdisjoint(loop.writes):
+                return _UNKNOWN
+            return rename(term, past) if isinstance(term, Val) else term
+
+        return _bounded(rewrite(expr, current))
+
+    def execute(block: Block, store: dict[Place, Expr]) -> dict[Place, Expr]:
+        for statement in block:
+            match statement:
+                case Assign(_, new) | Put(_, new):
+                    store[statement.place] = _UNKNOWN if new is None else value(new, store)
+                case If(test, then, otherwise):
+                    condition = value(test, store)
+                    sides = execute(then, dict(store)), execute(otherwise, dict(store))
+                    for place in sides[0] | sides[1]:
+                        yes, no = (value(place, side) for side in sides)
+                        store[place] = yes if yes == no else _bounded(Ite(condition, yes, no))
+                case For(_, body):
+                    lost = {write.place: _UNKNOWN for write in carried_writes(statement)}
+                    store = execute(body, store | lost) | lost
+        return store
+
+    facts = [unchanged(each.over, stamp) for each in own if each.root not in loop.writes]
+    for place, new in execute(loop.body, {}).items():
+        if isinstance(place, Val) and place.iterator.root in past and new != _UNKNOWN:
+            facts.append(_for_all(Binary("=", place, new), place.iterator, loop.index))
+    return tuple(facts)
+
+
+def _bounded(value: Expr) -> Expr:
+    large = next(islice(subterms(value), LARGEST, None), None) is not None
+    return _UNKNOWN if large or _UNKNOWN in value.free else value
+
+
+def _for_all(fact: Expr, iterator: Iterator, outermost: Index) -> Expr:
+    """`fact` for every position of `iterator`, and of its rows out to the loop at `outermost`."""
+    bound = Index(f"k{len(iterator.path) - 1}", iterator.index.dim)
+    fact = Foreach((evolve(iterator, index=bound),), reindex(fact, iterator.index, bound))
+    if iterator.index == outermost or not isinstance(iterator.over, Iterator):
+        return fact
+    return _for_all(fact, iterator.over, outermost)
+
+
+def accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion:
+    """How the scalars that `loop` writes may relate to their ghosts with `stamp`, at each index."""
+    writes = writes_in(loop.body)
+    local = {each.target for each in writes if isinstance(each, Assign) and each.declares}
+    tested = {symbol for s in statements(loop.body) if isinstance(s, If) for symbol in s.test.free}
+    position = Idx(loop.bindings[0])
+    found: list[Expr] = []
+    for scalar in dict.fromkeys(w.target for w in writes if isinstance(w, Assign)):
+        if scalar in local:
+            continue
+        first = ghost(scalar, stamp)
+        updates = [write for write in writes if write.target == scalar]
+        builds_on_itself = all(scalar in write.reads for write in updates)
+        extreme = scalar in tested and len(updates) == 1
+        if scalar.type is not Type.BOOL and (scalar in watched or builds_on_itself or extreme):
+            found += [Binary(">=", scalar, first), Binary("<=", scalar, first)]
+        for write in writes:
+            match write:
+                case Assign(_, Binary("+" | "-" as op, Var() as old, Lit() as step)) if (
+                    write.target == old == scalar
+                ):
+                    counted = Binary(op, first, Binary("*", step, position))
+                    found += [Binary("<=", scalar, counted), Binary(">=", scalar, counted)]
+                case Assign(Var() as copy, Val(cell)) | Put(cell, Var() as copy) if (
+                    copy == scalar and cell in loop.bindings and cell.root.element is scalar.type
+                ):
+                    found.append(Binary("=", scalar, Prev(cell, first)))
+    return tuple(found)

@@ -1,0 +1,156 @@
+"""The Hoare judgment ⟨P⟩ B ⟨Q⟩, and its rules for all statements but loops."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from attrs import evolve, frozen
+
+from calculus import program
+from calculus.assertions import Assertion, after_write, free
+from calculus.program import Block, expressions
+from calculus.substitution import ghost
+from calculus.terms import Unary, symbol_of
+from rules.derivation import Derivation
+from rules.rule import Condition, Entails, Require, Rule
+
+
+@frozen
+class Triple:
+    """⟨pre⟩ block ⟨post⟩: from any state that satisfies `pre`, `block` ends in one with `post`.
+
+    A ghost whose stamp is at most `fixed` has any value, the same in both assertions. The other
+    ghosts are existentially quantified in each assertion apart.
+    """
+
+    pre: Assertion
+    block: Block
+    post: Assertion
+    fixed: int = 0
+
+    @property
+    def statement(self) -> program.Statement | None:
+        """The block's one statement, if it has just one."""
+        return self.block[0] if len(self.block) == 1 else None
+
+
+Proof: TypeAlias = Derivation[Triple]
+Demands: TypeAlias = Iterator[Triple | Condition]
+
+
+class HoareRule(Rule):
+    """A rule that concludes a triple."""
+
+    def demands(self, goal: Triple, witness: Any) -> Demands:
+        """The premises and side conditions under which `goal` follows.
+
+        Whoever reads them stops at the first `Require` that is not met.
+        """
+        raise NotImplementedError
+
+
+class Skip(HoareRule):
+    name = "Skip"
+    bookkeeping = True
+    figure = """
+        ────────────
+        ⟨P⟩ skip ⟨P⟩
+    """
+
+    def demands(self, goal: Triple, witness: None) -> Demands:
+        yield Require("the block is skip", not goal.block)
+        yield Require("the postcondition is the precondition", goal.post == goal.pre)
+
+
+class Consequence(HoareRule):
+    name = "Consequence"
+    bookkeeping = True
+    figure = """
+        ⟨P′⟩ B ⟨Q′⟩
+        ───────────
+        ⟨P⟩ B ⟨Q⟩
+        where P ⇒ P′
+        where Q′ ⇒ Q
+    """
+
+    def demands(self, goal: Triple, witness: tuple[Assertion, Assertion]) -> Demands:
+        pre, post = witness
+        yield Entails("P ⇒ P′", goal.pre, pre, goal.fixed)
+        yield evolve(goal, pre=pre, post=post)
+        yield Entails("Q′ ⇒ Q", post, goal.post, goal.fixed)
+
+
+class Sequence(HoareRule):
+    """The witness has, for each part, its length and the assertion after it."""
+
+    name = "Sequence"
+    bookkeeping = True
+    figure = """
+        ⟨P₀⟩ B₁ ⟨P₁⟩
+        …
+        ⟨Pₙ₋₁⟩ Bₙ ⟨Pₙ⟩
+        ─────────────────────
+        ⟨P₀⟩ B₁; …; Bₙ ⟨Pₙ⟩
+    """
+
+    def demands(self, goal: Triple, witness: tuple[tuple[int, Assertion], ...]) -> Demands:
+        lengths = [length for length, _ in witness]
+        whole = sum(lengths) == len(goal.block) and min(lengths, default=-1) >= 0
+        yield Require("the parts make up the block", whole)
+        start, pre = 0, goal.pre
+        for length, post in witness:
+            yield Triple(pre, goal.block[start : start + length], post, goal.fixed)
+            start, pre = start + length, post
+        yield Require("the last part ends in the postcondition", pre == goal.post)
+
+
+class Assign(HoareRule):
+    """The witness is the stamp of v′."""
+
+    name = "Assign"
+    figure = """
+        ──────────────────────────────────────────────
+        ⟨P⟩ v := E ⟨∃v′. P[v ↦ v′] ∧ v = E[v ↦ v′]⟩
+        where v′ is fresh
+    """
+    form: type[program.Assign | program.Put] = program.Assign
+
+    def demands(self, goal: Triple, witness: int) -> Demands:
+        write = goal.statement
+        yield Require(f"the block is one {self.name.lower()}", isinstance(write, self.form))
+        assert isinstance(write, program.Assign | program.Put)
+        past = ghost(symbol_of(write.place), witness)
+        used = free((*goal.pre, *expressions(write), write.place))
+        yield Require("v′ is fresh", witness > goal.fixed and past not in used)
+        strongest = after_write(goal.pre, write.place, write.value, witness)
+        yield Require("the postcondition records the write", goal.post == strongest)
+
+
+class Put(Assign):
+    """As Assign, for the cell alone: `x.prev` and `x.idx` keep their meaning."""
+
+    name = "Put"
+    figure = """
+        ───────────────────────────────────────────────────────────
+        ⟨P⟩ x ← E ⟨∃v′. P[x.val ↦ v′] ∧ x.val = E[x.val ↦ v′]⟩
+        where v′ is fresh
+    """
+    form = program.Put
+
+
+class Conditional(HoareRule):
+    name = "Conditional"
+    figure = """
+        ⟨P ∧ E⟩ B₁ ⟨Q⟩
+        ⟨P ∧ ¬E⟩ B₂ ⟨Q⟩
+        ───────────────────────────────
+        ⟨P⟩ if E then B₁ else B₂ ⟨Q⟩
+    """
+
+    def demands(self, goal: Triple, witness: None) -> Demands:
+        branch = goal.statement
+        yield Require("the block is one conditional", isinstance(branch, program.If))
+        assert isinstance(branch, program.If)
+        yield evolve(goal, pre=(*goal.pre, branch.test), block=branch.then)
+        yield evolve(goal, pre=(*goal.pre, Unary("!", branch.test)), block=branch.otherwise)

@@ -1,0 +1,80 @@
+"""The searches that complete one procedure, from the most modest to the most permissive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from random import Random
+
+from attrs import Factory, define
+
+from calculus.entailment import Solver, Undecided
+from calculus.program import Block, Procedure, Program, Statement, statements
+from calculus.terms import Symbol
+from rules.calculus import Calculus
+from rules.completion.judgment import Completes, Setting
+from rules.completion.protocol import Oracle, Problem
+from rules.derivation import Derivation
+from rules.frame import Frame
+from search.engine import OutOfSteps, Search
+from search.strategies import DepthFirst, Strategy
+from search.synthesizers.interface import Synthesizer
+
+
+@define
+class Phases:
+    """Searches with one choice of plug-ins. `searches` keeps all that were run, failed or not.
+
+    Each may take `max_steps` moves; by default, a number that grows with the procedure.
+    """
+
+    calculus: Calculus
+    strategy: Strategy
+    synthesizer: Synthesizer
+    solver: Solver
+    frame: Frame = "block"
+    seed: int = 0
+    max_steps: int | None = None
+    searches: list[Search] = Factory(list)
+
+    def unchanged(self, program: Program, procedure: Procedure) -> Derivation[Completes] | None:
+        """A derivation that adds nothing. It leaves no choice, so the strategy has no say."""
+        setting = Setting(program, procedure, patches=False)
+        return self._search(setting, (), DepthFirst(), Oracle(self.solver, lambda _: None))
+
+    def patched(
+        self, program: Program, procedure: Procedure, pinned: Iterable[Symbol] = ()
+    ) -> Derivation[Completes] | None:
+        """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
+        oracle = Oracle(self.solver, cache(self._synthesize))
+        for overwrites in (False, True) if self.frame == "block" else (False,):
+            setting = Setting(program, procedure, overwrites=overwrites, frame=self.frame)
+            if found := self._search(setting, pinned, self.strategy, oracle):
+                return found
+        return None
+
+    def _search(
+        self, setting: Setting, pinned: Iterable[Symbol], strategy: Strategy, oracle: Oracle
+    ) -> Derivation[Completes] | None:
+        steps = self.max_steps or 2000 + 40 * sum(1 for _ in statements(setting.procedure.body))
+        rules = self.calculus.completion_rules
+        self.searches.append(Search(setting.goal(pinned), rules, oracle, steps, Random(self.seed)))
+        with suppress(OutOfSteps):
+            strategy.explore(self.searches[-1])
+        return self.searches[-1].derivation
+
+    def _synthesize(self, problem: Problem) -> Block | None:
+        try:
+            patch = self.synthesizer.synthesize(problem, self.solver)
+        except Undecided:
+            return None
+        if patch is None:
+            return None
+        if not isinstance(patch, tuple | list) or not all(isinstance(s, Statement) for s in patch):
+            raise BadPatch(f"it returned {type(patch).__name__}, not statements or None")
+        return tuple(patch)
+
+
+class BadPatch(TypeError):
+    """A synthesizer has returned something that is no block."""

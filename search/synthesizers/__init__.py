@@ -1,0 +1,1 @@
+"""Synthesizers, which supply Synth-Base with its patch."""

@@ -1,0 +1,72 @@
+"""The synthesizer `algebra`, which solves equations with SymPy, non-linear ones too."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from calculus.terms import Binary, Expr, Lit, Place, Type, Unary
+from search.synthesizers.linear import divided, mentions, number
+from search.synthesizers.projection import Projection
+
+
+class Algebra(Projection):
+    """`projection`, with the rational roots of products and quotients among its test points.
+
+    A system is solved one unknown at a time, by substitution.
+    """
+
+    def roots(self, term: Expr, place: Place) -> list[Expr]:
+        import sympy  # here, since it takes longer to import than most programs take to patch
+
+        unknown = sympy.Dummy()
+        atoms: dict[Expr, Any] = {}
+
+        def symbolic(expr: Expr) -> Any:
+            match expr:
+                case Lit(value, None):
+                    return sympy.Rational(Fraction(value))
+                case Unary("-", operand):
+                    return -symbolic(operand)
+                case Binary("+", left, right):
+                    return symbolic(left) + symbolic(right)
+                case Binary("-", left, right):
+                    return symbolic(left) - symbolic(right)
+                case Binary("*", left, right):
+                    return symbolic(left) * symbolic(right)
+                case Binary(op, left, right) if op == "/" or (
+                    op == "div" and mentions(expr, place)
+                ):
+                    return symbolic(left) / symbolic(right)
+            return (
+                unknown if expr == place else atoms.setdefault(expr, sympy.Symbol(f"a{len(atoms)}"))
+            )
+
+        numerator, _ = sympy.fraction(sympy.together(symbolic(term)))
+        if any(mentions(atom, place) for atom in atoms) or not numerator.is_polynomial(unknown):
+            return []
+        named = {symbol: atom for atom, symbol in atoms.items()}
+        found = []
+        # A root is a term of the language only if it is the root of a factor of degree 1.
+        for factor, _ in sympy.factor_list(numerator)[1]:
+            if sympy.degree(factor, unknown) == 1:
+                (root,) = sympy.solve(factor, unknown)
+                top, bottom = (_term(part, named) for part in sympy.fraction(sympy.together(root)))
+                if place.type is Type.REAL:
+                    found.append(top if bottom == Lit(1) else divided(top, bottom))
+                elif Type.REAL not in (top.type, bottom.type):
+                    found.append(top if bottom == Lit(1) else Binary("div", top, bottom))
+        return found
+
+
+def _term(polynomial: Any, named: dict[Any, Expr]) -> Expr:
+    if polynomial.is_Rational:
+        return number(Fraction(int(polynomial.p), int(polynomial.q)))
+    if polynomial.is_Symbol:
+        return named[polynomial]
+    if polynomial.is_Pow:
+        op, parts = "*", [polynomial.base] * int(polynomial.exp)
+    else:
+        op, parts = "+" if polynomial.is_Add else "*", polynomial.args
+    return reduce(lambda a, b: Binary(op, a, b), (_term(part, named) for part in parts))

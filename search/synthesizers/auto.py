@@ -1,0 +1,18 @@
+"""The default synthesizer, which tries the cheap ones first."""
+
+from __future__ import annotations
+
+from calculus.entailment import Solver
+from calculus.program import Block
+from rules.completion.protocol import Problem
+from search.synthesizers.algebra import Algebra
+from search.synthesizers.projection import Projection
+
+
+class Auto:
+    """`projection` for linear problems, which it decides. Otherwise `algebra`, and then `cegis`."""
+
+    def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
+        if all(fact.linear for fact in problem.visible):
+            return Projection().synthesize(problem, solver)
+        return Algebra().synthesize(problem, solver)

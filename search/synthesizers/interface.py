@@ -1,0 +1,14 @@
+"""What a synthesizer is."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from calculus.entailment import Solver
+from calculus.program import Block
+from rules.completion.protocol import Problem
+
+
+class Synthesizer(Protocol):
+    def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
+        """A patch for `problem`, or None if it finds none. Nothing relies on its being right."""

@@ -1,0 +1,226 @@
+"""Test points: the few terms among which a solution is found, if a formula has one.
+
+They are the boundaries of its comparisons, as in Cooper's method for the integers and that of Loos
+and Weispfenning for the reals. A model picks the ones that are needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from itertools import combinations
+from math import lcm
+from typing import TypeAlias
+
+from attrs import frozen
+
+from calculus.interpreter import evaluate
+from calculus.substitution import substitute
+from calculus.terms import (
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Idx,
+    Lit,
+    Place,
+    Prev,
+    Scalar,
+    Size,
+    Type,
+    Val,
+    Var,
+    subterms,
+)
+from search.synthesizers.linear import Linear, constant, divided, mentions, number, size
+from search.synthesizers.simplify import MIRRORED, compares, tidy
+
+Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]
+"""For a term that is not linear in a place, the values of that place which make it 0."""
+
+Model: TypeAlias = Mapping[Expr, Scalar]
+
+WIDEST = 2000
+"""How far from a test point a solution is looked for."""
+
+
+@frozen
+class Point:
+    """A value to try. `side` is `<` for a lower bound, which suits a place that is below it."""
+
+    term: Expr
+    side: str | None = None
+
+
+def leaves(formula: Expr) -> list[Expr]:
+    """The terms whose values a model must give for `formula` to be evaluated."""
+    found = (t for t in subterms(formula) if isinstance(t, Var | Val | Prev | Idx | Size))
+    return list(dict.fromkeys(found))
+
+
+def solution(equation: Expr, place: Place, roots: Roots) -> Expr | None:
+    """The only value of `place` that can satisfy `equation`, if it is one that has such a value."""
+    if not isinstance(equation, Binary) or equation.op not in ("=", "<=>"):
+        return None
+    for side, other in (equation.parts, equation.parts[::-1]):
+        fits = other.type is place.type or place.type is Type.REAL
+        if side == place and fits and not mentions(other, place):
+            return other
+    if not compares(equation):
+        return None
+    difference = Linear.of(Binary("-", equation.left, equation.right), place)
+    unknowns = [atom for atom in difference.terms if mentions(atom, place)]
+    if unknowns != [place] and all(atom.linear for atom in unknowns):
+        return None
+    found = boundaries(equation, place, roots, ())
+    return found[0].term if len(found) == 1 else None
+
+
+def boundaries(literal: Expr, place: Place, roots: Roots, bases: Iterable[Expr]) -> list[Point]:
+    """The values of `place` at which `literal` only just holds.
+
+    A remainder has no boundary; its points are the nearest to each of `bases`.
+    """
+    if place.type is Type.BOOL:
+        return [Point(TRUE), Point(FALSE)] if literal == place else [Point(FALSE), Point(TRUE)]
+    if not compares(literal) or not mentions(literal, place):
+        return []
+    assert isinstance(literal, Binary)
+    names = {t.value: t for t in subterms(literal) if isinstance(t, Lit) and t.name}
+    solver = _Isolation(place, roots, tuple(bases), names)
+    points = solver.points(Linear.of(Binary("-", literal.left, literal.right), place), literal.op)
+    return [Point(tidy(point.term), point.side) for point in points]
+
+
+@frozen
+class _Isolation:
+    """Solves `form op 0` for a place, from the outside in."""
+
+    place: Place
+    roots: Roots
+    bases: tuple[Expr, ...]
+    names: Mapping[Scalar, Lit]
+
+    def points(self, form: Linear, op: str) -> list[Point]:
+        unknowns = [atom for atom in form.terms if mentions(atom, self.place)]
+        if not all(atom.linear for atom in unknowns):
+            found = self.roots(form.expr(), self.place)
+            steps = (0,) if op == "=" else (0, 1, -1)
+            return [Point((Linear.of(root) + step).expr()) for root in found for step in steps]
+        if len(unknowns) > 1:  # such as y + y / 2: the root without rounding is near enough
+            relaxed = self._unrounded(form)
+            return self.points(relaxed, "=") if self.place in relaxed.terms else []
+        if not unknowns:
+            return []
+        (atom,) = unknowns
+        if form.terms[atom] < 0:
+            form, op = form * -1, MIRRORED[op]
+        if atom.type is Type.REAL:
+            return self._real(form, op)
+        if not form.integral:
+            return []  # the language cannot round a real
+        form = form.primitive()
+        k, target = int(form.terms[atom]), form.without(atom) * -1
+        bounds = {
+            "=": [(target, "=")],
+            "!=": [(target + k, "="), (target + -1, "=")],
+            "<=": [(target, "<=")],
+            "<": [(target + -1, "<=")],
+            ">=": [(target + (k - 1), ">=")],
+            ">": [(target + k, ">=")],
+        }[op]
+        return [p for bound, op in bounds for p in self._atom(atom, op, self._floor(bound, k))]
+
+    def _floor(self, dividend: Linear, k: int) -> Expr:
+        return (
+            dividend.expr() if k == 1 else Binary("div", dividend.expr(), self.names.get(k, Lit(k)))
+        )
+
+    def _real(self, form: Linear, op: str) -> list[Point]:
+        k, target = form.terms[self.place], form.without(self.place) * -1
+        if k.numerator == 1 and k not in self.names:
+            root = target * (1 / k)
+        else:
+            root = Linear({divided(target.expr(), self.names.get(k, number(k))): Fraction(1)})
+        side = {"<": ">", "<=": ">", ">": "<", ">=": "<"}.get(op)
+        # A strict bound on a real has no nearest value. A step of 1 is as good as any.
+        steps = {"<": (-1,), ">": (1,), "!=": (1, -1)}.get(op, (0,))
+        return [Point((root + step).expr(), side) for step in steps]
+
+    def _atom(self, atom: Expr, op: str, bound: Expr) -> list[Point]:
+        """The points of `atom op bound`, where `op` is `=`, `<=` or `>=`."""
+        if atom == self.place:
+            return [Point(bound, {"<=": ">", ">=": "<"}.get(op))]
+        if not isinstance(atom, Binary) or not (k := constant(atom.right)):
+            return []
+        inner, divisor = Linear.of(atom.left, self.place), Linear.of(atom.right)
+        if atom.op == "div":
+            low = Linear.of(Binary("*", atom.right, bound))
+            high = low + divisor * (1 if k > 0 else -1) + -1
+            op = op if k > 0 else MIRRORED[op]
+            ends = [(low, ">=")] * (op != "<=") + [(high, "<=")] * (op != ">=")
+            return [point for end, op in ends for point in self.points(inner - end, op)]
+        slope = inner.terms.get(self.place, Fraction(0))
+        if abs(slope) != 1 or any(mentions(a, self.place) for a in inner.without(self.place).terms):
+            return []
+        points = []
+        for base in self.bases:
+            excess = Linear.of(substitute(atom.left, {self.place: base})) - Linear.of(bound)
+            for sign in (1, -1):
+                step = Binary("%", (excess * sign).expr(), atom.right)
+                points.append(Point(Binary("-" if sign * slope > 0 else "+", base, step)))
+        return points
+
+    def _unrounded(self, form: Linear) -> Linear:
+        total = Linear({}, form.offset)
+        for atom, k in form.terms.items():
+            if atom == self.place or not mentions(atom, self.place):
+                total += Linear({atom: k})
+            elif isinstance(atom, Binary) and atom.op == "div" and (by := constant(atom.right)):
+                total += self._unrounded(Linear.of(atom.left, self.place)) * (k / by)
+        return total
+
+
+def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[Point]:
+    """The points of all literals of a normal `formula`. Remainders count from `start`, too."""
+    literals = [term for term in subterms(formula) if compares(term) or term == place]
+    plain = [point for each in literals for point in boundaries(each, place, roots, ())]
+    bases = dict.fromkeys([start, *(point.term for point in plain)])
+    points = [point for each in literals for point in boundaries(each, place, roots, bases)]
+    if place.type is Type.REAL:
+        ends = [Binary("=", *each.parts) for each in literals if compares(each)]
+        exact = dict.fromkeys(p.term for each in ends for p in boundaries(each, place, roots, ()))
+        middles = (divided(Binary("+", a, b), Lit(2)) for a, b in combinations(exact, 2))
+        points += [Point(tidy(middle)) for middle in middles]
+    return list(dict.fromkeys(points)) or [Point(start)]
+
+
+def best_point(
+    points: list[Point], formula: Expr, place: Place, model: Model, start: Expr
+) -> Point | None:
+    """The point that satisfies `formula` in `model` and is nearest to `start`, or one beside it."""
+
+    def value(term: Expr) -> Scalar:
+        return evaluate(term, model.__getitem__)
+
+    def satisfies(candidate: Scalar) -> bool:
+        return bool(evaluate(formula, lambda leaf: candidate if leaf == place else model[leaf]))
+
+    values = {point: value(point.term) for point in points}
+    if working := [point for point in points if satisfies(values[point])]:
+        return min(working, key=lambda p: (abs(values[p] - value(start)), size(p.term)))
+    if place.type is not Type.INT:
+        return None
+    values[Point(start)] = value(start)
+    for distance in range(min(_period(formula), WIDEST) + 1):
+        for point, centre in values.items():
+            for step in (distance, -distance):
+                if satisfies(centre + step):
+                    return Point((Linear.of(point.term) + step).expr())
+    return None
+
+
+def _period(formula: Expr) -> int:
+    """A distance from its boundaries beyond which `formula` only repeats itself."""
+    numbers = [abs(int(term.value)) or 1 for term in subterms(formula) if isinstance(term, Lit)]
+    return 2 * lcm(*numbers) ** 2 + 2

@@ -1,0 +1,106 @@
+"""The synthesizer `projection`, which is complete for linear arithmetic and booleans.
+
+It puts the places in an order and eliminates them from the postcondition, last first. Each place
+is then repaired against what is left at its turn. So it changes only if the later places could not
+make up for it, and they always can afterwards.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from attrs import evolve
+
+from calculus.assertions import Assertion, also, conjuncts, newest
+from calculus.entailment import Solver, Undecided
+from calculus.interpreter import ZERO
+from calculus.program import Block, Statement, writes_in
+from calculus.substitution import substitute
+from calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, subterms
+from rules import proofs
+from rules.completion.placement import broken
+from rules.completion.protocol import Problem
+from search.synthesizers.elimination import eliminate
+from search.synthesizers.linear import mentions
+from search.synthesizers.owners import Owners
+from search.synthesizers.repair import Repair
+
+TRIMMED = 6
+"""A patch that writes up to so many places is tried without each of them."""
+
+
+class Projection:
+    def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
+        facts = conjuncts(_split_on_defaults(fact, problem.writable) for fact in problem.visible)
+        failing = broken(facts, problem.pre, solver)
+        owners = Owners(facts, failing, problem.writable)
+        for order in self._orders(problem, facts, failing, owners):
+            if (patch := self._attempt(order, facts, problem, solver)) is None:
+                continue
+            written = _written(patch)
+            inputs = [p for p in problem.writable if p in written and p not in owners.defined]
+            for place in reversed(inputs) if 1 < len(written) <= TRIMMED else ():
+                fewer = [each for each in _written(patch) if each != place]
+                patch = self._attempt(fewer, facts, problem, solver) or patch
+            return patch
+        return None
+
+    def roots(self, term: Expr, place: Place) -> list[Expr]:
+        """The values of `place` at which `term`, which is not linear in it, is 0: none known."""
+        return []
+
+    def _orders(
+        self, problem: Problem, facts: Assertion, failing: Assertion, owners: Owners
+    ) -> Iterator[list[Place]]:
+        natural = owners.order()
+        yield natural
+        if others := [place for place in reversed(problem.writable) if place not in natural]:
+            yield others + natural
+        # The facts that a patch cannot read, or cannot solve, may rule out a first choice.
+        if problem.visible != problem.post or not all(fact.linear for fact in facts):
+            for spared in natural[:3] if others else ():
+                yield Owners(facts, failing, [p for p in problem.writable if p != spared]).order()
+
+    def _attempt(
+        self, order: list[Place], facts: Assertion, problem: Problem, solver: Solver
+    ) -> Block | None:
+        """A patch that writes only places of `order`, in that order."""
+        with suppress(Undecided):
+            turns = []
+            for place in reversed(order):
+                own = tuple(fact for fact in facts if mentions(fact, place))
+                rest = [fact for fact in facts if fact not in own]
+                turns.append((place, own))
+                facts = also(rest, eliminate(place, own, solver, self.roots) if own else ())
+            if not solver.holds(problem.pre, *facts):
+                return None
+            known = problem.pre
+            patch: list[Statement] = []
+            for place, own in reversed(turns):
+                if not solver.holds(known, *own):
+                    if (block := Repair(place, own, known, solver, self.roots).block()) is None:
+                        return None
+                    patch += block
+                    known = proofs.strongest(known, block, newest(problem.post, 0)).conclusion.post
+                known = also(known, own)
+            return tuple(patch) if solver.holds(known, *problem.post) else None
+        return None
+
+
+def _written(patch: Block) -> list[Place]:
+    return list(dict.fromkeys(write.place for write in writes_in(patch)))
+
+
+def _split_on_defaults(fact: Expr, writable: tuple[Place, ...]) -> Expr:
+    """`fact` by cases on the index, where the default of a `prev` has a writable place."""
+    for term in subterms(fact):
+        if isinstance(term, Prev) and any(mentions(term.default, place) for place in writable):
+            first = Binary("=", Idx(term.iterator), Lit(0))
+            later = evolve(term, default=Lit(ZERO[term.type]))
+            yes, no = (
+                _split_on_defaults(substitute(fact, {term: v}), writable)
+                for v in (term.default, later)
+            )
+            return Binary("&&", Binary("==>", first, yes), Binary("||", first, no))
+    return fact

@@ -1,0 +1,167 @@
+"""Making formulas and terms short, without changing what they mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import product
+
+from calculus.assertions import Assertion
+from calculus.entailment import Solver
+from calculus.terms import (
+    COMPARISONS,
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Lit,
+    Type,
+    Unary,
+    conjunction,
+    disjunction,
+    operands,
+    rewrite,
+)
+from search.synthesizers.linear import Linear, constant, divided, negative, size
+
+OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+
+def compares(formula: Expr) -> bool:
+    """Whether `formula` is a comparison of two numbers."""
+    return (
+        isinstance(formula, Binary)
+        and formula.op in COMPARISONS
+        and formula.left.type is not Type.BOOL
+    )
+
+
+def all_of(formulas: Iterable[Expr]) -> Expr:
+    parts = dict.fromkeys(
+        part for each in formulas for part in operands("&&", each) if part != TRUE
+    )
+    return FALSE if FALSE in parts else conjunction(parts)
+
+
+def any_of(formulas: Iterable[Expr]) -> Expr:
+    parts = dict.fromkeys(
+        part for each in formulas for part in operands("||", each) if part != FALSE
+    )
+    return TRUE if TRUE in parts else disjunction(parts)
+
+
+def normal(formula: Expr, positive: bool = True) -> Expr:
+    """`formula`, or its negation, in `&&` and `||` over literals."""
+    if (value := constant(formula)) is not None:
+        return Lit(value == positive)
+    match formula:
+        case Unary("!", operand):
+            return normal(operand, not positive)
+        case Binary(op, left, right) if compares(formula):
+            return formula if positive else Binary(OPPOSITE[op], left, right)
+        case Binary("&&" | "||" as op, left, right):
+            join = all_of if (op == "&&") == positive else any_of
+            return join((normal(left, positive), normal(right, positive)))
+        case Binary("==>", left, right):
+            return normal(Binary("||", Unary("!", left), right), positive)
+        case Binary(op, left, right):  # two booleans agree, or differ
+            agree = (op != "!=") == positive
+            forth = any_of((normal(left, False), normal(right, agree)))
+            return all_of((forth, any_of((normal(left), normal(right, not agree)))))
+    return formula if positive else Unary("!", formula)
+
+
+def negation(formula: Expr) -> Expr:
+    return normal(formula, False)
+
+
+def clauses(formula: Expr, limit: int = 32) -> list[list[Expr]] | None:
+    """A normal formula as a conjunction of disjunctions, unless that takes over `limit`."""
+    if not isinstance(formula, Binary) or formula.op not in ("&&", "||"):
+        return [[formula]]
+    left, right = clauses(formula.left, limit), clauses(formula.right, limit)
+    if left is None or right is None:
+        return None
+    found = left + right if formula.op == "&&" else [a + b for a, b in product(left, right)]
+    return found if len(found) <= limit else None
+
+
+def in_context(formula: Expr, known: Assertion, solver: Solver) -> Expr:
+    """A normal formula without the literals that `known`, or the rest of it, decides."""
+    if not isinstance(formula, Binary) or formula.op not in ("&&", "||"):
+        if isinstance(formula, Lit) or solver.holds(known, formula):
+            return formula if isinstance(formula, Lit) else TRUE
+        return FALSE if solver.holds(known, negation(formula)) else formula
+    both = formula.op == "&&"
+    parts = operands(formula.op, formula)
+    for n in sorted(range(len(parts)), key=lambda n: (-size(parts[n]), -n)):
+        others = [each if both else negation(each) for each in parts[:n] + parts[n + 1 :]]
+        parts[n] = in_context(parts[n], (*known, *others), solver)
+    return all_of(parts) if both else any_of(parts)
+
+
+def tidy(expr: Expr) -> Expr:
+    """`expr` with its arithmetic worked out wherever that makes it shorter."""
+
+    def shorter(term: Expr) -> Expr:
+        if isinstance(term, Unary) and term.op == "-":
+            term = negative(term.operand)
+        if not isinstance(term, Binary):
+            return term
+        if term.op == "/":
+            term = divided(term.left, term.right)
+        if compares(term):
+            return min([term, *_comparisons(term)], key=size)
+        if term.type is Type.BOOL:
+            return term
+        return min([term, *_divisions(term), Linear.of(term).expr()], key=size)
+
+    return rewrite(expr, shorter)
+
+
+def _divisions(term: Expr) -> list[Expr]:
+    """`term`, if it divides by a number, with the multiples of that number taken out."""
+    match term:
+        case Binary("div" | "%" as op, left, Lit(int(k)) as right) if k > 0:
+            inner = Linear.of(left)
+            whole = Linear({a: c for a, c in inner.terms.items() if c % k == 0})
+            rest = inner - whole
+            if rest.terms:
+                part = Linear.of(Binary(op, rest.expr(), right))
+            else:
+                part = Linear({}, rest.offset % k if op == "%" else Fraction(rest.offset // k))
+            return [(part if op == "%" else whole * Fraction(1, k) + part).expr()]
+    return []
+
+
+def _comparisons(formula: Expr) -> list[Expr]:
+    assert isinstance(formula, Binary)
+    difference = Linear.of(formula.left) - Linear.of(formula.right)
+    forms = [difference]
+    for atom, c in difference.terms.items():
+        match atom:
+            case Binary("div", left, Lit(int(k)) as right) if k > 0 and c % k == 0:
+                multiple = Linear.of(left) - Linear.of(Binary("%", left, right))
+                forms.append(difference.without(atom) + multiple * (c / k))
+    found = [_compared(formula.op, form) for form in forms]
+    if difference.integral and (form := difference.primitive()).terms:
+        strict = {"<": ("<=", 1), ">": (">=", -1), "<=": ("<", -1), ">=": (">", 1)}
+        if formula.op in strict:
+            op, step = strict[formula.op]
+            found.append(_compared(op, form + step))
+    return found
+
+
+def _compared(op: str, difference: Linear) -> Expr:
+    """`difference op 0`, with no subtraction on either side."""
+    form = difference.primitive() if difference.integral else difference
+    if form.terms and all(k < 0 for k in form.terms.values()):
+        form, op = form * -1, MIRRORED[op]
+    left = Linear({atom: k for atom, k in form.terms.items() if k > 0})
+    right = left - form
+    if right.terms and right.offset < 0:
+        left, right = Linear(left.terms, -right.offset), Linear(right.terms)
+    formula = Binary(op, left.expr(), right.expr())
+    value = constant(formula)
+    return formula if value is None else Lit(value)

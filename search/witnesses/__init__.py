@@ -1,0 +1,1 @@
+"""Small concrete states that show why there is no proof, or no patch."""

@@ -1,0 +1,60 @@
+"""A run that breaks an invariant."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from attrs import frozen
+
+from calculus.entailment import Solver, Undecided
+from calculus.interpreter import Cell, State, broken, launch
+from calculus.program import Assign, Invariant, Procedure, Program, Put
+from calculus.terms import Scalar, Unary
+from search.witnesses.unrolling import Start, Unrolling, bounds
+
+
+@frozen
+class Witness:
+    """A run of the source, replayed in the interpreter, from a valid `state` to `final`.
+
+    It breaks `invariants`, through `writes`. If it shows that no patch exists, these two are a
+    minimal conflict: no values of the other cells satisfy the invariants beside the writes.
+    """
+
+    state: State
+    arguments: dict[str, Scalar]
+    final: State
+    invariants: tuple[Invariant, ...]
+    writes: tuple[Assign | Put, ...]
+
+
+def replay(
+    program: Program, procedure: Procedure, start: Start
+) -> tuple[Witness, dict[Cell, Assign | Put]] | None:
+    """The run from `start`, with the last write to each cell, if it is legal and ends invalid."""
+    machine = launch(procedure, start.state, start.arguments)
+    if broken(program, start.state) or not all(map(machine.value, procedure.requires)):
+        return None
+    machine.execute(procedure.body)
+    final = {name: machine.state[name] for name in start.state}
+    if not (invariants := broken(program, final)):
+        return None
+    last = {cell: write for write, cell, _ in machine.log if cell[0] in final}
+    names = {symbol.name for invariant in invariants for symbol in invariant.formula.free}
+    writes = {write.pos: write for (name, _), write in last.items() if name in names}
+    witness = Witness(
+        start.state, start.arguments, final, tuple(invariants), tuple(writes.values())
+    )
+    return witness, last
+
+
+def counterexample(program: Program, procedure: Procedure, solver: Solver) -> Witness | None:
+    """A small run of `procedure` that breaks an invariant, if one is found."""
+    for bound in bounds(program, procedure):
+        runs = Unrolling(program, bound)
+        runs.run(procedure)
+        with suppress(Undecided):
+            model = runs.small_model([*runs.definitions, Unary("!", runs.valid())], solver)
+            if model is not None and (found := replay(program, procedure, runs.start(model))):
+                return found[0]
+    return None

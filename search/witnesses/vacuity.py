@@ -1,0 +1,56 @@
+"""Invariants that no state satisfies, or only empty collections do."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from attrs import frozen
+
+from calculus.assertions import Assertion, in_range
+from calculus.entailment import Solver, Undecided
+from calculus.program import Invariant, Program
+from calculus.terms import FALSE, Binary, Foreach, Idx, Index, Iterator, Lit, Size, subterms
+from search.witnesses.minimal import minimal
+
+
+@frozen
+class Vacuity:
+    """No state satisfies `invariants`, unless the collection `empty`, if given, is empty."""
+
+    invariants: tuple[Invariant, ...]
+    empty: str | None
+
+
+def vacuity(program: Program, solver: Solver) -> Vacuity | None:
+    """A proof that the invariants leave nothing to prove things about, if one is found."""
+    formulas = tuple(invariant.formula for invariant in program.invariants)
+    loops = [t for formula in formulas for t in subterms(formula) if isinstance(t, Foreach)]
+    cases: dict[str, tuple[str | None, Assertion]] = {"": (None, ())}
+    for loop in loops:
+        cases.setdefault(loop.index.dim, (loop.bindings[0].root.name, _inhabited(loop.bindings[0])))
+    everything = tuple(fact for _, facts in cases.values() for fact in facts)
+    with suppress(Undecided):
+        if solver.model((*formulas, *everything)) is not None:
+            return None
+    for name, facts in cases.values():
+
+        def absurd(invariants: Sequence[Invariant], facts: Assertion = facts) -> bool:
+            return solver.holds((*(each.formula for each in invariants), *facts), FALSE)
+
+        if absurd(program.invariants):
+            return Vacuity(tuple(minimal(program.invariants, absurd)), name)
+    return None
+
+
+def _inhabited(iterator: Iterator) -> Assertion:
+    """That the collection has a first and a last element, at each depth down to `iterator`."""
+    first, last = (
+        Iterator(n, iterator.over, Index(n, iterator.index.dim)) for n in ("first", "last")
+    )
+    ends = (
+        Binary("=", Idx(first), Lit(0)),
+        Binary("=", Binary("+", Idx(last), Lit(1)), Size(last.over)),
+    )
+    outer = _inhabited(iterator.over) if isinstance(iterator.over, Iterator) else ()
+    return (*outer, *in_range(first), *ends)

@@ -1,0 +1,165 @@
+"""The functions of the Python API."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from attrs import evolve
+
+from calculus import interpreter
+from calculus.entailment import OutOfTime, Solver
+from calculus.program import Program
+from calculus.source import Diagnostic, InputError
+from calculus.syntax.files import read
+from calculus.syntax.limits import deep_recursion
+from calculus.syntax.reader import parse
+from rules.calculus import Calculus
+from rules.frame import Frame
+from search.phases import BadPatch, Phases
+from search.strategies import Strategy
+from search.synthesizers.interface import Synthesizer
+from search.witnesses.vacuity import vacuity
+from spydersynth import plugins
+from spydersynth.alarm import alarm
+from spydersynth.explanations import vacuous
+from spydersynth.judging import Judge
+from spydersynth.patched_text import with_text
+from spydersynth.results import Outcome, Result, Statistics, procedure_named
+
+Subject: TypeAlias = Program | str | os.PathLike[str]
+"""A program, or the path of its file."""
+
+TIMEOUT = 120.0
+
+
+def load(path: str | os.PathLike[str]) -> Program:
+    """Read a `.spy` file of either dialect; `-` is standard input. Raises `InputError`."""
+    return parse(read(path))
+
+
+def synthesize(
+    program: Subject,
+    *,
+    strategy: Strategy | str = "dfs",
+    synthesizer: Synthesizer | str = "auto",
+    calculus: Calculus | str = "sound",
+    frame: Frame = "block",
+    procedure: str | None = None,
+    alternatives: int = 0,
+    timeout: float | None = TIMEOUT,
+    max_steps: int | None = None,
+    seed: int = 0,
+) -> Result:
+    """Patch each procedure, or the one named, so that it keeps the invariants.
+
+    `timeout` is in seconds, for the whole call. `max_steps` limits each search.
+    """
+    if frame not in ("block", "procedure"):
+        raise InputError(f"error: the frame is `block` or `procedure`, not `{frame}`")
+    job = _Job(program, timeout, strategy, synthesizer, calculus)
+    job.phases = evolve(job.phases, frame=frame, seed=seed, max_steps=max_steps)
+    return job.run(procedure, "patch", lambda judge: judge.synthesize(alternatives))
+
+
+def verify(
+    program: Subject, *, procedure: str | None = None, timeout: float | None = TIMEOUT
+) -> Result:
+    """Prove that each procedure, or the one named, keeps the invariants, or show it does not."""
+    return _Job(program, timeout, "dfs", "auto", "sound").run(procedure, "proof", Judge.verify)
+
+
+@deep_recursion()
+def run(
+    program: Program,
+    procedure: str,
+    state: Mapping[str, Any],
+    arguments: Mapping[str, Any] | None = None,
+) -> interpreter.State:
+    """The data after `procedure`, as `program` has it, has run from a valid `state`."""
+    from calculus.states import check_arguments, check_state
+
+    chosen = procedure_named(program, procedure)
+    start, values = check_state(state, program), check_arguments(arguments or {}, chosen)
+    machine = interpreter.launch(chosen, start, values)
+    for clause in chosen.requires:
+        if not machine.value(clause):
+            message = f"the state and arguments do not meet this `requires` of `{procedure}`"
+            raise InputError(Diagnostic("error", message, program.source, clause.pos))
+    return interpreter.run(chosen, start, values)
+
+
+class _Job:
+    """One call: a program, a deadline, and the plug-ins."""
+
+    def __init__(
+        self,
+        program: Subject,
+        timeout: float | None,
+        strategy: object,
+        synthesizer: object,
+        calculus: object,
+    ) -> None:
+        self._deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self._program = program if isinstance(program, Program) else load(program)
+        choices: dict[plugins.Kind, object] = {
+            "calculus": calculus,
+            "strategy": strategy,
+            "synthesizer": synthesizer,
+        }
+        self._names = {kind: plugins.describe(choice) for kind, choice in choices.items()}
+        found = {kind: plugins.resolve(kind, choice) for kind, choice in choices.items()}
+        self.phases = Phases(
+            found["calculus"], found["strategy"], found["synthesizer"], Solver(self._deadline)
+        )
+
+    @deep_recursion()
+    def run(self, name: str | None, sought: str, decide: Callable[[Judge], Outcome]) -> Result:
+        program, solver = self._program, self.phases.solver
+        chosen = program.procedures if name is None else (procedure_named(program, name),)
+        result = Result(program, (), program.source.text, self.phases.frame, program.warnings)
+        with suppress(OutOfTime):  # each procedure will say so
+            if found := vacuity(program, solver):
+                return evolve(result, diagnostics=(*program.warnings, vacuous(program, found)))
+        outcomes = []
+        for procedure in chosen:
+            # One hard procedure leaves some time to those after it.
+            share = 1.0 if procedure is chosen[-1] else 0.75
+            solver.deadline = (now := time.monotonic()) + share * (self._deadline - now)
+            judge = Judge(program, procedure, evolve(self.phases, searches=[]))
+            outcomes.append(self._judged(judge, sought, decide))
+        return with_text(evolve(result, outcomes=tuple(outcomes)))
+
+    def _judged(self, judge: Judge, sought: str, decide: Callable[[Judge], Outcome]) -> Outcome:
+        solver, searches = judge.phases.solver, judge.phases.searches
+        started, calls = time.monotonic(), solver.calls
+        try:
+            with alarm(solver.deadline):
+                outcome = decide(judge)
+        except OutOfTime:
+            names = ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
+            outcome = judge.undecided(sought, f"the time ran out ({names})")
+        except BadPatch as error:
+            raise plugins.failure("synthesizer", self._names["synthesizer"], error) from error
+        except (Exception, SystemExit) as error:
+            raise plugins.culprit(error, self._suspects()) or error from error
+        statistics = Statistics(
+            seconds=time.monotonic() - started,
+            goals=sum(search.goals for search in searches),
+            steps=sum(search.steps for search in searches),
+            backtracks=sum(search.backtracks for search in searches),
+            solver_calls=solver.calls - calls,
+        )
+        return evolve(outcome, statistics=statistics)
+
+    def _suspects(self) -> dict[int, tuple[str, str]]:
+        phases = self.phases
+        return {
+            **{id(rule): ("rule", rule.name) for rule in phases.calculus.rules},
+            id(phases.strategy): ("strategy", self._names["strategy"]),
+            id(phases.synthesizer): ("synthesizer", self._names["synthesizer"]),
+        }

@@ -1,0 +1,64 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+PATIENCE = 3.0
+"""Seconds past its time-out, and a tenth of it, after which a command is ended by force."""
+
+
+def _seconds(context: click.Context, option: click.Parameter, seconds: float) -> float:
+    if not math.isfinite(seconds):
+        raise click.BadParameter("it must be a number of seconds")
+    return seconds
+
+
+file = click.argument("file")
+procedure = click.option("--procedure", metavar="NAME", help="Take this procedure alone.")
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Report as JSON, on standard output."
+)
+seed = click.option("--seed", type=int, default=0, show_default=True, help="Seeds all randomness.")
+calculus = click.option(
+    "--calculus",
+    default="sound",
+    show_default=True,
+    metavar="NAME",
+    help="sound, untargeted, as-printed, an installed one, or file.py:Name.",
+)
+timeout = click.option(
+    "--timeout",
+    type=click.FloatRange(min=0, min_open=True),
+    default=120.0,
+    show_default=True,
+    callback=_seconds,
+    metavar="SECONDS",
+    help="Give up, with exit 3, after this long.",
+)
+
+
+@contextmanager
+def watchdog(seconds: float) -> Iterator[None]:
+    """End the process if the body overruns a time-out of `seconds`, as native code may."""
+
+    def give_up() -> None:
+        print(
+            f"error: undecided: the time ran out after {seconds:g} s", file=sys.stderr, flush=True
+        )
+        os._exit(3)
+
+    timer = threading.Timer(min(1.1 * seconds + PATIENCE, threading.TIMEOUT_MAX), give_up)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

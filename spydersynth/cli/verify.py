@@ -1,0 +1,28 @@
+"""`spydersynth verify`"""
+
+from __future__ import annotations
+
+import click
+
+from spydersynth.api import load, verify
+from spydersynth.cli import options
+from spydersynth.cli.report import print_json, summarise
+
+
+@click.command("verify")
+@options.file
+@options.procedure
+@options.timeout
+@options.as_json
+def command(file: str, procedure: str | None, timeout: float, as_json: bool) -> int:
+    """Prove that FILE keeps its invariants, or show a run that breaks one.
+
+    \b
+    Example:
+      spydersynth verify out/budget.patched.spy
+    """
+    program = load(file)
+    with options.watchdog(timeout):
+        result = verify(program, procedure=procedure, timeout=timeout)
+    (print_json if as_json else summarise)(result)
+    return result.exit_code

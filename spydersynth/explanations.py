@@ -1,0 +1,168 @@
+"""The words in which outcomes are explained."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+from attrs import frozen
+
+from calculus.assertions import free
+from calculus.program import Invariant, Procedure, Program, Statement, modified
+from calculus.source import Diagnostic, Span
+from calculus.syntax.printer import show
+from calculus.syntax.wording import abridged, counted
+from calculus.terms import Expr, symbol_of
+from rules.checker import Rejected
+from rules.completion.candidates import candidates
+from rules.completion.judgment import Completes
+from rules.completion.placement import broken
+from rules.derivation import Derivation
+from rules.frame import Overwrite
+from search.engine import Move, Search, Status
+from search.synthesizers.owners import BY_CASES, directness
+
+if TYPE_CHECKING:
+    from search.witnesses.counterexample import Witness
+    from search.witnesses.vacuity import Vacuity
+
+
+def _line(span: Span | None) -> str:
+    return f"line {span.line}" if span else "a patch"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    return str(value).lower()
+
+
+def _values(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {_value(value)}" for name, value in values.items())
+
+
+def _listed(invariants: Iterable[Invariant]) -> str:
+    return " and ".join(f"`{each.name}` ({_line(each.pos)})" for each in invariants)
+
+
+def vacuous(program: Program, found: Vacuity) -> Diagnostic:
+    which = f"only an empty `{found.empty}` satisfies" if found.empty else "no state satisfies"
+    message = f"{which} {_listed(found.invariants)}, so every proof would be vacuous"
+    return Diagnostic("error", message, program.source, found.invariants[-1].pos)
+
+
+@frozen
+class Explainer:
+    """Diagnostics about one procedure."""
+
+    program: Program
+    procedure: Procedure
+
+    def _say(
+        self, severity: Literal["error", "warning", "note"], message: str, at: Span | None
+    ) -> Diagnostic:
+        return Diagnostic(severity, message, self.program.source, at or self.procedure.pos)
+
+    def _quoted(self, statement: Statement) -> str:
+        text = show(statement, self.program.dialect).rstrip(";")
+        return f"`{abridged(text)}` ({_line(statement.pos)})"
+
+    def _run(self, witness: Witness) -> list[str]:
+        lines = [f"from the valid state  {_values(witness.state)}"]
+        lines += [f"with the arguments    {_values(witness.arguments)}"] * bool(witness.arguments)
+        return [*lines, f"the source ends in    {_values(witness.final)}"]
+
+    def _with_details(self, headline: str, details: list[str], at: Span | None) -> list[Diagnostic]:
+        note = Diagnostic("note", "\n  ".join(details), self.program.source)
+        return [self._say("error", headline, at), note]
+
+    def breaks(self, witness: Witness) -> list[Diagnostic]:
+        headline = f"`{self.procedure.name}` breaks {_listed(witness.invariants)}"
+        at = witness.writes[-1].pos if witness.writes else None
+        return self._with_details(headline, ["a run that shows it:", *self._run(witness)], at)
+
+    def impossible(self, witness: Witness, requires: Expr | None, frame: str) -> list[Diagnostic]:
+        writes = " and ".join(map(self._quoted, witness.writes))
+        verb = "conflicts" if len(witness.writes) == 1 else "conflict"
+        headline = f"no patch exists for `{self.procedure.name}`: "
+        headline += f"{writes} {verb} with {_listed(witness.invariants)}"
+        details = ["a run that no patch can mend:", *self._run(witness)]
+        details += [f"help: {each}" for each in self._remedies(witness, requires, frame)]
+        return self._with_details(headline, details, witness.writes[-1].pos)
+
+    def _remedies(self, witness: Witness, requires: Expr | None, frame: str) -> list[str]:
+        found = []
+        if requires is not None and self.program.dialect == "paper":
+            found.append(f"with `requires {show(requires)}` there is a patch")
+        elif requires is not None:
+            found.append(f"there is a patch where `{show(requires, 'prototype')}` holds")
+        pins = [write for write in witness.writes if write.value == write.place]
+        found += [f"unpin `{w.target.name}` by removing {self._quoted(w)}" for w in pins]
+        if len(witness.writes) > 1 and not pins:
+            names = " or ".join(dict.fromkeys(f"`{w.target.name}`" for w in witness.writes))
+            found.append(f"unpin {names}: leave one of them for a patch to compute")
+            found += ["or let the later write win, with --frame block"] * (frame == "procedure")
+        return found or ["rule such runs out with a `requires` or an `if`, or weaken the invariant"]
+
+    def overwrite(self, found: Overwrite) -> Diagnostic:
+        name = symbol_of(found.patch.place).name
+        message = f"to keep {self._quoted(found.later)}, a patch changes `{name}`, "
+        message += f"and may overwrite {self._quoted(found.earlier)}"
+        return self._say("warning", message, found.later.pos)
+
+    def never_callable(self) -> Diagnostic:
+        message = f"no valid state meets the `requires` of `{self.procedure.name}`"
+        return self._say(
+            "warning", f"{message}, so its proof is vacuous", self.procedure.requires[0].pos
+        )
+
+    def rejected(self, rejection: Rejected) -> Diagnostic:
+        verb = "could not confirm" if rejection.undecided else "rejected"
+        message = f"the checker {verb} the derivation for `{self.procedure.name}`: {rejection}"
+        return self._say("error", message, rejection.at)
+
+    def undecided(self, sought: str, cause: str, searches: list[Search]) -> list[Diagnostic]:
+        headline = f"no {sought} was found for `{self.procedure.name}`, which is not to say "
+        headline += f"that there is none: {cause}"
+        steps = counted(sum(search.steps for search in searches), "step")
+        reasons = Counter(
+            f"{move.rule.name}: {move.reason}"
+            for search in searches[-1:]
+            for move in _moves(search)
+            if move.status is Status.FAILED and not move.premises
+        )
+        details = [f"tried {steps}" + "; the commonest dead ends:" * bool(reasons)]
+        details += [f"{reason} ({count}×)" for reason, count in reasons.most_common(3)]
+        return self._with_details(headline, details, None)
+
+    def open_choices(self, derivation: Derivation[Completes], search: Search) -> list[Diagnostic]:
+        """Where a patch wrote one variable although no invariant singles it out."""
+        notes: dict[str, None] = {}
+        for step in derivation.walk():
+            goal, written = step.conclusion.goal, modified(step.conclusion.result.block)
+            if goal.block or step.premises or not written:
+                continue
+            for fact in broken(goal.wanted, goal.pre, search.oracle.solver):
+                places = [p for p in candidates(goal, (fact,)) if symbol_of(p) not in goal.written]
+                chosen = [place for place in places if symbol_of(place) in written]
+                passed = sorted(symbol.name for symbol in free(places) - written)
+                defined = [directness(fact, place) <= BY_CASES for place in chosen]
+                if passed and chosen and not any(defined):
+                    name = symbol_of(chosen[0]).name
+                    notes[f"the patch changes `{name}` rather than `{'`, `'.join(passed)}`"] = None
+        advice = "the choice is the same on every run; --alternatives lists others"
+        name = self.procedure.name
+        return [
+            Diagnostic("note", f"in `{name}`, {n}; {advice}", self.program.source) for n in notes
+        ]
+
+
+def _moves(search: Search) -> list[Move]:
+    seen = dict.fromkeys(search.roots)
+    stack = list(seen)
+    while stack:
+        new = [each for move in stack.pop().moves for each in move.premises if each not in seen]
+        seen |= dict.fromkeys(new)
+        stack += new
+    return [move for node in seen for move in node.moves]

@@ -1,0 +1,121 @@
+"""From one procedure to its outcome: search, then the checker, and failing that a witness."""
+
+from __future__ import annotations
+
+from collections import deque
+from contextlib import suppress
+
+from attrs import evolve, frozen
+
+from calculus.entailment import Undecided
+from calculus.program import Procedure, Program, writes_in
+from calculus.terms import FALSE, Expr, Symbol, symbol_of
+from rules.checker import Rejected, check
+from rules.completion.judgment import Completes, elaborate
+from rules.derivation import Derivation
+from search.phases import Phases
+from spydersynth.explanations import Explainer
+from spydersynth.results import Outcome, Verdict
+
+
+@frozen
+class Judge:
+    program: Program
+    procedure: Procedure
+    phases: Phases
+
+    @property
+    def _explain(self) -> Explainer:
+        return Explainer(self.program, self.procedure)
+
+    def verify(self) -> Outcome:
+        from search.witnesses.counterexample import counterexample
+
+        if derivation := self.phases.unchanged(self.program, self.procedure):
+            return self._checked(derivation)
+        if witness := counterexample(self.program, self.procedure, self.phases.solver):
+            diagnostics = tuple(self._explain.breaks(witness))
+            return evolve(self._failed(Verdict.BROKEN), witness=witness, diagnostics=diagnostics)
+        return self.undecided("proof", "no small run breaks an invariant")
+
+    def synthesize(self, alternatives: int) -> Outcome:
+        program, procedure, phases = self.program, self.procedure, self.phases
+        derivation = phases.unchanged(program, procedure) or phases.patched(program, procedure)
+        if derivation is None:
+            return self._refused()
+        outcome = self._checked(derivation)
+        if outcome.verdict is Verdict.PATCHED and alternatives:
+            return evolve(outcome, alternatives=self._alternatives(outcome, alternatives))
+        return outcome
+
+    def undecided(self, sought: str, cause: str) -> Outcome:
+        diagnostics = self._explain.undecided(sought, cause, self.phases.searches)
+        return evolve(self._failed(Verdict.UNDECIDED), diagnostics=tuple(diagnostics))
+
+    def _failed(self, verdict: Verdict) -> Outcome:
+        searches = self.phases.searches
+        return Outcome(
+            self.program, self.procedure, verdict, search=searches[-1] if searches else None
+        )
+
+    def _checked(self, derivation: Derivation[Completes]) -> Outcome:
+        """The only way to an outcome that is `ok`."""
+        phases, explain, search = self.phases, self._explain, self.phases.searches[-1]
+        solver = phases.solver.fresh()  # one that no plug-in has had its hands on
+        try:
+            checked = check(
+                self.program, self.procedure, elaborate(derivation), solver, phases.frame
+            )
+        except Rejected as rejection:
+            failed = self._failed(Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED)
+            return evolve(failed, derivation=derivation, diagnostics=(explain.rejected(rejection),))
+        finally:
+            phases.solver.calls += solver.calls
+        diagnostics = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
+        diagnostics += explain.open_choices(derivation, search)
+        if self.procedure.requires and phases.solver.holds(derivation.conclusion.goal.pre, FALSE):
+            diagnostics.append(explain.never_callable())
+        verdict = Verdict.CORRECT if checked.procedure == self.procedure else Verdict.PATCHED
+        found = Outcome(self.program, self.procedure, verdict, checked.procedure, checked.proof)
+        return evolve(found, derivation=derivation, search=search, diagnostics=tuple(diagnostics))
+
+    def _refused(self) -> Outcome:
+        from search.witnesses.conflict import conflict
+        from search.witnesses.remedy import precondition
+
+        phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
+        witness = conflict(self.program, self.procedure, phases.frame, phases.solver)
+        if witness is None:
+            spent = any(search.steps >= search.max_steps for search in phases.searches)
+            cause = "the search used up its steps" if spent else "the search is exhausted"
+            return self.undecided("patch", cause + ", and no small run shows a conflict")
+        requires = None
+        with suppress(Undecided):
+            requires = precondition(self.program, self.procedure, witness, phases.solver)
+        requires = requires if requires is not None and self._helps(requires) else None
+        diagnostics = self._explain.impossible(witness, requires, phases.frame)
+        return evolve(failed, witness=witness, diagnostics=tuple(diagnostics))
+
+    def _helps(self, requires: Expr) -> bool:
+        narrower = evolve(self.procedure, requires=(*self.procedure.requires, requires))
+        judge = Judge(self.program, narrower, evolve(self.phases, searches=[]))
+        derivation = judge.phases.patched(self.program, narrower)
+        return derivation is not None and judge._checked(derivation).ok
+
+    def _alternatives(self, first: Outcome, wanted: int) -> tuple[Outcome, ...]:
+        """Other checked patches, each found by pinning what one before it writes."""
+        found = {first.patched: first}
+        queue: deque[tuple[frozenset[Symbol], Outcome]] = deque([(frozenset(), first)])
+        tried = set()
+        while queue and len(found) <= wanted:
+            pinned, outcome = queue.popleft()
+            body = outcome.patched.body if outcome.patched else ()
+            for symbol in [symbol_of(write.place) for write in writes_in(body) if write.inserted]:
+                if (pins := pinned | {symbol}) in tried or len(found) > wanted:
+                    continue
+                tried.add(pins)
+                derivation = self.phases.patched(self.program, self.procedure, pins)
+                if derivation and (other := self._checked(derivation)).ok:
+                    found.setdefault(other.patched, other)
+                    queue.append((pins, other))
+        return tuple(found.values())[1:]

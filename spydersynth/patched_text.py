@@ -1,0 +1,66 @@
+"""The user's text with the checked patches in it, confirmed by reading it back."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from calculus.program import Block, For, If, Program
+from calculus.source import InputError
+from calculus.syntax.reader import parse
+from calculus.syntax.splice import splice
+from rules.checker import Rejected
+from spydersynth.explanations import Explainer
+from spydersynth.results import Outcome, Result, Verdict
+
+
+def with_text(result: Result) -> Result:
+    """`result` with its text. A patch whose text does not say what was checked is withdrawn."""
+    if text := _faithful(result):
+        return evolve(result, text=text)
+    outcomes = [
+        each if _faithful(evolve(result, outcomes=(each,))) else _withdrawn(each)
+        for each in result.outcomes
+    ]
+    result = evolve(result, outcomes=tuple(outcomes))
+    return evolve(result, text=spliced(result.program, *outcomes))
+
+
+def spliced(program: Program, *outcomes: Outcome) -> str:
+    bodies = {
+        o.name: o.patched.body for o in outcomes if o.patched and o.verdict is Verdict.PATCHED
+    }
+    return splice(program, bodies) if bodies else program.source.text
+
+
+def _faithful(result: Result) -> str | None:
+    """The patched text, if it reads back as the program that was checked."""
+    text = spliced(result.program, *result.outcomes)
+    if text is result.program.source.text:
+        return text
+    checked = result.patched
+    plain = tuple(evolve(each, body=unmarked(each.body)) for each in checked.procedures)
+    try:
+        return text if parse(text) == evolve(checked, procedures=plain) else None
+    except InputError:
+        return None
+
+
+def _withdrawn(outcome: Outcome) -> Outcome:
+    rejection = Rejected("Printing", "the patched text does not read back the same", undecided=True)
+    reason = Explainer(outcome.program, outcome.source).rejected(rejection)
+    return evolve(
+        outcome, verdict=Verdict.UNDECIDED, patched=None, proof=None, diagnostics=(reason,)
+    )
+
+
+def unmarked(block: Block) -> Block:
+    """`block` as if the programmer had written all of it."""
+    plain = []
+    for statement in block:
+        if isinstance(statement, If):
+            then, otherwise = unmarked(statement.then), unmarked(statement.otherwise)
+            statement = evolve(statement, then=then, otherwise=otherwise)
+        elif isinstance(statement, For):
+            statement = evolve(statement, body=unmarked(statement.body), added=0)
+        plain.append(evolve(statement, inserted=False) if statement.inserted else statement)
+    return tuple(plain)

@@ -1,0 +1,141 @@
+"""What `synthesize` and `verify` return."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from attrs import evolve, field, frozen
+
+from calculus.program import Block, Procedure, Program, blocks, statements, writes_in
+from calculus.source import Diagnostic, InputError
+from calculus.syntax.wording import suggestion
+from rules.completion.judgment import Completes
+from rules.derivation import Derivation
+from rules.frame import Frame
+from rules.hoare import Proof
+from search.engine import Search
+
+if TYPE_CHECKING:
+    from search.witnesses.counterexample import Witness
+
+
+class Verdict(StrEnum):
+    """What became of one procedure. Only the first two have passed the checker."""
+
+    CORRECT = "correct"
+    PATCHED = "patched"
+    IMPOSSIBLE = "impossible"  # a witness shows that no patch exists
+    BROKEN = "broken"  # a witness shows a run that breaks an invariant
+    REJECTED = "rejected"  # the checker refused the derivation that was found
+    UNDECIDED = "undecided"
+
+    @property
+    def exit_code(self) -> int:
+        return {"correct": 0, "patched": 0, "undecided": 3}.get(self, 1)
+
+
+@frozen
+class Statistics:
+    """The work done for one procedure, over all its searches and the check."""
+
+    seconds: float = 0.0
+    goals: int = 0
+    steps: int = 0
+    backtracks: int = 0
+    solver_calls: int = 0
+
+
+@frozen(eq=False)
+class Outcome:
+    """The result for one procedure.
+
+    `patched` and `proof`, its Hoare derivation, are there only if the checker has accepted them.
+    `derivation` is the completion derivation, and `search` the last search that led here.
+    """
+
+    program: Program = field(repr=False)
+    source: Procedure = field(repr=lambda procedure: procedure.name)
+    verdict: Verdict
+    patched: Procedure | None = field(default=None, repr=False)
+    proof: Proof | None = field(default=None, repr=False)
+    derivation: Derivation[Completes] | None = field(default=None, repr=False)
+    search: Search | None = field(default=None, repr=False)
+    witness: Witness | None = field(default=None, repr=False)
+    alternatives: tuple[Outcome, ...] = field(default=(), repr=False)
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    statistics: Statistics = field(factory=Statistics, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict.exit_code == 0
+
+    @property
+    def assignments(self) -> int:
+        """How many assignments and puts were added."""
+        return sum(write.inserted for write in writes_in(self._body))
+
+    @property
+    def places(self) -> int:
+        """At how many points of the source code was added."""
+        inner = [each for s in statements(self._body) if not s.inserted for each in blocks(s)]
+        return sum(
+            statement.inserted and not (number and block[number - 1].inserted)
+            for block in (self._body, *inner)
+            for number, statement in enumerate(block)
+        )
+
+    @property
+    def _body(self) -> Block:
+        return self.patched.body if self.patched else ()
+
+
+@frozen(eq=False)
+class Result:
+    """The outcomes for a program's procedures, and `text`, its source with the checked patches.
+
+    If the invariants are vacuous, `diagnostics` has an error and there are no outcomes.
+    """
+
+    program: Program = field(repr=False)
+    outcomes: tuple[Outcome, ...]
+    text: str = field(repr=False)
+    frame: Frame = "block"
+    diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
+
+    def __getitem__(self, name: str) -> Outcome:
+        for outcome in self.outcomes:
+            if outcome.name == name:
+                return outcome
+        raise KeyError(name)
+
+    @property
+    def exit_code(self) -> int:
+        """0 if all is checked; else 1 if anything is refuted; else 3."""
+        codes = {outcome.verdict.exit_code for outcome in self.outcomes}
+        vacuous = any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
+        return 1 if vacuous or 1 in codes else max(codes, default=0)
+
+    @property
+    def ok(self) -> bool:
+        return self.exit_code == 0
+
+    @property
+    def patched(self) -> Program:
+        """The program with each procedure that has passed the checker in its patched form."""
+        done = {outcome.name: outcome.patched for outcome in self.outcomes}
+        procedures = tuple(done.get(each.name) or each for each in self.program.procedures)
+        return evolve(self.program, procedures=procedures)
+
+
+def procedure_named(program: Program, name: str) -> Procedure:
+    """Raises `InputError`, with a suggestion, if there is none."""
+    for procedure in program.procedures:
+        if procedure.name == name:
+            return procedure
+    hint = suggestion(name, (procedure.name for procedure in program.procedures))
+    raise InputError(Diagnostic("error", f"there is no procedure `{name}`{hint}", program.source))
