@@ -1,0 +1,1 @@
+"""The paper reproduced: its programs, its results table and its experiments. Not installed."""

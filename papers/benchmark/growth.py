@@ -1,0 +1,87 @@
+"""What ten times the size costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from attrs import frozen
+
+from papers.benchmark.families import SMALLEST, Family
+from papers.benchmark.processes import Command, Run, Stopwatch, spydersynth
+from papers.benchmark.report import Report, Target, seconds
+from papers.markdown import table
+
+FACTOR = 10
+ALLOWED = 15
+
+RESOLUTION = 0.02
+"""Two processes that differ by fewer seconds than this cannot be told apart."""
+
+
+@frozen
+class Growth:
+    family: Family
+    start_up: Run
+    small: Run
+    large: Run
+
+    @property
+    def ok(self) -> bool:
+        return self.start_up.code == self.small.code == self.large.code == 0
+
+    @property
+    def time(self) -> float:
+        return self.large.seconds / self.small.seconds
+
+    @property
+    def net_time(self) -> float | None:
+        """None where the small program is lost in the start-up."""
+        small, large = (run.seconds - self.start_up.seconds for run in (self.small, self.large))
+        return large / small if small >= RESOLUTION else None
+
+    @property
+    def memory(self) -> float:
+        return self.large.megabytes / self.small.megabytes
+
+    def row(self) -> list[str]:
+        ratios = (self.time, self.net_time, self.memory) if self.ok else (None, None, None)
+        time, net_time, memory = ("–" if ratio is None else f"{ratio:.1f}" for ratio in ratios)
+        return [
+            self.family.name,
+            f"{self.family.size} → {FACTOR * self.family.size}",
+            seconds(self.start_up),
+            f"{seconds(self.small)} → {seconds(self.large)}",
+            time,
+            net_time,
+            f"{self.small.megabytes:.0f} → {self.large.megabytes:.0f}",
+            memory,
+        ]
+
+
+def measure(family: Family, stopwatch: Stopwatch, folder: Path) -> Growth:
+    def synth(kind: Family, size: int) -> Command:
+        path = folder / f"{kind.lines.__name__}_{size}.spy"
+        path.write_text(kind.program(size))
+        return spydersynth("synth", path)
+
+    commands = (synth(SMALLEST, 1), synth(family, family.size), synth(family, FACTOR * family.size))
+    return Growth(family, *stopwatch.interleaved(*commands))
+
+
+def report(found: Sequence[Growth], stopwatch: Stopwatch) -> Report:
+    def worst(name: str, ratios: list[float | None]) -> Target:
+        known = [ratio for ratio in ratios if ratio is not None]
+        figure = max(known, default=1.0) if all(each.ok for each in found) else None
+        return Target(f"Worst growth in {name}", figure, ALLOWED)
+
+    header = ("Family", "Size", "Start-up (s)", "Time (s)", "×", "× net", "Memory (MB)", "×")
+    return Report(
+        "Growth",
+        (str(stopwatch), table(header, (each.row() for each in found))),
+        (
+            worst("time", [each.time for each in found]),
+            worst("time net of start-up", [each.net_time for each in found]),
+            worst("memory", [each.memory for each in found]),
+        ),
+    )
