@@ -1,0 +1,1 @@
+"""The soundness lab: the paper's lemmas, checked on random programs."""

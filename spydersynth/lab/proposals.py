@@ -1,0 +1,119 @@
+"""Random values that satisfy ground facts: by a local search, and where that sticks, by Z3."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from random import Random
+from typing import Any
+
+from calculus.entailment import Solver
+from calculus.interpreter import evaluate
+from calculus.terms import (
+    COMPARISONS,
+    FALSE,
+    Binary,
+    Expr,
+    Lit,
+    Scalar,
+    Type,
+    Var,
+    operands,
+    subterms,
+)
+from spydersynth.lab.grounding import Values
+
+
+class Proposer:
+    """A source of values. The same `random` gives the same ones."""
+
+    def __init__(self, random: Random) -> None:
+        self.random = random
+
+    @cached_property
+    def solver(self) -> Solver:
+        """Its own, since a model depends on what a solver was asked before."""
+        return Solver()
+
+    def scalar(self, sort: Type, reach: int = 5) -> Scalar:
+        if sort is Type.BOOL:
+            return self.random.random() < 0.5
+        number = self.random.randint(-reach, reach)
+        return number if sort is Type.INT else Fraction(number, self.random.choice((1, 1, 2, 3)))
+
+    def satisfy(self, facts: Iterable[Expr], unknowns: Sequence[Var]) -> Values | None:
+        """Values of `unknowns` under which `facts` hold, or None if there are none.
+
+        Raises `Undecided`.
+        """
+        facts = [each for fact in facts for each in operands("&&", fact)]
+        if FALSE in facts:
+            return None
+        reach = self.random.choice((1, 3, 3, 6, 6, 12, 120))
+        values = {each.name: self.scalar(each.type, reach) for each in unknowns}
+        return values if self._walk(facts, values) else self._solve(facts, unknowns, values)
+
+    def _walk(self, facts: list[Expr], values: Values) -> bool:
+        """Mend one broken fact after another, each through the unknown that is least spoken for."""
+        read = [list(dict.fromkeys(t for t in subterms(f) if isinstance(t, Var))) for f in facts]
+        readers = defaultdict(list)
+        for number, variables in enumerate(read):
+            for variable in variables:
+                readers[variable.name].append(number)
+        uses = dict.fromkeys(values, 0)
+        queue, mends = deque(range(len(facts))), 3 * len(facts) + 4
+        while queue:
+            fact, variables = facts[number := queue.popleft()], read[number]
+            if not _value(fact, values):
+                order = sorted(variables, key=lambda v: uses[v.name] + self.random.random())
+                mended = next((v for v in order if self._mend(fact, v, values)), None)
+                if mended is None or (mends := mends - 1) < 0:
+                    return False
+                uses[mended.name] += 1
+                queue.extend(other for other in readers[mended.name] if other != number)
+            for variable in variables:
+                uses[variable.name] += 1
+        return True
+
+    def _mend(self, fact: Expr, variable: Var, values: Values) -> bool:
+        old = values[variable.name]
+        for candidate in self._candidates(fact, variable, values):
+            values[variable.name] = candidate
+            if _value(fact, values):
+                return True
+        values[variable.name] = old
+        return False
+
+    def _candidates(self, fact: Expr, variable: Var, values: Values) -> Iterator[Scalar]:
+        """Values at and near those where a comparison turns, supposing that it is linear."""
+        name, old = variable.name, values[variable.name]
+        if variable.type is Type.BOOL:
+            yield not old
+            return
+        for atom in subterms(fact):
+            if isinstance(atom, Binary) and atom.op in COMPARISONS:
+                gaps = []
+                for values[name] in (old, old + 1):
+                    gaps.append(_value(atom.left, values) - _value(atom.right, values))
+                root = old - Fraction(gaps[0], gaps[1] - gaps[0]) if gaps[0] != gaps[1] else old
+                step = self.random.choice((0, 1, 1, 2, 3, 5)) * (atom.op != "=")
+                for near in (root + step, root - step, root + 1, root - 1):
+                    yield round(near) if variable.type is Type.INT else Fraction(near)
+
+    def _solve(self, facts: list[Expr], unknowns: Sequence[Var], wish: Values) -> Values | None:
+        """A model that keeps some of `wish`, since Z3's own choices are all alike."""
+        if (model := self.solver.model(facts, unknowns)) is None:
+            return None
+        pins = [Binary("=", each, Lit(wish[each.name])) for each in unknowns]
+        self.random.shuffle(pins)
+        while pins := pins[: len(pins) // 2]:
+            if (closer := self.solver.model([*facts, *pins], unknowns)) is not None:
+                model = closer
+                break
+        return {each.name: model[each] for each in unknowns}
+
+
+def _value(expr: Expr, values: Values) -> Any:
+    return evaluate(expr, lambda variable: values[variable.name])  # type: ignore[attr-defined]

@@ -1,0 +1,77 @@
+"""Random states from which a procedure may be called."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import count as forever
+from itertools import islice
+from random import Random
+
+from calculus.entailment import Undecided
+from calculus.interpreter import broken, launch
+from calculus.program import Assign, Procedure, Program, writes_in
+from calculus.terms import FALSE, Symbol
+from search.witnesses.unrolling import Start
+from spydersynth.lab.grounding import Grounding, Sizes, dims_of, state_of, unknowns
+from spydersynth.lab.proposals import Proposer
+
+LARGEST = 16
+"""The largest size that is tried, for programs that rule out the small ones."""
+
+
+def valid_states(program: Program, procedure: Procedure, random: Random, count: int) -> list[Start]:
+    """`count` pairs of a state and arguments that satisfy the invariants and `requires`.
+
+    They vary in values and in sizes: 0 and 1 are among these, and unrelated dimensions differ.
+    There are fewer if the program allows few sizes, and none if it allows no state.
+    """
+    return starts(program, procedure, Proposer(random), count)
+
+
+def starts(program: Program, procedure: Procedure, proposer: Proposer, count: int) -> list[Start]:
+    """As `valid_states`, from a proposer that has other uses too."""
+    facts = [*(invariant.formula for invariant in program.invariants), *procedure.requires]
+    unset = [w.target for w in writes_in(procedure.body) if isinstance(w, Assign) and not w.value]
+    inputs = list({each.name: each for each in (*procedure.parameters, *unset)}.values())
+    symbols = [*program.data, *inputs]
+    found: list[Start] = []
+    failures = 0
+    for sizes in islice(varied_sizes(dimensions(symbols), proposer.random), 40 * count + 400):
+        if len(found) == count or failures > 2 * count + 20:
+            break
+        if failures > 4 and not found:  # the small sizes seem to be ruled out
+            sizes = {dim: proposer.random.randint(0, LARGEST) for dim in sizes}
+        grounding = Grounding(sizes)
+        ground = [grounding.value(fact, {}) for fact in facts]
+        values = None
+        with suppress(Undecided):
+            values = proposer.satisfy(ground, unknowns(symbols, sizes))
+        if values is None:
+            failures += FALSE not in ground or failures <= 4  # a wrong size costs next to nothing
+            continue
+        start = Start(state_of(program.data, sizes, values), state_of(inputs, sizes, values))
+        if not is_valid(program, procedure, start):
+            raise AssertionError(f"the interpreter does not confirm the state {start}")
+        found.append(start)
+    return found
+
+
+def is_valid(program: Program, procedure: Procedure, start: Start) -> bool:
+    """Whether `procedure` may be called so."""
+    machine = launch(procedure, *start)
+    return not broken(program, start.state) and all(map(machine.value, procedure.requires))
+
+
+def dimensions(symbols: Iterable[Symbol]) -> list[str]:
+    return list(dict.fromkeys(dim for symbol in symbols for dim in dims_of(symbol)))
+
+
+def varied_sizes(dims: list[str], random: Random) -> Iterator[Sizes]:
+    """Sizes without end. The first few are unequal, all 1, unequal the other way, and all 0."""
+    yield {dim: 3 - number % 3 for number, dim in enumerate(dims)}
+    yield dict.fromkeys(dims, 1)
+    yield {dim: 2 + number % 2 for number, dim in enumerate(dims)}
+    yield dict.fromkeys(dims, 0)
+    for _ in forever():
+        yield {dim: random.choice((0, 1, 2, 2, 3, 3, 4, 5)) for dim in dims}
