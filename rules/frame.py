@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from collections.abc import Iterator as Stream
 from typing import Literal, TypeAlias
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
-from calculus.assertions import Assertion, conjuncts, specialize
+from calculus.assertions import Assertion, conjuncts, free, specialize
+from calculus.dependency import related
 from calculus.entailment import Solver
 from calculus.program import (
     Assign,
@@ -20,16 +21,20 @@ from calculus.program import (
     Statement,
     blocks,
     expressions,
+    modified,
     statements,
     writes_in,
 )
 from calculus.terms import (
+    Binary,
     Expr,
     Foreach,
     Iterator,
+    Place,
     Prev,
     Subscript,
     Symbol,
+    Unary,
     Val,
     rewrite,
     subterms,
@@ -98,32 +103,41 @@ def carried_reads(loop: For) -> frozenset[Symbol]:
     return frozenset(found)
 
 
+@frozen
+class _Where:
+    """The iterators around a point, and the tests that every run which gets there has passed."""
+
+    scope: tuple[Iterator, ...] = ()
+    tests: Assertion = ()
+
+
 @define
 class _Past:
-    """What may have been written on the way to a point: by whom, and whether it is restored."""
+    """What may have been written on the way to a point.
+
+    `pending` has the programmer's writes that are not yet restored, the latest last. `written` has
+    all of them, each under a condition that holds on every run that performs it.
+    """
 
     pending: dict[Symbol, Write] = Factory(dict)
-    written: dict[Symbol, Write] = Factory(dict)
+    written: dict[tuple[Place, Assertion], Write] = Factory(dict)
     patched: set[Symbol] = Factory(set)
 
     def __or__(self, other: _Past) -> _Past:
-        return _Past(
-            self.pending | other.pending, self.written | other.written, self.patched | other.patched
-        )
+        pending, written = self.pending | other.pending, self.written | other.written
+        return _Past(pending, written, self.patched | other.patched)
 
-    def record(self, write: Write) -> None:
-        symbol = symbol_of(write.place)
-        if write.inserted:
-            self.patched.add(symbol)
-        else:
-            self.pending.pop(symbol, None)  # so that the latest write is the last entry
-            self.pending[symbol] = self.written[symbol] = write
+    def record(self, write: Write, tests: Assertion) -> None:
+        self.pending.pop(symbol_of(write.place), None)
+        self.pending[symbol_of(write.place)] = write
+        telling = tuple(test for test in tests if test.indices <= write.place.indices)
+        self.written[write.place, telling] = write
 
 
 def overwrites(program: Program, proof: Proof, frame: Frame, solver: Solver) -> list[Overwrite]:
     """Where the patches of a valid proof may change earlier writes. Raises `FrameError`."""
     walk = _Walk(program, proof.conclusion.block, frame, solver)
-    walk.block(proof, _Past(), ())
+    walk.block(proof, _Past(), _Where())
     return walk.found
 
 
@@ -135,8 +149,12 @@ class _Walk:
         self._data, self._frame, self._solver = frozenset(program.data), frame, solver
         self._invariants = conjuncts(invariant.formula for invariant in program.invariants)
         self._patched = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
+        # A test means the same for the rest of a run if it reads none of these.
+        self._varying = modified(
+            tuple(s for s in body if not (isinstance(s, Assign) and s.declares))
+        )
 
-    def block(self, proof: Proof, past: _Past, scope: tuple[Iterator, ...]) -> _Past:
+    def block(self, proof: Proof, past: _Past, where: _Where) -> _Past:
         past = past | _Past()
         straight = False  # whether the programmer's last statement was an assignment or a put
         patched = False  # whether a patch has followed it
@@ -144,57 +162,78 @@ class _Walk:
             statement = step.conclusion.statement if step else None
             ends = statement is None or (bool(blocks(statement)) and not statement.inserted)
             if ends or not (straight or patched):
-                self._restore(past, known, scope)
+                self._restore(past, known, where)
             if step is None or statement is None:
                 break
             if statement.inserted:
-                self._patch(statement, past)
+                self._patch(step, past)
                 patched = True
                 continue
             if straight and patched and not ends:
                 raise FrameError("a patch stands in the middle of straight-line code", statement)
-            past = self._statement(statement, step, past, scope)
+            past = self._statement(statement, step, past, where)
             straight, patched = not ends, False
         return past
 
-    def _restore(self, past: _Past, known: list[Assertion], scope: tuple[Iterator, ...]) -> None:
+    def _restore(self, past: _Past, known: list[Assertion], where: _Where) -> None:
         for symbol in [symbol for symbol in past.pending if symbol in self._patched]:
-            if any(restored(symbol, a, scope, self._invariants, self._solver) for a in known):
+            if any(restored(symbol, a, where.scope, self._invariants, self._solver) for a in known):
                 del past.pending[symbol]
 
-    def _patch(self, patch: Statement, past: _Past) -> None:
-        if not all(statement.inserted for statement in statements((patch,))):
-            raise FrameError("a statement inside a patch is not marked as inserted", patch)
-        for write in writes_in((patch,)):
+    def _patch(self, proof: Proof, past: _Past) -> None:
+        for step in proof.walk():
+            write = step.conclusion.statement
+            if write is not None and not write.inserted:
+                raise FrameError("a statement inside a patch is not marked as inserted", write)
+            if step.premises or not isinstance(write, Write):
+                continue
             symbol = symbol_of(write.place)
             if symbol not in self._data:
-                raise FrameError(f"a patch writes `{symbol.name}`, which is not data", patch)
-            protected = past.written if self._frame == "procedure" else past.pending
-            if symbol in protected:
+                raise FrameError(f"a patch writes `{symbol.name}`, which is not data", write)
+            earlier = past.pending.get(symbol) or self._overwritten(
+                write, step.conclusion.pre, past
+            )
+            if earlier and (symbol in past.pending or self._frame == "procedure"):
                 reason = f"a patch writes `{symbol.name}`, which the programmer's write protects"
-                raise FrameError(reason, protected[symbol])
-            if earlier := past.written.get(symbol):
-                latest = [w for s, w in past.pending.items() if s in self._data] or [earlier]
-                self.found.append(Overwrite(earlier, latest[-1], write))
-            past.record(write)
+                raise FrameError(reason, earlier)
+            if earlier:
+                linked = free(related(self._invariants, [symbol]))
+                causes = [cause for other, cause in past.pending.items() if other in linked]
+                self.found.append(Overwrite(earlier, (causes or [earlier])[-1], write))
+            past.patched.add(symbol)
 
-    def _statement(
-        self, statement: Statement, step: Proof, past: _Past, scope: tuple[Iterator, ...]
-    ) -> _Past:
+    def _overwritten(self, patch: Write, known: Assertion, past: _Past) -> Write | None:
+        """The latest write of the programmer's whose value `patch` may change on some run."""
+        for (place, tests), write in reversed(past.written.items()):
+            if symbol_of(place) == symbol_of(patch.place):
+                # Tests on an index tell which cells were written, if the cells are indexed alike.
+                run = (*known, *(tests if place == patch.place else ()))
+                idle = patch.value is not None and Binary("=", patch.place, patch.value)
+                if not (idle and self._solver.holds(run, idle)):
+                    return write
+        return None
+
+    def _statement(self, statement: Statement, step: Proof, past: _Past, where: _Where) -> _Past:
         self._unaffected(statement, past.patched, [e.free for e in expressions(statement)])
         match statement:
             case Assign() | Put():
-                past.record(statement)
-            case If():
-                then, otherwise = (self.block(branch, past, scope) for branch in step.premises)
+                past.record(statement, where.tests)
+            case If(test):
+                lasting = test.free.isdisjoint(self._varying)
+                then, otherwise = (
+                    self.block(branch, past, evolve(where, tests=where.tests + (case,) * lasting))
+                    for branch, case in zip(step.premises, (test, Unary("!", test)), strict=True)
+                )
                 return then | otherwise
             case For(bindings, body):
                 start = past | _Past()
                 for write in carried_writes(statement):
-                    start.record(write)
+                    if not write.inserted:
+                        start.record(write, where.tests)
                 patches = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
                 self._unaffected(statement, patches, [carried_reads(statement)])
-                return past | self.block(step.premises[0], start, scope + bindings)
+                inside = evolve(where, scope=where.scope + bindings)
+                return past | self.block(step.premises[0], start, inside)
         return past
 
     def _unaffected(

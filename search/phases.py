@@ -7,16 +7,16 @@ from contextlib import suppress
 from functools import cache
 from random import Random
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from calculus.entailment import Solver, Undecided
 from calculus.program import Block, Procedure, Program, Statement, statements
 from calculus.terms import Symbol
 from rules.calculus import Calculus
-from rules.completion.judgment import Completes, Setting
+from rules.completion.judgment import Completes, Setting, elaborate
 from rules.completion.protocol import Oracle, Problem
 from rules.derivation import Derivation
-from rules.frame import Frame
+from rules.frame import Frame, FrameError, overwrites
 from search.engine import OutOfSteps, Search
 from search.strategies import DepthFirst, Strategy
 from search.synthesizers.interface import Synthesizer
@@ -48,11 +48,16 @@ class Phases:
     ) -> Derivation[Completes] | None:
         """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
         oracle = Oracle(self.solver, cache(self._synthesize))
-        for overwrites in (False, True) if self.frame == "block" else (False,):
-            setting = Setting(program, procedure, overwrites=overwrites, frame=self.frame)
-            if found := self._search(setting, pinned, self.strategy, oracle):
-                return found
-        return None
+        setting = Setting(program, procedure, frame=self.frame)
+        if found := self._search(setting, pinned, self.strategy, oracle):
+            return found
+        found = self._search(evolve(setting, overwrites=True), pinned, self.strategy, oracle)
+        if found and self.frame == "procedure":
+            try:  # it will do if on each run its patches leave the written values as they are
+                overwrites(program, elaborate(found), self.frame, self.solver)
+            except FrameError:
+                return None
+        return found
 
     def _search(
         self, setting: Setting, pinned: Iterable[Symbol], strategy: Strategy, oracle: Oracle

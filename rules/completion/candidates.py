@@ -9,7 +9,7 @@ from attrs import evolve
 from calculus.assertions import Assertion, conjuncts, free
 from calculus.dependency import groups
 from calculus.program import Block, If, Program, Statement
-from calculus.terms import Expr, Foreach, Place, Val, Var, subterms, symbol_of
+from calculus.terms import Expr, Foreach, Place, Val, subterms, symbol_of
 from rules.completion.judgment import Completion
 from rules.completion.protocol import DeadEnd, Oracle, Problem
 
@@ -29,27 +29,13 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
         if isinstance(term, Place) and not unbound and symbol_of(term) in allowed:
             found[term] = None
 
-    def reluctance(place: Place) -> tuple[bool, bool, int]:
+    def reluctance(place: Place) -> tuple[bool, bool, bool, int]:
         symbol = symbol_of(place)
-        needs_loop = isinstance(place, Var) and symbol in under_foreach
-        return needs_loop, symbol in setting.source_writes, -declared[symbol]
+        own = bool(goal.loops) and goal.loops[-1][0].index in place.indices
+        shared = symbol in under_foreach and not own
+        return symbol in goal.written, shared, symbol in setting.source_writes, -declared[symbol]
 
     return sorted(found, key=reluctance)
-
-
-def _tiers(goal: Completion, places: list[Place]) -> list[tuple[Place, ...]]:
-    """Growing sets: the current elements; what all elements share; what the programmer wrote."""
-    elementwise = free(fact for fact in goal.setting.invariants if fact.quantified)
-
-    def tier(place: Place) -> int:
-        if symbol_of(place) in goal.written:
-            return 2
-        own = not goal.loops or goal.loops[-1][0].index in place.indices
-        return 0 if own or symbol_of(place) not in elementwise else 1
-
-    ordered = sorted(places, key=tier)
-    levels = sorted({tier(place) for place in places})
-    return [tuple(place for place in ordered if tier(place) <= level) for level in levels]
 
 
 def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
@@ -64,7 +50,9 @@ def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         if set(failing).isdisjoint(group):
             continue
         places = candidates(goal, group)
-        attempts = (oracle.synthesize(Problem(goal.pre, group, t)) for t in _tiers(goal, places))
+        unwritten = tuple(place for place in places if symbol_of(place) not in goal.written)
+        tiers = [tier for tier in dict.fromkeys([unwritten, tuple(places)]) if tier]
+        attempts = (oracle.synthesize(Problem(goal.pre, group, tier)) for tier in tiers)
         found = next((block for block in attempts if block is not None), None)
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)

@@ -65,7 +65,8 @@ class Guess:
         self._loop, self._plan, self._solver = loop, plan, solver
         self._own = tuple(each for each in loop.bindings if each.root in plan.changed)
         self._common = plan.changed - {iterator.root for iterator in self._own}
-        self._wished = tuple(f for f in also(goal.wanted, goal.hopes) if f.free & plan.changed)
+        at_risk = (fact for fact in also(goal.wanted, goal.hopes) if fact.free & plan.changed)
+        self._wished = also(plan.required, at_risk)
         known = conjuncts(goal.pre + self._holding(self._wished, goal.pre))
         self._stamp = newest(known + self._wished, goal.fixed)
         self._links, copies = self._snapshots(known)

@@ -6,7 +6,7 @@ from calculus.assertions import Assertion, free
 from calculus.dependency import groups
 from calculus.entailment import Solver
 from calculus.program import Block, For, If, modified, statements
-from calculus.terms import Symbol
+from calculus.terms import Binary, Expr, Symbol, Val, Var
 from rules.completion.judgment import Completion
 
 LOOKAHEAD = 16
@@ -58,4 +58,15 @@ def in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
         return yes == no or can_wait(group, (), goal.md | yes | no, goal.block[1:])
 
     later = {fact for group in groups(goal.wanted) if once_after(group) for fact in group}
-    return tuple(fact for fact in goal.wanted if fact not in failing and fact not in later)
+    # What fails already is patched later, and that would redo a patch of the same variables here.
+    redone = frozenset().union(*map(_likely_patched, failing)) - branch.writes
+    later |= failing
+    return tuple(fact for fact in goal.wanted if fact not in later and fact.free.isdisjoint(redone))
+
+
+def _likely_patched(fact: Expr) -> frozenset[Symbol]:
+    """What a patch for `fact` may write: `t` for `t = t.prev(0) + d`, and otherwise anything."""
+    match fact:
+        case Binary("=" | "<=>", Var() | Val() as defined, _):
+            return defined.free
+    return fact.free

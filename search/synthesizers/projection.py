@@ -55,12 +55,13 @@ class Projection:
     ) -> Iterator[list[Place]]:
         natural = owners.order()
         yield natural
-        if others := [place for place in reversed(problem.writable) if place not in natural]:
-            yield others + natural
+        others = [place for place in reversed(problem.writable) if place not in natural]
         # The facts that a patch cannot read, or cannot solve, may rule out a first choice.
         if problem.visible != problem.post or not all(fact.linear for fact in facts):
             for spared in natural[:3] if others else ():
                 yield Owners(facts, failing, [p for p in problem.writable if p != spared]).order()
+        if others:
+            yield others + natural
 
     def _attempt(
         self, order: list[Place], facts: Assertion, problem: Problem, solver: Solver

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import TypeAlias
 
 from calculus.assertions import Assertion
 from calculus.entailment import Solver
 from calculus.interpreter import evaluate
-from calculus.program import Assign, Block, If, Put, write
+from calculus.program import Assign, Block, If, Put, write, writes_in
 from calculus.substitution import substitute
 from calculus.terms import (
     FALSE,
@@ -49,12 +50,13 @@ class Repair:
         self._formula = all_of(map(normal, facts))
 
     def block(self) -> Block | None:
-        """The first draft that is right, the plainest being tried first."""
+        """The draft that is right with the fewest writes. One of two writes is good enough."""
+        found: list[Block] = []
         for drafts in (self._by_equation, self._by_clauses, self._by_cases):
-            for draft in drafts():
-                if self._is_right(draft):
-                    return draft
-        return None
+            found += islice(filter(self._is_right, drafts()), 1)
+            if found and len(writes_in(found[-1])) <= 2:
+                break
+        return min(found, key=lambda block: len(writes_in(block)), default=None)
 
     def _is_right(self, draft: Block) -> bool:
         """Whether `draft` establishes the facts, and changes nothing where they hold already."""
