@@ -1,0 +1,31 @@
+"""The paper's rules as they stand, faults and all, completed only where the paper is silent.
+
+Each rule supplies its case of the paper's soundness proof, so where that proof fails, the checker
+rejects the derivation. papers/errata.md lists the faults.
+"""
+
+from rules.as_printed.loops import For, ForeachExtend, ForExtend, ForSpecialize
+from rules.as_printed.patches import SynthBase, SynthLoop
+from rules.as_printed.statements import Conditional, Inv, Put
+from rules.calculus import Calculus
+from rules.checker import HOARE_RULES
+from rules.completion.statements import Assign
+
+__all__ = ["AS_PRINTED"]
+
+AS_PRINTED = Calculus(
+    "as-printed",
+    (
+        *(rule for name, rule in HOARE_RULES.items() if name not in ("For", "For-Shared")),
+        For(),
+        SynthBase(),
+        SynthLoop(),
+        Assign(),
+        Put(),
+        Inv(),
+        ForExtend(),
+        ForeachExtend(),
+        ForSpecialize(),
+        Conditional(),
+    ),
+)
