@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Protocol
 
-from attrs import frozen
+from attrs import field, frozen, validators
 
 from search.engine import Move, Search
 
@@ -48,3 +49,70 @@ class BestFirst:
             if not queue:
                 return
             moves = search.take(heapq.heappop(queue)[-1])
+
+
+@frozen
+class BreadthFirst:
+    """Takes moves in the order in which they were opened, and so finds a short derivation."""
+
+    def explore(self, search: Search) -> None:
+        queue = deque(search.start())
+        while queue and not search.done:
+            queue += search.take(queue.popleft())
+
+
+@frozen
+class IterativeDeepening:
+    """Depth-first down to `depth`, and again to twice that if any move lay deeper."""
+
+    depth: int = field(default=2, validator=validators.gt(0))
+
+    def explore(self, search: Search) -> None:
+        for limit in _doubling(self.depth):
+            stack, cut = search.start()[::-1], False
+            while stack and not search.done:
+                if (move := stack.pop()).depth < limit:
+                    stack += reversed(search.take(move))
+                else:
+                    cut = True
+            if search.done or not cut:
+                return
+
+
+@frozen
+class Beam:
+    """Takes the `width` cheapest moves of each level. If they lead nowhere, it widens twofold."""
+
+    width: int = field(default=2, validator=validators.gt(0))
+    cost: Callable[[Move], float] = fewest_detours
+
+    def explore(self, search: Search) -> None:
+        for width in _doubling(self.width):
+            level, cut = search.start(), False
+            while level and not search.done:
+                level = sorted((move for move in level if move.live), key=self.cost)
+                cut = cut or len(level) > width
+                level = [new for move in level[:width] for new in search.take(move)]
+            if search.done or not cut:
+                return
+
+
+@frozen
+class RandomRestarts:
+    """Depth-first in a random order. After `steps` moves it begins again, with twice as many."""
+
+    steps: int = field(default=32, validator=validators.gt(0))
+
+    def explore(self, search: Search) -> None:
+        for steps in _doubling(self.steps):
+            stack: list[Move] = []
+            moves, limit = search.start(), search.steps + steps
+            while (moves or stack) and not search.done and search.steps < limit:
+                stack += search.random.sample(moves, len(moves))
+                moves = search.take(stack.pop())
+            if search.done or not (moves or stack):
+                return
+
+
+def _doubling(first: int) -> Iterator[int]:
+    return (first * 2**n for n in count())
