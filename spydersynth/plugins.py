@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, TracebackType
 from typing import Any, Literal, TypeAlias
 
+from calculus.entailment import OutOfTime
 from calculus.source import InputError
 from calculus.syntax.wording import suggestion
+from spydersynth.alarm import alarm
 
 Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus"]
 
@@ -49,6 +53,9 @@ NEEDS: Mapping[Kind, str] = {
     "calculus": "completion_rules",
 }
 
+PACKAGES = ("calculus", "rules", "search", "viz", "spydersynth")
+_LIBRARIES = ("attr", "attrs", "lark", "sympy", "z3")
+
 
 class PluginError(InputError):
     """A plug-in cannot be loaded, or has raised an exception. The text names it."""
@@ -58,52 +65,67 @@ def available(kind: Kind) -> dict[str, str]:
     """The names of all plug-ins of this kind, ours first, each with its `module:Name`."""
     from importlib.metadata import entry_points
 
-    installed = {point.name: point.value for point in entry_points(group=GROUPS[kind])}
-    return {**BUILT_IN[kind], **installed, **BUILT_IN[kind]}
+    points = entry_points(group=GROUPS[kind])
+    installed = sorted((point.name, f"{point.module}:{point.attr or ''}") for point in points)
+    return {**BUILT_IN[kind], **dict(installed), **BUILT_IN[kind]}
 
 
-def resolve(kind: Kind, choice: object) -> Any:
-    """The plug-in that `choice` names or is. A class is instantiated without arguments."""
-    name = describe(choice)
-    try:
-        plugin = load(kind, choice) if isinstance(choice, str) else choice
-        plugin = plugin() if isinstance(plugin, type) else plugin
-    except PluginError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise failure(kind, name, error) from error
-    if not hasattr(plugin, NEEDS[kind]):
-        raise PluginError(f"error: `{name}` is no {kind}: it lacks `{NEEDS[kind]}`")
-    return plugin
-
-
-def load(kind: Kind, name: str) -> object:
-    reference = name if ":" in name else BUILT_IN[kind].get(name) or available(kind).get(name)
-    if reference is None:
+def reference(kind: Kind, name: str) -> str:
+    """The `module:Name` or `file.py:Name` that `name` stands for. Nothing is loaded."""
+    found = name if ":" in name else BUILT_IN[kind].get(name) or available(kind).get(name)
+    if found is None:
         known = available(kind)
         choices = f"Choose from {', '.join(known)}, or give file.py:Name"
         raise PluginError(f"error: unknown {kind} `{name}`{suggestion(name, known)}\n{choices}")
-    return load_reference(reference)
+    return found
+
+
+def resolve(kind: Kind, choice: object, deadline: float = math.inf) -> Any:
+    """The plug-in that `choice` names or is. A class is instantiated without arguments."""
+    name = describe(choice)
+    try:
+        with alarm(math.inf if name in BUILT_IN[kind] else deadline):
+            plugin = load_reference(reference(kind, name)) if isinstance(choice, str) else choice
+            plugin = plugin() if isinstance(plugin, type) else plugin
+            fits = hasattr(plugin, NEEDS[kind])
+    except PluginError:
+        raise
+    except OutOfTime as error:
+        message = f"error: the time ran out while the {kind} `{name}` was loading"
+        raise PluginError(_place(error.__traceback__) + message) from None
+    except (Exception, SystemExit) as error:
+        raise failure(kind, name, error) from error
+    if not fits:
+        raise PluginError(f"error: `{name}` is no {kind}: it lacks `{NEEDS[kind]}`")
+    return plugin
 
 
 def load_reference(reference: str) -> object:
     """What `module:Name` or `file.py:Name` refers to."""
     where, _, attribute = reference.rpartition(":")
-    module = _run_file(Path(where)) if where.endswith(".py") else import_module(where)
-    if not hasattr(module, attribute):
-        raise PluginError(
-            f"{where}: error: there is no `{attribute}`{suggestion(attribute, dir(module))}"
-        )
-    return getattr(module, attribute)
+    module = _run_file(path) if (path := file_of(reference)) else import_module(where)
+    try:
+        return attrgetter(attribute)(module)
+    except AttributeError:
+        hint = suggestion(attribute, dir(module))
+        raise PluginError(f"{where}: error: there is no `{attribute}`{hint}") from None
+
+
+def file_of(reference: str) -> Path | None:
+    """The file of a `file.py:Name`, which must exist; None for a `module:Name`."""
+    where = reference.rpartition(":")[0]
+    if not where.endswith(".py"):
+        return None
+    if not Path(where).is_file():
+        raise PluginError(f"{where}: error: there is no such file")
+    return Path(where)
 
 
 def _run_file(path: Path) -> ModuleType:
-    if not path.is_file():
-        raise PluginError(f"{path}: error: there is no such file")
     module = ModuleType(f"spydersynth_plugin_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # where dataclasses look for it
-    exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
     return module
 
 
@@ -114,14 +136,37 @@ def describe(choice: object) -> str:
     return str(getattr(choice, "name", None) or getattr(choice, "__name__", type(choice).__name__))
 
 
-def failure(kind: str, name: str, error: BaseException) -> PluginError:
-    return PluginError(f"error: the {kind} `{name}` failed: {type(error).__name__}: {error}")
+def failure(
+    kind: str, name: str, error: BaseException, trace: TracebackType | None = None
+) -> PluginError:
+    """`error`, blamed on a plug-in. `trace` is the part of its traceback from that plug-in on."""
+    place, text = _place(trace or error.__traceback__), str(error)
+    if isinstance(error, SyntaxError) and error.filename and error.lineno:
+        place, text = f"{error.filename}:{error.lineno}: ", error.msg
+    cause = f"{type(error).__name__}: {text}" if text else type(error).__name__
+    return PluginError(f"{place}error: the {kind} `{name}` failed: {cause}")
 
 
 def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> PluginError | None:
     """`error`, blamed on the last of `suspects` that was running. They are keyed by their `id`."""
-    blamed, trace = None, error.__traceback__
+    for step in reversed(list(_steps(error.__traceback__))):
+        if suspect := suspects.get(id(step.tb_frame.f_locals.get("self"))):
+            return failure(*suspect, error, step)
+    return None
+
+
+def _place(trace: TracebackType | None) -> str:
+    """`file:line: `, for the last line that ran of the first outside file that `trace` enters."""
+    known = {*PACKAGES, *_LIBRARIES, *sys.stdlib_module_names}
+    lines: dict[str, int] = {}
+    for step in _steps(trace):
+        package = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in known and not (file := step.tb_frame.f_code.co_filename).startswith("<"):
+            lines[file] = step.tb_lineno
+    return next((f"{file}:{line}: " for file, line in lines.items()), "")
+
+
+def _steps(trace: TracebackType | None) -> Iterator[TracebackType]:
     while trace is not None:
-        blamed = suspects.get(id(trace.tb_frame.f_locals.get("self")), blamed)
+        yield trace
         trace = trace.tb_next
-    return failure(*blamed, error) if blamed else None
