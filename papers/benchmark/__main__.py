@@ -6,16 +6,19 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
 
 import click
-from attrs import frozen
+from attrs import evolve, frozen
 
+from calculus.source import InputError
 from papers.benchmark import boogie, growth
 from papers.benchmark.families import FAMILIES
-from papers.benchmark.processes import ROOT, Stopwatch, byte_compile
+from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
+from papers.published import PUBLISHED, TABLE_1
 
 T = TypeVar("T")
 
@@ -27,6 +30,7 @@ class Bench:
     programs: Path
     only: str
     stopwatch: Stopwatch
+    cvc5_limit: float
     folder: Path
 
     def boogie(self) -> Report:
@@ -40,8 +44,22 @@ class Bench:
         found = [growth.measure(family, self.stopwatch, self.folder) for family in families]
         return growth.report(found, self.stopwatch)
 
+    def cvc5(self) -> Report:
+        if not find_spec("cvc5"):
+            return Report("Against cvc5", ("Skipped: install cvc5 with `pip install '.[bench]'`.",))
+        # A child's peak memory is never below its parent's, so Z3 is loaded late, and this is last.
+        from papers.benchmark import rival
+
+        stopwatch = evolve(self.stopwatch, limit=self.cvc5_limit)
+        found = [c for each in self._sources() for c in rival.measure(each, stopwatch, self.folder)]
+        return rival.report(found, stopwatch)
+
     def _sources(self) -> Iterator[Path]:
-        return self._chosen([(path.stem, path) for path in sorted(self.programs.glob("*.spy"))])
+        """In the paper's order, and any others after them."""
+        ranks = {stem: rank for rank, stem in enumerate(PUBLISHED)}
+        paths = sorted(self.programs.glob("*.spy"))
+        paths.sort(key=lambda path: ranks.get(path.stem.lower(), len(ranks)))
+        return self._chosen([(path.stem, path) for path in paths])
 
     def _chosen(self, named: Sequence[tuple[str, T]]) -> Iterator[T]:
         chosen = [(name, each) for name, each in named if self.only.lower() in name.lower()]
@@ -52,23 +70,30 @@ class Bench:
             yield each
 
 
-SECTIONS = {"boogie": Bench.boogie, "growth": Bench.growth}
+SECTIONS = {"boogie": Bench.boogie, "growth": Bench.growth, "cvc5": Bench.cvc5}
 FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
+SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
 
 
-@click.command()
+@click.command(context_settings={"show_default": True})
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)))
 @click.option("--programs", type=FOLDER, help="Measure these .spy files, not papers/table1.")
 @click.option("--only", default="", metavar="TEXT", help="Only names that contain TEXT.")
-@click.option("--repeats", type=click.IntRange(min=1), default=5, show_default=True)
+@click.option("--repeats", type=click.IntRange(min=1), default=5, help="Runs for each median.")
 @click.option("--cpu", is_flag=True, help="CPU time, not wall-clock time: for a busy machine.")
 @click.option(
     "--limit",
-    type=click.FloatRange(min=0, min_open=True, max=86400),
+    type=SECONDS,
     default=60.0,
-    show_default=True,
     metavar="SECONDS",
-    help="Stop any run of spydersynth or Boogie after this time.",
+    help="The time-out of a run against Boogie, or for growth.",
+)
+@click.option(
+    "--cvc5-limit",
+    type=SECONDS,
+    default=10.0,
+    metavar="SECONDS",
+    help="The time-out of a run against cvc5, for both sides.",
 )
 @click.option("--keep", type=FOLDER, help="Leave the generated inputs in this folder.")
 def main(
@@ -78,6 +103,7 @@ def main(
     repeats: int,
     cpu: bool,
     limit: float,
+    cvc5_limit: float,
     keep: Path | None,
 ) -> None:
     """Print the named sections, or all, as Markdown. Exit with 1 if a target is not met.
@@ -92,10 +118,13 @@ def main(
         folder = keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         stopwatch = Stopwatch(repeats, limit, cpu)
-        bench = Bench(programs or ROOT / "papers" / "table1", only, stopwatch, folder)
+        bench = Bench(programs or TABLE_1, only, stopwatch, cvc5_limit, folder)
         for name, section in SECTIONS.items():
             if name in sections or not sections:
-                report = section(bench)
+                try:
+                    report = section(bench)
+                except InputError as error:
+                    raise click.UsageError(str(error)) from error
                 print(report, flush=True)
                 met &= all(target.met for target in report.targets)
     sys.exit(0 if met else 1)

@@ -35,25 +35,27 @@ class Growth:
         return self.large.seconds / self.small.seconds
 
     @property
-    def net_time(self) -> float | None:
-        """None where the small program is lost in the start-up."""
-        small, large = (run.seconds - self.start_up.seconds for run in (self.small, self.large))
-        return large / small if small >= RESOLUTION else None
+    def net_time(self) -> float:
+        return self._net(self.large) / self._net(self.small)
+
+    def _net(self, run: Run) -> float:
+        return max(run.seconds - self.start_up.seconds, RESOLUTION)
 
     @property
     def memory(self) -> float:
         return self.large.megabytes / self.small.megabytes
 
     def row(self) -> list[str]:
-        ratios = (self.time, self.net_time, self.memory) if self.ok else (None, None, None)
-        time, net_time, memory = ("–" if ratio is None else f"{ratio:.1f}" for ratio in ratios)
+        ratios = (self.time, self.net_time, self.memory)
+        time, net_time, memory = (f"{ratio:.1f}" if self.ok else "–" for ratio in ratios)
+        rough = self.ok and self._net(self.small) == RESOLUTION
         return [
             self.family.name,
             f"{self.family.size} → {FACTOR * self.family.size}",
             seconds(self.start_up),
             f"{seconds(self.small)} → {seconds(self.large)}",
             time,
-            net_time,
+            f"≥ {net_time}" if rough else net_time,
             f"{self.small.megabytes:.0f} → {self.large.megabytes:.0f}",
             memory,
         ]
@@ -70,9 +72,8 @@ def measure(family: Family, stopwatch: Stopwatch, folder: Path) -> Growth:
 
 
 def report(found: Sequence[Growth], stopwatch: Stopwatch) -> Report:
-    def worst(name: str, ratios: list[float | None]) -> Target:
-        known = [ratio for ratio in ratios if ratio is not None]
-        figure = max(known, default=1.0) if all(each.ok for each in found) else None
+    def worst(name: str, ratios: list[float]) -> Target:
+        figure = max(ratios) if all(each.ok for each in found) else None
         return Target(f"Worst growth in {name}", figure, ALLOWED)
 
     header = ("Family", "Size", "Start-up (s)", "Time (s)", "×", "× net", "Memory (MB)", "×")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import compileall
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -52,7 +53,7 @@ class Stopwatch:
 
     def __str__(self) -> str:
         clock = "CPU" if self.cpu else "wall-clock"
-        runs = f"medians of {self.repeats} interleaved runs" if self.repeats > 1 else "one run each"
+        runs = f"medians of {self.repeats} runs" if self.repeats > 1 else "one run each"
         return f"Whole processes, {clock} time, {runs}, the project byte-compiled first."
 
     def once(self, command: Command) -> Run:
@@ -65,7 +66,8 @@ class Stopwatch:
                 stdout=output,
                 stderr=subprocess.DEVNULL,
             )
-            timer = threading.Timer(self.limit, child.kill)
+            # Not `child.kill`, which might reap the child, and its figures, before `wait4` does.
+            timer = threading.Timer(self.limit, os.kill, (child.pid, signal.SIGKILL))
             timer.start()
             try:
                 _, status, usage = os.wait4(child.pid, 0)
