@@ -128,7 +128,8 @@ def load(
         variable = translate_symbol(symbol)
         level: dict[tuple[int, ...], Any] = {(): state[key(symbol)]}
         for dim in variable.dims:
-            sizes |= {dim: len(row) for row in level.values()}
+            if level:  # an empty collection says nothing of the size of its rows
+                sizes[dim] = len(next(iter(level.values())))
             level = {(*at, i): part for at, row in level.items() for i, part in enumerate(row)}
         cells = {at: _exact(variable, value) for at, value in level.items()}
         sparse = Array({at: value for at, value in cells.items() if value}, ZERO[variable.sort])

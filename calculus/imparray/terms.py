@@ -101,6 +101,11 @@ def joined(op: str, operands: Iterable[Term]) -> Term:
     return parts[0] if parts else Lit(op == "&&")
 
 
+def operands(op: str, term: Term) -> tuple[Term, ...]:
+    """What `joined` makes `term` from."""
+    return term.arguments if isinstance(term, Apply) and term.op == op else (term,)
+
+
 def between(low: Term, term: Term, high: Term) -> Assertion:
     """`low ≤ term < high`"""
     return apply("<=", low, term), apply("<", term, high)

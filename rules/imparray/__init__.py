@@ -1,0 +1,1 @@
+"""Hoare logic for ImpArray, and the way to it from a Spyder derivation."""
