@@ -67,3 +67,17 @@ def walk(block: Block) -> Iterator[Statement]:
 def assigned(block: Block) -> tuple[Var, ...]:
     """The variables and arrays that `block` may change, in the order of their first writes."""
     return tuple(dict.fromkeys(s.target for s in walk(block) if isinstance(s, Assign | Update)))
+
+
+def terms_in(block: Block) -> Iterator[Term]:
+    """The expressions, targets and loop invariants of `block`, at any depth."""
+    for statement in walk(block):
+        match statement:
+            case Assign(target, value):
+                yield from (target, value or target)
+            case Update(target, indices, value):
+                yield from (target, *indices, value)
+            case If(test):
+                yield test
+            case While(test, _, invariants):
+                yield from (test, *invariants)

@@ -29,10 +29,6 @@ from rules.hoare_loops import LoopInvariant
 from rules.imparray.invariants import Loop
 
 
-def is_snapshot(statement: Statement) -> bool:
-    return isinstance(statement, Assign) and statement.target.stamp > 0
-
-
 def unused_stamps(proof: Proof) -> Iterator[int]:
     """The stamps above all that `proof` has."""
     highest = 0
@@ -46,9 +42,11 @@ def unused_stamps(proof: Proof) -> Iterator[int]:
     return count(highest + 1)
 
 
-def outline(proof: Proof, stamps: Iterator[int]) -> Block:
-    """The translated block of `proof`, annotated. Its own snapshots get `stamps`."""
-    wanted = frozenset(map(translate_symbol, symbols_in(proof.conclusion.post)))
+def outline(proof: Proof, stamps: Iterator[int], wanted: frozenset[Var] = frozenset()) -> Block:
+    """The translated block of `proof`, annotated, at whose end the `wanted` ghosts have values.
+
+    Snapshots for which `proof` has no ghost get `stamps`.
+    """
     return needed(_block(proof, (), stamps), wanted)
 
 

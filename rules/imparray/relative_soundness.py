@@ -27,7 +27,8 @@ def translate_proof(proof: spyder.Proof) -> Proof:
     """From ⟨P⟩ B ⟨Q⟩, a derivation of {trans P} trans B {trans Q}, for `check_proof` to judge."""
     triple, stamps = proof.conclusion, unused_stamps(proof)
     pre, post = translate_assertion(triple.pre), translate_assertion(triple.post)
-    return _consequence(_Forwards(stamps, triple.fixed).block(pre, outline(proof, stamps)), post)
+    block = outline(proof, stamps, free(post))
+    return _consequence(_Forwards(stamps, triple.fixed).block(pre, block), post)
 
 
 def _consequence(proof: Proof, post: Assertion, choices: Choices = ()) -> Proof:

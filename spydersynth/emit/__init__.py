@@ -1,0 +1,50 @@
+"""A program in another language: Boogie, ImpArray or Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from attrs import evolve
+
+from calculus.program import Program
+from calculus.source import InputError
+from calculus.syntax.limits import deep_recursion
+from calculus.syntax.wording import alternatives
+from spydersynth.api import TIMEOUT, verify
+from spydersynth.emit.boogie import Boogie
+from spydersynth.emit.listing import Listing
+from spydersynth.emit.python import python_module
+from spydersynth.results import Result
+
+__all__ = ["emit"]
+
+_LISTINGS: Mapping[str, type[Listing]] = {"boogie": Boogie, "imparray": Listing}
+LANGUAGES = (*_LISTINGS, "python")
+
+
+@deep_recursion()
+def emit(subject: Result | Program, to: str, *, timeout: float | None = TIMEOUT) -> str:
+    """The patched procedures of a `Result`, or a `Program` as it is, in the language `to`.
+
+    The loop invariants of a `Program` come from `verify`, which is given `timeout` seconds.
+    Raises `InputError` if the language is unknown, or if the result is not `ok`.
+    """
+    if to not in LANGUAGES:
+        known = alternatives([f"`{language}`" for language in LANGUAGES])
+        raise InputError(f"error: the language is {known}, not `{to}`")
+    program = subject if isinstance(subject, Program) else _patched(subject)
+    if to == "python":
+        return python_module(program)
+    result = subject if isinstance(subject, Result) else verify(program, timeout=timeout)
+    proofs = {outcome.name: outcome.proof for outcome in result.outcomes if outcome.proof}
+    return _LISTINGS[to].of(program, proofs)
+
+
+def _patched(result: Result) -> Program:
+    """The program with the procedures that `result` is about, and no unchecked one."""
+    if not result.ok:
+        failed = [f"`{each.name}` is {each.verdict}" for each in result.outcomes if not each.ok]
+        reason = ", ".join(failed) or "the invariants are vacuous"
+        raise InputError(f"error: there is no checked program to emit: {reason}")
+    procedures = tuple(outcome.patched for outcome in result.outcomes if outcome.patched)
+    return evolve(result.program, procedures=procedures)

@@ -1,0 +1,89 @@
+"""A whole program in Boogie. It has no `assume` and no axiom, so Boogie takes nothing on trust."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import ClassVar, Self
+
+from calculus.imparray.printer import ATOM, Text
+from calculus.imparray.program import Block, assigned
+from calculus.imparray.terms import Apply, Lit, Size, Term
+from calculus.imparray.translation import translate_symbol
+from calculus.program import Program
+from calculus.terms import Collection
+from calculus.terms import Lit as SpyderLit
+from spydersynth.emit.listing import Listing
+
+_DIVISIONS: Mapping[str, tuple[str, str]] = {
+    "/": ("divide", "(a: real, b: real): real { if b == 0.0 then 0.0 else a / b }"),
+    "div": ("quotient", "(a: int, b: int): int { if b == 0 then 0 else a div b }"),
+    "%": ("remainder", "(a: int, b: int): int { if b == 0 then a else a mod b }"),
+}
+"""Boogie leaves division by zero open, and Spyder does not."""
+
+_KEYWORDS = """
+    assert assume async axiom break call complete exists extends finite free function goto
+    implementation lambda modifies old par return returns type unique where yield
+    RNA RNE RTN RTP RTZ rmode roundNearestTiesToAway roundNearestTiesToEven roundTowardNegative
+    roundTowardPositive roundTowardZero
+"""
+_SOLVER_NAMES = "ControlFlow tickleBool"
+
+
+class Boogie(Listing):
+    keywords: ClassVar[frozenset[str]] = Listing.keywords - {"ghost", "size", "skip"} | {
+        *_KEYWORDS.split(),
+        *_SOLVER_NAMES.split(),
+    }
+    ghost_mark: ClassVar[str] = ""
+
+    @staticmethod
+    def spell(name: str) -> str:
+        return re.sub(r"[^\w$?'.]", lambda found: f"_u{ord(found[0]):x}", name, flags=re.ASCII)
+
+    def for_program(self, program: Program) -> Self:
+        sizes = ((size, f"{size.dim.replace('[]', '.row')}.size") for size in _sizes(program))
+        divisions = ((op, name) for op, (name, _) in _DIVISIONS.items())
+        return super().for_program(program).naming(sizes).naming(divisions)
+
+    def constant(self, constant: Lit) -> str:
+        sort, value = SpyderLit(constant.value).type, self.term(Lit(constant.value))
+        return f"function {{:inline}} {self.term(constant)}: {sort} {{ {value} }}"
+
+    def definitions(self, program: Program, procedures: str) -> list[list[str]]:
+        return [
+            [f"const {self.term(size)}: int;" for size in _sizes(program)],
+            [
+                f"function {{:inline}} {self.names[op]}{definition}"
+                for op, (_, definition) in _DIVISIONS.items()
+                if f"{self.names[op]}(" in procedures
+            ],
+        ]
+
+    def clauses(self, program: Program, body: Block) -> list[str]:
+        written = set(assigned(body))
+        changed = [each for each in map(translate_symbol, program.data) if each in written]
+        modifies = [f"modifies {self.listed(changed)};"] if changed else []
+        return modifies + [f"requires {self.term(size)} >= 0;" for size in _sizes(program)]
+
+    def text(self, term: Term) -> Text:
+        match term:
+            case Size():
+                return self.names[term], ATOM
+            case Lit(_, str()):
+                return f"{self.names[term]}()", ATOM
+            case Apply(op, arguments) if _may_divide_by_zero(term):
+                return f"{self.names[op]}({self.listed(arguments)})", ATOM
+        return super().text(term)
+
+
+def _sizes(program: Program) -> list[Size]:
+    dims = (dim for each in program.data if isinstance(each, Collection) for dim in each.dims)
+    return list(map(Size, dict.fromkeys(dims)))
+
+
+def _may_divide_by_zero(term: Term) -> bool:
+    if not (isinstance(term, Apply) and term.op in _DIVISIONS):
+        return False
+    return not (isinstance(divisor := term.arguments[1], Lit) and divisor.value)

@@ -1,0 +1,91 @@
+"""A whole program in ImpArray, with contracts and loop invariants."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import chain
+from typing import Self
+
+from attrs import evolve
+
+from calculus.imparray.printer import Printer
+from calculus.imparray.program import Assign, Block, assigned
+from calculus.imparray.terms import Lit, substitute_all
+from calculus.imparray.translation import (
+    translate_assertion,
+    translate_expression,
+    translate_symbol,
+)
+from calculus.program import Procedure, Program
+from rules.hoare import Proof
+from rules.imparray.outline import outline, unused_stamps
+from spydersynth.emit.natural import natural_outline
+
+
+class Listing(Printer):
+    """The layout that ImpArray and Boogie share. Where Boogie differs, it overrides a method."""
+
+    @classmethod
+    def of(cls, program: Program, proofs: Mapping[str, Proof]) -> str:
+        """`program`, with the loop invariants of `proofs`, or else with the natural ones."""
+        printer = cls(cls.no_names(), [invariant.name for invariant in program.invariants])
+        printer = printer.for_program(program)
+        data = [f"var {printer.typed(translate_symbol(symbol))};" for symbol in program.data]
+        constants = (Lit(each.value, each.name) for each in program.constants)
+        procedures = []
+        for procedure in program.procedures:
+            proof = proofs.get(procedure.name)
+            if proof is None:
+                body = natural_outline(program, procedure)
+            else:
+                body = outline(proof, unused_stamps(proof))
+            procedures.append(printer._procedure(program, procedure, body))
+        sections = [
+            list(map(printer.constant, constants)),
+            data,
+            *printer.definitions(program, "\n".join(chain(*procedures))),
+            *procedures,
+        ]
+        return "\n".join("\n".join(lines) + "\n" for lines in sections if lines)
+
+    def for_program(self, program: Program) -> Self:
+        """A printer with names for all that `program` declares."""
+        printer = self.declaring(map(translate_symbol, program.data))
+        printer = printer.naming((translate_expression(c), c.name or "") for c in program.constants)
+        return printer.naming((each.name, each.name) for each in program.procedures)
+
+    def constant(self, constant: Lit) -> str:
+        return f"const {self.term(constant)} = {self.term(Lit(constant.value))};"
+
+    def definitions(self, program: Program, procedures: str) -> list[list[str]]:
+        """The sections that define what the `procedures` use and the language lacks."""
+        return []
+
+    def clauses(self, program: Program, body: Block) -> list[str]:
+        """What a contract starts with."""
+        return []
+
+    def _procedure(self, program: Program, procedure: Procedure, body: Block) -> list[str]:
+        # A parameter cannot be assigned, so one that the body writes is copied to a local.
+        written, parameters = assigned(body), tuple(map(translate_symbol, procedure.parameters))
+        inputs = {p: evolve(p, name=f"{p.name}.in") if p in written else p for p in parameters}
+        body = (*(Assign(p, given) for p, given in inputs.items() if given != p), *body)
+        local = [each for each in assigned(body) if each not in self.names]
+        inner = self.declaring((*inputs.values(), *local))
+
+        requires = substitute_all(translate_assertion(procedure.requires), inputs)
+        invariants = [self.term(translate_expression(each.formula)) for each in program.invariants]
+        contract = [
+            *self.clauses(program, body),
+            *(f"requires {text};" for text in (*invariants, *map(inner.term, requires))),
+            *(f"ensures {text};" for text in invariants),
+        ]
+        head = f"{self.names[procedure.name]}({', '.join(map(inner.typed, inputs.values()))})"
+        return [
+            f"procedure {head}",
+            *(f"  {clause}" for clause in contract),
+            "{",
+            *(f"  {self.ghost_mark * bool(each.stamp)}var {inner.typed(each)};" for each in local),
+            *inner.lines(body, "  "),
+            "}",
+        ]

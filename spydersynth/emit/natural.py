@@ -1,0 +1,52 @@
+"""Loop invariants for code that has no proof: that each iteration keeps the data invariants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count
+
+from calculus import program as spyder
+from calculus.assertions import Assertion, conjuncts, specialize
+from calculus.imparray.program import Block
+from calculus.imparray.translation import conditional, translate_block
+from calculus.terms import Foreach
+from rules.hoare_loops import LoopInvariant, elementwise
+from rules.imparray.invariants import Loop
+from rules.imparray.outline import annotated, needed
+
+_FIRST_STAMP = 4  # those below are the loop rules' own
+
+
+def natural_outline(program: spyder.Program, procedure: spyder.Procedure) -> Block:
+    """The translated body of `procedure`, with the invariants that the paper's For rule tries."""
+    facts = conjuncts(invariant.formula for invariant in program.invariants)
+    return needed(_block(procedure.body, facts, (), count(_FIRST_STAMP)))
+
+
+def _block(
+    block: spyder.Block, facts: Assertion, loops: tuple[Loop, ...], stamps: Iterator[int]
+) -> Block:
+    parts: Block = ()
+    for statement in block:
+        if isinstance(statement, spyder.If):
+            sides = (_block(side, facts, loops, stamps) for side in spyder.blocks(statement))
+            parts += (conditional(statement, *sides),)
+        elif isinstance(statement, spyder.For):
+            loop = Loop(statement, _invariant(statement, facts), next(stamps), loops)
+            here = (specialize(formula, statement.bindings) for formula in loop.invariant.after)
+            inner = conjuncts((*loop.invariant.kept, *here))
+            parts += annotated(loop, _block(statement.body, inner, (*loops, loop), stamps))
+        else:
+            parts += translate_block((statement,))
+    return parts
+
+
+def _invariant(loop: spyder.For, facts: Assertion) -> LoopInvariant:
+    own = tuple(iterator for iterator in loop.bindings if iterator.root in loop.writes)
+    elements = tuple(
+        fact
+        for fact in facts
+        if isinstance(fact, Foreach) and fact.index.dim == loop.index.dim and elementwise(fact, own)
+    )
+    kept = tuple(fact for fact in facts if fact not in elements)
+    return LoopInvariant(kept, elements, elements, own, (), 0)
