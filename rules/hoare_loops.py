@@ -165,7 +165,11 @@ def iteration(loop: program.For, invariant: LoopInvariant) -> Triple:
     post = [at_next(fact, loop) for fact in invariant.kept]
     post += [specialize(formula, loop.bindings) for formula in invariant.after]
     if invariant.shared:
-        pre += [*in_range(another(loop)), Binary("!=", Idx(another(loop)), Idx(here))]
+        # Not j < n: a loop over one element has no such j, and its premise would be vacuous.
+        pre += [
+            Binary("<=", Lit(0), Idx(another(loop))),
+            Binary("!=", Idx(another(loop)), Idx(here)),
+        ]
         pre += [unchanged(symbol, stamp + 3) for symbol in invariant.shared]
         for formula in (*invariant.before, *invariant.after):
             post += undisturbed(formula, loop, invariant)
@@ -204,6 +208,8 @@ class ForShared(HoareRule):
         yield Require("the loop's index is not free outside it", closed)
         fresh = witness.stamp >= newest((*witness.kept, *formulas), goal.fixed)
         yield Require("the rule's ghosts are fresh", fresh)
+        changing = (*witness.shared, *(iterator.root for iterator in witness.own))
+        yield Require("no ghost is own or shared", not any(symbol.stamp for symbol in changing))
         apart = all(iterator.root not in witness.shared for iterator in witness.own)
         confined = apart and not strays(loop, witness)
         yield Require("B writes nothing free in ψ or φ but its own iterators", confined)

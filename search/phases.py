@@ -10,7 +10,7 @@ from random import Random
 from attrs import Factory, define, evolve
 
 from calculus.entailment import Solver, Undecided
-from calculus.program import Block, Procedure, Program, Statement, statements
+from calculus.program import Block, Procedure, Program, statements
 from calculus.terms import Symbol
 from rules.calculus import Calculus
 from rules.completion.judgment import Completes, Setting, elaborate
@@ -20,6 +20,7 @@ from rules.frame import Frame, FrameError, overwrites
 from search.engine import OutOfSteps, Search
 from search.strategies import DepthFirst, Strategy
 from search.synthesizers.interface import Synthesizer
+from search.synthesizers.vetting import vetted
 
 
 @define
@@ -74,12 +75,4 @@ class Phases:
             patch = self.synthesizer.synthesize(problem, self.solver)
         except Undecided:
             return None
-        if patch is None:
-            return None
-        if not isinstance(patch, tuple | list) or not all(isinstance(s, Statement) for s in patch):
-            raise BadPatch(f"it returned {type(patch).__name__}, not statements or None")
-        return tuple(patch)
-
-
-class BadPatch(TypeError):
-    """A synthesizer has returned something that is no block."""
+        return None if patch is None else vetted(patch)

@@ -20,9 +20,10 @@ from calculus.syntax.limits import deep_recursion
 from calculus.syntax.reader import parse
 from rules.calculus import Calculus
 from rules.frame import Frame
-from search.phases import BadPatch, Phases
+from search.phases import Phases
 from search.strategies import Strategy
 from search.synthesizers.interface import Synthesizer
+from search.synthesizers.vetting import BadPatch
 from search.witnesses.vacuity import vacuity
 from spydersynth import plugins
 from spydersynth.alarm import alarm
@@ -112,7 +113,9 @@ class _Job:
             "synthesizer": synthesizer,
         }
         self._names = {kind: plugins.describe(choice) for kind, choice in choices.items()}
-        found = {kind: plugins.resolve(kind, choice) for kind, choice in choices.items()}
+        found = {
+            kind: plugins.resolve(kind, choice, self._deadline) for kind, choice in choices.items()
+        }
         self.phases = Phases(
             found["calculus"], found["strategy"], found["synthesizer"], Solver(self._deadline)
         )

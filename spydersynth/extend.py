@@ -1,6 +1,6 @@
 """The public names for writing strategies, synthesizers, rules and calculi."""
 
-from calculus.entailment import Answer, Solver
+from calculus.entailment import Answer, Solver, Undecided
 from calculus.program import Assign, For, If, Put, write
 from calculus.substitution import substitute
 from calculus.syntax.printer import show
@@ -50,6 +50,7 @@ __all__ = [
     "Triple",
     "Type",
     "Unary",
+    "Undecided",
     "Val",
     "Var",
     "proofs",

@@ -35,14 +35,17 @@ def spliced(program: Program, *outcomes: Outcome) -> str:
 def _faithful(result: Result) -> str | None:
     """The patched text, if it reads back as the program that was checked."""
     text = spliced(result.program, *result.outcomes)
-    if text is result.program.source.text:
-        return text
-    checked = result.patched
+    untouched = text is result.program.source.text
+    return text if untouched or reads_back(text, result.patched) else None
+
+
+def reads_back(text: str, checked: Program) -> bool:
+    """Whether `text` is the program `checked`, but for the marks on its patches."""
     plain = tuple(evolve(each, body=unmarked(each.body)) for each in checked.procedures)
     try:
-        return text if parse(text) == evolve(checked, procedures=plain) else None
+        return parse(text) == evolve(checked, procedures=plain)
     except InputError:
-        return None
+        return False
 
 
 def _withdrawn(outcome: Outcome) -> Outcome:

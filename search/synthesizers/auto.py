@@ -5,7 +5,6 @@ from __future__ import annotations
 from calculus.entailment import Solver
 from calculus.program import Block
 from rules.completion.protocol import Problem
-from search.synthesizers.algebra import Algebra
 from search.synthesizers.projection import Projection
 
 
@@ -15,4 +14,8 @@ class Auto:
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
         if all(fact.linear for fact in problem.visible):
             return Projection().synthesize(problem, solver)
-        return Algebra().synthesize(problem, solver)
+        from search.synthesizers.algebra import Algebra
+        from search.synthesizers.cegis import Cegis
+
+        patch = Algebra().synthesize(problem, solver)
+        return Cegis().synthesize(problem, solver) if patch is None else patch

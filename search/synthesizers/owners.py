@@ -71,7 +71,8 @@ class Owners:
             taken = [place for place in self._places[fact] if place in self._owned]
             others = [place for place in self._places[fact] if place not in self._owned]
             another_case = any(levels[p][fact] == self._owned[p][1] == BY_CASES for p in taken)
-            if another_case or not others:
+            defines = any(levels[place][fact] == ALONE for place in others)
+            if not others or (another_case and not defines):
                 continue
 
             def preference(place: Place, fact: Expr = fact) -> tuple[int, bool, int, int]:
