@@ -1,0 +1,143 @@
+"""Checking a saved proof: its source is read again, and its derivations go through the checker."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+from attrs import evolve
+
+from calculus.entailment import OutOfTime, Solver
+from calculus.program import Procedure, Program
+from calculus.source import Diagnostic, InputError, Source
+from calculus.syntax.files import read
+from calculus.syntax.limits import deep_recursion
+from calculus.syntax.reader import parse
+from calculus.terms import FALSE
+from rules import checker
+from rules.hoare import Proof
+from search.witnesses.vacuity import vacuity
+from spydersynth.alarm import alarm
+from spydersynth.evidence.decoding import Reader, name_of
+from spydersynth.evidence.forms import MAX_BYTES, Malformed
+from spydersynth.evidence.proof_file import digest, document_in
+from spydersynth.explanations import Explainer, vacuous
+from spydersynth.patched_text import unmarked
+from spydersynth.results import Outcome, Result, Verdict
+
+
+def check(
+    path: str | os.PathLike[str],
+    *,
+    program: str | os.PathLike[str] | None = None,
+    partial: bool = False,
+    timeout: float | None = 120.0,
+) -> Result:
+    """Replay the proof in the file `path`. Raises `InputError` if that is no proof file.
+
+    With `program`, that file must hold the patched text that the proof is about. A procedure that
+    the proof does not cover is undecided, or with `partial`, draws a warning.
+    """
+    deadline = math.inf if timeout is None else time.monotonic() + timeout
+    file = Source("<stdin>" if path == "-" else os.fspath(path), "")
+    try:
+        document = document_in(_content(path, file))
+        with deep_recursion():
+            if document["digest"] != digest(document):
+                return _refused(file, "Digest", "the file has been changed since it was saved")
+            if program is not None and read(program).text != document["patched"]:
+                reason = f"`{os.fspath(program)}` is not the patched program that it is about"
+                return _refused(file, "Program", reason)
+            return _Replay(file, document, Solver(deadline)).result(partial)
+    except Malformed as error:
+        raise file.error(f"this is no proof that can be read: {error}") from None
+
+
+def _content(path: str | os.PathLike[str], file: Source) -> bytes:
+    try:
+        if path == "-":
+            return sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
+        with Path(path).open("rb") as stream:
+            return stream.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error).lower()
+        raise file.error(f"cannot read the file: {cause}") from None
+
+
+def _refused(file: Source, by: str, reason: str) -> Result:
+    """A result that vouches for nothing in `file`."""
+    error = Diagnostic("error", f"the proof is rejected: {by}: {reason}", file)
+    return Result(Program((), (), (), (), file), (), "", diagnostics=(error,))
+
+
+class _Replay:
+    def __init__(self, file: Source, document: dict[str, Any], solver: Solver) -> None:
+        self._file, self._solver = file, solver
+        self._frame, self._text = document["frame"], document["patched"]
+        self._program = parse(Source(f"{file.name}#source", document["source"]))
+        reader = Reader(self._program, document["terms"], document["assertions"])
+        names = {procedure.name for procedure in self._program.procedures}
+        self._proofs: dict[str, Proof] = {}
+        for name, steps in document["proofs"].items():
+            if name_of(name) not in names:
+                raise Malformed(f"its source has no procedure `{name}`")
+            self._proofs[name] = reader.proof(steps, name)
+
+    def result(self, partial: bool) -> Result:
+        program = self._program
+        result = Result(program, (), program.source.text, self._frame)
+        with suppress(OutOfTime):  # each procedure will say so
+            if found := vacuity(program, self._solver):
+                return evolve(result, diagnostics=(vacuous(program, found),))
+        covered = [self._outcome(each) for each in program.procedures if each.name in self._proofs]
+        result = evolve(result, outcomes=tuple(covered))
+        if result.ok:
+            if not reads_back(self._text, result.patched):
+                reason = "the patched text is not the program that is proved"
+                return _refused(self._file, "Printing", reason)
+            result = evolve(result, text=self._text)
+        others = [each for each in program.procedures if each.name not in self._proofs]
+        if partial and covered:
+            return evolve(result, diagnostics=tuple(self._uncovered(p, "warning") for p in others))
+        missing = [self._failed(p, Verdict.UNDECIDED, self._uncovered(p, "error")) for p in others]
+        return evolve(result, outcomes=(*covered, *missing))
+
+    def _outcome(self, procedure: Procedure) -> Outcome:
+        program, solver, proof = self._program, self._solver, self._proofs[procedure.name]
+        explain = Explainer(program, procedure)
+        try:
+            with alarm(solver.deadline):
+                solver.seconds_left()
+                checked = checker.check(program, procedure, proof, solver, self._frame)
+                never = procedure.requires and solver.holds(proof.conclusion.pre, FALSE)
+        except OutOfTime:
+            rejection = checker.Rejected("Time", "it ran out", undecided=True)
+            return self._failed(procedure, Verdict.UNDECIDED, explain.rejected(rejection))
+        except checker.Rejected as rejection:
+            verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
+            return self._failed(procedure, verdict, explain.rejected(rejection))
+        warnings = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
+        warnings += [explain.never_callable()] if never else []
+        verdict = Verdict.CORRECT if checked.procedure == procedure else Verdict.PATCHED
+        found = Outcome(program, procedure, verdict, checked.procedure, proof)
+        return evolve(found, diagnostics=tuple(warnings))
+
+    def _failed(self, procedure: Procedure, verdict: Verdict, reason: Diagnostic) -> Outcome:
+        return Outcome(self._program, procedure, verdict, diagnostics=(reason,))
+
+    def _uncovered(self, procedure: Procedure, severity: Literal["error", "warning"]) -> Diagnostic:
+        message = f"the proof does NOT cover `{procedure.name}`, which may break the invariants"
+        return Diagnostic(severity, message, self._program.source, procedure.pos)
+
+
+def reads_back(text: str, checked: Program) -> bool:
+    plain = tuple(evolve(each, body=unmarked(each.body)) for each in checked.procedures)
+    try:
+        return parse(text) == evolve(checked, procedures=plain)
+    except InputError:
+        return False
