@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from attrs import evolve
 
 from calculus.program import Assign, Block, If, Put, Statement, expressions, statements, writes_in
@@ -53,7 +55,7 @@ def _statement(statement: object) -> Statement:
     raise BadPatch(f"it gave {type(statement).__name__} where a write to a place or an If belongs")
 
 
-def _expression(expr: Expr) -> None:
+def _expression(expr: Any) -> None:
     for term in subterms(expr):
         if not isinstance(term, Expr):
             raise BadPatch(

@@ -1,0 +1,123 @@
+"""`spydersynth compare`"""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import click
+from attrs import asdict
+
+from spydersynth import plugins
+from spydersynth.cli import options, workers
+from spydersynth.compare import Run, compare
+from spydersynth.compare.runs import VERSION
+from spydersynth.compare.tables import as_csv, as_latex, as_text, printable
+from spydersynth.output import write_files
+
+
+def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
+    def split(context: click.Context, option: click.Parameter, text: str) -> list[str]:
+        names = [name.strip() for name in text.split(",")]
+        if not all(names):
+            raise click.BadParameter("it must be names with commas between them")
+        meant = (plugins.available(kind) if name == "all" else [name] for name in names)
+        return list(dict.fromkeys(name for each in meant for name in each))
+
+    help = f"Each a {kind}'s name or file.py:Name; `all` is all that are installed."
+    return click.option(
+        flag, default=default, show_default=True, callback=split, metavar="A,B", help=help
+    )
+
+
+@click.command("compare")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@_names("--strategies", "strategy", "all")
+@_names("--synthesizers", "synthesizer", "auto")
+@_names("--calculi", "calculus", "sound")
+@click.option(
+    "--repeats",
+    type=click.IntRange(min=1, max=10_000),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Make each run N times, with consecutive seeds, and show the medians.",
+)
+@options.seed
+@click.option(
+    "--timeout",
+    type=click.FloatRange(min=0, min_open=True),
+    default=60.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Kill a run after this long.",
+)
+@click.option(
+    "--frame",
+    type=click.Choice(["block", "procedure"]),
+    default="block",
+    show_default=True,
+    help="As for synth.",
+)
+@click.option("--max-steps", type=click.IntRange(min=1), metavar="N", help="As for synth.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    help="Also write CSV, LaTeX and a cactus plot, and resume from the runs recorded there.",
+)
+@workers.jobs
+@workers.scheduler
+@options.as_json
+def command(files: Sequence[str], output: str | None, as_json: bool, **choices: Any) -> int:
+    """Patch each FILE under each choice of plug-ins, and tabulate the work.
+
+    Runs that fail are part of the result, so the exit code is 0 once all are made.
+
+    \b
+    Example:
+      spydersynth compare examples/choices/*.spy --strategies dfs,bfs -o out
+    """
+    factors = [set(files), *(choices[key] for key in ("strategies", "synthesizers", "calculi"))]
+    with workers.progress("runs", choices["repeats"] * math.prod(map(len, factors))) as advance:
+
+        def watch(run: Run) -> None:
+            advance(printable(f"{Path(run.program).name}: {run.outcome}"))
+
+        runs = compare(dict.fromkeys(files), folder=output, watch=watch, **choices)
+    written = [] if output is None else _save(runs, Path(output), files)
+    if as_json:
+        report = {"version": VERSION, "runs": list(map(asdict, runs)), "written": written}
+        print(json.dumps(report, indent=2))
+        return 0
+    print(as_text(runs), end="", flush=True)
+    for complaint in dict.fromkeys(filter(None, map(_complaint, runs))):
+        print(printable(complaint), file=sys.stderr)
+    if written:
+        print(f"wrote {', '.join(written)}", file=sys.stderr)
+    return 0
+
+
+def _complaint(run: Run) -> str | None:
+    if run.outcome == "crashed":
+        chosen = f"{run.strategy}, {run.synthesizer}, {run.calculus}"
+        return f"{run.program}: error: a run crashed ({chosen}): {run.detail}"
+    return run.detail if run.outcome == "error" else None
+
+
+def _save(runs: Sequence[Run], folder: Path, inputs: Sequence[str]) -> list[str]:
+    files = {"runs.csv": as_csv(runs).encode(), "table.tex": as_latex(runs).encode()}
+    if find_spec("matplotlib"):
+        from spydersynth.compare.cactus import cactus
+
+        files |= {f"cactus.{suffix}": content for suffix, content in cactus(runs).items()}
+    else:
+        advice = 'in a checkout, run pip install ".[plot]"'
+        print(f"warning: the cactus plot needs matplotlib: {advice}", file=sys.stderr)
+    write_files({folder / name: content for name, content in files.items()}, inputs)
+    return [str(folder / name) for name in files]

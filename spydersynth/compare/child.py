@@ -1,0 +1,121 @@
+"""The process of one run. It is sent a pickled trial, and answers in lines of JSON.
+
+An empty line says that a stage is over: first our imports, then the loading of the plug-ins.
+"""
+
+from __future__ import annotations
+
+import builtins
+import faulthandler
+import json
+import os
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from attrs import asdict
+
+from calculus.source import InputError
+from calculus.syntax.reader import parse
+from spydersynth import plugins
+from spydersynth.alarm import LONGEST
+from spydersynth.api import synthesize
+from spydersynth.compare.runs import CHECKED, Run
+from spydersynth.compare.trials import Trial
+from spydersynth.results import Result, Verdict
+
+_WORST_FIRST = (Verdict.REJECTED, Verdict.UNDECIDED, Verdict.IMPOSSIBLE, Verdict.PATCHED)
+
+
+class _Stopwatch:
+    """Stands still during imports, which some synthesizers put off until they need them."""
+
+    def __init__(self) -> None:
+        self._plain, self._importing = builtins.__import__, False
+        builtins.__import__ = self._import
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    def _import(self, *arguments: Any, **options: Any) -> Any:
+        if self._importing:
+            return self._plain(*arguments, **options)
+        self._importing, before = True, time.perf_counter()
+        try:
+            return self._plain(*arguments, **options)
+        finally:
+            self._importing = False
+            self._start += time.perf_counter() - before
+
+
+def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
+    program = parse(trial.source)
+    next_stage()
+    chosen = {
+        kind: plugins.resolve(kind, getattr(trial, kind).reference) for kind in plugins.GROUPS
+    }
+    next_stage()
+    watch = _Stopwatch()
+    result = synthesize(
+        program,
+        strategy=chosen["strategy"],
+        synthesizer=chosen["synthesizer"],
+        calculus=chosen["calculus"],
+        frame=trial.settings.frame,
+        max_steps=trial.settings.max_steps,
+        seed=trial.seed,
+        timeout=None,  # the parent keeps the time, so that one procedure may use all of it
+    )
+    return _measured(trial, result, round(watch.seconds, 6))
+
+
+def _measured(trial: Trial, result: Result, seconds: float) -> Run:
+    outcomes = result.outcomes
+    verdicts = {each.verdict for each in outcomes}
+    otherwise = "correct" if result.ok else "vacuous"
+    outcome = next((verdict.value for verdict in _WORST_FIRST if verdict in verdicts), otherwise)
+    figures = {
+        name: sum(getattr(each.statistics, name) for each in outcomes)
+        for name in ("goals", "steps", "backtracks", "solver_calls")
+    }
+    if outcome in CHECKED:
+        figures["places"] = sum(each.places for each in outcomes)
+        figures["assignments"] = sum(each.assignments for each in outcomes)
+    notes = [*result.diagnostics, *(note for each in outcomes for note in each.diagnostics)]
+    detail = next((note.message for note in notes if note.severity == "error"), "")
+    return trial.ended(outcome, seconds=seconds, detail=detail, **figures)
+
+
+def _follow_parent() -> None:
+    """End when the parent does, which holds the other end of standard input."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plug-in prints is no answer
+    trial: Trial = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+    def next_stage() -> None:
+        # For an orphan whose threads are starved by native code.
+        faulthandler.dump_traceback_later(min(2 * trial.settings.timeout + 10, LONGEST), exit=True)
+        print(file=answers, flush=True)
+
+    try:
+        run = _run(trial, next_stage)
+    except InputError as error:
+        run = trial.ended("error", detail=str(error))
+    except Exception as error:
+        run = trial.ended("crashed", detail=f"{type(error).__name__}: {error}")
+    print(json.dumps(asdict(run)), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    main()

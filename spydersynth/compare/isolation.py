@@ -1,0 +1,79 @@
+"""Running a trial in a process of its own, which is killed when its time is up.
+
+It is a plain subprocess, since the workers of a pool or of Dask may have no `multiprocessing` ones.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import pickle
+import signal
+import sys
+import threading
+from contextlib import suppress
+from subprocess import DEVNULL, PIPE, Popen
+
+from spydersynth.alarm import LONGEST
+from spydersynth.compare.runs import Run
+from spydersynth.compare.trials import Trial
+
+START_SECONDS = 120.0
+"""How long a process may take to start and to read the program."""
+
+
+def isolated(trial: Trial) -> Run:
+    """The run of `trial`, however it ends. Loading the plug-ins has a time-out of its own."""
+    timeout = trial.settings.timeout
+    stages = {"starting": START_SECONDS, "loading its plug-ins": timeout, "searching": timeout}
+    command = [sys.executable, "-P", "-m", f"{__package__}.child"]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    child = Popen(
+        command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment, start_new_session=True
+    )
+    with suppress(BrokenPipeError), child:
+        try:
+            assert child.stdin
+            child.stdin.write(pickle.dumps(trial))
+            child.stdin.flush()
+            for stage, seconds in stages.items():
+                line, late = _line(child, seconds)
+                if late:
+                    detail = f"it was still {stage} after {seconds:g} s"
+                    return trial.ended("timeout", seconds=seconds, detail=detail)
+                if not line.endswith(b"\n"):
+                    break
+                if line.strip():
+                    return Run(**json.loads(line))
+        finally:
+            _kill(child)
+    code = child.returncode
+    cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
+    return trial.ended("crashed", detail=f"the process ended with {cause}")
+
+
+def _line(child: Popen[bytes], seconds: float) -> tuple[bytes, bool]:
+    """The next line of `child`, and whether it had to be killed for being late with it."""
+    late = threading.Event()
+
+    def stop() -> None:
+        late.set()
+        _kill(child)
+
+    timer = threading.Timer(min(seconds, LONGEST), stop)
+    timer.start()
+    try:
+        assert child.stdout
+        return child.stdout.readline(), late.is_set()
+    finally:
+        timer.cancel()
+        timer.join()
+
+
+def _kill(child: Popen[bytes]) -> None:
+    """With whatever it has started, such as an outside solver."""
+    with suppress(ProcessLookupError, PermissionError):
+        if hasattr(os, "killpg"):
+            os.killpg(child.pid, signal.SIGKILL)
+        else:
+            child.kill()

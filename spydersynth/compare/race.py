@@ -1,0 +1,63 @@
+"""A comparison, from its plan to its runs."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from pathlib import Path
+
+from calculus.source import InputError
+from rules.frame import Frame
+from spydersynth import plugins
+from spydersynth.api import TIMEOUT, load
+from spydersynth.compare.isolation import isolated
+from spydersynth.compare.ledger import Ledger
+from spydersynth.compare.runs import Run
+from spydersynth.compare.trials import Settings, plan
+from spydersynth.parallel import unordered
+
+
+def compare(
+    programs: Iterable[str | os.PathLike[str]],
+    *,
+    strategies: Iterable[str] = ("dfs",),
+    synthesizers: Iterable[str] = ("auto",),
+    calculi: Iterable[str] = ("sound",),
+    repeats: int = 1,
+    seed: int = 0,
+    timeout: float = TIMEOUT,
+    frame: Frame = "block",
+    max_steps: int | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    watch: Callable[[Run], object] = lambda run: None,
+) -> list[Run]:
+    """Patch each program under each choice of plug-ins, with `repeats` seeds from `seed` on.
+
+    A run that is recorded in `folder` is not made again, and each new one is recorded there.
+    `watch` is told of each run as soon as it is known. Raises `InputError` before the first.
+    """
+    if any(isinstance(each, str) for each in (programs, strategies, synthesizers, calculi)):
+        raise InputError("error: programs and plug-ins are given as lists, even of one")
+    if not 0 < timeout < math.inf or repeats < 1:
+        raise InputError("error: the time-out and the number of repeats must be positive numbers")
+    sources = [load(path).source for path in programs]
+    choices: dict[plugins.Kind, Iterable[str]] = {
+        "strategy": strategies,
+        "synthesizer": synthesizers,
+        "calculus": calculi,
+    }
+    settings = Settings(float(timeout), frame, max_steps)
+    trials = {t.key: t for t in plan(sources, choices, range(seed, seed + repeats), settings)}
+    ledger = Ledger(None if folder is None else Path(folder), [each.name for each in sources])
+    for key in filter(ledger.runs.__contains__, trials):
+        watch(ledger.runs[key])
+    missing = [trial for key, trial in trials.items() if key not in ledger.runs]
+    with closing(unordered(isolated, missing, jobs=jobs, scheduler=scheduler)) as finished:
+        for trial, run in finished:
+            ledger.add(trial.key, run)
+            watch(run)
+    return [ledger.runs[key] for key in trials]

@@ -1,0 +1,37 @@
+"""The record of one run."""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+VERSION = 1
+"""Of a run's fields, wherever they are stored or reported."""
+
+CHECKED = ("correct", "patched")
+SOLVED = (*CHECKED, "impossible")
+
+MEASURES = ("seconds", "goals", "steps", "backtracks", "solver_calls", "places", "assignments")
+
+
+@frozen
+class Run:
+    """One program under one choice of plug-ins. Counts are sums over its procedures.
+
+    `outcome` is the worst verdict of a procedure, or `vacuous`, `timeout`, `error` or `crashed`.
+    A figure is None if the run did not get as far as to have it.
+    """
+
+    program: str
+    strategy: str
+    synthesizer: str
+    calculus: str
+    seed: int
+    outcome: str
+    seconds: float | None = None
+    goals: int | None = None
+    steps: int | None = None
+    backtracks: int | None = None
+    solver_calls: int | None = None
+    places: int | None = None
+    assignments: int | None = None
+    detail: str = ""
