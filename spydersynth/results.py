@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
@@ -11,13 +11,15 @@ from calculus.program import Block, Procedure, Program, blocks, statements, writ
 from calculus.source import Diagnostic, InputError
 from calculus.syntax.wording import suggestion
 from rules.completion.judgment import Completes
-from rules.derivation import Derivation
+from rules.derivation import Derivation, Judgment
 from rules.frame import Frame
 from rules.hoare import Proof
 from search.engine import Search
 
 if TYPE_CHECKING:
     from search.witnesses.counterexample import Witness
+
+_FIT = "max-width: 100%; height: auto"
 
 
 class Verdict(StrEnum):
@@ -46,6 +48,29 @@ class Statistics:
     solver_calls: int = 0
 
 
+class _Displayed(Derivation[Judgment]):
+    """A derivation that Jupyter can display. `rules` lies below the figures, and cannot draw."""
+
+    def _repr_svg_(self) -> str:
+        return _svg(self)
+
+
+def _displayed(root: Derivation[Judgment] | None) -> Derivation[Judgment] | None:
+    return root and _Displayed(root.rule, root.conclusion, root.premises, root.witness)
+
+
+def _svg(subject: Outcome | Derivation[Any]) -> str:
+    from spydersynth.figures import draw
+
+    return draw(subject).render("svg").decode()
+
+
+def _preformatted(*texts: object) -> str:
+    from html import escape  # not on the path of a command
+
+    return "".join(f"<pre>{escape(str(text))}</pre>" for text in texts)
+
+
 @frozen(eq=False)
 class Outcome:
     """The result for one procedure.
@@ -58,8 +83,8 @@ class Outcome:
     source: Procedure = field(repr=lambda procedure: procedure.name)
     verdict: Verdict
     patched: Procedure | None = field(default=None, repr=False)
-    proof: Proof | None = field(default=None, repr=False)
-    derivation: Derivation[Completes] | None = field(default=None, repr=False)
+    proof: Proof | None = field(default=None, repr=False, converter=_displayed)
+    derivation: Derivation[Completes] | None = field(default=None, repr=False, converter=_displayed)
     search: Search | None = field(default=None, repr=False)
     witness: Witness | None = field(default=None, repr=False)
     alternatives: tuple[Outcome, ...] = field(default=(), repr=False)
@@ -92,6 +117,10 @@ class Outcome:
     @property
     def _body(self) -> Block:
         return self.patched.body if self.patched else ()
+
+    def _repr_html_(self) -> str:
+        svg = _svg(self).partition("?>")[2].replace("<svg ", f'<svg style="{_FIT}" ', 1)
+        return _preformatted(f"{self.name}: {self.verdict}", *self.diagnostics) + svg
 
 
 @frozen(eq=False)
@@ -130,6 +159,10 @@ class Result:
         done = {outcome.name: outcome.patched for outcome in self.outcomes}
         procedures = tuple(done.get(each.name) or each for each in self.program.procedures)
         return evolve(self.program, procedures=procedures)
+
+    def _repr_html_(self) -> str:
+        outcomes = "".join(outcome._repr_html_() for outcome in self.outcomes)
+        return _preformatted(self.text, *self.diagnostics) + outcomes
 
 
 def procedure_named(program: Program, name: str) -> Procedure:

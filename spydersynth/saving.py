@@ -3,22 +3,74 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 
+from calculus.program import Program
+from calculus.source import InputError
 from calculus.syntax.files import encode
 from calculus.syntax.splice import diff
+from spydersynth.evidence.proof_file import dumps
+from spydersynth.figures import SUFFIXES, View, draw
 from spydersynth.output import write_files
 from spydersynth.results import Result
+from viz.sheet import Detail
+
+_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # which Windows opens instead of a file
+_LONGEST = 50  # characters, of up to four bytes each
 
 
-def save(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the patched program, its diff, its proof and its figures, and return their paths."""
+def save(
+    result: Result,
+    folder: str | os.PathLike[str],
+    *,
+    formats: Iterable[str] = (),
+    view: View | None = None,
+    detail: Detail = "normal",
+    subtree: int | None = None,
+) -> list[Path]:
+    """Write the patched program, its diff, its proof and its figures, and return their paths.
+
+    Each procedure is drawn as `draw` would, in DOT, SVG and `formats`; one that failed, by its
+    search. With `tex` comes the `fragment`.
+    """
     source = result.program.source
     stem = "stdin" if source.name.startswith("<") else Path(source.name).stem
     files: dict[str, bytes] = {}
     if result.ok or any(outcome.ok for outcome in result.outcomes):
         files[f"{stem}.patched.spy"] = encode(result.text, source)
         files[f"{stem}.patch"] = diff(source, result.text)
+        files[f"{stem}.proof.json"] = dumps(result).encode()
+    wanted = ["dot", "svg", *([formats] if isinstance(formats, str) else formats)]
+    names = _file_names(result.program)
+    for outcome in result.outcomes:
+        try:
+            figure = draw(
+                outcome, view=view if outcome.ok else None, detail=detail, subtree=subtree
+            )
+        except InputError as error:
+            raise InputError(f"{error} (in `{outcome.name}`)") from None
+        for format in dict.fromkeys(wanted + ["fragment"] * ("tex" in wanted)):
+            content = figure.render(format)
+            files[names[outcome.name] + SUFFIXES[format]] = content
     paths = {Path(folder) / name: content for name, content in files.items()}
     write_files(paths, inputs=[source.name])
     return list(paths)
+
+
+def _file_names(program: Program) -> dict[str, str]:
+    """For each procedure a name that any file system takes, and that differs by more than case."""
+
+    def safe(name: str) -> str:
+        return re.sub(r"\W", "_", name)[:_LONGEST] + "_" * bool(_DEVICE.fullmatch(name))
+
+    files: dict[str, str] = {}
+    taken = set()
+    # Names that are safe already go first, so that they stay as they are.
+    for name in sorted((each.name for each in program.procedures), key=lambda n: safe(n) != n):
+        choices = (safe(name) + (f"-{number}" if number > 1 else "") for number in count(1))
+        files[name] = next(each for each in choices if each.casefold() not in taken)
+        taken.add(files[name].casefold())
+    return files

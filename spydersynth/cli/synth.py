@@ -11,11 +11,43 @@ from spydersynth.api import load, synthesize
 from spydersynth.cli import options
 from spydersynth.cli.report import print_json, summarise
 
+_DRAWING = ("formats", "view", "detail", "subtree")
+
+
+def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> list[str]:
+    if not lists:
+        return []
+    from spydersynth.figures import SUFFIXES
+
+    choice = click.Choice(list(SUFFIXES), case_sensitive=False)
+    return [choice.convert(each.strip(), option, context) for each in ",".join(lists).split(",")]
+
 
 @click.command("synth")
 @options.file
 @click.option(
     "-o", "--output", metavar="DIR", help="Also write the program, diff, proof and trees."
+)
+@click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    callback=_formats,
+    metavar="LIST",
+    help="With -o, draw the trees in these formats too: pdf,png,tex,html,txt.",
+)
+@click.option(
+    "--view",
+    type=click.Choice(["completion", "hoare", "search"]),
+    help="With -o, the tree to draw. A procedure that failed shows its search.",
+)
+@click.option(
+    "--detail",
+    type=click.Choice(["outline", "normal", "full"]),
+    help="With -o, how much the trees say.  [default: normal]",
+)
+@click.option(
+    "--subtree", type=click.IntRange(min=1), metavar="STEP", help="With -o, draw from this step up."
 )
 @click.option(
     "--strategy",
@@ -57,8 +89,11 @@ def command(file: str, output: str | None, as_json: bool, **choices: Any) -> int
 
     \b
     Example:
-      spydersynth synth examples/budget.spy -o out
+      spydersynth synth examples/budget.spy -o out --format pdf,html
     """
+    drawing = {key: given for key in _DRAWING if (given := choices.pop(key))}
+    if drawing and output is None:
+        raise click.UsageError("--format, --view, --detail and --subtree need -o DIR to write to")
     program = load(file)
     with options.watchdog(choices["timeout"]):
         result = synthesize(program, **choices)
@@ -66,7 +101,7 @@ def command(file: str, output: str | None, as_json: bool, **choices: Any) -> int
     if output is not None:
         from spydersynth.saving import save
 
-        written = [str(path) for path in save(result, output)]
+        written = [str(path) for path in save(result, output, **drawing)]
     usable = result.ok or any(outcome.ok for outcome in result.outcomes)
     if as_json:
         print_json(result, text=result.text if usable else None, written=written)

@@ -1,0 +1,175 @@
+"""Figures of derivations, searches and rules."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
+
+from calculus.program import Program
+from calculus.source import InputError
+from calculus.syntax.limits import deep_recursion
+from rules.calculus import Calculus
+from rules.completion.judgment import Completes
+from rules.derivation import Derivation
+from rules.hoare import Proof
+from rules.rule import Rule
+from search.engine import Search
+from spydersynth.output import write_files
+from viz.sheet import Detail, Sheet
+
+if TYPE_CHECKING:
+    from viz.formats.graph import Graph
+
+__all__ = ["Figure", "draw"]
+
+View: TypeAlias = Literal["completion", "hoare", "search"]
+
+SUFFIXES = {
+    "dot": ".dot",
+    "svg": ".svg",
+    "pdf": ".pdf",
+    "png": ".png",
+    "txt": ".txt",
+    "fragment": ".fragment.tex",
+    "tex": ".tex",
+    "html": ".html",
+}
+"""The formats, and how the names of their files end."""
+
+
+@runtime_checkable
+class Judged(Protocol):
+    """What a figure needs of an `Outcome`, which itself needs figures to display."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def program(self) -> Program: ...
+    @property
+    def proof(self) -> Proof | None: ...
+    @property
+    def derivation(self) -> Derivation[Completes] | None: ...
+    @property
+    def search(self) -> Search | None: ...
+
+
+class Figure:
+    """A drawing, in no format yet. It displays in Jupyter, and `str` gives it as text."""
+
+    def __init__(self, sheet: Sheet, program: Program | None = None) -> None:
+        self._sheet = sheet
+        self._inputs = [program.source.name] if program else []
+
+    @deep_recursion()
+    def render(self, format: str = "svg") -> bytes:
+        """The file in one of the formats dot, svg, pdf, png, txt, tex, fragment and html."""
+        _require("format", format, tuple(SUFFIXES))
+        # Each format is imported when it is asked for, since Graphviz is slow to load.
+        match format:
+            case "txt":
+                from viz.formats.text import to_text
+
+                return to_text(self._sheet).encode()
+            case "tex" | "fragment":
+                from viz.formats.latex import document, fragment
+
+                return (document if format == "tex" else fragment)(self._sheet).encode()
+            case "html":
+                from viz.formats.page import to_page
+
+                return to_page(self._sheet).encode()
+            case "dot":
+                return self._graph.dot.encode()
+        return {"svg": self._graph.svg, "pdf": self._graph.pdf, "png": self._graph.png}[format]()
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the figure in the format that the end of `path` names, and return the path."""
+        path = Path(path)
+        for format, suffix in SUFFIXES.items():
+            if path.name.lower().endswith(suffix):
+                write_files({path: self.render(format)}, self._inputs)
+                return path
+        raise InputError(f"{path}: error: a figure's name ends in {', '.join(SUFFIXES.values())}")
+
+    @cached_property
+    def _graph(self) -> Graph:
+        from viz.formats.graph import Graph
+
+        return Graph(self._sheet)
+
+    def __str__(self) -> str:
+        return self.render("txt").decode()
+
+    def __repr__(self) -> str:
+        return f"<figure: {self._sheet.title}>"
+
+    def _repr_svg_(self) -> str:
+        return self.render("svg").decode()
+
+
+@deep_recursion()
+def draw(
+    subject: Judged | Derivation[Any] | Search | Calculus | Rule,
+    *,
+    view: View | None = None,
+    detail: Detail = "normal",
+    subtree: int | None = None,
+) -> Figure:
+    """Draw an outcome, a derivation, a search, a calculus or a rule.
+
+    An outcome's `view` is by default its completion if that is checked, and else its search.
+    `subtree` is the number of a step, as the figure prints it. Raises `InputError`.
+    """
+    from viz.views.derivations import derivation_sheet
+    from viz.views.schemas import rules_sheet
+    from viz.views.searches import search_sheet
+
+    _require("detail", detail, get_args(Detail))
+    if isinstance(subject, Calculus | Rule):
+        if view is not None or subtree is not None:
+            raise InputError("error: rules have neither views nor subtrees")
+        rules = subject.rules if isinstance(subject, Calculus) else (subject,)
+        return Figure(rules_sheet(rules, subject.name))
+    caption, program, views = _views(subject)
+    view = view or next(iter(views))
+    _require("view", view, get_args(View))
+    if view not in views:
+        raise InputError(f"error: {caption} has no {view} view, only {' and '.join(views)}")
+    title, tree = f"{caption}: {view} view", views[view]
+    if isinstance(tree, Derivation):
+        sheet = derivation_sheet(tree, title, program, detail, 1 if subtree is None else subtree)
+    else:
+        sheet = search_sheet(tree, title, detail, subtree)
+    return Figure(sheet, program)
+
+
+_Views: TypeAlias = dict[View, Derivation[Any] | Search | None]
+
+
+def _views(subject: object) -> tuple[str, Program | None, _Views]:
+    """What to call `subject`, its program if it knows it, and its views with the default first."""
+    match subject:
+        case Search(goal=goal):
+            return goal.setting.procedure.name, goal.setting.program, {"search": subject}
+        case Derivation(conclusion=Completes(goal=goal)):
+            return goal.setting.procedure.name, goal.setting.program, {"completion": subject}
+        case Derivation():
+            return "the derivation", None, {"hoare": subject}
+        case Judged():
+            views: _Views = {"search": subject.search}
+            if subject.proof:
+                views = {"completion": subject.derivation, "hoare": subject.proof, **views}
+            elif subject.derivation:
+                views["completion"] = subject.derivation
+            return f"{subject.name} ({subject.verdict})", subject.program, views
+    kinds = "an outcome, such as result[name], a derivation, a search, a calculus or a rule"
+    raise TypeError(f"cannot draw a {type(subject).__name__}: give {kinds}")
+
+
+def _require(what: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"error: unknown {what} `{value}`: choose from {', '.join(choices)}")

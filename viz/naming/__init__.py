@@ -1,0 +1,1 @@
+"""Short names for long blocks and assertions, and the legend that defines them."""

@@ -1,0 +1,124 @@
+"""Statements as lines, with their patches marked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeAlias
+
+from calculus.program import Block, For, If, Statement
+from calculus.syntax.formulas import Formulas
+from calculus.syntax.notation import NOTATIONS
+from calculus.syntax.printer import Printer
+from calculus.terms import Expr, Iterator
+from viz.runs import Line, Patch, code, joined, name, noted, plain, shaded, text_of
+
+Loops: TypeAlias = tuple[tuple[Iterator, ...], ...]
+
+
+class Scope(NamedTuple):
+    """A place in the code: the bindings of the loops around it, and the patch that it is in.
+
+    `patches` has what is known of each inserted statement and added binding, by its `id`.
+    """
+
+    patches: Mapping[int, Patch]
+    loops: Loops = ()
+    patch: Patch | None = None
+
+    @property
+    def formulas(self) -> Formulas:
+        return Formulas(NOTATIONS["math"]).inside(each for loop in self.loops for each in loop)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What the iterators are called here. Equal iterators may bear different names."""
+        return tuple(each.name for loop in self.loops for each in loop)
+
+    def show(self, expr: Expr) -> Line:
+        return code(self.formulas.show(expr))
+
+    def inside(self, statement: Statement) -> Scope:
+        loops = (*self.loops, statement.bindings) if isinstance(statement, For) else self.loops
+        return self._replace(loops=loops, patch=self.patch_of(statement))
+
+    def patch_of(self, statement: Statement) -> Patch | None:
+        if not statement.inserted:
+            return None
+        outer = self.patch or Patch()
+        made = statement.bindings[0] if isinstance(statement, For) else statement
+        known = self.patches.get(id(made), outer)
+        return Patch(statement.restores or outer.restores or known.restores, known.step)
+
+
+def clauses(statement: Statement, scope: Scope) -> list[tuple[Line, Block | None]]:
+    """The heads of `statement`, each with the block that it opens, if it opens one."""
+    patch = scope.patch_of(statement)
+    if isinstance(statement, For):
+        return [(_loop_head(statement, scope), statement.body)]
+    if isinstance(statement, If):
+        then = shaded(code("if ") + scope.show(statement.test), patch), statement.then
+        otherwise = shaded(code("else"), patch), statement.otherwise
+        return [then, otherwise] if statement.otherwise else [then]
+    (text,) = Printer(scope.formulas).lines((statement,), "")
+    return [(shaded(code(text.removesuffix(";")), patch), None)]
+
+
+def _loop_head(loop: For, scope: Scope) -> Line:
+    formulas, own = scope.inside(loop).formulas, len(loop.bindings) - loop.added
+    line = shaded(code(f"for {formulas.pairs(loop.bindings[:own])}"), scope.patch_of(loop))
+    for binding in loop.bindings[own:]:
+        patch = scope.patches.get(id(binding), Patch())
+        line += code(", ") + shaded(code(formulas.pairs([binding])), patch)
+    return line
+
+
+def tag(statement: Statement) -> Line:
+    """The names of the invariants that `statement` restores: what its colour says, in letters."""
+    names = joined(plain(", "), (name("I", number + 1) for number in statement.restores))
+    return noted(plain(" ◃ ") + names) if names else ()
+
+
+def inline(statement: Statement, scope: Scope, inner: Callable[[Block, Scope], Line]) -> Line:
+    """`statement` on one line, with each block in it as `inner` shows it."""
+    patch, parts = scope.patch_of(statement), []
+    for head, block in clauses(statement, scope):
+        if block is not None:
+            body = inner(block, scope.inside(statement))
+            head += shaded(code(" {"), patch) + body + shaded(code("}"), patch)
+        parts.append(head)
+    return joined(shaded(code(" "), patch), parts)
+
+
+def whole(block: Block, scope: Scope) -> Line:
+    """All of `block` on one line."""
+    return joined(code("; "), (inline(each, scope, whole) for each in block)) or code("skip")
+
+
+def listing(
+    block: Block,
+    scope: Scope,
+    visit: Callable[[Block, int], Line | None] = lambda rest, row: None,
+) -> list[Line]:
+    """`block` with a line for each statement.
+
+    `visit` is given the code from each row to the end of its block, and may abbreviate it.
+    """
+    lines: list[Line] = []
+
+    def write(block: Block, scope: Scope, indent: Line) -> None:
+        if not block:
+            lines.append(indent + shaded(code("skip"), scope.patch))
+        for number, statement in enumerate(block):
+            if short := visit(block[number:], len(lines)):
+                lines.append(indent + short)
+                return
+            after = tag(statement)
+            for head, inner in clauses(statement, scope):
+                colon = () if inner is None else shaded(code(":"), scope.patch_of(statement))
+                lines.append(indent + head + colon + after)
+                after = ()
+                if inner is not None:
+                    write(inner, scope.inside(statement), code(text_of(indent) + "  "))
+
+    write(block, scope, ())
+    return lines

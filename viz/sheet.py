@@ -1,0 +1,73 @@
+"""What a figure says, in no particular format: trees of steps, and a legend."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple, TypeAlias
+
+from attrs import Factory, define, frozen
+
+from viz.runs import Line
+
+Detail: TypeAlias = Literal["outline", "normal", "full"]
+
+
+@define(eq=False, repr=False)
+class Step:
+    """`lines` follow from `premises` by the rule `label`. Without a label, they merely stand.
+
+    A step that is `folded` stands for several.
+    """
+
+    lines: tuple[Line, ...] = ()
+    label: Line = ()
+    number: int | None = None
+    conditions: tuple[Line, ...] = ()
+    premises: list[Step] = Factory(list)
+    folded: bool = False
+
+    def walk(self) -> Iterator[Step]:
+        """Every step, each before its premises, without recursion."""
+        stack = [self]
+        while stack:
+            step = stack.pop()
+            yield step
+            stack.extend(reversed(step.premises))
+
+
+class Entry(NamedTuple):
+    """A row of the legend."""
+
+    name: Line
+    line: Line
+
+
+@frozen
+class Section:
+    """Under one heading, either trees or rows of the legend."""
+
+    heading: str = ""
+    trees: tuple[Step, ...] = ()
+    entries: tuple[Entry, ...] = ()
+
+
+@frozen
+class Sheet:
+    """A figure. Its trees grow upwards as inferences, or if `outline`, downwards as an outline.
+
+    `footnote` has remarks on the notation. `listing` is the code that the trees are about, and
+    `source` the text of its file.
+    """
+
+    title: str
+    sections: tuple[Section, ...]
+    outline: bool = False
+    footnote: tuple[Line, ...] = ()
+    listing: tuple[Line, ...] = ()
+    source: str = ""
+
+
+def fold_label(rules: Iterable[str]) -> str:
+    """`Assign ×3, Put`"""
+    return ", ".join(rule if n == 1 else f"{rule} ×{n}" for rule, n in Counter(rules).items())

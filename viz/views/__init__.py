@@ -1,0 +1,1 @@
+"""Derivations, searches and rules as sheets."""

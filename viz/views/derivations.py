@@ -1,0 +1,123 @@
+"""Completion derivations and Hoare derivations as inference trees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from calculus.program import Block, Program
+from rules.completion.judgment import Completes
+from rules.derivation import Derivation
+from rules.hoare import HoareRule, Triple
+from rules.rule import Condition, Entails, Require
+from viz.naming.assertions import Mention
+from viz.naming.blocks import is_small
+from viz.naming.code import Scope, listing
+from viz.naming.legend import Legend, triple
+from viz.runs import Line, code, note, noted, plain
+from viz.sheet import Detail, Sheet
+from viz.views.folding import Fold, block_of, folds
+from viz.views.origins import origins
+
+PATCH_IN_TREE = 8
+"""A patch of up to so many statements is spelled out at the step that makes it."""
+CONDITIONS = 8
+"""How many side conditions a step shows at most."""
+
+
+def derivation_sheet(
+    derivation: Derivation[Any], title: str, program: Program | None, detail: Detail, subtree: int
+) -> Sheet:
+    found = folds(derivation, subtree, fold=detail != "full")
+    legend, root = Legend(program, detail, origins(found)), found[0]
+    judgment = root.members[0].conclusion
+    listed: dict[str, Block] = {"Code": block_of(root.members[0])}
+    if isinstance(judgment, Triple):
+        _word_triples(root, legend)
+    else:
+        _word_completions(found, legend)
+        if judgment.goal.block != judgment.result.block:
+            listed = {"Given code": judgment.goal.block, "Completed code": judgment.result.block}
+    return legend.sheet(title, [root.step], listed, root.loops, outline=False)
+
+
+def _word_completions(found: list[Fold], legend: Legend) -> None:
+    near: dict[int, Mention | None] = {}
+    for step, members, loops, premises in found:
+        judgment: Completes = members[0].conclusion
+        scope, block = legend.scope(loops), judgment.result.block
+        line, pre = legend.goal(judgment.goal, near.pop(id(step), None))
+        near |= {id(premise.step): pre for premise in premises}
+        if not premises and block and is_small(block, PATCH_IN_TREE):
+            patch = listing(block, scope)
+            below = (line, *(code("  ") + each for each in patch))
+            step.lines = below if patch[1:] else (line + code(" ") + patch[0],)
+        else:
+            step.lines = (line + code(" ") + legend.blocks.mention(block, scope),)
+        texts: list[str] = []
+        for member in members:
+            goal = member.conclusion.goal
+            for premise in member.premises[:1]:
+                legend.assertions.suspect(goal.pre, goal.head, premise.conclusion.goal.pre)
+            if legend.detail == "full" or block or premises:
+                texts += [condition.text for condition in member.conclusion.conditions]
+            if legend.detail == "full":
+                texts += member.rule.schema.conditions
+        if legend.detail != "outline":
+            step.conditions = _capped(map(note, texts))
+
+
+def _word_triples(root: Fold, legend: Legend) -> None:
+    """Names assertions in the order of the code: a postcondition only after the premises'."""
+    mention = legend.assertions.mention
+    last: Mention | None = None
+    stack: list[tuple[Fold, Mention | None, Line | None]] = [(root, None, None)]
+    while stack:
+        fold, pre, block = stack.pop()  # at first, `pre` is that of the step below
+        goal, scope = fold.members[0].conclusion, legend.scope(fold.loops)
+        if pre and block:
+            last = mention(goal.post, scope, "P", pre, last)
+            fold.step.lines = (triple(pre, block, last),)
+            conditions = [c for each in fold.members for c in _conditions(each, legend.detail)]
+            fold.step.conditions = _capped(_instance(c, scope, legend, last) for c in conditions)
+            continue
+        block = legend.blocks.mention(goal.block, scope)
+        if legend.detail == "outline":
+            fold.step.lines = (block,)
+        else:
+            last = pre = mention(goal.pre, scope, "P", pre, last)
+            legend.assertions.suspect(goal.pre, goal.statement, goal.post)
+            stack.append((fold, pre, block))
+        stack += [(premise, pre, None) for premise in reversed(fold.premises)]
+
+
+def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
+    """The entailments that say something, and the requirements that the rule's schema prints."""
+    rule, found = member.rule, list[Condition]()
+    for demand in (
+        rule.demands(member.conclusion, member.witness) if isinstance(rule, HoareRule) else ()
+    ):
+        if isinstance(demand, Entails):
+            if demand.facts != demand.goals:
+                found.append(demand)
+        elif isinstance(demand, Require):
+            if not demand.met:
+                return [*found, Require(f"fails: {demand.text}", met=False)]
+            if detail == "full" or demand.text in rule.schema.conditions:
+                found.append(demand)
+    return found
+
+
+def _instance(condition: Condition, scope: Scope, legend: Legend, near: Mention) -> Line:
+    if isinstance(condition, Require):
+        return note(condition.text)
+    facts = legend.assertions.mention(condition.facts, scope, "P", near)
+    goals = legend.assertions.mention(condition.goals, scope, "P", facts)
+    return () if facts is goals else noted(facts.operand + plain(" ⇒ ") + goals.operand)
+
+
+def _capped(conditions: Iterable[Line]) -> tuple[Line, ...]:
+    lines = tuple(dict.fromkeys(filter(None, conditions)))
+    if len(lines) <= CONDITIONS:
+        return lines
+    return (*lines[: CONDITIONS - 1], note(f"and {len(lines) - CONDITIONS + 1} more"))

@@ -1,0 +1,77 @@
+"""The steps of a derivation that a figure shows: numbered, and with bookkeeping folded."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any, NamedTuple
+
+from calculus.program import Block, For
+from calculus.source import InputError
+from rules.derivation import Derivation
+from rules.hoare import Triple
+from viz.naming.code import Loops
+from viz.runs import Style, plain
+from viz.sheet import Step, fold_label
+
+
+class Fold(NamedTuple):
+    """The `members` of a derivation that one `step` shows, the lowest first, inside `loops`."""
+
+    step: Step
+    members: list[Derivation[Any]]
+    loops: Loops
+    premises: list[Fold]
+
+
+def folds(derivation: Derivation[Any], subtree: int, *, fold: bool) -> list[Fold]:
+    """The steps to show, each before its premises. Folding changes no step's number."""
+    found: list[Fold] = []
+    root, loops = _subtree(derivation, subtree)
+    numbers = count(subtree)
+    stack: list[tuple[Derivation[Any], Loops, Fold | None]] = [(root, loops, None)]
+    while stack:
+        member, loops, below = stack.pop()
+        number = next(numbers)
+        if below and fold and member.rule.bookkeeping and below.members[0].rule.bookkeeping:
+            here = below
+            here.members.append(member)
+        else:
+            found.append(here := Fold(Step(number=number), [member], loops, []))
+            if below:
+                below.premises.append(here)
+                below.step.premises.append(here.step)
+        stack += [(each, _loops(each, member, loops), here) for each in reversed(member.premises)]
+    for step, members, _, _ in found:
+        step.label = plain(fold_label(member.rule.name for member in members), Style.RULE)
+        step.folded = len(members) > 1
+    return found
+
+
+def _subtree(derivation: Derivation[Any], wanted: int) -> tuple[Derivation[Any], Loops]:
+    stack, number = [(derivation, _loops(derivation, None, ()))], 0
+    while stack:
+        member, loops = stack.pop()
+        if (number := number + 1) == wanted:
+            return member, loops
+        stack += [(each, _loops(each, member, loops)) for each in reversed(member.premises)]
+    raise no_such_step(wanted, number)
+
+
+def no_such_step(wanted: int, steps: int) -> InputError:
+    return InputError(f"error: there is no step {wanted}: the tree has {steps}, numbered from 1")
+
+
+def _loops(premise: Derivation[Any], below: Derivation[Any] | None, outer: Loops) -> Loops:
+    if not isinstance(premise.conclusion, Triple):
+        loops: Loops = premise.conclusion.goal.loops
+        return loops
+    loop = below.conclusion.statement if below else None
+    if isinstance(loop, For) and premise.conclusion.block == loop.body:
+        return (*outer, loop.bindings)
+    return outer
+
+
+def block_of(member: Derivation[Any]) -> Block:
+    """The patched code that a step of either judgment is about."""
+    judgment = member.conclusion
+    return judgment.block if isinstance(judgment, Triple) else judgment.result.block

@@ -1,0 +1,36 @@
+"""Rules as they are printed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from rules.completion.protocol import CompletionRule
+from rules.hoare import HoareRule
+from rules.rule import Rule
+from viz.runs import Style, note, plain, schematic
+from viz.sheet import Section, Sheet, Step
+
+
+def judgment_of(rule: Rule) -> str:
+    """What `rule` concludes: "completion", "hoare" or "other"."""
+    if isinstance(rule, CompletionRule):
+        return "completion"
+    return "hoare" if isinstance(rule, HoareRule) else "other"
+
+
+def rules_sheet(rules: Iterable[Rule], title: str) -> Sheet:
+    trees: dict[str, list[Step]] = {"completion": [], "hoare": [], "other": []}
+    for rule in rules:
+        trees[judgment_of(rule)].append(_step(rule))
+    sections = (Section(f"{kind.title()} rules", tuple(each)) for kind, each in trees.items())
+    return Sheet(title, tuple(section for section in sections if section.trees))
+
+
+def _step(rule: Rule) -> Step:
+    schema = rule.schema
+    return Step(
+        (schematic(schema.conclusion) or note("This rule has no figure."),),
+        plain(rule.name, Style.RULE),
+        conditions=tuple(map(note, schema.conditions)),
+        premises=[Step((schematic(premise),)) for premise in schema.premises],
+    )

@@ -1,0 +1,123 @@
+"""A search as an outline: under each goal its moves, and under each move its premises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from calculus.program import Block
+from search.engine import Move, Node, Search, Status
+from viz.naming.assertions import Mention
+from viz.naming.legend import Legend
+from viz.runs import Line, Patch, Style, code, note, plain
+from viz.sheet import Detail, Section, Sheet, Step, fold_label
+from viz.views.folding import folds, no_such_step
+from viz.views.origins import origins
+
+_MARKS = {
+    Status.SOLVED: plain("✓ ", Style.RULE),
+    Status.FAILED: plain("✗ ", Style.FAULT),
+    Status.OPEN: plain("○ ", Style.RULE),
+    Status.ABANDONED: plain("○ ", Style.RULE),
+}
+_REMARKS = {Status.OPEN: "unfinished", Status.ABANDONED: "abandoned"}
+
+
+def search_sheet(search: Search | None, title: str, detail: Detail, subtree: int | None) -> Sheet:
+    """With `subtree`, only the move of that number, under its goal."""
+    if search is None or not search.roots:
+        return Sheet(title, (Section(trees=(Step((note("No search has started."),)),)),), True)
+    chosen = None if subtree is None else _move(search, subtree)
+    roots = [chosen.node] if chosen else search.roots
+    goal = roots[-1].goal
+    listed: dict[str, Block] = {"Given code": goal.block}
+    patches: dict[int, Patch] = {}
+    if found := roots[-1].derivation:
+        steps = folds(found, 1, fold=False)
+        numbers = {m.node.derivation: m.number for m in _moves(search) if m.status is Status.SOLVED}
+        for fold in steps:
+            fold.step.number = numbers.get(fold.members[0])
+        patches = origins(steps)
+        if found.conclusion.result.block != goal.block:
+            listed["Completed code"] = found.conclusion.result.block
+    legend = Legend(goal.setting.program, detail, patches)
+    trees = [_outline(root, chosen, legend) for root in roots]
+    return legend.sheet(title, trees, listed, goal.loops, outline=True)
+
+
+def _move(search: Search, number: int) -> Move:
+    for move in _moves(search):
+        if move.number == number:
+            return move
+    raise no_such_step(number, search.steps)
+
+
+def _moves(search: Search) -> Iterator[Move]:
+    stack = list(search.roots)
+    while stack:
+        for move in stack.pop().moves:
+            yield move
+            stack += [premise for premise in move.premises if premise.parent is move]
+
+
+def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
+    top, full = Step(), legend.detail == "full"
+    seen: set[Node] = set()
+    stack: list[tuple[Node, Move | None, Step, Mention | None]] = [(root, root.parent, top, None)]
+    while stack:
+        node, asker, step, near = stack.pop()
+        line, pre = legend.goal(node.goal, near)
+        step.lines = (line + code(" ") + _answer(node, legend),)
+        taken = _taken(node)
+        if node in seen or node.parent is not asker:
+            step.conditions = (note(f"as at {taken[0].number}" if taken else "as before"),)
+            continue
+        seen.add(node)
+        if not node.moves:
+            step.conditions = (plain("no rule applies", Style.FAULT),)
+        untried = [move for move in node.moves if full and move.number is None]
+        above = []
+        for move in [only] if only and node is root else taken + untried:
+            run = [move] if full else _run(move)
+            step.premises.append(shown := _step(run))
+            for each in run:
+                for premise in each.premises[:1]:
+                    legend.assertions.suspect(each.goal.pre, each.goal.head, premise.goal.pre)
+            for premise in run[-1].premises:
+                shown.premises.append(Step())
+                above.append((premise, run[-1], shown.premises[-1], pre))
+        stack += reversed(above)
+    return top
+
+
+def _taken(node: Node) -> list[Move]:
+    return sorted((move for move in node.moves if move.number), key=lambda move: move.number or 0)
+
+
+def _answer(node: Node, legend: Legend) -> Line:
+    if node.derivation is None:
+        return plain("?")
+    block = node.derivation.conclusion.result.block
+    return legend.blocks.mention(block, legend.scope(node.goal.loops))
+
+
+def _run(move: Move) -> list[Move]:
+    """`move`, and the bookkeeping moves that follow it where no other was taken."""
+    run = [move]
+    while move.rule.bookkeeping and len(move.premises) == 1 and move.premises[0].parent is move:
+        following = _taken(move.premises[0])
+        if len(following) != 1 or not following[0].rule.bookkeeping:
+            break
+        if following[0].status is not move.status:
+            break
+        run.append(move := following[0])
+    return run
+
+
+def _step(run: list[Move]) -> Step:
+    first, last = run[0], run[-1]
+    label = plain(fold_label(move.rule.name for move in run), Style.RULE)
+    lines = (plain(first.option.label, Style.NOTE),) if first is last else ()
+    remark = plain(_REMARKS.get(last.status, "") if last.number else "not tried", Style.NOTE)
+    outcome = plain(last.reason, Style.FAULT) or remark
+    conditions = (outcome,) if outcome else ()
+    return Step(lines, _MARKS[first.status] + label, first.number, conditions, folded=len(run) > 1)
