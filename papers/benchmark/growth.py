@@ -79,7 +79,10 @@ def report(found: Sequence[Growth], stopwatch: Stopwatch) -> Report:
     header = ("Family", "Size", "Start-up (s)", "Time (s)", "×", "× net", "Memory (MB)", "×")
     return Report(
         "Growth",
-        (str(stopwatch), table(header, (each.row() for each in found))),
+        (
+            f"{stopwatch} Each has {stopwatch.limit:g} s.",
+            table(header, (each.row() for each in found)),
+        ),
         (
             worst("time", [each.time for each in found]),
             worst("time net of start-up", [each.net_time for each in found]),
