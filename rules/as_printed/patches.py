@@ -65,7 +65,10 @@ def _unguarded(find: Callable[[], Block], goal: Completion, oracle: Oracle) -> B
 
 
 class SynthLoop(patches.SynthLoop):
-    """No derivation ends with it: its premise has u in md, and For-Specialize needs md = ∅."""
+    """No derivation ends with it: its premise has u in md, and For-Specialize needs md = ∅.
+
+    Besides, u is in md only inside a loop over u, where a second loop over it is ill formed.
+    """
 
     figure = """
         md ⊢ ⟨Π⟩ for v in u: skip ⟨foreach vᵢ in uᵢ: φ ∧ Φ⟩ ↪ B

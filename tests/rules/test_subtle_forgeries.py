@@ -1,0 +1,129 @@
+"""False claims that only a close reading of the rules shows up. The checker rejects each."""
+
+import pytest
+from attrs import evolve
+
+from calculus.substitution import ghost, rename
+from calculus.terms import Binary, Lit
+from spydersynth import verify
+from tests.rules.forging import Claim, loop
+
+
+def test_no_other_index_is_assumed_to_exist(objection):
+    claim = Claim.of("""
+        data xs: int[]; data hi: int;
+        foreach x in xs: x <= hi
+        procedure p():
+          for x in xs:
+            x <- x + 1;
+            if (x > hi && xs.size != 1): hi := x;
+    """)
+    assert claim.breaks({"xs": [0], "hi": 0})
+    own, shared = claim.block[0].bindings, claim.program.data[1:]
+    assert objection(claim, claim.proof(loop(before=claim.invariants, own=own, shared=shared)))
+    assert verify(claim.program).exit_code == 1
+
+
+def test_a_shared_ghost_does_not_pin_its_variable(objection):
+    claim = Claim.of("""
+        data xs: int[]; data n: int;
+        n <= 1
+        procedure p():
+          requires n = 0;
+          for x in xs: n := n + 1;
+    """)
+    assert claim.breaks({"xs": [0, 0], "n": 0})
+    n = claim.program.data[1]
+    kept = (*claim.invariants, Binary("=", ghost(n, 1), Lit(0)))
+    forged = claim.proof(loop(kept, shared=(n, ghost(n, 1)), stamp=1))
+    assert objection(claim, forged).endswith("no ghost is own or shared")
+
+
+def test_an_own_ghost_does_not_pin_the_element_before(objection):
+    claim = Claim.of("""
+        data xs: int[];
+        foreach x in xs: x = x.prev(0)
+        procedure p():
+          for x in xs: x <- x + 1;
+    """)
+    (x,), (xs,) = claim.block[0].bindings, claim.program.data
+    past = rename(claim.invariants[0], {xs: ghost(xs, 1)})
+    own = (x, evolve(x, over=ghost(xs, 1)))
+    forged = claim.proof(
+        loop(before=(*claim.invariants, past), after=claim.invariants, own=own, stamp=1)
+    )
+    assert objection(claim, forged).endswith("no ghost is own or shared")
+
+
+@pytest.mark.parametrize("invariant", ["x >= x.prev(0)", "!(x < x.prev(0))"])
+def test_the_element_before_may_have_changed(objection, invariant):
+    claim = Claim.of(f"""
+        data xs: int[];
+        foreach x in xs: {invariant}
+        procedure p():
+          for x in xs:
+            if (x.idx = 0): x <- x + 1;
+    """)
+    assert claim.breaks({"xs": [0, 0]})
+    assert objection(claim, claim.proof(loop(before=claim.invariants, own=claim.block[0].bindings)))
+
+
+def test_a_put_changes_what_a_subscript_reads(objection):
+    claim = Claim.of("""
+        data xs: int[]; data n: int;
+        n = 0
+        procedure p():
+          for x in xs:
+            let old: int = xs[0];
+            x <- x + 1;
+            n := xs[0] - old;
+    """)
+    assert claim.breaks({"xs": [0], "n": 0})
+    assert objection(claim, claim.proof(loop(claim.invariants)))
+
+
+def test_an_empty_loop_establishes_nothing(objection):
+    claim = Claim.of("""
+        data xs: int[]; data n: int;
+        n = 0
+        procedure p():
+          n := 1;
+          for x in xs: n := 0;
+    """)
+    assert claim.breaks({"xs": [], "n": 0})
+    assert objection(claim, claim.proof(loop(claim.invariants)))
+    assert objection(claim, claim.proof(loop()))
+
+
+def test_a_write_is_not_restored_while_the_next_element_depends_on_it(objection):
+    claim = Claim.of("""
+        data xs: int[];
+        foreach x in xs: x = x.prev(x)
+        procedure p():
+          for x in xs:
+            if (x.idx = 0): x <- 5;
+          for x in xs: // +
+            x <- 0; // +
+    """)
+    assert claim.run({"xs": [0, 0]}) == {"xs": [0, 0]}
+    own = claim.block[0].bindings
+    zero = Claim.of("data xs: int[]; foreach x in xs: x = 0\nprocedure p(): skip;").invariants
+    forged = claim.proof(loop(own=own), loop(after=zero, own=own))
+    assert objection(claim, forged).startswith("Frame: a patch writes `xs`")
+
+
+def test_a_write_is_not_restored_by_a_bound_that_moves_on(objection):
+    claim = Claim.of("""
+        data xs: int[]; data hi: int;
+        foreach x in xs: x <= hi
+        procedure p():
+          for x in xs:
+            x <- x + 1;
+            hi := x; // +
+          for x in xs: // +
+            x <- hi; // +
+    """)
+    assert claim.run({"xs": [7, 0], "hi": 7})["xs"] == [1, 1]
+    own = claim.block[0].bindings
+    forged = claim.proof(loop(own=own), loop(after=claim.invariants, own=own))
+    assert objection(claim, forged).startswith("Frame: a patch writes `xs`")
