@@ -11,7 +11,8 @@ from attrs import evolve, frozen
 
 from calculus.imparray.names import Names, counter_name
 from calculus.imparray.program import Assign, Block, If, Statement, Update, While, terms_in
-from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free, joined, prenex
+from calculus.imparray.quantifiers import prenex
+from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.notation import literal
 from calculus.terms import COMPARISONS, Scalar
@@ -62,13 +63,13 @@ class Printer:
 
     def declaring(self, variables: Iterable[Var]) -> Self:
         """A printer that knows `variables` too. The programmer's have the first choice of names."""
-        new = [each for each in dict.fromkeys(variables) if each not in self.names]
-        new.sort(key=lambda each: bool(each.stamp or each.counts))
-        return self.naming((variable, _wish(variable)) for variable in new)
+        new = [each for each in dict.fromkeys(map(_shown, variables)) if each not in self.names]
+        new.sort(key=lambda each: each.stamp > 0 or each.counts is not None)
+        return self.naming((each, each.name + "'" * bool(each.stamp)) for each in new)
 
     def typed(self, variable: Var) -> str:
         indices = f"[{', '.join('int' for _ in variable.dims)}]" * bool(variable.dims)
-        return f"{self.names[variable]}: {indices}{variable.sort}"
+        return f"{self.term(variable)}: {indices}{variable.sort}"
 
     def term(self, term: Term, level: int = 0) -> str:
         """`term`, in parentheses if it binds less tightly than `level`."""
@@ -81,20 +82,25 @@ class Printer:
                 return _number(value)
             case Lit(_, str() as name) if term not in self.names:
                 return name, ATOM
-            case Var() | Lit():
+            case Lit():
                 return self.names[term], ATOM
+            case Var():
+                return self.names[_shown(term)], ATOM
             case Size(dim):
                 return f"size({dim})", ATOM
             case Forall():
-                variables, bounds, body = prenex(term)
+                variables, claim = prenex(term)
                 letters = chain((x for x in "kmnpq" if x not in self.names.taken), repeat("k"))
                 inner = self.naming(zip(variables, letters, strict=False))
                 binders = ", ".join(map(inner.typed, variables))
-                claim = inner.term(Apply("==>", (joined("&&", bounds), body)))
-                return f"(forall {binders} :: {claim})", ATOM
+                return f"(forall {binders} :: {inner.claim(variables, claim)})", ATOM
             case Apply(op, arguments):
                 return self._applied(op, arguments)
         raise TypeError(f"not a term: {term!r}")
+
+    def claim(self, variables: tuple[Var, ...], claim: Term) -> str:
+        """What follows the binders of a quantifier."""
+        return self.term(claim)
 
     def listed(self, terms: Iterable[Term]) -> str:
         return ", ".join(map(self.term, terms))
@@ -156,10 +162,11 @@ class Printer:
         raise TypeError(f"not a statement: {statement!r}")
 
 
-def _wish(variable: Var) -> str:
+def _shown(variable: Var) -> Var:
+    """Loops at one depth never run at once, so their counters are shown as one variable."""
     if variable.counts and (depth := variable.name.removeprefix("i")).isdigit():
-        return counter_name(int(depth))
-    return variable.name + "'" * bool(variable.stamp)
+        return Var(counter_name(int(depth)), counts="")
+    return variable
 
 
 def _number(value: Scalar) -> Text:

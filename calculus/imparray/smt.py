@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, joined, prenex
+from calculus.imparray.quantifiers import prenex, triggers
+from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
+from calculus.terms import Type
 
 PRELUDE = """
     (define-fun divide ((a Real) (b Real)) Real (ite (= b 0.0) 0.0 (/ a b)))
@@ -20,7 +22,10 @@ _FUNCTIONS = {
 
 
 class Script:
-    """Encodes terms, and collects their declarations. No name of the user's reaches the solver."""
+    """Encodes the terms of one question. No name of the user's reaches the solver.
+
+    A name says its own sort, so the `declarations` of different scripts never conflict.
+    """
 
     def __init__(self) -> None:
         self.declarations: list[str] = []
@@ -42,18 +47,21 @@ class Script:
             case Lit(value):
                 return str(value)
             case Var(_, sort, dims):
-                element = sort.capitalize()
-                return self._declare(f"(Array {'Int ' * len(dims)}{element})" if dims else element)
+                return self._declare(sort, len(dims))
             case Size():
-                return f"(abs {self._declare('Int')})"
+                return f"(abs {self._declare(Type.INT, 0)})"
             case Forall():
-                variables, bounds, body = prenex(term)
+                variables, claim = prenex(term)
                 binders = " ".join(f"({self.text(variable)} Int)" for variable in variables)
-                claim = f"(=> {self.text(joined('&&', bounds))} {self.text(body)})"
-                return f"(forall ({binders}) {claim})"
+                text = self.text(claim)
+                if found := triggers(variables, claim):
+                    patterns = (f":pattern ({' '.join(map(self.text, each))})" for each in found)
+                    text = f"(! {text} {' '.join(patterns)})"
+                return f"(forall ({binders}) {text})"
         raise TypeError(f"not a term: {term!r}")
 
-    def _declare(self, sort: str) -> str:
-        name = f"x{len(self.declarations)}"
+    def _declare(self, element: Type, rank: int) -> str:
+        name, sort = f"{element}{rank}_{len(self.declarations)}", element.capitalize()
+        sort = f"(Array {'Int ' * rank}{sort})" if rank else sort
         self.declarations.append(f"(declare-const {name} {sort})")
         return name

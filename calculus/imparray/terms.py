@@ -111,21 +111,6 @@ def between(low: Term, term: Term, high: Term) -> Assertion:
     return apply("<=", low, term), apply("<", term, high)
 
 
-def prenex(formula: Forall) -> tuple[tuple[Var, ...], Assertion, Term]:
-    """The variables, the bounds and the body of directly nested quantifiers, taken as one.
-
-    A solver instantiates a quantifier only from terms that mention all its variables and no others.
-    """
-    variables: tuple[Var, ...] = ()
-    bounds: Assertion = ()
-    body: Term = formula
-    while isinstance(body, Forall) and body.variable not in {*variables, *free(bounds)}:
-        variables += (body.variable,)
-        bounds += between(body.low, body.variable, body.high)
-        body = body.body
-    return variables, bounds, body
-
-
 def free(terms: Iterable[Term]) -> frozenset[Var]:
     return frozenset().union(*[term.free for term in terms])
 

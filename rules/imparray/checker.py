@@ -34,7 +34,7 @@ def check_proof(proof: Proof, prover: Prover | None = None) -> None:
     """
     prover = prover or Prover()
     doubt = None
-    for condition in [each for step in proof.walk() for each in _entailments(step)]:
+    for condition in entailments(proof):
         answer = prover.entails(condition.facts, condition.goals)
         if answer is Answer.NO:
             raise Rejected(hoare.Consequence.name, f"{condition.text} is false")
@@ -44,8 +44,12 @@ def check_proof(proof: Proof, prover: Prover | None = None) -> None:
         raise Rejected(hoare.Consequence.name, doubt, undecided=True)
 
 
-def _entailments(step: Proof) -> list[Valid]:
-    """Check all that is syntactic about `step`, and return what is left for the prover."""
+def entailments(proof: Proof) -> list[Valid]:
+    """Check all that is syntactic about `proof`, and return what is left for a prover."""
+    return [condition for step in proof.walk() for condition in _replay(step)]
+
+
+def _replay(step: Proof) -> list[Valid]:
     name = step.rule.name
     if name not in RULES:
         raise Rejected(name, "ImpArray has no such rule")

@@ -6,7 +6,7 @@ snapshot: an assignment of the variable to the ghost.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import count
 
 from attrs import evolve
@@ -29,8 +29,8 @@ from rules.hoare_loops import LoopInvariant
 from rules.imparray.invariants import Loop
 
 
-def unused_stamps(proof: Proof) -> Iterator[int]:
-    """The stamps above all that `proof` has."""
+def unused_stamp(proof: Proof) -> int:
+    """A stamp above all that `proof` has."""
     highest = 0
     for step in proof.walk():
         triple = step.conclusion
@@ -39,15 +39,56 @@ def unused_stamps(proof: Proof) -> Iterator[int]:
             highest = max(highest, step.witness.stamp + 3)
         elif isinstance(step.witness, int):
             highest = max(highest, step.witness)
-    return count(highest + 1)
+    return highest + 1
 
 
-def outline(proof: Proof, stamps: Iterator[int], wanted: frozenset[Var] = frozenset()) -> Block:
-    """The translated block of `proof`, annotated, at whose end the `wanted` ghosts have values.
+class Outliner:
+    """Annotates the translated block of a proof. Snapshots of its own get stamps from `first` on.
 
-    Snapshots for which `proof` has no ghost get `stamps`.
+    `lemmas` may give ghost code for each entailment, from its facts and its goals.
     """
-    return needed(_block(proof, (), stamps), wanted)
+
+    def __init__(
+        self, first: int, lemmas: Callable[[Assertion, Assertion], Block] = lambda *_: ()
+    ) -> None:
+        self.stamps = count(first)
+        self._lemmas = lemmas
+
+    def block(self, proof: Proof, loops: tuple[Loop, ...] = ()) -> Block:
+        """The outline of `proof`, with a snapshot for every ghost, whether `needed` or not."""
+        parts: list[Statement] = []
+        stack: list[Proof | Block] = [proof]
+        while stack:
+            step = stack.pop()
+            if isinstance(step, tuple):
+                parts += step
+            elif step.rule.name == Sequence.name:
+                stack.extend(reversed(step.premises))
+            elif step.rule.name == Consequence.name:
+                outer, inner = step.conclusion, step.premises[0].conclusion
+                before = self._entailment(outer.pre, inner.pre, outer.fixed)
+                after = self._entailment(inner.post, outer.post, outer.fixed)
+                stack += [after, step.premises[0], before]
+            elif step.conclusion.block:
+                parts += self._statement(step, loops)
+        return tuple(parts)
+
+    def _entailment(self, facts: Assertion, goals: Assertion, fixed: int) -> Block:
+        # An existential ghost that an entailment brings in has the present value of its symbol.
+        new = (symbol for symbol in symbols_in(goals) - symbols_in(facts) if symbol.stamp > fixed)
+        return _snapshots(new) + self._lemmas(facts, goals)
+
+    def _statement(self, step: Proof, loops: tuple[Loop, ...]) -> Block:
+        match statement := step.conclusion.statement:
+            case spyder.Assign() | spyder.Put():
+                past = ghost(symbol_of(statement.place), step.witness)
+                return _snapshots([past]) + translate_block((statement,))
+            case spyder.If():
+                return (conditional(statement, *(self.block(p, loops) for p in step.premises)),)
+            case spyder.For() if isinstance(step.witness, LoopInvariant):
+                loop = Loop(statement, step.witness, next(self.stamps), loops)
+                return annotated(loop, self.block(step.premises[0], (*loops, loop)))
+        raise ValueError(f"the rule {step.rule.name} has no counterpart in ImpArray")
 
 
 def annotated(loop: Loop, body: Block) -> Block:
@@ -91,39 +132,3 @@ def _prune(block: Block, live: frozenset[Var]) -> tuple[Block, frozenset[Var]]:
 def _snapshots(ghosts: Iterable[Symbol]) -> Block:
     ordered = sorted(ghosts, key=lambda symbol: (symbol.name, repr(symbol)))
     return tuple(Assign(translate_symbol(g), translate_symbol(ghost(g, 0))) for g in ordered)
-
-
-def _introduced(facts: Assertion, goals: Assertion, fixed: int) -> Block:
-    """An existential ghost that an entailment brings in has the present value of its symbol."""
-    return _snapshots(s for s in symbols_in(goals) - symbols_in(facts) if s.stamp > fixed)
-
-
-def _block(proof: Proof, loops: tuple[Loop, ...], stamps: Iterator[int]) -> Block:
-    parts: list[Statement] = []
-    stack: list[Proof | Block] = [proof]
-    while stack:
-        step = stack.pop()
-        if isinstance(step, tuple):
-            parts += step
-        elif step.rule.name == Sequence.name:
-            stack.extend(reversed(step.premises))
-        elif step.rule.name == Consequence.name:
-            outer, inner = step.conclusion, step.premises[0].conclusion
-            before = _introduced(outer.pre, inner.pre, outer.fixed)
-            stack += [_introduced(inner.post, outer.post, outer.fixed), step.premises[0], before]
-        elif step.conclusion.block:
-            parts += _statement(step, loops, stamps)
-    return tuple(parts)
-
-
-def _statement(step: Proof, loops: tuple[Loop, ...], stamps: Iterator[int]) -> Block:
-    match statement := step.conclusion.statement:
-        case spyder.Assign() | spyder.Put():
-            past = ghost(symbol_of(statement.place), step.witness)
-            return _snapshots([past]) + translate_block((statement,))
-        case spyder.If():
-            return (conditional(statement, *(_block(p, loops, stamps) for p in step.premises)),)
-        case spyder.For() if isinstance(step.witness, LoopInvariant):
-            loop = Loop(statement, step.witness, next(stamps), loops)
-            return annotated(loop, _block(step.premises[0], (*loops, loop), stamps))
-    raise ValueError(f"the rule {step.rule.name} has no counterpart in ImpArray")

@@ -19,16 +19,23 @@ from rules import hoare as spyder
 from rules.derivation import Derivation
 from rules.imparray.checker import RULES
 from rules.imparray.hoare import Choices, Proof, Triple, after_write
-from rules.imparray.outline import outline, unused_stamps
+from rules.imparray.outline import Outliner, needed, unused_stamp
 
 
 @deep_recursion()
 def translate_proof(proof: spyder.Proof) -> Proof:
     """From ⟨P⟩ B ⟨Q⟩, a derivation of {trans P} trans B {trans Q}, for `check_proof` to judge."""
-    triple, stamps = proof.conclusion, unused_stamps(proof)
+    triple, outliner = proof.conclusion, Outliner(unused_stamp(proof))
     pre, post = translate_assertion(triple.pre), translate_assertion(triple.post)
-    block = outline(proof, stamps, free(post))
-    return _consequence(_Forwards(stamps, triple.fixed).block(pre, block), post)
+    outline = needed(outliner.block(proof), free(post))
+    return derive(pre, outline, post, outliner.stamps, triple.fixed)
+
+
+def derive(
+    pre: Assertion, outline: Block, post: Assertion, stamps: Iterator[int], fixed: int = 0
+) -> Proof:
+    """The derivation for `outline` less its snapshots. `stamps` are ones that no ghost has yet."""
+    return _consequence(_Forwards(stamps, fixed).block(pre, outline), post)
 
 
 def _consequence(proof: Proof, post: Assertion, choices: Choices = ()) -> Proof:

@@ -8,7 +8,8 @@ from typing import ClassVar, Self
 
 from calculus.imparray.printer import ATOM, Text
 from calculus.imparray.program import Block, assigned
-from calculus.imparray.terms import Apply, Lit, Size, Term
+from calculus.imparray.quantifiers import triggers
+from calculus.imparray.terms import Apply, Lit, Size, Term, Var
 from calculus.imparray.translation import translate_symbol
 from calculus.program import Program
 from calculus.terms import Collection
@@ -66,6 +67,10 @@ class Boogie(Listing):
         changed = [each for each in map(translate_symbol, program.data) if each in written]
         modifies = [f"modifies {self.listed(changed)};"] if changed else []
         return modifies + [f"requires {self.term(size)} >= 0;" for size in _sizes(program)]
+
+    def claim(self, variables: tuple[Var, ...], claim: Term) -> str:
+        hints = (f"{{{self.listed(cells)}}} " for cells in triggers(variables, claim))
+        return "".join(hints) + self.term(claim)
 
     def text(self, term: Term) -> Text:
         match term:

@@ -8,6 +8,7 @@ from typing import Self
 
 from attrs import evolve
 
+from calculus.imparray.entailment import Prover
 from calculus.imparray.printer import Printer
 from calculus.imparray.program import Assign, Block, assigned
 from calculus.imparray.terms import Lit, substitute_all
@@ -18,7 +19,7 @@ from calculus.imparray.translation import (
 )
 from calculus.program import Procedure, Program
 from rules.hoare import Proof
-from rules.imparray.outline import outline, unused_stamps
+from spydersynth.emit.evidence import proved_outline
 from spydersynth.emit.natural import natural_outline
 
 
@@ -32,13 +33,15 @@ class Listing(Printer):
         printer = printer.for_program(program)
         data = [f"var {printer.typed(translate_symbol(symbol))};" for symbol in program.data]
         constants = (Lit(each.value, each.name) for each in program.constants)
-        procedures = []
+        invariants = translate_assertion(each.formula for each in program.invariants)
+        prover, procedures = Prover(), []
         for procedure in program.procedures:
             proof = proofs.get(procedure.name)
             if proof is None:
                 body = natural_outline(program, procedure)
             else:
-                body = outline(proof, unused_stamps(proof))
+                pre = invariants + translate_assertion(procedure.requires)
+                body = proved_outline(proof, (pre, invariants), prover)
             procedures.append(printer._procedure(program, procedure, body))
         sections = [
             list(map(printer.constant, constants)),
@@ -74,18 +77,19 @@ class Listing(Printer):
         inner = self.declaring((*inputs.values(), *local))
 
         requires = substitute_all(translate_assertion(procedure.requires), inputs)
-        invariants = [self.term(translate_expression(each.formula)) for each in program.invariants]
+        invariants = [inner.term(translate_expression(each.formula)) for each in program.invariants]
         contract = [
             *self.clauses(program, body),
             *(f"requires {text};" for text in (*invariants, *map(inner.term, requires))),
             *(f"ensures {text};" for text in invariants),
         ]
+        declarations = (f"{self.ghost_mark * bool(v.stamp)}var {inner.typed(v)};" for v in local)
         head = f"{self.names[procedure.name]}({', '.join(map(inner.typed, inputs.values()))})"
         return [
             f"procedure {head}",
             *(f"  {clause}" for clause in contract),
             "{",
-            *(f"  {self.ghost_mark * bool(each.stamp)}var {inner.typed(each)};" for each in local),
+            *(f"  {declaration}" for declaration in dict.fromkeys(declarations)),
             *inner.lines(body, "  "),
             "}",
         ]

@@ -1,0 +1,68 @@
+"""Quantifiers in the forms in which a solver can use them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice, product
+
+from calculus.imparray.terms import (
+    ONE,
+    Apply,
+    Assertion,
+    Forall,
+    Term,
+    Var,
+    apply,
+    between,
+    free,
+    joined,
+    substitute,
+)
+
+MOST_TRIGGERS = 8
+
+
+def prenex(formula: Forall) -> tuple[tuple[Var, ...], Term]:
+    """The variables of directly nested quantifiers, and what is claimed for all their values.
+
+    A solver instantiates a quantifier only from terms that mention no variable of an inner one.
+    """
+    variables: tuple[Var, ...] = ()
+    bounds: Assertion = ()
+    body: Term = formula
+    while isinstance(body, Forall) and body.variable not in {*variables, *free(bounds)}:
+        variables += (body.variable,)
+        bounds += between(body.low, body.variable, body.high)
+        body = body.body
+    return variables, apply("==>", joined("&&", bounds), body)
+
+
+def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
+    """The sets of cells from which to instantiate `claim`, if no one cell has all `variables`.
+
+    Z3 then picks just one set by itself, which may be of an array that the goal does not mention.
+    """
+    cells = list(dict.fromkeys(_cells(claim)))
+    if len(variables) == 1 or any(cell.free.issuperset(variables) for cell in cells):
+        return []
+    choices = ([cell for cell in cells if variable in cell.free] for variable in variables)
+    return [tuple(dict.fromkeys(each)) for each in islice(product(*choices), MOST_TRIGGERS)]
+
+
+def _cells(term: Term) -> Iterator[Term]:
+    """The cells of `term` whose indices are plain variables, outside of inner quantifiers."""
+    if isinstance(term, Apply):
+        if term.op == "select" and all(isinstance(each, Var) for each in term.arguments):
+            yield term
+        for argument in term.arguments:
+            yield from _cells(argument)
+
+
+def by_induction(goal: Term) -> Term:
+    """An equivalent goal, in which each index may assume what was shown for the one before."""
+    if not isinstance(goal, Forall):
+        return goal
+    variable, low, high, body = goal.variable, goal.low, goal.high, goal.body
+    before = substitute(body, {variable: apply("-", variable, ONE)})
+    hypothesis = apply("==>", apply("<", low, variable), before)
+    return Forall(variable, low, high, apply("==>", hypothesis, by_induction(body)))

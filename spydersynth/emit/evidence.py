@@ -1,0 +1,82 @@
+"""What a verifier is shown of a proof: few invariants, and each step that needs induction."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from attrs import evolve
+
+from calculus import assertions as spyder
+from calculus.imparray.entailment import Prover
+from calculus.imparray.program import Assign, Block, If, While
+from calculus.imparray.quantifiers import by_induction
+from calculus.imparray.terms import ONE, Assertion, Forall, Term, Var, apply, joined, substitute
+from calculus.imparray.translation import translate_assertion, translate_expression
+from calculus.terms import Foreach, Prev, subterms
+from rules.hoare import Proof
+from rules.imparray.checker import entailments
+from rules.imparray.outline import Outliner, needed, unused_stamp
+from rules.imparray.relative_soundness import derive
+
+
+def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: Prover) -> Block:
+    """The translated block of `proof`, annotated for a verifier to prove the `contract`."""
+    first = unused_stamp(proof)
+    outliner = Outliner(first)
+    full = needed(outliner.block(proof))
+    lean = needed(_without_history(full, first))
+    pre, post = contract
+    conditions = entailments(derive(pre, lean, post, outliner.stamps))
+    if all(prover.matches(each.facts, each.goals) for each in conditions):
+        return lean
+    return needed(Outliner(first, partial(_lemmas, prover)).block(proof))
+
+
+def _without_history(block: Block, first: int) -> Block:
+    """`block` without the loop invariants that mention ghosts below the stamp `first`.
+
+    The search keeps past values in case that later code needs them, and mostly it does not.
+    """
+    parts = []
+    for statement in block:
+        if isinstance(statement, If):
+            then, otherwise = (
+                _without_history(side, first) for side in (statement.then, statement.otherwise)
+            )
+            statement = evolve(statement, then=then, otherwise=otherwise)
+        elif isinstance(statement, While):
+            kept = (f for f in statement.invariants if not any(0 < v.stamp < first for v in f.free))
+            body = _without_history(statement.body, first)
+            statement = evolve(statement, body=body, invariants=tuple(kept))
+        parts.append(statement)
+    return tuple(parts)
+
+
+def _lemmas(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) -> Block:
+    """Ghost loops for the `goals` that follow from `facts` only by induction on an index."""
+    quantified = (fact for fact in facts + goals if fact.quantified)
+    if not any(isinstance(term, Prev) for fact in quantified for term in subterms(fact)):
+        return ()
+    known = translate_assertion(facts)
+    loops: Block = ()
+    for goal in spyder.conjuncts(goal for goal in goals if goal not in facts):
+        # For-Shared's other index is no variable of the program.
+        if isinstance(goal, Foreach) and all(index.name[0] == "i" for index in goal.indices):
+            claim = translate_expression(goal)
+            if not prover.matches(known, (claim,)) and prover.matches(
+                known, (by_induction(claim),)
+            ):
+                loops += _induction(claim, 1)
+    return loops
+
+
+def _induction(claim: Term, depth: int) -> Block:
+    """A loop that does nothing but count, and whose invariant is `claim` below the counter."""
+    if not isinstance(claim, Forall):
+        return ()
+    counter = Var("proved", stamp=depth, counts="")
+    bounds = joined("&&", (apply("<=", claim.low, counter), apply("<=", counter, claim.high)))
+    inner = _induction(substitute(claim.body, {claim.variable: counter}), depth + 1)
+    body = (*inner, Assign(counter, apply("+", counter, ONE)))
+    loop = While(apply("<", counter, claim.high), body, (bounds, evolve(claim, high=counter)))
+    return Assign(counter, claim.low), loop
