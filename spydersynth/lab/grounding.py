@@ -10,6 +10,8 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, TypeAlias
 
+from attrs import evolve
+
 from calculus.interpreter import ZERO, Cell, State, evaluate, key
 from calculus.program import Assign, Block, For, If, Put
 from calculus.terms import (
@@ -29,7 +31,7 @@ from calculus.terms import (
     Size,
     Subscript,
     Symbol,
-    Type,
+    Unary,
     Val,
     Var,
     conjunction,
@@ -45,10 +47,14 @@ Values: TypeAlias = dict[str, Scalar]
 """Values of unknowns, by their names."""
 
 
+def cell_name(name: str, path: tuple[int, ...]) -> str:
+    return name + "".join([f"[{position}]" for position in path])
+
+
 def unknown(symbol: Symbol, path: tuple[int, ...] = ()) -> Var:
     """The unknown for one cell."""
     sort = symbol.element if isinstance(symbol, Collection) else symbol.type
-    return Var(key(symbol) + "".join(f"[{position}]" for position in path), sort)
+    return Var(cell_name(key(symbol), path), sort)
 
 
 def unknowns(symbols: Iterable[Symbol], sizes: Sizes) -> list[Var]:
@@ -71,29 +77,45 @@ def state_of(symbols: Iterable[Symbol], sizes: Sizes, values: Values) -> State:
     return {key(symbol): build(key(symbol), dims_of(symbol)) for symbol in symbols}
 
 
+def values_of(state: State) -> Values:
+    """The inverse of `state_of`."""
+    values, stack = {}, list(state.items())
+    while stack:
+        name, value = stack.pop()
+        if isinstance(value, list):
+            stack += ((f"{name}[{position}]", each) for position, each in enumerate(value))
+        else:
+            values[name] = value
+    return values
+
+
+def walked(bindings: tuple[Iterator, ...], sizes: Sizes) -> range:
+    """The positions of a loop or a `foreach`. An unsound rule may zip collections of two sizes."""
+    return range(min(sizes[iterator.over.dims[0]] for iterator in bindings))
+
+
 def dims_of(symbol: Symbol) -> tuple[str, ...]:
     return symbol.dims if isinstance(symbol, Collection) else ()
 
 
 class Grounding:
-    """The cells of a state as expressions. What `known` holds is a literal, the rest unknown."""
+    """The cells of a state as expressions. What `known` holds is a literal, the rest unknown.
+
+    Each write makes a new unknown, which `definitions` define, so that formulas stay small.
+    """
 
     def __init__(self, sizes: Sizes, known: State | None = None) -> None:
+        self.definitions: list[Expr] = []
         self._sizes, self._known = sizes, known or {}
         self._cells: dict[Cell, Expr] = {}
 
     def value(self, expr: Expr, at: Positions) -> Expr:
+        """`expr` over unknowns and literals. A cell beyond the sizes is 0 or `false`."""
         match expr:
             case Lit():
                 return expr
-            case Binary("&&" | "||" | "==>" as op, left, right):
-                # The right side may read a cell that exists only if the left side lets it.
-                first = self.value(left, at)
-                if not isinstance(first, Lit):
-                    return Binary(op, first, self.value(right, at))
-                if first.value != (op == "||"):
-                    return self.value(right, at)
-                return FALSE if op == "&&" else TRUE
+            case Binary("&&" | "||" | "==>"):
+                return self._connective(expr, at)
             case Var():
                 return self._cell(expr, ())
             case Val(iterator):
@@ -104,14 +126,15 @@ class Grounding:
                 return Lit(self._sizes[over.dims[0]])
             case Prev(iterator, default):
                 *row, here = _path(iterator, at)
-                return (
-                    self._cell(iterator.root, (*row, here - 1)) if here else self.value(default, at)
-                )
+                if here <= 0:
+                    return self.value(default, at)
+                return self._cell(iterator.root, (*row, here - 1))
             case Subscript():
                 return self._subscript(expr, at)
-            case Foreach(_, body):
-                size = self._sizes[expr.index.dim]
-                each = [self.value(body, {**at, expr.index: k}) for k in range(size)]
+            case Foreach(bindings, body):
+                each = [
+                    self.value(body, {**at, expr.index: k}) for k in walked(bindings, self._sizes)
+                ]
                 return FALSE if FALSE in each else conjunction(e for e in each if e != TRUE)
         parts = tuple([self.value(part, at) for part in expr.parts])
         if all(isinstance(part, Lit) for part in parts):
@@ -119,38 +142,44 @@ class Grounding:
         return expr.rebuild(parts)
 
     def execute(self, block: Block, at: Positions, reached: Expr = TRUE) -> None:
-        """Run `block` on all values at once. A local without a value is `arbitrary(local)`."""
+        """Run `block` on all values at once."""
         for statement in block:
             match statement:
-                case Assign(target, value) | Put(target, value):
-                    symbol = target if isinstance(target, Var) else target.root
-                    path = _path(target, at) if isinstance(target, Iterator) else ()
-                    place = statement.place
-                    new = (
-                        arbitrary(symbol.name, place.type)
-                        if value is None
-                        else self.value(value, at)
-                    )
-                    if reached is not TRUE:
-                        new = Ite(reached, new, self._cell(symbol, path))
-                    self._cells[key(symbol), path] = new
+                case Assign(target, None):
+                    self._store(target, (), arbitrary(target), reached)
+                case Assign(target, Expr() as value):
+                    self._store(target, (), self.value(value, at), reached)
+                case Put(cell, value):
+                    self._store(cell.root, _path(cell, at), self.value(value, at), reached)
                 case If(test, then, otherwise):
                     taken = self.value(test, at)
                     self.execute(then, at, Binary("&&", reached, taken))
-                    self.execute(otherwise, at, Binary("&&", reached, Binary("=", taken, FALSE)))
-                case For(_, body):
-                    for position in range(self._sizes[statement.index.dim]):
+                    self.execute(otherwise, at, Binary("&&", reached, Unary("!", taken)))
+                case For(bindings, body):
+                    for position in walked(bindings, self._sizes):
                         self.execute(body, {**at, statement.index: position}, reached)
+
+    def _connective(self, expr: Binary, at: Positions) -> Expr:
+        settled = FALSE if expr.op == "&&" else TRUE
+        left = self.value(expr.left, at)
+        if isinstance(left, Lit):
+            return self.value(expr.right, at) if left.value != (expr.op == "||") else settled
+        right = self.value(expr.right, at)
+        return settled if right == settled else Binary(expr.op, left, right)
+
+    def _store(self, symbol: Symbol, path: tuple[int, ...], value: Expr, reached: Expr) -> None:
+        new = evolve(unknown(symbol), name=f"#{len(self.definitions)}")
+        self.definitions.append(Binary("=", new, Ite(reached, value, self._cell(symbol, path))))
+        self._cells[key(symbol), path] = new
 
     def _cell(self, symbol: Symbol, path: tuple[int, ...]) -> Expr:
         if (cell := (key(symbol), path)) not in self._cells:
-            if cell[0] in self._known:
-                found = self._known[cell[0]]
-                for position in path:
-                    found = found[position]
-                self._cells[cell] = Lit(found)
-            else:
-                self._cells[cell] = unknown(symbol, path)
+            found = self._known.get(cell[0])
+            for position, dim in zip(path, dims_of(symbol), strict=True):
+                if not 0 <= position < self._sizes[dim]:
+                    return Lit(ZERO[unknown(symbol).type])
+                found = found and found[position]
+            self._cells[cell] = unknown(symbol, path) if found is None else Lit(found)
         return self._cells[cell]
 
     def _subscript(self, expr: Subscript, at: Positions) -> Expr:
@@ -163,9 +192,9 @@ class Grounding:
         return found
 
 
-def arbitrary(name: str, sort: Type) -> Var:
+def arbitrary(local: Var) -> Var:
     """The unknown for what a local holds when it is declared without a value."""
-    return Var(f"{name}?", sort)
+    return Var(f"#{local.name}", local.type)
 
 
 def _path(iterator: Iterator, at: Positions) -> tuple[int, ...]:

@@ -43,17 +43,21 @@ class Proposer:
         number = self.random.randint(-reach, reach)
         return number if sort is Type.INT else Fraction(number, self.random.choice((1, 1, 2, 3)))
 
-    def satisfy(self, facts: Iterable[Expr], unknowns: Sequence[Var]) -> Values | None:
+    def satisfy(
+        self, facts: Iterable[Expr], unknowns: Sequence[Var], guess: Values | None = None
+    ) -> Values | None:
         """Values of `unknowns` under which `facts` hold, or None if there are none.
 
-        Raises `Undecided`.
+        They are varied, unless there is a `guess` to start from. Raises `Undecided`.
         """
         facts = [each for fact in facts for each in operands("&&", fact)]
         if FALSE in facts:
             return None
         reach = self.random.choice((1, 3, 3, 6, 6, 12, 120))
-        values = {each.name: self.scalar(each.type, reach) for each in unknowns}
-        return values if self._walk(facts, values) else self._solve(facts, unknowns, values)
+        values = dict(guess or {each.name: self.scalar(each.type, reach) for each in unknowns})
+        if self._walk(facts, values):
+            return values
+        return self._solve(facts, unknowns, {} if guess else values)
 
     def _walk(self, facts: list[Expr], values: Values) -> bool:
         """Mend one broken fact after another, each through the unknown that is least spoken for."""
@@ -106,7 +110,7 @@ class Proposer:
         """A model that keeps some of `wish`, since Z3's own choices are all alike."""
         if (model := self.solver.model(facts, unknowns)) is None:
             return None
-        pins = [Binary("=", each, Lit(wish[each.name])) for each in unknowns]
+        pins = [Binary("=", each, Lit(wish[each.name])) for each in unknowns if wish]
         self.random.shuffle(pins)
         while pins := pins[: len(pins) // 2]:
             if (closer := self.solver.model([*facts, *pins], unknowns)) is not None:

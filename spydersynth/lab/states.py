@@ -10,8 +10,8 @@ from random import Random
 
 from calculus.entailment import Undecided
 from calculus.interpreter import broken, launch
-from calculus.program import Assign, Procedure, Program, writes_in
-from calculus.terms import FALSE, Symbol
+from calculus.program import Assign, Block, Procedure, Program, writes_in
+from calculus.terms import FALSE, Symbol, Var
 from search.witnesses.unrolling import Start
 from spydersynth.lab.grounding import Grounding, Sizes, dims_of, state_of, unknowns
 from spydersynth.lab.proposals import Proposer
@@ -26,22 +26,21 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
     They vary in values and in sizes: 0 and 1 are among these, and unrelated dimensions differ.
     There are fewer if the program allows few sizes, and none if it allows no state.
     """
-    return starts(program, procedure, Proposer(random), count)
-
-
-def starts(program: Program, procedure: Procedure, proposer: Proposer, count: int) -> list[Start]:
-    """As `valid_states`, from a proposer that has other uses too."""
+    proposer = Proposer(random)
     facts = [*(invariant.formula for invariant in program.invariants), *procedure.requires]
-    unset = [w.target for w in writes_in(procedure.body) if isinstance(w, Assign) and not w.value]
-    inputs = list({each.name: each for each in (*procedure.parameters, *unset)}.values())
+    inputs = list(
+        {
+            each.name: each for each in (*procedure.parameters, *unset_locals(procedure.body))
+        }.values()
+    )
     symbols = [*program.data, *inputs]
     found: list[Start] = []
     failures = 0
-    for sizes in islice(varied_sizes(dimensions(symbols), proposer.random), 40 * count + 400):
+    for sizes in islice(varied_sizes(dimensions(symbols), random), 40 * count + 400):
         if len(found) == count or failures > 2 * count + 20:
             break
         if failures > 4 and not found:  # the small sizes seem to be ruled out
-            sizes = {dim: proposer.random.randint(0, LARGEST) for dim in sizes}
+            sizes = {dim: random.randint(0, LARGEST) for dim in sizes}
         grounding = Grounding(sizes)
         ground = [grounding.value(fact, {}) for fact in facts]
         values = None
@@ -61,6 +60,11 @@ def is_valid(program: Program, procedure: Procedure, start: Start) -> bool:
     """Whether `procedure` may be called so."""
     machine = launch(procedure, *start)
     return not broken(program, start.state) and all(map(machine.value, procedure.requires))
+
+
+def unset_locals(block: Block) -> list[Var]:
+    """The locals that are declared without a value."""
+    return [w.target for w in writes_in(block) if isinstance(w, Assign) and w.value is None]
 
 
 def dimensions(symbols: Iterable[Symbol]) -> list[str]:

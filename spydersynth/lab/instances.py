@@ -1,0 +1,164 @@
+"""Instances of one rule: those that a search has built, and careless ones near them.
+
+A careful search never offers a rule what its side conditions are there to refuse. So goals and
+witnesses are perturbed, and the rule itself says which of the results it accepts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any, NamedTuple
+
+from attrs import evolve
+
+from calculus.assertions import Assertion, also, conjuncts, free, newest
+from calculus.program import For
+from calculus.terms import Binary, Foreach, Lit, Size
+from rules.checker import HOARE_RULES, erase
+from rules.completion.judgment import Completes, Completion
+from rules.completion.protocol import CompletionRule, DeadEnd
+from rules.hoare import HoareRule, Proof, Triple
+from rules.hoare_loops import LoopInvariant, strays
+from rules.rule import Condition, Entails, Require
+from spydersynth.lab.case import Case
+from spydersynth.lab.perturbation import Perturber
+
+
+class Instance(NamedTuple):
+    """What a rule asks for, and what it then concludes. Its syntactic side conditions are met."""
+
+    premises: Sequence[Triple | Completes | Condition]
+    conclusion: Triple | Completes
+
+
+def hoare_instance(
+    rule: HoareRule, steps: Sequence[Proof], case: Case, random: Random
+) -> Instance | None:
+    """An instance near one of `steps`, if the rule accepts it."""
+    step = random.choice(steps)
+    goal, witness = step.conclusion, step.witness if rule.name in HOARE_RULES else None
+    invariants = conjuncts(invariant.formula for invariant in case.program.invariants)
+    perturber = Perturber(random, also(invariants, goal.pre, goal.post))
+    if isinstance(witness, LoopInvariant) and random.random() < 0.6:
+        goal, witness = _plain_loop(goal, invariants, random)
+    if offered := list(getattr(rule, "witnesses", lambda goal: ())(goal)):
+        witness = random.choice(offered)
+    genuine = witness
+    for _ in range(random.choice((0, 1, 1, 1, 2, 2, 3))):
+        match random.choice(["pre", "block", "block"] + ["witness"] * 2 * (witness is not None)):
+            case "pre":
+                goal = evolve(goal, pre=perturber.assertion(goal.pre))
+            case "block":
+                goal = evolve(goal, block=perturber.block(goal.block))
+            case "witness":
+                witness = perturber.anything(witness)
+    try:
+        goal = _fitted(rule, goal, witness)
+        if random.random() < 0.25:
+            side = random.choice(("pre", "post", "post"))
+            goal = evolve(goal, **{side: perturber.assertion(getattr(goal, side))})  # type: ignore[arg-type]
+        demands = _demands(rule, goal, witness)
+    except Exception:
+        if witness is genuine:
+            raise
+        return None  # the witness has lost the shape that the rule expects
+    return None if demands is None else Instance(demands, goal)
+
+
+def _plain_loop(
+    goal: Triple, invariants: Assertion, random: Random
+) -> tuple[Triple, LoopInvariant]:
+    """A loop with the paper's own witness: some data invariants, before and after."""
+    (loop,) = erase(goal.block) if random.random() < 0.3 and erase(goal.block) else goal.block
+    assert isinstance(loop, For)
+    chosen = [fact for fact in invariants if random.random() < 0.8]
+    formulas = tuple(f for f in chosen if isinstance(f, Foreach) and f.index.dim == loop.index.dim)
+    kept = tuple(fact for fact in chosen if fact not in formulas and random.random() < 0.5)
+    if random.random() < 0.25:
+        kept += (Binary("=", Size(loop.bindings[0].over), Lit(random.choice((1, 1, 2)))),)
+    own = tuple(each for each in loop.bindings if each.root in loop.writes)
+    witness = LoopInvariant(kept, formulas, formulas, own, (), newest(goal.pre, goal.fixed))
+    if random.random() < 0.5:
+        witness = evolve(witness, shared=tuple(sorted(strays(loop, witness), key=repr)))
+    return evolve(goal, block=(loop,)), witness
+
+
+def _demands(rule: HoareRule, goal: Triple, witness: Any) -> list[Triple | Condition] | None:
+    demands = []
+    for demand in rule.demands(goal, witness):
+        if isinstance(demand, Require) and not demand.met:
+            return None
+        demands.append(demand)
+    return demands
+
+
+class _Hole(tuple[Any, ...]):
+    """An assertion that equals whatever it is compared to, and remembers what that was."""
+
+    filling: Assertion | None = None
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, tuple) and self.filling is None:
+            self.filling = tuple(other)
+        return True
+
+    __hash__ = tuple.__hash__
+
+
+def _fitted(rule: HoareRule, goal: Triple, witness: Any) -> Triple:
+    """`goal` with the assertions that the rule wants them to equal, right or wrong."""
+    holes = _Hole(goal.pre), _Hole(goal.post)
+    _demands(rule, evolve(goal, pre=holes[0], post=holes[1]), witness)
+    pre, post = (tuple(hole) if hole.filling is None else hole.filling for hole in holes)
+    return evolve(goal, pre=pre, post=post)
+
+
+def completion_instance(
+    rule: CompletionRule, near: Completion, case: Case, random: Random
+) -> Instance | None:
+    """An instance for a goal `near` this one, by any of the rule's options, if it concludes.
+
+    A patch that the option has found is perturbed too, since synthesizers are not trusted.
+    """
+    searcher = case.searcher()
+    oracle = searcher.oracle
+    goal = _nearby(near, random)
+    if not (options := list(rule.options(goal, oracle))):
+        return None
+    option = random.choice(options)
+    premises: list[Completes | Condition] = []
+    try:
+        witness = option.witness if option.find is None else option.find()
+        if option.find and random.random() < 0.6:
+            witness = Perturber(random, ()).anything(witness)
+        steps, answer = rule.complete(goal, witness, oracle), None
+        while True:
+            demand = steps.send(answer)  # type: ignore[arg-type]
+            if isinstance(demand, Completion):
+                if (solved := searcher.solve(demand)) is None:
+                    return None
+                premises.append(solved)
+                answer = solved.result
+            elif isinstance(demand, Entails) or demand.met:
+                premises.append(demand)
+            else:
+                return None
+    except StopIteration as conclusion:
+        return Instance(premises, Completes(goal, conclusion.value))
+    except DeadEnd:
+        return None
+
+
+def _nearby(goal: Completion, random: Random) -> Completion:
+    """`goal` itself, or with a weaker precondition, another postcondition, or a larger md."""
+    perturber = Perturber(random, goal.setting.invariants)
+    data = sorted(free(goal.setting.invariants), key=repr)
+    return random.choice(
+        (
+            goal,
+            evolve(goal, pre=perturber.assertion(goal.pre)),
+            evolve(goal, post=also(f for f in goal.post if random.random() < 0.7)),
+            evolve(goal, md=goal.md | set(random.sample(data, min(1, len(data))))),
+        )
+    )

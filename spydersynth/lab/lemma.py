@@ -1,0 +1,54 @@
+"""What a lemma is, and what it reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from random import Random
+from typing import ClassVar, TypeAlias
+
+from attrs import Factory, frozen
+
+from calculus.interpreter import State
+from calculus.terms import Scalar
+from rules.calculus import Calculus
+from spydersynth.lab.case import Case
+
+
+@frozen
+class Held:
+    """A real case: the hypotheses were met, and the conclusion was seen to hold.
+
+    `subject` is one of the lemma's `subjects`, if it has any.
+    """
+
+    subject: str = ""
+
+
+@frozen
+class Counterexample:
+    """The hypotheses were met and the conclusion was false, on a run from `state`."""
+
+    reason: str
+    state: State = Factory(dict)
+    arguments: Mapping[str, Scalar] = Factory(dict)
+    subject: str = ""
+
+
+Evidence: TypeAlias = Iterable[Held | Counterexample]
+
+
+class Lemma:
+    """A claim about all programs. A subclass has a `name` and defines `check`."""
+
+    name: ClassVar[str]
+
+    def check(self, case: Case, random: Random) -> Evidence:
+        """One piece of evidence for each instance of the claim that `case` offers.
+
+        No evidence makes the case vacuous, and raising `Undecided` makes it undecided.
+        """
+        raise NotImplementedError
+
+    def subjects(self, calculus: Calculus) -> Iterable[str]:
+        """The parts of the claim, each of which must meet a real case before the lemma passes."""
+        return ()

@@ -1,0 +1,55 @@
+"""The built-in lemmas, and finding a lemma by its name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from calculus.syntax.wording import suggestion
+from spydersynth import plugins
+from spydersynth.lab.lemma import Lemma
+from spydersynth.lab.lemmas.rules import BlockAppend, RuleSoundness
+from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
+from spydersynth.lab.lemmas.terms import ArraySubstitution, Bindings, Substitution, WeakenPrev
+from spydersynth.lab.lemmas.translation import Assignment, RelativeSoundness, Translation
+
+LEMMAS: Mapping[str, Lemma] = {
+    lemma.name: lemma
+    for lemma in (
+        Substitution(),
+        Bindings(),
+        Assignment(),
+        ArraySubstitution(),
+        BlockAppend(),
+        WeakenPrev(),
+        Translation(),
+        RelativeSoundness(),
+        SynthesisSoundness(),
+        Extension(),
+        RuleSoundness(),
+    )
+}
+
+
+def resolve(choice: Lemma | str) -> Lemma:
+    """The lemma that `choice` is or names: a built-in, `rule-soundness=RULE` or `file.py:Name`."""
+    if not isinstance(choice, str):
+        return choice
+    if choice in LEMMAS:
+        return LEMMAS[choice]
+    if (rule := choice.removeprefix(f"{RuleSoundness.name}=")) != choice:
+        return RuleSoundness(rule)
+    if ":" not in choice:
+        choices = f"Choose from {', '.join(LEMMAS)}, or give file.py:Name"
+        raise plugins.PluginError(
+            f"error: unknown lemma `{choice}`{suggestion(choice, LEMMAS)}\n{choices}"
+        )
+    try:
+        found = plugins.load_reference(choice)
+        found = found() if isinstance(found, type) else found
+    except plugins.PluginError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise plugins.failure("lemma", choice, error) from error
+    if not isinstance(found, Lemma) or not isinstance(getattr(found, "name", None), str):
+        raise plugins.PluginError(f"error: `{choice}` is no `Lemma` with a `name`")
+    return found

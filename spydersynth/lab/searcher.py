@@ -1,0 +1,58 @@
+"""Searches that give up after a count of solver calls, and so alike on every machine."""
+
+from __future__ import annotations
+
+import math
+
+from calculus.entailment import OutOfTime, Solver
+from calculus.program import Block
+from rules.calculus import Calculus
+from rules.completion.judgment import Completes, Completion
+from rules.completion.protocol import Oracle, Problem
+from rules.frame import Frame
+from search.engine import OutOfSteps, Search
+from search.phases import Phases
+from search.strategies import DepthFirst
+from search.synthesizers.auto import Auto
+
+
+class Spent(OutOfTime):
+    """A search has made all the solver calls that it may."""
+
+
+class _Metered(Solver):
+    allowed = 0
+
+    def seconds_left(self) -> float:
+        if self.calls > self.allowed:
+            raise Spent
+        return math.inf
+
+
+class Searcher:
+    """Depth-first searches that share their answers and patches. They raise `Spent`."""
+
+    def __init__(self, calculus: Calculus, calls: int) -> None:
+        self._calculus, self._calls = calculus, calls
+        self._solver = _Metered()
+        self._solver.allowed = calls
+        self._patches: dict[Problem, Block | None] = {}
+        self.oracle = Oracle(self._solver, lambda problem: self.synthesize(problem, self._solver))
+
+    def phases(self, frame: Frame) -> Phases:
+        """For a whole procedure, with a new allowance of calls."""
+        self._solver.allowed = self._solver.calls + self._calls
+        return Phases(self._calculus, DepthFirst(), self, self._solver, frame)
+
+    def solve(self, goal: Completion) -> Completes | None:
+        search = Search(goal, self._calculus.completion_rules, self.oracle, self._calls)
+        try:
+            DepthFirst().explore(search)
+        except OutOfSteps:
+            raise Spent from None
+        return None if search.derivation is None else search.derivation.conclusion
+
+    def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
+        if problem not in self._patches:
+            self._patches[problem] = Auto().synthesize(problem, solver)
+        return self._patches[problem]

@@ -1,0 +1,116 @@
+"""Lemmas put to one case."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import StrEnum
+from random import Random
+
+from attrs import Factory, evolve, frozen
+
+from calculus.entailment import OutOfTime, Undecided
+from calculus.interpreter import broken, run
+from calculus.syntax.limits import deep_recursion
+from calculus.syntax.printer import show_program
+from spydersynth import plugins
+from spydersynth.alarm import alarm
+from spydersynth.lab.case import Case
+from spydersynth.lab.lemma import Counterexample, Held, Lemma
+from spydersynth.lab.lemmas.rules import label
+
+
+class Status(StrEnum):
+    HELD = "held"
+    VACUOUS = "vacuous"
+    UNDECIDED = "undecided"
+    FAILED = "failed"
+    CRASHED = "crashed"
+
+
+@frozen
+class Verdict:
+    """What one case says of one lemma. If it crashed, the counterexample says how."""
+
+    status: Status
+    subjects: Counter[str] = Factory(Counter)
+    counterexample: Counterexample | None = None
+
+
+@frozen
+class Trial:
+    """The verdicts on one case, and whether it needed a patch, got one, and by which rules."""
+
+    verdicts: Sequence[Verdict]
+    needed: bool
+    patched: bool
+    fired: Counter[str]
+
+
+@frozen
+class Finding:
+    """A program of one procedure on which `lemma` fails, or crashes, in a case with this `seed`.
+
+    If `from_state`, it does so from the counterexample's state, which is a valid one.
+    """
+
+    lemma: Lemma | str
+    text: str
+    seed: int
+    verdict: Verdict
+    from_state: bool = False
+
+    @property
+    def counterexample(self) -> Counterexample:
+        assert self.verdict.counterexample is not None
+        return self.verdict.counterexample
+
+    @property
+    def fault(self) -> tuple[Status, str]:
+        """What two findings of one lemma share if they are likely to have one cause."""
+        return self.verdict.status, self.counterexample.subject
+
+
+@deep_recursion()
+def try_lemmas(case: Case, chosen: Sequence[Lemma], timeout: float) -> Trial:
+    """Each lemma has `timeout` seconds."""
+    verdicts = [verdict_on(case, lemma, timeout) for lemma in chosen]
+    needed = any(broken(case.program, run(case.procedure, *start)) for start in case.starts)
+    patched, fired = False, Counter[str]()
+    # A lemma that needed the search has reported whatever goes wrong in it.
+    with suppress(Exception, OutOfTime), alarm(time.monotonic() + timeout):
+        if (derivation := case.completion()) and case.proof:
+            patched = needed and case.patched() != case.procedure
+            fired.update(label(step.rule) for step in (*derivation.walk(), *case.proof.walk()))
+    return Trial(verdicts, needed, patched, fired)
+
+
+def verdict_on(case: Case, lemma: Lemma, timeout: float) -> Verdict:
+    deadline, subjects = time.monotonic() + timeout, Counter[str]()
+    try:
+        with alarm(deadline):
+            for evidence in lemma.check(case, Random(f"{lemma.name} of {case.seed}")):
+                if isinstance(evidence, Counterexample):
+                    return Verdict(Status.FAILED, subjects, evidence)
+                if not isinstance(evidence, Held):
+                    raise TypeError(f"it yields {evidence!r}, not a Held or a Counterexample")
+                subjects[evidence.subject] += 1
+    except (Undecided, OutOfTime):
+        return Verdict(Status.UNDECIDED)
+    except (Exception, SystemExit) as error:
+        if time.monotonic() > deadline:  # ctypes has wrapped the alarm in an error of its own
+            return Verdict(Status.UNDECIDED)
+        suspects = {id(rule): ("rule", rule.name) for rule in case.calculus.rules}
+        blame = plugins.culprit(error, suspects) or plugins.failure("lemma", lemma.name, error)
+        return Verdict(Status.CRASHED, subjects, Counterexample(str(blame).removeprefix("error: ")))
+    return Verdict(Status.HELD if subjects else Status.VACUOUS, subjects)
+
+
+def finding_of(case: Case, lemma: Lemma | str, verdict: Verdict) -> Finding:
+    """The finding that a failed or crashed `verdict` on `case` is."""
+    found = verdict.counterexample
+    alone = evolve(case.program, procedures=(case.procedure,))
+    from_state = found is not None and (found.state, found.arguments) in case.starts
+    return Finding(lemma, show_program(alone), case.seed, verdict, from_state)
