@@ -14,7 +14,7 @@ from attrs import evolve
 
 from calculus.entailment import OutOfTime, Solver
 from calculus.program import Procedure, Program
-from calculus.source import Diagnostic, InputError, Source
+from calculus.source import Diagnostic, Source
 from calculus.syntax.files import read
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.reader import parse
@@ -27,7 +27,7 @@ from spydersynth.evidence.decoding import Reader, name_of
 from spydersynth.evidence.forms import MAX_BYTES, Malformed
 from spydersynth.evidence.proof_file import digest, document_in
 from spydersynth.explanations import Explainer, vacuous
-from spydersynth.patched_text import unmarked
+from spydersynth.patched_text import reads_back
 from spydersynth.results import Outcome, Result, Verdict
 
 
@@ -133,11 +133,3 @@ class _Replay:
     def _uncovered(self, procedure: Procedure, severity: Literal["error", "warning"]) -> Diagnostic:
         message = f"the proof does NOT cover `{procedure.name}`, which may break the invariants"
         return Diagnostic(severity, message, self._program.source, procedure.pos)
-
-
-def reads_back(text: str, checked: Program) -> bool:
-    plain = tuple(evolve(each, body=unmarked(each.body)) for each in checked.procedures)
-    try:
-        return parse(text) == evolve(checked, procedures=plain)
-    except InputError:
-        return False

@@ -1,0 +1,29 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from spydersynth import synthesize
+from spydersynth.evidence.proof_file import digest, dumps
+from spydersynth.evidence.replay import check
+
+
+@pytest.fixture(scope="session")
+def saved():
+    """The text of the proof of a shared case."""
+    cases = Path(__file__).parents[1] / "cases"
+    return lambda name, **choices: dumps(synthesize(cases / f"{name}.spy", **choices))
+
+
+@pytest.fixture
+def replayed(tmp_path):
+    """The result of checking a text, or a document under a right digest."""
+
+    def replay(content, **choices):
+        if isinstance(content, dict):
+            content = json.dumps(content | {"digest": digest(content)})
+        path = tmp_path / "saved.proof.json"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return check(path, **choices)
+
+    return replay
