@@ -9,7 +9,7 @@ from typing import TypeAlias
 from attrs import frozen
 
 from calculus.program import Block, If, write
-from calculus.terms import TRUE, Expr, Ite, Place, Scalar
+from calculus.terms import TRUE, Binary, Expr, Ite, Place, Scalar
 from search.synthesizers.examples import State, value
 from search.synthesizers.grammar import Grammar
 from search.synthesizers.simplify import any_of
@@ -67,6 +67,8 @@ def learn(
 
     @cache
     def selected(guard: Expr) -> frozenset[int]:
+        if isinstance(guard, Binary) and guard.op == "&&":  # most are, and share their parts
+            return selected(guard.left) & selected(guard.right)
         return frozenset(n for n in everywhere if value(guard, states[n]))
 
     def best_case(left: frozenset[int]) -> tuple[Expr, Expr] | None:

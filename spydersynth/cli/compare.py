@@ -14,6 +14,7 @@ import click
 from attrs import asdict
 
 from spydersynth import plugins
+from spydersynth.api import TIMEOUT
 from spydersynth.cli import options, workers
 from spydersynth.compare import Run, compare
 from spydersynth.compare.runs import VERSION
@@ -52,7 +53,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
 @click.option(
     "--timeout",
     type=click.FloatRange(min=0, min_open=True),
-    default=60.0,
+    default=TIMEOUT,
     show_default=True,
     metavar="SECONDS",
     help="Kill a run after this long.",

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
@@ -75,11 +76,7 @@ def _figure(runs: Sequence[Run]) -> Figure:
             )
         axes.set(xlabel=f"programs solved, of {programs}", ylabel=label, xlim=(0.5, programs + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        if any(any(costs) for costs in drawn.values()):
-            axes.set_yscale("log")
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-            axes.yaxis.set_minor_formatter(NullFormatter())
+        _scale(axes, [cost for costs in drawn.values() for cost in costs if cost > 0])
         axes.grid(axis="y", color="0.9")
     names = [f"{name} ({len(costs)})" for name, costs in drawn.items()]
     figure.legend(
@@ -92,3 +89,15 @@ def _figure(runs: Sequence[Run]) -> Figure:
         bbox_to_anchor=(0.5, 0),
     )
     return figure
+
+
+def _scale(axes: Axes, costs: list[float]) -> None:
+    """Logarithmic, unless the costs are too close for such an axis to have ticks."""
+    spread = max(costs) / min(costs) if costs else 1
+    if spread < 10:
+        axes.set_ylim(0, 1.1 * max(costs, default=1))
+        return
+    axes.set_yscale("log")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if spread < 1000 else (1,)))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())

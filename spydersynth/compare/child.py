@@ -23,6 +23,7 @@ from calculus.syntax.reader import parse
 from spydersynth import plugins
 from spydersynth.alarm import LONGEST
 from spydersynth.api import synthesize
+from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
 from spydersynth.compare.trials import Trial
 from spydersynth.results import Result, Verdict
@@ -94,7 +95,7 @@ def _measured(trial: Trial, result: Result, seconds: float) -> Run:
 def _follow_parent() -> None:
     """End when the parent does, which holds the other end of standard input."""
     os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
+    kill(os.getpid())
 
 
 def main() -> None:

@@ -46,7 +46,7 @@ def isolated(trial: Trial) -> Run:
                 if line.strip():
                     return Run(**json.loads(line))
         finally:
-            _kill(child)
+            kill(child.pid)
     code = child.returncode
     cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
     return trial.ended("crashed", detail=f"the process ended with {cause}")
@@ -58,7 +58,7 @@ def _line(child: Popen[bytes], seconds: float) -> tuple[bytes, bool]:
 
     def stop() -> None:
         late.set()
-        _kill(child)
+        kill(child.pid)
 
     timer = threading.Timer(min(seconds, LONGEST), stop)
     timer.start()
@@ -70,10 +70,10 @@ def _line(child: Popen[bytes], seconds: float) -> tuple[bytes, bool]:
         timer.join()
 
 
-def _kill(child: Popen[bytes]) -> None:
-    """With whatever it has started, such as an outside solver."""
-    with suppress(ProcessLookupError, PermissionError):
+def kill(process: int) -> None:
+    """End the process of a run, with whatever it has started, such as an outside solver."""
+    with suppress(OSError):
         if hasattr(os, "killpg"):
-            os.killpg(child.pid, signal.SIGKILL)
+            os.killpg(process, signal.SIGKILL)
         else:
-            child.kill()
+            os.kill(process, signal.SIGTERM)

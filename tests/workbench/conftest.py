@@ -1,0 +1,38 @@
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parents[2]
+
+
+@pytest.fixture
+def margins(root):
+    """A program that is patched in a few steps."""
+    return root / "examples/choices/margins.spy"
+
+
+@pytest.fixture
+def plugin(tmp_path):
+    """Writes a file that defines `Mine`, and returns the reference to it."""
+
+    def written(code, stem="mine"):
+        path = tmp_path / f"{stem}.py"
+        path.write_text(dedent(code).lstrip("\n"))
+        return f"{path}:Mine"
+
+    return written
+
+
+@pytest.fixture
+def cli(root):
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
+        return subprocess.run(command, cwd=root, capture_output=True, text=True, **options)
+
+    return run
