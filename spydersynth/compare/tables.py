@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from pathlib import PurePath
 
@@ -13,6 +12,7 @@ from rich.cells import cell_len
 
 from spydersynth.compare.runs import MEASURES, Run
 from spydersynth.compare.summary import compared, rows
+from viz.formats.tex_letters import escape
 
 _HEADINGS = {"solver_calls": "calls", "assignments": "size"}
 
@@ -65,23 +65,13 @@ def as_latex(runs: Sequence[Run]) -> str:
     ]
     for line in body:
         figures = ["--" if cell == "-" else cell for cell in line[names + 1 :]]
-        cells = [*map(_verbatim, line[:names]), _escaped(line[names]), *figures]
+        cells = [*map(_verbatim, line[:names]), escape(line[names]), *figures]
         lines += [r"\midrule"] * bool(line[0]) + [" & ".join(cells) + r" \\"]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def _verbatim(name: str) -> str:
-    return rf"\texttt{{{_escaped(name)}}}" if name else ""
-
-
-def _escaped(text: str) -> str:
-    """Signs by their codes, and by number the letters that pdfLaTeX's own fonts lack."""
-
-    def spelt(match: re.Match[str]) -> str:
-        code = ord(match[0])
-        return rf"{{\symbol{{{code}}}}}" if code < 128 else f"[U+{code:04X}]"
-
-    return re.sub(r"(?<=-)-|[^-A-Za-z0-9 ,./:À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿ]", spelt, text)
+    return rf"\texttt{{{escape(name, typewriter=True)}}}" if name else ""
 
 
 def as_csv(runs: Sequence[Run]) -> str:
