@@ -100,7 +100,7 @@ def weaken_prev(formula: Expr, index: Index, written: Iterable[Symbol], stamp: i
 
     Replacing the atoms that mention it by `true` would be no weakening under `!`, `==>` or `<=>`.
     """
-    past = {symbol: ghost(symbol, stamp) for symbol in written}
+    past = {symbol: ghost(symbol, stamp) for symbol in formula.free.intersection(written)}
 
     def change(term: Expr) -> Expr:
         if isinstance(term, Prev) and term.iterator.index == index:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from calculus.terms import Expr
 
@@ -14,6 +15,11 @@ Links = Callable[[Expr], Iterable[Hashable]]
 
 def _symbols(formula: Expr) -> Iterable[Hashable]:
     return formula.free
+
+
+def with_shape(formula: Expr) -> Iterable[Hashable]:
+    """Links under which all formulas that depend on an index or a size are related, too."""
+    return formula.free | {"shape"} if formula.shaped else formula.free
 
 
 def groups(formulas: Iterable[Formula], links: Links = _symbols) -> list[tuple[Formula, ...]]:
@@ -46,7 +52,27 @@ def related(
     formulas: Iterable[Formula], seeds: Iterable[Hashable], links: Links = _symbols
 ) -> tuple[Formula, ...]:
     """Those of `formulas` that a chain of links connects to one of `seeds`, in their order."""
-    formulas, seeds = tuple(formulas), frozenset(seeds)
-    touched = [g for g in groups(formulas, links) if any(seeds.intersection(links(f)) for f in g)]
-    chosen = {formula for group in touched for formula in group}
-    return tuple(formula for formula in formulas if formula in chosen)
+    return Neighbourhood(formulas, links).around(seeds)
+
+
+class Neighbourhood(Generic[Formula]):
+    """Formulas, indexed by their links."""
+
+    def __init__(self, formulas: Iterable[Formula], links: Links = _symbols) -> None:
+        self._formulas, self._links = tuple(formulas), links
+        self._users: dict[Hashable, list[int]] = defaultdict(list)
+        for number, formula in enumerate(self._formulas):
+            for link in links(formula):
+                self._users[link].append(number)
+
+    def around(self, seeds: Iterable[Hashable], most: float = math.inf) -> tuple[Formula, ...]:
+        """As `related`, but by no link with over `most` formulas, and no further than so many."""
+        chosen: set[int] = set()
+        seen = frontier = set(seeds)
+        while frontier and len(chosen) < most:
+            users = (self._users.get(link, ()) for link in frontier)
+            new = {n for numbers in users if len(numbers) <= most for n in numbers} - chosen
+            chosen |= new
+            frontier = {link for n in new for link in self._links(self._formulas[n])} - seen
+            seen |= frontier
+        return tuple(self._formulas[number] for number in sorted(chosen))

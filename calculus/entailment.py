@@ -6,17 +6,20 @@ import math
 import time
 from collections.abc import Hashable, Iterable, Sequence
 from enum import Enum
+from functools import cached_property
 
 import z3
 
-from calculus.assertions import Assertion, free
-from calculus.dependency import groups
+from calculus.assertions import Assertion, also, free
+from calculus.dependency import Neighbourhood, groups, with_shape
 from calculus.smt import SORTS, Encoder, Query
 from calculus.substitution import ghost, rename
 from calculus.terms import FALSE, Binary, Expr, Foreach, Scalar, Type, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 5.0
+NEARBY = 12  # how many facts lie near a goal
+MANY = 64  # from how many facts on it pays to try those first
 
 
 class Answer(Enum):
@@ -35,19 +38,55 @@ class OutOfTime(BaseException):
     """The deadline has passed. Like an interrupt, it gets past a plug-in's `except Exception`."""
 
 
+class _Knowledge:
+    """Facts, arranged once for the many questions that are asked about them in a row."""
+
+    def __init__(self, facts: Assertion) -> None:
+        self.facts, self.given = facts, set(facts)
+
+    @cached_property
+    def unexamined(self) -> list[Assertion]:
+        return self._groups
+
+    @cached_property
+    def _groups(self) -> list[Assertion]:
+        return groups(self.facts, with_shape)
+
+    @cached_property
+    def _homes(self) -> dict[Hashable, int]:
+        return {
+            link: n for n, group in enumerate(self._groups) for f in group for link in with_shape(f)
+        }
+
+    def about(self, goal: Expr) -> Assertion:
+        """The facts that a chain of shared symbols, indices or sizes links to `goal`."""
+        homes = {self._homes[link] for link in with_shape(goal) if link in self._homes}
+        return tuple(fact for number in sorted(homes) for fact in self._groups[number])
+
+    @cached_property
+    def _index(self) -> tuple[Assertion, Neighbourhood[Expr]]:
+        return tuple(fact for fact in self.facts if not fact.free), Neighbourhood(self.facts)
+
+    def nearby(self, goal: Expr) -> Assertion:
+        """The few facts that are closest to `goal`, and those on indices and sizes alone."""
+        ranges, neighbourhood = self._index
+        return ranges + neighbourhood.around(goal.free, NEARBY)
+
+
 class Solver:
     """One connection to Z3, with its answers remembered. `deadline` is a `time.monotonic()`."""
 
     def __init__(self, deadline: float = math.inf, context: z3.Context | None = None) -> None:
         self.deadline = deadline
         self.calls = 0
-        self.unknowns = 0
         self._context = context or z3.Context()
         self._encoder = Encoder()
         self._quick = z3.SimpleSolver(ctx=self._context)
         self._quick.set(rlimit=QUICK_EFFORT, ctrl_c=False)
         self._declared = 0
         self._answers: dict[tuple[Assertion, Expr], Answer] = {}
+        self._harmless: set[Assertion] = set()  # groups of facts that were not found absurd
+        self._last = _Knowledge(())
 
     def fresh(self) -> Solver:
         """A solver with the same deadline that remembers nothing."""
@@ -69,24 +108,43 @@ class Solver:
         A ghost above `fixed` is existential: it keeps the value that it has in `facts`, and if it
         has none there, takes the present value of its symbol.
         """
-        known = set(facts)
-        goals = [goal for goal in goals if goal not in known]
+        known = self._knowledge(facts)
+        goals = [goal for goal in goals if goal not in known.given]
         if new := {s for s in free(goals) if s.stamp > fixed}:
             present = {symbol: ghost(symbol, 0) for symbol in new - free(facts)}
             goals = [rename(goal, present) for goal in goals]
-        goals = [goal for goal in goals if not _evident(goal, known)]
+        goals = [goal for goal in goals if not _evident(goal, known.given)]
         plain = [goal for goal in goals if not goal.quantified]
         for goal in [conjunction(plain)] * bool(plain) + [g for g in goals if g.quantified]:
-            if (answer := self._decide(facts, goal)) is not Answer.YES:
+            if (answer := self._decide(known, goal)) is not Answer.YES:
                 return answer
         return Answer.YES
 
-    def _decide(self, facts: Assertion, goal: Expr) -> Answer:
+    def nearby(self, facts: Assertion, goal: Expr) -> Assertion:
+        """`facts`; or if they are many, those closest to `goal`, for a quick and weaker answer."""
+        return facts if len(facts) < MANY else self._knowledge(facts).nearby(goal)
+
+    def _knowledge(self, facts: Assertion) -> _Knowledge:
+        if len(facts) < MANY and len(self._last.facts) >= MANY:
+            return _Knowledge(facts)  # cheap, and no reason to lose what was dear
+        if facts is not self._last.facts:
+            self._last = _Knowledge(facts)
+        return self._last
+
+    def _decide(self, known: _Knowledge, goal: Expr) -> Answer:
         """Ask about the facts that bear on `goal`. The others matter only if they are absurd."""
-        near, *far = groups((goal, *facts), _links)
-        answer = self._ask(near[1:], goal)
-        if answer is not Answer.YES and any(self._ask(g, FALSE) is Answer.YES for g in far):
+        if len(known.facts) >= MANY and self._ask(known.nearby(goal), goal) is Answer.YES:
             return Answer.YES
+        near = known.about(goal)
+        answer = self._ask(near, goal)
+        if answer is Answer.YES:
+            return answer
+        asked = set(near)
+        far = [g for g in known.unexamined if g[0] not in asked and g not in self._harmless]
+        if far and self._ask(also(*far), FALSE) is Answer.YES:
+            return Answer.YES
+        self._harmless.update(known.unexamined)
+        known.unexamined = []
         return answer
 
     def _ask(self, facts: Assertion, goal: Expr) -> Answer:
@@ -152,7 +210,6 @@ class Solver:
         try:
             return self._read(thorough, outputs)
         except Undecided:
-            self.unknowns += 1
             self.seconds_left()
             raise
 
@@ -188,7 +245,3 @@ def _evident(goal: Expr, known: set[Expr]) -> bool:
 
     cases = operands("||", goal)
     return given(goal) or any(all(map(given, operands("&&", case))) for case in cases)
-
-
-def _links(formula: Expr) -> Iterable[Hashable]:
-    return formula.free | {"shape"} if formula.shaped else formula.free

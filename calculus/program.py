@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 from attrs import field, frozen
 
+from calculus.assertions import Assertion, conjuncts
 from calculus.source import Diagnostic, Source, Span
 from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, symbol_of
 
@@ -121,6 +122,19 @@ class Program:
     source: Source = field(eq=False, repr=False)
     dialect: Literal["paper", "prototype"] = field(default="paper", eq=False)
     warnings: tuple[Diagnostic, ...] = field(default=(), eq=False, repr=False)
+
+    def _repr_html_(self) -> str:
+        """What Jupyter displays."""
+        from html import escape
+
+        patched = any(s.inserted for each in self.procedures for s in statements(each.body))
+        remark = "<p>The text that was read. The result's <code>text</code> has the patches.</p>"
+        return f"<pre>{escape(self.source.text)}</pre>{remark if patched else ''}"
+
+    @cached_property
+    def facts(self) -> Assertion:
+        """The invariants, in their smallest facts."""
+        return conjuncts(invariant.formula for invariant in self.invariants)
 
 
 def blocks(statement: Statement) -> tuple[Block, ...]:

@@ -82,13 +82,14 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
             return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
         return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
 
-    return expr if expr.free.isdisjoint(symbols) else rewrite(expr, change)
+    return expr if symbols.keys().isdisjoint(expr.free) else rewrite(expr, change)
 
 
 def reindex(
     expr: Expr, old: Index, new: Index, back: int = 0, names: tuple[Iterator, ...] = ()
 ) -> Expr:
     """`expr[old ↦ new − back]`. An iterator that becomes one of `names` takes its name."""
+    named = {iterator: iterator.name for iterator in names}
 
     def move(over: Over) -> Over:
         if not isinstance(over, Iterator):
@@ -97,8 +98,7 @@ def reindex(
         if moved.index != old:
             return moved
         moved = evolve(moved, index=new)
-        name = next((each.name for each in names if each == moved), moved.name)
-        return evolve(moved, name=name, back=moved.back + back)
+        return evolve(moved, name=named.get(moved, moved.name), back=moved.back + back)
 
     def visit(term: Expr) -> Expr:
         if isinstance(term, Foreach) and term.index == old:

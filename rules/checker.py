@@ -92,7 +92,7 @@ def erase(block: Block) -> Block:
 
 def _check_invariants(program: Program, source: Procedure, triple: Triple) -> None:
     """The triple assumes no more than it may, and concludes each invariant that can change."""
-    invariants = conjuncts(invariant.formula for invariant in program.invariants)
+    invariants = program.facts
     if not set(conjuncts(triple.pre)) <= {*invariants, *conjuncts(source.requires)}:
         raise Rejected("Invariants", "the precondition assumes too much", source.pos)
     changed = modified(triple.block)

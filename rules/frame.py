@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from attrs import Factory, define, evolve, frozen
 
-from calculus.assertions import Assertion, conjuncts, free, specialize
+from calculus.assertions import Assertion, free, specialize
 from calculus.dependency import related
 from calculus.entailment import Solver
 from calculus.program import (
@@ -147,7 +147,7 @@ class _Walk:
     def __init__(self, program: Program, body: Block, frame: Frame, solver: Solver) -> None:
         self.found: list[Overwrite] = []
         self._data, self._frame, self._solver = frozenset(program.data), frame, solver
-        self._invariants = conjuncts(invariant.formula for invariant in program.invariants)
+        self._invariants = program.facts
         self._patched = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
         # A test means the same for the rest of a run if it reads none of these.
         self._varying = modified(
@@ -233,7 +233,11 @@ class _Walk:
                 patches = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
                 self._unaffected(statement, patches, [carried_reads(statement)])
                 inside = evolve(where, scope=where.scope + bindings)
-                return past | self.block(step.premises[0], start, inside)
+                past |= self.block(step.premises[0], start, inside)
+                # A cell was restored in its turn, but a later iteration may have broken it again.
+                for write in writes_in(body):
+                    if not write.inserted:
+                        past.pending.setdefault(symbol_of(write.place), write)
         return past
 
     def _unaffected(

@@ -140,8 +140,8 @@ class Explainer:
         """Where a patch wrote one variable although no invariant singles it out."""
         notes: dict[str, None] = {}
         for step in derivation.walk():
-            goal, written = step.conclusion.goal, modified(step.conclusion.result.block)
-            if goal.block or step.premises or not written:
+            goal = step.conclusion.goal
+            if step.premises or not (written := modified(step.conclusion.result.block)):
                 continue
             for fact in broken(goal.wanted, goal.pre, search.oracle.solver):
                 places = [p for p in candidates(goal, (fact,)) if symbol_of(p) not in goal.written]

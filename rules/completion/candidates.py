@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts, free
-from calculus.dependency import groups
-from calculus.program import Block, If, Program, Statement
+from calculus.assertions import Assertion, also, conjuncts
+from calculus.dependency import groups, with_shape
+from calculus.program import Block, If, Statement
 from calculus.terms import Expr, Foreach, Place, Val, subterms, symbol_of
-from rules.completion.judgment import Completion
+from rules.completion.judgment import Completion, Setting
 from rules.completion.protocol import DeadEnd, Oracle, Problem
 
 
@@ -20,22 +20,24 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
     Where nothing else decides, the variable that was declared last comes first.
     """
     setting, scope = goal.setting, set(goal.scope)
-    declared = {symbol: number for number, symbol in enumerate(setting.program.data)}
-    allowed = declared.keys() - goal.protected
-    under_foreach = free(fact for fact in setting.invariants if fact.quantified)
     found: dict[Place, None] = {}
     for term in (term for fact in facts for term in subterms(fact)):
         unbound = isinstance(term, Val) and term.iterator not in scope
-        if isinstance(term, Place) and not unbound and symbol_of(term) in allowed:
+        if isinstance(term, Place) and not unbound and symbol_of(term) in setting.data:
             found[term] = None
 
     def reluctance(place: Place) -> tuple[bool, bool, bool, int]:
         symbol = symbol_of(place)
         own = bool(goal.loops) and goal.loops[-1][0].index in place.indices
-        shared = symbol in under_foreach and not own
-        return symbol in goal.written, shared, symbol in setting.source_writes, -declared[symbol]
+        shared = symbol in setting.elementwise and not own
+        return (
+            symbol in goal.written,
+            shared,
+            symbol in setting.source_writes,
+            -setting.data_order[symbol],
+        )
 
-    return sorted(found, key=reluctance)
+    return sorted((p for p in found if symbol_of(p) not in goal.protected), key=reluctance)
 
 
 def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
@@ -45,36 +47,59 @@ def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
     def links(fact: Expr) -> Iterable[Hashable]:
         return fact.free & writable
 
-    patch: list[Statement] = []
+    patch: list[tuple[Statement, list[Expr]]] = []
+    parts = groups(goal.pre + goal.wanted, with_shape)
+    context = {fact: number for number, part in enumerate(parts) for fact in part}
+    given, disturbed = set(goal.pre), set(failing)
     for group in groups(goal.wanted, links):
-        if set(failing).isdisjoint(group):
+        if disturbed.isdisjoint(group):
             continue
+        pre = tuple(fact for fact in parts[context[group[0]]] if fact in given)
         places = candidates(goal, group)
         unwritten = tuple(place for place in places if symbol_of(place) not in goal.written)
         tiers = [tier for tier in dict.fromkeys([unwritten, tuple(places)]) if tier]
-        attempts = (oracle.synthesize(Problem(goal.pre, group, tier)) for tier in tiers)
+        attempts = (oracle.synthesize(Problem(also(pre), group, tier)) for tier in tiers)
         found = next((block for block in attempts if block is not None), None)
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")
-        patch += _attributed(found, group, failing, goal.setting.program)
-    return tuple(patch)
+        patch += zip(found, _causes(found, group, disturbed), strict=True)
+    return _attributed(patch, goal.setting)
 
 
-def _attributed(patch: Block, facts: Assertion, failing: Assertion, program: Program) -> Block:
+def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
+    """For each statement, the facts that it restores: those that no later one has a hand in."""
+    last = {symbol: number for number, each in enumerate(patch) for symbol in each.writes}
+    first = {
+        symbol: number
+        for number, each in reversed(list(enumerate(patch)))
+        for symbol in each.writes
+    }
+    causes = []
+    for number, statement in enumerate(patch):
+        touched = [fact for fact in facts if not fact.free.isdisjoint(statement.writes)]
+        broken = [
+            f for f in touched if f in failing or any(first.get(s, number) < number for s in f.free)
+        ]
+        finished = [
+            f for f in broken if all(last.get(s, 0) <= number for s in f.free - statement.writes)
+        ]
+        causes.append(finished or broken or touched)
+    return causes
+
+
+def _attributed(patch: list[tuple[Statement, list[Expr]]], setting: Setting) -> Block:
     """`patch` marked as inserted, each statement with the invariants that it is there for."""
     origins = {
         _origin(fact): number
-        for number, invariant in enumerate(program.invariants)
+        for number, invariant in enumerate(setting.program.invariants)
+        if not invariant.formula.free.isdisjoint(setting.data)
         for fact in conjuncts([invariant.formula])
     }
-    disturbed, marked = set(failing), []
-    for statement in patch:
-        touched = [fact for fact in facts if not fact.free.isdisjoint(statement.writes)]
-        causes = [fact for fact in touched if fact in disturbed] or touched
-        numbers = sorted({origins[key] for key in map(_origin, causes) if key in origins})
-        marked.append(evolve(inserted(statement), restores=tuple(numbers)))
-        disturbed.update(touched)
+    marked = []
+    for statement, causes in patch:
+        numbers = {origins[key] for key in map(_origin, causes) if key in origins}
+        marked.append(evolve(inserted(statement), restores=tuple(sorted(numbers))))
     return tuple(marked)
 
 

@@ -11,10 +11,11 @@ from typing import Literal, TypeAlias
 from attrs import evolve, frozen
 
 from calculus.assertions import Assertion, also, conjuncts, free, newest, specialize, unchanged
+from calculus.dependency import related
 from calculus.entailment import Solver
-from calculus.program import Assign, For, expressions, statements
+from calculus.program import Assign, For, expressions, statements, writes_in
 from calculus.substitution import ghost, rename
-from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subterms
+from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subterms, symbol_of
 from rules.completion.judgment import Completion
 from rules.completion.placement import broken
 from rules.completion.protocol import DeadEnd, Option
@@ -27,6 +28,17 @@ Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 
 def _looked_back_at(facts: Assertion) -> frozenset[Symbol]:
     return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
+
+
+def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol]:
+    """The collections that equations such as `t = t.prev(0) + d` make follow `changed`."""
+
+    def sums(fact: Expr) -> bool:
+        while isinstance(fact, Foreach):
+            fact = fact.body
+        return isinstance(fact, Binary) and fact.op == "=" and bool(_looked_back_at((fact,)))
+
+    return _looked_back_at(related(filter(sums, facts), changed))
 
 
 @frozen
@@ -46,10 +58,10 @@ class Plan:
     @staticmethod
     def first(goal: Completion, loop: For, required: Assertion) -> Plan:
         # Expecting a write loses nothing, except where it weakens a `prev`.
-        bound = {iterator.root for iterator in loop.bindings}
-        changed = loop.writes | (free(required) & bound) - goal.protected - _looked_back_at(
-            required
-        )
+        patchable = free(required) & {each.root for each in loop.bindings} - goal.protected
+        pins = {symbol_of(w.place) for w in writes_in(loop.body) if w.value == w.place}
+        following = _following(required, loop.writes - pins)
+        changed = loop.writes | patchable - (_looked_back_at(required) - following)
         left = set(also(goal.wanted, goal.hopes)).difference(required)
         return Plan(required, changed, bool(goal.block[1:] or free(left) & changed))
 
@@ -83,7 +95,18 @@ class Guess:
         self._whole = self._invariant(self._claims)
 
         premise = iteration(loop, self._invariant(self._relied_on))
-        self.pre, self.fixed = also(premise.pre), premise.fixed
+        # A patch may write a collection that was expected to stay. Its cell's facts survive that.
+        unexpected = free(plan.required) & {each.root for each in loop.bindings} - plan.changed
+        cells = [
+            f
+            for f in known
+            if isinstance(f, Foreach)
+            and f.index.dim == loop.index.dim
+            and f.free & unexpected
+            and f.free.isdisjoint(plan.changed)
+        ]
+        self.pre = also(premise.pre, (specialize(fact, loop.bindings) for fact in cells))
+        self.fixed = premise.fixed
         required = {("φ" if fact.quantified else "F", fact) for fact in plan.required}
         self.post = also(*(self._duties(claim) for claim in self._claims if claim in required))
         given = {*self.post, *(fact for fact in self.pre if fact.free.isdisjoint(plan.changed))}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 from attrs import evolve, field, frozen
@@ -10,14 +10,29 @@ from attrs import evolve, field, frozen
 from calculus.assertions import Assertion, also, conjuncts, free
 from calculus.dependency import related
 from calculus.entailment import Solver
-from calculus.program import Block, Procedure, Program, Statement, modified
+from calculus.program import (
+    Block,
+    For,
+    Procedure,
+    Program,
+    Statement,
+    expressions,
+    modified,
+    statements,
+)
 from calculus.source import Span
-from calculus.terms import Iterator, Symbol
+from calculus.terms import Expr, Iterator, Size, Symbol, subterms
 from rules import proofs
 from rules.derivation import Derivation
 from rules.frame import Frame, restored
 from rules.hoare import Proof
 from rules.rule import Condition
+
+
+def _links(term: Expr) -> Iterable[Hashable]:
+    """The symbols of `term`, and the dimensions whose size it reads."""
+    sizes = [t.over.dims[0] for t in subterms(term) if isinstance(t, Size)] if term.shaped else ()
+    return (*term.free, *sizes)
 
 
 @frozen(eq=False, slots=False)
@@ -41,10 +56,31 @@ class Setting:
     @cached_property
     def invariants(self) -> Assertion:
         """The invariants that bear on the procedure. It can neither use nor break the others."""
-        everything = conjuncts(invariant.formula for invariant in self.program.invariants)
-        touched = free(self.requires).union(*(s.reads | s.writes for s in self.procedure.body))
-        bearing = set(related(everything, touched))
-        return tuple(fact for fact in everything if fact in bearing or fact.shaped)
+        code = list(statements(self.procedure.body))
+        terms = [*self.requires, *(expr for each in code for expr in expressions(each))]
+        touched = {*self.source_writes, *(link for term in terms for link in _links(term))}
+        touched.update(each.index.dim for each in code if isinstance(each, For))
+        return related(self.program.facts, touched, _links)
+
+    @cached_property
+    def last_reads(self) -> dict[Symbol, int]:
+        """For each symbol that the procedure reads, the offset in the source of the last read."""
+        code = statements(self.procedure.body)
+        return {s: each.pos.start for each in code for s in free(expressions(each)) if each.pos}
+
+    @cached_property
+    def data(self) -> frozenset[Symbol]:
+        """The symbols that those invariants mention."""
+        return free(self.invariants)
+
+    @cached_property
+    def elementwise(self) -> frozenset[Symbol]:
+        """Those that they mention under a `foreach`."""
+        return free(fact for fact in self.invariants if fact.quantified)
+
+    @cached_property
+    def data_order(self) -> dict[Symbol, int]:
+        return {symbol: number for number, symbol in enumerate(self.program.data)}
 
     @cached_property
     def source_writes(self) -> frozenset[Symbol]:

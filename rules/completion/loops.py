@@ -131,7 +131,7 @@ class ForSpecialize(CompletionRule):
         loop, solver = goal.head, oracle.solver
         assert isinstance(loop, For)
         guess = Guess(goal, loop, witness, solver)
-        data = free(goal.setting.invariants)
+        data = goal.setting.data
         carried = free(write.place for write in carried_writes(loop)) & data
         md = goal.md if loop.inserted else goal.settled(goal.md, goal.pre, solver)
         inside = evolve(goal.before(goal.block[1:]), loops=(*goal.loops, loop.bindings))
@@ -158,7 +158,7 @@ class ForSpecialize(CompletionRule):
         whole = forget(whole, goal, solver)
         reached = whole.conclusion.post
         if not loop.inserted:
-            md = goal.settled(md | inside.settled(body.md, body.reached, solver), reached, solver)
+            md = goal.settled(md | loop.writes & data, reached, solver)
         rest = yield evolve(
             goal,
             md=md,

@@ -9,6 +9,7 @@ from calculus.program import Block, For, If, modified, statements
 from calculus.terms import Binary, Expr, Symbol, Val, Var
 from rules.completion.judgment import Completion
 
+FEW = 8
 LOOKAHEAD = 16
 """A patch waits for later statements only among the last so many of a block."""
 
@@ -16,7 +17,12 @@ LOOKAHEAD = 16
 def broken(facts: Assertion, known: Assertion, solver: Solver) -> Assertion:
     """Those of `facts` that `known` is not proved to entail."""
     given = set(known)
-    return tuple(fact for fact in facts if fact not in given and not solver.holds(known, fact))
+    doubtful = [fact for fact in facts if fact not in given]
+    if len(doubtful) <= FEW:
+        return tuple(fact for fact in doubtful if not solver.holds(known, fact))
+    # To ask of each in full would take quadratic time, so ask of those that fail nearby together.
+    failing = [fact for fact in doubtful if not solver.holds(solver.nearby(known, fact), fact)]
+    return () if solver.holds(known, *failing) else tuple(failing)
 
 
 def reads(block: Block) -> frozenset[Symbol]:

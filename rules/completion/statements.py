@@ -10,7 +10,7 @@ from calculus import program
 from calculus.assertions import Assertion, also, free
 from calculus.program import modified
 from rules import proofs
-from rules.completion.history import forget
+from rules.completion.history import condense, forget
 from rules.completion.judgment import Completion
 from rules.completion.placement import broken, due, in_branches
 from rules.completion.protocol import CompletionRule, Option, Oracle, Steps
@@ -38,8 +38,8 @@ class Assign(CompletionRule):
             yield Option(goal.head)
 
     def complete(self, goal: Completion, witness: program.Assign, oracle: Oracle) -> Steps:
-        write = proofs.assign(goal.pre, witness, goal.fixed)
-        data = witness.writes & free(goal.setting.invariants)
+        write = condense(proofs.assign(goal.pre, witness, goal.fixed), goal)
+        data = witness.writes & goal.setting.data
         rest = yield evolve(
             goal,
             md=goal.md | data,
@@ -108,7 +108,7 @@ class Conditional(CompletionRule):
             md=left[0] | left[1],
             pre=both.conclusion.post,
             block=goal.block[1:],
-            written=goal.written | branch.writes & free(goal.setting.invariants),
+            written=goal.written | branch.writes & goal.setting.data,
             boundary=True,
         )
         return rest.after(both)
@@ -153,5 +153,6 @@ class Inv(CompletionRule):
         patch = yield evolve(goal.before(goal.block), block=(), post=witness, hopes=())
         # Patches that follow at this same point must not undo this one.
         spared = goal.spared if goal.block else goal.spared | modified(patch.block)
-        rest = yield evolve(goal, pre=patch.reached, spared=spared)
-        return rest.after(patch.proof)
+        proof = forget(patch.proof, goal, oracle.solver)
+        rest = yield evolve(goal, pre=proof.conclusion.post, spared=spared)
+        return rest.after(proof)

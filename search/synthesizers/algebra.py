@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from calculus.linear import divided, mentions, number
 from calculus.terms import Binary, Expr, Lit, Place, Type, Unary
-from search.synthesizers.linear import divided, mentions, number
 from search.synthesizers.projection import Projection
 
 

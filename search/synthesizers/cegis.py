@@ -12,6 +12,7 @@ from functools import cache, partial
 
 from calculus.assertions import Assertion, conjuncts, newest
 from calculus.entailment import Solver, Undecided
+from calculus.linear import mentions
 from calculus.program import Block
 from calculus.terms import Place
 from rules import proofs
@@ -20,7 +21,6 @@ from rules.completion.protocol import Problem
 from search.synthesizers.decisions import Decisions, learn
 from search.synthesizers.examples import Examples, value
 from search.synthesizers.grammar import Grammar
-from search.synthesizers.linear import mentions
 from search.synthesizers.owners import Owners
 
 ROUNDS = 24

@@ -9,9 +9,9 @@ from itertools import combinations, permutations
 from attrs import frozen
 
 from calculus.assertions import Assertion
+from calculus.linear import divided, mentions, negative, size
 from calculus.substitution import substitute
 from calculus.terms import FALSE, TRUE, Binary, Expr, Lit, Place, Type, Unary, operands, subterms
-from search.synthesizers.linear import divided, mentions, negative, size
 from search.synthesizers.simplify import all_of, compares, negation, normal, tidy
 
 COMBINED = 12

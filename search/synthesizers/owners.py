@@ -6,8 +6,8 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from calculus.assertions import Assertion
+from calculus.linear import Linear, mentions
 from calculus.terms import Binary, Expr, Place, Type, Unary, subterms
-from search.synthesizers.linear import Linear, mentions
 from search.synthesizers.simplify import compares
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)

@@ -15,6 +15,7 @@ from typing import TypeAlias
 from attrs import frozen
 
 from calculus.interpreter import evaluate
+from calculus.linear import Linear, constant, divided, mentions, number, size
 from calculus.substitution import substitute
 from calculus.terms import (
     FALSE,
@@ -32,7 +33,6 @@ from calculus.terms import (
     Var,
     subterms,
 )
-from search.synthesizers.linear import Linear, constant, divided, mentions, number, size
 from search.synthesizers.simplify import MIRRORED, compares, tidy
 
 Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]

@@ -15,14 +15,14 @@ from attrs import evolve
 from calculus.assertions import Assertion, also, conjuncts, newest
 from calculus.entailment import Solver, Undecided
 from calculus.interpreter import ZERO
+from calculus.linear import mentions
 from calculus.program import Block, Statement, writes_in
 from calculus.substitution import substitute
-from calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, subterms
+from calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, conjunction, subterms
 from rules import proofs
 from rules.completion.placement import broken
 from rules.completion.protocol import Problem
 from search.synthesizers.elimination import eliminate
-from search.synthesizers.linear import mentions
 from search.synthesizers.owners import Owners
 from search.synthesizers.repair import Repair
 
@@ -76,14 +76,16 @@ class Projection:
                 facts = also(rest, eliminate(place, own, solver, self.roots) if own else ())
             if not solver.holds(problem.pre, *facts):
                 return None
-            known = problem.pre
+            known, fixed = problem.pre, newest(problem.post, 0)
             patch: list[Statement] = []
             for place, own in reversed(turns):
-                if not solver.holds(known, *own):
-                    if (block := Repair(place, own, known, solver, self.roots).block()) is None:
-                        return None
-                    patch += block
-                    known = proofs.strongest(known, block, newest(problem.post, 0)).conclusion.post
+                # In a long chain the nearest facts nearly always suffice, and keep the cost linear.
+                tries = dict.fromkeys([solver.nearby(known, conjunction(own)), known])
+                blocks = (Repair(place, own, some, solver, self.roots).block() for some in tries)
+                if (block := next((each for each in blocks if each is not None), None)) is None:
+                    return None
+                patch += block
+                known = proofs.strongest(known, block, fixed).conclusion.post
                 known = also(known, own)
             return tuple(patch) if solver.holds(known, *problem.post) else None
         return None

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from calculus.assertions import Assertion
 from calculus.entailment import Solver
 from calculus.interpreter import evaluate
+from calculus.linear import Linear, mentions
 from calculus.program import Assign, Block, If, Put, write, writes_in
 from calculus.substitution import substitute
 from calculus.terms import (
@@ -23,7 +24,6 @@ from calculus.terms import (
     rewrite,
 )
 from search.synthesizers.elimination import at
-from search.synthesizers.linear import Linear, mentions
 from search.synthesizers.points import (
     Model,
     Roots,
@@ -51,6 +51,8 @@ class Repair:
 
     def block(self) -> Block | None:
         """The draft that is right with the fewest writes. One of two writes is good enough."""
+        if self._solver.holds(self._known, *self._facts):
+            return ()
         found: list[Block] = []
         for drafts in (self._by_equation, self._by_clauses, self._by_cases):
             found += islice(filter(self._is_right, drafts()), 1)

@@ -8,6 +8,7 @@ from itertools import product
 
 from calculus.assertions import Assertion
 from calculus.entailment import Solver
+from calculus.linear import Linear, constant, divided, negative, size
 from calculus.terms import (
     COMPARISONS,
     FALSE,
@@ -22,7 +23,6 @@ from calculus.terms import (
     operands,
     rewrite,
 )
-from search.synthesizers.linear import Linear, constant, divided, negative, size
 
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}

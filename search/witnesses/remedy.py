@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from calculus.assertions import Assertion, also, conjuncts, free
 from calculus.entailment import Solver
+from calculus.linear import mentions
 from calculus.program import Procedure, Program, writes_in
 from calculus.substitution import ghost, rename, substitute
 from calculus.terms import FALSE, TRUE, Expr, Foreach, Place, Val, Var, subterms, symbol_of
 from search.synthesizers.elimination import eliminate
-from search.synthesizers.linear import mentions
 from search.synthesizers.simplify import all_of, in_context, normal, tidy
 from search.witnesses.counterexample import Witness
 
