@@ -17,7 +17,7 @@ from calculus.substitution import ghost, rename
 from calculus.terms import FALSE, Binary, Expr, Foreach, Scalar, Type, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
-HARD_SECONDS = 5.0
+HARD_SECONDS = 3.0
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
 

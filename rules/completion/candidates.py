@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, conjuncts
-from calculus.dependency import groups, with_shape
+from calculus.assertions import Assertion, conjuncts
+from calculus.dependency import groups
 from calculus.program import Block, If, Statement
-from calculus.terms import Expr, Foreach, Place, Val, subterms, symbol_of
+from calculus.terms import Expr, Foreach, Place, Val, conjunction, subterms, symbol_of
 from rules.completion.judgment import Completion, Setting
 from rules.completion.protocol import DeadEnd, Oracle, Problem
 
@@ -42,24 +42,26 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
 
 def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
     """A patch for each group of facts that has a `failing` one. Raises `DeadEnd`."""
-    writable = {symbol_of(place) for place in candidates(goal, goal.wanted)}
+    changeable = {symbol_of(place) for place in candidates(goal, goal.wanted)}
 
     def links(fact: Expr) -> Iterable[Hashable]:
-        return fact.free & writable
+        return fact.free & changeable
 
     patch: list[tuple[Statement, list[Expr]]] = []
-    parts = groups(goal.pre + goal.wanted, with_shape)
-    context = {fact: number for number, part in enumerate(parts) for fact in part}
-    given, disturbed = set(goal.pre), set(failing)
+    disturbed = set(failing)
     for group in groups(goal.wanted, links):
         if disturbed.isdisjoint(group):
             continue
-        pre = tuple(fact for fact in parts[context[group[0]]] if fact in given)
-        places = candidates(goal, group)
+        places = tuple(candidates(goal, group))
         unwritten = tuple(place for place in places if symbol_of(place) not in goal.written)
-        tiers = [tier for tier in dict.fromkeys([unwritten, tuple(places)]) if tier]
-        attempts = (oracle.synthesize(Problem(also(pre), group, tier)) for tier in tiers)
-        found = next((block for block in attempts if block is not None), None)
+        near = oracle.solver.nearby(goal.pre, conjunction(group))
+        problems = (
+            Problem(pre, group, writable)
+            for writable in dict.fromkeys([unwritten, places])
+            for pre in ([goal.pre] if near is goal.pre else [near, goal.pre])
+            if writable
+        )
+        found = next((each for each in map(oracle.synthesize, problems) if each is not None), None)
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")

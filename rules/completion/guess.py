@@ -95,18 +95,7 @@ class Guess:
         self._whole = self._invariant(self._claims)
 
         premise = iteration(loop, self._invariant(self._relied_on))
-        # A patch may write a collection that was expected to stay. Its cell's facts survive that.
-        unexpected = free(plan.required) & {each.root for each in loop.bindings} - plan.changed
-        cells = [
-            f
-            for f in known
-            if isinstance(f, Foreach)
-            and f.index.dim == loop.index.dim
-            and f.free & unexpected
-            and f.free.isdisjoint(plan.changed)
-        ]
-        self.pre = also(premise.pre, (specialize(fact, loop.bindings) for fact in cells))
-        self.fixed = premise.fixed
+        self.pre, self.fixed = also(premise.pre), premise.fixed
         required = {("φ" if fact.quantified else "F", fact) for fact in plan.required}
         self.post = also(*(self._duties(claim) for claim in self._claims if claim in required))
         given = {*self.post, *(fact for fact in self.pre if fact.free.isdisjoint(plan.changed))}

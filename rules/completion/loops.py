@@ -15,7 +15,7 @@ from rules.completion.alignment import bindings_for, collections, named, pruned,
 from rules.completion.guess import Guess, Plan
 from rules.completion.history import forget
 from rules.completion.judgment import Completion
-from rules.completion.placement import broken, reads
+from rules.completion.placement import broken, can_wait, reads
 from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
 from rules.completion.statements import describe
 from rules.frame import carried_reads, carried_writes
@@ -105,9 +105,15 @@ class ForSpecialize(CompletionRule):
         choices = self._choices(goal, loop, oracle) if goal.setting.patches else [()]
         plans = [Plan.first(goal, loop, required) for required in choices]
         plans[1:1] = [evolve(plan, remember=True) for plan in plans[:1]]
+        idle = 0.25 if self._can_wait(goal, loop) else 1.75
         for rank, plan in enumerate(dict.fromkeys(plans)):
             label = f"the body restores {describe(plan.required)}"
-            yield Option(plan, label, 1 + rank / 16 if plan.required else 1.75)
+            yield Option(plan, label, 1 + rank / 16 if plan.required else idle)
+
+    def _can_wait(self, goal: Completion, loop: For) -> bool:
+        """Whether later code writes the same variables again, and so needs the same patch."""
+        touched = (group for group in groups(goal.wanted) if free(group) & loop.writes)
+        return all(can_wait(group, (), goal.md | loop.writes, goal.block[1:]) for group in touched)
 
     def _choices(self, goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
         """What the body might restore, the most natural first."""

@@ -7,6 +7,7 @@ from functools import partial
 
 from attrs import evolve
 
+from calculus.assertions import also
 from calculus.program import Block, For, modified, statements
 from calculus.terms import Foreach, Place, symbol_of
 from rules import proofs
@@ -52,7 +53,10 @@ class SynthBase(CompletionRule):
         if any(isinstance(statement, For) for statement in statements(witness)):
             raise DeadEnd("the patch has a loop")
         yield Require("mod(B) ∩ md = ∅", modified(witness).isdisjoint(goal.protected))
-        patch = proofs.strongest(goal.pre, witness, goal.fixed)
+        # What a `foreach` says of a cell is spelt out first, since a put makes the `foreach` past.
+        failing = set(broken(goal.wanted, goal.pre, oracle.solver))
+        known = also(goal.pre, (fact for fact in goal.wanted if fact not in failing))
+        patch = proofs.consequence(proofs.strongest(known, witness, goal.fixed), pre=goal.pre)
         yield Entails("⟨Π⟩ B ⟨Φ⟩", patch.conclusion.post, goal.wanted, goal.fixed)
         return Completed(proofs.learn(patch, *goal.wanted), goal.md)
 

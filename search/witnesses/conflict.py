@@ -90,8 +90,8 @@ def conflict(
     program: Program, procedure: Procedure, frame: Frame, solver: Solver
 ) -> Witness | None:
     """A small run on which every completion within `frame` ends invalid, if one is found."""
-    for bound in bounds(program, procedure):
-        with suppress(Undecided):
+    with suppress(Undecided):  # a larger bound would only be harder
+        for bound in bounds(program, procedure):
             for runs, model in _hopeless(program, procedure, frame, bound, solver):
                 if found := replay(program, procedure, runs.start(model)):
                     return _narrowed(*found, runs, model, solver)

@@ -226,17 +226,15 @@ class Unrolling:
     ) -> dict[Expr, Scalar] | None:
         """Inputs that satisfy the assumptions and `facts`, with small numbers if there are such."""
         numbers = [each for each in self.inputs if each.type is not Type.BOOL]
-        for limit in (3, 10, 100, None):
-            small = [
-                Binary(op, each, Lit(end))
-                for each in numbers
-                for op, end in (((">=", -limit), ("<=", limit)) if limit else ())
-            ]
-            if (
-                model := solver.model([*self.assumptions, *facts, *small], self.inputs, never)
-            ) is not None:
-                return model
-        return None
+
+        def within(limit: int | None) -> dict[Expr, Scalar] | None:
+            ends = ((">=", -limit), ("<=", limit)) if limit else ()
+            small = [Binary(op, each, Lit(end)) for each in numbers for op, end in ends]
+            return solver.model([*self.assumptions, *facts, *small], self.inputs, never)
+
+        if (model := within(3)) is not None or (model := within(None)) is None:
+            return model
+        return within(10) or within(100) or model
 
     def start(self, model: Mapping[Expr, Scalar]) -> Start:
         """The concrete state and arguments that `model` gives to the inputs."""
