@@ -13,7 +13,7 @@ from calculus.syntax.limits import deep_recursion
 from rules.calculus import Calculus
 from rules.completion.judgment import Completes
 from rules.derivation import Derivation
-from rules.hoare import Proof
+from rules.hoare import Proof, Triple
 from rules.rule import Rule
 from search.engine import Search
 from spydersynth.output import write_files
@@ -157,7 +157,7 @@ def _views(subject: object) -> tuple[str, Program | None, _Views]:
             return goal.setting.procedure.name, goal.setting.program, {"search": subject}
         case Derivation(conclusion=Completes(goal=goal)):
             return goal.setting.procedure.name, goal.setting.program, {"completion": subject}
-        case Derivation():
+        case Derivation(conclusion=Triple()):
             return "the derivation", None, {"hoare": subject}
         case Judged():
             views: _Views = {"search": subject.search}

@@ -68,12 +68,13 @@ class _Fitter:
         premises = [self._split(box) if box.depth >= TALLEST else box for box in premises]
         packed = medium.packed(step.conditions, 0 if premises else medium.widest(lines))
         conditions = [self._text(medium.wrap(packed, room))] if packed else []
-        while (box := self._box(step, lines, mark, premises + conditions)).width > medium.page:
+        page = medium.page - 2 * medium.space  # since a part's name is wider than its number
+        while (box := self._box(step, lines, mark, premises + conditions)).width > page:
             movable = [each for each in premises if each.step.number]
             if not movable:
                 above = [line for each in premises + conditions for line in each.lines]
                 return self._box(step, lines, mark, [self._text(tuple(above))] if above else [])
-            premises = self._narrowed(premises, movable, box.width - medium.page)
+            premises = self._narrowed(premises, movable, box.width - page)
         return box
 
     def _narrowed(self, premises: list[Box], movable: list[Box], excess: float) -> list[Box]:

@@ -11,7 +11,7 @@ from attrs import frozen
 from viz.runs import Line, Run, code, groups, merged
 
 _WORD = re.compile(r"[^ ]{1,20}| {1,20}")  # a longer name may be broken
-_INDENT, _GAP = code("    "), code("  ")
+_INDENT, _GAP = code("    "), code("   ")
 
 
 @frozen
@@ -54,7 +54,7 @@ class Medium:
             return
         piece: Line = ()
         for word in (run._replace(text=text) for run in line for text in _WORD.findall(run.text)):
-            if len(piece) > 1 and word.text.strip() and self.width((*piece, word)) > room:
+            while len(piece) > 1 and word.text.strip() and self.width((*piece, word)) > room:
                 cut = max(range(max(2, len(piece) // 3), len(piece) + 1), key=partial(_ease, piece))
                 yield _trimmed(piece[:cut])
                 piece = _INDENT + piece[cut:]

@@ -92,7 +92,8 @@ def subscript(number: int) -> str:
 
 
 def shaded(line: Line, patch: Patch | None) -> Line:
-    return tuple(run._replace(patch=patch) for run in line) if patch else line
+    """`line` as part of `patch`, except where it is part of another."""
+    return tuple(run._replace(patch=run.patch or patch) for run in line) if patch else line
 
 
 def joined(separator: Line, lines: Iterable[Line]) -> Line:

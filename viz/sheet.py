@@ -8,9 +8,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import Factory, define, frozen
 
-from viz.runs import Line
+from viz.runs import Line, plain
 
 Detail: TypeAlias = Literal["outline", "normal", "full"]
+
+DEFINED = plain(" ≜")
+"""What follows a name that an entry defines."""
 
 
 @define(eq=False, repr=False)

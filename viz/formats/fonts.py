@@ -48,8 +48,8 @@ def markup(run: Run) -> str:
 
 
 def _markup(text: str, font: Font, ink: str) -> str:
-    # Graphviz reads `\N` and its like even here, and entities a second time.
-    text = escape(text.replace("\\", "\\\\").replace("&", "&amp;"), quote=False)
+    # Graphviz reads `\N` and its like even here.
+    text = escape(text.replace("\\", "\\\\"), quote=False)
     text = f"<I>{text}</I>" if font.italic else text
     text = f"<B>{text}</B>" if font.bold else text
     return f'<FONT FACE="{font.family}" POINT-SIZE="{font.size}" COLOR="#{ink}">{text}</FONT>'

@@ -13,7 +13,7 @@ _MATH = {
     "⊆": r"\subseteq", "⊂": r"\subset", "∃": r"\exists", "∀": r"\forall", "×": r"\times",
     "⊤": r"\top", "⊥": r"\bot", "⊨": r"\models", "≡": r"\equiv", "·": r"\cdot", "⋯": r"\cdots",
     "−": "-", "…": r"\ldots", "◃": r"\triangleleft", "○": r"\circ", "✓": r"\checkmark",
-    "✗": r"\times",
+    "✗": r"\times", "≜": r"\triangleq",
 }  # fmt: skip
 _MATH_IN_PROSE = {"<": "<", ">": ">", "|": "|", "~": r"\sim", "{": r"\{", "}": r"\}", "=": "="}
 _PROSE = {"“": "``", "”": "''", "–": "--", "—": "---", "-": "-{}", "ß": r"\ss{}", "ø": r"\o{}"}

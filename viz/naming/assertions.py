@@ -15,15 +15,13 @@ from calculus.terms import Expr, Foreach, symbol_of
 from viz.naming.code import Scope, whole
 from viz.naming.facts import Facts
 from viz.naming.keys import Key
-from viz.runs import Line, code, joined, name, note, plain, text_of
-from viz.sheet import Entry, Section
+from viz.runs import Line, Style, code, joined, name, note, plain, text_of
+from viz.sheet import DEFINED, Entry, Section
 
 ROOM = 15
 """An assertion of up to so many characters stands in its judgment."""
 MANY = 12
 """An assertion of more facts may be defined by those that an earlier one loses."""
-
-_AND = plain(" ∧ ")
 
 
 @frozen(eq=False, slots=False)
@@ -61,7 +59,7 @@ class Assertions:
         if isinstance(head, Assign | Put):
             self._trail[id(post)] = pre, head, post
 
-    def known(self, facts: Assertion, scope: Scope) -> Mention | None:
+    def _known(self, facts: Assertion, scope: Scope) -> Mention | None:
         return self._mentions.get(Key(scope.names, facts))
 
     def mention(
@@ -70,16 +68,17 @@ class Assertions:
         """What stands for `facts`. It may be defined in terms of an assertion that is `near`."""
         writes: list[tuple[Assign | Put, int]] = []
         start = facts
-        while not self.known(start, scope) and (trace := self._trail.pop(id(start), None)):
+        while not self._known(start, scope) and (trace := self._trail.pop(id(start), None)):
             if not (stamp := _stamp(*trace)):
                 break
             start = trace[0]
             writes.append((trace[1], stamp))
-        found = self.known(start, scope) or self._conjunction(start, scope, letter, near)
-        self._mentions[Key(scope.names, start)] = found
-        if writes:
+        found = self._known(start, scope)
+        if found is None:
+            found = self._conjunction(facts, scope, letter, near)
+        elif writes:
             found = self._define(facts, letter, self._after(found, writes[::-1], scope))
-            self._mentions[Key(scope.names, facts)] = found
+        self._mentions[Key(scope.names, facts)] = found
         return found
 
     def _after(self, start: Mention, writes: list[tuple[Assign | Put, int]], scope: Scope) -> Line:
@@ -90,7 +89,7 @@ class Assertions:
             swap = scope.show(write.place) + plain(" ↦ ") + scope.show(past)
             new = after_write((), write.place, write.value, stamp)
             before = start.operand + plain("[") + swap + plain("]")
-            return joined(_AND, [before, *map(scope.show, new)])
+            return _conjoined([before, *map(scope.show, new)])
         self.remarks["sp is the strongest postcondition."] = None
         shown = writes if len(writes) <= 4 else [writes[0], writes[-1]]
         lines = [whole((write,), scope) for write, _ in shown]
@@ -121,7 +120,7 @@ class Assertions:
         return self._by_parts[key]
 
     def _named(self, facts: Assertion, letter: str, terms: list[Line], *, exact: bool) -> Mention:
-        line = joined(_AND, terms) or code("true")
+        line = _conjoined(terms) or code("true")
         if exact and len(text_of(line)) <= ROOM:
             return Mention(facts, line, " " not in text_of(line), self._facts)
         return self._define(facts, letter, line)
@@ -156,11 +155,17 @@ class Assertions:
     def _define(self, facts: Assertion, letter: str, definition: Line) -> Mention:
         self._counts[letter] += 1
         label = name(letter, self._counts[letter])
-        self._entries.append(Entry(label + plain(" ="), definition))
+        self._entries.append(Entry(label + DEFINED, definition))
         return Mention(facts, label, True, self._facts)
 
     def section(self) -> Section:
         return Section("Assertions", entries=tuple(self._entries))
+
+
+def _conjoined(terms: list[Line]) -> Line:
+    # Beside code, a narrow ∧ would seem to bind tighter than the operators in it.
+    coded = any(term[-1].style is Style.CODE for term in terms)
+    return joined(code(" ∧ ") if coded else plain(" ∧ "), terms)
 
 
 def _stamp(pre: Assertion, write: Assign | Put, post: Assertion) -> int:

@@ -8,8 +8,8 @@ from itertools import islice
 from calculus.program import Block, blocks, statements
 from viz.naming.code import Scope, inline, listing, whole
 from viz.naming.keys import Key
-from viz.runs import Line, code, name, plain, text_of
-from viz.sheet import Entry, Section
+from viz.runs import Line, code, name, text_of
+from viz.sheet import DEFINED, Entry, Section
 
 SHORT = 24
 """Straight code of up to so many characters is never named."""
@@ -64,7 +64,7 @@ class Blocks:
         for key in list(self._undefined):
             if key in self._undefined:
                 first, *rest = self._define(*self._undefined[key], abbreviate=True)
-                others += [first._replace(name=first.name + plain(" =")), *rest, Entry((), ())]
+                others += [first._replace(name=first.name + DEFINED), *rest, Entry((), ())]
         return [*sections, Section("Other blocks", entries=tuple(others[:-1]))]
 
     def _define(self, block: Block, scope: Scope, *, abbreviate: bool) -> tuple[Entry, ...]:

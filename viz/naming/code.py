@@ -10,9 +10,11 @@ from calculus.syntax.formulas import Formulas
 from calculus.syntax.notation import NOTATIONS
 from calculus.syntax.printer import Printer
 from calculus.terms import Expr, Iterator
-from viz.runs import Line, Patch, code, joined, name, noted, plain, shaded, text_of
+from viz.runs import Line, Patch, code, joined, name, note, noted, plain, shaded
 
 Loops: TypeAlias = tuple[tuple[Iterator, ...], ...]
+
+_DEEPEST = 16  # the levels that a listing has room to indent
 
 
 class Scope(NamedTuple):
@@ -84,7 +86,7 @@ def inline(statement: Statement, scope: Scope, inner: Callable[[Block, Scope], L
     for head, block in clauses(statement, scope):
         if block is not None:
             body = inner(block, scope.inside(statement))
-            head += shaded(code(" {"), patch) + body + shaded(code("}"), patch)
+            head += shaded(code(" {") + body + code("}"), patch)
         parts.append(head)
     return joined(shaded(code(" "), patch), parts)
 
@@ -105,7 +107,8 @@ def listing(
     """
     lines: list[Line] = []
 
-    def write(block: Block, scope: Scope, indent: Line) -> None:
+    def write(block: Block, scope: Scope, depth: int) -> None:
+        indent = code("  " * min(depth, _DEEPEST)) + note(f"depth {depth}: " * (depth > _DEEPEST))
         if not block:
             lines.append(indent + shaded(code("skip"), scope.patch))
         for number, statement in enumerate(block):
@@ -118,7 +121,7 @@ def listing(
                 lines.append(indent + head + colon + after)
                 after = ()
                 if inner is not None:
-                    write(inner, scope.inside(statement), code(text_of(indent) + "  "))
+                    write(inner, scope.inside(statement), depth + 1)
 
-    write(block, scope, ())
+    write(block, scope, 0)
     return lines

@@ -13,7 +13,7 @@ from calculus.program import Invariant
 from calculus.terms import Binary, Expr, Foreach, Ite, Iterator, Prev, Val, root_of, subterms
 from viz.naming.code import Loops, Scope
 from viz.runs import Line, Patch, code, name, plain, shaded, text_of
-from viz.sheet import Entry, Section
+from viz.sheet import DEFINED, Entry, Section
 
 
 class Phrase(NamedTuple):
@@ -74,7 +74,7 @@ class Facts:
                 label = shaded(
                     name("I", number + 1), Patch((number,)) if number in restored else None
                 )
-                entries.append(Entry(label + plain(" ="), Scope({}).show(invariant.formula)))
+                entries.append(Entry(label + DEFINED, Scope({}).show(invariant.formula)))
         return Section("Invariants", entries=tuple(entries))
 
 

@@ -113,7 +113,9 @@ def _instance(condition: Condition, scope: Scope, legend: Legend, near: Mention)
         return note(condition.text)
     facts = legend.assertions.mention(condition.facts, scope, "P", near)
     goals = legend.assertions.mention(condition.goals, scope, "P", facts)
-    return () if facts is goals else noted(facts.operand + plain(" ⇒ ") + goals.operand)
+    if facts.line == goals.line:
+        return ()
+    return noted(facts.operand + plain(" ⇒ ") + goals.operand)
 
 
 def _capped(conditions: Iterable[Line]) -> tuple[Line, ...]:

@@ -69,11 +69,11 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
         step.lines = (line + code(" ") + _answer(node, legend),)
         taken = _taken(node)
         if node in seen or node.parent is not asker:
-            step.conditions = (note(f"as at {taken[0].number}" if taken else "as before"),)
+            step.conditions = (note(f"— see {taken[0].number}" if taken else "— met before"),)
             continue
         seen.add(node)
         if not node.moves:
-            step.conditions = (plain("no rule applies", Style.FAULT),)
+            step.conditions = (plain("— no rule applies", Style.FAULT),)
         untried = [move for move in node.moves if full and move.number is None]
         above = []
         for move in [only] if only and node is root else taken + untried:
@@ -117,7 +117,8 @@ def _step(run: list[Move]) -> Step:
     first, last = run[0], run[-1]
     label = plain(fold_label(move.rule.name for move in run), Style.RULE)
     lines = (plain(first.option.label, Style.NOTE),) if first is last else ()
-    remark = plain(_REMARKS.get(last.status, "") if last.number else "not tried", Style.NOTE)
-    outcome = plain(last.reason, Style.FAULT) or remark
-    conditions = (outcome,) if outcome else ()
+    remark = last.reason or (_REMARKS.get(last.status) if last.number else "not tried")
+    # Only the cause of a dead end stands out, not each move that it brings down.
+    cause = last.reason and all(each.status is Status.SOLVED for each in last.premises)
+    conditions = (plain(f"— {remark}", Style.FAULT if cause else Style.NOTE),) if remark else ()
     return Step(lines, _MARKS[first.status] + label, first.number, conditions, folded=len(run) > 1)

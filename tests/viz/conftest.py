@@ -1,0 +1,128 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from html import unescape
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import spydersynth
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def outcome_of():
+    def synthesize(text, **choices):
+        return spydersynth.synthesize(spydersynth.parse(text), **choices).outcomes[0]
+
+    return synthesize
+
+
+@pytest.fixture(scope="session")
+def weeks():
+    return spydersynth.synthesize(ROOT / "examples/weeks.spy").outcomes[0]
+
+
+@pytest.fixture(scope="session")
+def budget():
+    return spydersynth.synthesize(ROOT / "examples/budget.spy").outcomes[0]
+
+
+@pytest.fixture(scope="session")
+def impossible():
+    return spydersynth.synthesize(ROOT / "tests/cases/odd_week.spy").outcomes[0]
+
+
+@pytest.fixture(scope="session")
+def table1(prototype):
+    files = sorted((prototype / "table1").glob("*.spy"))
+    assert len(files) == 11
+    return [outcome for file in files for outcome in spydersynth.synthesize(file).outcomes]
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the command in `tmp_path`, with nothing on PATH, so no `dot` either."""
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
+        environment = {**os.environ, "PATH": "", "PYTHONPATH": str(ROOT)}
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+        )
+
+    return run
+
+
+@pytest.fixture
+def svg_text():
+    def text(svg):
+        elements = ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
+        return "".join(element.text or "" for element in elements)
+
+    return text
+
+
+def installed(program):
+    return shutil.which(program) or pytest.skip(f"{program} is not installed")
+
+
+@pytest.fixture
+def pdf_text():
+    def text(pdf, *options):
+        command = [installed("pdftotext"), *options, "-", "-"]
+        return subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode()
+
+    return text
+
+
+@pytest.fixture
+def pdflatex(tmp_path):
+    """Compiles a document, which must have no error and no overfull box, and returns the PDF."""
+    program = installed("pdflatex")
+    if subprocess.run([installed("kpsewhich"), "ebproof.sty"], capture_output=True).returncode:
+        pytest.skip("ebproof is not installed")
+
+    def compile(source):
+        (tmp_path / "paper.tex").write_bytes(source)
+        command = [program, "-halt-on-error", "-interaction=batchmode", "paper.tex"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+        log = (tmp_path / "paper.log").read_text("latin-1")
+        assert done.returncode == 0, log[-2000:]
+        assert not re.findall(r"Overfull.*|Missing character.*", log)
+        return (tmp_path / "paper.pdf").read_bytes()
+
+    return compile
+
+
+@pytest.fixture
+def browser(tmp_path):
+    """Opens a page in Chromium, without a network, and returns what a script there returns."""
+    program = installed("chromium")
+
+    def evaluate(page, script):
+        report = f"JSON.stringify((() => {{ {script} }})())"
+        probe = f"<script>document.body.dataset.report = {report}</script>"
+        file = tmp_path / "page.html"
+        file.write_text(page + probe, "utf-8")
+        flags = (
+            "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom "
+            "--disable-background-networking --disable-component-update --window-size=1400,800"
+        )
+        command = [program, *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
+        command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        command += [f"--user-data-dir={tmp_path / 'profile'}", file.as_uri()]
+        dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
+        return json.loads(unescape(re.search(r'data-report="([^"]*)"', dom)[1]))
+
+    return evaluate
