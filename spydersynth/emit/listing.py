@@ -55,7 +55,7 @@ class Listing(Printer):
         """A printer with names for all that `program` declares."""
         printer = self.declaring(map(translate_symbol, program.data))
         printer = printer.naming((translate_expression(c), c.name or "") for c in program.constants)
-        return printer.naming((each.name, each.name) for each in program.procedures)
+        return printer.naming((each, each.name) for each in program.procedures)
 
     def constant(self, constant: Lit) -> str:
         return f"const {self.term(constant)} = {self.term(Lit(constant.value))};"
@@ -84,7 +84,7 @@ class Listing(Printer):
             *(f"ensures {text};" for text in invariants),
         ]
         declarations = (f"{self.ghost_mark * bool(v.stamp)}var {inner.typed(v)};" for v in local)
-        head = f"{self.names[procedure.name]}({', '.join(map(inner.typed, inputs.values()))})"
+        head = f"{self.names[procedure]}({', '.join(map(inner.typed, inputs.values()))})"
         return [
             f"procedure {head}",
             *(f"  {clause}" for clause in contract),

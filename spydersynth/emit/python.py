@@ -32,7 +32,7 @@ _TYPES = frozenset({*keyword.kwlist, *_KINDS.values(), "list", "str", "self"})
 _MEMBERS = _TYPES | {"broken", "mro"}  # `dataclass` would take the class's `mro` for a default
 _GLOBALS = _TYPES | {
     *_SUPPORT,
-    *("Any", "State", "TypeError", "ValueError", "dataclass"),
+    *("Any", "State", "TypeError", "ValueError", "dataclass", "invariants"),
     *("abs", "all", "float", "isinstance", "len", "range", "type"),
 }
 

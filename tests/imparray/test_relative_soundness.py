@@ -1,0 +1,70 @@
+from pathlib import Path
+
+import pytest
+
+from calculus.imparray.entailment import Prover
+from calculus.imparray.translation import translate_assertion, translate_block
+from rules.checker import Rejected
+from rules.completion.judgment import elaborate
+from rules.imparray.checker import check_proof
+from rules.imparray.hoare import Triple
+from rules.imparray.relative_soundness import translate_proof
+from spydersynth import parse, synthesize, verify
+from spydersynth.lab.generation import numbered_program
+
+TESTS = Path(__file__).parents[1]
+FILES = sorted([*TESTS.glob("cases/*.spy"), *TESTS.glob("emit/samples/*.spy")])
+
+
+def check_translation(proof, prover=None):
+    triple, translated = proof.conclusion, translate_proof(proof)
+    pre, post = translate_assertion(triple.pre), translate_assertion(triple.post)
+    assert translated.conclusion == Triple(pre, translate_block(triple.block), post, triple.fixed)
+    check_proof(translated, prover)
+
+
+def check_all(programs, **limits):
+    """The names of the Spyder rules that were translated, once for each step."""
+    prover = Prover(seconds=60)
+    proofs = [each.proof for p in programs for each in synthesize(p, **limits).outcomes if each.ok]
+    for proof in proofs:
+        check_translation(proof, prover)
+    return [step.rule.name for proof in proofs for step in proof.walk()]
+
+
+def test_the_cases_and_samples():
+    assert {"Assign", "Put", "Conditional", "For", "For-Shared"} <= set(check_all(FILES))
+
+
+def test_the_prototypes_programs(prototype):
+    files = sorted([*prototype.glob("table1/*.spy"), *prototype.glob("more/*.spy")])
+    assert check_all(files).count("For") > 20
+
+
+def test_random_programs():
+    programs = (numbered_program(7, number) for number in range(25))
+    assert check_all(programs, max_steps=60).count("For") > 10
+
+
+def test_a_premise_with_fixed_ghosts_and_a_free_index():
+    proof = synthesize(TESTS / "cases/shared_bound.spy").outcomes[0].proof
+    (body,) = next(step for step in proof.walk() if step.rule.name == "For-Shared").premises
+    assert body.conclusion.fixed > 0
+    check_translation(body)
+
+
+def test_a_row_of_conditionals_gives_assertions_of_linear_size():
+    def length(count):
+        rows = "  if (a > b):\n    a := a + 1;\n  else:\n    b := b + 1;\n" * count
+        program = parse("data a: int;\ndata b: int;\na + b > 0\nprocedure p():\n" + rows)
+        steps = translate_proof(verify(program)["p"].proof).walk()
+        return max(len(repr(step.conclusion.pre)) for step in steps)
+
+    assert length(10) < 2.5 * length(5)
+
+
+def test_the_fault_of_the_printed_rules_does_not_get_through():
+    outcome = synthesize(TESTS / "cases/shared_bound.spy", calculus="as-printed").outcomes[0]
+    with pytest.raises(Rejected, match="is false") as caught:
+        check_proof(translate_proof(elaborate(outcome.derivation)), Prover(seconds=60))
+    assert not caught.value.undecided
