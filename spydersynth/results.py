@@ -11,7 +11,7 @@ from calculus.program import Block, Procedure, Program, blocks, statements, writ
 from calculus.source import Diagnostic, InputError
 from calculus.syntax.wording import suggestion
 from rules.completion.judgment import Completes
-from rules.derivation import Derivation, Judgment
+from rules.derivation import Derivation
 from rules.frame import Frame
 from rules.hoare import Proof
 from search.engine import Search
@@ -48,14 +48,14 @@ class Statistics:
     solver_calls: int = 0
 
 
-class _Displayed(Derivation[Judgment]):
+class _Displayed(Derivation[Any]):
     """A derivation that Jupyter can display. `rules` lies below the figures, and cannot draw."""
 
     def _repr_svg_(self) -> str:
         return _svg(self)
 
 
-def _displayed(root: Derivation[Judgment] | None) -> Derivation[Judgment] | None:
+def _displayed(root: Derivation[Any] | None) -> Derivation[Any] | None:
     return root and _Displayed(root.rule, root.conclusion, root.premises, root.witness)
 
 
