@@ -19,10 +19,10 @@ TESTS = Path(__file__).parents[1]
 def boogie(tmp_path):
     """For each text, the clauses that Boogie cannot prove, by procedure. All go in one run."""
 
-    def run(texts):
+    def run(texts, *options):
         for name, text in texts.items():
             (tmp_path / f"{name}.bpl").write_text(text)
-        command = ["boogie", "/verifySeparately", *(f"{name}.bpl" for name in texts)]
+        command = ["boogie", "/verifySeparately", *options, *(f"{name}.bpl" for name in texts)]
         output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
         # Boogie exits 0 whatever it finds, so only its summaries count.
         summaries = re.findall(r"finished with (\d+) verified, (\d+) errors?$", output, re.M)
@@ -97,6 +97,14 @@ def test_a_patched_program_verifies_as_it_is(boogie, synthesized):
     result = synthesized(TESTS / "cases/recolor.spy")
     texts = {"tree": emit(result.patched, "boogie"), "text": emit(parse(result.text), "boogie")}
     assert boogie(texts) == {"tree": {}, "text": {}}
+
+
+def test_a_foreach_that_reads_no_element_verifies_with_the_documented_option(boogie):
+    program = parse(
+        "data xs: int[];\ndata limit: int;\nforeach x in xs: x.idx < limit\n"
+        "procedure p():\n  for x in xs:\n    x <- x + 1;\n"
+    )
+    assert boogie({"one": emit(program, "boogie")}, "/proverOpt:O:smt.MBQI=true") == {"one": {}}
 
 
 def test_boogie_computes_what_spyder_does(boogie):
