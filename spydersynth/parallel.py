@@ -24,7 +24,7 @@ CLUSTER_BACKLOG = 4
 
 
 class WorkerDied(RuntimeError):
-    """A process ended in the middle of a task."""
+    """A process or a cluster ended in the middle of a task."""
 
 
 def unordered(
@@ -101,7 +101,7 @@ def _on_cluster(
         try:
             while True:
                 for task in islice(waiting, backlog - len(running)):
-                    running[future := client.submit(function, task, pure=False)] = task
+                    running[future := client.submit(_apply, function, task, pure=False)] = task
                     done.add(future)
                 if not running:
                     return
@@ -110,7 +110,12 @@ def _on_cluster(
         except dask.KilledWorker:
             raise WorkerDied("a task has ended each worker that it was given to") from None
         except dask.client.FutureCancelledError:
-            raise InputError(f"error: the scheduler at {address} has gone") from None
+            raise WorkerDied(f"the scheduler at {address} has gone") from None
+
+
+def _apply(function: Callable[[Task], Result], task: Task) -> Result:
+    """Dask names a task after its function, and would spell out a callable object."""
+    return function(task)
 
 
 def _connect(dask: Any, address: str) -> Any:

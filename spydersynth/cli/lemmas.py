@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import signal
 import sys
 import time
@@ -89,6 +90,8 @@ def command(
     """
     if files and programs:
         raise click.UsageError("Give either files or --programs.")
+    if math.isnan(choices["timeout"]):
+        raise click.UsageError("--timeout must be a number of seconds.")
     if Path(output).exists() and not Path(output).is_dir():
         raise InputError(f"{output}: error: this is not a folder")
     given = [load(file) for file in files]
@@ -117,6 +120,8 @@ def command(
                 shown |= {name: str(value) for name, value in saved._asdict().items()}
     finally:  # what cannot be saved is still shown
         print(json.dumps(summary, indent=2, ensure_ascii=False) if as_json else as_text(summary))
+    if report.trouble:
+        print(f"error: the campaign ended early: {report.trouble}", file=sys.stderr)
     seconds = time.monotonic() - began
     print(f"{seconds:.1f} s, {report.cases / seconds:.1f} programs a second", file=sys.stderr)
     return report.exit_code

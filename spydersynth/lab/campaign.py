@@ -21,7 +21,7 @@ from spydersynth.lab.lemmas import LEMMAS, resolve
 from spydersynth.lab.lemmas.rules import label
 from spydersynth.lab.reduction import smaller_findings
 from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
-from spydersynth.parallel import unordered
+from spydersynth.parallel import WorkerDied, unordered
 
 TIMEOUT = 20.0
 
@@ -58,7 +58,8 @@ class Tally:
 class Report:
     """What a campaign has found. Of its `cases`, some `needed` a patch, and of these some got one.
 
-    `fired` counts the uses of each rule in the derivations.
+    `fired` counts the uses of each rule in the derivations. A campaign ends early if it is
+    `interrupted`, or on `trouble` with its workers.
     """
 
     lemmas: list[Tally]
@@ -67,6 +68,7 @@ class Report:
     needed: int = 0
     patched: int = 0
     interrupted: bool = False
+    trouble: str | None = None
 
     @property
     def exit_code(self) -> int:
@@ -75,7 +77,7 @@ class Report:
             return 130
         if any(tally.cases[Status.FAILED] for tally in self.lemmas):
             return 1
-        return 0 if all(tally.passed for tally in self.lemmas) else 3
+        return 0 if all(tally.passed for tally in self.lemmas) and not self.trouble else 3
 
 
 class Subject(NamedTuple):
@@ -156,6 +158,8 @@ def check_lemmas(
                     tally.findings[fault] = smaller
     except KeyboardInterrupt:
         report.interrupted = True
+    except WorkerDied as died:
+        report.trouble = str(died)
     return report
 
 

@@ -129,7 +129,7 @@ class _Writer:
         real = any(each.type == "real" for each in used)
         new = self._declare(self._weighted((6, "real" if real else "int"), (1, "bool")), dims)
         numbers = [each.name for each in used if each.type != "bool"]
-        if source.dims and self._chance(20):
+        if source.dims and self._chance(25):
             numbers.append(self._weighted((3, f"{source.name}.prev(0)"), (1, f"{source.name}.idx")))
         flags = [each.name for each in used if each.type == "bool"]
         t, total, step = new.name, self._sum(numbers), self._constant()
@@ -146,7 +146,7 @@ class _Writer:
                 (1, f"{t} = ({total}) / 2"),
                 (1, f"{test} ==> {t} = {step}"),
                 (1, f"({test} ==> {t} = 0) && (!({test}) ==> {t} = {numbers[0]})"),
-                (3 * bool(dims), f"{t} = {t}.prev(0) + {total}"),
+                (4 * bool(dims), f"{t} = {t}.prev(0) + {total}"),
                 (1 * bool(dims), f"{t} >= {t}.prev(0) && {t} >= {total}"),
             )
         return _quantified([*used, new], body)
@@ -214,7 +214,7 @@ class _Writer:
         target = self._pick(
             self._weighted((8, own or inputs), (1, inputs), (3, reachable)) or reachable
         )
-        if depth > 0 and self._spend(50 if target in scope else 10):
+        if depth > 0 and self._spend(60 if target in scope else 10):
             return self._conditional(scope, bound, depth - 1)
         if target not in scope:
             return self._loop(target, scope, bound, depth - 1)
@@ -227,7 +227,7 @@ class _Writer:
     def _conditional(self, scope: list[Datum], bound: tuple[Datum, ...], depth: int) -> list[str]:
         test = self._value("bool", scope, None)
         lines = [f"if ({test}):", *_indented(self._block(scope, bound, depth))]
-        if self._spend(50):
+        if self._chance(30):
             lines += ["else:", *_indented(self._block(scope, bound, depth))]
         return lines
 

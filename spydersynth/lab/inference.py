@@ -9,11 +9,12 @@ from calculus.program import Program
 from calculus.syntax.printer import show
 from calculus.terms import conjunction
 from rules.hoare import Triple
+from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemma import Counterexample, Held
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.validity import Claim, Run
 
-RUNS = 4
+RUNS = 3
 """How many runs a conclusion gets."""
 
 
@@ -41,6 +42,8 @@ def judge(
     for sizes in (refuting.sizes, dict.fromkeys(refuting.sizes, 2)):
         if any(each.false_at(sizes) for each in given):
             return None
+    others = filter(claim.refuted_by, claim.runs(10 * RUNS, refuting.sizes))
+    refuting = min([refuting, *others], key=lambda run: magnitude(run.state))
     return Counterexample(
         _described(premises, conclusion, refuting), refuting.state, subject=subject
     )

@@ -7,22 +7,24 @@ witnesses are perturbed, and the rule itself says which of the results it accept
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import permutations
 from random import Random
 from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, conjuncts, free, newest
-from calculus.program import For
-from calculus.terms import Binary, Foreach, Lit, Size
+from calculus.assertions import Assertion, also, conjuncts, free, newest, specialize
+from calculus.program import Block, For, write
+from calculus.terms import Binary, Expr, Foreach, Lit, Size, Val, Var
 from rules.checker import HOARE_RULES, erase
 from rules.completion.judgment import Completes, Completion
 from rules.completion.protocol import CompletionRule, DeadEnd
 from rules.hoare import HoareRule, Proof, Triple
 from rules.hoare_loops import LoopInvariant, strays
-from rules.rule import Condition, Entails, Require
+from rules.rule import Condition, Entails, Require, Rule
 from spydersynth.lab.case import Case
 from spydersynth.lab.perturbation import Perturber
+from spydersynth.lab.searcher import Searcher
 
 
 class Instance(NamedTuple):
@@ -32,11 +34,12 @@ class Instance(NamedTuple):
     conclusion: Triple | Completes
 
 
-def hoare_instance(
-    rule: HoareRule, steps: Sequence[Proof], case: Case, random: Random
-) -> Instance | None:
-    """An instance near one of `steps`, if the rule accepts it."""
-    step = random.choice(steps)
+def hoare_instance(rule: HoareRule, proof: Proof, case: Case, random: Random) -> Instance | None:
+    """An instance near a step of `proof`, if the rule accepts it."""
+    steps = list(proof.walk())
+    if not (likely := [step for step in steps if _akin(step.rule, rule)]):
+        return None
+    step = random.choice(likely)
     goal, witness = step.conclusion, step.witness if rule.name in HOARE_RULES else None
     invariants = conjuncts(invariant.formula for invariant in case.program.invariants)
     perturber = Perturber(random, also(invariants, goal.pre, goal.post))
@@ -49,6 +52,8 @@ def hoare_instance(
         match random.choice(["pre", "block", "block"] + ["witness"] * 2 * (witness is not None)):
             case "pre":
                 goal = evolve(goal, pre=perturber.assertion(goal.pre))
+            case "block" if not goal.block or random.random() < 0.1:
+                goal = evolve(goal, block=random.choice(steps).conclusion.block)
             case "block":
                 goal = evolve(goal, block=perturber.block(goal.block))
             case "witness":
@@ -66,6 +71,12 @@ def hoare_instance(
     return None if demands is None else Instance(demands, goal)
 
 
+def _akin(used: Rule, rule: HoareRule) -> bool:
+    """Whether a step by `used` is a likely goal for `rule`. For a new rule, any is."""
+    kinds = type(HOARE_RULES.get(rule.name, used)), type(used)
+    return issubclass(*kinds) or issubclass(*kinds[::-1])
+
+
 def _plain_loop(
     goal: Triple, invariants: Assertion, random: Random
 ) -> tuple[Triple, LoopInvariant]:
@@ -77,11 +88,25 @@ def _plain_loop(
     kept = tuple(fact for fact in chosen if fact not in formulas and random.random() < 0.5)
     if random.random() < 0.25:
         kept += (Binary("=", Size(loop.bindings[0].over), Lit(random.choice((1, 1, 2)))),)
+    if formulas and random.random() < 0.4:
+        here = specialize(random.choice(formulas), loop.bindings)
+        loop = evolve(loop, body=loop.body + _blunt_patch(here, random))
     own = tuple(each for each in loop.bindings if each.root in loop.writes)
     witness = LoopInvariant(kept, formulas, formulas, own, (), newest(goal.pre, goal.fixed))
     if random.random() < 0.5:
         witness = evolve(witness, shared=tuple(sorted(strays(loop, witness), key=repr)))
     return evolve(goal, block=(loop,)), witness
+
+
+def _blunt_patch(fact: Expr, random: Random) -> Block:
+    """A write that makes the two sides of a comparison equal, whatever else that breaks."""
+    sides = fact.parts if isinstance(fact, Binary) and not fact.quantified else ()
+    writes = [
+        write(place, value)
+        for place, value in permutations(sides, 2)
+        if isinstance(place, Var | Val) and place.type is value.type
+    ]
+    return tuple(random.sample(writes, min(1, len(writes))))
 
 
 def _demands(rule: HoareRule, goal: Triple, witness: Any) -> list[Triple | Condition] | None:
@@ -115,14 +140,13 @@ def _fitted(rule: HoareRule, goal: Triple, witness: Any) -> Triple:
 
 
 def completion_instance(
-    rule: CompletionRule, near: Completion, case: Case, random: Random
+    rule: CompletionRule, near: Completion, searcher: Searcher, random: Random
 ) -> Instance | None:
     """An instance for a goal `near` this one, by any of the rule's options, if it concludes.
 
     A patch that the option has found is perturbed too, since synthesizers are not trusted.
     """
-    searcher = case.searcher()
-    oracle = searcher.oracle
+    oracle = searcher.oracle()
     goal = _nearby(near, random)
     if not (options := list(rule.options(goal, oracle))):
         return None
@@ -136,7 +160,7 @@ def completion_instance(
         while True:
             demand = steps.send(answer)  # type: ignore[arg-type]
             if isinstance(demand, Completion):
-                if (solved := searcher.solve(demand)) is None:
+                if (solved := searcher.solve(demand, oracle)) is None:
                     return None
                 premises.append(solved)
                 answer = solved.result
@@ -151,14 +175,13 @@ def completion_instance(
 
 
 def _nearby(goal: Completion, random: Random) -> Completion:
-    """`goal` itself, or with a weaker precondition, another postcondition, or a larger md."""
+    """`goal`, perhaps with another precondition, postcondition or block, or a larger md."""
     perturber = Perturber(random, goal.setting.invariants)
     data = sorted(free(goal.setting.invariants), key=repr)
-    return random.choice(
-        (
-            goal,
-            evolve(goal, pre=perturber.assertion(goal.pre)),
-            evolve(goal, post=also(f for f in goal.post if random.random() < 0.7)),
-            evolve(goal, md=goal.md | set(random.sample(data, min(1, len(data))))),
-        )
-    )
+    changes: dict[str, Any] = {
+        "pre": perturber.assertion(goal.pre),
+        "block": perturber.block(goal.block),
+        "post": also(f for f in also(goal.post, goal.hopes) if random.random() < 0.6),
+        "md": goal.md | set(random.sample(data, min(1, len(data)))),
+    }
+    return evolve(goal, **{part: new for part, new in changes.items() if random.random() < 0.35})

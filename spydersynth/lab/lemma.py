@@ -26,7 +26,10 @@ class Held:
 
 @frozen
 class Counterexample:
-    """The hypotheses were met and the conclusion was false, on a run from `state`."""
+    """The hypotheses were met and the conclusion was false, on a run from `state`.
+
+    A campaign keeps one counterexample for each `subject`, and shrinking does not change it.
+    """
 
     reason: str
     state: State = Factory(dict)

@@ -68,15 +68,16 @@ class Perturber:
         return self._expression(fact)
 
     def block(self, block: Block) -> Block:
-        """`block` with a statement dropped, repeated, moved, altered, or freed of its guard."""
+        """`block` with a statement dropped, repeated, moved, altered, guarded or unguarded."""
         if not block:
             return block
         at = self._random.randrange(len(block))
         before, statement, after = block[:at], block[at], block[at + 1 :]
         choices = [before + after, (*block, statement), (statement, *before, *after)]
         if isinstance(statement, If):
-            choices += [before + statement.then + after] * 2
-        if self._random.random() < (0.9 if isinstance(statement, For) else 0.5):
+            guarded = evolve(statement, then=statement.then + after)
+            choices += [before + statement.then + after, (*before, guarded)] * 3
+        if self._random.random() < (0.9 if isinstance(statement, For) else 0.4):
             return (*before, self._statement(statement), *after)
         return self._random.choice(choices)
 

@@ -9,9 +9,8 @@ from calculus.program import Program
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.reader import parse
 from rules.calculus import Calculus
-from search.witnesses.unrolling import Start
 from spydersynth.lab.case import Case
-from spydersynth.lab.grounding import values_of
+from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.lemmas.rules import RuleSoundness
 from spydersynth.lab.shrinking import shrinks
@@ -45,7 +44,9 @@ def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iter
         if not first.from_state:
             return case
         more = valid_states(program, case.procedure, Random(first.seed), states)
-        return case.starting(sorted([*case.starts, *more], key=_size))
+        return case.starting(
+            sorted([*case.starts, *more], key=lambda s: magnitude(s.state | s.arguments))
+        )
 
     for _ in shrinks(
         parse(first.text), lambda smaller: fails(case_of(smaller, STATES_PER_PROGRAM))
@@ -55,8 +56,3 @@ def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iter
         case = case_of(parse(found[-1].text), FINAL_STATES)
         if any(fails(case.starting([start])) for start in case.starts):
             yield found[-1]
-
-
-def _size(start: Start) -> tuple[int, object]:
-    values = values_of(start.state | start.arguments).values()
-    return len(values), sum(max(value, -value) + value.denominator for value in values)

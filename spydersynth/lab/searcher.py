@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 from calculus.entailment import OutOfTime, Solver
 from calculus.program import Block
@@ -34,18 +35,23 @@ class Searcher:
 
     def __init__(self, calculus: Calculus, calls: int) -> None:
         self._calculus, self._calls = calculus, calls
-        self._solver = _Metered()
-        self._solver.allowed = calls
         self._patches: dict[Problem, Block | None] = {}
-        self.oracle = Oracle(self._solver, lambda problem: self.synthesize(problem, self._solver))
+
+    @cached_property
+    def _solver(self) -> _Metered:
+        return _Metered()
+
+    def oracle(self) -> Oracle:
+        """For one rule and the goals that it gives to `solve`, with a new allowance of calls."""
+        self._solver.allowed = self._solver.calls + self._calls
+        return Oracle(self._solver, lambda problem: self.synthesize(problem, self._solver))
 
     def phases(self, frame: Frame) -> Phases:
         """For a whole procedure, with a new allowance of calls."""
-        self._solver.allowed = self._solver.calls + self._calls
-        return Phases(self._calculus, DepthFirst(), self, self._solver, frame)
+        return Phases(self._calculus, DepthFirst(), self, self.oracle().solver, frame)
 
-    def solve(self, goal: Completion) -> Completes | None:
-        search = Search(goal, self._calculus.completion_rules, self.oracle, self._calls)
+    def solve(self, goal: Completion, oracle: Oracle) -> Completes | None:
+        search = Search(goal, self._calculus.completion_rules, oracle, self._calls)
         try:
             DepthFirst().explore(search)
         except OutOfSteps:

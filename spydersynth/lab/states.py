@@ -24,7 +24,7 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
     """`count` pairs of a state and arguments that satisfy the invariants and `requires`.
 
     They vary in values and in sizes: 0 and 1 are among these, and unrelated dimensions differ.
-    There are fewer if the program allows few sizes, and none if it allows no state.
+    There are fewer if they are hard to find, and none if the program allows none.
     """
     proposer = Proposer(random)
     facts = [*(invariant.formula for invariant in program.invariants), *procedure.requires]
@@ -35,12 +35,13 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
     )
     symbols = [*program.data, *inputs]
     found: list[Start] = []
+    allowed: list[Sizes] = []
     failures = 0
     for sizes in islice(varied_sizes(dimensions(symbols), random), 40 * count + 400):
         if len(found) == count or failures > 2 * count + 20:
             break
-        if failures > 4 and not found:  # the small sizes seem to be ruled out
-            sizes = {dim: random.randint(0, LARGEST) for dim in sizes}
+        if failures > 4 and random.random() < 0.75:  # most small sizes seem to be ruled out
+            sizes = random.choice(allowed or [{dim: random.randint(0, LARGEST) for dim in sizes}])
         grounding = Grounding(sizes)
         ground = [grounding.value(fact, {}) for fact in facts]
         values = None
@@ -53,6 +54,7 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
         if not is_valid(program, procedure, start):
             raise AssertionError(f"the interpreter does not confirm the state {start}")
         found.append(start)
+        allowed.append(sizes)
     return found
 
 

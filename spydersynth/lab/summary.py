@@ -20,6 +20,7 @@ def summarise(report: Report, calculus: str, seed: int) -> dict[str, Any]:
         "seed": seed,
         "exit_code": report.exit_code,
         "interrupted": report.interrupted,
+        "trouble": report.trouble,
         "programs": report.cases,
         "needed_a_patch": report.needed,
         "patched": report.patched,

@@ -155,11 +155,11 @@ class Claim:
         self._unset = unset_locals(triple.block)
         self._dims = dimensions(program.data)
 
-    def runs(self, count: int) -> Stream[Run]:
-        """Random runs from the precondition, out of `count` tries."""
+    def runs(self, count: int, only: Sizes | None = None) -> Stream[Run]:
+        """Random runs from the precondition, out of `count` tries, of any sizes or `only` these."""
         random = self._proposer.random
         for _ in range(count):
-            sizes = {dim: random.choice((0, 1, 2, 2, 2, 3, 3, 3, 3)) for dim in self._dims}
+            sizes = only or {dim: random.choice((0, 1, 2, 2, 2, 3, 3, 3, 3)) for dim in self._dims}
             if places := self._positions(sizes):
                 at, grounding = random.choice(places), Grounding(sizes)
                 facts = [grounding.value(fact, at) for fact in self.triple.pre]

@@ -16,7 +16,7 @@ from calculus.syntax.printer import show
 from calculus.syntax.wording import suggestion
 from rules import proofs
 from rules.calculus import Calculus
-from rules.checker import HOARE_RULES, erase
+from rules.checker import erase
 from rules.completion.judgment import Completes
 from rules.completion.protocol import CompletionRule
 from rules.hoare import HoareRule, Sequence, Triple
@@ -26,10 +26,10 @@ from spydersynth.lab.inference import judge
 from spydersynth.lab.instances import Instance, completion_instance, hoare_instance
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.searcher import Spent
+from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.plugins import PluginError
 
-INSTANCES = 3
+INSTANCES = 2
 """How many instances a case gives, over all rules; a rule that is singled out gets `FOCUSED`."""
 
 FOCUSED = 12
@@ -79,12 +79,12 @@ class RuleSoundness(Lemma):
     def check(self, case: Case, random: Random) -> Evidence:
         if case.proof is None:
             return
-        rules, proposer = self._rules(case.calculus), Proposer(random)
+        rules, proposer, searcher = self._rules(case.calculus), Proposer(random), case.searcher()
         wanted = FOCUSED if self.rule else INSTANCES
         for _ in range(wanted * TRIES):
             rule = random.choice(rules)
             with suppress(Spent, Undecided):  # another instance will do
-                if instance := self._instance(rule, case, random):
+                if instance := self._instance(rule, case, searcher, random):
                     if found := _judged(instance, label(rule), case, proposer):
                         yield found
                     if not (wanted := wanted - 1):
@@ -94,26 +94,21 @@ class RuleSoundness(Lemma):
         known = [rule for rule in calculus.rules if isinstance(rule, HoareRule | CompletionRule)]
         return [rule for rule in known if self.rule in (None, rule.name, label(rule))]
 
-    def _instance(self, rule: Rule, case: Case, random: Random) -> Instance | None:
+    def _instance(
+        self, rule: Rule, case: Case, searcher: Searcher, random: Random
+    ) -> Instance | None:
         derivation, proof = case.completion(), case.proof
         assert derivation is not None and proof is not None
         if isinstance(rule, HoareRule):
-            steps = [step for step in proof.walk() if _akin(step.rule, rule)]
-            return hoare_instance(rule, steps, case, random) if steps else None
+            return hoare_instance(rule, proof, case, random)
         assert isinstance(rule, CompletionRule)
         own = [step for step in derivation.walk() if step.rule is rule]
-        if own and random.random() < (0.4 if self.rule else 0.8):  # these cost no search
+        if own and random.random() < (0.2 if self.rule else 0.7):  # these cost no search
             step = random.choice(own)
             premises = [premise.conclusion for premise in step.premises]
             return Instance([*premises, *step.conclusion.conditions], step.conclusion)
-        near = random.choice(own or list(derivation.walk())).conclusion.goal
-        return completion_instance(rule, near, case, random)
-
-
-def _akin(used: Rule, rule: HoareRule) -> bool:
-    """Whether a step by `used` is a likely goal for `rule`. For a new rule, any is."""
-    kinds = type(HOARE_RULES.get(rule.name, used)), type(used)
-    return issubclass(*kinds) or issubclass(*kinds[::-1])
+        near = random.choice([*own * 8, *derivation.walk()]).conclusion.goal
+        return completion_instance(rule, near, searcher, random)
 
 
 def _judged(

@@ -1,0 +1,162 @@
+"""Every lemma can fail, and the judge of triples tells true ones from false ones."""
+
+from random import Random
+
+import pytest
+from attrs import evolve
+
+from calculus.imparray import program as imparray
+from calculus.imparray import translation as translator
+from calculus.imparray.terms import ONE, apply
+from calculus.substitution import ghost, rename
+from calculus.terms import Binary, Lit, Val
+from rules import proofs
+from rules.completion import judgment
+from rules.hoare import HoareRule, Triple
+from rules.imparray.invariants import Loop
+from rules.rule import Require
+from rules.sound import SOUND
+from spydersynth import load, parse
+from spydersynth.lab import Case, Counterexample, Held, check_lemmas
+from spydersynth.lab import case as cases
+from spydersynth.lab.inference import judge
+from spydersynth.lab.lemmas import LEMMAS, terms
+from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.trial import Status, verdict_on
+
+SAMPLE = """
+data xs: int[]; data totals: int[]; data a: int; data b: int;
+foreach x in xs, t in totals: t = t.prev(0) + x
+b = a + 1
+procedure p(n: int):
+  a := a + n;
+  for x in xs:
+    x <- x + 1;
+"""
+
+
+def skipping(loop, body, invariants=(), sound=translator.counting):
+    return sound(loop, (*body, *stepped(loop)), invariants)
+
+
+def stepped(loop):
+    counter = translator.translate_index(loop.index)
+    return (imparray.Assign(counter, apply("+", counter, ONE)),)
+
+
+def translated_with_a_step(block):
+    return translator.translate_block(block) + stepped(parse(SAMPLE).procedures[0].body[1])
+
+
+def leaking(derivation):
+    """A proof whose loop ends in an assertion about the loop's own iterator."""
+    proof = judgment.elaborate(derivation)
+    step = next(step for step in proof.walk() if step.rule.name == "For")
+    cell = Val(step.conclusion.statement.bindings[0])
+    return evolve(
+        step,
+        conclusion=evolve(
+            step.conclusion,
+            post=(Binary("=", cell, cell), Binary("<", Lit(0), terms.Prev(cell.iterator, cell))),
+        ),
+    )
+
+
+def swapped(first, second, sound=proofs.sequence):
+    whole = sound(first, second)
+    return evolve(whole, conclusion=evolve(whole.conclusion, block=first.conclusion.block))
+
+
+LAB = "spydersynth.lab.lemmas"
+SABOTAGE = {
+    "substitution": (f"{LAB}.terms.substitute", lambda term, values: term),
+    "array-substitution": (f"{LAB}.terms.before_write", lambda term, place, stamp: term),
+    "weaken-prev": (f"{LAB}.terms.weaken_prev", lambda formula, *_: formula),
+    "bindings": (f"{cases.__name__}.elaborate", leaking),
+    "assignment": (f"{LAB}.translation.translate_block", translated_with_a_step),
+    "translation": (f"{translator.__name__}.counting", skipping),
+    "relative-soundness": (
+        f"{Loop.__module__}.Loop.invariants",
+        lambda loop: (apply("<", translator.translate_index(loop.statement.index), ONE),),
+    ),
+    "block-append": (f"{LAB}.rules.proofs", type("Proofs", (), {"sequence": swapped})),
+}
+
+
+def statuses(name):
+    program = parse(SAMPLE)
+    made = (Case(program, program.procedures[0], SOUND, seed) for seed in range(2))
+    return {verdict_on(case, LEMMAS[name], 600).status for case in made}
+
+
+@pytest.mark.parametrize("name", SABOTAGE)
+def test_a_lemma_holds_until_what_it_is_about_is_broken(name, monkeypatch):
+    assert statuses(name) == {Status.HELD}
+    monkeypatch.setattr(*SABOTAGE[name])
+    assert Status.FAILED in statuses(name)
+
+
+def judged(premises, conclusion):
+    return judge(premises, conclusion, parse(SAMPLE), Proposer(Random(0)))
+
+
+def fact(text, stamp=0):
+    """A formula about `a` and `b`, of which `b` may be a ghost."""
+    program = parse(f"data a: int; data b: int;\n{text}")
+    return (
+        rename(program.invariants[0].formula, {program.data[1]: ghost(program.data[1], stamp)}),
+    )
+
+
+def test_ghosts_are_existential_above_fixed_and_arbitrary_below():
+    even = Triple(fact("a % 2 = 0"), (), fact("a = 2 * b + 1000", 1))
+    assert judged([], even) == Held()
+    assert isinstance(judged([], evolve(even, fixed=1)), Counterexample)
+    assert isinstance(judged([], evolve(even, pre=fact("a % 2 = 1"))), Counterexample)
+
+
+def test_a_premise_that_is_rarely_false_excuses_a_false_conclusion():
+    false = Triple((), (), fact("a != a"))
+    assert judged([Triple((), (), fact("a != 123456"))], false) is None
+    assert isinstance(judged([Triple((), (), fact("a = a"))], false), Counterexample)
+
+
+def test_a_conclusion_without_a_state_is_no_real_case():
+    assert judged([], Triple(fact("a != a"), (), fact("a = 1"))) is None
+
+
+class Constancy(HoareRule):
+    """A user's Hoare rule, which no search ever applies."""
+
+    name = "Constancy"
+    careful = True
+
+    def witnesses(self, goal):
+        return goal.pre
+
+    def demands(self, goal, witness):
+        spared = all(statement.writes.isdisjoint(witness.free) for statement in goal.block)
+        yield Require("B writes nothing free in R", spared or not self.careful)
+        yield Require("R is in P", witness in goal.pre)
+        yield Require("Q is R", goal.post == (witness,))
+
+
+@pytest.mark.parametrize(("careful", "exit_code"), [(True, 0), (False, 1)])
+def test_a_new_hoare_rule_is_judged(careful, exit_code, root):
+    rule = type("Rule", (Constancy,), {"careful": careful})()
+    programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
+    report = check_lemmas(SOUND.adding(rule), ["rule-soundness=Constancy"], programs)
+    assert report.exit_code == exit_code
+
+
+def test_a_rule_that_meets_no_real_case_has_not_passed(root):
+    report = check_lemmas("sound", ["rule-soundness"], [load(root / "tests/cases/chain.spy")])
+    (tally,) = report.lemmas
+    assert tally.non_vacuous == 1 and "For-Specialize" in tally.unmet
+    assert report.exit_code == 3
+
+
+def test_the_example_finds_its_careless_rule(root, launch):
+    out, _ = launch(root / "examples/add_a_rule.py").communicate()
+    assert "careless: not passed" in out and "this conclusion is false" in out
+    assert out.endswith("careful: passed\n")

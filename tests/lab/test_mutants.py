@@ -1,0 +1,220 @@
+"""Each mutant of a sound rule is caught by a lemma, from random programs alone."""
+
+from copy import copy
+from functools import cache
+from itertools import islice
+from unittest import mock
+
+import pytest
+from attrs import evolve
+
+from calculus.assertions import after_write
+from calculus.substitution import before_write
+from calculus.terms import Binary, Subscript, subterms
+from rules import hoare, hoare_loops
+from rules.checker import HOARE_RULES
+from rules.completion import guess
+from rules.completion.judgment import Completion
+from rules.hoare import Triple
+from rules.rule import Entails
+from rules.sound import SOUND
+from spydersynth.lab.case import Case
+from spydersynth.lab.generation import numbered_program
+from spydersynth.lab.lemmas import resolve
+from spydersynth.lab.trial import Status, verdict_on
+
+PROGRAMS = 400
+
+
+@cache
+def sound_case(number):
+    program = numbered_program(0, number)
+    return Case(program, program.procedures[0], SOUND, number)
+
+
+def first_failure(cases, lemma):
+    for case in cases:
+        verdict = verdict_on(case, resolve(lemma), timeout=600)
+        assert verdict.status is not Status.CRASHED, verdict.counterexample.reason
+        if verdict.status is Status.FAILED:
+            print("caught by program", case.seed)
+            return verdict.counterexample
+    return None
+
+
+def demanding(name, change):
+    """The Hoare rule of this name, with `change` applied to the stream of its demands."""
+
+    class Mutant(type(HOARE_RULES[name])):
+        def demands(self, goal, witness):
+            return change(super().demands(goal, witness))
+
+    return Mutant()
+
+
+def without(name, condition):
+    return demanding(name, lambda ds: (d for d in ds if condition not in getattr(d, "text", "")))
+
+
+def each(name, kind, change):
+    return demanding(name, lambda ds: (change(d) if isinstance(d, kind) else d for d in ds))
+
+
+def using(name, module, **wrong):
+    """The Hoare rule of this name, as it is when `module` has these wrong functions."""
+
+    def change(demands):
+        while True:
+            with mock.patch.multiple(module, **wrong):
+                demand = next(demands, None)
+            if demand is None:
+                return
+            yield demand
+
+    return demanding(name, change)
+
+
+def stale_value(pre, place, value, stamp):
+    return after_write(pre, place, None, stamp) + (Binary("=", place, value),) * bool(value)
+
+
+def stale_precondition(pre, place, value, stamp):
+    return pre + after_write((), place, value, stamp)
+
+
+def stale_foreach(pre, place, value, stamp):
+    """As if no `foreach` and no subscript could read the written cell."""
+    aliases = [f.quantified or any(isinstance(t, Subscript) for t in subterms(f)) for f in pre]
+    kept = (
+        f if alias else before_write(f, place, stamp) for f, alias in zip(pre, aliases, strict=True)
+    )
+    return (*kept, *after_write((), place, value, stamp))
+
+
+def sure_of_another(loop, invariant, sound=hoare_loops.iteration):
+    """The premise assumes another element, and so says nothing of a loop over just one."""
+    premise = sound(loop, invariant)
+    other = hoare_loops.in_range(hoare_loops.another(loop)) if invariant.shared else ()
+    return evolve(premise, pre=premise.pre + other)
+
+
+HOARE_MUTANTS = {
+    "Skip takes any block": without("Skip", "the block is skip"),
+    "Skip concludes anything": without("Skip", "the postcondition"),
+    "Consequence drops P ⇒ P′": without("Consequence", "P ⇒ P′"),
+    "Consequence is backwards": each(
+        "Consequence", Entails, lambda e: evolve(e, facts=e.goals, goals=e.facts)
+    ),
+    "Sequence ignores the block's end": without("Sequence", "the parts make up"),
+    "Assign reuses a ghost": without("Assign", "fresh"),
+    "Assign leaves v in E": using("Assign", hoare, after_write=stale_value),
+    "Assign leaves v in P": using("Assign", hoare, after_write=stale_precondition),
+    "Put leaves x in E": using("Put", hoare, after_write=stale_value),
+    "Put overlooks aliases": using("Put", hoare, after_write=stale_foreach),
+    "Conditional forgets else": demanding("Conditional", lambda ds: islice(ds, 2)),
+    "For lets the body write anything": without("For", "B writes nothing"),
+    "For keeps prev": using("For", hoare_loops, weaken_prev=lambda formula, *_: formula),
+    "For assumes φ at i": each("For", Triple, lambda t: evolve(t, pre=t.pre + t.post)),
+    "For-Shared interferes": using("For-Shared", hoare_loops, undisturbed=lambda *_: ()),
+    "For-Shared forgets size 1": using("For-Shared", hoare_loops, iteration=sure_of_another),
+}
+
+
+@pytest.mark.parametrize("name", HOARE_MUTANTS)
+def test_a_mutant_hoare_rule_is_caught(name):
+    rule = HOARE_MUTANTS[name]
+
+    def cases():
+        for number in range(PROGRAMS):  # search uses no Hoare rule, so the mutants share theirs
+            case = copy(sound_case(number))
+            case.calculus = SOUND.replacing(rule)
+            yield case
+
+    found = first_failure(cases(), f"rule-soundness=Hoare {rule.name}")
+    assert found is not None and found.subject == f"Hoare {rule.name}"
+
+
+def completing(name, demand=lambda goal, demand, number: demand, goal=lambda goal: goal):
+    """The completion rule of this name, which sees `goal(its goal)` and changes each `demand`."""
+    sound = next(rule for rule in SOUND.completion_rules if rule.name == name)
+
+    class Mutant(type(sound)):
+        def options(self, actual, oracle):
+            return super().options(goal(actual), oracle)
+
+        def complete(self, actual, witness, oracle):
+            steps, answer = super().complete(goal(actual), witness, oracle), None
+            try:
+                for number in range(100):
+                    changed = demand(actual, steps.send(answer), number)
+                    answer = None if changed is None else (yield changed)
+            except StopIteration as conclusion:
+                return conclusion.value
+
+    return Mutant()
+
+
+def premise(place, change):
+    return lambda goal, d, n: change(goal, d) if n == place and isinstance(d, Completion) else d
+
+
+def forgetful(goal):
+    return evolve(goal, md=frozenset(), written=frozenset())
+
+
+COMPLETION_MUTANTS = {
+    "Synth-Base trusts its patch": (
+        completing("Synth-Base", lambda goal, d, n: None if isinstance(d, Entails) else d),
+        "rule-soundness=Synth-Base",
+    ),
+    "Synth-Base writes md": (completing("Synth-Base", goal=forgetful), "rule-soundness=Synth-Base"),
+    "Synth-Loop aims at nothing": (
+        completing("Synth-Loop", premise(0, lambda goal, p: evolve(p, block=(), post=()))),
+        "synthesis-soundness",
+    ),
+    "Assign does not substitute": (
+        completing("Assign", premise(0, lambda goal, p: evolve(p, pre=goal.pre))),
+        "synthesis-soundness",
+    ),
+    "Put forgets md": (completing("Put", premise(0, lambda goal, p: forgetful(p))), "extension"),
+    "Conditional assumes E in else": (
+        completing(
+            "Conditional", premise(1, lambda goal, p: evolve(p, pre=(*p.pre, goal.head.test)))
+        ),
+        "rule-soundness=Conditional",
+    ),
+    "Conditional loses else": (
+        completing("Conditional", premise(1, lambda goal, p: evolve(p, block=()))),
+        "rule-soundness=Conditional",
+    ),
+    "Inv assumes what it restores": (
+        completing("Inv", premise(0, lambda goal, p: evolve(p, pre=p.pre + p.post))),
+        "rule-soundness=Inv",
+    ),
+    "Foreach-Extend loses the rest of Φ": (
+        completing("Foreach-Extend", premise(0, lambda goal, p: evolve(p, post=()))),
+        "synthesis-soundness",
+    ),
+}
+
+
+def cases_of(calculus):
+    for number in range(PROGRAMS):
+        program = numbered_program(0, number)
+        yield Case(program, program.procedures[0], calculus, number)
+
+
+@pytest.mark.parametrize("name", COMPLETION_MUTANTS)
+def test_a_mutant_completion_rule_is_caught(name):
+    rule, lemma = COMPLETION_MUTANTS[name]
+    assert first_failure(cases_of(SOUND.replacing(rule)), lemma) is not None
+
+
+def test_for_specialize_is_caught_when_it_keeps_prev(monkeypatch):
+    monkeypatch.setattr(hoare_loops, "weaken_prev", lambda formula, *_: formula)
+    assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None
+
+
+def test_for_specialize_is_caught_when_it_interferes(monkeypatch):
+    monkeypatch.setattr(guess, "undisturbed", lambda *_: ())
+    assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None
