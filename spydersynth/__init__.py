@@ -14,15 +14,20 @@ if TYPE_CHECKING:
     from calculus.source import InputError
     from calculus.syntax.reader import parse
     from spydersynth.api import load, run, synthesize, verify
+    from spydersynth.evidence.replay import check
+    from spydersynth.figures import Figure, draw
     from spydersynth.results import Outcome, Result, Verdict
     from spydersynth.saving import save
 
 __all__ = [
+    "Figure",
     "InputError",
     "Outcome",
     "Program",
     "Result",
     "Verdict",
+    "check",
+    "draw",
     "load",
     "parse",
     "run",
@@ -36,6 +41,8 @@ _HOMES = {
     "calculus.source": ("InputError",),
     "calculus.syntax.reader": ("parse",),
     "spydersynth.api": ("load", "run", "synthesize", "verify"),
+    "spydersynth.evidence.replay": ("check",),
+    "spydersynth.figures": ("Figure", "draw"),
     "spydersynth.results": ("Outcome", "Result", "Verdict"),
     "spydersynth.saving": ("save",),
 }

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,3 +13,14 @@ def prototype():
     if not folder:
         pytest.skip("SPYDER_PROTOTYPE does not name the prototype's inputs")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs the command in a process of its own. Its output is bytes."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, timeout=300, **options)
+
+    return run

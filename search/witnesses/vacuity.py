@@ -25,10 +25,14 @@ class Vacuity:
 def vacuity(program: Program, solver: Solver) -> Vacuity | None:
     """A proof that the invariants leave nothing to prove things about, if one is found."""
     formulas = tuple(invariant.formula for invariant in program.invariants)
-    loops = [t for formula in formulas for t in subterms(formula) if isinstance(t, Foreach)]
+    terms = [term for formula in formulas for term in subterms(formula)]
+    iterators = [term.bindings[0] for term in terms if isinstance(term, Foreach)]
+    iterators += [
+        Iterator("", t.over, Index("", t.over.dims[0])) for t in terms if isinstance(t, Size)
+    ]
     cases: dict[str, tuple[str | None, Assertion]] = {"": (None, ())}
-    for loop in loops:
-        cases.setdefault(loop.index.dim, (loop.bindings[0].root.name, _inhabited(loop.bindings[0])))
+    for iterator in iterators:
+        cases.setdefault(iterator.index.dim, (iterator.root.name, _inhabited(iterator)))
     everything = tuple(fact for _, facts in cases.values() for fact in facts)
     with suppress(Undecided):
         if solver.model((*formulas, *everything)) is not None:
