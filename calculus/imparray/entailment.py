@@ -6,7 +6,7 @@ import z3
 
 from calculus.entailment import Answer
 from calculus.imparray.quantifiers import by_induction
-from calculus.imparray.smt import PRELUDE, Script
+from calculus.imparray.smt import AXIOMS, DEFINITIONS, Script
 from calculus.imparray.terms import Apply, Assertion, Term, apply, joined, operands
 
 MATCHING_EFFORT = 300_000  # in Z3's resource units, which do not depend on the machine
@@ -23,7 +23,7 @@ class Prover:
         self._matcher.set(
             mbqi=False, rlimit=MATCHING_EFFORT, timeout=self._milliseconds, ctrl_c=False
         )
-        self._matcher.from_string(PRELUDE)
+        self._matcher.from_string(AXIOMS)
 
     def entails(self, facts: Assertion, goals: Assertion) -> Answer:
         """Whether all `goals` hold wherever all `facts` do. `NO` means that Z3 has a model."""
@@ -59,7 +59,7 @@ class Prover:
         declarations, question = _question(facts, goal)
         solver = z3.Solver(ctx=self._context)
         solver.set(timeout=self._milliseconds, ctrl_c=False)
-        solver.from_string(PRELUDE + "".join(declarations) + question)
+        solver.from_string(DEFINITIONS + "".join(declarations) + question)
         return {"unsat": Answer.YES, "sat": Answer.NO}.get(str(solver.check()), Answer.UNKNOWN)
 
 

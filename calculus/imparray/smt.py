@@ -8,15 +8,32 @@ from calculus.imparray.quantifiers import prenex, triggers
 from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
 from calculus.terms import Type
 
-PRELUDE = """
-    (define-fun divide ((a Real) (b Real)) Real (ite (= b 0.0) 0.0 (/ a b)))
-    (define-fun quotient ((a Int) (b Int)) Int (ite (= b 0) 0 (div a b)))
-    (define-fun remainder ((a Int) (b Int)) Int (ite (= b 0) a (mod a b)))
-"""
-"""SMT-LIB leaves division by zero open, and ImpArray does not."""
+_NONLINEAR = (
+    ("product", "Int", "(* a b)"),
+    ("product", "Real", "(* a b)"),
+    ("divide", "Real", "(ite (= b 0.0) 0.0 (/ a b))"),
+    ("quotient", "Int", "(ite (= b 0) 0 (div a b))"),
+    ("remainder", "Int", "(ite (= b 0) a (mod a b))"),
+)
 
+DEFINITIONS = "".join(
+    f"(define-fun {name} ((a {sort}) (b {sort})) {sort} {value})"
+    for name, sort, value in _NONLINEAR
+)
+"""The operators that may be non-linear. SMT-LIB leaves division by zero open; ImpArray does not."""
+
+AXIOMS = "".join(
+    f"(declare-fun {name} ({sort} {sort}) {sort})"
+    f"(assert (forall ((a {sort}) (b {sort}))"
+    f" (! (= ({name} a b) {value}) :pattern (({name} a b)))))"
+    for name, sort, value in _NONLINEAR
+)
+"""The same as `DEFINITIONS`. Equal factors then give equal products with no arithmetic at all."""
+
+_LINEAR = {"*": "*", "/": "/", "div": "div", "%": "mod"}
 _FUNCTIONS = {
-    "/": "divide", "div": "quotient", "%": "remainder", "neg": "-", "real": "to_real",
+    "*": "product", "/": "divide", "div": "quotient", "%": "remainder",
+    "neg": "-", "real": "to_real",
     "!=": "distinct", "!": "not", "&&": "and", "||": "or", "==>": "=>", "<=>": "=", "if": "ite",
 }  # fmt: skip
 
@@ -39,7 +56,10 @@ class Script:
     def _encode(self, term: Term) -> str:
         match term:
             case Apply(op, arguments):
-                return f"({_FUNCTIONS.get(op, op)} {' '.join(map(self.text, arguments))})"
+                factors = arguments if op == "*" else arguments[1:]
+                linear = op in _LINEAR and any(isinstance(f, Lit) and f.value for f in factors)
+                function = _LINEAR[op] if linear else _FUNCTIONS.get(op, op)
+                return f"({function} {' '.join(map(self.text, arguments))})"
             case Lit(bool() as truth):
                 return "true" if truth else "false"
             case Lit(Fraction() as value):

@@ -9,6 +9,7 @@ from calculus.imparray.interpreter import Machine
 from calculus.imparray.terms import Lit, Var, apply
 from calculus.imparray.translation import translate_assertion
 from calculus.syntax.reader import parse
+from calculus.terms import Type
 
 DATA = "data xs: int[]; \ndata ts: int[];\ndata ys: int[];\ndata a: int;\ndata b: int;\n"
 
@@ -57,8 +58,11 @@ def test_z3_divides_as_the_interpreter_does(prover, op, kind):
     for a, b in product((-7, 0, 6), (-2, 0, 4)):
         term = apply(op, Lit(kind(a)), Lit(kind(b)))
         value = Machine({}, {}).value(term)
-        assert prover.entails((), (apply("=", term, Lit(value)),)) is Answer.YES
-        assert prover.entails((), (apply("=", term, Lit(value + 1)),)) is Answer.NO
+        divisor = Var("b", Type.INT if kind is int else Type.REAL)
+        facts = (apply("=", divisor, Lit(kind(b))),)
+        for each in (term, apply(op, Lit(kind(a)), divisor)):
+            assert prover.entails(facts, (apply("=", each, Lit(value)),)) is Answer.YES
+            assert prover.entails(facts, (apply("=", each, Lit(value + 1)),)) is Answer.NO
 
 
 def test_an_index_is_not_the_programmers_variable_of_its_name(prover):
