@@ -16,17 +16,23 @@ _BOM = "\ufeff"
 
 def read(path: str | os.PathLike[str]) -> Source:
     """The decoded file; "-" is standard input."""
-    name = "<stdin>" if path == "-" else os.fspath(path)
+    return decode(read_bytes(path, MAX_FILE_BYTES), file_name(path))
+
+
+def file_name(path: str | os.PathLike[str]) -> str:
+    return "<stdin>" if path == "-" else os.fspath(path)
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The content of a file, cut one byte past `limit`."""
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
-        else:
-            with Path(path).open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+            return sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+        with Path(path).open("rb") as file:
+            return file.read(limit + 1)
     except (OSError, ValueError) as error:
         cause = str(getattr(error, "strerror", None) or error).lower()
-        raise _refusal(name, f"cannot read the file: {cause}") from None
-    return decode(data, name)
+        raise _refusal(file_name(path), f"cannot read the file: {cause}") from None
 
 
 def decode(data: bytes, name: str) -> Source:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import chain, count
 
 from attrs import evolve
@@ -60,18 +61,27 @@ def named(
     """`bindings` under fresh names, their rows called as in the enclosing loops."""
     taken = _names(goal.setting, beside) | {iterator.name for iterator in goal.scope}
     rows: dict[Collection | Iterator, Iterator] = {iterator: iterator for iterator in goal.scope}
+    wishes = Counter(iterator.name for iterator in bindings)
     result = []
-    for iterator in bindings:
+    for iterator in sorted(bindings, key=lambda each: goal.setting.data_order[each.root]):
         over = rows.get(iterator.over, iterator.over)
-        singular = [over.name[:-1]] * over.name.endswith("s")
-        # A relation of the prototype's dialect is generic, and so are its iterators' names.
-        generic = goal.setting.program.dialect == "prototype"
-        liked = [*singular, iterator.name] if generic else [iterator.name, *singular]
+        liked = [iterator.name, _singular(over.name)]
+        # A name says little if it comes from a generic relation, or serves two collections.
+        if goal.setting.program.dialect == "prototype" or wishes[iterator.name] > 1:
+            liked.reverse()
         choices = chain(liked, (f"{iterator.name}{number}" for number in count(2)))
         name = next(name for name in choices if name and name not in taken)
         taken.add(name)
         result.append(evolve(iterator, name=name, over=over, pos=None))
     return tuple(result)
+
+
+def _singular(name: str) -> str:
+    """`entry` for `entries` and `xs` for `xss`, or nothing for a name that is no plural."""
+    if len(name) > 4 and name.endswith("ies"):
+        return name[:-3] + "y"
+    plural = name.endswith("s") and not (len(name) > 3 and name.endswith(("ss", "us")))
+    return name[:-1] if plural else ""
 
 
 def _names(setting: Setting, beside: For | None) -> set[str]:

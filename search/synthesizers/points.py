@@ -28,6 +28,7 @@ from calculus.terms import (
     Prev,
     Scalar,
     Size,
+    Subscript,
     Type,
     Val,
     Var,
@@ -54,7 +55,9 @@ class Point:
 
 def leaves(formula: Expr) -> list[Expr]:
     """The terms whose values a model must give for `formula` to be evaluated."""
-    found = (t for t in subterms(formula) if isinstance(t, Var | Val | Prev | Idx | Size))
+    found = (
+        t for t in subterms(formula) if isinstance(t, Var | Val | Prev | Idx | Size | Subscript)
+    )
     return list(dict.fromkeys(found))
 
 

@@ -58,14 +58,8 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
     metavar="SECONDS",
     help="Kill a run after this long.",
 )
-@click.option(
-    "--frame",
-    type=click.Choice(["block", "procedure"]),
-    default="block",
-    show_default=True,
-    help="As for synth.",
-)
-@click.option("--max-steps", type=click.IntRange(min=1), metavar="N", help="As for synth.")
+@options.frame
+@options.max_steps
 @click.option(
     "-o",
     "--output",

@@ -34,6 +34,16 @@ calculus = click.option(
     metavar="NAME",
     help="sound, untargeted, as-printed, an installed one, or file.py:Name.",
 )
+frame = click.option(
+    "--frame",
+    type=click.Choice(["block", "procedure"]),
+    default="block",
+    show_default=True,
+    help="Protect a write until its invariants are restored, or to the end of the procedure.",
+)
+max_steps = click.option(
+    "--max-steps", type=click.IntRange(min=1), metavar="N", help="Limit each search."
+)
 timeout = click.option(
     "--timeout",
     type=click.FloatRange(min=0, min_open=True),

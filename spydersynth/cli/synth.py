@@ -65,13 +65,7 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
     help="auto, projection, algebra, cegis, an installed one, or file.py:Name.",
 )
 @options.calculus
-@click.option(
-    "--frame",
-    type=click.Choice(["block", "procedure"]),
-    default="block",
-    show_default=True,
-    help="Protect a write until its invariants are restored, or to the end of the procedure.",
-)
+@options.frame
 @options.procedure
 @click.option(
     "--alternatives",
@@ -80,7 +74,7 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
     metavar="N",
     help="List up to N other checked patches for each procedure.",
 )
-@click.option("--max-steps", type=click.IntRange(min=1), metavar="N", help="Limit each search.")
+@options.max_steps
 @options.seed
 @options.timeout
 @options.as_json

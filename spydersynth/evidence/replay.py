@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Literal
 
 from attrs import evolve
@@ -15,7 +13,7 @@ from attrs import evolve
 from calculus.entailment import OutOfTime, Solver
 from calculus.program import Procedure, Program
 from calculus.source import Diagnostic, Source
-from calculus.syntax.files import read
+from calculus.syntax.files import file_name, read, read_bytes
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.reader import parse
 from calculus.terms import FALSE
@@ -44,9 +42,9 @@ def check(
     the proof does not cover is undecided, or with `partial`, draws a warning.
     """
     deadline = math.inf if timeout is None else time.monotonic() + timeout
-    file = Source("<stdin>" if path == "-" else os.fspath(path), "")
+    file = Source(file_name(path), "")
     try:
-        document = document_in(_content(path, file))
+        document = document_in(read_bytes(path, MAX_BYTES))
         with deep_recursion():
             if document["digest"] != digest(document):
                 return _refused(file, "Digest", "the file has been changed since it was saved")
@@ -56,17 +54,6 @@ def check(
             return _Replay(file, document, Solver(deadline)).result(partial)
     except Malformed as error:
         raise file.error(f"this is no proof that can be read: {error}") from None
-
-
-def _content(path: str | os.PathLike[str], file: Source) -> bytes:
-    try:
-        if path == "-":
-            return sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
-        with Path(path).open("rb") as stream:
-            return stream.read(MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        cause = str(getattr(error, "strerror", None) or error).lower()
-        raise file.error(f"cannot read the file: {cause}") from None
 
 
 def _refused(file: Source, by: str, reason: str) -> Result:
