@@ -250,7 +250,9 @@ class _Writer:
             flags = [each.name for each in scope if each.type == "bool"]
             sizes = [f"{each.at(0)}.size" for each in self._data if each.dims]
             left = self._pick(numbers)
-            others = [each for each in (*numbers, "0", "1", "2") if each != left]
+            # Two indices or sizes mostly compare alike on every run.
+            unlike = [each for each in numbers if not each.endswith((".idx", ".size"))]
+            others = [each for each in (*unlike, "0", "1", "2") if each != left]
             return self._one_of(
                 (4, lambda: self._comparison(left, others)),
                 (bool(sizes), lambda: self._comparison(self._pick(sizes), ("1", "2"))),

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from textwrap import indent
+from typing import NamedTuple
 
 from calculus.program import Program
 from calculus.syntax.printer import show
 from calculus.terms import conjunction
+from rules.completion.judgment import Completes
 from rules.hoare import Triple
+from rules.rule import Condition
 from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemma import Counterexample, Held
 from spydersynth.lab.proposals import Proposer
@@ -16,6 +19,13 @@ from spydersynth.lab.validity import Claim, Run
 
 RUNS = 3
 """How many runs a conclusion gets."""
+
+
+class Instance(NamedTuple):
+    """What a rule asks for, and what it then concludes. Its syntactic side conditions are met."""
+
+    premises: Sequence[Triple | Completes | Condition]
+    conclusion: Triple | Completes
 
 
 def judge(

@@ -12,6 +12,7 @@ from attrs import evolve
 from calculus.program import Assign, Block, For, If, Put, Statement
 from calculus.substitution import ghost, rename
 from calculus.terms import (
+    TRUE,
     Binary,
     Collection,
     Expr,
@@ -20,7 +21,9 @@ from calculus.terms import (
     Lit,
     Type,
     Unary,
+    Val,
     Var,
+    subterms,
 )
 
 T = TypeVar("T")
@@ -56,9 +59,17 @@ class Perturber:
 
     def assertion(self, facts: tuple[Expr, ...]) -> tuple[Expr, ...]:
         """`facts`, weakened, strengthened or altered."""
-        if self._facts and (not facts or self._random.random() < 0.3):
-            return (*facts, self._random.choice(self._facts))
+        if not facts or self._random.random() < 0.3:
+            return (*facts, self.addition())
         return self._dropped(facts) if self._random.random() < 0.6 else self._one(facts, self.fact)
+
+    def addition(self) -> Expr:
+        """One of the facts, or a new one about something that they mention."""
+        plain = [term for fact in self._facts if not fact.quantified for term in subterms(fact)]
+        numbers = [t for t in plain if isinstance(t, Var | Val) and t.type is not Type.BOOL]
+        if not numbers or self._random.random() < 0.5:
+            return self._random.choice(self._facts or [TRUE])
+        return Binary(self._random.choice(_KINDRED[0]), self._random.choice(numbers), Lit(0))
 
     def fact(self, fact: Expr) -> Expr:
         """`fact` with an operator, a literal or the age of a symbol changed."""

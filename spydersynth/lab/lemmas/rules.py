@@ -22,8 +22,9 @@ from rules.completion.protocol import CompletionRule
 from rules.hoare import HoareRule, Sequence, Triple
 from rules.rule import Entails, Require, Rule
 from spydersynth.lab.case import Case
-from spydersynth.lab.inference import judge
-from spydersynth.lab.instances import Instance, completion_instance, hoare_instance
+from spydersynth.lab.completion_instances import completion_instance
+from spydersynth.lab.hoare_instances import hoare_instance
+from spydersynth.lab.inference import Instance, judge
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.searcher import Searcher, Spent
@@ -34,8 +35,8 @@ INSTANCES = 2
 
 FOCUSED = 12
 
-TRIES = 4
-"""How often a Hoare rule is offered a goal, for each instance that is wanted."""
+TRIES = 5
+"""How often a rule is offered a goal, for each instance that is wanted."""
 
 
 def label(rule: Rule) -> str:
@@ -100,7 +101,7 @@ class RuleSoundness(Lemma):
         derivation, proof = case.completion(), case.proof
         assert derivation is not None and proof is not None
         if isinstance(rule, HoareRule):
-            return hoare_instance(rule, proof, case, random)
+            return hoare_instance(rule, proof, case, searcher, random)
         assert isinstance(rule, CompletionRule)
         own = [step for step in derivation.walk() if step.rule is rule]
         if own and random.random() < (0.2 if self.rule else 0.7):  # these cost no search

@@ -1,4 +1,4 @@
-"""Instances of one rule: those that a search has built, and careless ones near them.
+"""Instances of a Hoare rule: those that a search has built, and careless ones near them.
 
 A careful search never offers a rule what its side conditions are there to refuse. So goals and
 witnesses are perturbed, and the rule itself says which of the results it accepts.
@@ -6,35 +6,29 @@ witnesses are perturbed, and the rule itself says which of the results it accept
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import permutations
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, conjuncts, free, newest, specialize
+from calculus.assertions import Assertion, also, conjuncts, newest, specialize
 from calculus.program import Block, For, write
 from calculus.terms import Binary, Expr, Foreach, Lit, Size, Val, Var
 from rules.checker import HOARE_RULES, erase
-from rules.completion.judgment import Completes, Completion
-from rules.completion.protocol import CompletionRule, DeadEnd
+from rules.completion.judgment import Setting
 from rules.hoare import HoareRule, Proof, Triple
 from rules.hoare_loops import LoopInvariant, strays
-from rules.rule import Condition, Entails, Require, Rule
+from rules.rule import Condition, Require, Rule
 from spydersynth.lab.case import Case
+from spydersynth.lab.inference import Instance
 from spydersynth.lab.perturbation import Perturber
 from spydersynth.lab.searcher import Searcher
 
 
-class Instance(NamedTuple):
-    """What a rule asks for, and what it then concludes. Its syntactic side conditions are met."""
-
-    premises: Sequence[Triple | Completes | Condition]
-    conclusion: Triple | Completes
-
-
-def hoare_instance(rule: HoareRule, proof: Proof, case: Case, random: Random) -> Instance | None:
+def hoare_instance(
+    rule: HoareRule, proof: Proof, case: Case, searcher: Searcher, random: Random
+) -> Instance | None:
     """An instance near a step of `proof`, if the rule accepts it."""
     steps = list(proof.walk())
     if not (likely := [step for step in steps if _akin(step.rule, rule)]):
@@ -45,6 +39,8 @@ def hoare_instance(rule: HoareRule, proof: Proof, case: Case, random: Random) ->
     perturber = Perturber(random, also(invariants, goal.pre, goal.post))
     if isinstance(witness, LoopInvariant) and random.random() < 0.6:
         goal, witness = _plain_loop(goal, invariants, random)
+        if random.random() < 0.5:
+            return _with_patched_body(rule, goal, witness, case, searcher)
     if offered := list(getattr(rule, "witnesses", lambda goal: ())(goal)):
         witness = random.choice(offered)
     genuine = witness
@@ -63,12 +59,11 @@ def hoare_instance(rule: HoareRule, proof: Proof, case: Case, random: Random) ->
         if random.random() < 0.25:
             side = random.choice(("pre", "post", "post"))
             goal = evolve(goal, **{side: perturber.assertion(getattr(goal, side))})  # type: ignore[arg-type]
-        demands = _demands(rule, goal, witness)
+        return _accepted(rule, goal, witness)
     except Exception:
         if witness is genuine:
             raise
         return None  # the witness has lost the shape that the rule expects
-    return None if demands is None else Instance(demands, goal)
 
 
 def _akin(used: Rule, rule: HoareRule) -> bool:
@@ -96,6 +91,38 @@ def _plain_loop(
     if random.random() < 0.5:
         witness = evolve(witness, shared=tuple(sorted(strays(loop, witness), key=repr)))
     return evolve(goal, block=(loop,)), witness
+
+
+def _with_patched_body(
+    rule: HoareRule, goal: Triple, witness: LoopInvariant, case: Case, searcher: Searcher
+) -> Instance | None:
+    """The loop with a body that search has patched to meet the rule's premise, and no more."""
+    loop = goal.statement
+    assert isinstance(loop, For)
+    bare = evolve(goal, block=(evolve(loop, body=()),))
+    demands = _demands(rule, _fitted(rule, bare, witness), witness) or ()
+    premise = next((each for each in demands if isinstance(each, Triple)), None)
+    if premise is None or loop.index.name != "i0":  # an inner loop's goal would need its context
+        return None
+    root = Setting(case.program, case.procedure).goal()
+    inside = evolve(
+        root,
+        pre=premise.pre,
+        block=erase(loop.body),
+        post=premise.post,
+        loops=(loop.bindings,),
+        fixed=premise.fixed,
+        spared=frozenset(case.program.data) - loop.writes,
+    )
+    if not (solved := searcher.solve(inside, searcher.oracle())):
+        return None
+    patched = evolve(goal, block=(evolve(loop, body=solved.result.block),))
+    return _accepted(rule, _fitted(rule, patched, witness), witness)
+
+
+def _accepted(rule: HoareRule, goal: Triple, witness: Any) -> Instance | None:
+    demands = _demands(rule, goal, witness)
+    return None if demands is None else Instance(demands, goal)
 
 
 def _blunt_patch(fact: Expr, random: Random) -> Block:
@@ -137,51 +164,3 @@ def _fitted(rule: HoareRule, goal: Triple, witness: Any) -> Triple:
     _demands(rule, evolve(goal, pre=holes[0], post=holes[1]), witness)
     pre, post = (tuple(hole) if hole.filling is None else hole.filling for hole in holes)
     return evolve(goal, pre=pre, post=post)
-
-
-def completion_instance(
-    rule: CompletionRule, near: Completion, searcher: Searcher, random: Random
-) -> Instance | None:
-    """An instance for a goal `near` this one, by any of the rule's options, if it concludes.
-
-    A patch that the option has found is perturbed too, since synthesizers are not trusted.
-    """
-    oracle = searcher.oracle()
-    goal = _nearby(near, random)
-    if not (options := list(rule.options(goal, oracle))):
-        return None
-    option = random.choice(options)
-    premises: list[Completes | Condition] = []
-    try:
-        witness = option.witness if option.find is None else option.find()
-        if option.find and random.random() < 0.6:
-            witness = Perturber(random, ()).anything(witness)
-        steps, answer = rule.complete(goal, witness, oracle), None
-        while True:
-            demand = steps.send(answer)  # type: ignore[arg-type]
-            if isinstance(demand, Completion):
-                if (solved := searcher.solve(demand, oracle)) is None:
-                    return None
-                premises.append(solved)
-                answer = solved.result
-            elif isinstance(demand, Entails) or demand.met:
-                premises.append(demand)
-            else:
-                return None
-    except StopIteration as conclusion:
-        return Instance(premises, Completes(goal, conclusion.value))
-    except DeadEnd:
-        return None
-
-
-def _nearby(goal: Completion, random: Random) -> Completion:
-    """`goal`, perhaps with another precondition, postcondition or block, or a larger md."""
-    perturber = Perturber(random, goal.setting.invariants)
-    data = sorted(free(goal.setting.invariants), key=repr)
-    changes: dict[str, Any] = {
-        "pre": perturber.assertion(goal.pre),
-        "block": perturber.block(goal.block),
-        "post": also(f for f in also(goal.post, goal.hopes) if random.random() < 0.6),
-        "md": goal.md | set(random.sample(data, min(1, len(data)))),
-    }
-    return evolve(goal, **{part: new for part, new in changes.items() if random.random() < 0.35})
