@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from math import gcd, lcm
@@ -46,28 +47,34 @@ class Linear:
         """`expr`, multiplied out. A named constant keeps its name, unless it scales `unknown`."""
 
         def factor(scale: Expr, scaled: Expr) -> Fraction | None:
+            if (value := constant(scale)) is None:
+                return None
             named = any(isinstance(term, Lit) and term.name for term in subterms(scale))
-            value = constant(scale)
-            if value is None or (named and (unknown is None or not mentions(scaled, unknown))):
+            if named and (unknown is None or not mentions(scaled, unknown)):
                 return None
             return Fraction(value)
 
-        match expr:
-            case Lit(value, None):
-                return Linear({}, Fraction(value))
-            case Unary("-", operand):
-                return Linear.of(operand, unknown) * -1
-            case Binary("+" | "-" as op, left, right):
-                return Linear.of(left, unknown) + Linear.of(right, unknown) * (
-                    1 if op == "+" else -1
-                )
-            case Binary("*", left, right):
-                for scale, scaled in ((left, right), (right, left)):
-                    if (k := factor(scale, scaled)) is not None:
-                        return Linear.of(scaled, unknown) * k
-            case Binary("/", left, right) if k := factor(right, left):
-                return Linear.of(left, unknown) * (1 / k)
-        return Linear({expr: Fraction(1)})
+        terms: dict[Expr, Fraction] = defaultdict(Fraction)
+        offset = Fraction(0)
+        stack = [(expr, Fraction(1))]
+        while stack:
+            term, k = stack.pop()
+            match term:
+                case Lit(value, None):
+                    offset += k * value
+                case Unary("-", operand):
+                    stack.append((operand, -k))
+                case Binary("+" | "-" as op, left, right):
+                    stack += [(right, k if op == "+" else -k), (left, k)]
+                case Binary("*", left, right) if (by := factor(left, right)) is not None:
+                    stack.append((right, k * by))
+                case Binary("*", left, right) if (by := factor(right, left)) is not None:
+                    stack.append((left, k * by))
+                case Binary("/", left, right) if by := factor(right, left):
+                    stack.append((left, k / by))
+                case _:
+                    terms[term] += k
+        return Linear({atom: k for atom, k in terms.items() if k}, offset)
 
     def __add__(self, other: Linear | int) -> Linear:
         if isinstance(other, int):

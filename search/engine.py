@@ -6,6 +6,7 @@ rule must be solved, in order. Equal goals are one node, so none is solved twice
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from enum import StrEnum
 from random import Random
@@ -82,18 +83,23 @@ class Move:
 
 @define(eq=False, repr=False)
 class Search:
-    """One search for a derivation of `goal`. A strategy drives it with `start` and `take`."""
+    """One search for a derivation of `goal`. A strategy drives it with `start` and `take`.
+
+    It ends after `max_steps` moves, or `max_dead_ends` moves that failed before any premise.
+    """
 
     goal: Completion
     rules: tuple[CompletionRule, ...]
     oracle: Oracle
     max_steps: int
     random: Random = Factory(lambda: Random(0))
+    max_dead_ends: float = math.inf
     roots: list[Node] = field(factory=list, init=False)
     """The root of each start, the latest last."""
     steps: int = field(default=0, init=False)
     goals: int = field(default=0, init=False)
     backtracks: int = field(default=0, init=False)
+    _dead_ends: int = field(default=0, init=False)
     _nodes: dict[Completion, Node] = field(factory=dict, init=False)
     _new: list[Move] = field(factory=list, init=False)
     _resumable: list[Move] = field(factory=list, init=False)
@@ -125,7 +131,7 @@ class Search:
         self.oracle.solver.seconds_left()
         if not move.live:
             return []
-        if self.steps >= self.max_steps:
+        if self.steps >= self.max_steps or self._dead_ends >= self.max_dead_ends:
             raise OutOfSteps
         self.steps += 1
         move.number = self.steps
@@ -214,6 +220,7 @@ class Search:
         node = move.node
         move.status, move.reason = Status.FAILED, reason
         self.backtracks += 1
+        self._dead_ends += not move.premises
         if instead is not None:
             self._offer(node, move.rule, instead, move.rank)
         if all(each.status is Status.FAILED for each in node.moves):

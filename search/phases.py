@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -21,6 +22,9 @@ from search.engine import OutOfSteps, Search
 from search.strategies import DepthFirst, Strategy
 from search.synthesizers.interface import Synthesizer
 from search.synthesizers.vetting import vetted
+
+PATIENCE = 200
+"""After so many dead ends, a completion that overwrites nothing is given up for one that may."""
 
 
 @define
@@ -65,7 +69,9 @@ class Phases:
     ) -> Derivation[Completes] | None:
         steps = self.max_steps or 2000 + 40 * sum(1 for _ in statements(setting.procedure.body))
         rules = self.calculus.completion_rules
-        self.searches.append(Search(setting.goal(pinned), rules, oracle, steps, Random(self.seed)))
+        patience = PATIENCE if setting.patches and not setting.overwrites else math.inf
+        goal = setting.goal(pinned)
+        self.searches.append(Search(goal, rules, oracle, steps, Random(self.seed), patience))
         with suppress(OutOfSteps):
             strategy.explore(self.searches[-1])
         return self.searches[-1].derivation

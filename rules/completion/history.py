@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from calculus.assertions import also, free
+from collections.abc import Callable
+
+from calculus.assertions import Assertion, also, free
 from calculus.dependency import groups
 from calculus.entailment import Solver
 from calculus.linear import Linear, size
@@ -28,19 +30,21 @@ def forget(proof: Proof, goal: Completion, solver: Solver) -> Proof:
     if len(history) <= REMEMBERED or len(goal.block) <= 1:
         return proof
 
-    def ghosts(fact: Expr) -> list[Symbol]:
-        return [symbol for symbol in fact.free if symbol.stamp > goal.fixed]
-
     failing = broken(facts, known, solver)
-    open_symbols = free(failing)
-    dropped = {
-        fact
-        for group in groups(history, ghosts)
-        if len(group) > LONGEST or open_symbols.isdisjoint(free(group))
-        for fact in group
-    }
-    lemmas = [fact for fact in facts if fact not in failing]
-    return proofs.consequence(proof, post=also((f for f in known if f not in dropped), lemmas))
+    unrestored = free(failing)
+    kept = _without_history(known, goal.fixed, lambda chain: unrestored.isdisjoint(free(chain)))
+    return proofs.consequence(proof, post=also(kept, (f for f in facts if f not in failing)))
+
+
+def _without_history(known: Assertion, fixed: int, over: Callable[[Assertion], bool]) -> Assertion:
+    """`known` without the chains of facts on past values that are `over`, or too long."""
+
+    def ghosts(fact: Expr) -> list[Symbol]:
+        return [symbol for symbol in fact.free if symbol.stamp > fixed]
+
+    chains = groups((fact for fact in known if fact.newest > fixed), ghosts)
+    dropped = {fact for chain in chains if len(chain) > LONGEST or over(chain) for fact in chain}
+    return tuple(fact for fact in known if fact not in dropped)
 
 
 def condense(proof: Proof, goal: Completion) -> Proof:
@@ -71,11 +75,18 @@ def condense(proof: Proof, goal: Completion) -> Proof:
     for fact in map(updated, known):
         match fact:
             case Binary("=", Var() | Val() as old, value) if (
-                spent(symbol_of(old)) and old.free.isdisjoint(value.free) and size(value) <= LONGEST
+                spent(symbol_of(old)) and old.free.isdisjoint(value.free) and _is_plain(value)
             ):
                 values[old] = value
                 replaced.update(old.free)
             case _:
                 kept.append(fact)
     # Once more, for a value that was used before its definition came along.
-    return proofs.consequence(proof, post=also(map(updated, kept)))
+    post = _without_history(also(map(updated, kept)), goal.fixed, lambda _: False)
+    return proofs.consequence(proof, post=post)
+
+
+def _is_plain(value: Expr) -> bool:
+    """Whether `value` is a short sum of variables, which stays one however often it is put in."""
+    atoms = [value] if value.type is Type.BOOL else Linear.of(value).terms
+    return size(value) <= LONGEST and not any(atom.parts for atom in atoms)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from calculus.assertions import Assertion, free
-from calculus.dependency import groups
+from calculus.dependency import groups, related
 from calculus.entailment import Solver
 from calculus.program import Block, For, If, modified, statements
 from calculus.terms import Binary, Expr, Symbol, Val, Var
@@ -63,7 +63,8 @@ def in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
             return False
         return yes == no or can_wait(group, (), goal.md | yes | no, goal.block[1:])
 
-    later = {fact for group in groups(goal.wanted) if once_after(group) for fact in group}
+    touched = groups(related(goal.wanted, branch.writes))
+    later = {fact for group in touched if once_after(group) for fact in group}
     # What fails already is patched later, and that would redo a patch of the same variables here.
     redone = frozenset().union(*map(_likely_patched, failing)) - branch.writes
     later |= failing
