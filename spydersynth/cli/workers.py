@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 
 import click
 from rich.console import Console
@@ -50,4 +51,5 @@ def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[..., Non
     )
     with bar:
         task = bar.add_task(what, total=total, completed=done, note="")
-        yield lambda note="": bar.update(task, advance=1, note=note)
+        counted = count(done + 1)
+        yield lambda note="": bar.update(task, completed=min(next(counted), total), note=note)

@@ -37,7 +37,6 @@ def first_failure(cases, lemma):
         verdict = verdict_on(case, resolve(lemma), timeout=600)
         assert verdict.status is not Status.CRASHED, verdict.counterexample.reason
         if verdict.status is Status.FAILED:
-            print("caught by program", case.seed)
             return verdict.counterexample
     return None
 
