@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from enum import Enum
 from functools import cached_property
+from typing import TypeAlias
 
 import z3
 
@@ -17,9 +19,13 @@ from calculus.substitution import ghost, rename
 from calculus.terms import FALSE, Binary, Expr, Foreach, Scalar, Type, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
-HARD_SECONDS = 3.0
+HARD_SECONDS = 3.0  # for one query
+HURRIED_SECONDS = 0.2
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
+
+Outputs: TypeAlias = Sequence[tuple[str, Type]]
+"""The names and types of the constants whose values are wanted from a model."""
 
 
 class Answer(Enum):
@@ -79,6 +85,7 @@ class Solver:
     def __init__(self, deadline: float = math.inf, context: z3.Context | None = None) -> None:
         self.deadline = deadline
         self.calls = 0
+        self._patience = HARD_SECONDS
         self._context = context or z3.Context()
         self._encoder = Encoder()
         self._quick = z3.SimpleSolver(ctx=self._context)
@@ -97,6 +104,15 @@ class Solver:
         if (left := self.deadline - time.monotonic()) <= 0:
             raise OutOfTime
         return left
+
+    @contextmanager
+    def hurried(self) -> Iterator[None]:
+        """Give up sooner on hard queries, while trying guesses."""
+        before, self._patience = self._patience, HURRIED_SECONDS
+        try:
+            yield
+        finally:
+            self._patience = before
 
     def holds(self, facts: Assertion, *goals: Expr) -> bool:
         """Whether `facts` are proved to entail all `goals`, with every ghost fixed."""
@@ -153,6 +169,8 @@ class Solver:
                 found = self._solve(Query(self._encoder, facts, goal).text, [*facts, goal])
                 self._answers[facts, goal] = Answer.YES if found is None else Answer.NO
             except Undecided:
+                if self._patience < HARD_SECONDS:
+                    return Answer.UNKNOWN
                 self._answers[facts, goal] = Answer.UNKNOWN
         return self._answers[facts, goal]
 
@@ -181,39 +199,43 @@ class Solver:
         self,
         text: str,
         formulas: Sequence[Expr],
-        outputs: Sequence[tuple[str, Type]] = (),
+        outputs: Outputs = (),
         quick: bool = True,
     ) -> list[Scalar] | None:
-        """Try the incremental solver briefly, and then one with all of Z3's tactics."""
+        """Try the incremental solver briefly, and then fresh ones, each of its own kind."""
         self.calls += 1
-        milliseconds = math.ceil(1000 * min(self.seconds_left(), HARD_SECONDS))
-        declarations = self._encoder.declarations
+        linear = all(formula.linear for formula in formulas)
         if quick:
-            # A timer doubles the cost of a small query, and only products escape the effort limit.
-            timed = not all(formula.linear for formula in formulas)
-            self._quick.push()
-            try:
-                if timed:
-                    self._quick.set(timeout=milliseconds)
-                new, self._declared = declarations[self._declared :], len(declarations)
-                self._quick.from_string("".join(new) + text)
-                return self._read(self._quick, outputs)
-            except Undecided:
-                milliseconds = math.ceil(1000 * min(self.seconds_left(), HARD_SECONDS))
-            finally:
-                self._quick.pop()
-                if timed:
-                    self._quick.set(timeout=2**32 - 1)
-        thorough = z3.Solver(ctx=self._context)
-        thorough.set(timeout=milliseconds, ctrl_c=False)
-        thorough.from_string("".join(declarations) + text)
-        try:
-            return self._read(thorough, outputs)
-        except Undecided:
-            self.seconds_left()
-            raise
+            with suppress(Undecided):
+                return self._solve_quickly(text, outputs, linear)
+        for kind in (z3.SimpleSolver, z3.Solver) if quick and linear else (z3.Solver,):
+            solver = kind(ctx=self._context)
+            solver.set(timeout=self._milliseconds(), ctrl_c=False)
+            solver.from_string("".join(self._encoder.declarations) + text)
+            with suppress(Undecided):
+                return self._read(solver, outputs)
+        self.seconds_left()
+        raise Undecided
 
-    def _read(self, solver: z3.Solver, outputs: Sequence[tuple[str, Type]]) -> list[Scalar] | None:
+    def _solve_quickly(self, text: str, outputs: Outputs, linear: bool) -> list[Scalar] | None:
+        declarations, milliseconds = self._encoder.declarations, self._milliseconds()
+        self._quick.push()
+        try:
+            # A timer doubles the cost of a small query, and only products escape the effort limit.
+            if not linear:
+                self._quick.set(timeout=milliseconds)
+            new, self._declared = declarations[self._declared :], len(declarations)
+            self._quick.from_string("".join(new) + text)
+            return self._read(self._quick, outputs)
+        finally:
+            self._quick.pop()
+            if not linear:
+                self._quick.set(timeout=2**32 - 1)
+
+    def _milliseconds(self) -> int:
+        return math.ceil(1000 * min(self.seconds_left(), self._patience))
+
+    def _read(self, solver: z3.Solver, outputs: Outputs) -> list[Scalar] | None:
         result = solver.check()
         if result == z3.unsat:
             return None

@@ -172,7 +172,7 @@ class Query:
                 first = self._formula(left, assumed != (op == "==>"))
                 return f"({SPELLING[op]} {first} {self._formula(right, assumed)})"
             case Foreach() if assumed:
-                positions = list(self._positions[formula.index.dim])
+                positions = list(self._positions[formula.index.dim]) or ["0"]
                 return f"(and true {' '.join(self._at(formula, p, True) for p in positions)})"
             case Foreach():
                 self._witnesses += 1

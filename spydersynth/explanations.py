@@ -111,6 +111,10 @@ class Explainer:
         message += f"and may overwrite {self._quoted(found.earlier)}"
         return self._say("warning", message, found.later.pos)
 
+    def no_alternative(self) -> Diagnostic:
+        message = f"no patch for `{self.procedure.name}` was found that writes other variables"
+        return Diagnostic("note", message, self.program.source)
+
     def never_callable(self) -> Diagnostic:
         message = f"no valid state meets the `requires` of `{self.procedure.name}`"
         return self._say(
@@ -151,7 +155,7 @@ class Explainer:
                 if passed and chosen and not any(defined):
                     name = symbol_of(chosen[0]).name
                     notes[f"the patch changes `{name}` rather than `{'`, `'.join(passed)}`"] = None
-        advice = "the choice is the same on every run; --alternatives lists others"
+        advice = "the choice is the same on every run; --alternatives N looks for others"
         name = self.procedure.name
         return [
             Diagnostic("note", f"in `{name}`, {n}; {advice}", self.program.source) for n in notes

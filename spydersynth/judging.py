@@ -45,7 +45,9 @@ class Judge:
             return self._refused()
         outcome = self._checked(derivation)
         if outcome.verdict is Verdict.PATCHED and alternatives:
-            return evolve(outcome, alternatives=self._alternatives(outcome, alternatives))
+            others = self._alternatives(outcome, alternatives)
+            notes = outcome.diagnostics + (self._explain.no_alternative(),) * (not others)
+            return evolve(outcome, alternatives=others, diagnostics=notes)
         return outcome
 
     def undecided(self, sought: str, cause: str) -> Outcome:

@@ -32,6 +32,7 @@ def patch(outcome):
 @pytest.mark.parametrize(
     ("data", "invariants", "body", "expected"),
     [
+        ("w, pad", "(w + pad) % 8 = 0; 0 <= pad && pad < 8", "w := to", "pad := -w % 8;"),
         ("d, w", "7 * d = w", "d := to", "w := 7 * d;"),
         ("d, w", "7 * d = w", "w := w + 14", "d := w / 7;"),
         ("l, r", "l + r = 10", "l := to", "r := 10 - l;"),
@@ -73,6 +74,17 @@ def patch(outcome):
 )
 def test_patch(data, invariants, body, expected):
     assert patch(synthesize(program(data, invariants, body))["p"]) == expected
+
+
+def test_a_value_moves_to_the_nearest_that_will_do():
+    expected = "if (prog < 1): prog := 1; elif (prog > 99): prog := 99;"
+    result = synthesize(ROOT / "tests/programs/progress.spy")
+    assert patch(result["start"]) == expected and "st := RUN" in patch(result["tick"])
+
+
+def test_a_size_that_the_program_names_is_tried_for_a_witness():
+    source = program("xs: int[]", "xs.size = 40; foreach x in xs: x > 0", "for x in xs: x <- to")
+    assert len(verify(source)["p"].witness.state["xs"]) == 40
 
 
 def test_a_constant_keeps_its_name():

@@ -9,7 +9,22 @@ from attrs import evolve
 from calculus.assertions import Assertion, conjuncts
 from calculus.dependency import groups
 from calculus.program import Block, If, Statement
-from calculus.terms import Expr, Foreach, Place, Val, conjunction, subterms, symbol_of
+from calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Lit,
+    Place,
+    Prev,
+    Size,
+    Subscript,
+    Val,
+    conjunction,
+    rewrite,
+    subterms,
+    symbol_of,
+)
 from rules.completion.judgment import Completion, Setting
 from rules.completion.protocol import DeadEnd, Oracle, Problem
 
@@ -38,6 +53,29 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
         )
 
     return sorted((p for p in found if symbol_of(p) not in goal.protected), key=reluctance)
+
+
+def at_first_element(goal: Completion, failing: Assertion) -> Completion:
+    """`goal`, with what each `failing` `foreach` says of element 0, which a patch can read."""
+
+    def first(formula: Foreach) -> Expr:
+        def read(term: Expr) -> Expr:
+            if isinstance(term, Val | Prev | Idx) and term.iterator.index == formula.index:
+                cell = Subscript(term.iterator.over, (Lit(0),))
+                return (
+                    term.default
+                    if isinstance(term, Prev)
+                    else Lit(0)
+                    if isinstance(term, Idx)
+                    else cell
+                )
+            return term
+
+        inhabited = Binary(">", Size(formula.bindings[0].over), Lit(0))
+        return Binary("==>", inhabited, rewrite(formula.body, read))
+
+    flat = [f for f in failing if isinstance(f, Foreach) and not f.body.quantified]
+    return evolve(goal, post=(*goal.wanted, *map(first, flat)))
 
 
 def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:

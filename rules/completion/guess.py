@@ -19,7 +19,7 @@ from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subter
 from rules.completion.judgment import Completion
 from rules.completion.placement import broken
 from rules.completion.protocol import DeadEnd, Option
-from rules.completion.summary import accumulators, summary
+from rules.completion.summary import accumulators, drifts, fed, summary
 from rules.hoare_loops import LoopInvariant, at_next, at_start, elementwise, iteration, undisturbed
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
@@ -30,15 +30,16 @@ def _looked_back_at(facts: Assertion) -> frozenset[Symbol]:
     return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
 
 
+def is_equation(fact: Expr) -> bool:
+    while isinstance(fact, Foreach):
+        fact = fact.body
+    return isinstance(fact, Binary) and fact.op in ("=", "<=>")
+
+
 def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol]:
     """The collections that equations such as `t = t.prev(0) + d` make follow `changed`."""
-
-    def sums(fact: Expr) -> bool:
-        while isinstance(fact, Foreach):
-            fact = fact.body
-        return isinstance(fact, Binary) and fact.op == "=" and bool(_looked_back_at((fact,)))
-
-    return _looked_back_at(related(filter(sums, facts), changed))
+    sums = (f for f in facts if is_equation(f) and _looked_back_at((f,)))
+    return _looked_back_at(related(sums, changed))
 
 
 @frozen
@@ -91,6 +92,8 @@ class Guess:
         # φ at i−1 is of use only where there is a `prev`, and is otherwise kept from the body.
         code = [expr for statement in statements(loop.body) for expr in expressions(statement)]
         history = _looked_back_at(also(code, (fact for _, fact in self._claims)))
+        if plan.remember:
+            history |= free(related(elements, history))
         self._relied_on = [c for c in self._claims if c[0] != "φ" or c[1].free & history]
         self._whole = self._invariant(self._claims)
 
@@ -151,10 +154,13 @@ class Guess:
                     claims.append(("ψ", fact))
             elif fact in self._wished or not self._defines(fact):
                 claims.append(("F", fact))
-        for fact in accumulators(loop, free(self._wished), self._stamp):
-            if self._solver.holds(self.start, at_start(fact, loop)):
+        for fact in accumulators(loop, free(self._wished), self._stamp) + fed(loop, self._wished):
+            first = at_start(fact, loop)
+            if loop.index not in first.indices and self._solver.holds(self.start, first):
                 claims.append(("F", fact))
-        effects = [fact for fact in self._summary(loop) if fact.free & loop.writes]
+        effects = list(self._summary(loop))
+        if plan.remember:
+            effects += drifts(loop, _looked_back_at(self._wished), self._stamp)
         return claims + [("φ", fact) for fact in also(self._wished, effects) if self._aligned(fact)]
 
     def _summary(self, loop: For) -> Assertion:

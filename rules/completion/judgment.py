@@ -168,7 +168,7 @@ class Completion:
         return isinstance(other, Completion) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash((self.at, self.md, len(self.post), len(self.block), self.pre[-3:]))
+        return hash((self.at, self.md, self.fixed, len(self.post), len(self.block), self.pre[-3:]))
 
 
 @frozen

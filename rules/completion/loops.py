@@ -12,7 +12,7 @@ from calculus.program import For
 from calculus.terms import Foreach, Iterator
 from rules import proofs
 from rules.completion.alignment import bindings_for, collections, named, pruned, targets
-from rules.completion.guess import Guess, Plan
+from rules.completion.guess import Guess, Plan, is_equation
 from rules.completion.history import forget
 from rules.completion.judgment import Completion
 from rules.completion.placement import broken, can_wait, reads
@@ -120,8 +120,10 @@ class ForSpecialize(CompletionRule):
         bound = set(loop.bindings).issuperset
         found = targets(goal, loop, oracle.solver)
         elements = conjuncts(each for each in found if bound(bindings_for(each, goal)))
+        # What is computed from a shared scalar must wait until that scalar has its final value.
+        bounds = tuple(f for f in elements if not (is_equation(f) and f.free - collections(f)))
         if loop.inserted:
-            return [elements] if broken(elements, goal.pre, oracle.solver) else []
+            return [each for each in (elements, bounds) if broken(each, goal.pre, oracle.solver)]
         carried = free(write.place for write in carried_writes(loop))
         others = related((fact for fact in goal.wanted if fact not in elements), carried)
         failing = broken(others, goal.pre, oracle.solver)
@@ -131,7 +133,12 @@ class ForSpecialize(CompletionRule):
         first, second = (scalars, ()) if observed else ((), scalars)
         parts = groups(elements, collections)
         partial = [tuple(fact for fact in elements if fact not in part) for part in parts[:3]]
-        return [elements + first, elements + second, *(part + first for part in partial), first, ()]
+        return [
+            elements + first,
+            elements + second,
+            *(each + first for each in (*partial, bounds, ())),
+            (),
+        ]
 
     def complete(self, goal: Completion, witness: Plan, oracle: Oracle) -> Steps:
         loop, solver = goal.head, oracle.solver

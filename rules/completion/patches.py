@@ -12,7 +12,7 @@ from calculus.program import Block, For, modified, statements
 from calculus.terms import Foreach, Place, symbol_of
 from rules import proofs
 from rules.completion.alignment import bindable, bindings_for, named
-from rules.completion.candidates import candidates, find_patch
+from rules.completion.candidates import at_first_element, candidates, find_patch
 from rules.completion.judgment import Completed, Completion
 from rules.completion.placement import broken
 from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
@@ -36,7 +36,11 @@ class SynthBase(CompletionRule):
         failing = broken(goal.wanted, goal.pre, oracle.solver)
         if not failing:
             yield Option((), "no patch", 0)
-        elif goal.setting.patches and not any(fact.quantified for fact in failing):
+        elif goal.setting.patches and any(fact.quantified for fact in failing):
+            if candidates(goal, failing):  # such as the `c` that all elements equal
+                find = partial(find_patch, at_first_element(goal, failing), failing, oracle)
+                yield Option(find=find, label="a patch without a loop", cost=4)
+        elif goal.setting.patches:
             yield Option(find=partial(find_patch, goal, failing, oracle), label="the best patch")
             choices = candidates(goal, failing)
             for place in choices[:3] if len(choices) > 1 else ():

@@ -150,7 +150,11 @@ class Inv(CompletionRule):
                 yield Option(part, f"restore {describe(part)} here", 2 if rank else 0)
 
     def complete(self, goal: Completion, witness: Assertion, oracle: Oracle) -> Steps:
-        patch = yield evolve(goal.before(goal.block), block=(), post=witness, hopes=())
+        here = evolve(goal.before(goal.block), block=(), post=witness, hopes=())
+        if goal.loops and goal.md.isdisjoint(free(witness)):
+            # Only an earlier iteration can be the cause. As in the paper, mod(B) is then protected.
+            here = evolve(here, spared=here.spared | modified(goal.block))
+        patch = yield here
         # Patches that follow at this same point must not undo this one.
         spared = goal.spared if goal.block else goal.spared | modified(patch.block)
         proof = forget(patch.proof, goal, oracle.solver)

@@ -6,9 +6,9 @@ from itertools import islice
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, unchanged
+from calculus.assertions import Assertion, free, specialize, unchanged
 from calculus.program import Assign, Block, For, If, Put, statements, writes_in
-from calculus.substitution import ghost, reindex, rename
+from calculus.substitution import ghost, reindex, rename, substitute
 from calculus.terms import (
     Binary,
     Expr,
@@ -118,3 +118,29 @@ def accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion
                 ):
                     found.append(Binary("=", scalar, Prev(cell, first)))
     return tuple(found)
+
+
+def fed(loop: For, wished: Assertion) -> Assertion:
+    """What `wished` asks of the scalars that `loop` carries along and puts into cells."""
+    carried = free(write.place for write in carried_writes(loop))
+    return tuple(
+        substitute(specialize(fact, loop.bindings), {put.place: put.value})
+        for put in writes_in(loop.body)
+        if isinstance(put, Put) and put.target in loop.bindings and put.value.free & carried
+        for fact in wished
+        if isinstance(fact, Foreach) and fact.index.dim == loop.index.dim and fact.free & put.writes
+    )
+
+
+def drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
+    """Bounds on how far `loop` moves the cells of `watched`, where it adds steps to them."""
+    found = []
+    for put in writes_in(loop.body):
+        match put:
+            case Put(cell, Binary("+" | "-" as op, old, step)) if (
+                old == put.place and cell.root in watched and step.free.isdisjoint(loop.writes)
+            ):
+                first = rename(old, {cell.root: ghost(cell.root, stamp)})
+                for end in (first, Binary(op, first, step)) if not step.indices else ():
+                    found += [_for_all(Binary(o, old, end), cell, loop.index) for o in ("<=", ">=")]
+    return found

@@ -17,5 +17,6 @@ class Auto:
         from search.synthesizers.algebra import Algebra
         from search.synthesizers.cegis import Cegis
 
-        patch = Algebra().synthesize(problem, solver)
-        return Cegis().synthesize(problem, solver) if patch is None else patch
+        with solver.hurried():  # most drafts are wrong, and a wrong one may never be refuted
+            patch = Algebra().synthesize(problem, solver)
+            return Cegis().synthesize(problem, solver) if patch is None else patch

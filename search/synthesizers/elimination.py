@@ -34,7 +34,7 @@ def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> A
     while model := solver.model([formula, *map(negation, cases)], [place, *leaves(formula)]):
         if (point := best_point(points, formula, place, model, zero)) is None:
             break
-        cases.append(at(formula, place, point.term))
+        cases.append(at(formula, place, point))
     return conjuncts([in_context(any_of(cases), (), solver)])
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import combinations
-from math import lcm
+from math import gcd, lcm
 from typing import TypeAlias
 
 from attrs import frozen
@@ -41,16 +41,9 @@ Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]
 
 Model: TypeAlias = Mapping[Expr, Scalar]
 
+MOST_BASES = 16
 WIDEST = 2000
 """How far from a test point a solution is looked for."""
-
-
-@frozen
-class Point:
-    """A value to try. `side` is `<` for a lower bound, which suits a place that is below it."""
-
-    term: Expr
-    side: str | None = None
 
 
 def leaves(formula: Expr) -> list[Expr]:
@@ -76,23 +69,23 @@ def solution(equation: Expr, place: Place, roots: Roots) -> Expr | None:
     if unknowns != [place] and all(atom.linear for atom in unknowns):
         return None
     found = boundaries(equation, place, roots, ())
-    return found[0].term if len(found) == 1 else None
+    return found[0] if len(found) == 1 else None
 
 
-def boundaries(literal: Expr, place: Place, roots: Roots, bases: Iterable[Expr]) -> list[Point]:
+def boundaries(literal: Expr, place: Place, roots: Roots, bases: Iterable[Expr]) -> list[Expr]:
     """The values of `place` at which `literal` only just holds.
 
     A remainder has no boundary; its points are the nearest to each of `bases`.
     """
     if place.type is Type.BOOL:
-        return [Point(TRUE), Point(FALSE)] if literal == place else [Point(FALSE), Point(TRUE)]
+        return [TRUE, FALSE] if literal == place else [FALSE, TRUE]
     if not compares(literal) or not mentions(literal, place):
         return []
     assert isinstance(literal, Binary)
     names = {t.value: t for t in subterms(literal) if isinstance(t, Lit) and t.name}
     solver = _Isolation(place, roots, tuple(bases), names)
     points = solver.points(Linear.of(Binary("-", literal.left, literal.right), place), literal.op)
-    return [Point(tidy(point.term), point.side) for point in points]
+    return [tidy(point) for point in points]
 
 
 @frozen
@@ -104,12 +97,12 @@ class _Isolation:
     bases: tuple[Expr, ...]
     names: Mapping[Scalar, Lit]
 
-    def points(self, form: Linear, op: str) -> list[Point]:
+    def points(self, form: Linear, op: str) -> list[Expr]:
         unknowns = [atom for atom in form.terms if mentions(atom, self.place)]
         if not all(atom.linear for atom in unknowns):
             found = self.roots(form.expr(), self.place)
             steps = (0,) if op == "=" else (0, 1, -1)
-            return [Point((Linear.of(root) + step).expr()) for root in found for step in steps]
+            return [(Linear.of(root) + step).expr() for root in found for step in steps]
         if len(unknowns) > 1:  # such as y + y / 2: the root without rounding is near enough
             relaxed = self._unrounded(form)
             return self.points(relaxed, "=") if self.place in relaxed.terms else []
@@ -139,21 +132,20 @@ class _Isolation:
             dividend.expr() if k == 1 else Binary("div", dividend.expr(), self.names.get(k, Lit(k)))
         )
 
-    def _real(self, form: Linear, op: str) -> list[Point]:
+    def _real(self, form: Linear, op: str) -> list[Expr]:
         k, target = form.terms[self.place], form.without(self.place) * -1
         if k.numerator == 1 and k not in self.names:
             root = target * (1 / k)
         else:
             root = Linear({divided(target.expr(), self.names.get(k, number(k))): Fraction(1)})
-        side = {"<": ">", "<=": ">", ">": "<", ">=": "<"}.get(op)
         # A strict bound on a real has no nearest value. A step of 1 is as good as any.
         steps = {"<": (-1,), ">": (1,), "!=": (1, -1)}.get(op, (0,))
-        return [Point((root + step).expr(), side) for step in steps]
+        return [(root + step).expr() for step in steps]
 
-    def _atom(self, atom: Expr, op: str, bound: Expr) -> list[Point]:
+    def _atom(self, atom: Expr, op: str, bound: Expr) -> list[Expr]:
         """The points of `atom op bound`, where `op` is `=`, `<=` or `>=`."""
         if atom == self.place:
-            return [Point(bound, {"<=": ">", ">=": "<"}.get(op))]
+            return [bound]
         if not isinstance(atom, Binary) or not (k := constant(atom.right)):
             return []
         inner, divisor = Linear.of(atom.left, self.place), Linear.of(atom.right)
@@ -163,16 +155,31 @@ class _Isolation:
             op = op if k > 0 else MIRRORED[op]
             ends = [(low, ">=")] * (op != "<=") + [(high, "<=")] * (op != ">=")
             return [point for end, op in ends for point in self.points(inner - end, op)]
-        slope = inner.terms.get(self.place, Fraction(0))
-        if abs(slope) != 1 or any(mentions(a, self.place) for a in inner.without(self.place).terms):
-            return []
-        points = []
-        for base in self.bases:
-            excess = Linear.of(substitute(atom.left, {self.place: base})) - Linear.of(bound)
-            for sign in (1, -1):
-                step = Binary("%", (excess * sign).expr(), atom.right)
-                points.append(Point(Binary("-" if sign * slope > 0 else "+", base, step)))
-        return points
+        return [point for base in self.bases for point in self._remainder(atom, bound, base)]
+
+    def _remainder(self, atom: Binary, wanted: Expr, base: Expr) -> list[Expr]:
+        """The nearest values above and below `base` at which `(a * y + …) % k` is `wanted`."""
+        inner, modulus = Linear.of(atom.left, self.place), abs(int(constant(atom.right) or 1))
+        unknowns = [each for each in inner.terms if mentions(each, self.place)]
+        match unknowns:
+            case [Var() | Val()]:
+                stride: Expr = Lit(1)
+            case [Binary("div", left, stride)] if left == self.place:
+                pass  # a digit, such as `t / 60 % 60`
+            case _:
+                return []
+        slope = int(inner.terms[unknowns[0]])
+        common = gcd(slope, modulus)
+        inverse = pow(slope // common, -1, modulus // common)
+        now = substitute(atom.left, {self.place: base})
+        lack = Linear.of(wanted) - Linear.of(now)
+        lack = lack if common == 1 else Linear.of(Binary("div", lack.expr(), Lit(common)))
+        period = atom.right if common == 1 else Lit(modulus // common)
+        up, down = (
+            Binary("%", _reduced(lack * (sign * inverse), modulus // common), period)
+            for sign in (1, -1)
+        )
+        return [Binary(op, base, Binary("*", stride, n)) for op, n in (("+", up), ("-", down))]
 
     def _unrounded(self, form: Linear) -> Linear:
         total = Linear({}, form.offset)
@@ -184,23 +191,41 @@ class _Isolation:
         return total
 
 
-def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[Point]:
+def _reduced(form: Linear, modulus: int) -> Expr:
+    """`form` with the smallest numbers that leave its remainder: `-w` for `63 * w`, modulo 16."""
+
+    def smallest(k: Fraction) -> Fraction:
+        return k if abs(k) == 1 else min(k % modulus, k % modulus - modulus, key=abs)
+
+    terms = {atom: smallest(k) for atom, k in form.terms.items() if k % modulus}
+    return Linear(terms, smallest(form.offset)).expr()
+
+
+def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[Expr]:
     """The points of all literals of a normal `formula`. Remainders count from `start`, too."""
     literals = [term for term in subterms(formula) if compares(term) or term == place]
-    plain = [point for each in literals for point in boundaries(each, place, roots, ())]
-    bases = dict.fromkeys([start, *(point.term for point in plain)])
-    points = [point for each in literals for point in boundaries(each, place, roots, bases)]
+    points = [point for each in literals for point in boundaries(each, place, roots, ())]
+    bases = dict.fromkeys([start, *points])
+    remainders = [
+        each
+        for each in literals
+        if boundaries(each, place, roots, [start]) != boundaries(each, place, roots, ())
+    ]
+    for literal in remainders:  # each from where those before it have arrived, as digits are set
+        found = boundaries(literal, place, roots, list(bases)[:MOST_BASES])
+        points += found
+        bases |= dict.fromkeys(found)
     if place.type is Type.REAL:
         ends = [Binary("=", *each.parts) for each in literals if compares(each)]
-        exact = dict.fromkeys(p.term for each in ends for p in boundaries(each, place, roots, ()))
+        exact = dict.fromkeys(p for each in ends for p in boundaries(each, place, roots, ()))
         middles = (divided(Binary("+", a, b), Lit(2)) for a, b in combinations(exact, 2))
-        points += [Point(tidy(middle)) for middle in middles]
-    return list(dict.fromkeys(points)) or [Point(start)]
+        points += [tidy(middle) for middle in middles]
+    return list(dict.fromkeys(points)) or [start]
 
 
 def best_point(
-    points: list[Point], formula: Expr, place: Place, model: Model, start: Expr
-) -> Point | None:
+    points: list[Expr], formula: Expr, place: Place, model: Model, start: Expr
+) -> Expr | None:
     """The point that satisfies `formula` in `model` and is nearest to `start`, or one beside it."""
 
     def value(term: Expr) -> Scalar:
@@ -209,17 +234,17 @@ def best_point(
     def satisfies(candidate: Scalar) -> bool:
         return bool(evaluate(formula, lambda leaf: candidate if leaf == place else model[leaf]))
 
-    values = {point: value(point.term) for point in points}
+    values = {point: value(point) for point in points}
     if working := [point for point in points if satisfies(values[point])]:
-        return min(working, key=lambda p: (abs(values[p] - value(start)), size(p.term)))
+        return min(working, key=lambda p: (abs(values[p] - value(start)), size(p)))
     if place.type is not Type.INT:
         return None
-    values[Point(start)] = value(start)
+    values[start] = value(start)
     for distance in range(min(_period(formula), WIDEST) + 1):
         for point, centre in values.items():
             for step in (distance, -distance):
                 if satisfies(centre + step):
-                    return Point((Linear.of(point.term) + step).expr())
+                    return (Linear.of(point) + step).expr()
     return None
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import combinations
 
 from attrs import evolve
 
@@ -23,7 +24,7 @@ from rules import proofs
 from rules.completion.placement import broken
 from rules.completion.protocol import Problem
 from search.synthesizers.elimination import eliminate
-from search.synthesizers.owners import Owners
+from search.synthesizers.owners import BY_CASES, Owners, directness
 from search.synthesizers.repair import Repair
 
 TRIMMED = 6
@@ -32,17 +33,25 @@ TRIMMED = 6
 
 class Projection:
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
-        facts = conjuncts(_split_on_defaults(fact, problem.writable) for fact in problem.visible)
+        facts = conjuncts(problem.visible)
         failing = broken(facts, problem.pre, solver)
         owners = Owners(facts, failing, problem.writable)
         for order in self._orders(problem, facts, failing, owners):
-            if (patch := self._attempt(order, facts, problem, solver)) is None:
+            if (patch := self._attempt(order, problem, solver)) is None:
                 continue
             written = _written(patch)
-            inputs = [p for p in problem.writable if p in written and p not in owners.defined]
-            for place in reversed(inputs) if 1 < len(written) <= TRIMMED else ():
-                fewer = [each for each in _written(patch) if each != place]
-                patch = self._attempt(fewer, facts, problem, solver) or patch
+            if 1 < len(written) <= TRIMMED and not owners.defined.issuperset(written):
+                # What a failing fact defines stays: it is recomputed before its inputs are touched.
+                stay = {
+                    p
+                    for p in written
+                    if any(directness(f, p) <= BY_CASES for f in failing if mentions(f, p))
+                }
+                for place in [
+                    p for p in reversed(problem.writable) if p in written and p not in stay
+                ]:
+                    fewer = [each for each in _written(patch) if each != place]
+                    patch = self._attempt(fewer, problem, solver) or patch
             return patch
         return None
 
@@ -56,24 +65,34 @@ class Projection:
         natural = owners.order()
         yield natural
         others = [place for place in reversed(problem.writable) if place not in natural]
-        # The facts that a patch cannot read, or cannot solve, may rule out a first choice.
-        if problem.visible != problem.post or not all(fact.linear for fact in facts):
+        # The facts that a patch cannot read may rule out a first choice.
+        if problem.visible != problem.post:
             for spared in natural[:3] if others else ():
                 yield Owners(facts, failing, [p for p in problem.writable if p != spared]).order()
-        if others:
+        if not all(fact.linear for fact in facts):
+            # Few products can be eliminated, so try the small sets, with what is computed last.
+            def computed(place: Place) -> int:
+                return -min(directness(fact, place) for fact in facts if mentions(fact, place))
+
+            sets = (each for n in (1, 2, 3) for each in combinations(problem.writable[:TRIMMED], n))
+            for places in sets:
+                if all(any(mentions(fact, place) for place in places) for fact in failing):
+                    yield sorted(places, key=computed)
+        elif others:
             yield others + natural
 
-    def _attempt(
-        self, order: list[Place], facts: Assertion, problem: Problem, solver: Solver
-    ) -> Block | None:
+    def _attempt(self, order: list[Place], problem: Problem, solver: Solver) -> Block | None:
         """A patch that writes only places of `order`, in that order."""
+        facts = conjuncts(_split_on_defaults(fact, order) for fact in problem.visible)
         with suppress(Undecided):
             turns = []
             for place in reversed(order):
                 own = tuple(fact for fact in facts if mentions(fact, place))
-                rest = [fact for fact in facts if fact not in own]
+                facts = tuple(fact for fact in facts if fact not in own)
                 turns.append((place, own))
-                facts = also(rest, eliminate(place, own, solver, self.roots) if own else ())
+                # For the first place this only serves to fail early, which products make dear.
+                if own and (place != order[0] or all(fact.linear for fact in own)):
+                    facts = also(facts, eliminate(place, own, solver, self.roots))
             if not solver.holds(problem.pre, *facts):
                 return None
             known, fixed = problem.pre, newest(problem.post, 0)
@@ -95,7 +114,7 @@ def _written(patch: Block) -> list[Place]:
     return list(dict.fromkeys(write.place for write in writes_in(patch)))
 
 
-def _split_on_defaults(fact: Expr, writable: tuple[Place, ...]) -> Expr:
+def _split_on_defaults(fact: Expr, writable: list[Place]) -> Expr:
     """`fact` by cases on the index, where the default of a `prev` has a writable place."""
     for term in subterms(fact):
         if isinstance(term, Prev) and any(mentions(term.default, place) for place in writable):

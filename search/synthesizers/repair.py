@@ -9,8 +9,8 @@ from typing import TypeAlias
 from calculus.assertions import Assertion
 from calculus.entailment import Solver
 from calculus.interpreter import evaluate
-from calculus.linear import Linear, mentions
-from calculus.program import Assign, Block, If, Put, write, writes_in
+from calculus.linear import Linear, constant, mentions, size
+from calculus.program import Assign, Block, If, Put, expressions, statements, write, writes_in
 from calculus.substitution import substitute
 from calculus.terms import (
     FALSE,
@@ -18,10 +18,13 @@ from calculus.terms import (
     Binary,
     Expr,
     Ite,
+    Lit,
     Place,
+    Scalar,
     Type,
     Unary,
     rewrite,
+    subterms,
 )
 from search.synthesizers.elimination import at
 from search.synthesizers.points import (
@@ -33,10 +36,13 @@ from search.synthesizers.points import (
     leaves,
     solution,
 )
-from search.synthesizers.simplify import all_of, any_of, clauses, in_context, negation, normal
+from search.synthesizers.simplify import all_of, any_of, clauses, in_context, negation, normal, tidy
 
 Case: TypeAlias = tuple[Expr, Expr]
 """A guard, and the value to write under it."""
+
+TRIED = 16
+"""How many terms with the right value in one state are tried for all states."""
 
 
 class Repair:
@@ -50,15 +56,35 @@ class Repair:
         self._formula = all_of(map(normal, facts))
 
     def block(self) -> Block | None:
-        """The draft that is right with the fewest writes. One of two writes is good enough."""
+        """The draft that is right with the fewest writes, or the first that is short enough."""
         if self._solver.holds(self._known, *self._facts):
             return ()
+        rounds = any(
+            isinstance(t, Binary) and t.op in ("div", "%") for t in subterms(self._formula)
+        )
         found: list[Block] = []
         for drafts in (self._by_equation, self._by_clauses, self._by_cases):
             found += islice(filter(self._is_right, drafts()), 1)
-            if found and len(writes_in(found[-1])) <= 2:
+            if found and len(writes_in(found[-1])) <= (1 if rounds else 2):
                 break
-        return min(found, key=lambda block: len(writes_in(block)), default=None)
+        best = min(found, key=lambda block: len(writes_in(block)), default=None)
+        return self._without_idle_remainders(best) if best and rounds else best
+
+    def _without_idle_remainders(self, draft: Block) -> Block:
+        """`100 * dollars + cents`, where `cents % 100` is known to be `cents`."""
+
+        def plain(term: Expr) -> Expr:
+            remainder = isinstance(term, Binary) and term.op == "%" and term not in stated
+            if remainder and self._solver.holds(self._known, Binary("=", term, term.parts[0])):
+                return term.parts[0]
+            return term
+
+        stated = set(subterms(self._formula))
+        match draft:
+            case [Assign(_, Expr() as value) | Put(_, value)]:
+                if (shorter := rewrite(value, plain)) != value:
+                    return (write(self._place, tidy(shorter)),)
+        return draft
 
     def _is_right(self, draft: Block) -> bool:
         """Whether `draft` establishes the facts, and changes nothing where they hold already."""
@@ -102,7 +128,7 @@ class Repair:
                 return
             # A write that only ever sets the one right value needs no test of the old value.
             tested = [each for each in clause if own != [each] or not self._names_value(each)]
-            cases.append((negation(any_of(tested)), points[0].term))
+            cases.append((negation(any_of(tested)), self._by_name(points[0])))
         if cases:
             yield from self._alternatives(cases, self._known)
             yield self._in_turn(cases)
@@ -110,7 +136,13 @@ class Repair:
     def _names_value(self, literal: Expr) -> bool:
         if literal in (self._place, Unary("!", self._place)):
             return True
-        return literal.linear and solution(literal, self._place, self._roots) is not None
+        return solution(literal, self._place, lambda *_: []) is not None
+
+    def _by_name(self, value: Expr) -> Expr:
+        """`RUN` for `IDLE + 1`."""
+        named = (t for t in subterms(self._formula) if isinstance(t, Lit) and t.name)
+        alike = (t for t in named if t.type is value.type and t.value == constant(value))
+        return next(alike, value) if value.parts else value
 
     def _in_turn(self, cases: list[Case]) -> Block:
         return sum((self._guarded(guard, (write(self._place, v),)) for guard, v in cases), start=())
@@ -145,24 +177,45 @@ class Repair:
         """One case for each test point that some state needs: complete, for linear facts."""
         place, formula = self._place, self._formula
         points = all_points(formula, place, self._roots, place)
-        failing = (*self._known, negation(formula))
+        if not formula.linear:  # models are dear here, and there are few roots to try
+            test = negation(formula)
+            yield from ((write(place, point),) for point in points)
+            yield from (self._guarded(test, (write(place, point),)) for point in points)
+        # First in the hope that only one value is right, so that the old one need not be tested.
         cases: list[Case] = []
-        while model := self._solver.model(
-            [*failing, *(negation(g) for g, _ in cases)], [place, *leaves(formula)]
-        ):
-            if (point := best_point(points, formula, place, model, place)) is None:
-                return
+        for point, model in self._needed(points, cases):
             if not cases:
-                yield from self._by_analogy(point.term, model)
-            guard = at(formula, place, point.term)
-            if point.side and _true_in(nearest := Binary(point.side, place, point.term), model):
-                guard = all_of((nearest, guard))
-            cases.append((guard, point.term))
+                yield from self._by_analogy(point, model)
+                alike = [p for p in points if _value_in(p, model) == _value_in(point, model)]
+                yield from ((write(place, each),) for each in sorted(alike, key=size)[:TRIED])
+            yield (write(place, point),)
+            cases.append((at(formula, place, point), point))
+        yield from self._alternatives(cases, self._known) if cases else ()
+        # Then with each point taken from one side only, which makes it the nearest bound.
+        cases = []
+        for point, model in self._needed(points, cases):
+            side: Expr = TRUE
+            if place.type is not Type.BOOL:
+                side = Binary("<" if model[place] < _value_in(point, model) else ">", place, point)
+            cases.append((all_of((normal(tidy(side)), at(formula, place, point))), point))
         if cases:
-            yield from self._alternatives(cases, self._known)
             test = in_context(negation(formula), self._known, self._solver)
-            for block in self._alternatives(cases, failing):
-                yield self._guarded(test, block)
+            inner = self._alternatives(cases, (*self._known, negation(formula)))
+            drafts = [
+                *self._alternatives(cases, self._known),
+                *(self._guarded(test, b) for b in inner),
+            ]
+            yield from sorted(drafts, key=_length)
+
+    def _needed(self, points: list[Expr], cases: list[Case]) -> Iterator[tuple[Expr, Model]]:
+        """The point for each failing state that `cases` do not cover. The caller adds to them."""
+        place, formula = self._place, self._formula
+        while True:
+            uncovered = [*self._known, negation(formula), *(negation(guard) for guard, _ in cases)]
+            model = self._solver.model(uncovered, [place, *leaves(formula)])
+            if model is None or (point := best_point(points, formula, place, model, place)) is None:
+                return
+            yield self._by_name(point), model
 
     def _by_analogy(self, example: Expr, model: Model) -> Iterator[Block]:
         """`stop := 1 - start`: one term that is right in `model`, and perhaps always."""
@@ -171,12 +224,16 @@ class Repair:
         for leaf in leaves(self._formula):
             if leaf.type is Type.INT and leaf != self._place:
                 for sign in (1, -1):
-                    offset = evaluate(example, model.__getitem__) - sign * model[leaf]
+                    offset = _value_in(example, model) - sign * model[leaf]
                     yield (write(self._place, (Linear.of(leaf) * sign + int(offset)).expr()),)
 
 
-def _true_in(formula: Expr, model: Model) -> bool:
-    return bool(evaluate(formula, model.__getitem__))
+def _length(block: Block) -> int:
+    return sum(size(expr) for statement in statements(block) for expr in expressions(statement))
+
+
+def _value_in(term: Expr, model: Model) -> Scalar:
+    return evaluate(term, model.__getitem__)
 
 
 def _as_code(expr: Expr) -> Expr:

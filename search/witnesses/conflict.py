@@ -45,7 +45,11 @@ class _Patched(Unrolling):
         self._pending[cell] = self.named(Binary("||", self._pending.get(cell, FALSE), reached))
         self._restored[cell] = self.named(Ite(reached, FALSE, self._restored.get(cell, FALSE)))
 
-    def boundary(self, reached: Expr) -> None:
+    def boundary(self, reached: Expr, current: list[Cell]) -> None:
+        def in_reach(cell: Cell) -> bool:
+            """Of a collection that is being iterated, a patch can write the current cell alone."""
+            return all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
+
         for group in dict.fromkeys(self._group[name] for name, _ in self._pending):
             instances = [
                 each
@@ -65,7 +69,10 @@ class _Patched(Unrolling):
                 for cell in self.cells_of(instance):
                     about[cell].append(true)
             for cell, value in old.items():
-                may = [needed, Unary("!", self._pending.get(cell, FALSE))]
+                may: list[Expr] = [
+                    needed if in_reach(cell) else FALSE,
+                    Unary("!", self._pending.get(cell, FALSE)),
+                ]
                 may += [disjunction(about[cell])] if about[cell] else []
                 self.definitions.append(
                     Binary("||", Binary("=", self.cells[cell], value), conjunction(may))

@@ -11,7 +11,18 @@ from typing import Any, NamedTuple, TypeAlias
 from calculus.assertions import Assertion, conjuncts
 from calculus.entailment import Solver
 from calculus.interpreter import ZERO, Cell, State
-from calculus.program import Assign, Block, For, If, Procedure, Program, Put, statements, writes_in
+from calculus.program import (
+    Assign,
+    Block,
+    For,
+    If,
+    Procedure,
+    Program,
+    Put,
+    expressions,
+    statements,
+    writes_in,
+)
 from calculus.terms import (
     FALSE,
     TRUE,
@@ -66,7 +77,18 @@ def bounds(program: Program, procedure: Procedure | None) -> list[int]:
     )
     work = len(program.data) + len(program.invariants)
     work += sum(1 for _ in statements(procedure.body)) if procedure else 0
-    return [1] + [n for n in (2, 3, 5, 12) if depth and n**depth * work <= EFFORT]
+    code = [e for s in statements(procedure.body if procedure else ()) for e in expressions(s)]
+    formulas = (*program.facts, *code, *(procedure.requires if procedure else ()))
+    # A size or an index that the program names may be the only one that matters.
+    named = {
+        abs(int(term.value)) + 1
+        for comparison in (t for formula in formulas if formula.shaped for t in subterms(formula))
+        if any(isinstance(part, Idx | Size) for part in comparison.parts)
+        for term in comparison.parts
+        if isinstance(term, Lit) and term.type is Type.INT
+    }
+    sizes = sorted({2, 3, 5, 12, *named} - {1})
+    return [1] + [n for n in sizes if depth and n**depth * work <= EFFORT]
 
 
 class Unrolling:
@@ -136,8 +158,8 @@ class Unrolling:
         self.assumptions += (self.value(fact, {}) for fact in procedure.requires)
         self._execute(procedure.body, TRUE, {})
 
-    def boundary(self, reached: Expr) -> None:
-        """Called where a basic block ends, with the condition under which a run gets there."""
+    def boundary(self, reached: Expr, current: list[Cell]) -> None:
+        """Called where a basic block ends, on the runs with `reached`, in loops at `current`."""
 
     def store(self, cell: Cell, value: Expr, sort: Type, reached: Expr) -> None:
         if cell in self.initial:
@@ -156,7 +178,10 @@ class Unrolling:
         self.definitions.append(Binary("=", variable, value))
         return variable
 
-    def _execute(self, block: Block, reached: Expr, positions: Positions) -> None:
+    def _execute(
+        self, block: Block, reached: Expr, positions: Positions, scope: tuple[Iterator, ...] = ()
+    ) -> None:
+        current = [self._cell(iterator, positions) for iterator in scope]
         for statement in block:
             match statement:
                 case Assign(target, None):
@@ -167,16 +192,20 @@ class Unrolling:
                     cell, sort = self._cell(target, positions), statement.place.type
                     self.store(cell, self.value(value, positions), sort, reached)
                 case If(test, then, otherwise):
-                    self.boundary(reached)
+                    self.boundary(reached, current)
                     taken = self.named(self.value(test, positions))
                     for branch, case in ((then, taken), (otherwise, Unary("!", taken))):
-                        self._execute(branch, self.named(Binary("&&", reached, case)), positions)
-                case For(_, body):
-                    self.boundary(reached)
+                        self._execute(
+                            branch, self.named(Binary("&&", reached, case)), positions, scope
+                        )
+                case For(bindings, body):
+                    self.boundary(reached, current)
                     for position in range(self._bound):
                         inside = Binary("&&", reached, self._within(statement.index.dim, position))
-                        self._execute(body, inside, {**positions, statement.index: position})
-        self.boundary(reached)
+                        self._execute(
+                            body, inside, {**positions, statement.index: position}, scope + bindings
+                        )
+        self.boundary(reached, current)
 
     def value(self, expr: Expr, positions: Positions) -> Expr:
         match expr:

@@ -61,7 +61,7 @@ def _exit_code(arguments: list[str]) -> int:
         error.show()
         return 2
     except InputError as error:
-        print(error, file=sys.stderr)
+        print(error if "error: " in str(error) else f"error: {error}", file=sys.stderr)
         return 2
     except (KeyboardInterrupt, click.Abort):
         print("interrupted", file=sys.stderr)

@@ -81,7 +81,7 @@ def test_each_invariant_has_its_colour(budget):
     colours = {visible(text).strip(): colour for colour, text in cells}
     assert colours["w ← 7 * d"] == colours["w in weeks"] == colours["I₁"]
     assert colours["t ← t.prev(0) + d"] == colours["I₂"]
-    assert colours["c ← black"] == colours["I₃"]
+    assert colours["totalFontColor ← black"] == colours["I₃"]
     assert len({colours[name] for name in ("I₁", "I₂", "I₃", "I₄")}) == 4
 
 
