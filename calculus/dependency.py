@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, TypeVar
 
-from calculus.terms import Expr
+from calculus.terms import Expr, Idx, Size, subterms
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]
@@ -20,6 +20,13 @@ def _symbols(formula: Expr) -> Iterable[Hashable]:
 def with_shape(formula: Expr) -> Iterable[Hashable]:
     """Links under which all formulas that depend on an index or a size are related, too."""
     return formula.free | {"shape"} if formula.shaped else formula.free
+
+
+def with_sizes(formula: Expr) -> Iterable[Hashable]:
+    """Links that include each dimension whose size or index the formula reads."""
+    terms = list(subterms(formula)) if formula.shaped else []
+    sizes = [term.over.dims[0] for term in terms if isinstance(term, Size)]
+    return (*formula.free, *sizes, *(t.iterator.index.dim for t in terms if isinstance(t, Idx)))
 
 
 def groups(formulas: Iterable[Formula], links: Links = _symbols) -> list[tuple[Formula, ...]]:

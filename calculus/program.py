@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 from attrs import field, frozen
 
 from calculus.assertions import Assertion, conjuncts
+from calculus.dependency import Neighbourhood, with_sizes
 from calculus.source import Diagnostic, Source, Span
 from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, symbol_of
 
@@ -135,6 +136,11 @@ class Program:
     def facts(self) -> Assertion:
         """The invariants, in their smallest facts."""
         return conjuncts(invariant.formula for invariant in self.invariants)
+
+    @cached_property
+    def neighbourhood(self) -> Neighbourhood[Expr]:
+        """Those facts, indexed by the symbols and sizes that they read."""
+        return Neighbourhood(self.facts, with_sizes)
 
 
 def blocks(statement: Statement) -> tuple[Block, ...]:

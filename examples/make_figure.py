@@ -1,7 +1,7 @@
 """From a file to a patch and its tree. Run it from the top of the checkout."""
 
 import spydersynth
-from spydersynth.figures import draw
+from spydersynth import draw
 
 result = spydersynth.synthesize("examples/budget.spy")
 print(result.text)

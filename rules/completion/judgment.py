@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 
 from attrs import evolve, field, frozen
 
 from calculus.assertions import Assertion, also, conjuncts, free
-from calculus.dependency import related
+from calculus.dependency import related, with_sizes
 from calculus.entailment import Solver
 from calculus.program import (
     Block,
@@ -21,18 +21,12 @@ from calculus.program import (
     statements,
 )
 from calculus.source import Span
-from calculus.terms import Expr, Iterator, Size, Symbol, subterms
+from calculus.terms import Iterator, Symbol
 from rules import proofs
 from rules.derivation import Derivation
 from rules.frame import Frame, restored
 from rules.hoare import Proof
 from rules.rule import Condition
-
-
-def _links(term: Expr) -> Iterable[Hashable]:
-    """The symbols of `term`, and the dimensions whose size it reads."""
-    sizes = [t.over.dims[0] for t in subterms(term) if isinstance(t, Size)] if term.shaped else ()
-    return (*term.free, *sizes)
 
 
 @frozen(eq=False, slots=False)
@@ -58,9 +52,9 @@ class Setting:
         """The invariants that bear on the procedure. It can neither use nor break the others."""
         code = list(statements(self.procedure.body))
         terms = [*self.requires, *(expr for each in code for expr in expressions(each))]
-        touched = {*self.source_writes, *(link for term in terms for link in _links(term))}
+        touched = {*self.source_writes, *(link for term in terms for link in with_sizes(term))}
         touched.update(each.index.dim for each in code if isinstance(each, For))
-        return related(self.program.facts, touched, _links)
+        return self.program.neighbourhood.around(touched)
 
     @cached_property
     def last_reads(self) -> dict[Symbol, int]:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from attrs import frozen
 
 from calculus.assertions import Assertion, in_range
+from calculus.dependency import groups, with_sizes
 from calculus.entailment import Solver, Undecided
 from calculus.program import Invariant, Program
 from calculus.terms import FALSE, Binary, Foreach, Idx, Index, Iterator, Lit, Size, subterms
@@ -24,7 +25,13 @@ class Vacuity:
 
 def vacuity(program: Program, solver: Solver) -> Vacuity | None:
     """A proof that the invariants leave nothing to prove things about, if one is found."""
-    formulas = tuple(invariant.formula for invariant in program.invariants)
+    by_formula = {invariant.formula: invariant for invariant in program.invariants}
+    parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
+    return next(filter(None, (_vacuity(part, solver) for part in parts)), None)
+
+
+def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:
+    formulas = tuple(invariant.formula for invariant in part)
     terms = [term for formula in formulas for term in subterms(formula)]
     iterators = [term.bindings[0] for term in terms if isinstance(term, Foreach)]
     iterators += [
@@ -44,8 +51,8 @@ def vacuity(program: Program, solver: Solver) -> Vacuity | None:
         def absurd(invariants: Sequence[Invariant], facts: Assertion = facts) -> bool:
             return solver.holds((*(each.formula for each in invariants), *facts), FALSE)
 
-        if absurd(program.invariants):
-            return Vacuity(tuple(minimal(program.invariants, absurd)), name)
+        if absurd(part):
+            return Vacuity(tuple(minimal(part, absurd)), name)
     return None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -42,10 +43,13 @@ def commands() -> None:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(100_000)  # terms and proofs are many, live long, and form no cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
-    sys.exit(_exit_code(sys.argv[1:]))
+    code = _exit_code(sys.argv[1:])
+    gc.freeze()  # or Python would spend a tenth of a short run collecting as it exits
+    sys.exit(code)
 
 
 def _exit_code(arguments: list[str]) -> int:

@@ -1,0 +1,63 @@
+"""The examples in the docs run, and the links and public names in them are right."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from spydersynth import parse, synthesize
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("papers/*.md"))]
+PUBLIC = ["", ".extend", ".compare", ".lab", ".lab.strategies", ".emit"]
+FENCE = re.compile(r"^( *)```(\w+)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def fences(page):
+    return [(language, code) for _, language, code in FENCE.findall(page.read_text("utf-8"))]
+
+
+@each_page
+def test_the_examples_run_in_turn(page, tmp_path):
+    for folder in ("examples", "papers"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for language, code in fences(page):
+        if language == "spyder":
+            assert synthesize(parse(code)).ok, code
+        elif command := {"python": [sys.executable, "-c"], "sh": ["sh", "-ec"]}.get(language):
+            options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "capture_output": True}
+            done = subprocess.run([*command, code], **options)
+            assert done.returncode == 0, (code, done.stderr.decode())
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    prose = FENCE.sub("", page.read_text("utf-8"))
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_the_readme_shows_the_patch_that_its_program_gets():
+    (_, source), (_, diff) = fences(ROOT / "README.md")[:2]
+    shown = [line[1:] for line in diff.splitlines() if not line.startswith("-")]
+    assert synthesize(parse(source)).text.splitlines()[-len(shown) :] == shown
+
+
+@pytest.mark.parametrize("suffix", PUBLIC)
+def test_each_public_name_exists_and_is_documented(suffix):
+    module = import_module(f"spydersynth{suffix}")
+    words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in PAGES)))
+    assert [name for name in module.__all__ if name not in words] == []
+    assert all(hasattr(module, name) for name in module.__all__)
