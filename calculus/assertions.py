@@ -46,6 +46,11 @@ def conjuncts(formulas: Iterable[Expr]) -> Assertion:
     return tuple(found)
 
 
+def innermost(fact: Expr) -> Expr:
+    """What `fact` says under the `foreach`es that it starts with."""
+    return innermost(fact.body) if isinstance(fact, Foreach) else fact
+
+
 def also(*assertions: Iterable[Expr]) -> Assertion:
     """The conjunction of assertions, with each fact once."""
     return tuple(dict.fromkeys(fact for assertion in assertions for fact in assertion))

@@ -12,11 +12,11 @@ from typing import TypeAlias
 
 import z3
 
-from calculus.assertions import Assertion, also, free
+from calculus.assertions import Assertion, also, free, innermost
 from calculus.dependency import Neighbourhood, groups, with_shape
 from calculus.smt import SORTS, Encoder, Query
 from calculus.substitution import ghost, rename
-from calculus.terms import FALSE, Binary, Expr, Foreach, Scalar, Type, Var, conjunction, operands
+from calculus.terms import FALSE, Binary, Expr, Scalar, Type, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query
@@ -261,8 +261,7 @@ def _evident(goal: Expr, known: set[Expr]) -> bool:
     def given(fact: Expr) -> bool:
         if fact in known:
             return True
-        while isinstance(fact, Foreach):
-            fact = fact.body
+        fact = innermost(fact)
         return isinstance(fact, Binary) and fact.op == "=" and fact.left == fact.right
 
     cases = operands("||", goal)

@@ -189,3 +189,11 @@ def run(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) -> 
 def broken(program: Program, state: State) -> list[Invariant]:
     """The invariants that do not hold in `state`."""
     return [each for each in program.invariants if not Machine(state).value(each.formula)]
+
+
+def is_valid(
+    program: Program, procedure: Procedure, state: State, arguments: Mapping[str, Scalar]
+) -> bool:
+    """Whether `procedure` may be called so: the invariants and its `requires` hold."""
+    machine = launch(procedure, state, arguments)
+    return not broken(program, state) and all(map(machine.value, procedure.requires))

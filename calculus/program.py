@@ -176,9 +176,18 @@ def writes_in(block: Block) -> list[Assign | Put]:
     return [s for s in statements(block) if isinstance(s, Assign | Put)]
 
 
+def unset_locals(block: Block) -> list[Var]:
+    """The locals that are declared without a value."""
+    return [w.target for w in writes_in(block) if isinstance(w, Assign) and w.value is None]
+
+
 def modified(block: Block) -> frozenset[Symbol]:
     """The paper's mod(B)."""
     return frozenset().union(*(statement.writes for statement in block))
+
+
+def reads(block: Block) -> frozenset[Symbol]:
+    return frozenset().union(*(statement.reads for statement in block))
 
 
 def write(place: Place, value: Expr) -> Assign | Put:

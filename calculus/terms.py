@@ -359,6 +359,14 @@ def root_of(over: Collection | Iterator) -> Collection:
     return over.root if isinstance(over, Iterator) else over
 
 
+def dims_of(symbol: Symbol) -> tuple[str, ...]:
+    return symbol.dims if isinstance(symbol, Collection) else ()
+
+
+def element_of(symbol: Symbol) -> Type:
+    return symbol.element if isinstance(symbol, Collection) else symbol.type
+
+
 def symbol_of(place: Place) -> Symbol:
     return place.iterator.root if isinstance(place, Val) else place
 

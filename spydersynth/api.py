@@ -143,13 +143,14 @@ class _Job:
         try:
             with alarm(solver.deadline):
                 outcome = decide(judge)
-        except OutOfTime:
-            names = ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
-            outcome = judge.undecided(sought, f"the time ran out ({names})")
         except BadPatch as error:
             raise plugins.failure("synthesizer", self._names["synthesizer"], error) from error
-        except (Exception, SystemExit) as error:
-            raise plugins.culprit(error, self._suspects()) or error from error
+        except (Exception, SystemExit, OutOfTime) as error:
+            # An alarm that rings inside a call to Z3 arrives wrapped in an error of ctypes.
+            if not isinstance(error, OutOfTime) and time.monotonic() < solver.deadline:
+                raise plugins.culprit(error, self._suspects()) or error from error
+            names = ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
+            outcome = judge.undecided(sought, f"the time ran out ({names})")
         statistics = Statistics(
             seconds=time.monotonic() - started,
             goals=sum(search.goals for search in searches),

@@ -1,4 +1,4 @@
-"""What Synth-Base may write, in which order it tries, and how it marks what it finds."""
+"""The problems that Synth-Base puts to a synthesizer: which facts, and which places."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts
+from calculus.assertions import Assertion
 from calculus.dependency import groups
-from calculus.program import Block, If, Statement
+from calculus.program import Block, Statement
 from calculus.terms import (
     Binary,
     Expr,
@@ -25,7 +25,8 @@ from calculus.terms import (
     subterms,
     symbol_of,
 )
-from rules.completion.judgment import Completion, Setting
+from rules.completion.attribution import attributed, causes
+from rules.completion.judgment import Completion
 from rules.completion.protocol import DeadEnd, Oracle, Problem
 
 
@@ -60,15 +61,13 @@ def at_first_element(goal: Completion, failing: Assertion) -> Completion:
 
     def first(formula: Foreach) -> Expr:
         def read(term: Expr) -> Expr:
-            if isinstance(term, Val | Prev | Idx) and term.iterator.index == formula.index:
-                cell = Subscript(term.iterator.over, (Lit(0),))
-                return (
-                    term.default
-                    if isinstance(term, Prev)
-                    else Lit(0)
-                    if isinstance(term, Idx)
-                    else cell
-                )
+            match term:
+                case Val(iterator) if iterator.index == formula.index:
+                    return Subscript(iterator.over, (Lit(0),))
+                case Prev(iterator, default) if iterator.index == formula.index:
+                    return default
+                case Idx(iterator) if iterator.index == formula.index:
+                    return Lit(0)
             return term
 
         inhabited = Binary(">", Size(formula.bindings[0].over), Lit(0))
@@ -103,56 +102,5 @@ def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")
-        patch += zip(found, _causes(found, group, disturbed), strict=True)
-    return _attributed(patch, goal.setting)
-
-
-def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
-    """For each statement, the facts that it restores: those that no later one has a hand in."""
-    last = {symbol: number for number, each in enumerate(patch) for symbol in each.writes}
-    first = {
-        symbol: number
-        for number, each in reversed(list(enumerate(patch)))
-        for symbol in each.writes
-    }
-    causes = []
-    for number, statement in enumerate(patch):
-        touched = [fact for fact in facts if not fact.free.isdisjoint(statement.writes)]
-        broken = [
-            f for f in touched if f in failing or any(first.get(s, number) < number for s in f.free)
-        ]
-        finished = [
-            f for f in broken if all(last.get(s, 0) <= number for s in f.free - statement.writes)
-        ]
-        causes.append(finished or broken or touched)
-    return causes
-
-
-def _attributed(patch: list[tuple[Statement, list[Expr]]], setting: Setting) -> Block:
-    """`patch` marked as inserted, each statement with the invariants that it is there for."""
-    origins = {
-        _origin(fact): number
-        for number, invariant in enumerate(setting.program.invariants)
-        if not invariant.formula.free.isdisjoint(setting.data)
-        for fact in conjuncts([invariant.formula])
-    }
-    marked = []
-    for statement, causes in patch:
-        numbers = {origins[key] for key in map(_origin, causes) if key in origins}
-        marked.append(evolve(inserted(statement), restores=tuple(sorted(numbers))))
-    return tuple(marked)
-
-
-def _origin(fact: Expr) -> Hashable:
-    """What a part of an invariant keeps when it is specialised to a loop."""
-    while isinstance(fact, Foreach):
-        fact = fact.body
-    return fact.pos, fact.free
-
-
-def inserted(statement: Statement) -> Statement:
-    """A statement without loops, marked as a patch throughout."""
-    if isinstance(statement, If):
-        then, otherwise = (tuple(map(inserted, b)) for b in (statement.then, statement.otherwise))
-        statement = evolve(statement, then=then, otherwise=otherwise)
-    return evolve(statement, inserted=True, pos=None)
+        patch += zip(found, causes(found, group, disturbed), strict=True)
+    return attributed(patch, goal.setting)

@@ -10,16 +10,27 @@ from typing import Literal, TypeAlias
 
 from attrs import evolve, frozen
 
-from calculus.assertions import Assertion, also, conjuncts, free, newest, specialize, unchanged
+from calculus.assertions import (
+    Assertion,
+    also,
+    conjuncts,
+    free,
+    innermost,
+    newest,
+    specialize,
+    unchanged,
+)
 from calculus.dependency import related
 from calculus.entailment import Solver
 from calculus.program import Assign, For, expressions, statements, writes_in
 from calculus.substitution import ghost, rename
 from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subterms, symbol_of
+from rules import proofs
 from rules.completion.judgment import Completion
 from rules.completion.placement import broken
 from rules.completion.protocol import DeadEnd, Option
 from rules.completion.summary import accumulators, drifts, fed, summary
+from rules.hoare import Proof
 from rules.hoare_loops import LoopInvariant, at_next, at_start, elementwise, iteration, undisturbed
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
@@ -31,9 +42,7 @@ def _looked_back_at(facts: Assertion) -> frozenset[Symbol]:
 
 
 def is_equation(fact: Expr) -> bool:
-    while isinstance(fact, Foreach):
-        fact = fact.body
-    return isinstance(fact, Binary) and fact.op in ("=", "<=>")
+    return isinstance(body := innermost(fact), Binary) and body.op in ("=", "<=>")
 
 
 def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol]:
@@ -70,12 +79,11 @@ class Plan:
 class Guess:
     """A loop invariant for the loop at the head of `goal`.
 
-    `start` is what is known on entry, with the ghosts that remember it. `pre`, `post`, `hopes` and
-    `fixed` make up the goal for the body.
+    `pre`, `post`, `hopes` and `fixed` make up the goal for the body.
     """
 
     def __init__(self, goal: Completion, loop: For, plan: Plan, solver: Solver) -> None:
-        self._loop, self._plan, self._solver = loop, plan, solver
+        self._goal, self._loop, self._plan, self._solver = goal, loop, plan, solver
         self._own = tuple(each for each in loop.bindings if each.root in plan.changed)
         self._common = plan.changed - {iterator.root for iterator in self._own}
         at_risk = (fact for fact in also(goal.wanted, goal.hopes) if fact.free & plan.changed)
@@ -84,7 +92,7 @@ class Guess:
         self._stamp = newest(known + self._wished, goal.fixed)
         self._links, copies = self._snapshots(known)
         self._stamp += bool(self._links)
-        self.start = also(known, copies, self._links)
+        self._start = also(known, copies, self._links)
 
         self._claims = [claim for claim in self._guesses() if claim not in plan.refuted]
         elements = [fact for part, fact in self._claims if part != "F"]
@@ -104,7 +112,14 @@ class Guess:
         given = {*self.post, *(fact for fact in self.pre if fact.free.isdisjoint(plan.changed))}
         self.hopes = tuple(f for f in also(*map(self._duties, self._claims)) if f not in given)
 
-    def confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
+    def proof(self, loop: For, body: Proof) -> Proof:
+        """The Hoare derivation of the completed `loop`, from that of its body. Raises `DeadEnd`."""
+        pre, fixed = self._goal.pre, self._goal.fixed
+        whole = proofs.loop(loop, self._confirmed(loop, body.conclusion.post), body, fixed)
+        entered = proofs.consequence(proofs.skip(pre, fixed), post=self._start)
+        return proofs.sequence(entered, proofs.consequence(whole, pre=self._start))
+
+    def _confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
         """The invariant of the completed `loop`, whose body ends in `reached`.
 
         Raises `DeadEnd`, with a corrected plan, if the body was completed under a wrong guess.
@@ -145,7 +160,7 @@ class Guess:
     def _guesses(self) -> list[Claim]:
         plan, loop = self._plan, self._loop
         claims: list[Claim] = []
-        for fact in self.start:
+        for fact in self._start:
             if fact.free.isdisjoint(plan.changed):
                 claims.append(("F", fact))
             elif self._aligned(fact) and fact.free & plan.changed - self._common:
@@ -156,7 +171,7 @@ class Guess:
                 claims.append(("F", fact))
         for fact in accumulators(loop, free(self._wished), self._stamp) + fed(loop, self._wished):
             first = at_start(fact, loop)
-            if loop.index not in first.indices and self._solver.holds(self.start, first):
+            if loop.index not in first.indices and self._solver.holds(self._start, first):
                 claims.append(("F", fact))
         effects = list(self._summary(loop))
         if plan.remember:

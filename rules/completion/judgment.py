@@ -18,6 +18,7 @@ from calculus.program import (
     Statement,
     expressions,
     modified,
+    reads,
     statements,
 )
 from calculus.source import Span
@@ -141,7 +142,7 @@ class Completion:
         """This goal, mindful that the programmer's code `later` runs after its block."""
         if self.setting.frame != "procedure":
             return self
-        return evolve(self, spared=self.spared.union(*(statement.reads for statement in later)))
+        return evolve(self, spared=self.spared | reads(later))
 
     def settled(self, md: frozenset[Symbol], known: Assertion, solver: Solver) -> frozenset[Symbol]:
         """`md` without the symbols whose invariants are restored where `known` holds."""

@@ -8,14 +8,13 @@ from attrs import evolve
 
 from calculus.assertions import Assertion, conjuncts, free, merge
 from calculus.dependency import groups, related
-from calculus.program import For
+from calculus.program import For, reads
 from calculus.terms import Foreach, Iterator
-from rules import proofs
 from rules.completion.alignment import bindings_for, collections, named, pruned, targets
 from rules.completion.guess import Guess, Plan, is_equation
 from rules.completion.history import forget
 from rules.completion.judgment import Completion
-from rules.completion.placement import broken, can_wait, reads
+from rules.completion.placement import broken, can_wait
 from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
 from rules.completion.statements import describe
 from rules.frame import carried_reads, carried_writes
@@ -164,11 +163,7 @@ class ForSpecialize(CompletionRule):
         completed = pruned(evolve(loop, body=body.block))
         if loop.inserted and not completed.body:
             raise DeadEnd("the new loop would be empty")
-        invariant = guess.confirmed(completed, body.reached)
-        whole = proofs.loop(completed, invariant, body.proof, goal.fixed)
-        entered = proofs.consequence(proofs.skip(goal.pre, goal.fixed), post=guess.start)
-        whole = proofs.sequence(entered, proofs.consequence(whole, pre=guess.start))
-        whole = forget(whole, goal, solver)
+        whole = forget(guess.proof(completed, body.proof), goal, solver)
         reached = whole.conclusion.post
         if not loop.inserted:
             md = goal.settled(md | loop.writes & data, reached, solver)

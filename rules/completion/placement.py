@@ -5,11 +5,13 @@ from __future__ import annotations
 from calculus.assertions import Assertion, free
 from calculus.dependency import groups, related
 from calculus.entailment import Solver
-from calculus.program import Block, For, If, modified, statements
+from calculus.program import Block, For, If, modified, reads, statements
 from calculus.terms import Binary, Expr, Symbol, Val, Var
 from rules.completion.judgment import Completion
 
 FEW = 8
+"""Up to so many facts are each put to the solver with all that is known."""
+
 LOOKAHEAD = 16
 """A patch waits for later statements only among the last so many of a block."""
 
@@ -23,10 +25,6 @@ def broken(facts: Assertion, known: Assertion, solver: Solver) -> Assertion:
     # To ask of each in full would take quadratic time, so ask of those that fail nearby together.
     failing = [fact for fact in doubtful if not solver.holds(solver.nearby(known, fact), fact)]
     return () if solver.holds(known, *failing) else tuple(failing)
-
-
-def reads(block: Block) -> frozenset[Symbol]:
-    return frozenset().union(*(statement.reads for statement in block))
 
 
 def can_wait(group: Assertion, failing: Assertion, md: frozenset[Symbol], later: Block) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from attrs import frozen
 
 from calculus.entailment import Solver, Undecided
-from calculus.interpreter import Cell, State, broken, launch
+from calculus.interpreter import Cell, State, broken, is_valid, launch
 from calculus.program import Assign, Invariant, Procedure, Program, Put
 from calculus.terms import Scalar, Unary
 from search.witnesses.unrolling import Start, Unrolling, bounds
@@ -32,9 +32,9 @@ def replay(
     program: Program, procedure: Procedure, start: Start
 ) -> tuple[Witness, dict[Cell, Assign | Put]] | None:
     """The run from `start`, with the last write to each cell, if it is legal and ends invalid."""
-    machine = launch(procedure, start.state, start.arguments)
-    if broken(program, start.state) or not all(map(machine.value, procedure.requires)):
+    if not is_valid(program, procedure, *start):
         return None
+    machine = launch(procedure, *start)
     machine.execute(procedure.body)
     final = {name: machine.state[name] for name in start.state}
     if not (invariants := broken(program, final)):

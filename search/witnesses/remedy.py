@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from calculus.assertions import Assertion, also, conjuncts, free
+from calculus.assertions import Assertion, also, conjuncts, free, innermost
 from calculus.entailment import Solver
 from calculus.linear import mentions
 from calculus.program import Procedure, Program, writes_in
 from calculus.substitution import ghost, rename, substitute
-from calculus.terms import FALSE, TRUE, Expr, Foreach, Place, Val, Var, subterms, symbol_of
+from calculus.terms import FALSE, TRUE, Expr, Place, Val, Var, subterms, symbol_of
 from search.synthesizers.elimination import eliminate
 from search.synthesizers.simplify import all_of, in_context, normal, tidy
 from search.witnesses.counterexample import Witness
@@ -31,7 +31,7 @@ def precondition(
                 store[write.place] = value
     formulas = conjuncts(invariant.formula for invariant in witness.invariants)
     final = {symbol: ghost(symbol, 1) for symbol in free(formulas)}
-    facts: Assertion = tuple(rename(_element_of(fact), final) for fact in formulas)
+    facts: Assertion = tuple(rename(innermost(fact), final) for fact in formulas)
     places: list[Place] = [t for fact in facts for t in subterms(fact) if isinstance(t, Var | Val)]
     values: dict[Expr, Expr] = {
         place: written[symbol]
@@ -47,7 +47,3 @@ def precondition(
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
     sayable = not found.indices and found.free <= {*program.data, *procedure.parameters}
     return found if sayable and found not in (TRUE, FALSE) else None
-
-
-def _element_of(fact: Expr) -> Expr:
-    return _element_of(fact.body) if isinstance(fact, Foreach) else fact

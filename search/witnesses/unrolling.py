@@ -21,7 +21,7 @@ from calculus.program import (
     Put,
     expressions,
     statements,
-    writes_in,
+    unset_locals,
 )
 from calculus.terms import (
     FALSE,
@@ -45,6 +45,8 @@ from calculus.terms import (
     Val,
     Var,
     conjunction,
+    dims_of,
+    element_of,
     root_of,
     subterms,
 )
@@ -106,9 +108,9 @@ class Unrolling:
         dims = [dim for each in program.data if isinstance(each, Collection) for dim in each.dims]
         self.sizes = {dim: self._variable(Type.INT) for dim in dict.fromkeys(dims)}
         self.initial: dict[Cell, Var] = {
-            (symbol.name, path): self._variable(_element(symbol))
+            (symbol.name, path): self._variable(element_of(symbol))
             for symbol in program.data
-            for path in product(range(bound), repeat=len(_dims(symbol)))
+            for path in product(range(bound), repeat=len(dims_of(symbol)))
         }
         self.arguments: dict[str, Var] = {}
         self.cells: dict[Cell, Expr] = dict(self.initial)
@@ -149,10 +151,7 @@ class Unrolling:
         ]
 
     def run(self, procedure: Procedure) -> None:
-        arbitrary = [
-            w.target for w in writes_in(procedure.body) if isinstance(w, Assign) and w.value is None
-        ]
-        for variable in (*procedure.parameters, *arbitrary):
+        for variable in (*procedure.parameters, *unset_locals(procedure.body)):
             self.arguments.setdefault(variable.name, self._variable(variable.type))
         self.cells |= {(each.name, ()): self.arguments[each.name] for each in procedure.parameters}
         self.assumptions += (self.value(fact, {}) for fact in procedure.requires)
@@ -269,9 +268,9 @@ class Unrolling:
         """The concrete state and arguments that `model` gives to the inputs."""
 
         def build(symbol: Symbol, path: tuple[int, ...]) -> Any:
-            if len(path) == len(_dims(symbol)):
+            if len(path) == len(dims_of(symbol)):
                 return model[self.initial[symbol.name, path]]
-            size = int(model[self.sizes[_dims(symbol)[len(path)]]])
+            size = int(model[self.sizes[dims_of(symbol)[len(path)]]])
             return [build(symbol, (*path, position)) for position in range(size)]
 
         state = {symbol.name: build(symbol, ()) for symbol in self.program.data}
@@ -280,11 +279,3 @@ class Unrolling:
 
 def pinned_to(model: Mapping[Expr, Scalar]) -> Assertion:
     return tuple(Binary("=", variable, Lit(value)) for variable, value in model.items())
-
-
-def _dims(symbol: Symbol) -> tuple[str, ...]:
-    return symbol.dims if isinstance(symbol, Collection) else ()
-
-
-def _element(symbol: Symbol) -> Type:
-    return symbol.element if isinstance(symbol, Collection) else symbol.type

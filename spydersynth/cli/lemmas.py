@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 import click
 
+from calculus.interpreter import is_valid
 from calculus.program import Program
 from calculus.source import InputError
 from calculus.states import read_arguments, read_state
@@ -24,7 +25,6 @@ from spydersynth.cli import options, workers
 from spydersynth.lab.campaign import TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import save
-from spydersynth.lab.states import is_valid
 from spydersynth.lab.summary import as_text, summarise
 
 PROGRAMS = 300
@@ -134,7 +134,7 @@ def _starts(given: Sequence[Program], state: str | None, pairs: Sequence[str]) -
         raise click.UsageError("--arg needs --state, which needs one FILE with one procedure.")
     program, procedure = given[0], given[0].procedures[0]
     start = Start(read_state(read(state), program), read_arguments(pairs, procedure))
-    if not is_valid(program, procedure, start):
+    if not is_valid(program, procedure, *start):
         raise InputError(f"{state}: error: this does not meet the `requires` of `{procedure.name}`")
     return [start]
 

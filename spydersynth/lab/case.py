@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from calculus.assertions import conjuncts
 from calculus.entailment import Undecided
 from calculus.interpreter import Machine, State, launch
 from calculus.program import Block, For, Procedure, Program, Statement, statements
@@ -73,7 +72,7 @@ class Case:
 
     def searcher(self) -> Searcher:
         """Searches that owe nothing to those made before."""
-        facts = conjuncts(invariant.formula for invariant in self.program.invariants)
+        facts = self.program.facts
         size = len(facts) + sum(1 for _ in statements(self.procedure.body))
         return Searcher(self.calculus, EFFORT * (size + 2))
 

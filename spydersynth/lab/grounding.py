@@ -1,7 +1,8 @@
 """Formulas and blocks at concrete sizes, spelt out over one unknown for each cell.
 
 With no index and no quantifier left, values for the unknowns are easy to find. They are only
-proposals, which the interpreter confirms.
+proposals, which the interpreter confirms. The search's own unrolling would not do here: it has
+symbolic sizes and no ghosts, and the lemmas must not share its faults.
 """
 
 from __future__ import annotations
@@ -18,7 +19,6 @@ from calculus.terms import (
     FALSE,
     TRUE,
     Binary,
-    Collection,
     Expr,
     Foreach,
     Idx,
@@ -35,6 +35,8 @@ from calculus.terms import (
     Val,
     Var,
     conjunction,
+    dims_of,
+    element_of,
     root_of,
 )
 
@@ -53,8 +55,7 @@ def cell_name(name: str, path: tuple[int, ...]) -> str:
 
 def unknown(symbol: Symbol, path: tuple[int, ...] = ()) -> Var:
     """The unknown for one cell."""
-    sort = symbol.element if isinstance(symbol, Collection) else symbol.type
-    return Var(cell_name(key(symbol), path), sort)
+    return Var(cell_name(key(symbol), path), element_of(symbol))
 
 
 def unknowns(symbols: Iterable[Symbol], sizes: Sizes) -> list[Var]:
@@ -98,10 +99,6 @@ def magnitude(state: State) -> tuple[int, Scalar]:
 def walked(bindings: tuple[Iterator, ...], sizes: Sizes) -> range:
     """The positions of a loop or a `foreach`. An unsound rule may zip collections of two sizes."""
     return range(min(sizes[iterator.over.dims[0]] for iterator in bindings))
-
-
-def dims_of(symbol: Symbol) -> tuple[str, ...]:
-    return symbol.dims if isinstance(symbol, Collection) else ()
 
 
 class Grounding:

@@ -12,7 +12,7 @@ from typing import Any
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, conjuncts, newest, specialize
+from calculus.assertions import Assertion, also, newest, specialize
 from calculus.program import Block, For, write
 from calculus.terms import Binary, Expr, Foreach, Lit, Size, Val, Var
 from rules.checker import HOARE_RULES, erase
@@ -35,7 +35,7 @@ def hoare_instance(
         return None
     step = random.choice(likely)
     goal, witness = step.conclusion, step.witness if rule.name in HOARE_RULES else None
-    invariants = conjuncts(invariant.formula for invariant in case.program.invariants)
+    invariants = case.program.facts
     perturber = Perturber(random, also(invariants, goal.pre, goal.post))
     if isinstance(witness, LoopInvariant) and random.random() < 0.6:
         goal, witness = _plain_loop(goal, invariants, random)

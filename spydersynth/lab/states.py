@@ -9,11 +9,11 @@ from itertools import islice
 from random import Random
 
 from calculus.entailment import Undecided
-from calculus.interpreter import broken, launch
-from calculus.program import Assign, Block, Procedure, Program, writes_in
-from calculus.terms import FALSE, Symbol, Var
+from calculus.interpreter import is_valid
+from calculus.program import Procedure, Program, unset_locals
+from calculus.terms import FALSE, Symbol, dims_of
 from search.witnesses.unrolling import Start
-from spydersynth.lab.grounding import Grounding, Sizes, dims_of, state_of, unknowns
+from spydersynth.lab.grounding import Grounding, Sizes, state_of, unknowns
 from spydersynth.lab.proposals import Proposer
 
 LARGEST = 16
@@ -28,11 +28,8 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
     """
     proposer = Proposer(random)
     facts = [*(invariant.formula for invariant in program.invariants), *procedure.requires]
-    inputs = list(
-        {
-            each.name: each for each in (*procedure.parameters, *unset_locals(procedure.body))
-        }.values()
-    )
+    named = {each.name: each for each in (*procedure.parameters, *unset_locals(procedure.body))}
+    inputs = list(named.values())
     symbols = [*program.data, *inputs]
     found: list[Start] = []
     allowed: list[Sizes] = []
@@ -51,22 +48,11 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
             failures += FALSE not in ground or failures <= 4  # a wrong size costs next to nothing
             continue
         start = Start(state_of(program.data, sizes, values), state_of(inputs, sizes, values))
-        if not is_valid(program, procedure, start):
+        if not is_valid(program, procedure, *start):
             raise AssertionError(f"the interpreter does not confirm the state {start}")
         found.append(start)
         allowed.append(sizes)
     return found
-
-
-def is_valid(program: Program, procedure: Procedure, start: Start) -> bool:
-    """Whether `procedure` may be called so."""
-    machine = launch(procedure, *start)
-    return not broken(program, start.state) and all(map(machine.value, procedure.requires))
-
-
-def unset_locals(block: Block) -> list[Var]:
-    """The locals that are declared without a value."""
-    return [w.target for w in writes_in(block) if isinstance(w, Assign) and w.value is None]
 
 
 def dimensions(symbols: Iterable[Symbol]) -> list[str]:

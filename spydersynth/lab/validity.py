@@ -16,7 +16,17 @@ from attrs import define, evolve, field
 
 from calculus.entailment import Undecided
 from calculus.interpreter import ZERO, Machine, State, key
-from calculus.program import Assign, Block, For, Program, Put, blocks, expressions, writes_in
+from calculus.program import (
+    Assign,
+    Block,
+    For,
+    Program,
+    Put,
+    blocks,
+    expressions,
+    unset_locals,
+    writes_in,
+)
 from calculus.substitution import ghost, rename
 from calculus.terms import (
     Collection,
@@ -48,7 +58,7 @@ from spydersynth.lab.grounding import (
     walked,
 )
 from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.states import dimensions, unset_locals
+from spydersynth.lab.states import dimensions
 
 _APART = 1 << 20  # added to a stamp, it gives one that no derivation has
 

@@ -7,7 +7,7 @@ from random import Random
 
 from attrs import evolve
 
-from calculus.assertions import conjuncts, specialize, weaken_prev
+from calculus.assertions import specialize, weaken_prev
 from calculus.interpreter import Machine, key
 from calculus.program import Assign, For, Put, expressions
 from calculus.substitution import before_write, ghost, rename, substitute
@@ -28,7 +28,7 @@ def some_points(case: Case, random: Random, wanted: Callable[[Point], object]) -
 
 def _specialized(case: Case, loops: Sequence[For]) -> list[Expr]:
     """The invariants, and what they say of the current elements of `loops`."""
-    found = list(conjuncts(invariant.formula for invariant in case.program.invariants))
+    found = list(case.program.facts)
     for loop in loops:
         fitting = [f for f in found if isinstance(f, Foreach) and f.index.dim == loop.index.dim]
         found += [specialize(formula, loop.bindings) for formula in fitting]

@@ -1,0 +1,60 @@
+"""Marking a patch as inserted, with the invariants that each of its statements restores."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from attrs import evolve
+
+from calculus.assertions import Assertion, conjuncts, innermost
+from calculus.program import Block, If, Statement
+from calculus.terms import Expr, Symbol
+from rules.completion.judgment import Setting
+
+
+def causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
+    """For each statement, the facts that were broken before it, and that no later one mends."""
+    writers: dict[Symbol, list[int]] = defaultdict(list)
+    for number, statement in enumerate(patch):
+        for symbol in statement.writes:
+            writers[symbol].append(number)
+
+    def turns(symbols: frozenset[Symbol]) -> list[int]:
+        return [number for symbol in symbols for number in writers.get(symbol, ())]
+
+    found = []
+    for number, statement in enumerate(patch):
+        touched = [fact for fact in facts if fact.free & statement.writes]
+        broken = [f for f in touched if f in failing or min(turns(f.free)) < number]
+        mended = [f for f in broken if max(turns(f.free - statement.writes), default=0) <= number]
+        found.append(mended or broken or touched)
+    return found
+
+
+def attributed(patch: list[tuple[Statement, list[Expr]]], setting: Setting) -> Block:
+    """The statements of `patch`, each with the invariants that its causes come from."""
+    origins = {
+        _origin(fact): number
+        for number, invariant in enumerate(setting.program.invariants)
+        if not invariant.formula.free.isdisjoint(setting.data)
+        for fact in conjuncts([invariant.formula])
+    }
+    marked = []
+    for statement, facts in patch:
+        numbers = {origins[key] for key in map(_origin, facts) if key in origins}
+        marked.append(evolve(inserted(statement), restores=tuple(sorted(numbers))))
+    return tuple(marked)
+
+
+def _origin(fact: Expr) -> Hashable:
+    """What a part of an invariant keeps when it is specialised to a loop."""
+    return innermost(fact).pos, innermost(fact).free
+
+
+def inserted(statement: Statement) -> Statement:
+    """A statement without loops, marked as a patch throughout."""
+    if isinstance(statement, If):
+        then, otherwise = (tuple(map(inserted, b)) for b in (statement.then, statement.otherwise))
+        statement = evolve(statement, then=then, otherwise=otherwise)
+    return evolve(statement, inserted=True, pos=None)
