@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from attrs import frozen
 
 from papers.benchmark.families import SMALLEST, Family
 from papers.benchmark.processes import Command, Run, Stopwatch, spydersynth
-from papers.benchmark.report import Report, Target, seconds
+from papers.benchmark.report import Report, Target, measured, seconds
 from papers.markdown import table
 
 FACTOR = 10
@@ -36,6 +36,7 @@ class Growth:
 
     @property
     def net_time(self) -> float:
+        """A quotient of two small differences, and so too noisy to have a target."""
         return self._net(self.large) / self._net(self.small)
 
     def _net(self, run: Run) -> float:
@@ -67,25 +68,25 @@ def measure(family: Family, stopwatch: Stopwatch, folder: Path) -> Growth:
         path.write_text(kind.program(size))
         return spydersynth("synth", path)
 
-    commands = (synth(SMALLEST, 1), synth(family, family.size), synth(family, FACTOR * family.size))
-    return Growth(family, *stopwatch.interleaved(*commands))
+    small, large = synth(family, family.size), synth(family, FACTOR * family.size)
+    return Growth(family, *stopwatch.interleaved(synth(SMALLEST, SMALLEST.size), small, large))
 
 
 def report(found: Sequence[Growth], stopwatch: Stopwatch) -> Report:
-    def worst(name: str, ratios: list[float]) -> Target:
-        figure = max(ratios) if all(each.ok for each in found) else None
-        return Target(f"Worst growth in {name}", figure, ALLOWED)
+    def worst(ratios: Iterable[float]) -> float | None:
+        return max(ratios) if all(each.ok for each in found) else None
 
+    net_time = worst(each.net_time for each in found)
     header = ("Family", "Size", "Start-up (s)", "Time (s)", "×", "× net", "Memory (MB)", "×")
     return Report(
         "Growth",
         (
             f"{stopwatch} Each has {stopwatch.limit:g} s.",
             table(header, (each.row() for each in found)),
+            f"Worst growth in time net of start-up: {measured(net_time)}.",
         ),
         (
-            worst("time", [each.time for each in found]),
-            worst("time net of start-up", [each.net_time for each in found]),
-            worst("memory", [each.memory for each in found]),
+            Target("Worst growth in time", worst(each.time for each in found), ALLOWED),
+            Target("Worst growth in memory", worst(each.memory for each in found), ALLOWED),
         ),
     )

@@ -20,9 +20,8 @@ class Target:
         return self.figure is not None and self.figure <= self.limit
 
     def __str__(self) -> str:
-        figure = "not measured, as a run failed" if self.figure is None else f"{self.figure:.2f}"
         verdict = "met" if self.met else "**not met**"
-        return f"- {self.name}: {figure}. Target: at most {self.limit:g}; {verdict}."
+        return f"- {self.name}: {measured(self.figure)}. Target: at most {self.limit:g}; {verdict}."
 
 
 @frozen
@@ -34,6 +33,11 @@ class Report:
     def __str__(self) -> str:
         targets = "\n".join(map(str, self.targets))
         return "\n\n".join(filter(None, (f"### {self.title}", *self.paragraphs, targets))) + "\n"
+
+
+def measured(figure: float | None) -> str:
+    """A figure that sums up several runs, or why there is none."""
+    return "not measured, as a run failed" if figure is None else f"{figure:.2f}"
 
 
 def seconds(run: Run) -> str:

@@ -57,16 +57,25 @@ def test_commands_take_turns_and_a_failure_is_not_repeated(tmp_path):
 @pytest.mark.parametrize(
     ("large", "met"),
     [
-        (took(11), [True, True, True]),
-        (took(20), [True, False, True]),
-        (took(40, megabytes=800), [False, False, False]),
-        (took(3, code=3), [False, False, False]),
-        (took(3, code=None), [False, False, False]),
+        (took(11), [True, True]),
+        (took(40), [False, True]),
+        (took(11, megabytes=800), [True, False]),
+        (took(40, megabytes=800), [False, False]),
+        (took(3, code=3), [False, False]),
+        (took(3, code=None), [False, False]),
     ],
 )
 def test_growth_targets(large, met):
     found = [growth.Growth(SMALLEST, took(1), took(2), large)]
     assert [target.met for target in growth.report(found, Stopwatch()).targets] == met
+
+
+def test_growth_net_of_start_up_is_shown_and_not_judged():
+    found = [growth.Growth(SMALLEST, took(1), took(2), took(large)) for large in (11, 20)]
+    report = growth.report(found, Stopwatch())
+    assert "Worst growth in time net of start-up: 19.00." in str(report).splitlines()
+    assert " 19.0 |" in str(report)
+    assert [target.met for target in report.targets] == [True, True]
 
 
 def test_boogie_targets():
