@@ -7,6 +7,12 @@ import pytest
 
 
 @pytest.fixture(scope="session")
+def root():
+    """The folder of the checkout."""
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
 def prototype():
     """The folder of the prototype's test inputs, which are not part of this project."""
     folder = os.environ.get("SPYDER_PROTOTYPE")
@@ -17,7 +23,7 @@ def prototype():
 
 @pytest.fixture(scope="session")
 def cli():
-    """Runs the command in a process of its own. Its output is bytes."""
+    """Runs the command in a process of its own. Its output is bytes, unless `text=True`."""
 
     def run(*arguments, **options):
         command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]

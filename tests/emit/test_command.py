@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,31 +10,30 @@ ROOT = Path(__file__).parents[2]
 CASES, SAMPLES = ROOT / "tests/cases", ROOT / "tests/emit/samples"
 
 
-def command(*arguments, hash_seed="0"):
-    return subprocess.run(
-        [sys.executable, "-m", "spydersynth", "emit", *arguments],
-        cwd=ROOT,
-        env=os.environ | {"PYTHONHASHSEED": hash_seed},
-        capture_output=True,
-        encoding="utf-8",
-    )
+@pytest.fixture
+def command(cli):
+    def run(*arguments, hash_seed="0"):
+        environment = os.environ | {"PYTHONHASHSEED": hash_seed}
+        return cli("emit", *arguments, env=environment, encoding="utf-8")
+
+    return run
 
 
 @pytest.mark.parametrize("language", ["boogie", "imparray", "python"])
-def test_the_command_prints_what_the_function_returns(language, synthesized):
+def test_the_command_prints_what_the_function_returns(command, language, synthesized):
     path = SAMPLES / "nested.spy"
     done = command(path, "--to", language, hash_seed=str(len(language)))
     assert (done.returncode, done.stdout) == (0, emit(synthesized(path), language))
     assert "raise: patched" in done.stderr
 
 
-def test_without_a_patch_it_explains_and_prints_nothing():
+def test_without_a_patch_it_explains_and_prints_nothing(command):
     done = command(CASES / "odd_week.spy", "--to", "boogie")
     assert (done.returncode, done.stdout) == (1, "")
     assert "no patch exists" in done.stderr
 
 
-def test_no_patch_takes_even_that_source():
+def test_no_patch_takes_even_that_source(command):
     done = command(CASES / "odd_week.spy", "--to", "imparray", "--no-patch")
     assert (done.returncode, done.stderr) == (0, "")
     assert "weeks[i] := weeks[i] + 1;" in done.stdout
@@ -53,7 +50,7 @@ def test_a_procedure_that_was_not_asked_for_is_left_out():
     assert [line for line in text.splitlines() if "procedure" in line] == ["procedure climb()"]
 
 
-def test_an_unknown_language_is_refused():
+def test_an_unknown_language_is_refused(command):
     with pytest.raises(InputError, match="not `rust`"):
         emit(load(CASES / "chain.spy"), "rust")
     assert command(CASES / "chain.spy", "--to", "rust").returncode == 2

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 
@@ -9,9 +8,9 @@ from spydersynth.evidence.replay import check
 
 
 @pytest.fixture(scope="session")
-def saved():
+def saved(root):
     """The text of the proof of a shared case."""
-    cases = Path(__file__).parents[1] / "cases"
+    cases = root / "tests/cases"
     return lambda name, **choices: dumps(synthesize(cases / f"{name}.spy", **choices))
 
 

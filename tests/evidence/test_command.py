@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import pytest
 
@@ -11,11 +9,10 @@ TWO = "data l: int; data r: int;\nl + r = 10\nprocedure a(): l := 1;\nprocedure 
 
 
 @pytest.fixture
-def check(tmp_path):
+def check(cli, tmp_path):
     def run(text, *arguments):
         (tmp_path / "p.json").write_text(text)
-        command = [sys.executable, "-m", "spydersynth", "check", tmp_path / "p.json", *arguments]
-        return subprocess.run(command, capture_output=True, text=True)
+        return cli("check", tmp_path / "p.json", *arguments, text=True)
 
     return run
 

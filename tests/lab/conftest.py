@@ -1,20 +1,12 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
-
 
 @pytest.fixture
-def root():
-    return ROOT
-
-
-@pytest.fixture
-def launch(tmp_path):
+def launch(root, tmp_path):
     """Starts Python in a scratch folder, in a session of its own, and ends it after the test."""
     started = []
 
@@ -22,7 +14,7 @@ def launch(tmp_path):
         process = subprocess.Popen(
             [sys.executable, *map(str, arguments)],
             cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
+            env=os.environ | {"PYTHONPATH": str(root)},
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,

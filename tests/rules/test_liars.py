@@ -1,8 +1,5 @@
 """No synthesizer, strategy or rule can have a wrong program called proved."""
 
-import subprocess
-import sys
-
 import pytest
 from attrs import evolve
 
@@ -89,7 +86,7 @@ def test_a_rule_that_concludes_anything(forge, rule):
     assert rejection(calculus=SOUND.adding(Liar())).startswith(f"{rule}: ")
 
 
-def test_the_command_prints_and_saves_nothing_for_a_liar(tmp_path):
+def test_the_command_prints_and_saves_nothing_for_a_liar(cli, tmp_path):
     (tmp_path / "p.spy").write_text(SOURCE)
     (tmp_path / "liar.py").write_text(
         "from spydersynth.extend import Answer, Lit, write\n"
@@ -99,9 +96,7 @@ def test_the_command_prints_and_saves_nothing_for_a_liar(tmp_path):
         "        return (write(problem.writable[0], Lit(0)),)\n"
     )
     arguments = [tmp_path / "p.spy", "--synthesizer", f"{tmp_path}/liar.py:Liar", "-o", tmp_path]
-    done = subprocess.run(
-        [sys.executable, "-m", "spydersynth", "synth", *arguments], capture_output=True, text=True
-    )
+    done = cli("synth", *arguments, text=True)
     assert (done.returncode, done.stdout) == (1, "")
     assert "rejected by the checker" in done.stderr
     assert not [*tmp_path.glob("*.patched.spy"), *tmp_path.glob("*.proof.json")]

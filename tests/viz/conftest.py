@@ -3,21 +3,13 @@ import os
 import re
 import shutil
 import subprocess
-import sys
+from functools import partial
 from html import unescape
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import spydersynth
-
-ROOT = Path(__file__).parents[2]
-
-
-@pytest.fixture(scope="session")
-def root():
-    return ROOT
 
 
 @pytest.fixture(scope="session")
@@ -29,18 +21,18 @@ def outcome_of():
 
 
 @pytest.fixture(scope="session")
-def weeks():
-    return spydersynth.synthesize(ROOT / "examples/weeks.spy").outcomes[0]
+def weeks(root):
+    return spydersynth.synthesize(root / "examples/weeks.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
-def budget():
-    return spydersynth.synthesize(ROOT / "examples/budget.spy").outcomes[0]
+def budget(root):
+    return spydersynth.synthesize(root / "examples/budget.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
-def impossible():
-    return spydersynth.synthesize(ROOT / "tests/cases/odd_week.spy").outcomes[0]
+def impossible(root):
+    return spydersynth.synthesize(root / "tests/cases/odd_week.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
@@ -51,17 +43,10 @@ def table1(prototype):
 
 
 @pytest.fixture
-def cli(tmp_path):
+def cli(cli, root, tmp_path):
     """Runs the command in `tmp_path`, with nothing on PATH, so no `dot` either."""
-
-    def run(*arguments):
-        command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
-        environment = {**os.environ, "PATH": "", "PYTHONPATH": str(ROOT)}
-        return subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
-        )
-
-    return run
+    environment = os.environ | {"PATH": "", "PYTHONPATH": str(root)}
+    return partial(cli, cwd=tmp_path, env=environment, encoding="utf-8")
 
 
 @pytest.fixture

@@ -1,14 +1,6 @@
-import subprocess
-import sys
-from pathlib import Path
 from textwrap import dedent
 
 import pytest
-
-
-@pytest.fixture(scope="session")
-def root():
-    return Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -27,12 +19,3 @@ def plugin(tmp_path):
         return f"{path}:Mine"
 
     return written
-
-
-@pytest.fixture
-def cli(root):
-    def run(*arguments, **options):
-        command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
-        return subprocess.run(command, cwd=root, capture_output=True, text=True, **options)
-
-    return run

@@ -168,7 +168,8 @@ def test_bad_input_is_refused_before_any_run(choices, complaint, margins):
 
 
 def test_the_command_prints_medians_and_saves_each_run(cli, margins, tmp_path):
-    done = cli("compare", margins, "--strategies", "random", "--repeats", 2, "-o", tmp_path)
+    choices = ("--strategies", "random", "--repeats", 2)
+    done = cli("compare", margins, *choices, "-o", tmp_path, text=True)
     assert done.returncode == 0
     _, row = done.stdout.splitlines()
     assert row.split()[:3] == ["margins", "random", "patched"]
