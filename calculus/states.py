@@ -12,7 +12,7 @@ from numbers import Rational
 from typing import Any
 
 from calculus.interpreter import State, broken
-from calculus.program import Assign, Procedure, Program, statements
+from calculus.program import Procedure, Program, unset_locals
 from calculus.source import InputError, Source
 from calculus.syntax.lexer import normalized
 from calculus.syntax.limits import MAX_LITERAL_LENGTH, deep_recursion
@@ -81,8 +81,7 @@ def read_arguments(pairs: Iterable[str], procedure: Procedure) -> dict[str, Scal
 
 def check_arguments(arguments: Mapping[str, Any], procedure: Procedure) -> dict[str, Scalar]:
     """Exact values for all parameters, and for any of the locals declared without a value."""
-    unset = [s.target for s in statements(procedure.body) if isinstance(s, Assign) and not s.value]
-    inputs = [*procedure.parameters, *unset]
+    inputs = [*procedure.parameters, *unset_locals(procedure.body)]
     values = _by_name(
         arguments,
         known={variable.name for variable in inputs},

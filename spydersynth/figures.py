@@ -36,7 +36,7 @@ SUFFIXES = {
     "tex": ".tex",
     "html": ".html",
 }
-"""The formats, and how the names of their files end."""
+"""The formats, and how the names of their files end. The first suffix that fits a name decides."""
 
 
 @runtime_checkable

@@ -51,7 +51,7 @@ class Canvas:
 
 def lay_out(sheet: Sheet, medium: Medium) -> Canvas:
     """The trees, then the sections of the legend, side by side where there is room."""
-    rows: list[tuple[list[Canvas], bool]] = []
+    rows: list[tuple[list[Canvas], bool]] = []  # each with whether it is centred
     for section in sheet.sections:
         if section.trees and section.heading:
             rows.append(([_table(Section(section.heading), medium)], False))

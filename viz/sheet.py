@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import Factory, define, frozen
@@ -69,8 +68,3 @@ class Sheet:
     footnote: tuple[Line, ...] = ()
     listing: tuple[Line, ...] = ()
     source: str = ""
-
-
-def fold_label(rules: Iterable[str]) -> str:
-    """`Assign ×3, Put`"""
-    return ", ".join(rule if n == 1 else f"{rule} ×{n}" for rule, n in Counter(rules).items())

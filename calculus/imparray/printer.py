@@ -15,6 +15,7 @@ from calculus.imparray.quantifiers import prenex
 from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.notation import literal
+from calculus.syntax.printer import patch_comment
 from calculus.terms import COMPARISONS, Scalar
 
 _LEVELS = {
@@ -129,8 +130,7 @@ class Printer:
         return [line for statement in block for line in self._statement(statement, indent)]
 
     def _statement(self, statement: Statement, indent: str, lead: str = "") -> list[str]:
-        restored = dict.fromkeys(self.invariants[n] for n in statement.restores if self.invariants)
-        note = f"  // restores {'; '.join(restored)}" * bool(restored)
+        note = patch_comment(statement.restores, self.invariants)
         inside = indent + "  "
         match statement:
             case Assign(target, None):

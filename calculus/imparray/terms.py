@@ -111,6 +111,11 @@ def between(low: Term, term: Term, high: Term) -> Assertion:
     return apply("<=", low, term), apply("<", term, high)
 
 
+def within(low: Term, term: Term, high: Term) -> Term:
+    """`low ≤ term ≤ high`, which holds of a loop's counter up to and at the exit."""
+    return apply("&&", apply("<=", low, term), apply("<=", term, high))
+
+
 def free(terms: Iterable[Term]) -> frozenset[Var]:
     return frozenset().union(*[term.free for term in terms])
 

@@ -30,9 +30,7 @@ from calculus.terms import Type
 
 
 def translate_symbol(symbol: spyder.Symbol) -> Var:
-    if isinstance(symbol, spyder.Var):
-        return Var(symbol.name, symbol.sort, (), symbol.stamp)
-    return Var(symbol.name, symbol.element, symbol.dims, symbol.stamp)
+    return Var(symbol.name, spyder.element_of(symbol), spyder.dims_of(symbol), symbol.stamp)
 
 
 def translate_index(index: spyder.Index) -> Var:

@@ -59,18 +59,18 @@ class Editor:
         if not self.starts_line(offset):
             self._splits[offset] = indent
 
-    def add_lines(self, after: int, lines: list[str], *, resume: str, deeper_than: str) -> None:
+    def add_lines(self, after: int, lines: list[str], *, resume: str) -> None:
         """Put whole lines between the lexeme that ends at `after` and the next one.
 
         If the two share a line, the second moves to a new one, indented by `resume`. Otherwise the
-        lines go below any comments that follow and are indented `deeper_than` that.
+        lines go below any comments that follow and are indented deeper than `resume`.
         """
         following = self.lexeme_from(after)
         if following and not self.starts_line(following.start):
             offset = self.blanks_before(following.start)
             self.split(following.start, resume)
         else:
-            offset = self._end_of(self._last_comment(after, deeper_than))
+            offset = self._end_of(self._last_comment(after, resume))
         latest = self._edits[-1][1] if self._edits else 0  # odd indentation must not reorder edits
         self.insert(max(offset, latest), "", *lines)
 

@@ -20,9 +20,9 @@ from calculus.program import (
 from calculus.syntax.formulas import Formulas
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.notation import NOTATIONS, Notation
-from calculus.syntax.vocabulary import KEYWORDS
+from calculus.syntax.vocabulary import KEYWORDS, Dialect
 from calculus.syntax.wording import type_name
-from calculus.terms import Expr, Idx, Iterator, Lit, Symbol, Var, subterms
+from calculus.terms import Expr, Idx, Iterator, Lit, Symbol, dims_of, element_of, subterms
 
 
 @deep_recursion()
@@ -38,8 +38,7 @@ def show(term: Expr | Statement | Block, dialect: str | Notation = "paper") -> s
 @deep_recursion()
 def show_program(program: Program) -> str:
     """A whole program in the paper's dialect, without its comments and layout."""
-    names = {each.name for each in (*program.constants, *program.data) if each.name}
-    formulas = Formulas(NOTATIONS["paper"], KEYWORDS["paper"] | names)
+    formulas = formulas_for(program, "paper")
     sections = [
         [f"const {each.name} = {formulas.show(Lit(each.value))};" for each in program.constants],
         [f"data {_typed(symbol)};" for symbol in program.data],
@@ -47,6 +46,20 @@ def show_program(program: Program) -> str:
         *(Printer(formulas).procedure(procedure) for procedure in program.procedures),
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in sections if lines)
+
+
+def formulas_for(program: Program, dialect: Dialect) -> Formulas:
+    """A printer that names no iterator like a keyword, or like a constant or data of `program`."""
+    names = {each.name for each in (*program.constants, *program.data) if each.name}
+    return Formulas(NOTATIONS[dialect], KEYWORDS[dialect] | names)
+
+
+def patch_comment(restores: Sequence[int], invariants: Sequence[str], opener: str = "//") -> str:
+    """The end of a patch's line: the `invariants` that it `restores`, if their names are given."""
+    if not (restores and invariants):
+        return ""
+    names = dict.fromkeys(invariants[number] for number in restores)
+    return f"  {opener} restores {'; '.join(names)}"
 
 
 class Printer(NamedTuple):
@@ -146,16 +159,11 @@ class Printer(NamedTuple):
         return [head, *inner._body(loop.body, indent), *self.otherwise((), indent)]
 
     def _comment(self, statement: Statement) -> str:
-        if not (self.invariants and statement.restores):
-            return ""
-        names = dict.fromkeys(self.invariants[number] for number in statement.restores)
-        return f"  // restores {'; '.join(names)}"
+        return patch_comment(statement.restores, self.invariants)
 
 
 def _typed(symbol: Symbol) -> str:
-    if isinstance(symbol, Var):
-        return f"{symbol.name}: {symbol.type}"
-    return f"{symbol.name}: {type_name(symbol.element, len(symbol.dims))}"
+    return f"{symbol.name}: {type_name(element_of(symbol), len(dims_of(symbol)))}"
 
 
 def _uses_index(loop: For) -> bool:

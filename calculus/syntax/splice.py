@@ -13,13 +13,10 @@ from calculus.program import Block, For, If, Program, Statement, statements
 from calculus.source import Source
 from calculus.syntax.editor import Editor
 from calculus.syntax.files import encode
-from calculus.syntax.formulas import Formulas
 from calculus.syntax.limits import deep_recursion
-from calculus.syntax.notation import NOTATIONS
 from calculus.syntax.parser import parse_tree
-from calculus.syntax.printer import Printer
+from calculus.syntax.printer import Printer, formulas_for
 from calculus.syntax.trees import Tree, header, parts, parts_named, span
-from calculus.syntax.vocabulary import KEYWORDS
 
 _DEFAULT_STEP = "  "
 
@@ -29,16 +26,15 @@ def splice(program: Program, patched: Mapping[str, Block]) -> str:
     source, dialect = program.source, program.dialect
     tree, editor = parse_tree(source, dialect), Editor(source)
     owners = [tree, *parts_named(tree, "component")]
-    names = {each.name for each in (*program.constants, *program.data) if each.name}
-    formulas = Formulas(NOTATIONS[dialect], KEYWORDS[dialect] | names)
     invariants = [invariant.name for invariant in program.invariants]
-    printer = Printer(formulas, _DEFAULT_STEP, invariants, editor.words)
+    printer = Printer(formulas_for(program, dialect), _DEFAULT_STEP, invariants, editor.words)
     with deep_recursion():
         for procedure in (each for owner in owners for each in parts_named(owner, "procedure")):
             name, _, body = parts(procedure)
             indent = editor.indentation(span(procedure).start)
-            step = _step(editor, body, indent) or printer.step
-            printer = printer._replace(step=step)
+            # A body that shows no step of its own keeps that of the procedure before.
+            if step := (_indentation(editor, body) or "")[len(indent) :]:
+                printer = printer._replace(step=step)
             if name in patched:
                 _Splicer(editor, printer).block(body, patched[name], indent)
     return editor.result()
@@ -57,10 +53,10 @@ def diff(source: Source, text: str) -> bytes:
     )
 
 
-def _step(editor: Editor, block: Tree, outer: str) -> str | None:
-    """By how much the programmer has indented `block`, if it is on lines of its own."""
+def _indentation(editor: Editor, block: Tree) -> str | None:
+    """How the programmer has indented `block`, if it is on lines of its own."""
     if parts(block) and editor.starts_line(start := span(parts(block)[0]).start):
-        return editor.indentation(start)[len(outer) :]
+        return editor.indentation(start)
     return None
 
 
@@ -76,11 +72,9 @@ class _Splicer:
 
     def block(self, tree: Tree, block: Block, outer: str) -> None:
         editor, children, place = self._editor, parts(tree), span(tree)
-        laid_out = bool(children) and editor.starts_line(span(children[0]).start)
-        indent = outer + self._printer.step
-        if laid_out:
-            indent = editor.indentation(span(children[0]).start)
-        elif any(statement.inserted for statement in statements(block)):
+        own = _indentation(editor, tree)
+        indent = outer + self._printer.step if own is None else own
+        if own is None and any(statement.inserted for statement in statements(block)):
             for child in children:
                 editor.split(span(child).start, indent)
             if self._printer.braces:
@@ -100,7 +94,7 @@ class _Splicer:
     def _add(self, after: int, patch: list[Statement], indent: str, *, resume: str) -> None:
         if patch:
             lines = self._printer.lines(tuple(patch), indent)
-            self._editor.add_lines(after, lines, resume=resume, deeper_than=resume)
+            self._editor.add_lines(after, lines, resume=resume)
 
     def _statement(self, tree: Tree, statement: Statement, indent: str) -> None:
         if isinstance(statement, If):
@@ -127,7 +121,7 @@ class _Splicer:
         if self._printer.braces:
             self._editor.insert(after, first.removeprefix(outer + "}"), *rest)
         else:
-            self._editor.add_lines(after, lines, resume=outer, deeper_than=outer)
+            self._editor.add_lines(after, lines, resume=outer)
 
     def _unchain(self, tree: Tree, block: Block, outer: str) -> None:
         """Turn an `elif` into an `if` inside an `else`, to make room for patches beside it."""

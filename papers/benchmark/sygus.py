@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from calculus.dependency import related
 from calculus.interpreter import Cell
-from calculus.program import Procedure, Program, modified
+from calculus.program import Procedure, Program, modified, reads
 from calculus.smt import SORTS, Encoder
 from calculus.terms import Binary, Expr, Lit, Var, conjunction
 from search.witnesses.unrolling import Unrolling
@@ -79,7 +79,7 @@ def encode(program: Program, procedure: Procedure, size: int, *, with_code: bool
     """
     formulas, written = [each.formula for each in program.invariants], modified(procedure.body)
     at_risk = related(formulas, written)
-    useful = related(formulas, written.union(*(statement.reads for statement in procedure.body)))
+    useful = related(formulas, written | reads(procedure.body))
     sought = {symbol.name for formula in at_risk for symbol in formula.free - written}
     invariants = tuple(each for each in program.invariants if each.formula in useful)
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from calculus.assertions import conjuncts, free
+from calculus.assertions import free
 from calculus.dependency import related
 from calculus.imparray import interpreter as imparray
 from calculus.imparray import terms as imp
@@ -113,11 +113,10 @@ def _printed_relation(formula: Expr) -> set[tuple[str, str]]:
 
 def dependency() -> Findings:
     program = _program("chain")
-    facts = conjuncts(invariant.formula for invariant in program.invariants)
-    pairs = _printed_relation(conjunction(facts))
+    pairs = _printed_relation(conjunction(program.facts))
     yield "a ~ c is derivable, and c ~ a is not", ("a", "c") in pairs and ("c", "a") not in pairs
     write: Any = program.procedures[0].body[0]
-    after = proofs.assign(facts, write, 0).conclusion.post
+    after = proofs.assign(program.facts, write, 0).conclusion.post
     linked = free(related(after, write.writes))
     text = f"after the write, Π is `{show(conjunction(after))}`, which relates `a` to nothing else"
     yield text, linked == write.writes

@@ -21,6 +21,7 @@ from calculus.imparray.terms import (
     Var,
     apply,
     joined,
+    within,
 )
 from calculus.imparray.translation import translate_expression, translate_index, translate_symbol
 from calculus.program import For
@@ -49,8 +50,7 @@ class Loop:
     def invariants(self) -> Assertion:
         """The invariants, less what is true throughout since the loop writes nothing in it."""
         index = self.statement.index
-        counter = translate_index(index)
-        bounds = joined("&&", (apply("<=", ZERO, counter), apply("<=", counter, Size(index.dim))))
+        bounds = within(ZERO, translate_index(index), Size(index.dim))
         return tuple(dict.fromkeys((bounds, *self._kept(), *self._elements(), *self._frames())))
 
     def _kept(self) -> Iterator[Term]:

@@ -12,8 +12,8 @@ from calculus.imparray.quantifiers import triggers
 from calculus.imparray.terms import Apply, Lit, Size, Term, Var
 from calculus.imparray.translation import translate_symbol
 from calculus.program import Program
-from calculus.terms import Collection
 from calculus.terms import Lit as SpyderLit
+from calculus.terms import dims_of
 from spydersynth.emit.listing import Listing
 
 _DIVISIONS: Mapping[str, tuple[str, str]] = {
@@ -33,6 +33,8 @@ _SOLVER_NAMES = "ControlFlow tickleBool"
 
 
 class Boogie(Listing):
+    """A listing that also declares sizes, total divisions, `modifies` clauses and triggers."""
+
     keywords: ClassVar[frozenset[str]] = Listing.keywords - {"ghost", "size", "skip"} | {
         *_KEYWORDS.split(),
         *_SOLVER_NAMES.split(),
@@ -78,17 +80,15 @@ class Boogie(Listing):
                 return self.names[term], ATOM
             case Lit(_, str()):
                 return f"{self.names[term]}()", ATOM
-            case Apply(op, arguments) if _may_divide_by_zero(term):
+            case Apply(op, arguments) if op in _DIVISIONS and _may_be_zero(arguments[1]):
                 return f"{self.names[op]}({self.listed(arguments)})", ATOM
         return super().text(term)
 
 
 def _sizes(program: Program) -> list[Size]:
-    dims = (dim for each in program.data if isinstance(each, Collection) for dim in each.dims)
+    dims = (dim for symbol in program.data for dim in dims_of(symbol))
     return list(map(Size, dict.fromkeys(dims)))
 
 
-def _may_divide_by_zero(term: Term) -> bool:
-    if not (isinstance(term, Apply) and term.op in _DIVISIONS):
-        return False
-    return not (isinstance(divisor := term.arguments[1], Lit) and divisor.value)
+def _may_be_zero(divisor: Term) -> bool:
+    return not (isinstance(divisor, Lit) and divisor.value)

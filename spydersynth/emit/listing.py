@@ -19,8 +19,8 @@ from calculus.imparray.translation import (
 )
 from calculus.program import Procedure, Program
 from rules.hoare import Proof
-from spydersynth.emit.evidence import proved_outline
 from spydersynth.emit.natural import natural_outline
+from spydersynth.emit.proved import proved_outline
 
 
 class Listing(Printer):

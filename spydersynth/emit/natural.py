@@ -19,8 +19,7 @@ _FIRST_STAMP = 4  # those below are the loop rules' own
 
 def natural_outline(program: spyder.Program, procedure: spyder.Procedure) -> Block:
     """The translated body of `procedure`, with the invariants that the paper's For rule tries."""
-    facts = conjuncts(invariant.formula for invariant in program.invariants)
-    return needed(_block(procedure.body, facts, (), count(_FIRST_STAMP)))
+    return needed(_block(procedure.body, program.facts, (), count(_FIRST_STAMP)))
 
 
 def _block(

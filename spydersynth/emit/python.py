@@ -12,10 +12,10 @@ from attrs import evolve
 
 from calculus.imparray.names import Names
 from calculus.interpreter import ZERO
-from calculus.program import Assign, Procedure, Program, writes_in
+from calculus.program import Assign, Procedure, Program, unset_locals, writes_in
 from calculus.source import Diagnostic, InputError
 from calculus.syntax.printer import show
-from calculus.terms import Collection, Symbol, Type, Var
+from calculus.terms import Symbol, Type, Var, dims_of, element_of
 from spydersynth.emit import python_support
 from spydersynth.emit.python_code import Code, Given, constant
 
@@ -71,9 +71,7 @@ def _spell(name: str) -> str:
 
 
 def _shape(symbol: Symbol) -> tuple[str, int]:
-    if isinstance(symbol, Collection):
-        return _KINDS[symbol.element], len(symbol.dims)
-    return _KINDS[symbol.type], 0
+    return _KINDS[element_of(symbol)], len(dims_of(symbol))
 
 
 def _annotation(symbol: Symbol) -> str:
@@ -89,8 +87,8 @@ def _converted(place: str, symbol: Symbol) -> str:
 def _constructor(program: Program, code: Code) -> list[str]:
     lines = [_converted(code.place(symbol), symbol) for symbol in program.data]
     zipped: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for symbol in (each for each in program.data if isinstance(each, Collection)):
-        for depth, dim in enumerate(symbol.dims):
+    for symbol in program.data:
+        for depth, dim in enumerate(dims_of(symbol)):
             lists = "*" * bool(depth) + code.place(symbol)
             for _ in range(depth - 1):
                 lists = f"*(row for rows in {lists[1:]} for row in rows)"
@@ -120,7 +118,7 @@ def _broken(program: Program, code: Code) -> list[str]:
 def _method(procedure: Procedure, outer: Code) -> list[str]:
     writes = [write for write in writes_in(procedure.body) if isinstance(write, Assign)]
     changed = {write.target for write in writes if write.value is not None}
-    unset = dict.fromkeys(write.target for write in writes if write.value is None)
+    unset = unset_locals(procedure.body)
     optional: dict[Hashable, Var] = {Given(v) if v in changed else v: v for v in unset}
     arguments: dict[Hashable, Var] = {**{p: p for p in procedure.parameters}, **optional}
     local = {write.target: write.target for write in writes if write.declares}

@@ -11,6 +11,7 @@ from calculus.imparray.names import Names, counter_name
 from calculus.interpreter import ZERO
 from calculus.program import Assign, Block, For, If, Put, Statement
 from calculus.syntax.notation import literal
+from calculus.syntax.printer import patch_comment
 from calculus.terms import (
     COMPARISONS,
     Binary,
@@ -129,8 +130,7 @@ class Code:
         return evolve(self, names=names, depth=self.depth + 1), header
 
     def _statement(self, statement: Statement, indent: str, keyword: str = "if") -> list[str]:
-        restored = dict.fromkeys(self.invariants[number] for number in statement.restores)
-        note = f"  # restores {'; '.join(restored)}" * bool(restored)
+        note = patch_comment(statement.restores, self.invariants, "#")
         inside = indent + "    "
         match statement:
             case Assign(target, None):

@@ -35,7 +35,7 @@ class Mention:
 
     @cached_property
     def parts(self) -> dict[Expr, None]:
-        return {part: None for fact in self.facts for part in self.wording.parts(fact)}
+        return self.wording.all_parts(self.facts)
 
     @property
     def operand(self) -> Line:
@@ -54,7 +54,7 @@ class Assertions:
         self._entries: list[Entry] = []
         self.remarks: dict[str, None] = {}
 
-    def suspect(self, pre: Assertion, head: Statement | None, post: Assertion) -> None:
+    def note_write(self, pre: Assertion, head: Statement | None, post: Assertion) -> None:
         """Note that `post` may be the strongest postcondition of `head` from `pre`."""
         if isinstance(head, Assign | Put):
             self._trail[id(post)] = pre, head, post
@@ -66,6 +66,7 @@ class Assertions:
         self, facts: Assertion, scope: Scope, letter: str, *near: Mention | None
     ) -> Mention:
         """What stands for `facts`. It may be defined in terms of an assertion that is `near`."""
+        # Follow the noted writes back to an assertion that the figure has already.
         writes: list[tuple[Assign | Put, int]] = []
         start = facts
         while not self._known(start, scope) and (trace := self._trail.pop(id(start), None)):
@@ -107,7 +108,7 @@ class Assertions:
             if others := tuple(fact for fact in facts if fact not in merged):
                 terms.append(self._conjunction(others, scope, letter, near).line)
             return self._named(facts, letter, terms, exact=True)
-        parts = Mention(facts, (), False, self._facts).parts
+        parts = self._facts.all_parts(facts)
         key = scope.names, frozenset(parts)
         if key not in self._by_parts:
             nearest = min(

@@ -15,6 +15,7 @@ SHORT = 24
 """Straight code of up to so many characters is never named."""
 ROOM = 44
 """How many characters a judgment gives to a block."""
+_PRIMES = ("", "′", "″")
 
 
 class Blocks:
@@ -23,7 +24,7 @@ class Blocks:
     def __init__(self) -> None:
         self._names: dict[Key, Line] = {}
         self._undefined: dict[Key, tuple[Block, Scope]] = {}
-        self._versions: dict[Hashable, tuple[int, int]] = {}
+        self._versions: dict[Hashable, tuple[int, int]] = {}  # by start: number, primes used
         self._count = 0
 
     def mention(self, block: Block, scope: Scope) -> Line:
@@ -35,6 +36,8 @@ class Blocks:
         return self._name(block, scope)
 
     def _opened(self, block: Block, scope: Scope, *, trial: bool) -> Line:
+        """`block` with its first statement in sight. A `trial`, to measure it, uses up no names."""
+
         def inner(block: Block, scope: Scope) -> Line:
             return _short(block, scope) or (name("B", 10) if trial else self._name(block, scope))
 
@@ -45,12 +48,12 @@ class Blocks:
         key = _key(block)
         if key not in self._names:
             start = next((statement.pos for statement in block if statement.pos), key)
-            number, primes = self._versions.get(start, (0, 3))
-            if primes == 3:
+            number, primes = self._versions.get(start, (0, len(_PRIMES)))
+            if primes == len(_PRIMES):
                 number, primes = self._count + 1, 0
                 self._count += 1
             self._versions[start] = number, primes + 1
-            self._names[key] = name("B", number, ("", "′", "″")[primes])
+            self._names[key] = name("B", number, _PRIMES[primes])
             self._undefined[key] = block, scope
         return self._names[key]
 

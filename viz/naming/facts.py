@@ -35,6 +35,10 @@ class Facts:
         self.parts = cache(lambda fact: conjuncts([fact]))
         self.historic = cache(_historic)
 
+    def all_parts(self, facts: Assertion) -> dict[Expr, None]:
+        """The smallest facts of an assertion, as an ordered set."""
+        return {part: None for fact in facts for part in self.parts(fact)}
+
     def say(self, facts: Collection[Expr], scope: Scope, *, alone: bool) -> list[Line]:
         """The conjuncts that `facts` come to, invariants first. If `alone`, no others follow."""
         book, left = self._phrasebook(scope), dict.fromkeys(facts)

@@ -58,7 +58,7 @@ def _word_completions(found: list[Fold], legend: Legend) -> None:
         for member in members:
             goal = member.conclusion.goal
             for premise in member.premises[:1]:
-                legend.assertions.suspect(goal.pre, goal.head, premise.conclusion.goal.pre)
+                legend.assertions.note_write(goal.pre, goal.head, premise.conclusion.goal.pre)
             if legend.detail == "full" or block or premises:
                 texts += [condition.text for condition in member.conclusion.conditions]
             if legend.detail == "full":
@@ -86,7 +86,7 @@ def _word_triples(root: Fold, legend: Legend) -> None:
             fold.step.lines = (block,)
         else:
             last = pre = mention(goal.pre, scope, "P", pre, last)
-            legend.assertions.suspect(goal.pre, goal.statement, goal.post)
+            legend.assertions.note_write(goal.pre, goal.statement, goal.post)
             stack.append((fold, pre, block))
         stack += [(premise, pre, None) for premise in reversed(fold.premises)]
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -10,8 +12,8 @@ from calculus.source import InputError
 from rules.derivation import Derivation
 from rules.hoare import Triple
 from viz.naming.code import Loops
-from viz.runs import Style, plain
-from viz.sheet import Step, fold_label
+from viz.runs import Line, Style, plain
+from viz.sheet import Step
 
 
 class Fold(NamedTuple):
@@ -42,9 +44,15 @@ def folds(derivation: Derivation[Any], subtree: int, *, fold: bool) -> list[Fold
                 below.step.premises.append(here.step)
         stack += [(each, _loops(each, member, loops), here) for each in reversed(member.premises)]
     for step, members, _, _ in found:
-        step.label = plain(fold_label(member.rule.name for member in members), Style.RULE)
+        step.label = fold_label(member.rule.name for member in members)
         step.folded = len(members) > 1
     return found
+
+
+def fold_label(rules: Iterable[str]) -> Line:
+    """`Assign ×3, Put`"""
+    counts = Counter(rules).items()
+    return plain(", ".join(rule if n == 1 else f"{rule} ×{n}" for rule, n in counts), Style.RULE)
 
 
 def _subtree(derivation: Derivation[Any], wanted: int) -> tuple[Derivation[Any], Loops]:

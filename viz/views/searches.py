@@ -9,8 +9,8 @@ from search.engine import Move, Node, Search, Status
 from viz.naming.assertions import Mention
 from viz.naming.legend import Legend
 from viz.runs import Line, Patch, Style, code, note, plain
-from viz.sheet import Detail, Section, Sheet, Step, fold_label
-from viz.views.folding import folds, no_such_step
+from viz.sheet import Detail, Section, Sheet, Step
+from viz.views.folding import fold_label, folds, no_such_step
 from viz.views.origins import origins
 
 _MARKS = {
@@ -77,14 +77,14 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
         untried = [move for move in node.moves if full and move.number is None]
         above = []
         for move in [only] if only and node is root else taken + untried:
-            run = [move] if full else _run(move)
-            step.premises.append(shown := _step(run))
-            for each in run:
+            members = [move] if full else _folded(move)
+            step.premises.append(shown := _step(members))
+            for each in members:
                 for premise in each.premises[:1]:
-                    legend.assertions.suspect(each.goal.pre, each.goal.head, premise.goal.pre)
-            for premise in run[-1].premises:
+                    legend.assertions.note_write(each.goal.pre, each.goal.head, premise.goal.pre)
+            for premise in members[-1].premises:
                 shown.premises.append(Step())
-                above.append((premise, run[-1], shown.premises[-1], pre))
+                above.append((premise, members[-1], shown.premises[-1], pre))
         stack += reversed(above)
     return top
 
@@ -100,25 +100,27 @@ def _answer(node: Node, legend: Legend) -> Line:
     return legend.blocks.mention(block, legend.scope(node.goal.loops))
 
 
-def _run(move: Move) -> list[Move]:
+def _folded(move: Move) -> list[Move]:
     """`move`, and the bookkeeping moves that follow it where no other was taken."""
-    run = [move]
+    members = [move]
     while move.rule.bookkeeping and len(move.premises) == 1 and move.premises[0].parent is move:
         following = _taken(move.premises[0])
         if len(following) != 1 or not following[0].rule.bookkeeping:
             break
         if following[0].status is not move.status:
             break
-        run.append(move := following[0])
-    return run
+        members.append(move := following[0])
+    return members
 
 
-def _step(run: list[Move]) -> Step:
-    first, last = run[0], run[-1]
-    label = plain(fold_label(move.rule.name for move in run), Style.RULE)
+def _step(members: list[Move]) -> Step:
+    first, last = members[0], members[-1]
+    label = fold_label(move.rule.name for move in members)
     lines = (plain(first.option.label, Style.NOTE),) if first is last else ()
     remark = last.reason or (_REMARKS.get(last.status) if last.number else "not tried")
     # Only the cause of a dead end stands out, not each move that it brings down.
     cause = last.reason and all(each.status is Status.SOLVED for each in last.premises)
     conditions = (plain(f"— {remark}", Style.FAULT if cause else Style.NOTE),) if remark else ()
-    return Step(lines, _MARKS[first.status] + label, first.number, conditions, folded=len(run) > 1)
+    return Step(
+        lines, _MARKS[first.status] + label, first.number, conditions, folded=len(members) > 1
+    )

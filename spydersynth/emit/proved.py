@@ -1,4 +1,4 @@
-"""What a verifier is shown of a proof: few invariants, and each step that needs induction."""
+"""Loop invariants for code that has a proof: few of them, and each step that needs induction."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from calculus import assertions as spyder
 from calculus.imparray.entailment import Prover
 from calculus.imparray.program import Assign, Block, If, While
 from calculus.imparray.quantifiers import by_induction
-from calculus.imparray.terms import ONE, Assertion, Forall, Term, Var, apply, joined, substitute
+from calculus.imparray.terms import ONE, Assertion, Forall, Term, Var, apply, substitute, within
 from calculus.imparray.translation import translate_assertion, translate_expression
 from calculus.terms import Foreach, Prev, subterms
 from rules.hoare import Proof
@@ -63,9 +63,8 @@ def _lemmas(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) ->
         # For-Shared's other index is no variable of the program.
         if isinstance(goal, Foreach) and all(index.name[0] == "i" for index in goal.indices):
             claim = translate_expression(goal)
-            if not prover.matches(known, (claim,)) and prover.matches(
-                known, (by_induction(claim),)
-            ):
+            direct = prover.matches(known, (claim,))
+            if not direct and prover.matches(known, (by_induction(claim),)):
                 loops += _induction(claim, 1)
     return loops
 
@@ -75,7 +74,7 @@ def _induction(claim: Term, depth: int) -> Block:
     if not isinstance(claim, Forall):
         return ()
     counter = Var("proved", stamp=depth, counts="")
-    bounds = joined("&&", (apply("<=", claim.low, counter), apply("<=", counter, claim.high)))
+    bounds = within(claim.low, counter, claim.high)
     inner = _induction(substitute(claim.body, {claim.variable: counter}), depth + 1)
     body = (*inner, Assign(counter, apply("+", counter, ONE)))
     loop = While(apply("<", counter, claim.high), body, (bounds, evolve(claim, high=counter)))
