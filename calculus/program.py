@@ -90,6 +90,14 @@ class For(Statement):
     def index(self) -> Index:
         return self.bindings[0].index
 
+    @property
+    def source_bindings(self) -> tuple[Iterator, ...]:
+        return self.bindings[: len(self.bindings) - self.added]
+
+    @property
+    def added_bindings(self) -> tuple[Iterator, ...]:
+        return self.bindings[len(self.bindings) - self.added :]
+
 
 @frozen
 class Invariant:

@@ -83,8 +83,8 @@ def erase(block: Block) -> Block:
             then, otherwise = erase(statement.then), erase(statement.otherwise)
             statement = evolve(statement, then=then, otherwise=otherwise)
         elif isinstance(statement, For):
-            own = statement.bindings[: len(statement.bindings) - statement.added]
-            statement = evolve(statement, bindings=own, body=erase(statement.body), added=0)
+            own, body = statement.source_bindings, erase(statement.body)
+            statement = evolve(statement, bindings=own, body=body, added=0)
         if not statement.inserted:
             kept.append(statement)
     return tuple(kept)

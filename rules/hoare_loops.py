@@ -57,6 +57,21 @@ class LoopInvariant:
     shared: tuple[Symbol, ...]
     stamp: int
 
+    @property
+    def prev_stamp(self) -> int:
+        """For the previous elements that `weaken_prev` makes unknown."""
+        return self.stamp + 1
+
+    @property
+    def element_stamp(self) -> int:
+        """For the elements at j, which may be any."""
+        return self.stamp + 2
+
+    @property
+    def shared_stamp(self) -> int:
+        """For s′, the shared symbols as an iteration finds them."""
+        return self.stamp + 3
+
 
 def _at(
     fact: Expr, index: Index, position: Callable[[Idx], Expr], last: Callable[[Prev], Expr]
@@ -132,10 +147,12 @@ def undisturbed(formula: Foreach, loop: program.For, invariant: LoopInvariant) -
     if formula.free.isdisjoint(invariant.shared):
         return ()
     unknown: dict[Symbol, Symbol] = {
-        iterator.root: ghost(iterator.root, invariant.stamp + 2) for iterator in invariant.own
+        iterator.root: ghost(iterator.root, invariant.element_stamp) for iterator in invariant.own
     }
     now = rename(specialize(formula, (another(loop),)), unknown)
-    then = rename(now, {symbol: ghost(symbol, invariant.stamp + 3) for symbol in invariant.shared})
+    then = rename(
+        now, {symbol: ghost(symbol, invariant.shared_stamp) for symbol in invariant.shared}
+    )
 
     def implies(old: Expr, new: Expr) -> Expr:
         # Element by element, which is stronger, and which an inner loop can prove.
@@ -155,25 +172,26 @@ def whole_loop(loop: program.For, invariant: LoopInvariant, fixed: int) -> Tripl
 
 def iteration(loop: program.For, invariant: LoopInvariant) -> Triple:
     """The premise of For and For-Shared."""
-    here, stamp = loop.bindings[0], invariant.stamp
+    i, j = Idx(loop.bindings[0]), Idx(another(loop))
     written = [iterator.root for iterator in invariant.own]
-    started = Binary(">", Idx(here), Lit(0))
-    pre = [*invariant.kept, *in_range(here)]
+    pre = [*invariant.kept, *in_range(loop.bindings[0])]
     for formula in invariant.before:
-        pre.append(weaken_prev(specialize(formula, loop.bindings), loop.index, written, stamp + 1))
-    pre += [Binary("==>", started, specialize(f, loop.bindings, back=1)) for f in invariant.after]
+        here = specialize(formula, loop.bindings)
+        pre.append(weaken_prev(here, loop.index, written, invariant.prev_stamp))
+    for formula in invariant.after:
+        pre.append(
+            Binary("==>", Binary(">", i, Lit(0)), specialize(formula, loop.bindings, back=1))
+        )
     post = [at_next(fact, loop) for fact in invariant.kept]
     post += [specialize(formula, loop.bindings) for formula in invariant.after]
-    if invariant.shared:
-        # Not j < n: a loop over one element has no such j, and its premise would be vacuous.
-        pre += [
-            Binary("<=", Lit(0), Idx(another(loop))),
-            Binary("!=", Idx(another(loop)), Idx(here)),
-        ]
-        pre += [unchanged(symbol, stamp + 3) for symbol in invariant.shared]
-        for formula in (*invariant.before, *invariant.after):
-            post += undisturbed(formula, loop, invariant)
-    return Triple(tuple(pre), loop.body, tuple(post), stamp + 3 if invariant.shared else stamp)
+    if not invariant.shared:
+        return Triple(tuple(pre), loop.body, tuple(post), invariant.stamp)
+    # Not j < n: a loop over one element has no such j, and its premise would be vacuous.
+    pre += [Binary("<=", Lit(0), j), Binary("!=", j, i)]
+    pre += [unchanged(symbol, invariant.shared_stamp) for symbol in invariant.shared]
+    for formula in (*invariant.before, *invariant.after):
+        post += undisturbed(formula, loop, invariant)
+    return Triple(tuple(pre), loop.body, tuple(post), invariant.shared_stamp)
 
 
 class ForShared(HoareRule):

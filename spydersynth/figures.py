@@ -22,8 +22,6 @@ from viz.sheet import Detail, Sheet
 if TYPE_CHECKING:
     from viz.formats.graph import Graph
 
-__all__ = ["Figure", "draw"]
-
 View: TypeAlias = Literal["completion", "hoare", "search"]
 
 SUFFIXES = {

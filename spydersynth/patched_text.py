@@ -41,9 +41,8 @@ def _faithful(result: Result) -> str | None:
 
 def reads_back(text: str, checked: Program) -> bool:
     """Whether `text` is the program `checked`, but for the marks on its patches."""
-    plain = tuple(evolve(each, body=unmarked(each.body)) for each in checked.procedures)
     try:
-        return parse(text) == evolve(checked, procedures=plain)
+        return parse(text) == as_written(checked)
     except InputError:
         return False
 
@@ -56,14 +55,19 @@ def _withdrawn(outcome: Outcome) -> Outcome:
     )
 
 
-def unmarked(block: Block) -> Block:
-    """`block` as if the programmer had written all of it."""
+def as_written(program: Program) -> Program:
+    """`program` as if the programmer had written its patches too."""
+    procedures = tuple(evolve(each, body=_unmarked(each.body)) for each in program.procedures)
+    return evolve(program, procedures=procedures)
+
+
+def _unmarked(block: Block) -> Block:
     plain = []
     for statement in block:
         if isinstance(statement, If):
-            then, otherwise = unmarked(statement.then), unmarked(statement.otherwise)
+            then, otherwise = _unmarked(statement.then), _unmarked(statement.otherwise)
             statement = evolve(statement, then=then, otherwise=otherwise)
         elif isinstance(statement, For):
-            statement = evolve(statement, body=unmarked(statement.body), added=0)
+            statement = evolve(statement, body=_unmarked(statement.body), added=0)
         plain.append(evolve(statement, inserted=False) if statement.inserted else statement)
     return tuple(plain)

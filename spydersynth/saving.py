@@ -10,8 +10,7 @@ from pathlib import Path
 
 from calculus.program import Program
 from calculus.source import InputError
-from calculus.syntax.files import encode
-from calculus.syntax.splice import diff
+from calculus.syntax.files import diff, encode
 from spydersynth.evidence.proof_file import dumps
 from spydersynth.figures import SUFFIXES, View, draw
 from spydersynth.output import write_files

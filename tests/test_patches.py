@@ -33,6 +33,12 @@ def patch(outcome):
     ("data", "invariants", "body", "expected"),
     [
         ("w, pad", "(w + pad) % 8 = 0; 0 <= pad && pad < 8", "w := to", "pad := -w % 8;"),
+        (
+            "a, y",
+            "(y + 5) / 100 % 50 = a",
+            "requires to = 3;a := to",
+            "y := y + 100 * ((a - (y + 5) / 100) % 50);",
+        ),
         ("d, w", "7 * d = w", "d := to", "w := 7 * d;"),
         ("d, w", "7 * d = w", "w := w + 14", "d := w / 7;"),
         ("l, r", "l + r = 10", "l := to", "r := 10 - l;"),

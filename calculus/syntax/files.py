@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from pathlib import Path
+from io import BytesIO
+from pathlib import Path, PurePath
 
 from calculus.source import InputError, Source
 from calculus.syntax.limits import MAX_FILE_BYTES
@@ -61,6 +62,19 @@ def encode(text: str, like: Source) -> bytes:
     except UnicodeEncodeError as error:
         letter = ascii(error.object[error.start])
         raise _refusal(like.name, f"the file's encoding, {like.encoding}, lacks {letter}") from None
+
+
+def diff(source: Source, text: str) -> bytes:
+    """The unified diff that turns the file of `source` into `text`, saved in the same way."""
+    from difflib import diff_bytes, unified_diff  # most runs never need this import
+
+    old, new = (BytesIO(encode(each, source)).readlines() for each in (source.text, text))
+    name = os.fsencode(PurePath(source.name).name)
+    name += b"\t" if b" " in name else b""  # without a tab, `patch` ends a name at a space
+    return b"".join(
+        line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
+        for line in diff_bytes(unified_diff, old, new, name, name)
+    )
 
 
 def _candidates(data: bytes) -> list[str]:

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from io import BytesIO
-from pathlib import PurePath
 
 from attrs import evolve
 
 from calculus.program import Block, For, If, Program, Statement, statements
-from calculus.source import Source
 from calculus.syntax.editor import Editor
-from calculus.syntax.files import encode
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.parser import parse_tree
 from calculus.syntax.printer import Printer, formulas_for
@@ -38,19 +33,6 @@ def splice(program: Program, patched: Mapping[str, Block]) -> str:
             if name in patched:
                 _Splicer(editor, printer).block(body, patched[name], indent)
     return editor.result()
-
-
-def diff(source: Source, text: str) -> bytes:
-    """The unified diff that turns the file of `source` into `text`, saved in the same way."""
-    from difflib import diff_bytes, unified_diff  # most runs never need this import
-
-    old, new = (BytesIO(encode(each, source)).readlines() for each in (source.text, text))
-    name = os.fsencode(PurePath(source.name).name)
-    name += b"\t" if b" " in name else b""  # without a tab, `patch` ends a name at a space
-    return b"".join(
-        line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
-        for line in diff_bytes(unified_diff, old, new, name, name)
-    )
 
 
 def _indentation(editor: Editor, block: Tree) -> str | None:
@@ -154,15 +136,12 @@ class _Splicer:
         if inner.braces:
             self._extend_zip(head, loop, inner)
         elif loop.added:
-            self._editor.insert(
-                span(head).end, ", " + inner.formulas.pairs(loop.bindings[-loop.added :])
-            )
+            self._editor.insert(span(head).end, ", " + inner.formulas.pairs(loop.added_bindings))
         _Splicer(self._editor, inner).block(body, loop.body, outer)
 
     def _extend_zip(self, head: Tree, loop: For, inner: Printer) -> None:
         editor, (iterators, counter, collections) = self._editor, parts(head)
-        own = len(loop.bindings) - loop.added
-        added, declared = loop.bindings[own:], parts(iterators)
+        own, added, declared = len(loop.source_bindings), loop.added_bindings, parts(iterators)
         editor.insert(
             span(declared[own - 1]).end, "".join(f", {inner.declaration(each)}" for each in added)
         )

@@ -171,7 +171,7 @@ def _weakened(loop: program.For, invariant: LoopInvariant) -> Assertion:
     """weaken_prev(φ) at the loop's index."""
     written = [iterator.root for iterator in invariant.own]
     here = (specialize(formula, loop.bindings) for formula in invariant.before)
-    return tuple(weaken_prev(fact, loop.index, written, invariant.stamp + 1) for fact in here)
+    return tuple(weaken_prev(fact, loop.index, written, invariant.prev_stamp) for fact in here)
 
 
 class For(hoare_loops.For):

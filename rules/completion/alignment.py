@@ -138,7 +138,7 @@ def pruned(loop: For) -> For:
             used.update(_chain(statement.target))
         elif isinstance(statement, For):
             used.update(row for each in statement.bindings for row in _chain(each))
-    own = () if loop.inserted else loop.bindings[: len(loop.bindings) - loop.added]
+    own = () if loop.inserted else loop.source_bindings
     added = tuple(each for each in loop.bindings[len(own) :] if each in used)
     bindings = own + added or loop.bindings[:1]
     return evolve(loop, bindings=bindings, added=0 if loop.inserted else len(added))

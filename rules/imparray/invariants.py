@@ -114,7 +114,7 @@ def _closed(fact: Expr, loops: tuple[Loop, ...]) -> list[Term]:
     if j not in fact.indices:
         return _closed(fact, others)
     actual: dict[Symbol, Symbol] = {
-        ghost(each.root, invariant.stamp + 2): each.root for each in invariant.own
+        ghost(each.root, invariant.element_stamp): each.root for each in invariant.own
     }
     below = rename(fact, actual)
     above = weaken_prev(below, j, loop.written, loop.entry)

@@ -36,7 +36,7 @@ def unused_stamp(proof: Proof) -> int:
         triple = step.conclusion
         highest = newest(triple.post, newest(triple.pre, max(highest, triple.fixed)))
         if isinstance(step.witness, LoopInvariant):
-            highest = max(highest, step.witness.stamp + 3)
+            highest = max(highest, step.witness.shared_stamp)
         elif isinstance(step.witness, int):
             highest = max(highest, step.witness)
     return highest + 1
@@ -96,10 +96,10 @@ def annotated(loop: Loop, body: Block) -> Block:
     invariant, statement = loop.invariant, loop.statement
     arrays = (symbol for symbol in statement.writes if isinstance(symbol, Collection))
     entry = _snapshots(ghost(array, loop.entry) for array in arrays)
-    start: Block = _snapshots(ghost(symbol, invariant.stamp + 3) for symbol in invariant.shared)
+    start: Block = _snapshots(ghost(symbol, invariant.shared_stamp) for symbol in invariant.shared)
     for root in (iterator.root for iterator in invariant.own):
         original = ghost(root, loop.entry) if root in loop.written else root
-        weakened = ghost(root, invariant.stamp + 1)
+        weakened = ghost(root, invariant.prev_stamp)
         start += (Assign(translate_symbol(weakened), translate_symbol(original)),)
     return entry + counting(statement, start + body, loop.invariants())
 

@@ -164,7 +164,7 @@ class _Isolation:
         match unknowns:
             case [Var() | Val()]:
                 stride: Expr = Lit(1)
-            case [Binary("div", left, stride)] if left == self.place:
+            case [Binary("div", left, stride)] if Linear.of(left).terms.get(self.place) == 1:
                 pass  # a digit, such as `t / 60 % 60`
             case _:
                 return []

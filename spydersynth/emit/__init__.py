@@ -14,7 +14,7 @@ from spydersynth.api import TIMEOUT, verify
 from spydersynth.emit.boogie import Boogie
 from spydersynth.emit.listing import Listing
 from spydersynth.emit.python import python_module
-from spydersynth.patched_text import unmarked
+from spydersynth.patched_text import as_written
 from spydersynth.results import Result
 
 __all__ = ["emit"]
@@ -33,18 +33,12 @@ def emit(subject: Result | Program, to: str, *, timeout: float | None = TIMEOUT)
     if to not in LANGUAGES:
         known = alternatives([f"`{language}`" for language in LANGUAGES])
         raise InputError(f"error: the language is {known}, not `{to}`")
-    program = _as_written(subject) if isinstance(subject, Program) else _patched(subject)
+    program = as_written(subject) if isinstance(subject, Program) else _patched(subject)
     if to == "python":
         return python_module(program)
     result = subject if isinstance(subject, Result) else verify(program, timeout=timeout)
     proofs = {outcome.name: outcome.proof for outcome in result.outcomes if outcome.proof}
     return _LISTINGS[to].of(program, proofs)
-
-
-def _as_written(program: Program) -> Program:
-    """To `verify`, any patches that `program` has in it must look like the programmer's code."""
-    procedures = tuple(evolve(each, body=unmarked(each.body)) for each in program.procedures)
-    return evolve(program, procedures=procedures)
 
 
 def _patched(result: Result) -> Program:

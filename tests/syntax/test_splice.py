@@ -7,9 +7,9 @@ import pytest
 from attrs import evolve
 
 from calculus.program import Assign, If, Put
-from calculus.syntax.files import decode, encode
+from calculus.syntax.files import decode, diff, encode
 from calculus.syntax.reader import parse
-from calculus.syntax.splice import diff, splice
+from calculus.syntax.splice import splice
 from calculus.terms import Idx, Iterator, Lit, Type, Var
 
 DATA = "data x: int; data a: int[]; data b: int[]\nforeach p in a, q in b: p = q\n"

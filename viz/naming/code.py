@@ -66,9 +66,9 @@ def clauses(statement: Statement, scope: Scope) -> list[tuple[Line, Block | None
 
 
 def _loop_head(loop: For, scope: Scope) -> Line:
-    formulas, own = scope.inside(loop).formulas, len(loop.bindings) - loop.added
-    line = shaded(code(f"for {formulas.pairs(loop.bindings[:own])}"), scope.patch_of(loop))
-    for binding in loop.bindings[own:]:
+    formulas = scope.inside(loop).formulas
+    line = shaded(code(f"for {formulas.pairs(loop.source_bindings)}"), scope.patch_of(loop))
+    for binding in loop.added_bindings:
         patch = scope.patches.get(id(binding), Patch())
         line += code(", ") + shaded(code(formulas.pairs([binding])), patch)
     return line

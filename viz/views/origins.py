@@ -39,7 +39,7 @@ def origins(found: list[Fold]) -> dict[int, Patch]:
 
 
 def _added(loop: For) -> tuple[Iterator, ...]:
-    return loop.bindings if loop.inserted else loop.bindings[len(loop.bindings) - loop.added :]
+    return loop.bindings if loop.inserted else loop.added_bindings
 
 
 def _served(binding: Iterator, loop: For) -> tuple[int, ...]:
