@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from itertools import count
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from attrs import evolve
 
@@ -27,7 +27,7 @@ from calculus.terms import (
     symbol_of,
 )
 
-Over = TypeVar("Over", bound=Collection | Iterator)
+Over: TypeAlias = Collection | Iterator
 AnySymbol = TypeVar("AnySymbol", bound=Symbol)
 
 
@@ -63,7 +63,7 @@ def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
         case Val(iterator) | Prev(iterator) | Idx(iterator):
             return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
         case Subscript(over) | Size(over):
-            return evolve(term, over=change(over))  # type: ignore[arg-type]
+            return evolve(term, over=change(over))
         case Foreach(bindings):
             return evolve(term, bindings=tuple(map(change, bindings)))  # type: ignore[arg-type]
     return term
@@ -74,7 +74,7 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
 
     def reroot(over: Over) -> Over:
         if isinstance(over, Iterator):
-            return evolve(over, over=reroot(over.over))
+            return Iterator(over.name, reroot(over.over), over.index, over.back)
         return symbols.get(over, over)  # type: ignore[return-value]
 
     def change(term: Expr) -> Expr:
@@ -82,7 +82,7 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
             return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
         return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
 
-    return expr if symbols.keys().isdisjoint(expr.free) else rewrite(expr, change)
+    return rewrite(expr, change, frozenset(symbols.keys() & expr.free))
 
 
 def reindex(
@@ -94,14 +94,13 @@ def reindex(
     def move(over: Over) -> Over:
         if not isinstance(over, Iterator):
             return over
-        moved = evolve(over, over=move(over.over))
-        if moved.index != old:
-            return moved
-        moved = evolve(moved, index=new)
-        return evolve(moved, name=named.get(moved, moved.name), back=moved.back + back)
+        if over.index != old:
+            return Iterator(over.name, move(over.over), over.index, over.back)
+        moved = Iterator(over.name, move(over.over), new, over.back)
+        return Iterator(named.get(moved, over.name), moved.over, new, over.back + back)
 
     def visit(term: Expr) -> Expr:
-        if isinstance(term, Foreach) and term.index == old:
+        if not (term.shaped or term.indices) or (isinstance(term, Foreach) and term.index == old):
             return term
         if isinstance(term, Foreach) and term.index == new:
             term = _rebind(term, frozenset({old, new}))
@@ -119,8 +118,6 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
     Cells at a known distance from it, `x.prev` among them, are not affected.
     """
     symbol = symbol_of(place)
-    if symbol not in expr.free:
-        return expr
     past = {symbol: ghost(symbol, stamp)}
     if isinstance(place, Var):
         return rename(expr, past)
@@ -140,4 +137,4 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
                 return rename(term, past).rebuild(term.parts)
         return term
 
-    return rewrite(expr, change)
+    return rewrite(expr, change, place.free)

@@ -7,6 +7,7 @@ cells; positions and the names of iterators are only for showing.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Generator, Iterable
 from enum import StrEnum
 from fractions import Fraction
@@ -380,11 +381,19 @@ def subterms(expr: Expr) -> Generator[Expr, None, None]:
         stack.extend(reversed(term.parts))
 
 
-def rewrite(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    """Apply `change` to every node, innermost first. What `change` returns is not revisited."""
-    parts = tuple(rewrite(part, change) for part in expr.parts)
-    same = all(new is old for new, old in zip(parts, expr.parts, strict=True))
-    return change(expr if same else expr.rebuild(parts))
+def rewrite(
+    expr: Expr, change: Callable[[Expr], Expr], reading: frozenset[Symbol] | None = None
+) -> Expr:
+    """Apply `change` to every node, or to those `reading` one of these symbols, innermost first.
+
+    What `change` returns is not revisited.
+    """
+    if reading is not None and reading.isdisjoint(expr.free):
+        return expr
+    if not (old := expr.parts):
+        return change(expr)
+    new = tuple([rewrite(part, change, reading) for part in old])
+    return change(expr if all(map(operator.is_, new, old)) else expr.rebuild(new))
 
 
 def conjunction(formulas: Iterable[Expr]) -> Expr:
