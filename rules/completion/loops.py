@@ -107,6 +107,7 @@ class ForSpecialize(CompletionRule):
         idle = 0.25 if self._can_wait(goal, loop) else 1.75
         for rank, plan in enumerate(dict.fromkeys(plans)):
             label = f"the body restores {describe(plan.required)}"
+            label += ", with ghosts" if plan.remember else ""
             yield Option(plan, label, 1 + rank / 16 if plan.required else idle)
 
     def _can_wait(self, goal: Completion, loop: For) -> bool:
