@@ -12,6 +12,13 @@ def root():
     return Path(__file__).parents[1]
 
 
+@pytest.fixture
+def deep_stack():
+    """For tests at the limits of nesting, which the first releases of Python 3.12 cannot reach."""
+    if (3, 12) <= sys.version_info < (3, 12, 3):
+        pytest.skip("this Python allows native code too little recursion")
+
+
 @pytest.fixture(scope="session")
 def prototype():
     """The folder of the prototype's test inputs, which are not part of this project."""

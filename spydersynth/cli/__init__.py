@@ -81,6 +81,9 @@ def _exit_code(arguments: list[str]) -> int:
     except (KeyboardInterrupt, click.Abort):
         print("interrupted", file=sys.stderr)
         return 130
+    except RecursionError:
+        print("error: the input is nested too deeply for this version of Python", file=sys.stderr)
+        return 2
     except OSError as error:
         # Python flushes standard output once more as it exits, and must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

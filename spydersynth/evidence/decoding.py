@@ -153,6 +153,8 @@ class Reader:
         _expect(depth <= MAX_DEPTH, f"terms may nest at most {MAX_DEPTH:,} deep")
         _expect(self._nodes <= MAX_NODES, f"terms may unfold to at most {MAX_NODES:,} nodes in all")
         _expect(well_sorted(term), f"this `{tag}` is ill typed")
+        if isinstance(term, Expr):  # row by row, since from 3.12 on Python's C stack is short
+            _ = hash(term), term.free, term.indices, term.quantified, term.shaped, term.linear
         self._terms.append(term)
         self._extents.append((nodes, depth))
 

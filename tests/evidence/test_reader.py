@@ -122,6 +122,7 @@ def test_a_huge_file(replayed, text, monkeypatch):
         replayed(text)
 
 
+@pytest.mark.usefixtures("deep_stack")
 def test_the_deepest_term_reaches_the_solver(replayed, text):
     document = json.loads(text)
     terms, assertions, rows = document["terms"], document["assertions"], document["proofs"]["bump"]

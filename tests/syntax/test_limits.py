@@ -33,6 +33,7 @@ DEEP = {
 
 
 @pytest.mark.parametrize("kind", DEEP)
+@pytest.mark.usefixtures("deep_stack")
 def test_input_at_a_limit_works(kind):
     text, size = DEEP[kind]
     before = sys.getrecursionlimit()
