@@ -68,7 +68,7 @@ def _require(condition: object, rule: str, demand: str) -> None:
         raise IllFormed(f"{rule}: {demand}")
 
 
-def _fits(value: Expr, wanted: Type) -> bool:
+def fits(value: Expr, wanted: Type) -> bool:
     return value.type is wanted or (value.type, wanted) == (Type.INT, Type.REAL)
 
 
@@ -77,7 +77,7 @@ def _check_statement(statement: Statement, context: Context) -> Context:
         case Assign(target, value, declares):
             if value is not None:
                 check_expression(value, context)
-                _require(_fits(value, target.type), "Stmt-Assign", "the value must fit the type")
+                _require(fits(value, target.type), "Stmt-Assign", "the value must fit the type")
             if declares:
                 taken = target.stamp or any(s.name == target.name for s in context.symbols)
                 _require(not taken, "Stmt-Assign", f"`{target.name}` must be a new name")
@@ -87,7 +87,7 @@ def _check_statement(statement: Statement, context: Context) -> Context:
         case Put(target, value):
             check_expression(value, context)
             _require(context.has_element(target), "Stmt-Put", f"`{target.name}` must be bound")
-            _require(_fits(value, target.root.element), "Stmt-Put", "the value must fit the type")
+            _require(fits(value, target.root.element), "Stmt-Put", "the value must fit the type")
         case If(test, then, otherwise):
             check_expression(test, context)
             _require(test.type is Type.BOOL, "Stmt-Cond", "the condition must be a bool")
@@ -129,7 +129,7 @@ def check_expression(expr: Expr, context: Context) -> None:
                 _require(context.has_element(iterator), "Elem", f"`{iterator.name}` must be bound")
             case Prev(iterator, default):
                 _require(context.has_element(iterator), "Prev", f"`{iterator.name}` must be bound")
-                _require(_fits(default, term.type), "Prev", "the default must fit the type")
+                _require(fits(default, term.type), "Prev", "the default must fit the type")
             case Idx():
                 _require(term in map(Idx, context.iterators), "Idx", "the iterator must be bound")
             case Size(over):
@@ -138,19 +138,22 @@ def check_expression(expr: Expr, context: Context) -> None:
                 whole = [subscript.type for subscript in subscripts] == [Type.INT] * len(over.dims)
                 _require(context.has(over) and whole, "Subscript", "one int for each dimension")
             case Unary(op, operand):
-                fits = op == ("!" if operand.type is Type.BOOL else "-")
-                _require(fits, "Uop", f"the operand must fit `{op}`")
+                _require(op == negator(operand.type), "Uop", f"the operand must fit `{op}`")
             case Binary(op, left, right):
-                _require(_takes(op, {left.type, right.type}), "Bop", f"operands must fit `{op}`")
+                types = {left.type, right.type}
+                exact = op != "/" or Type.REAL in types  # or its text would be read as `div`
+                _require(takes(op, types) and exact, "Bop", f"operands must fit `{op}`")
             case _:
                 raise IllFormed(f"only assertions may contain {type(term).__name__}")
 
 
-def _takes(op: str, types: set[Type]) -> bool:
+def negator(operand: Type) -> str:
+    return "!" if operand is Type.BOOL else "-"
+
+
+def takes(op: str, types: set[Type]) -> bool:
     if Type.BOOL in types:
         return len(types) == 1 and op in CONNECTIVES | {"=", "!="}
     if op in ("div", "%"):
         return Type.REAL not in types
-    if op == "/":
-        return Type.REAL in types
     return op in ARITHMETIC | COMPARISONS

@@ -7,15 +7,35 @@ from contextlib import suppress
 
 from attrs import evolve, frozen
 
-from calculus.entailment import Undecided
+from calculus.entailment import Solver, Undecided
 from calculus.program import Procedure, Program, writes_in
 from calculus.terms import FALSE, Expr, Symbol, symbol_of
 from rules.checker import Rejected, check
 from rules.completion.judgment import Completes, elaborate
 from rules.derivation import Derivation
+from rules.frame import Frame
+from rules.hoare import Proof
 from search.phases import Phases
 from spydersynth.explanations import Explainer
 from spydersynth.results import Outcome, Verdict
+
+
+def checked_outcome(
+    program: Program, procedure: Procedure, proof: Proof, solver: Solver, frame: Frame
+) -> Outcome:
+    """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
+    explain = Explainer(program, procedure)
+    try:
+        checked = check(program, procedure, proof, solver, frame)
+    except Rejected as rejection:
+        verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
+        return Outcome(program, procedure, verdict, diagnostics=(explain.rejected(rejection),))
+    warnings = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
+    if procedure.requires and solver.holds(proof.conclusion.pre, FALSE):
+        warnings.append(explain.never_callable())
+    verdict = Verdict.CORRECT if checked.procedure == procedure else Verdict.PATCHED
+    outcome = Outcome(program, procedure, verdict, checked.procedure, proof)
+    return evolve(outcome, diagnostics=tuple(warnings))
 
 
 @frozen
@@ -61,25 +81,16 @@ class Judge:
         )
 
     def _checked(self, derivation: Derivation[Completes]) -> Outcome:
-        """The only way to an outcome that is `ok`."""
-        phases, explain, search = self.phases, self._explain, self.phases.searches[-1]
+        phases, search = self.phases, self.phases.searches[-1]
         solver = phases.solver.fresh()  # one that no plug-in has had its hands on
         try:
-            checked = check(
-                self.program, self.procedure, elaborate(derivation), solver, phases.frame
-            )
-        except Rejected as rejection:
-            failed = self._failed(Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED)
-            return evolve(failed, derivation=derivation, diagnostics=(explain.rejected(rejection),))
+            proof = elaborate(derivation)
+            outcome = checked_outcome(self.program, self.procedure, proof, solver, phases.frame)
         finally:
             phases.solver.calls += solver.calls
-        diagnostics = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
-        diagnostics += explain.open_choices(derivation, search)
-        if self.procedure.requires and phases.solver.holds(derivation.conclusion.goal.pre, FALSE):
-            diagnostics.append(explain.never_callable())
-        verdict = Verdict.CORRECT if checked.procedure == self.procedure else Verdict.PATCHED
-        found = Outcome(self.program, self.procedure, verdict, checked.procedure, checked.proof)
-        return evolve(found, derivation=derivation, search=search, diagnostics=tuple(diagnostics))
+        notes = self._explain.open_choices(derivation, search) if outcome.ok else []
+        diagnostics = (*outcome.diagnostics, *notes)
+        return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 
     def _refused(self) -> Outcome:
         from search.witnesses.conflict import conflict

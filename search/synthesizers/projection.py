@@ -37,22 +37,11 @@ class Projection:
         failing = broken(facts, problem.pre, solver)
         owners = Owners(facts, failing, problem.writable)
         for order in self._orders(problem, facts, failing, owners):
-            if (patch := self._attempt(order, problem, solver)) is None:
-                continue
-            written = _written(patch)
-            if 1 < len(written) <= TRIMMED and not owners.defined.issuperset(written):
-                # What a failing fact defines stays: it is recomputed before its inputs are touched.
-                stay = {
-                    p
-                    for p in written
-                    if any(directness(f, p) <= BY_CASES for f in failing if mentions(f, p))
-                }
-                for place in [
-                    p for p in reversed(problem.writable) if p in written and p not in stay
-                ]:
+            if (patch := self._attempt(order, problem, solver)) is not None:
+                for place in _dispensable(_written(patch), problem, failing, owners):
                     fewer = [each for each in _written(patch) if each != place]
                     patch = self._attempt(fewer, problem, solver) or patch
-            return patch
+                return patch
         return None
 
     def roots(self, term: Expr, place: Place) -> list[Expr]:
@@ -112,6 +101,20 @@ class Projection:
 
 def _written(patch: Block) -> list[Place]:
     return list(dict.fromkeys(write.place for write in writes_in(patch)))
+
+
+def _dispensable(
+    written: list[Place], problem: Problem, failing: Assertion, owners: Owners
+) -> list[Place]:
+    """The places that a patch is worth trying without, the least willingly written first."""
+    if not 1 < len(written) <= TRIMMED or owners.defined.issuperset(written):
+        return []
+
+    def recomputed(place: Place) -> bool:
+        """What a failing fact defines stays, rather than have its inputs changed for it."""
+        return any(directness(f, place) <= BY_CASES for f in failing if mentions(f, place))
+
+    return [p for p in reversed(problem.writable) if p in written and not recomputed(p)]
 
 
 def _split_on_defaults(fact: Expr, writable: list[Place]) -> Expr:

@@ -43,7 +43,7 @@ def precondition(
         own = tuple(fact for fact in facts if mentions(fact, place))
         rest = [fact for fact in facts if fact not in own]
         facts = also(rest, eliminate(place, own, solver, lambda *_: []) if own else ())
-    known = conjuncts((*(each.formula for each in program.invariants), *procedure.requires))
+    known = also(program.facts, conjuncts(procedure.requires))
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
     sayable = not found.indices and found.free <= {*program.data, *procedure.parameters}
     return found if sayable and found not in (TRUE, FALSE) else None

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 
 import click
 
+from spydersynth.api import TIMEOUT
+
 PATIENCE = 3.0
 """Seconds past its time-out, and a tenth of it, after which a command is ended by force."""
 
@@ -47,7 +49,7 @@ max_steps = click.option(
 timeout = click.option(
     "--timeout",
     type=click.FloatRange(min=0, min_open=True),
-    default=120.0,
+    default=TIMEOUT,
     show_default=True,
     callback=_seconds,
     metavar="SECONDS",

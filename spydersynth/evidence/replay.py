@@ -16,15 +16,16 @@ from calculus.source import Diagnostic, Source
 from calculus.syntax.files import file_name, read, read_bytes
 from calculus.syntax.limits import deep_recursion
 from calculus.syntax.reader import parse
-from calculus.terms import FALSE
-from rules import checker
+from rules.checker import Rejected
 from rules.hoare import Proof
 from search.witnesses.vacuity import vacuity
 from spydersynth.alarm import alarm
+from spydersynth.api import TIMEOUT
 from spydersynth.evidence.decoding import Reader, name_of
 from spydersynth.evidence.forms import MAX_BYTES, Malformed
 from spydersynth.evidence.proof_file import digest, document_in
 from spydersynth.explanations import Explainer, vacuous
+from spydersynth.judging import checked_outcome
 from spydersynth.patched_text import reads_back
 from spydersynth.results import Outcome, Result, Verdict
 
@@ -34,7 +35,7 @@ def check(
     *,
     program: str | os.PathLike[str] | None = None,
     partial: bool = False,
-    timeout: float | None = 120.0,
+    timeout: float | None = TIMEOUT,
 ) -> Result:
     """Replay the proof in the file `path`. Raises `InputError` if that is no proof file.
 
@@ -91,31 +92,23 @@ class _Replay:
         others = [each for each in program.procedures if each.name not in self._proofs]
         if partial and covered:
             return evolve(result, diagnostics=tuple(self._uncovered(p, "warning") for p in others))
-        missing = [self._failed(p, Verdict.UNDECIDED, self._uncovered(p, "error")) for p in others]
+        missing = [self._undecided(p, self._uncovered(p, "error")) for p in others]
         return evolve(result, outcomes=(*covered, *missing))
 
     def _outcome(self, procedure: Procedure) -> Outcome:
         program, solver, proof = self._program, self._solver, self._proofs[procedure.name]
-        explain = Explainer(program, procedure)
         try:
             with alarm(solver.deadline):
                 solver.seconds_left()
-                checked = checker.check(program, procedure, proof, solver, self._frame)
-                never = procedure.requires and solver.holds(proof.conclusion.pre, FALSE)
+                return checked_outcome(program, procedure, proof, solver, self._frame)
         except OutOfTime:
-            rejection = checker.Rejected("Time", "it ran out", undecided=True)
-            return self._failed(procedure, Verdict.UNDECIDED, explain.rejected(rejection))
-        except checker.Rejected as rejection:
-            verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
-            return self._failed(procedure, verdict, explain.rejected(rejection))
-        warnings = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
-        warnings += [explain.never_callable()] if never else []
-        verdict = Verdict.CORRECT if checked.procedure == procedure else Verdict.PATCHED
-        found = Outcome(program, procedure, verdict, checked.procedure, proof)
-        return evolve(found, diagnostics=tuple(warnings))
+            reason = Explainer(program, procedure).rejected(
+                Rejected("Time", "it ran out", undecided=True)
+            )
+            return self._undecided(procedure, reason)
 
-    def _failed(self, procedure: Procedure, verdict: Verdict, reason: Diagnostic) -> Outcome:
-        return Outcome(self._program, procedure, verdict, diagnostics=(reason,))
+    def _undecided(self, procedure: Procedure, reason: Diagnostic) -> Outcome:
+        return Outcome(self._program, procedure, Verdict.UNDECIDED, diagnostics=(reason,))
 
     def _uncovered(self, procedure: Procedure, severity: Literal["error", "warning"]) -> Diagnostic:
         message = f"the proof does NOT cover `{procedure.name}`, which may break the invariants"

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 from calculus.terms import (
-    ARITHMETIC,
-    COMPARISONS,
-    CONNECTIVES,
     Binary,
     Foreach,
     Ite,
@@ -17,6 +14,7 @@ from calculus.terms import (
     Unary,
     Val,
 )
+from calculus.wellformed import fits, negator, takes
 
 
 def well_sorted(term: object) -> bool:
@@ -27,24 +25,17 @@ def well_sorted(term: object) -> bool:
         case Val(iterator):
             return not iterator.dims
         case Prev(iterator, default):
-            widened = (default.type, term.type) == (Type.INT, Type.REAL)
-            return not iterator.dims and (default.type is term.type or widened)
+            return not iterator.dims and fits(default, term.type)
         case Size(over):
             return bool(over.dims)
         case Subscript(over, subscripts):
             return [each.type for each in subscripts] == [Type.INT] * len(over.dims) != []
         case Unary(op, operand):
-            return op == ("!" if operand.type is Type.BOOL else "-")
+            return op == negator(operand.type)
         case Binary(op, left, right):
-            return op in _operators({left.type, right.type})
+            return takes(op, {left.type, right.type})
         case Ite(test, yes, no):
-            return test.type is Type.BOOL and "=" in _operators({yes.type, no.type})
+            return test.type is Type.BOOL and takes("=", {yes.type, no.type})
         case Foreach(bindings, body):
             return body.type is Type.BOOL and all(each.index == term.index for each in bindings)
     return True
-
-
-def _operators(operands: set[Type]) -> frozenset[str]:
-    if Type.BOOL in operands:
-        return CONNECTIVES | {"=", "!="} if len(operands) == 1 else frozenset()
-    return (ARITHMETIC | COMPARISONS) - ({"div", "%"} if Type.REAL in operands else set())
