@@ -1,0 +1,79 @@
+"""What was written against a release, or stored by it, still works.
+
+Each folder here is named after a release, and was made with it. Never make its files anew: if one
+fails, so do the files that users have kept.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from spydersynth import check, parse, synthesize
+from spydersynth.compare import compare
+from tests.releases.surface import surface
+
+HERE = Path(__file__).parent
+
+
+def each(pattern):
+    paths = sorted(HERE.glob(f"*/{pattern}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(HERE)))
+
+
+def accepts(new, old):
+    """Whether a function with the parameters `new` takes every call that one with `old` did."""
+    places = [name.rstrip("=") for name in new if not name.startswith("*")]
+    needed = [name.lstrip("*") for name in new if not name.endswith("=")]
+    given = [name.rstrip("=") for name in old if not name.startswith("*")]
+    return (
+        places[: len(given)] == given
+        and {name.strip("*=") for name in old} <= {name.strip("*=") for name in new}
+        and set(needed) <= {name.lstrip("*") for name in old}
+    )
+
+
+@each("surface.json")
+def test_every_public_name_takes_what_it_took(path):
+    then, now = json.loads(path.read_text()), surface()
+    assert [name for name in then if name not in now] == []
+    assert [name for name, old in then.items() if old and not accepts(now[name], old)] == []
+
+
+@each("programs/*.py")
+def test_a_program_prints_what_it_printed(path, tmp_path):
+    shutil.copytree(path.parents[1] / "stored", tmp_path, dirs_exist_ok=True)
+    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stderr, done.stdout) == ("", path.with_suffix(".txt").read_text("utf-8"))
+
+
+@each("stored/*.proof.json")
+def test_a_proof_is_accepted_and_its_source_is_patched_again(path):
+    saved, result = json.loads(path.read_text()), check(path)
+    assert result.ok and result.text == saved["patched"]
+    assert synthesize(parse(saved["source"]), frame=saved["frame"]).ok
+
+
+@each("stored/runs.jsonl")
+def test_a_comparison_goes_on_and_keeps_its_old_runs(path, tmp_path):
+    shutil.copy(path, tmp_path)
+    (run,) = compare([path.with_name("weeks.spy")], folder=tmp_path)
+    assert run.outcome == "patched"
+    assert (tmp_path / path.name).read_bytes().startswith(path.read_bytes())
+
+
+@each("stored/report.json")
+def test_a_report_has_the_keys_and_values_that_it_had(path, cli):
+    def kept(old, new):
+        if isinstance(old, dict):
+            return all(key == "statistics" or kept(old[key], new[key]) for key in old)
+        if isinstance(old, list):
+            return len(old) == len(new) and all(map(kept, old, new))
+        return old == new
+
+    report = cli("synth", "weeks.spy", "--json", cwd=path.parent).stdout
+    assert kept(json.loads(path.read_text()), json.loads(report))
