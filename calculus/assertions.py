@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from calculus.substitution import before_write, ghost, reindex, rename
-from calculus.terms import (
+from spydersynth.calculus.substitution import before_write, ghost, reindex, rename
+from spydersynth.calculus.terms import (
     TRUE,
     Binary,
     Expr,

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, TypeVar
 
-from calculus.terms import Expr, Idx, Size, subterms
+from spydersynth.calculus.terms import Expr, Idx, Size, subterms
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]

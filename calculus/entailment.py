@@ -12,11 +12,11 @@ from typing import TypeAlias
 
 import z3
 
-from calculus.assertions import Assertion, also, free, innermost
-from calculus.dependency import Neighbourhood, groups, with_shape
-from calculus.smt import SORTS, Encoder, Query
-from calculus.substitution import ghost, rename
-from calculus.terms import FALSE, Binary, Expr, Scalar, Type, Var, conjunction, operands
+from spydersynth.calculus.assertions import Assertion, also, free, innermost
+from spydersynth.calculus.dependency import Neighbourhood, groups, with_shape
+from spydersynth.calculus.smt import SORTS, Encoder, Query
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import FALSE, Binary, Expr, Scalar, Type, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 from attrs import Factory, define
 
-from calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
-from calculus.terms import (
+from spydersynth.calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
+from spydersynth.calculus.terms import (
     Binary,
     Collection,
     Expr,

@@ -9,8 +9,8 @@ from math import gcd, lcm
 
 from attrs import frozen
 
-from calculus.interpreter import evaluate
-from calculus.terms import Binary, Expr, Lit, Scalar, Type, Unary, subterms
+from spydersynth.calculus.interpreter import evaluate
+from spydersynth.calculus.terms import Binary, Expr, Lit, Scalar, Type, Unary, subterms
 
 
 def constant(expr: Expr) -> Scalar | None:

@@ -8,10 +8,20 @@ from typing import Literal, TypeAlias
 
 from attrs import field, frozen
 
-from calculus.assertions import Assertion, conjuncts
-from calculus.dependency import Neighbourhood, with_sizes
-from calculus.source import Diagnostic, Source, Span
-from calculus.terms import Expr, Index, Iterator, Lit, Place, Symbol, Val, Var, symbol_of
+from spydersynth.calculus.assertions import Assertion, conjuncts
+from spydersynth.calculus.dependency import Neighbourhood, with_sizes
+from spydersynth.calculus.source import Diagnostic, Source, Span
+from spydersynth.calculus.terms import (
+    Expr,
+    Index,
+    Iterator,
+    Lit,
+    Place,
+    Symbol,
+    Val,
+    Var,
+    symbol_of,
+)
 
 
 @frozen(slots=False, cache_hash=True)

@@ -11,14 +11,14 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from calculus.interpreter import State, broken
-from calculus.program import Procedure, Program, unset_locals
-from calculus.source import InputError, Source
-from calculus.syntax.lexer import normalized
-from calculus.syntax.limits import MAX_LITERAL_LENGTH, deep_recursion
-from calculus.syntax.notation import literal
-from calculus.syntax.wording import abridged, counted, suggestion
-from calculus.terms import Collection, Scalar, Type, Var
+from spydersynth.calculus.interpreter import State, broken
+from spydersynth.calculus.program import Procedure, Program, unset_locals
+from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.syntax.lexer import normalized
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH, deep_recursion
+from spydersynth.calculus.syntax.notation import literal
+from spydersynth.calculus.syntax.wording import abridged, counted, suggestion
+from spydersynth.calculus.terms import Collection, Scalar, Type, Var
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+/[0-9]+|(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)")
 _PASTED = str.maketrans({"\xa0": " ", "\u202f": " ", "−": "-", "“": '"', "”": '"'})

@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 
 from attrs import evolve
 
-from calculus.terms import (
+from spydersynth.calculus.terms import (
     Collection,
     Expr,
     Foreach,

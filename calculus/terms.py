@@ -16,7 +16,7 @@ from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
-from calculus.source import Span
+from spydersynth.calculus.source import Span
 
 Scalar: TypeAlias = int | bool | Fraction
 

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from attrs import evolve, frozen
 
-from calculus.program import Assign, Block, For, If, Procedure, Program, Put, Statement
-from calculus.terms import (
+from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Program, Put, Statement
+from spydersynth.calculus.terms import (
     ARITHMETIC,
     COMPARISONS,
     CONNECTIVES,

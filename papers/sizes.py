@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
-from calculus.program import Assign, For, Program, Put, Statement, expressions, statements
-from calculus.terms import Expr, Foreach, subterms
+from spydersynth.calculus.program import (
+    Assign,
+    For,
+    Program,
+    Put,
+    Statement,
+    expressions,
+    statements,
+)
+from spydersynth.calculus.terms import Expr, Foreach, subterms
 
 BINDING = 2
 """`x in xs` has two names."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from attrs import evolve, field, frozen
 
-from rules.completion.protocol import CompletionRule
-from rules.rule import Rule
+from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.rule import Rule
 
 
 @frozen

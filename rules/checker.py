@@ -9,15 +9,15 @@ from collections.abc import Mapping
 
 from attrs import evolve, frozen
 
-from calculus.assertions import conjuncts
-from calculus.entailment import Answer, Solver
-from calculus.program import Block, For, If, Procedure, Program, modified
-from calculus.source import Span
-from calculus.wellformed import IllFormed, check_procedure
-from rules import hoare, hoare_loops
-from rules.frame import Frame, FrameError, Overwrite, overwrites
-from rules.hoare import HoareRule, Proof, Triple
-from rules.rule import Entails, Require
+from spydersynth.calculus.assertions import conjuncts
+from spydersynth.calculus.entailment import Answer, Solver
+from spydersynth.calculus.program import Block, For, If, Procedure, Program, modified
+from spydersynth.calculus.source import Span
+from spydersynth.calculus.wellformed import IllFormed, check_procedure
+from spydersynth.rules import hoare, hoare_loops
+from spydersynth.rules.frame import Frame, FrameError, Overwrite, overwrites
+from spydersynth.rules.hoare import HoareRule, Proof, Triple
+from spydersynth.rules.rule import Entails, Require
 
 HOARE_RULES: Mapping[str, HoareRule] = {
     rule.name: rule

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from attrs import field, frozen
 
-from rules.rule import Rule
+from spydersynth.rules.rule import Rule
 
 Judgment = TypeVar("Judgment", covariant=True)
 

@@ -8,10 +8,10 @@ from typing import Literal, TypeAlias
 
 from attrs import Factory, define, evolve, frozen
 
-from calculus.assertions import Assertion, free, specialize
-from calculus.dependency import related
-from calculus.entailment import Solver
-from calculus.program import (
+from spydersynth.calculus.assertions import Assertion, free, specialize
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
@@ -25,7 +25,7 @@ from calculus.program import (
     statements,
     writes_in,
 )
-from calculus.terms import (
+from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
@@ -40,7 +40,7 @@ from calculus.terms import (
     subterms,
     symbol_of,
 )
-from rules.hoare import Consequence, Proof, Sequence
+from spydersynth.rules.hoare import Consequence, Proof, Sequence
 
 Frame: TypeAlias = Literal["block", "procedure"]
 """How long a write is protected: until its invariants are restored, or to the procedure's end."""

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
-from calculus import program
-from calculus.assertions import Assertion, after_write, free
-from calculus.program import Block, expressions
-from calculus.substitution import ghost
-from calculus.terms import Unary, symbol_of
-from rules.derivation import Derivation
-from rules.rule import Condition, Entails, Require, Rule
+from spydersynth.calculus import program
+from spydersynth.calculus.assertions import Assertion, after_write, free
+from spydersynth.calculus.program import Block, expressions
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import Unary, symbol_of
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.rule import Condition, Entails, Require, Rule
 
 
 @frozen

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from attrs import evolve, frozen
 
-from calculus import program
-from calculus.assertions import (
+from spydersynth.calculus import program
+from spydersynth.calculus.assertions import (
     Assertion,
     free,
     in_range,
@@ -16,9 +16,9 @@ from calculus.assertions import (
     unchanged,
     weaken_prev,
 )
-from calculus.program import writes_in
-from calculus.substitution import ghost, rename
-from calculus.terms import (
+from spydersynth.calculus.program import writes_in
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
@@ -37,8 +37,8 @@ from calculus.terms import (
     subterms,
     symbol_of,
 )
-from rules.hoare import Demands, HoareRule, Triple
-from rules.rule import Require
+from spydersynth.rules.hoare import Demands, HoareRule, Triple
+from spydersynth.rules.rule import Require
 
 
 @frozen

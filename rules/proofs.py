@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, after_write, also, free
-from calculus.program import Assign, Block, For, If, Put, expressions
-from calculus.substitution import ghost
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion, after_write, also, free
+from spydersynth.calculus.program import Assign, Block, For, If, Put, expressions
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import (
     Expr,
     Place,
     Unary,
@@ -15,10 +15,10 @@ from calculus.terms import (
     disjunction,
     symbol_of,
 )
-from rules.checker import HOARE_RULES
-from rules.derivation import Derivation
-from rules.hoare import Proof, Triple
-from rules.hoare_loops import LoopInvariant, iteration, whole_loop
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Proof, Triple
+from spydersynth.rules.hoare_loops import LoopInvariant, iteration, whole_loop
 
 
 def skip(known: Assertion, fixed: int) -> Proof:

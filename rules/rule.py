@@ -8,7 +8,7 @@ from typing import ClassVar, TypeAlias
 
 from attrs import frozen
 
-from calculus.assertions import Assertion
+from spydersynth.calculus.assertions import Assertion
 
 
 @frozen

@@ -1,10 +1,10 @@
 """The default calculus: the paper's rules, mended."""
 
-from rules.calculus import Calculus
-from rules.checker import HOARE_RULES
-from rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
-from rules.completion.patches import SynthBase, SynthLoop
-from rules.completion.statements import Assign, Conditional, Inv, Put
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
+from spydersynth.rules.completion.patches import SynthBase, SynthLoop
+from spydersynth.rules.completion.statements import Assign, Conditional, Inv, Put
 
 SOUND = Calculus(
     "sound",

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from calculus.program import For, If
-from rules.completion.guess import Plan
-from rules.completion.judgment import Completion
-from rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
-from rules.completion.protocol import CompletionRule, Option, Oracle
-from rules.completion.statements import Conditional, Inv
-from rules.sound import SOUND
+from spydersynth.calculus.program import For, If
+from spydersynth.rules.completion.guess import Plan
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
+from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle
+from spydersynth.rules.completion.statements import Conditional, Inv
+from spydersynth.rules.sound import SOUND
 
 
 def _at_the_end(goal: Completion) -> bool:

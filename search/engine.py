@@ -13,12 +13,12 @@ from random import Random
 
 from attrs import Factory, define, field
 
-from calculus.entailment import Answer, Undecided
-from calculus.program import writes_in
-from rules.completion.judgment import Completed, Completes, Completion
-from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
-from rules.derivation import Derivation
-from rules.rule import Condition, Entails, Require
+from spydersynth.calculus.entailment import Answer, Undecided
+from spydersynth.calculus.program import writes_in
+from spydersynth.rules.completion.judgment import Completed, Completes, Completion
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.rule import Condition, Entails, Require
 
 
 class Status(StrEnum):

@@ -10,18 +10,18 @@ from random import Random
 
 from attrs import Factory, define, evolve
 
-from calculus.entailment import Solver, Undecided
-from calculus.program import Block, Procedure, Program, statements
-from calculus.terms import Symbol
-from rules.calculus import Calculus
-from rules.completion.judgment import Completes, Setting, elaborate
-from rules.completion.protocol import Oracle, Problem
-from rules.derivation import Derivation
-from rules.frame import Frame, FrameError, overwrites
-from search.engine import OutOfSteps, Search
-from search.strategies import DepthFirst, Strategy
-from search.synthesizers.interface import Synthesizer
-from search.synthesizers.vetting import vetted
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.program import Block, Procedure, Program, statements
+from spydersynth.calculus.terms import Symbol
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.completion.judgment import Completes, Setting, elaborate
+from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Frame, FrameError, overwrites
+from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.strategies import DepthFirst, Strategy
+from spydersynth.search.synthesizers.interface import Synthesizer
+from spydersynth.search.synthesizers.vetting import vetted
 
 PATIENCE = 200
 """After so many dead ends, a completion that overwrites nothing is given up for one that may."""

@@ -10,7 +10,7 @@ from typing import Protocol
 
 from attrs import field, frozen, validators
 
-from search.engine import Move, Search
+from spydersynth.search.engine import Move, Search
 
 
 class Strategy(Protocol):

@@ -10,10 +10,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from calculus.program import Program
-    from calculus.source import InputError
-    from calculus.syntax.reader import parse
     from spydersynth.api import load, run, synthesize, verify
+    from spydersynth.calculus.program import Program
+    from spydersynth.calculus.source import InputError
+    from spydersynth.calculus.syntax.reader import parse
     from spydersynth.evidence.replay import check
     from spydersynth.figures import Figure, draw
     from spydersynth.results import Outcome, Result, Verdict
@@ -37,9 +37,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "calculus.program": ("Program",),
-    "calculus.source": ("InputError",),
-    "calculus.syntax.reader": ("parse",),
+    "spydersynth.calculus.program": ("Program",),
+    "spydersynth.calculus.source": ("InputError",),
+    "spydersynth.calculus.syntax.reader": ("parse",),
     "spydersynth.api": ("load", "run", "synthesize", "verify"),
     "spydersynth.evidence.replay": ("check",),
     "spydersynth.figures": ("Figure", "draw"),

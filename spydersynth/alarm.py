@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import NoReturn
 
-from calculus.entailment import OutOfTime
+from spydersynth.calculus.entailment import OutOfTime
 
 GRACE = 0.25
 """Seconds in which code that does look at the clock may stop of its own accord."""

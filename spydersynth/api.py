@@ -11,26 +11,26 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from calculus import interpreter
-from calculus.entailment import OutOfTime, Solver
-from calculus.program import Program
-from calculus.source import Diagnostic, InputError
-from calculus.syntax.files import read
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.reader import parse
-from rules.calculus import Calculus
-from rules.frame import Frame
-from search.phases import Phases
-from search.strategies import Strategy
-from search.synthesizers.interface import Synthesizer
-from search.synthesizers.vetting import BadPatch
-from search.witnesses.vacuity import vacuity
 from spydersynth import plugins
 from spydersynth.alarm import alarm
+from spydersynth.calculus import interpreter
+from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import Diagnostic, InputError
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.explanations import vacuous
 from spydersynth.judging import Judge
 from spydersynth.patched_text import with_text
 from spydersynth.results import Outcome, Result, Statistics, procedure_named
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.frame import Frame
+from spydersynth.search.phases import Phases
+from spydersynth.search.strategies import Strategy
+from spydersynth.search.synthesizers.interface import Synthesizer
+from spydersynth.search.synthesizers.vetting import BadPatch
+from spydersynth.search.witnesses.vacuity import vacuity
 
 Subject: TypeAlias = Program | str | os.PathLike[str]
 """A program, or the path of its file."""
@@ -82,7 +82,7 @@ def run(
     arguments: Mapping[str, Any] | None = None,
 ) -> interpreter.State:
     """The data after `procedure`, as `program` has it, has run from a valid `state`."""
-    from calculus.states import check_arguments, check_state
+    from spydersynth.calculus.states import check_arguments, check_state
 
     chosen = procedure_named(program, procedure)
     start, values = check_state(state, program), check_arguments(arguments or {}, chosen)

@@ -8,24 +8,24 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import frozen
 
-from calculus.assertions import free
-from calculus.program import Invariant, Procedure, Program, Statement, modified
-from calculus.source import Diagnostic, Span
-from calculus.syntax.printer import show
-from calculus.syntax.wording import abridged, counted
-from calculus.terms import Expr, symbol_of
-from rules.checker import Rejected
-from rules.completion.candidates import candidates
-from rules.completion.judgment import Completes
-from rules.completion.placement import broken
-from rules.derivation import Derivation
-from rules.frame import Overwrite
-from search.engine import Move, Search, Status
-from search.synthesizers.owners import BY_CASES, directness
+from spydersynth.calculus.assertions import free
+from spydersynth.calculus.program import Invariant, Procedure, Program, Statement, modified
+from spydersynth.calculus.source import Diagnostic, Span
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.wording import abridged, counted
+from spydersynth.calculus.terms import Expr, symbol_of
+from spydersynth.rules.checker import Rejected
+from spydersynth.rules.completion.candidates import candidates
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Overwrite
+from spydersynth.search.engine import Move, Search, Status
+from spydersynth.search.synthesizers.owners import BY_CASES, directness
 
 if TYPE_CHECKING:
-    from search.witnesses.counterexample import Witness
-    from search.witnesses.vacuity import Vacuity
+    from spydersynth.search.witnesses.counterexample import Witness
+    from spydersynth.search.witnesses.vacuity import Vacuity
 
 
 def _line(span: Span | None) -> str:

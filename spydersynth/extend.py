@@ -1,21 +1,32 @@
 """The public names for writing strategies, synthesizers, rules and calculi."""
 
-from calculus.entailment import Answer, Solver, Undecided
-from calculus.program import Assign, For, If, Put, write
-from calculus.substitution import substitute
-from calculus.syntax.printer import show
-from calculus.terms import Binary, Expr, Foreach, Lit, Prev, Type, Unary, Val, Var, subterms
-from rules import proofs
-from rules.calculus import Calculus
-from rules.completion.judgment import Completed, Completion
-from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Problem
-from rules.derivation import Derivation
-from rules.hoare import HoareRule, Triple
-from rules.rule import Entails, Require
-from rules.sound import SOUND
-from search.engine import Move, Search
-from search.strategies import BestFirst, Strategy
-from search.synthesizers.interface import Synthesizer
+from spydersynth.calculus.entailment import Answer, Solver, Undecided
+from spydersynth.calculus.program import Assign, For, If, Put, write
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Lit,
+    Prev,
+    Type,
+    Unary,
+    Val,
+    Var,
+    subterms,
+)
+from spydersynth.rules import proofs
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Problem
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.rule import Entails, Require
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.engine import Move, Search
+from spydersynth.search.strategies import BestFirst, Strategy
+from spydersynth.search.synthesizers.interface import Synthesizer
 
 __all__ = [
     "SOUND",

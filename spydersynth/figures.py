@@ -7,20 +7,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
-from calculus.program import Program
-from calculus.source import InputError
-from calculus.syntax.limits import deep_recursion
-from rules.calculus import Calculus
-from rules.completion.judgment import Completes
-from rules.derivation import Derivation
-from rules.hoare import Proof, Triple
-from rules.rule import Rule
-from search.engine import Search
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.output import write_files
-from viz.sheet import Detail, Sheet
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Proof, Triple
+from spydersynth.rules.rule import Rule
+from spydersynth.search.engine import Search
+from spydersynth.viz.sheet import Detail, Sheet
 
 if TYPE_CHECKING:
-    from viz.formats.graph import Graph
+    from spydersynth.viz.formats.graph import Graph
 
 View: TypeAlias = Literal["completion", "hoare", "search"]
 
@@ -69,15 +69,15 @@ class Figure:
         # Each format is imported when it is asked for, since Graphviz is slow to load.
         match format:
             case "txt":
-                from viz.formats.text import to_text
+                from spydersynth.viz.formats.text import to_text
 
                 return to_text(self._sheet).encode()
             case "tex" | "fragment":
-                from viz.formats.latex import document, fragment
+                from spydersynth.viz.formats.latex import document, fragment
 
                 return (document if format == "tex" else fragment)(self._sheet).encode()
             case "html":
-                from viz.formats.page import to_page
+                from spydersynth.viz.formats.page import to_page
 
                 return to_page(self._sheet).encode()
             case "dot":
@@ -95,7 +95,7 @@ class Figure:
 
     @cached_property
     def _graph(self) -> Graph:
-        from viz.formats.graph import Graph
+        from spydersynth.viz.formats.graph import Graph
 
         return Graph(self._sheet)
 
@@ -122,9 +122,9 @@ def draw(
     An outcome's `view` is by default its completion if that is checked, and else its search.
     `subtree` is the number of a step, as the figure prints it. Raises `InputError`.
     """
-    from viz.views.derivations import derivation_sheet
-    from viz.views.schemas import rules_sheet
-    from viz.views.searches import search_sheet
+    from spydersynth.viz.views.derivations import derivation_sheet
+    from spydersynth.viz.views.schemas import rules_sheet
+    from spydersynth.viz.views.searches import search_sheet
 
     _require("detail", detail, get_args(Detail))
     if isinstance(subject, Calculus | Rule):

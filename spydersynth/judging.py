@@ -7,17 +7,17 @@ from contextlib import suppress
 
 from attrs import evolve, frozen
 
-from calculus.entailment import Solver, Undecided
-from calculus.program import Procedure, Program, writes_in
-from calculus.terms import FALSE, Expr, Symbol, symbol_of
-from rules.checker import Rejected, check
-from rules.completion.judgment import Completes, elaborate
-from rules.derivation import Derivation
-from rules.frame import Frame
-from rules.hoare import Proof
-from search.phases import Phases
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.program import Procedure, Program, writes_in
+from spydersynth.calculus.terms import FALSE, Expr, Symbol, symbol_of
 from spydersynth.explanations import Explainer
 from spydersynth.results import Outcome, Verdict
+from spydersynth.rules.checker import Rejected, check
+from spydersynth.rules.completion.judgment import Completes, elaborate
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Frame
+from spydersynth.rules.hoare import Proof
+from spydersynth.search.phases import Phases
 
 
 def checked_outcome(
@@ -49,7 +49,7 @@ class Judge:
         return Explainer(self.program, self.procedure)
 
     def verify(self) -> Outcome:
-        from search.witnesses.counterexample import counterexample
+        from spydersynth.search.witnesses.counterexample import counterexample
 
         if derivation := self.phases.unchanged(self.program, self.procedure):
             return self._checked(derivation)
@@ -93,8 +93,8 @@ class Judge:
         return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 
     def _refused(self) -> Outcome:
-        from search.witnesses.conflict import conflict
-        from search.witnesses.remedy import precondition
+        from spydersynth.search.witnesses.conflict import conflict
+        from spydersynth.search.witnesses.remedy import precondition
 
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
         witness = conflict(self.program, self.procedure, phases.frame, phases.solver)

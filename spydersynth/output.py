@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from calculus.source import InputError
+from spydersynth.calculus.source import InputError
 
 
 def write_files(files: Mapping[Path, bytes], inputs: Iterable[str | Path] = ()) -> None:

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from typing import Any, TypeVar
 
-from calculus.source import InputError
+from spydersynth.calculus.source import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from calculus.program import Block, For, If, Program
-from calculus.source import InputError
-from calculus.syntax.reader import parse
-from calculus.syntax.splice import splice
-from rules.checker import Rejected
+from spydersynth.calculus.program import Block, For, If, Program
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.splice import splice
 from spydersynth.explanations import Explainer
 from spydersynth.results import Outcome, Result, Verdict
+from spydersynth.rules.checker import Rejected
 
 
 def with_text(result: Result) -> Result:

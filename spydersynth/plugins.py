@@ -11,10 +11,10 @@ from pathlib import Path
 from types import ModuleType, TracebackType
 from typing import Any, Literal, TypeAlias
 
-from calculus.entailment import OutOfTime
-from calculus.source import InputError
-from calculus.syntax.wording import suggestion
 from spydersynth.alarm import alarm
+from spydersynth.calculus.entailment import OutOfTime
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.wording import suggestion
 
 Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus"]
 
@@ -27,23 +27,23 @@ GROUPS: Mapping[Kind, str] = {
 # Entry points like any package's, listed here since reading package metadata slows every start.
 BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
     "strategy": {
-        "dfs": "search.strategies:DepthFirst",
-        "best-first": "search.strategies:BestFirst",
-        "bfs": "search.strategies:BreadthFirst",
-        "iterative-deepening": "search.strategies:IterativeDeepening",
-        "beam": "search.strategies:Beam",
-        "random": "search.strategies:RandomRestarts",
+        "dfs": "spydersynth.search.strategies:DepthFirst",
+        "best-first": "spydersynth.search.strategies:BestFirst",
+        "bfs": "spydersynth.search.strategies:BreadthFirst",
+        "iterative-deepening": "spydersynth.search.strategies:IterativeDeepening",
+        "beam": "spydersynth.search.strategies:Beam",
+        "random": "spydersynth.search.strategies:RandomRestarts",
     },
     "synthesizer": {
-        "auto": "search.synthesizers.auto:Auto",
-        "algebra": "search.synthesizers.algebra:Algebra",
-        "cegis": "search.synthesizers.cegis:Cegis",
-        "projection": "search.synthesizers.projection:Projection",
+        "auto": "spydersynth.search.synthesizers.auto:Auto",
+        "algebra": "spydersynth.search.synthesizers.algebra:Algebra",
+        "cegis": "spydersynth.search.synthesizers.cegis:Cegis",
+        "projection": "spydersynth.search.synthesizers.projection:Projection",
     },
     "calculus": {
-        "sound": "rules.sound:SOUND",
-        "untargeted": "rules.untargeted:UNTARGETED",
-        "as-printed": "rules.as_printed:AS_PRINTED",
+        "sound": "spydersynth.rules.sound:SOUND",
+        "untargeted": "spydersynth.rules.untargeted:UNTARGETED",
+        "as-printed": "spydersynth.rules.as_printed:AS_PRINTED",
     },
 }
 
@@ -53,8 +53,7 @@ NEEDS: Mapping[Kind, str] = {
     "calculus": "completion_rules",
 }
 
-PACKAGES = ("calculus", "rules", "search", "viz", "spydersynth")
-_LIBRARIES = ("attr", "attrs", "lark", "sympy", "z3")
+_OURS = ("spydersynth", "attr", "attrs", "lark", "sympy", "z3")
 
 
 class PluginError(InputError):
@@ -157,7 +156,7 @@ def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> Pl
 
 def _place(trace: TracebackType | None) -> str:
     """`file:line: `, for the last line that ran of the first outside file that `trace` enters."""
-    known = {*PACKAGES, *_LIBRARIES, *sys.stdlib_module_names}
+    known = {*_OURS, *sys.stdlib_module_names}
     lines: dict[str, int] = {}
     for step in _steps(trace):
         package = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
-from calculus.program import Block, Procedure, Program, blocks, statements, writes_in
-from calculus.source import Diagnostic, InputError
-from calculus.syntax.wording import suggestion
-from rules.completion.judgment import Completes
-from rules.derivation import Derivation
-from rules.frame import Frame
-from rules.hoare import Proof
-from search.engine import Search
+from spydersynth.calculus.program import Block, Procedure, Program, blocks, statements, writes_in
+from spydersynth.calculus.source import Diagnostic, InputError
+from spydersynth.calculus.syntax.wording import suggestion
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Frame
+from spydersynth.rules.hoare import Proof
+from spydersynth.search.engine import Search
 
 if TYPE_CHECKING:
-    from search.witnesses.counterexample import Witness
+    from spydersynth.search.witnesses.counterexample import Witness
 
 _FIT = "max-width: 100%; height: auto"
 

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from calculus.program import Program
-from calculus.source import InputError
-from calculus.syntax.files import diff, encode
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.files import diff, encode
 from spydersynth.evidence.proof_file import dumps
 from spydersynth.figures import SUFFIXES, View, draw
 from spydersynth.output import write_files
 from spydersynth.results import Result
-from viz.sheet import Detail
+from spydersynth.viz.sheet import Detail
 
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # which Windows opens instead of a file
 _LONGEST = 50  # characters, of up to four bytes each

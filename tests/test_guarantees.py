@@ -9,10 +9,10 @@ from random import Random
 
 import pytest
 
-from calculus.interpreter import broken, launch
-from calculus.program import writes_in
-from calculus.terms import symbol_of
 from spydersynth import InputError, Verdict, load, parse, synthesize, verify
+from spydersynth.calculus.interpreter import broken, launch
+from spydersynth.calculus.program import writes_in
+from spydersynth.calculus.terms import symbol_of
 from spydersynth.lab.states import valid_states
 
 ROOT = Path(__file__).parent.parent

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from calculus.program import If, statements
-from calculus.syntax.printer import show
 from spydersynth import Verdict, parse, synthesize, verify
+from spydersynth.calculus.program import If, statements
+from spydersynth.calculus.syntax.printer import show
 
 ROOT = Path(__file__).parent.parent
 

@@ -6,9 +6,9 @@ from unicodedata import normalize
 
 from attrs import evolve, frozen
 
-from viz.medium import Medium
-from viz.runs import Line, Run, Style, plain, subscript
-from viz.sheet import Step
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import Line, Run, Style, plain, subscript
+from spydersynth.viz.sheet import Step
 
 TALLEST = 14
 """How many steps may stand on one another in one part."""

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from viz import inferences, outlines
-from viz.inferences import Box
-from viz.medium import Medium
-from viz.runs import Line, Style, plain
-from viz.sheet import Entry, Section, Sheet, Step
+from spydersynth.viz import inferences, outlines
+from spydersynth.viz.inferences import Box
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import Line, Style, plain
+from spydersynth.viz.sheet import Entry, Section, Sheet, Step
 
 
 class Text(NamedTuple):

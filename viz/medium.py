@@ -8,7 +8,7 @@ from functools import partial
 
 from attrs import frozen
 
-from viz.runs import Line, Run, code, groups, merged
+from spydersynth.viz.runs import Line, Run, code, groups, merged
 
 _WORD = re.compile(r"[^ ]{1,20}| {1,20}")  # a longer name may be broken
 _INDENT, _GAP = code("    "), code("   ")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from viz.inferences import part_name
-from viz.medium import Medium
-from viz.runs import Line, Style, joined, plain
-from viz.sheet import Step
+from spydersynth.viz.inferences import part_name
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import Line, Style, joined, plain
+from spydersynth.viz.sheet import Step
 
 DEEPEST = 18
 

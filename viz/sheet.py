@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import Factory, define, frozen
 
-from viz.runs import Line, plain
+from spydersynth.viz.runs import Line, plain
 
 Detail: TypeAlias = Literal["outline", "normal", "full"]
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import z3
 
-from calculus.entailment import Answer
-from calculus.imparray.quantifiers import by_induction
-from calculus.imparray.smt import AXIOMS, DEFINITIONS, Script
-from calculus.imparray.terms import Apply, Assertion, Term, apply, joined, operands
+from spydersynth.calculus.entailment import Answer
+from spydersynth.calculus.imparray.quantifiers import by_induction
+from spydersynth.calculus.imparray.smt import AXIOMS, DEFINITIONS, Script
+from spydersynth.calculus.imparray.terms import Apply, Assertion, Term, apply, joined, operands
 
 MATCHING_EFFORT = 300_000  # in Z3's resource units, which do not depend on the machine
 

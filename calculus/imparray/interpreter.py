@@ -9,12 +9,16 @@ from typing import Any
 
 from attrs import Factory, define
 
-from calculus.imparray.program import Assign, Block, If, Update, While
-from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
-from calculus.imparray.translation import translate_block, translate_index, translate_symbol
-from calculus.interpreter import ZERO, State, key
-from calculus.program import Procedure, Program
-from calculus.terms import Index, Scalar, Symbol
+from spydersynth.calculus.imparray.program import Assign, Block, If, Update, While
+from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
+from spydersynth.calculus.imparray.translation import (
+    translate_block,
+    translate_index,
+    translate_symbol,
+)
+from spydersynth.calculus.interpreter import ZERO, State, key
+from spydersynth.calculus.program import Procedure, Program
+from spydersynth.calculus.terms import Index, Scalar, Symbol
 
 
 @define

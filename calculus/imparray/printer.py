@@ -9,14 +9,22 @@ from typing import ClassVar, Self
 
 from attrs import evolve, frozen
 
-from calculus.imparray.names import Names, counter_name
-from calculus.imparray.program import Assign, Block, If, Statement, Update, While, terms_in
-from calculus.imparray.quantifiers import prenex
-from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.notation import literal
-from calculus.syntax.printer import patch_comment
-from calculus.terms import COMPARISONS, Scalar
+from spydersynth.calculus.imparray.names import Names, counter_name
+from spydersynth.calculus.imparray.program import (
+    Assign,
+    Block,
+    If,
+    Statement,
+    Update,
+    While,
+    terms_in,
+)
+from spydersynth.calculus.imparray.quantifiers import prenex
+from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.notation import literal
+from spydersynth.calculus.syntax.printer import patch_comment
+from spydersynth.calculus.terms import COMPARISONS, Scalar
 
 _LEVELS = {
     "<=>": 1, "==>": 2, "&&": 3, "||": 3, **dict.fromkeys(COMPARISONS, 4),

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from attrs import field, frozen
 
-from calculus.imparray.terms import Assertion, Term, Var
+from spydersynth.calculus.imparray.terms import Assertion, Term, Var
 
 
 @frozen

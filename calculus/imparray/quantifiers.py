@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, product
 
-from calculus.imparray.terms import (
+from spydersynth.calculus.imparray.terms import (
     ONE,
     Apply,
     Assertion,

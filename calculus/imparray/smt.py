@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from calculus.imparray.quantifiers import prenex, triggers
-from calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
-from calculus.terms import Type
+from spydersynth.calculus.imparray.quantifiers import prenex, triggers
+from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
+from spydersynth.calculus.terms import Type
 
 _NONLINEAR = (
     ("product", "Int", "(* a b)"),

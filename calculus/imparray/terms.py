@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
-from calculus.terms import Scalar, Type
+from spydersynth.calculus.terms import Scalar, Type
 
 
 @frozen(slots=False, cache_hash=True)

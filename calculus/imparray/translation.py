@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from calculus import program as statements
-from calculus import terms as spyder
-from calculus.imparray.program import Assign, Block, If, Statement, Update, While
-from calculus.imparray.terms import (
+from spydersynth.calculus import program as statements
+from spydersynth.calculus import terms as spyder
+from spydersynth.calculus.imparray.program import Assign, Block, If, Statement, Update, While
+from spydersynth.calculus.imparray.terms import (
     ONE,
     ZERO,
     Assertion,
@@ -25,8 +25,8 @@ from calculus.imparray.terms import (
     between,
     joined,
 )
-from calculus.interpreter import ZERO as DEFAULTS
-from calculus.terms import Type
+from spydersynth.calculus.interpreter import ZERO as DEFAULTS
+from spydersynth.calculus.terms import Type
 
 
 def translate_symbol(symbol: spyder.Symbol) -> Var:

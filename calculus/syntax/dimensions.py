@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from calculus.terms import Collection, Type
+from spydersynth.calculus.terms import Collection, Type
 
 
 class Dimensions:

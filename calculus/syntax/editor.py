@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from calculus.source import LINE_END, Source
-from calculus.syntax.lexer import BREAK, NAME, Lexeme, lex
+from spydersynth.calculus.source import LINE_END, Source
+from spydersynth.calculus.syntax.lexer import BREAK, NAME, Lexeme, lex
 
 
 class Editor:

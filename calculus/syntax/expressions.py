@@ -7,13 +7,13 @@ from fractions import Fraction
 import lark
 from attrs import evolve
 
-from calculus.source import Span
-from calculus.syntax.limits import MAX_EXPRESSION_DEPTH
-from calculus.syntax.scope import Scope, described
-from calculus.syntax.trees import Token, Tree, parts, span
-from calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
-from calculus.syntax.wording import counted, suggestion
-from calculus.terms import (
+from spydersynth.calculus.source import Span
+from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
+from spydersynth.calculus.syntax.scope import Scope, described
+from spydersynth.calculus.syntax.trees import Token, Tree, parts, span
+from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
+from spydersynth.calculus.syntax.wording import counted, suggestion
+from spydersynth.calculus.terms import (
     CONNECTIVES,
     Binary,
     Collection,

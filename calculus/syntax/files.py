@@ -7,8 +7,8 @@ import sys
 from io import BytesIO
 from pathlib import Path, PurePath
 
-from calculus.source import InputError, Source
-from calculus.syntax.limits import MAX_FILE_BYTES
+from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKED = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from calculus.syntax.notation import Notation, literal
-from calculus.terms import (
+from spydersynth.calculus.syntax.notation import Notation, literal
+from spydersynth.calculus.terms import (
     Binary,
     Collection,
     Expr,

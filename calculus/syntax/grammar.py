@@ -2,7 +2,7 @@
 
 Building one takes longer than patching a small program, so its tables are saved beside its grammar.
 They are used only if they came from this grammar and this version of Lark.
-`python -m calculus.syntax.grammar` saves them anew.
+`python -m spydersynth.calculus.syntax.grammar` saves them anew.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import lark
 from lark.grammar import Rule
 from lark.lexer import TerminalDef
 
-from calculus.syntax.vocabulary import KEYWORDS, Dialect
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS, Dialect
 
 FOLDER = Path(__file__).with_name("grammars")
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Generator, Iterable
 from typing import NamedTuple, TypeAlias
 
-from calculus.source import Source
-from calculus.syntax.lexer import BREAK, INVISIBLE, Lexeme
-from calculus.syntax.vocabulary import PAPER
+from spydersynth.calculus.source import Source
+from spydersynth.calculus.syntax.lexer import BREAK, INVISIBLE, Lexeme
+from spydersynth.calculus.syntax.vocabulary import PAPER
 
 OPEN, CLOSE, END = "_OPEN", "_CLOSE", "_END"
 

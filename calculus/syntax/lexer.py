@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Generator
 from typing import NamedTuple
 
-from calculus.source import LINE_END, Source, Span
-from calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.source import LINE_END, Source, Span
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 
 NAME, NUMBER, BREAK = "NAME", "NUMBER", "BREAK"
 INVISIBLE = "\u200b\u2060\ufeff\x0c\x1a"

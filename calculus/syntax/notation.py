@@ -7,8 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
-from calculus.terms import COMPARISONS, Scalar
+from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
+from spydersynth.calculus.terms import COMPARISONS, Scalar
 
 _MATH = {
     "&&": "∧", "||": "∨", "!": "¬", "==>": "⇒", "<=>": "⇔",

@@ -6,18 +6,18 @@ from collections.abc import Generator
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
-from calculus.interpreter import evaluate
-from calculus.program import Invariant, Program
-from calculus.source import Source
-from calculus.syntax.dimensions import Dimensions
-from calculus.syntax.expressions import Expressions
-from calculus.syntax.limits import MAX_LITERAL_LENGTH
-from calculus.syntax.printer import show
-from calculus.syntax.procedures import by_name, read_procedures
-from calculus.syntax.scope import Scope
-from calculus.syntax.trees import Tree, parts, parts_named, span
-from calculus.syntax.wording import abridged
-from calculus.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
+from spydersynth.calculus.interpreter import evaluate
+from spydersynth.calculus.program import Invariant, Program
+from spydersynth.calculus.source import Source
+from spydersynth.calculus.syntax.dimensions import Dimensions
+from spydersynth.calculus.syntax.expressions import Expressions
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.procedures import by_name, read_procedures
+from spydersynth.calculus.syntax.scope import Scope
+from spydersynth.calculus.syntax.trees import Tree, parts, parts_named, span
+from spydersynth.calculus.syntax.wording import abridged
+from spydersynth.calculus.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
 
 
 def read_program(tree: Tree, source: Source, dimensions: Dimensions) -> Program:

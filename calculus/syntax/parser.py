@@ -7,14 +7,14 @@ from typing import Any
 
 import lark
 
-from calculus.source import Source, Span
-from calculus.syntax.grammar import parser_for
-from calculus.syntax.layout import CLOSE, END, OPEN, Layout
-from calculus.syntax.lexer import BREAK, NAME, NUMBER, Lexeme, lex
-from calculus.syntax.limits import MAX_EXPRESSION_DEPTH, MAX_STATEMENT_TOKENS
-from calculus.syntax.trees import Token, Tree
-from calculus.syntax.vocabulary import KEYWORDS, PAPER, Dialect
-from calculus.syntax.wording import abridged, alternatives, closest
+from spydersynth.calculus.source import Source, Span
+from spydersynth.calculus.syntax.grammar import parser_for
+from spydersynth.calculus.syntax.layout import CLOSE, END, OPEN, Layout
+from spydersynth.calculus.syntax.lexer import BREAK, NAME, NUMBER, Lexeme, lex
+from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH, MAX_STATEMENT_TOKENS
+from spydersynth.calculus.syntax.trees import Token, Tree
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS, PAPER, Dialect
+from spydersynth.calculus.syntax.wording import abridged, alternatives, closest
 
 _EOF = "$END"
 _BOUNDARIES = frozenset({OPEN, CLOSE, END, "{", "}", ";"})

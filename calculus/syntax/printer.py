@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from calculus.program import (
+from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
@@ -17,12 +17,21 @@ from calculus.program import (
     expressions,
     statements,
 )
-from calculus.syntax.formulas import Formulas
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.notation import NOTATIONS, Notation
-from calculus.syntax.vocabulary import KEYWORDS, Dialect
-from calculus.syntax.wording import type_name
-from calculus.terms import Expr, Idx, Iterator, Lit, Symbol, dims_of, element_of, subterms
+from spydersynth.calculus.syntax.formulas import Formulas
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.notation import NOTATIONS, Notation
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS, Dialect
+from spydersynth.calculus.syntax.wording import type_name
+from spydersynth.calculus.terms import (
+    Expr,
+    Idx,
+    Iterator,
+    Lit,
+    Symbol,
+    dims_of,
+    element_of,
+    subterms,
+)
 
 
 @deep_recursion()

@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from attrs import evolve
 
-from calculus.program import Assign, Block, For, If, Procedure, Put, Statement
-from calculus.syntax.expressions import Expressions
-from calculus.syntax.scope import Scope, described
-from calculus.syntax.trees import Token, Tree, header, parts, span
-from calculus.terms import Expr, Iterator, Type, Var
+from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Put, Statement
+from spydersynth.calculus.syntax.expressions import Expressions
+from spydersynth.calculus.syntax.scope import Scope, described
+from spydersynth.calculus.syntax.trees import Token, Tree, header, parts, span
+from spydersynth.calculus.terms import Expr, Iterator, Type, Var
 
 
 def read_procedures(scope: Scope, trees: list[Tree]) -> tuple[Procedure, ...]:

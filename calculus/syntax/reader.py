@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from calculus.program import Program
-from calculus.source import Source
-from calculus.syntax import paper, prototype
-from calculus.syntax.dimensions import Dimensions
-from calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
-from calculus.syntax.parser import dialect_of, parse_tree
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import Source
+from spydersynth.calculus.syntax import paper, prototype
+from spydersynth.calculus.syntax.dimensions import Dimensions
+from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
+from spydersynth.calculus.syntax.parser import dialect_of, parse_tree
 
 
 def parse(source: Source | str) -> Program:

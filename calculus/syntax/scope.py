@@ -6,13 +6,23 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from calculus.source import Diagnostic, InputError, Source
-from calculus.syntax.dimensions import Dimensions
-from calculus.syntax.limits import MAX_BLOCK_DEPTH, MAX_DIMENSIONS
-from calculus.syntax.trees import Header, Token, Tree, header, parts, span
-from calculus.syntax.vocabulary import Dialect
-from calculus.syntax.wording import counted, suggestion, type_name
-from calculus.terms import Collection, Idx, Index, Iterator, Lit, Symbol, Type, Var, root_of
+from spydersynth.calculus.source import Diagnostic, InputError, Source
+from spydersynth.calculus.syntax.dimensions import Dimensions
+from spydersynth.calculus.syntax.limits import MAX_BLOCK_DEPTH, MAX_DIMENSIONS
+from spydersynth.calculus.syntax.trees import Header, Token, Tree, header, parts, span
+from spydersynth.calculus.syntax.vocabulary import Dialect
+from spydersynth.calculus.syntax.wording import counted, suggestion, type_name
+from spydersynth.calculus.terms import (
+    Collection,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Symbol,
+    Type,
+    Var,
+    root_of,
+)
 
 Meaning: TypeAlias = Lit | Var | Collection | Iterator | Idx
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from calculus.program import Block, For, If, Program, Statement, statements
-from calculus.syntax.editor import Editor
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.parser import parse_tree
-from calculus.syntax.printer import Printer, formulas_for
-from calculus.syntax.trees import Tree, header, parts, parts_named, span
+from spydersynth.calculus.program import Block, For, If, Program, Statement, statements
+from spydersynth.calculus.syntax.editor import Editor
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.parser import parse_tree
+from spydersynth.calculus.syntax.printer import Printer, formulas_for
+from spydersynth.calculus.syntax.trees import Tree, header, parts, parts_named, span
 
 _DEFAULT_STEP = "  "
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import lark
 
-from calculus.source import Span
+from spydersynth.calculus.source import Span
 
 Tree: TypeAlias = lark.Tree[Any]
 Token: TypeAlias = lark.Token

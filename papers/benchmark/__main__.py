@@ -13,12 +13,12 @@ from typing import TypeVar
 import click
 from attrs import evolve, frozen
 
-from calculus.source import InputError
 from papers.benchmark import boogie, growth
 from papers.benchmark.families import FAMILIES
 from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
 from papers.published import PUBLISHED, TABLE_1
+from spydersynth.calculus.source import InputError
 
 T = TypeVar("T")
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from attrs import frozen
 
-from calculus.terms import Collection
 from papers.benchmark.processes import Command, Run, Stopwatch, spydersynth
 from papers.benchmark.report import Report, seconds
 from papers.benchmark.sygus import Problem, encode
 from papers.markdown import table
 from papers.published import PUBLISHED
 from spydersynth import load
+from spydersynth.calculus.terms import Collection
 
 SIZES = (3, 10, 50)
 SOLVE = Path(__file__).with_name("solve.py")

@@ -8,22 +8,26 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from calculus.assertions import free
-from calculus.dependency import related
-from calculus.imparray import interpreter as imparray
-from calculus.imparray import terms as imp
-from calculus.imparray.translation import translate_expression, translate_index, translate_symbol
-from calculus.interpreter import Machine, State, broken, run
-from calculus.program import Procedure, Program
-from calculus.substitution import ghost, substitute
-from calculus.syntax.printer import show
-from calculus.terms import TRUE, Binary, Expr, Idx, Lit, Prev, Val, conjunction
-from rules import proofs
-from rules.as_printed import AS_PRINTED
-from rules.hoare import HoareRule
-from rules.hoare_loops import LoopInvariant, whole_loop
-from rules.rule import Require
 from spydersynth import InputError, Verdict, load, synthesize, verify
+from spydersynth.calculus.assertions import free
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.imparray import interpreter as imparray
+from spydersynth.calculus.imparray import terms as imp
+from spydersynth.calculus.imparray.translation import (
+    translate_expression,
+    translate_index,
+    translate_symbol,
+)
+from spydersynth.calculus.interpreter import Machine, State, broken, run
+from spydersynth.calculus.program import Procedure, Program
+from spydersynth.calculus.substitution import ghost, substitute
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.terms import TRUE, Binary, Expr, Idx, Lit, Prev, Val, conjunction
+from spydersynth.rules import proofs
+from spydersynth.rules.as_printed import AS_PRINTED
+from spydersynth.rules.hoare import HoareRule
+from spydersynth.rules.hoare_loops import LoopInvariant, whole_loop
+from spydersynth.rules.rule import Require
 
 Findings: TypeAlias = Iterator[tuple[str, bool]]
 """What was observed, and whether it is what the erratum says."""

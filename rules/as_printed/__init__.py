@@ -4,12 +4,12 @@ Each rule supplies its case of the paper's soundness proof, so where that proof 
 rejects the derivation. papers/errata.md lists the faults.
 """
 
-from rules.as_printed.loops import For, ForeachExtend, ForExtend, ForSpecialize
-from rules.as_printed.patches import SynthBase, SynthLoop
-from rules.as_printed.statements import Conditional, Inv, Put
-from rules.calculus import Calculus
-from rules.checker import HOARE_RULES
-from rules.completion.statements import Assign
+from spydersynth.rules.as_printed.loops import For, ForeachExtend, ForExtend, ForSpecialize
+from spydersynth.rules.as_printed.patches import SynthBase, SynthLoop
+from spydersynth.rules.as_printed.statements import Conditional, Inv, Put
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.completion.statements import Assign
 
 __all__ = ["AS_PRINTED"]
 

@@ -11,8 +11,8 @@ from itertools import combinations
 
 from attrs import evolve
 
-from calculus import program
-from calculus.assertions import (
+from spydersynth.calculus import program
+from spydersynth.calculus.assertions import (
     Assertion,
     also,
     conjuncts,
@@ -22,17 +22,17 @@ from calculus.assertions import (
     specialize,
     weaken_prev,
 )
-from calculus.dependency import related
-from calculus.terms import Foreach, Iterator
-from rules import hoare_loops, proofs
-from rules.as_printed.patches import cands
-from rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
-from rules.completion.alignment import bindable, bindings_for, named
-from rules.completion.judgment import Completion
-from rules.completion.protocol import CompletionRule, Option, Oracle, Steps
-from rules.hoare import Demands, Triple
-from rules.hoare_loops import LoopInvariant
-from rules.rule import Require
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.terms import Foreach, Iterator
+from spydersynth.rules import hoare_loops, proofs
+from spydersynth.rules.as_printed.patches import cands
+from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
+from spydersynth.rules.completion.alignment import bindable, bindings_for, named
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle, Steps
+from spydersynth.rules.hoare import Demands, Triple
+from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.rule import Require
 
 
 class _Alignment:

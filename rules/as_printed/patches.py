@@ -7,15 +7,15 @@ from functools import partial
 
 from attrs import evolve
 
-from calculus.assertions import free
-from calculus.dependency import related
-from calculus.program import Block, modified, writes_in
-from calculus.terms import Symbol
-from rules import proofs
-from rules.completion import patches
-from rules.completion.judgment import Completion
-from rules.completion.protocol import Option, Oracle, Steps
-from rules.rule import Require
+from spydersynth.calculus.assertions import free
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.program import Block, modified, writes_in
+from spydersynth.calculus.terms import Symbol
+from spydersynth.rules import proofs
+from spydersynth.rules.completion import patches
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import Option, Oracle, Steps
+from spydersynth.rules.rule import Require
 
 
 def cands(goal: Completion, md: frozenset[Symbol]) -> frozenset[Symbol]:

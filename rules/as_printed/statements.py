@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from calculus import program
-from calculus.assertions import free, newest, weaken_prev
-from calculus.terms import Expr, Idx, Iterator, subterms
-from rules import proofs
-from rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
-from rules.completion.judgment import Completion
-from rules.completion.protocol import CompletionRule, Option, Oracle, Steps
+from spydersynth.calculus import program
+from spydersynth.calculus.assertions import free, newest, weaken_prev
+from spydersynth.calculus.terms import Expr, Idx, Iterator, subterms
+from spydersynth.rules import proofs
+from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle, Steps
 
 
 class Put(CompletionRule):

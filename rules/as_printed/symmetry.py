@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from calculus.program import Block
-from rules import proofs
-from rules.completion.judgment import Completed, Completion
-from rules.hoare import Proof
+from spydersynth.calculus.program import Block
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.hoare import Proof
 
 
 def is_symmetric(goal: Completion) -> bool:

@@ -7,13 +7,13 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from calculus.assertions import conjuncts
-from calculus.dependency import related
-from calculus.entailment import Solver
-from calculus.program import For, Put, expressions, statements
-from calculus.substitution import reindex
-from calculus.syntax.vocabulary import KEYWORDS
-from calculus.terms import (
+from spydersynth.calculus.assertions import conjuncts
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import For, Put, expressions, statements
+from spydersynth.calculus.substitution import reindex
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS
+from spydersynth.calculus.terms import (
     Collection,
     Expr,
     Foreach,
@@ -26,9 +26,9 @@ from calculus.terms import (
     Val,
     subterms,
 )
-from rules.completion.judgment import Completion, Setting
-from rules.completion.placement import broken
-from rules.frame import carried_writes
+from spydersynth.rules.completion.judgment import Completion, Setting
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.frame import carried_writes
 
 
 def _chain(over: Collection | Iterator) -> list[Iterator]:

@@ -7,10 +7,10 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts, innermost
-from calculus.program import Block, If, Statement
-from calculus.terms import Expr, Symbol
-from rules.completion.judgment import Setting
+from spydersynth.calculus.assertions import Assertion, conjuncts, innermost
+from spydersynth.calculus.program import Block, If, Statement
+from spydersynth.calculus.terms import Expr, Symbol
+from spydersynth.rules.completion.judgment import Setting
 
 
 def causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Iterable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion
-from calculus.dependency import groups
-from calculus.program import Block, Statement
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.dependency import groups
+from spydersynth.calculus.program import Block, Statement
+from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
@@ -25,9 +25,9 @@ from calculus.terms import (
     subterms,
     symbol_of,
 )
-from rules.completion.attribution import attributed, causes
-from rules.completion.judgment import Completion
-from rules.completion.protocol import DeadEnd, Oracle, Problem
+from spydersynth.rules.completion.attribution import attributed, causes
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import DeadEnd, Oracle, Problem
 
 
 def candidates(goal: Completion, facts: Assertion) -> list[Place]:

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 
 from attrs import evolve, frozen
 
-from calculus.assertions import (
+from spydersynth.calculus.assertions import (
     Assertion,
     also,
     conjuncts,
@@ -20,18 +20,34 @@ from calculus.assertions import (
     specialize,
     unchanged,
 )
-from calculus.dependency import related
-from calculus.entailment import Solver
-from calculus.program import Assign, For, expressions, statements, writes_in
-from calculus.substitution import ghost, rename
-from calculus.terms import Binary, Expr, Foreach, Iterator, Prev, Symbol, subterms, symbol_of
-from rules import proofs
-from rules.completion.judgment import Completion
-from rules.completion.placement import broken
-from rules.completion.protocol import DeadEnd, Option
-from rules.completion.summary import accumulators, drifts, fed, summary
-from rules.hoare import Proof
-from rules.hoare_loops import LoopInvariant, at_next, at_start, elementwise, iteration, undisturbed
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Assign, For, expressions, statements, writes_in
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Iterator,
+    Prev,
+    Symbol,
+    subterms,
+    symbol_of,
+)
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.completion.protocol import DeadEnd, Option
+from spydersynth.rules.completion.summary import accumulators, drifts, fed, summary
+from spydersynth.rules.hoare import Proof
+from spydersynth.rules.hoare_loops import (
+    LoopInvariant,
+    at_next,
+    at_start,
+    elementwise,
+    iteration,
+    undisturbed,
+)
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""

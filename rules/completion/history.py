@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from calculus.assertions import Assertion, also, free
-from calculus.dependency import groups
-from calculus.entailment import Solver
-from calculus.linear import Linear, size
-from calculus.substitution import substitute
-from calculus.terms import Binary, Expr, Symbol, Type, Val, Var, symbol_of
-from rules import proofs
-from rules.completion.judgment import Completion
-from rules.completion.placement import broken
-from rules.hoare import Proof
+from spydersynth.calculus.assertions import Assertion, also, free
+from spydersynth.calculus.dependency import groups
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.linear import Linear, size
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import Binary, Expr, Symbol, Type, Val, Var, symbol_of
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.hoare import Proof
 
 REMEMBERED = 12
 """Up to so many facts about past values, nothing is forgotten."""

@@ -7,10 +7,10 @@ from functools import cached_property
 
 from attrs import evolve, field, frozen
 
-from calculus.assertions import Assertion, also, conjuncts, free
-from calculus.dependency import related, with_sizes
-from calculus.entailment import Solver
-from calculus.program import (
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
+from spydersynth.calculus.dependency import related, with_sizes
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import (
     Block,
     For,
     Procedure,
@@ -21,13 +21,13 @@ from calculus.program import (
     reads,
     statements,
 )
-from calculus.source import Span
-from calculus.terms import Iterator, Symbol
-from rules import proofs
-from rules.derivation import Derivation
-from rules.frame import Frame, restored
-from rules.hoare import Proof
-from rules.rule import Condition
+from spydersynth.calculus.source import Span
+from spydersynth.calculus.terms import Iterator, Symbol
+from spydersynth.rules import proofs
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Frame, restored
+from spydersynth.rules.hoare import Proof
+from spydersynth.rules.rule import Condition
 
 
 @frozen(eq=False, slots=False)

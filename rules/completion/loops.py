@@ -6,18 +6,18 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts, free, merge
-from calculus.dependency import groups, related
-from calculus.program import For, reads
-from calculus.terms import Foreach, Iterator
-from rules.completion.alignment import bindings_for, collections, named, pruned, targets
-from rules.completion.guess import Guess, Plan, is_equation
-from rules.completion.history import forget
-from rules.completion.judgment import Completion
-from rules.completion.placement import broken, can_wait
-from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
-from rules.completion.statements import describe
-from rules.frame import carried_reads, carried_writes
+from spydersynth.calculus.assertions import Assertion, conjuncts, free, merge
+from spydersynth.calculus.dependency import groups, related
+from spydersynth.calculus.program import For, reads
+from spydersynth.calculus.terms import Foreach, Iterator
+from spydersynth.rules.completion.alignment import bindings_for, collections, named, pruned, targets
+from spydersynth.rules.completion.guess import Guess, Plan, is_equation
+from spydersynth.rules.completion.history import forget
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.placement import broken, can_wait
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
+from spydersynth.rules.completion.statements import describe
+from spydersynth.rules.frame import carried_reads, carried_writes
 
 
 def _unextended(goal: Completion) -> For | None:

@@ -7,16 +7,16 @@ from functools import partial
 
 from attrs import evolve
 
-from calculus.assertions import also
-from calculus.program import Block, For, modified, statements
-from calculus.terms import Foreach, Place, symbol_of
-from rules import proofs
-from rules.completion.alignment import bindable, bindings_for, named
-from rules.completion.candidates import at_first_element, candidates, find_patch
-from rules.completion.judgment import Completed, Completion
-from rules.completion.placement import broken
-from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
-from rules.rule import Entails, Require
+from spydersynth.calculus.assertions import also
+from spydersynth.calculus.program import Block, For, modified, statements
+from spydersynth.calculus.terms import Foreach, Place, symbol_of
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.alignment import bindable, bindings_for, named
+from spydersynth.rules.completion.candidates import at_first_element, candidates, find_patch
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
+from spydersynth.rules.rule import Entails, Require
 
 
 class SynthBase(CompletionRule):

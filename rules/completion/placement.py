@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from calculus.assertions import Assertion, free
-from calculus.dependency import groups, related
-from calculus.entailment import Solver
-from calculus.program import Block, For, If, modified, reads, statements
-from calculus.terms import Binary, Expr, Symbol, Val, Var
-from rules.completion.judgment import Completion
+from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.dependency import groups, related
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Block, For, If, modified, reads, statements
+from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
+from spydersynth.rules.completion.judgment import Completion
 
 FEW = 8
 """Up to so many facts are each put to the solver with all that is known."""

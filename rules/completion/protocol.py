@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 
 from attrs import frozen
 
-from calculus.assertions import Assertion
-from calculus.entailment import Solver
-from calculus.program import Block
-from calculus.terms import Place
-from rules.completion.judgment import Completed, Completion
-from rules.rule import Condition, Rule
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Block
+from spydersynth.calculus.terms import Place
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.rule import Condition, Rule
 
 
 @frozen

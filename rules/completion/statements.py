@@ -6,14 +6,14 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from calculus import program
-from calculus.assertions import Assertion, also, free
-from calculus.program import modified
-from rules import proofs
-from rules.completion.history import condense, forget
-from rules.completion.judgment import Completion
-from rules.completion.placement import broken, due, in_branches
-from rules.completion.protocol import CompletionRule, Option, Oracle, Steps
+from spydersynth.calculus import program
+from spydersynth.calculus.assertions import Assertion, also, free
+from spydersynth.calculus.program import modified
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.history import condense, forget
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.placement import broken, due, in_branches
+from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle, Steps
 
 
 def describe(facts: Assertion) -> str:

@@ -6,10 +6,10 @@ from itertools import islice
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, free, specialize, unchanged
-from calculus.program import Assign, Block, For, If, Put, statements, writes_in
-from calculus.substitution import ghost, reindex, rename, substitute
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion, free, specialize, unchanged
+from spydersynth.calculus.program import Assign, Block, For, If, Put, statements, writes_in
+from spydersynth.calculus.substitution import ghost, reindex, rename, substitute
+from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
@@ -28,7 +28,7 @@ from calculus.terms import (
     rewrite,
     subterms,
 )
-from rules.frame import carried_writes
+from spydersynth.rules.frame import carried_writes
 
 LARGEST = 200
 """A value of more nodes than this counts as unknown."""

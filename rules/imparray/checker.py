@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from calculus.entailment import Answer
-from calculus.imparray.entailment import Prover
-from calculus.syntax.limits import deep_recursion
-from rules.checker import Rejected
-from rules.imparray import hoare
-from rules.imparray.hoare import HoareRule, Proof, Triple, Valid
-from rules.rule import Require
+from spydersynth.calculus.entailment import Answer
+from spydersynth.calculus.imparray.entailment import Prover
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.rules.checker import Rejected
+from spydersynth.rules.imparray import hoare
+from spydersynth.rules.imparray.hoare import HoareRule, Proof, Triple, Valid
+from spydersynth.rules.rule import Require
 
 RULES: Mapping[str, HoareRule] = {
     rule.name: rule

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
-from calculus.imparray import program
-from calculus.imparray.program import Assign, Block, If, Update
-from calculus.imparray.terms import (
+from spydersynth.calculus.imparray import program
+from spydersynth.calculus.imparray.program import Assign, Block, If, Update
+from spydersynth.calculus.imparray.terms import (
     Assertion,
     Term,
     Var,
@@ -18,8 +18,8 @@ from calculus.imparray.terms import (
     substitute,
     substitute_all,
 )
-from rules.derivation import Derivation
-from rules.rule import Require, Rule
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.rule import Require, Rule
 
 
 @frozen

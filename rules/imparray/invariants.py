@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from calculus.assertions import free, weaken_prev
-from calculus.imparray.terms import (
+from spydersynth.calculus.assertions import free, weaken_prev
+from spydersynth.calculus.imparray.terms import (
     ONE,
     ZERO,
     Assertion,
@@ -23,11 +23,15 @@ from calculus.imparray.terms import (
     joined,
     within,
 )
-from calculus.imparray.translation import translate_expression, translate_index, translate_symbol
-from calculus.program import For
-from calculus.substitution import ghost, rename
-from calculus.terms import Collection, Expr, Index, Symbol
-from rules.hoare_loops import LoopInvariant, another
+from spydersynth.calculus.imparray.translation import (
+    translate_expression,
+    translate_index,
+    translate_symbol,
+)
+from spydersynth.calculus.program import For
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import Collection, Expr, Index, Symbol
+from spydersynth.rules.hoare_loops import LoopInvariant, another
 
 
 @frozen

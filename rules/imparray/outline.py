@@ -11,22 +11,22 @@ from itertools import count
 
 from attrs import evolve
 
-from calculus import program as spyder
-from calculus.assertions import Assertion, newest
-from calculus.assertions import free as symbols_in
-from calculus.imparray.program import Assign, Block, If, Statement, While
-from calculus.imparray.terms import Var, free
-from calculus.imparray.translation import (
+from spydersynth.calculus import program as spyder
+from spydersynth.calculus.assertions import Assertion, newest
+from spydersynth.calculus.assertions import free as symbols_in
+from spydersynth.calculus.imparray.program import Assign, Block, If, Statement, While
+from spydersynth.calculus.imparray.terms import Var, free
+from spydersynth.calculus.imparray.translation import (
     conditional,
     counting,
     translate_block,
     translate_symbol,
 )
-from calculus.substitution import ghost
-from calculus.terms import Collection, Symbol, symbol_of
-from rules.hoare import Consequence, Proof, Sequence
-from rules.hoare_loops import LoopInvariant
-from rules.imparray.invariants import Loop
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import Collection, Symbol, symbol_of
+from spydersynth.rules.hoare import Consequence, Proof, Sequence
+from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.imparray.invariants import Loop
 
 
 def unused_stamp(proof: Proof) -> int:

@@ -11,15 +11,23 @@ from collections.abc import Iterator, Sequence
 
 from attrs import evolve, frozen
 
-from calculus.imparray.program import Assign, Block, If, Statement, Update, While, assigned
-from calculus.imparray.terms import Assertion, Var, apply, free, joined, substitute_all
-from calculus.imparray.translation import translate_assertion
-from calculus.syntax.limits import deep_recursion
-from rules import hoare as spyder
-from rules.derivation import Derivation
-from rules.imparray.checker import RULES
-from rules.imparray.hoare import Choices, Proof, Triple, after_write
-from rules.imparray.outline import Outliner, needed, unused_stamp
+from spydersynth.calculus.imparray.program import (
+    Assign,
+    Block,
+    If,
+    Statement,
+    Update,
+    While,
+    assigned,
+)
+from spydersynth.calculus.imparray.terms import Assertion, Var, apply, free, joined, substitute_all
+from spydersynth.calculus.imparray.translation import translate_assertion
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.rules import hoare as spyder
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.imparray.checker import RULES
+from spydersynth.rules.imparray.hoare import Choices, Proof, Triple, after_write
+from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
 
 
 @deep_recursion()

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from calculus.linear import divided, mentions, number
-from calculus.terms import Binary, Expr, Lit, Place, Type, Unary
-from search.synthesizers.projection import Projection
+from spydersynth.calculus.linear import divided, mentions, number
+from spydersynth.calculus.terms import Binary, Expr, Lit, Place, Type, Unary
+from spydersynth.search.synthesizers.projection import Projection
 
 
 class Algebra(Projection):

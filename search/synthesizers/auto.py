@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from calculus.entailment import Solver
-from calculus.program import Block
-from rules.completion.protocol import Problem
-from search.synthesizers.projection import Projection
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Block
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.synthesizers.projection import Projection
 
 
 class Auto:
@@ -14,8 +14,8 @@ class Auto:
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
         if all(fact.linear for fact in problem.visible):
             return Projection().synthesize(problem, solver)
-        from search.synthesizers.algebra import Algebra
-        from search.synthesizers.cegis import Cegis
+        from spydersynth.search.synthesizers.algebra import Algebra
+        from spydersynth.search.synthesizers.cegis import Cegis
 
         with solver.hurried():  # most drafts are wrong, and a wrong one may never be refuted
             patch = Algebra().synthesize(problem, solver)

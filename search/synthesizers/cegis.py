@@ -10,18 +10,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache, partial
 
-from calculus.assertions import Assertion, conjuncts, newest
-from calculus.entailment import Solver, Undecided
-from calculus.linear import mentions
-from calculus.program import Block
-from calculus.terms import Place
-from rules import proofs
-from rules.completion.placement import broken
-from rules.completion.protocol import Problem
-from search.synthesizers.decisions import Decisions, learn
-from search.synthesizers.examples import Examples, value
-from search.synthesizers.grammar import Grammar
-from search.synthesizers.owners import Owners
+from spydersynth.calculus.assertions import Assertion, conjuncts, newest
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.linear import mentions
+from spydersynth.calculus.program import Block
+from spydersynth.calculus.terms import Place
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.synthesizers.decisions import Decisions, learn
+from spydersynth.search.synthesizers.examples import Examples, value
+from spydersynth.search.synthesizers.grammar import Grammar
+from spydersynth.search.synthesizers.owners import Owners
 
 ROUNDS = 24
 """How many guesses an attempt has for each place that it may write."""

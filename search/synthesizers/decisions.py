@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from calculus.program import Block, If, write
-from calculus.terms import TRUE, Binary, Expr, Ite, Place, Scalar
-from search.synthesizers.examples import State, value
-from search.synthesizers.grammar import Grammar
-from search.synthesizers.simplify import any_of
+from spydersynth.calculus.program import Block, If, write
+from spydersynth.calculus.terms import TRUE, Binary, Expr, Ite, Place, Scalar
+from spydersynth.search.synthesizers.examples import State, value
+from spydersynth.search.synthesizers.grammar import Grammar
+from spydersynth.search.synthesizers.simplify import any_of
 
 LONGEST = 6
 """The most cases that a list may have."""

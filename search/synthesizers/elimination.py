@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from calculus.assertions import Assertion, conjuncts
-from calculus.entailment import Solver
-from calculus.interpreter import ZERO
-from calculus.substitution import substitute
-from calculus.terms import Expr, Lit, Place
-from search.synthesizers.points import Roots, all_points, best_point, leaves, solution
-from search.synthesizers.simplify import all_of, any_of, in_context, negation, normal, tidy
+from spydersynth.calculus.assertions import Assertion, conjuncts
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import ZERO
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import Expr, Lit, Place
+from spydersynth.search.synthesizers.points import Roots, all_points, best_point, leaves, solution
+from spydersynth.search.synthesizers.simplify import (
+    all_of,
+    any_of,
+    in_context,
+    negation,
+    normal,
+    tidy,
+)
 
 
 def at(formula: Expr, place: Place, value: Expr) -> Expr:

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts
-from calculus.entailment import Solver, Undecided
-from calculus.interpreter import ZERO, evaluate
-from calculus.substitution import substitute
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion, conjuncts
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.interpreter import ZERO, evaluate
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Idx,
@@ -23,8 +23,8 @@ from calculus.terms import (
     Var,
     conjunction,
 )
-from rules.completion.protocol import Problem
-from search.synthesizers.points import leaves
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.synthesizers.points import leaves
 
 State: TypeAlias = Mapping[Expr, Scalar]
 

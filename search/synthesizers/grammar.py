@@ -8,11 +8,22 @@ from itertools import combinations, permutations
 
 from attrs import frozen
 
-from calculus.assertions import Assertion
-from calculus.linear import divided, mentions, negative, size
-from calculus.substitution import substitute
-from calculus.terms import FALSE, TRUE, Binary, Expr, Lit, Place, Type, Unary, operands, subterms
-from search.synthesizers.simplify import all_of, compares, negation, normal, tidy
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.linear import divided, mentions, negative, size
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Lit,
+    Place,
+    Type,
+    Unary,
+    operands,
+    subterms,
+)
+from spydersynth.search.synthesizers.simplify import all_of, compares, negation, normal, tidy
 
 COMBINED = 12
 """So many of the first terms, or guards, are also combined with each other."""

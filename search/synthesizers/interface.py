@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from calculus.entailment import Solver
-from calculus.program import Block
-from rules.completion.protocol import Problem
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Block
+from spydersynth.rules.completion.protocol import Problem
 
 
 class Synthesizer(Protocol):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from calculus.assertions import Assertion
-from calculus.linear import Linear, mentions
-from calculus.terms import Binary, Expr, Place, Type, Unary, subterms
-from search.synthesizers.simplify import compares
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.linear import Linear, mentions
+from spydersynth.calculus.terms import Binary, Expr, Place, Type, Unary, subterms
+from spydersynth.search.synthesizers.simplify import compares
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)
 """How directly a fact tells a place its value, the most direct first."""

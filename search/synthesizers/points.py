@@ -14,10 +14,10 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from calculus.interpreter import evaluate
-from calculus.linear import Linear, constant, divided, mentions, number, size
-from calculus.substitution import substitute
-from calculus.terms import (
+from spydersynth.calculus.interpreter import evaluate
+from spydersynth.calculus.linear import Linear, constant, divided, mentions, number, size
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,
@@ -34,7 +34,7 @@ from calculus.terms import (
     Var,
     subterms,
 )
-from search.synthesizers.simplify import MIRRORED, compares, tidy
+from spydersynth.search.synthesizers.simplify import MIRRORED, compares, tidy
 
 Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]
 """For a term that is not linear in a place, the values of that place which make it 0."""

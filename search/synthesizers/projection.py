@@ -13,19 +13,19 @@ from itertools import combinations
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, conjuncts, newest
-from calculus.entailment import Solver, Undecided
-from calculus.interpreter import ZERO
-from calculus.linear import mentions
-from calculus.program import Block, Statement, writes_in
-from calculus.substitution import substitute
-from calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, conjunction, subterms
-from rules import proofs
-from rules.completion.placement import broken
-from rules.completion.protocol import Problem
-from search.synthesizers.elimination import eliminate
-from search.synthesizers.owners import BY_CASES, Owners, directness
-from search.synthesizers.repair import Repair
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, newest
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.interpreter import ZERO
+from spydersynth.calculus.linear import mentions
+from spydersynth.calculus.program import Block, Statement, writes_in
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, conjunction, subterms
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.synthesizers.elimination import eliminate
+from spydersynth.search.synthesizers.owners import BY_CASES, Owners, directness
+from spydersynth.search.synthesizers.repair import Repair
 
 TRIMMED = 6
 """A patch that writes up to so many places is tried without each of them."""

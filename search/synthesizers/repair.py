@@ -6,13 +6,22 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TypeAlias
 
-from calculus.assertions import Assertion
-from calculus.entailment import Solver
-from calculus.interpreter import evaluate
-from calculus.linear import Linear, constant, mentions, size
-from calculus.program import Assign, Block, If, Put, expressions, statements, write, writes_in
-from calculus.substitution import substitute
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import evaluate
+from spydersynth.calculus.linear import Linear, constant, mentions, size
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    If,
+    Put,
+    expressions,
+    statements,
+    write,
+    writes_in,
+)
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,
@@ -26,8 +35,8 @@ from calculus.terms import (
     rewrite,
     subterms,
 )
-from search.synthesizers.elimination import at
-from search.synthesizers.points import (
+from spydersynth.search.synthesizers.elimination import at
+from spydersynth.search.synthesizers.points import (
     Model,
     Roots,
     all_points,
@@ -36,7 +45,15 @@ from search.synthesizers.points import (
     leaves,
     solution,
 )
-from search.synthesizers.simplify import all_of, any_of, clauses, in_context, negation, normal, tidy
+from spydersynth.search.synthesizers.simplify import (
+    all_of,
+    any_of,
+    clauses,
+    in_context,
+    negation,
+    normal,
+    tidy,
+)
 
 Case: TypeAlias = tuple[Expr, Expr]
 """A guard, and the value to write under it."""

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import product
 
-from calculus.assertions import Assertion
-from calculus.entailment import Solver
-from calculus.linear import Linear, constant, divided, negative, size
-from calculus.terms import (
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.linear import Linear, constant, divided, negative, size
+from spydersynth.calculus.terms import (
     COMPARISONS,
     FALSE,
     TRUE,

@@ -6,9 +6,29 @@ from typing import Any
 
 from attrs import evolve
 
-from calculus.program import Assign, Block, If, Put, Statement, expressions, statements, writes_in
-from calculus.terms import Expr, Idx, Iterator, Lit, Prev, Size, Subscript, Val, Var, subterms
-from calculus.wellformed import Context, IllFormed, check_block
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    If,
+    Put,
+    Statement,
+    expressions,
+    statements,
+    writes_in,
+)
+from spydersynth.calculus.terms import (
+    Expr,
+    Idx,
+    Iterator,
+    Lit,
+    Prev,
+    Size,
+    Subscript,
+    Val,
+    Var,
+    subterms,
+)
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block
 
 
 class BadPatch(TypeError):

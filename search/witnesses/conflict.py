@@ -8,16 +8,26 @@ from contextlib import suppress
 
 from attrs import evolve
 
-from calculus.assertions import free
-from calculus.dependency import groups
-from calculus.entailment import Solver, Undecided
-from calculus.interpreter import Cell
-from calculus.program import Assign, Procedure, Program, Put
-from calculus.terms import FALSE, Binary, Expr, Ite, Scalar, Type, Unary, conjunction, disjunction
-from rules.frame import Frame
-from search.witnesses.counterexample import Witness, replay
-from search.witnesses.minimal import minimal
-from search.witnesses.unrolling import Unrolling, bounds, pinned_to
+from spydersynth.calculus.assertions import free
+from spydersynth.calculus.dependency import groups
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.interpreter import Cell
+from spydersynth.calculus.program import Assign, Procedure, Program, Put
+from spydersynth.calculus.terms import (
+    FALSE,
+    Binary,
+    Expr,
+    Ite,
+    Scalar,
+    Type,
+    Unary,
+    conjunction,
+    disjunction,
+)
+from spydersynth.rules.frame import Frame
+from spydersynth.search.witnesses.counterexample import Witness, replay
+from spydersynth.search.witnesses.minimal import minimal
+from spydersynth.search.witnesses.unrolling import Unrolling, bounds, pinned_to
 
 
 class _Patched(Unrolling):

@@ -6,11 +6,11 @@ from contextlib import suppress
 
 from attrs import frozen
 
-from calculus.entailment import Solver, Undecided
-from calculus.interpreter import Cell, State, broken, is_valid, launch
-from calculus.program import Assign, Invariant, Procedure, Program, Put
-from calculus.terms import Scalar, Unary
-from search.witnesses.unrolling import Start, Unrolling, bounds
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.interpreter import Cell, State, broken, is_valid, launch
+from spydersynth.calculus.program import Assign, Invariant, Procedure, Program, Put
+from spydersynth.calculus.terms import Scalar, Unary
+from spydersynth.search.witnesses.unrolling import Start, Unrolling, bounds
 
 
 @frozen

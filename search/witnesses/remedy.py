@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from calculus.assertions import Assertion, also, conjuncts, free, innermost
-from calculus.entailment import Solver
-from calculus.linear import mentions
-from calculus.program import Procedure, Program, writes_in
-from calculus.substitution import ghost, rename, substitute
-from calculus.terms import FALSE, TRUE, Expr, Place, Val, Var, subterms, symbol_of
-from search.synthesizers.elimination import eliminate
-from search.synthesizers.simplify import all_of, in_context, normal, tidy
-from search.witnesses.counterexample import Witness
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, free, innermost
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.linear import mentions
+from spydersynth.calculus.program import Procedure, Program, writes_in
+from spydersynth.calculus.substitution import ghost, rename, substitute
+from spydersynth.calculus.terms import FALSE, TRUE, Expr, Place, Val, Var, subterms, symbol_of
+from spydersynth.search.synthesizers.elimination import eliminate
+from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
+from spydersynth.search.witnesses.counterexample import Witness
 
 
 def precondition(

@@ -8,10 +8,10 @@ from functools import cached_property
 from itertools import count, product
 from typing import Any, NamedTuple, TypeAlias
 
-from calculus.assertions import Assertion, conjuncts
-from calculus.entailment import Solver
-from calculus.interpreter import ZERO, Cell, State
-from calculus.program import (
+from spydersynth.calculus.assertions import Assertion, conjuncts
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import ZERO, Cell, State
+from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
@@ -23,7 +23,7 @@ from calculus.program import (
     statements,
     unset_locals,
 )
-from calculus.terms import (
+from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,

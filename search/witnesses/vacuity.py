@@ -7,12 +7,22 @@ from contextlib import suppress
 
 from attrs import frozen
 
-from calculus.assertions import Assertion, in_range
-from calculus.dependency import groups, with_sizes
-from calculus.entailment import Solver, Undecided
-from calculus.program import Invariant, Program
-from calculus.terms import FALSE, Binary, Foreach, Idx, Index, Iterator, Lit, Size, subterms
-from search.witnesses.minimal import minimal
+from spydersynth.calculus.assertions import Assertion, in_range
+from spydersynth.calculus.dependency import groups, with_sizes
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.program import Invariant, Program
+from spydersynth.calculus.terms import (
+    FALSE,
+    Binary,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Size,
+    subterms,
+)
+from spydersynth.search.witnesses.minimal import minimal
 
 
 @frozen

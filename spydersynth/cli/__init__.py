@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import click
 
-from calculus.source import InputError
+from spydersynth.calculus.source import InputError
 
 COMMANDS = ("synth", "verify", "check", "run", "emit", "rules", "lemmas", "compare")
 

@@ -14,18 +14,18 @@ from typing import Any, NoReturn
 
 import click
 
-from calculus.interpreter import is_valid
-from calculus.program import Program
-from calculus.source import InputError
-from calculus.states import read_arguments, read_state
-from calculus.syntax.files import read
-from search.witnesses.unrolling import Start
 from spydersynth.api import load
+from spydersynth.calculus.interpreter import is_valid
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.states import read_arguments, read_state
+from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options, workers
 from spydersynth.lab.campaign import TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import save
 from spydersynth.lab.summary import as_text, summarise
+from spydersynth.search.witnesses.unrolling import Start
 
 PROGRAMS = 300
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from calculus.source import Diagnostic, Span
-from calculus.syntax.wording import counted
+from spydersynth.calculus.source import Diagnostic, Span
+from spydersynth.calculus.syntax.wording import counted
 from spydersynth.patched_text import spliced
 from spydersynth.results import Outcome, Result, Verdict
 
@@ -78,7 +78,7 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
 
 
 def _witness(outcome: Outcome) -> dict[str, Any] | None:
-    from calculus.states import dump_state
+    from spydersynth.calculus.states import dump_state
 
     if (witness := outcome.witness) is None:
         return None

@@ -8,13 +8,13 @@ import sys
 import click
 from attrs import asdict, evolve
 
-from calculus.source import InputError
-from calculus.syntax.wording import suggestion
-from rules.calculus import Calculus
 from spydersynth import plugins
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.cli import options
 from spydersynth.figures import SUFFIXES, draw
-from viz.views.schemas import judgment_of
+from spydersynth.rules.calculus import Calculus
+from spydersynth.viz.views.schemas import judgment_of
 
 VERSION = 1
 

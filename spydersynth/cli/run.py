@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import click
 
-from calculus.states import dump_state, read_arguments, read_state
-from calculus.syntax.files import read
 from spydersynth.api import load, run, synthesize
+from spydersynth.calculus.states import dump_state, read_arguments, read_state
+from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options
 from spydersynth.cli.report import summarise
 from spydersynth.results import procedure_named

@@ -18,11 +18,11 @@ from typing import Any
 
 from attrs import asdict
 
-from calculus.source import InputError
-from calculus.syntax.reader import parse
 from spydersynth import plugins
 from spydersynth.alarm import LONGEST
 from spydersynth.api import synthesize
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
 from spydersynth.compare.trials import Trial

@@ -9,7 +9,7 @@ from typing import get_type_hints
 
 from attrs import asdict
 
-from calculus.source import InputError
+from spydersynth.calculus.source import InputError
 from spydersynth.compare.runs import VERSION, Run
 from spydersynth.output import write_files
 

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
-from calculus.source import InputError
-from rules.frame import Frame
 from spydersynth import plugins
 from spydersynth.api import TIMEOUT, load
+from spydersynth.calculus.source import InputError
 from spydersynth.compare.isolation import isolated
 from spydersynth.compare.ledger import Ledger
 from spydersynth.compare.runs import Run
 from spydersynth.compare.trials import Settings, plan
 from spydersynth.parallel import unordered
+from spydersynth.rules.frame import Frame
 
 
 def compare(

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 
 from spydersynth.compare.runs import MEASURES, Run
 from spydersynth.compare.summary import compared, rows
-from viz.formats.tex_letters import escape
+from spydersynth.viz.formats.tex_letters import escape
 
 _HEADINGS = {"solver_calls": "calls", "assignments": "size"}
 

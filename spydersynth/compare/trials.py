@@ -13,10 +13,12 @@ from typing import Any
 
 from attrs import asdict, frozen
 
-from calculus.source import Source
-from rules.frame import Frame
 from spydersynth import plugins
+from spydersynth.calculus.source import Source
 from spydersynth.compare.runs import Run
+from spydersynth.rules.frame import Frame
+
+_OURS = [f"spydersynth{part}" for part in ("", ".calculus", ".rules", ".search", ".viz")]
 
 
 @frozen
@@ -64,7 +66,7 @@ def plan(
 ) -> list[Trial]:
     """Every combination, once. Raises `PluginError` for a plug-in that is nowhere to be found."""
     kinds = [[_contestant(kind, name) for name in choices[kind]] for kind in plugins.GROUPS]
-    ours = [file for package in plugins.PACKAGES for file in _files_of(package)]
+    ours = sorted({file.resolve() for package in _OURS for file in _files_of(package)})
     tool = f"{_digest(ours)} z3 {version('z3-solver')}"
     combinations = dict.fromkeys(product(sources, product(*kinds), seeds))
     return [
@@ -80,12 +82,12 @@ def _contestant(kind: plugins.Kind, name: str) -> Contestant:
     if file := plugins.file_of(reference):
         return Contestant(name, f"{file.absolute()}:{attribute}", _digest([file]))
     package = where.partition(".")[0]
-    files = [] if package in plugins.PACKAGES else _files_of(package)
+    files = [] if package == "spydersynth" else _files_of(package)
     return Contestant(name, reference, _digest(files))
 
 
 def _files_of(package: str) -> list[Path]:
-    """The source files of a top-level package or module; none if it is not installed here."""
+    """The source files of a package or module; none if it is not installed here."""
     try:
         spec = find_spec(package)
     except (ImportError, ValueError):

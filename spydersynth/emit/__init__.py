@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from calculus.program import Program
-from calculus.source import InputError
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.wording import alternatives
 from spydersynth.api import TIMEOUT, verify
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.wording import alternatives
 from spydersynth.emit.boogie import Boogie
 from spydersynth.emit.listing import Listing
 from spydersynth.emit.python import python_module

@@ -6,14 +6,14 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar, Self
 
-from calculus.imparray.printer import ATOM, Text
-from calculus.imparray.program import Block, assigned
-from calculus.imparray.quantifiers import triggers
-from calculus.imparray.terms import Apply, Lit, Size, Term, Var
-from calculus.imparray.translation import translate_symbol
-from calculus.program import Program
-from calculus.terms import Lit as SpyderLit
-from calculus.terms import dims_of
+from spydersynth.calculus.imparray.printer import ATOM, Text
+from spydersynth.calculus.imparray.program import Block, assigned
+from spydersynth.calculus.imparray.quantifiers import triggers
+from spydersynth.calculus.imparray.terms import Apply, Lit, Size, Term, Var
+from spydersynth.calculus.imparray.translation import translate_symbol
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.terms import Lit as SpyderLit
+from spydersynth.calculus.terms import dims_of
 from spydersynth.emit.listing import Listing
 
 _DIVISIONS: Mapping[str, tuple[str, str]] = {

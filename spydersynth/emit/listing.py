@@ -8,19 +8,19 @@ from typing import Self
 
 from attrs import evolve
 
-from calculus.imparray.entailment import Prover
-from calculus.imparray.printer import Printer
-from calculus.imparray.program import Assign, Block, assigned
-from calculus.imparray.terms import Lit, substitute_all
-from calculus.imparray.translation import (
+from spydersynth.calculus.imparray.entailment import Prover
+from spydersynth.calculus.imparray.printer import Printer
+from spydersynth.calculus.imparray.program import Assign, Block, assigned
+from spydersynth.calculus.imparray.terms import Lit, substitute_all
+from spydersynth.calculus.imparray.translation import (
     translate_assertion,
     translate_expression,
     translate_symbol,
 )
-from calculus.program import Procedure, Program
-from rules.hoare import Proof
+from spydersynth.calculus.program import Procedure, Program
 from spydersynth.emit.natural import natural_outline
 from spydersynth.emit.proved import proved_outline
+from spydersynth.rules.hoare import Proof
 
 
 class Listing(Printer):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count
 
-from calculus import program as spyder
-from calculus.assertions import Assertion, conjuncts, specialize
-from calculus.imparray.program import Block
-from calculus.imparray.translation import conditional, translate_block
-from calculus.terms import Foreach
-from rules.hoare_loops import LoopInvariant, elementwise
-from rules.imparray.invariants import Loop
-from rules.imparray.outline import annotated, needed
+from spydersynth.calculus import program as spyder
+from spydersynth.calculus.assertions import Assertion, conjuncts, specialize
+from spydersynth.calculus.imparray.program import Block
+from spydersynth.calculus.imparray.translation import conditional, translate_block
+from spydersynth.calculus.terms import Foreach
+from spydersynth.rules.hoare_loops import LoopInvariant, elementwise
+from spydersynth.rules.imparray.invariants import Loop
+from spydersynth.rules.imparray.outline import annotated, needed
 
 _FIRST_STAMP = 4  # those below are the loop rules' own
 

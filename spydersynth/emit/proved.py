@@ -6,17 +6,26 @@ from functools import partial
 
 from attrs import evolve
 
-from calculus import assertions as spyder
-from calculus.imparray.entailment import Prover
-from calculus.imparray.program import Assign, Block, If, While
-from calculus.imparray.quantifiers import by_induction
-from calculus.imparray.terms import ONE, Assertion, Forall, Term, Var, apply, substitute, within
-from calculus.imparray.translation import translate_assertion, translate_expression
-from calculus.terms import Foreach, Prev, subterms
-from rules.hoare import Proof
-from rules.imparray.checker import entailments
-from rules.imparray.outline import Outliner, needed, unused_stamp
-from rules.imparray.relative_soundness import derive
+from spydersynth.calculus import assertions as spyder
+from spydersynth.calculus.imparray.entailment import Prover
+from spydersynth.calculus.imparray.program import Assign, Block, If, While
+from spydersynth.calculus.imparray.quantifiers import by_induction
+from spydersynth.calculus.imparray.terms import (
+    ONE,
+    Assertion,
+    Forall,
+    Term,
+    Var,
+    apply,
+    substitute,
+    within,
+)
+from spydersynth.calculus.imparray.translation import translate_assertion, translate_expression
+from spydersynth.calculus.terms import Foreach, Prev, subterms
+from spydersynth.rules.hoare import Proof
+from spydersynth.rules.imparray.checker import entailments
+from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
+from spydersynth.rules.imparray.relative_soundness import derive
 
 
 def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: Prover) -> Block:

@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from attrs import evolve, frozen
 
-from calculus.imparray.names import Names, counter_name
-from calculus.interpreter import ZERO
-from calculus.program import Assign, Block, For, If, Put, Statement
-from calculus.syntax.notation import literal
-from calculus.syntax.printer import patch_comment
-from calculus.terms import (
+from spydersynth.calculus.imparray.names import Names, counter_name
+from spydersynth.calculus.interpreter import ZERO
+from spydersynth.calculus.program import Assign, Block, For, If, Put, Statement
+from spydersynth.calculus.syntax.notation import literal
+from spydersynth.calculus.syntax.printer import patch_comment
+from spydersynth.calculus.terms import (
     COMPARISONS,
     Binary,
     Expr,

@@ -10,14 +10,10 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from calculus.assertions import Assertion
-from calculus.program import Program, Statement
-from calculus.syntax.limits import MAX_LITERAL_LENGTH
-from calculus.terms import Collection, Expr, Index, Lit, Type
-from rules.checker import HOARE_RULES
-from rules.derivation import Derivation
-from rules.hoare import Proof, Triple
-from rules.hoare_loops import LoopInvariant
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.program import Program, Statement
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.terms import Collection, Expr, Index, Lit, Type
 from spydersynth.evidence.forms import (
     FORMS,
     INVARIANT,
@@ -33,6 +29,10 @@ from spydersynth.evidence.forms import (
     origins,
 )
 from spydersynth.evidence.sorts import well_sorted
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Proof, Triple
+from spydersynth.rules.hoare_loops import LoopInvariant
 
 Item = TypeVar("Item")
 

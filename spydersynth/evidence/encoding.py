@@ -8,11 +8,11 @@ from operator import ne
 from string import digits
 from typing import Any
 
-from calculus.assertions import Assertion
-from calculus.program import Program, Statement
-from calculus.terms import Collection, Index, Lit
-from rules.hoare import Proof
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.program import Program, Statement
+from spydersynth.calculus.terms import Collection, Index, Lit
 from spydersynth.evidence.forms import FORMS, INVARIANT, ROLES, WITNESSES, Kind, Rows, origins
+from spydersynth.rules.hoare import Proof
 
 _TAGS = {form: tag for tag, (form, _) in FORMS.items()}
 _ROLES = {letters: role for role, letters in ROLES.items()}

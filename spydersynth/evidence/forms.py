@@ -12,8 +12,8 @@ from typing import Literal, TypeAlias
 
 from attrs import frozen
 
-from calculus import program, terms
-from calculus.terms import Collection, Expr, Foreach, Index, Iterator, Var
+from spydersynth.calculus import program, terms
+from spydersynth.calculus.terms import Collection, Expr, Foreach, Index, Iterator, Var
 
 MAX_BYTES = 64_000_000
 MAX_DEPTH = 2_000

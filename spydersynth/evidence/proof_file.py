@@ -7,7 +7,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.evidence.encoding import Tables
 from spydersynth.evidence.forms import MAX_BYTES, Malformed
 from spydersynth.results import Result

@@ -10,17 +10,14 @@ from typing import Any, Literal
 
 from attrs import evolve
 
-from calculus.entailment import OutOfTime, Solver
-from calculus.program import Procedure, Program
-from calculus.source import Diagnostic, Source
-from calculus.syntax.files import file_name, read, read_bytes
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.reader import parse
-from rules.checker import Rejected
-from rules.hoare import Proof
-from search.witnesses.vacuity import vacuity
 from spydersynth.alarm import alarm
 from spydersynth.api import TIMEOUT
+from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.program import Procedure, Program
+from spydersynth.calculus.source import Diagnostic, Source
+from spydersynth.calculus.syntax.files import file_name, read, read_bytes
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.evidence.decoding import Reader, name_of
 from spydersynth.evidence.forms import MAX_BYTES, Malformed
 from spydersynth.evidence.proof_file import digest, document_in
@@ -28,6 +25,9 @@ from spydersynth.explanations import Explainer, vacuous
 from spydersynth.judging import checked_outcome
 from spydersynth.patched_text import reads_back
 from spydersynth.results import Outcome, Result, Verdict
+from spydersynth.rules.checker import Rejected
+from spydersynth.rules.hoare import Proof
+from spydersynth.search.witnesses.vacuity import vacuity
 
 
 def check(

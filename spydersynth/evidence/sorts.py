@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from calculus.terms import (
+from spydersynth.calculus.terms import (
     Binary,
     Foreach,
     Ite,
@@ -14,7 +14,7 @@ from calculus.terms import (
     Unary,
     Val,
 )
-from calculus.wellformed import fits, negator, takes
+from spydersynth.calculus.wellformed import fits, negator, takes
 
 
 def well_sorted(term: object) -> bool:

@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 from attrs import Factory, define, frozen
 
-from calculus.program import Program
-from calculus.source import InputError
-from rules.calculus import Calculus
-from search.witnesses.unrolling import Start
 from spydersynth import plugins
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.source import InputError
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Lemma
@@ -22,6 +20,8 @@ from spydersynth.lab.lemmas.rules import label
 from spydersynth.lab.reduction import smaller_findings
 from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
 from spydersynth.parallel import WorkerDied, unordered
+from spydersynth.rules.calculus import Calculus
+from spydersynth.search.witnesses.unrolling import Start
 
 TIMEOUT = 20.0
 

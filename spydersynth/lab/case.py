@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from calculus.entailment import Undecided
-from calculus.interpreter import Machine, State, launch
-from calculus.program import Block, For, Procedure, Program, Statement, statements
-from calculus.terms import Index
-from rules.calculus import Calculus
-from rules.completion.judgment import Completes, elaborate
-from rules.derivation import Derivation
-from rules.frame import Frame
-from rules.hoare import Proof
-from search.witnesses.unrolling import Start
+from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.interpreter import Machine, State, launch
+from spydersynth.calculus.program import Block, For, Procedure, Program, Statement, statements
+from spydersynth.calculus.terms import Index
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.lab.states import valid_states
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.completion.judgment import Completes, elaborate
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.frame import Frame
+from spydersynth.rules.hoare import Proof
+from spydersynth.search.witnesses.unrolling import Start
 
 STATES = 8
 """How many valid states a case is run on."""

@@ -7,13 +7,13 @@ from typing import Any
 
 from attrs import evolve
 
-from calculus.assertions import also, free
-from rules.completion.judgment import Completes, Completion
-from rules.completion.protocol import CompletionRule, DeadEnd
-from rules.rule import Condition, Entails
+from spydersynth.calculus.assertions import also, free
 from spydersynth.lab.inference import Instance
 from spydersynth.lab.perturbation import Perturber
 from spydersynth.lab.searcher import Searcher
+from spydersynth.rules.completion.judgment import Completes, Completion
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd
+from spydersynth.rules.rule import Condition, Entails
 
 
 def completion_instance(

@@ -13,8 +13,8 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple, TypeVar
 
-from calculus.program import Program
-from calculus.syntax.reader import parse
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.syntax.reader import parse
 
 T = TypeVar("T")
 

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from calculus.interpreter import ZERO, Cell, State, evaluate, key
-from calculus.program import Assign, Block, For, If, Put
-from calculus.terms import (
+from spydersynth.calculus.interpreter import ZERO, Cell, State, evaluate, key
+from spydersynth.calculus.program import Assign, Block, For, If, Put
+from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,

@@ -12,18 +12,18 @@ from typing import Any
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, also, newest, specialize
-from calculus.program import Block, For, write
-from calculus.terms import Binary, Expr, Foreach, Lit, Size, Val, Var
-from rules.checker import HOARE_RULES, erase
-from rules.completion.judgment import Setting
-from rules.hoare import HoareRule, Proof, Triple
-from rules.hoare_loops import LoopInvariant, strays
-from rules.rule import Condition, Require, Rule
+from spydersynth.calculus.assertions import Assertion, also, newest, specialize
+from spydersynth.calculus.program import Block, For, write
+from spydersynth.calculus.terms import Binary, Expr, Foreach, Lit, Size, Val, Var
 from spydersynth.lab.case import Case
 from spydersynth.lab.inference import Instance
 from spydersynth.lab.perturbation import Perturber
 from spydersynth.lab.searcher import Searcher
+from spydersynth.rules.checker import HOARE_RULES, erase
+from spydersynth.rules.completion.judgment import Setting
+from spydersynth.rules.hoare import HoareRule, Proof, Triple
+from spydersynth.rules.hoare_loops import LoopInvariant, strays
+from spydersynth.rules.rule import Condition, Require, Rule
 
 
 def hoare_instance(

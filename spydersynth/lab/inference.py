@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from textwrap import indent
 from typing import NamedTuple
 
-from calculus.program import Program
-from calculus.syntax.printer import show
-from calculus.terms import conjunction
-from rules.completion.judgment import Completes
-from rules.hoare import Triple
-from rules.rule import Condition
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.terms import conjunction
 from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemma import Counterexample, Held
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.validity import Claim, Run
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.hoare import Triple
+from spydersynth.rules.rule import Condition
 
 RUNS = 3
 """How many runs a conclusion gets."""

@@ -8,10 +8,10 @@ from typing import ClassVar, TypeAlias
 
 from attrs import Factory, frozen
 
-from calculus.interpreter import State
-from calculus.terms import Scalar
-from rules.calculus import Calculus
+from spydersynth.calculus.interpreter import State
+from spydersynth.calculus.terms import Scalar
 from spydersynth.lab.case import Case
+from spydersynth.rules.calculus import Calculus
 
 
 @frozen

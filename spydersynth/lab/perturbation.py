@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import attrs
 from attrs import evolve
 
-from calculus.program import Assign, Block, For, If, Put, Statement
-from calculus.substitution import ghost, rename
-from calculus.terms import (
+from spydersynth.calculus.program import Assign, Block, For, If, Put, Statement
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import (
     TRUE,
     Binary,
     Collection,

@@ -9,9 +9,9 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
-from calculus.entailment import Solver
-from calculus.interpreter import evaluate
-from calculus.terms import (
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import evaluate
+from spydersynth.calculus.terms import (
     COMPARISONS,
     FALSE,
     Binary,

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from calculus.program import Program
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.reader import parse
-from rules.calculus import Calculus
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemmas import resolve
@@ -16,6 +15,7 @@ from spydersynth.lab.lemmas.rules import RuleSoundness
 from spydersynth.lab.shrinking import shrinks
 from spydersynth.lab.states import valid_states
 from spydersynth.lab.trial import Finding, verdict_on
+from spydersynth.rules.calculus import Calculus
 
 STATES_PER_PROGRAM = 30
 """How many more states a smaller program gets, in which to fail as the larger one did."""

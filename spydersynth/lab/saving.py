@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from calculus.states import dump_state
+from spydersynth.calculus.states import dump_state
 from spydersynth.lab.trial import Finding
 from spydersynth.output import write_files
 from spydersynth.plugins import describe

@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from calculus.entailment import OutOfTime, Solver
-from calculus.program import Block
-from rules.calculus import Calculus
-from rules.completion.judgment import Completes, Completion
-from rules.completion.protocol import Oracle, Problem
-from rules.frame import Frame
-from search.engine import OutOfSteps, Search
-from search.phases import Phases
-from search.strategies import DepthFirst
-from search.synthesizers.auto import Auto
+from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.program import Block
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.completion.judgment import Completes, Completion
+from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.frame import Frame
+from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.phases import Phases
+from spydersynth.search.strategies import DepthFirst
+from spydersynth.search.synthesizers.auto import Auto
 
 
 class Spent(OutOfTime):

@@ -11,11 +11,11 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from calculus.program import Assign, Block, For, If, Procedure, Program, Put, Statement
-from calculus.source import InputError
-from calculus.syntax.printer import show_program
-from calculus.syntax.reader import parse
-from calculus.terms import Expr, Foreach, Lit, Type
+from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Program, Put, Statement
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.printer import show_program
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.terms import Expr, Foreach, Lit, Type
 
 T = TypeVar("T")
 

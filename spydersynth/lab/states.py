@@ -8,13 +8,13 @@ from itertools import count as forever
 from itertools import islice
 from random import Random
 
-from calculus.entailment import Undecided
-from calculus.interpreter import is_valid
-from calculus.program import Procedure, Program, unset_locals
-from calculus.terms import FALSE, Symbol, dims_of
-from search.witnesses.unrolling import Start
+from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.interpreter import is_valid
+from spydersynth.calculus.program import Procedure, Program, unset_locals
+from spydersynth.calculus.terms import FALSE, Symbol, dims_of
 from spydersynth.lab.grounding import Grounding, Sizes, state_of, unknowns
 from spydersynth.lab.proposals import Proposer
+from spydersynth.search.witnesses.unrolling import Start
 
 LARGEST = 16
 """The largest size that is tried, for programs that rule out the small ones."""

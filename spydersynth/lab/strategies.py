@@ -6,11 +6,11 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from calculus.program import Procedure, Program
-from search.witnesses.unrolling import Start
+from spydersynth.calculus.program import Procedure, Program
 from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states
+from spydersynth.search.witnesses.unrolling import Start
 
 __all__ = ["programs", "states"]
 

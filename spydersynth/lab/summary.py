@@ -5,8 +5,8 @@ from __future__ import annotations
 from textwrap import indent
 from typing import Any
 
-from calculus.states import dump_state
-from calculus.syntax.wording import counted
+from spydersynth.calculus.states import dump_state
+from spydersynth.calculus.syntax.wording import counted
 from spydersynth.lab.campaign import Report, Tally
 from spydersynth.lab.trial import Finding, Status
 

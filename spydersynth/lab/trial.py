@@ -11,12 +11,12 @@ from random import Random
 
 from attrs import Factory, evolve, frozen
 
-from calculus.entailment import OutOfTime, Undecided
-from calculus.interpreter import broken, run
-from calculus.syntax.limits import deep_recursion
-from calculus.syntax.printer import show_program
 from spydersynth import plugins
 from spydersynth.alarm import alarm
+from spydersynth.calculus.entailment import OutOfTime, Undecided
+from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Held, Lemma
 from spydersynth.lab.lemmas.rules import label

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from attrs import define, evolve, field
 
-from calculus.entailment import Undecided
-from calculus.interpreter import ZERO, Machine, State, key
-from calculus.program import (
+from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.interpreter import ZERO, Machine, State, key
+from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
@@ -27,8 +27,8 @@ from calculus.program import (
     unset_locals,
     writes_in,
 )
-from calculus.substitution import ghost, rename
-from calculus.terms import (
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import (
     Collection,
     Expr,
     Foreach,
@@ -45,7 +45,6 @@ from calculus.terms import (
     conjunction,
     root_of,
 )
-from rules.hoare import Triple
 from spydersynth.lab.grounding import (
     Grounding,
     Positions,
@@ -59,6 +58,7 @@ from spydersynth.lab.grounding import (
 )
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.states import dimensions
+from spydersynth.rules.hoare import Triple
 
 _APART = 1 << 20  # added to a stamp, it gives one that no derivation has
 

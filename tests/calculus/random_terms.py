@@ -5,8 +5,8 @@ from random import Random
 
 from attrs import evolve
 
-from calculus.interpreter import Machine, key
-from calculus.terms import (
+from spydersynth.calculus.interpreter import Machine, key
+from spydersynth.calculus.terms import (
     Binary,
     Collection,
     Foreach,

@@ -4,9 +4,9 @@ from itertools import product
 
 import pytest
 
-from calculus.entailment import Answer, Solver
-from calculus.substitution import ghost
-from calculus.terms import FALSE, Binary, Idx, Lit, Size, Subscript, Unary
+from spydersynth.calculus.entailment import Answer, Solver
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import FALSE, Binary, Idx, Lit, Size, Subscript, Unary
 from tests.calculus.random_terms import (
     BOOL,
     COLLECTIONS,

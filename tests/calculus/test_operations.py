@@ -5,7 +5,7 @@ from copy import deepcopy
 import pytest
 from attrs import evolve
 
-from calculus.assertions import (
+from spydersynth.calculus.assertions import (
     after_write,
     conjuncts,
     merge,
@@ -13,10 +13,10 @@ from calculus.assertions import (
     unchanged,
     weaken_prev,
 )
-from calculus.interpreter import key
-from calculus.program import write
-from calculus.substitution import before_write, ghost, rename, substitute
-from calculus.terms import Binary, Foreach, Idx, Index, Iterator, Prev, Val, symbol_of
+from spydersynth.calculus.interpreter import key
+from spydersynth.calculus.program import write
+from spydersynth.calculus.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.terms import Binary, Foreach, Idx, Index, Iterator, Prev, Val, symbol_of
 from tests.calculus.random_terms import BOOL, GRID, I0, INT, LOOP, XS, A, B, P, Terms, X, at
 
 SEEDS = range(500)

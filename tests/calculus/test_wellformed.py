@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 from attrs import evolve
 
-from calculus.program import Assign, For, If, Put
-from calculus.terms import (
+from spydersynth import load
+from spydersynth.calculus.program import Assign, For, If, Put
+from spydersynth.calculus.terms import (
     TRUE,
     Binary,
     Idx,
@@ -20,8 +21,7 @@ from calculus.terms import (
     Val,
     Var,
 )
-from calculus.wellformed import Context, IllFormed, check_block, check_procedure
-from spydersynth import load
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block, check_procedure
 from tests.calculus.random_terms import COLLECTIONS, GRID, I0, INT, SCALARS, XS, YS, A, P, R, X
 
 CONTEXT = Context(frozenset({Lit(1, "one")}), frozenset(SCALARS + COLLECTIONS))

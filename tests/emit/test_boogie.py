@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from calculus.imparray.translation import translate_symbol
 from spydersynth import Verdict, parse, synthesize, verify
+from spydersynth.calculus.imparray.translation import translate_symbol
 from spydersynth.emit import emit
 from spydersynth.emit.boogie import Boogie
 from spydersynth.lab.generation import numbered_program

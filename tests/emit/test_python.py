@@ -7,9 +7,9 @@ from random import Random
 
 import pytest
 
-from calculus import interpreter
-from calculus.program import Assign, writes_in
 from spydersynth import InputError, load, parse
+from spydersynth.calculus import interpreter
+from spydersynth.calculus.program import Assign, writes_in
 from spydersynth.emit import emit
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.states import valid_states

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from search.engine import Search
 from spydersynth import parse, synthesize
 from spydersynth.evidence.forms import FORMS, WITNESSES
 from spydersynth.evidence.proof_file import dumps
 from spydersynth.evidence.replay import check
+from spydersynth.search.engine import Search
 
 HERE = Path(__file__).parent
 CASES = [path for path in sorted(HERE.parent.glob("cases/*.spy")) if path.stem != "odd_week"]

@@ -3,15 +3,15 @@
 import pytest
 from attrs import evolve
 
-from calculus.imparray.entailment import Prover
-from calculus.imparray.program import Assign, If, Update, While
-from calculus.imparray.terms import ONE, ZERO, Var, apply
-from calculus.terms import Type
-from rules.checker import Rejected
-from rules.derivation import Derivation
-from rules.hoare_loops import For
-from rules.imparray.checker import RULES, check_proof
-from rules.imparray.hoare import Triple
+from spydersynth.calculus.imparray.entailment import Prover
+from spydersynth.calculus.imparray.program import Assign, If, Update, While
+from spydersynth.calculus.imparray.terms import ONE, ZERO, Var, apply
+from spydersynth.calculus.terms import Type
+from spydersynth.rules.checker import Rejected
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare_loops import For
+from spydersynth.rules.imparray.checker import RULES, check_proof
+from spydersynth.rules.imparray.hoare import Triple
 
 x, y, old = Var("x"), Var("y"), Var("x", stamp=1)
 xs, olds = Var("xs", dims=("xs",)), Var("xs", dims=("xs",), stamp=1)

@@ -6,8 +6,8 @@ from functools import cache
 
 import pytest
 
-from calculus.source import InputError
 from spydersynth import parallel
+from spydersynth.calculus.source import InputError
 from spydersynth.lab import check_lemmas
 
 CAMPAIGN = {

@@ -5,24 +5,24 @@ from random import Random
 import pytest
 from attrs import evolve
 
-from calculus.imparray import program as imparray
-from calculus.imparray import translation as translator
-from calculus.imparray.terms import ONE, apply
-from calculus.substitution import ghost, rename
-from calculus.terms import Binary, Lit, Val
-from rules import proofs
-from rules.completion import judgment
-from rules.hoare import HoareRule, Triple
-from rules.imparray.invariants import Loop
-from rules.rule import Require
-from rules.sound import SOUND
 from spydersynth import load, parse
+from spydersynth.calculus.imparray import program as imparray
+from spydersynth.calculus.imparray import translation as translator
+from spydersynth.calculus.imparray.terms import ONE, apply
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import Binary, Lit, Val
 from spydersynth.lab import Case, Counterexample, Held, check_lemmas
 from spydersynth.lab import case as cases
 from spydersynth.lab.inference import judge
 from spydersynth.lab.lemmas import LEMMAS, terms
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.trial import Status, verdict_on
+from spydersynth.rules import proofs
+from spydersynth.rules.completion import judgment
+from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.imparray.invariants import Loop
+from spydersynth.rules.rule import Require
+from spydersynth.rules.sound import SOUND
 
 SAMPLE = """
 data xs: int[]; data totals: int[]; data a: int; data b: int;

@@ -8,20 +8,20 @@ from unittest import mock
 import pytest
 from attrs import evolve
 
-from calculus.assertions import after_write
-from calculus.substitution import before_write
-from calculus.terms import Binary, Subscript, subterms
-from rules import hoare, hoare_loops
-from rules.checker import HOARE_RULES
-from rules.completion import guess
-from rules.completion.judgment import Completion
-from rules.hoare import Triple
-from rules.rule import Entails
-from rules.sound import SOUND
+from spydersynth.calculus.assertions import after_write
+from spydersynth.calculus.substitution import before_write
+from spydersynth.calculus.terms import Binary, Subscript, subterms
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.trial import Status, verdict_on
+from spydersynth.rules import hoare, hoare_loops
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.completion import guess
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.hoare import Triple
+from spydersynth.rules.rule import Entails
+from spydersynth.rules.sound import SOUND
 
 PROGRAMS = 400
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import HealthCheck, find, given, settings
 from hypothesis import strategies as st
 
-from calculus.interpreter import broken, launch, run
-from calculus.program import Assign, For, If, statements
-from calculus.states import check_arguments, check_state
-from calculus.terms import Collection, Foreach, Prev, Type, Var, subterms
-from calculus.wellformed import check_procedure
 from spydersynth import load, parse
+from spydersynth.calculus.interpreter import broken, launch, run
+from spydersynth.calculus.program import Assign, For, If, statements
+from spydersynth.calculus.states import check_arguments, check_state
+from spydersynth.calculus.terms import Collection, Foreach, Prev, Type, Var, subterms
+from spydersynth.calculus.wellformed import check_procedure
 from spydersynth.lab import valid_states
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.strategies import programs, states

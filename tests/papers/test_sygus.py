@@ -5,12 +5,12 @@ from random import Random
 import pytest
 import z3
 
-from calculus import interpreter
 from papers.benchmark import rival
 from papers.benchmark.processes import Run, Stopwatch
 from papers.benchmark.sygus import encode
 from papers.published import PUBLISHED, TABLE_1
 from spydersynth import load, parse, run, synthesize
+from spydersynth.calculus import interpreter
 
 STATES = {
     "midpoint_2": {"left": 3, "right": 7},

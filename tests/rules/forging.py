@@ -4,17 +4,17 @@ from textwrap import dedent
 
 from attrs import evolve, frozen
 
-from calculus.assertions import conjuncts
-from calculus.entailment import Solver
-from calculus.interpreter import broken, run
-from calculus.program import For, If, Program
-from calculus.syntax.reader import parse
-from rules import proofs
-from rules.checker import Rejected, check
-from rules.hoare_loops import LoopInvariant, iteration
+from spydersynth.calculus.assertions import conjuncts
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.program import For, If, Program
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.evidence import replay
 from spydersynth.evidence.proof_file import dumps
 from spydersynth.results import Outcome, Result, Verdict
+from spydersynth.rules import proofs
+from spydersynth.rules.checker import Rejected, check
+from spydersynth.rules.hoare_loops import LoopInvariant, iteration
 
 
 @frozen

@@ -5,18 +5,18 @@ from pathlib import Path
 import pytest
 from attrs import evolve
 
-from calculus.entailment import Solver
-from calculus.interpreter import broken, run
-from calculus.syntax.printer import show
-from rules.as_printed import AS_PRINTED
-from rules.completion.judgment import Setting
-from rules.completion.protocol import Oracle
-from rules.hoare import Triple
-from rules.hoare_loops import whole_loop
-from rules.rule import Require
-from search.engine import Search
-from search.strategies import DepthFirst
 from spydersynth import Verdict, load, parse, synthesize
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.rules.as_printed import AS_PRINTED
+from spydersynth.rules.completion.judgment import Setting
+from spydersynth.rules.completion.protocol import Oracle
+from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare_loops import whole_loop
+from spydersynth.rules.rule import Require
+from spydersynth.search.engine import Search
+from spydersynth.search.strategies import DepthFirst
 from tests.rules.forging import Claim, loop
 
 CASES = Path(__file__).parents[1] / "cases"

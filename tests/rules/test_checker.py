@@ -3,15 +3,15 @@
 import pytest
 from attrs import evolve
 
-from calculus.program import For
-from calculus.substitution import ghost
-from calculus.terms import FALSE, TRUE, Binary, Idx, Iterator, Lit, Type, Var
-from rules import hoare, proofs
-from rules.checker import HOARE_RULES
-from rules.derivation import Derivation
-from rules.hoare import Triple
-from rules.hoare_loops import iteration
-from rules.rule import Rule
+from spydersynth.calculus.program import For
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import FALSE, TRUE, Binary, Idx, Iterator, Lit, Type, Var
+from spydersynth.rules import hoare, proofs
+from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare_loops import iteration
+from spydersynth.rules.rule import Rule
 from tests.rules.forging import Claim, derive, in_memory, loop, tampered
 
 

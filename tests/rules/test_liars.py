@@ -3,17 +3,17 @@
 import pytest
 from attrs import evolve
 
-from calculus.entailment import Answer
-from calculus.program import write
-from calculus.terms import Binary, Lit
-from rules import proofs
-from rules.completion.judgment import Completed, Completes
-from rules.completion.patches import SynthBase
-from rules.completion.protocol import CompletionRule, Option
-from rules.derivation import Derivation
-from rules.sound import SOUND
-from search.engine import Status
 from spydersynth import Verdict, parse, synthesize
+from spydersynth.calculus.entailment import Answer
+from spydersynth.calculus.program import write
+from spydersynth.calculus.terms import Binary, Lit
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.judgment import Completed, Completes
+from spydersynth.rules.completion.patches import SynthBase
+from spydersynth.rules.completion.protocol import CompletionRule, Option
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.engine import Status
 
 SOURCE = "data l: int; data r: int;\nl + r = 10\nprocedure p(): l := l + 1;\n"
 PROGRAM = parse(SOURCE)

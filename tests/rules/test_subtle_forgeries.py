@@ -3,9 +3,9 @@
 import pytest
 from attrs import evolve
 
-from calculus.substitution import ghost, rename
-from calculus.terms import Binary, Lit
 from spydersynth import verify
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import Binary, Lit
 from tests.rules.forging import Claim, loop
 
 

@@ -3,14 +3,14 @@
 import pytest
 from attrs import evolve
 
-from calculus.entailment import Solver
-from rules import proofs
-from rules.completion.judgment import Completed, Setting
-from rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle
-from rules.sound import SOUND
-from search.engine import OutOfSteps, Search, Status
-from search.strategies import BestFirst, DepthFirst
 from spydersynth import Verdict, check, parse, save, synthesize, verify
+from spydersynth.calculus.entailment import Solver
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.judgment import Completed, Setting
+from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.engine import OutOfSteps, Search, Status
+from spydersynth.search.strategies import BestFirst, DepthFirst
 
 PROGRAM = parse("data l: int\ndata r: int\nl + r = 10\nprocedure p():\n  l := 1")
 

@@ -5,12 +5,12 @@ from random import Random
 
 import pytest
 
-from calculus.entailment import Solver
-from calculus.interpreter import Machine
-from calculus.program import modified
-from calculus.syntax.reader import parse
-from rules.completion.protocol import Problem
-from search.synthesizers.projection import Projection
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import Machine
+from spydersynth.calculus.program import modified
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.synthesizers.projection import Projection
 
 INPUTS = range(-2, 3)
 OUTPUTS = range(-4, 5)

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from calculus.source import InputError
-from calculus.syntax.reader import parse
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.reader import parse
 
 HERE = Path(__file__).parent
 SAMPLES = sorted([*HERE.glob("samples/*.spy"), *HERE.parent.glob("cases/*.spy")])

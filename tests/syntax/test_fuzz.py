@@ -3,11 +3,11 @@
 import random
 import re
 
-from calculus.source import InputError
-from calculus.syntax.files import decode
-from calculus.syntax.printer import show_program
-from calculus.syntax.reader import parse
-from calculus.syntax.splice import splice
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.files import decode
+from spydersynth.calculus.syntax.printer import show_program
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.splice import splice
 
 ODD = [*"(){}[]:;,.!-\n\t\r\0é←", "/*", "*/", "//", "<-", "foreach", "else", "while", "1.5", "\n  "]
 

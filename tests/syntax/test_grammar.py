@@ -1,15 +1,17 @@
 import lark
 import pytest
 
-from calculus.syntax import grammar, parser
-from calculus.syntax.reader import parse
-from calculus.syntax.vocabulary import KEYWORDS
+from spydersynth.calculus.syntax import grammar, parser
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS
 
 
 @pytest.mark.parametrize("dialect", KEYWORDS)
 def test_the_saved_tables_are_of_this_grammar(dialect):
     saved = grammar.saved_tables(dialect)["grammar"]
-    assert saved == grammar.grammar_of(dialect), "run `python -m calculus.syntax.grammar`"
+    assert saved == grammar.grammar_of(dialect), (
+        "run `python -m spydersynth.calculus.syntax.grammar`"
+    )
 
 
 @pytest.mark.parametrize("dialect", KEYWORDS)

@@ -6,10 +6,10 @@ import unicodedata
 
 import pytest
 
-from calculus.source import InputError, Source
-from calculus.syntax.files import decode, encode, read
-from calculus.syntax.limits import MAX_FILE_BYTES
-from calculus.syntax.reader import parse
+from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.syntax.files import decode, encode, read
+from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
+from spydersynth.calculus.syntax.reader import parse
 
 FORMS = {
     "crlf": lambda text: text.replace("\n", "\r\n"),

@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
-from calculus.interpreter import run
-from calculus.syntax import limits
-from calculus.syntax.printer import show_program
-from calculus.syntax.reader import parse
-from calculus.syntax.splice import splice
+from spydersynth.calculus.interpreter import run
+from spydersynth.calculus.syntax import limits
+from spydersynth.calculus.syntax.printer import show_program
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.splice import splice
 
 START = "data x: int\nprocedure p():\n"
 DEEP = {

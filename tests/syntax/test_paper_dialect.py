@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import pytest
 
-from calculus.program import Assign, If, Put, expressions, statements
-from calculus.syntax.printer import show
-from calculus.syntax.reader import parse
-from calculus.terms import Binary, Foreach, Index, Lit, Type, Unary, Var, subterms
+from spydersynth.calculus.program import Assign, If, Put, expressions, statements
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.terms import Binary, Foreach, Index, Lit, Type, Unary, Var, subterms
 
 DATA = "data x: int; data r: real; data a: bool; data xs: int[]; data g: int[][]; const k = 2\n"
 BODY = DATA + "procedure p():\n  "

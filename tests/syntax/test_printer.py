@@ -3,11 +3,23 @@ from fractions import Fraction
 import pytest
 from attrs import evolve
 
-from calculus.syntax.files import read
-from calculus.syntax.notation import Notation
-from calculus.syntax.printer import show, show_program
-from calculus.syntax.reader import parse
-from calculus.terms import Binary, Collection, Idx, Index, Ite, Iterator, Lit, Prev, Type, Val, Var
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.notation import Notation
+from spydersynth.calculus.syntax.printer import show, show_program
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.terms import (
+    Binary,
+    Collection,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Prev,
+    Type,
+    Val,
+    Var,
+)
 
 DATA = "data x: int; data a: bool; data xs: int[]\n"
 X = Var("x", Type.INT)

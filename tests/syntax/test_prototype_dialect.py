@@ -1,9 +1,9 @@
 import pytest
 
-from calculus.source import InputError
-from calculus.syntax.files import read
-from calculus.syntax.printer import show
-from calculus.syntax.reader import parse
+from spydersynth.calculus.source import InputError
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.reader import parse
 
 
 def program(relation="true", body="", using="using C(x, ys, zs);"):

@@ -8,11 +8,11 @@ from itertools import count
 import pytest
 from attrs import evolve
 
-from calculus.program import Assign, For, If, Put
-from calculus.syntax.files import read
-from calculus.syntax.reader import parse
-from calculus.syntax.splice import splice
-from calculus.terms import (
+from spydersynth.calculus.program import Assign, For, If, Put
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.splice import splice
+from spydersynth.calculus.terms import (
     Binary,
     Collection,
     Idx,

@@ -6,11 +6,11 @@ import subprocess
 import pytest
 from attrs import evolve
 
-from calculus.program import Assign, If, Put
-from calculus.syntax.files import decode, diff, encode
-from calculus.syntax.reader import parse
-from calculus.syntax.splice import splice
-from calculus.terms import Idx, Iterator, Lit, Type, Var
+from spydersynth.calculus.program import Assign, If, Put
+from spydersynth.calculus.syntax.files import decode, diff, encode
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.splice import splice
+from spydersynth.calculus.terms import Idx, Iterator, Lit, Type, Var
 
 DATA = "data x: int; data a: int[]; data b: int[]\nforeach p in a, q in b: p = q\n"
 PATCH = Assign(Var("x", Type.INT), Lit(0), inserted=True)

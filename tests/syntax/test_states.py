@@ -5,10 +5,16 @@ from fractions import Fraction
 
 import pytest
 
-from calculus.source import InputError, Source
-from calculus.states import check_arguments, check_state, dump_state, read_arguments, read_state
-from calculus.syntax.files import decode
-from calculus.syntax.reader import parse
+from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.states import (
+    check_arguments,
+    check_state,
+    dump_state,
+    read_arguments,
+    read_state,
+)
+from spydersynth.calculus.syntax.files import decode
+from spydersynth.calculus.syntax.reader import parse
 
 PROGRAM = parse("""\
 data größe: int; data open: bool; data rates: real[]; data grid: int[][]

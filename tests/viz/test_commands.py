@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import spydersynth
-from rules.sound import SOUND
+from spydersynth.rules.sound import SOUND
 
 PLUGIN = '''
 from spydersynth.extend import SOUND, CompletionRule

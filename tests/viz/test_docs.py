@@ -4,8 +4,8 @@ import re
 import runpy
 import shutil
 
-from rules.sound import SOUND
 from spydersynth.figures import draw
+from spydersynth.rules.sound import SOUND
 
 STALE = "run `python docs/regenerate.py`"
 

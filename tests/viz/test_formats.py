@@ -7,11 +7,11 @@ from html import unescape
 import pytest
 
 import spydersynth
-from rules.calculus import Calculus
-from rules.rule import Rule
-from rules.sound import SOUND
 from spydersynth import InputError
 from spydersynth.figures import SUFFIXES, draw
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.rule import Rule
+from spydersynth.rules.sound import SOUND
 
 COMMENT = r'// <b>&amp; "q" \N </script> %#'
 AWKWARD = f"""{COMMENT}

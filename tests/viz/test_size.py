@@ -5,9 +5,9 @@ import sys
 import pytest
 
 from spydersynth.figures import draw
-from viz.formats.text import to_text
-from viz.views.derivations import derivation_sheet
-from viz.views.searches import search_sheet
+from spydersynth.viz.formats.text import to_text
+from spydersynth.viz.views.derivations import derivation_sheet
+from spydersynth.viz.views.searches import search_sheet
 
 HEAD = "data x: int;\ndata y: int;\ny = 2 * x\nprocedure p(a: int):\n"
 

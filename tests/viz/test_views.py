@@ -6,16 +6,16 @@ from collections import Counter
 import pygraphviz
 import pytest
 
-from calculus.entailment import Solver
-from rules.derivation import Derivation
-from rules.hoare import HoareRule, Triple
-from rules.rule import Require
-from rules.sound import SOUND
-from search.engine import Status
-from search.phases import Phases
 from spydersynth import InputError
+from spydersynth.calculus.entailment import Solver
 from spydersynth.figures import draw
 from spydersynth.plugins import resolve
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.rule import Require
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.engine import Status
+from spydersynth.search.phases import Phases
 
 SCALARS = "data x: int;\ndata y: int;\ny = 2 * x\nprocedure p(a: int):\n"
 DIGITS = "₀₁₂₃₄₅₆₇₈₉"

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from calculus import interpreter
 from spydersynth import parse, synthesize, verify
+from spydersynth.calculus import interpreter
 
 
 def program(data, invariants, body, sort="int"):
@@ -20,7 +20,7 @@ def added(result):
 
 
 def test_it_patches_table_1_alone_and_briefly(prototype, monkeypatch):
-    monkeypatch.setattr("search.synthesizers.projection.eliminate", None)
+    monkeypatch.setattr("spydersynth.search.synthesizers.projection.eliminate", None)
     outcomes = []
     for file in sorted((prototype / "table1").glob("*.spy")):
         result = synthesize(file, synthesizer="cegis")

@@ -8,9 +8,9 @@ from html import escape
 from typing import NamedTuple
 from unicodedata import category
 
-from viz.formats.engine import render
-from viz.formats.palette import INKS
-from viz.runs import Run, Style
+from spydersynth.viz.formats.engine import render
+from spydersynth.viz.formats.palette import INKS
+from spydersynth.viz.runs import Run, Style
 
 
 class Font(NamedTuple):

@@ -12,12 +12,12 @@ from math import sqrt
 
 import graphviz
 
-from viz.formats import engine, fonts
-from viz.formats.palette import GUIDE, tint
-from viz.layout import Bar, Canvas, Text, lay_out
-from viz.medium import Medium
-from viz.runs import Line, Run, Style, groups, merged
-from viz.sheet import Sheet
+from spydersynth.viz.formats import engine, fonts
+from spydersynth.viz.formats.palette import GUIDE, tint
+from spydersynth.viz.layout import Bar, Canvas, Text, lay_out
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import Line, Run, Style, groups, merged
+from spydersynth.viz.sheet import Sheet
 
 ROW = 22
 PAGE = 1300

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from viz import inferences, outlines
-from viz.formats.palette import GUIDE, INKS, tint
-from viz.formats.tex_letters import escape
-from viz.inferences import Box
-from viz.layout import wrapped
-from viz.medium import Medium
-from viz.runs import Line, Run, Style, groups, merged, plain
-from viz.sheet import Section, Sheet
+from spydersynth.viz import inferences, outlines
+from spydersynth.viz.formats.palette import GUIDE, INKS, tint
+from spydersynth.viz.formats.tex_letters import escape
+from spydersynth.viz.inferences import Box
+from spydersynth.viz.layout import wrapped
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import Line, Run, Style, groups, merged, plain
+from spydersynth.viz.sheet import Section, Sheet
 
 PACKAGES = r"\usepackage{amssymb,ebproof,graphicx,xcolor}"
 

@@ -6,13 +6,13 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from viz import inferences, outlines
-from viz.formats.palette import GUIDE, INKS, tint
-from viz.inferences import Box
-from viz.medium import Medium
-from viz.outlines import Row
-from viz.runs import Line, Run, Style, groups, merged
-from viz.sheet import Section, Sheet, Step
+from spydersynth.viz import inferences, outlines
+from spydersynth.viz.formats.palette import GUIDE, INKS, tint
+from spydersynth.viz.inferences import Box
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.outlines import Row
+from spydersynth.viz.runs import Line, Run, Style, groups, merged
+from spydersynth.viz.sheet import Section, Sheet, Step
 
 MEDIUM = Medium(lambda run: len(run.text), page=125, space=1, padding=0.3)
 _LISTING = 56

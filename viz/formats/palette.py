@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from viz.runs import Patch, Style
+from spydersynth.viz.runs import Patch, Style
 
 # Tints of the Okabe–Ito colours, which stay apart under colour blindness. Neighbours differ in
 # lightness too, and the ◃ after a patch says in letters what its colour says.

@@ -7,10 +7,10 @@ from math import floor
 
 from rich.cells import cell_len
 
-from viz.layout import lay_out
-from viz.medium import Medium
-from viz.runs import groups, text_of
-from viz.sheet import Sheet
+from spydersynth.viz.layout import lay_out
+from spydersynth.viz.medium import Medium
+from spydersynth.viz.runs import groups, text_of
+from spydersynth.viz.sheet import Sheet
 
 MEDIUM = Medium(lambda run: cell_len(run.text), page=100, space=1, padding=1)
 

@@ -8,15 +8,15 @@ from functools import cached_property
 
 from attrs import frozen
 
-from calculus.assertions import Assertion, after_write, free
-from calculus.program import Assign, Put, Statement
-from calculus.substitution import ghost, rename
-from calculus.terms import Expr, Foreach, symbol_of
-from viz.naming.code import Scope, whole
-from viz.naming.facts import Facts
-from viz.naming.keys import Key
-from viz.runs import Line, Style, code, joined, name, note, plain, text_of
-from viz.sheet import DEFINED, Entry, Section
+from spydersynth.calculus.assertions import Assertion, after_write, free
+from spydersynth.calculus.program import Assign, Put, Statement
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import Expr, Foreach, symbol_of
+from spydersynth.viz.naming.code import Scope, whole
+from spydersynth.viz.naming.facts import Facts
+from spydersynth.viz.naming.keys import Key
+from spydersynth.viz.runs import Line, Style, code, joined, name, note, plain, text_of
+from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 ROOM = 15
 """An assertion of up to so many characters stands in its judgment."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 from itertools import islice
 
-from calculus.program import Block, blocks, statements
-from viz.naming.code import Scope, inline, listing, whole
-from viz.naming.keys import Key
-from viz.runs import Line, code, name, text_of
-from viz.sheet import DEFINED, Entry, Section
+from spydersynth.calculus.program import Block, blocks, statements
+from spydersynth.viz.naming.code import Scope, inline, listing, whole
+from spydersynth.viz.naming.keys import Key
+from spydersynth.viz.runs import Line, code, name, text_of
+from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 SHORT = 24
 """Straight code of up to so many characters is never named."""

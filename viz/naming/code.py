@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeAlias
 
-from calculus.program import Block, For, If, Statement
-from calculus.syntax.formulas import Formulas
-from calculus.syntax.notation import NOTATIONS
-from calculus.syntax.printer import Printer
-from calculus.terms import Expr, Iterator
-from viz.runs import Line, Patch, code, joined, name, note, noted, plain, shaded
+from spydersynth.calculus.program import Block, For, If, Statement
+from spydersynth.calculus.syntax.formulas import Formulas
+from spydersynth.calculus.syntax.notation import NOTATIONS
+from spydersynth.calculus.syntax.printer import Printer
+from spydersynth.calculus.terms import Expr, Iterator
+from spydersynth.viz.runs import Line, Patch, code, joined, name, note, noted, plain, shaded
 
 Loops: TypeAlias = tuple[tuple[Iterator, ...], ...]
 

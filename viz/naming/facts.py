@@ -8,12 +8,22 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from calculus.assertions import Assertion, conjuncts, in_range, specialize
-from calculus.program import Invariant
-from calculus.terms import Binary, Expr, Foreach, Ite, Iterator, Prev, Val, root_of, subterms
-from viz.naming.code import Loops, Scope
-from viz.runs import Line, Patch, code, name, plain, shaded, text_of
-from viz.sheet import DEFINED, Entry, Section
+from spydersynth.calculus.assertions import Assertion, conjuncts, in_range, specialize
+from spydersynth.calculus.program import Invariant
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Ite,
+    Iterator,
+    Prev,
+    Val,
+    root_of,
+    subterms,
+)
+from spydersynth.viz.naming.code import Loops, Scope
+from spydersynth.viz.runs import Line, Patch, code, name, plain, shaded, text_of
+from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 
 class Phrase(NamedTuple):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from calculus.program import Block, Program, statements
-from rules.completion.judgment import Completion
-from viz.naming.assertions import Assertions, Mention
-from viz.naming.blocks import Blocks
-from viz.naming.code import Loops, Scope, listing
-from viz.naming.facts import Facts
-from viz.runs import Line, Patch, code, joined, note, plain
-from viz.sheet import Detail, Section, Sheet, Step
+from spydersynth.calculus.program import Block, Program, statements
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.viz.naming.assertions import Assertions, Mention
+from spydersynth.viz.naming.blocks import Blocks
+from spydersynth.viz.naming.code import Loops, Scope, listing
+from spydersynth.viz.naming.facts import Facts
+from spydersynth.viz.runs import Line, Patch, code, joined, note, plain
+from spydersynth.viz.sheet import Detail, Section, Sheet, Step
 
 
 class Legend:

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from calculus.program import Block, Program
-from rules.completion.judgment import Completes
-from rules.derivation import Derivation
-from rules.hoare import HoareRule, Triple
-from rules.rule import Condition, Entails, Require
-from viz.naming.assertions import Mention
-from viz.naming.blocks import is_small
-from viz.naming.code import Scope, listing
-from viz.naming.legend import Legend, triple
-from viz.runs import Line, code, note, noted, plain
-from viz.sheet import Detail, Sheet
-from viz.views.folding import Fold, block_of, folds
-from viz.views.origins import origins
+from spydersynth.calculus.program import Block, Program
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.rule import Condition, Entails, Require
+from spydersynth.viz.naming.assertions import Mention
+from spydersynth.viz.naming.blocks import is_small
+from spydersynth.viz.naming.code import Scope, listing
+from spydersynth.viz.naming.legend import Legend, triple
+from spydersynth.viz.runs import Line, code, note, noted, plain
+from spydersynth.viz.sheet import Detail, Sheet
+from spydersynth.viz.views.folding import Fold, block_of, folds
+from spydersynth.viz.views.origins import origins
 
 PATCH_IN_TREE = 8
 """A patch of up to so many statements is spelled out at the step that makes it."""

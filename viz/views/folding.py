@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any, NamedTuple
 
-from calculus.program import Block, For
-from calculus.source import InputError
-from rules.derivation import Derivation
-from rules.hoare import Triple
-from viz.naming.code import Loops
-from viz.runs import Line, Style, plain
-from viz.sheet import Step
+from spydersynth.calculus.program import Block, For
+from spydersynth.calculus.source import InputError
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Triple
+from spydersynth.viz.naming.code import Loops
+from spydersynth.viz.runs import Line, Style, plain
+from spydersynth.viz.sheet import Step
 
 
 class Fold(NamedTuple):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from calculus.program import For, statements
-from calculus.terms import Iterator
-from rules.derivation import Derivation
-from rules.hoare import Triple
-from viz.runs import Patch
-from viz.views.folding import Fold, block_of
+from spydersynth.calculus.program import For, statements
+from spydersynth.calculus.terms import Iterator
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import Triple
+from spydersynth.viz.runs import Patch
+from spydersynth.viz.views.folding import Fold, block_of
 
 
 def origins(found: list[Fold]) -> dict[int, Patch]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from rules.completion.protocol import CompletionRule
-from rules.hoare import HoareRule
-from rules.rule import Rule
-from viz.runs import Style, note, plain, schematic
-from viz.sheet import Section, Sheet, Step
+from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.hoare import HoareRule
+from spydersynth.rules.rule import Rule
+from spydersynth.viz.runs import Style, note, plain, schematic
+from spydersynth.viz.sheet import Section, Sheet, Step
 
 
 def judgment_of(rule: Rule) -> str:

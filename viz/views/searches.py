@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from calculus.program import Block
-from search.engine import Move, Node, Search, Status
-from viz.naming.assertions import Mention
-from viz.naming.legend import Legend
-from viz.runs import Line, Patch, Style, code, note, plain
-from viz.sheet import Detail, Section, Sheet, Step
-from viz.views.folding import fold_label, folds, no_such_step
-from viz.views.origins import origins
+from spydersynth.calculus.program import Block
+from spydersynth.search.engine import Move, Node, Search, Status
+from spydersynth.viz.naming.assertions import Mention
+from spydersynth.viz.naming.legend import Legend
+from spydersynth.viz.runs import Line, Patch, Style, code, note, plain
+from spydersynth.viz.sheet import Detail, Section, Sheet, Step
+from spydersynth.viz.views.folding import fold_label, folds, no_such_step
+from spydersynth.viz.views.origins import origins
 
 _MARKS = {
     Status.SOLVED: plain("✓ ", Style.RULE),

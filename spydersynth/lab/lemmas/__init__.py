@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from calculus.syntax.wording import suggestion
 from spydersynth import plugins
+from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas.rules import BlockAppend, RuleSoundness
 from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness

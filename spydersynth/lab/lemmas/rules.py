@@ -9,18 +9,11 @@ from random import Random
 
 from attrs import frozen
 
-from calculus.assertions import also
-from calculus.entailment import Undecided
-from calculus.program import modified
-from calculus.syntax.printer import show
-from calculus.syntax.wording import suggestion
-from rules import proofs
-from rules.calculus import Calculus
-from rules.checker import erase
-from rules.completion.judgment import Completes
-from rules.completion.protocol import CompletionRule
-from rules.hoare import HoareRule, Sequence, Triple
-from rules.rule import Entails, Require, Rule
+from spydersynth.calculus.assertions import also
+from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.program import modified
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.case import Case
 from spydersynth.lab.completion_instances import completion_instance
 from spydersynth.lab.hoare_instances import hoare_instance
@@ -29,6 +22,13 @@ from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.plugins import PluginError
+from spydersynth.rules import proofs
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.checker import erase
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.hoare import HoareRule, Sequence, Triple
+from spydersynth.rules.rule import Entails, Require, Rule
 
 INSTANCES = 2
 """How many instances a case gives, over all rules; a rule that is singled out gets `FOCUSED`."""

@@ -7,12 +7,22 @@ from random import Random
 
 from attrs import evolve
 
-from calculus.assertions import specialize, weaken_prev
-from calculus.interpreter import Machine, key
-from calculus.program import Assign, For, Put, expressions
-from calculus.substitution import before_write, ghost, rename, substitute
-from calculus.syntax.printer import show
-from calculus.terms import Expr, Foreach, Lit, Prev, Subscript, Val, Var, subterms, symbol_of
+from spydersynth.calculus.assertions import specialize, weaken_prev
+from spydersynth.calculus.interpreter import Machine, key
+from spydersynth.calculus.program import Assign, For, Put, expressions
+from spydersynth.calculus.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.terms import (
+    Expr,
+    Foreach,
+    Lit,
+    Prev,
+    Subscript,
+    Val,
+    Var,
+    subterms,
+    symbol_of,
+)
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer

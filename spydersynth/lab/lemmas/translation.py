@@ -5,25 +5,25 @@ from __future__ import annotations
 from contextlib import suppress
 from random import Random
 
-from calculus import interpreter
-from calculus.entailment import Solver, Undecided
-from calculus.imparray import interpreter as target
-from calculus.imparray.printer import show
-from calculus.imparray.program import Block, While
-from calculus.imparray.terms import Assertion, free
-from calculus.imparray.translation import (
+from spydersynth.calculus import interpreter
+from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.imparray import interpreter as target
+from spydersynth.calculus.imparray.printer import show
+from spydersynth.calculus.imparray.program import Block, While
+from spydersynth.calculus.imparray.terms import Assertion, free
+from spydersynth.calculus.imparray.translation import (
     translate_assertion,
     translate_block,
     translate_expression,
     translate_index,
 )
-from calculus.program import Assign, For, writes_in
-from calculus.wellformed import IllFormed, check_procedure
-from rules.checker import Rejected, check_proof
-from rules.imparray.outline import Outliner, needed, unused_stamp
+from spydersynth.calculus.program import Assign, For, writes_in
+from spydersynth.calculus.wellformed import IllFormed, check_procedure
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
+from spydersynth.rules.checker import Rejected, check_proof
+from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
 
 
 class Assignment(Lemma):
