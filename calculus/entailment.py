@@ -8,24 +8,20 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import Enum
 from functools import cached_property
-from typing import TypeAlias
-
-import z3
 
 from spydersynth.calculus.assertions import Assertion, also, free, innermost
 from spydersynth.calculus.dependency import Neighbourhood, groups, with_shape
+from spydersynth.calculus.giving_up import OutOfTime, Undecided
+from spydersynth.calculus.native.session import Outputs, Session
 from spydersynth.calculus.smt import SORTS, Encoder, Query
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import FALSE, Binary, Expr, Scalar, Type, Var, conjunction, operands
+from spydersynth.calculus.terms import FALSE, Binary, Expr, Scalar, Var, conjunction, operands
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query
 HURRIED_SECONDS = 0.2
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
-
-Outputs: TypeAlias = Sequence[tuple[str, Type]]
-"""The names and types of the constants whose values are wanted from a model."""
 
 
 class Answer(Enum):
@@ -34,14 +30,6 @@ class Answer(Enum):
     YES = "yes"
     NO = "no"
     UNKNOWN = "unknown"
-
-
-class Undecided(Exception):
-    """The solver answered `unknown` where an answer was needed."""
-
-
-class OutOfTime(BaseException):
-    """The deadline has passed. Like an interrupt, it gets past a plug-in's `except Exception`."""
 
 
 class _Knowledge:
@@ -80,24 +68,25 @@ class _Knowledge:
 
 
 class Solver:
-    """One connection to Z3, with its answers remembered. `deadline` is a `time.monotonic()`."""
+    """One connection to Z3, with its answers remembered. `deadline` is a `time.monotonic()`.
 
-    def __init__(self, deadline: float = math.inf, context: z3.Context | None = None) -> None:
+    A solver starts sooner if it is given another as its `context`. It learns nothing from that one.
+    """
+
+    def __init__(self, deadline: float = math.inf, context: object = None) -> None:
         self.deadline = deadline
         self.calls = 0
         self._patience = HARD_SECONDS
-        self._context = context or z3.Context()
         self._encoder = Encoder()
-        self._quick = z3.SimpleSolver(ctx=self._context)
-        self._quick.set(rlimit=QUICK_EFFORT, ctrl_c=False)
-        self._declared = 0
+        beside = context._session if isinstance(context, Solver) else None
+        self._session: Session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
         self._answers: dict[tuple[Assertion, Expr], Answer] = {}
         self._harmless: set[Assertion] = set()  # groups of facts that were not found absurd
         self._last = _Knowledge(())
 
     def fresh(self) -> Solver:
         """A solver with the same deadline that remembers nothing."""
-        return Solver(self.deadline, self._context)
+        return Solver(self.deadline, self)
 
     def seconds_left(self) -> float:
         """The time to the deadline. Raises `OutOfTime` if there is none."""
@@ -205,54 +194,21 @@ class Solver:
         """Try the incremental solver briefly, and then fresh ones, each of its own kind."""
         self.calls += 1
         linear = all(formula.linear for formula in formulas)
+        session, declarations = self._session, self._encoder.declarations
         if quick:
+            # A timer doubles the cost of a small query, and only products escape the effort limit.
+            seconds = self.seconds_left() if linear else self._seconds()
             with suppress(Undecided):
-                return self._solve_quickly(text, outputs, linear)
-        for kind in (z3.SimpleSolver, z3.Solver) if quick and linear else (z3.Solver,):
-            solver = kind(ctx=self._context)
-            solver.set(timeout=self._milliseconds(), ctrl_c=False)
-            solver.from_string("".join(self._encoder.declarations) + text)
+                return session.ask(declarations, text, outputs, seconds, timed=not linear)
+        whole = "".join(declarations) + text
+        for tactics in (False, True) if quick and linear else (True,):
             with suppress(Undecided):
-                return self._read(solver, outputs)
+                return session.ask_afresh(whole, outputs, self._seconds(), tactics=tactics)
         self.seconds_left()
         raise Undecided
 
-    def _solve_quickly(self, text: str, outputs: Outputs, linear: bool) -> list[Scalar] | None:
-        declarations, milliseconds = self._encoder.declarations, self._milliseconds()
-        self._quick.push()
-        try:
-            # A timer doubles the cost of a small query, and only products escape the effort limit.
-            if not linear:
-                self._quick.set(timeout=milliseconds)
-            new, self._declared = declarations[self._declared :], len(declarations)
-            self._quick.from_string("".join(new) + text)
-            return self._read(self._quick, outputs)
-        finally:
-            self._quick.pop()
-            if not linear:
-                self._quick.set(timeout=2**32 - 1)
-
-    def _milliseconds(self) -> int:
-        return math.ceil(1000 * min(self.seconds_left(), self._patience))
-
-    def _read(self, solver: z3.Solver, outputs: Outputs) -> list[Scalar] | None:
-        result = solver.check()
-        if result == z3.unsat:
-            return None
-        if result != z3.sat:
-            raise Undecided(solver.reason_unknown())
-        model = solver.model() if outputs else None
-        return [_value(model, name, sort) for name, sort in outputs]
-
-
-def _value(model: z3.ModelRef, name: str, sort: Type) -> Scalar:
-    constant = {Type.INT: z3.Int, Type.BOOL: z3.Bool, Type.REAL: z3.Real}[sort](name, model.ctx)
-    value = model.eval(constant, model_completion=True)
-    if sort is Type.BOOL:
-        return bool(z3.is_true(value))
-    if z3.is_algebraic_value(value):
-        raise Undecided("the only model found is irrational")
-    return value.as_long() if sort is Type.INT else value.as_fraction()  # type: ignore[no-any-return]
+    def _seconds(self) -> float:
+        return min(self.seconds_left(), self._patience)
 
 
 def _evident(goal: Expr, known: set[Expr]) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from decimal import Decimal
 from fractions import Fraction
 
 from spydersynth.calculus.interpreter import ZERO
@@ -44,8 +45,8 @@ def literal(value: Scalar) -> str:
     if value < 0:
         return f"(- {literal(-value)})"
     if isinstance(value, Fraction):
-        return f"(/ {value.numerator}.0 {value.denominator}.0)"
-    return str(value)
+        return f"(/ {literal(value.numerator)}.0 {literal(value.denominator)}.0)"
+    return str(Decimal(value))  # `str` itself refuses very long integers
 
 
 class Encoder:

@@ -13,7 +13,8 @@ from random import Random
 
 from attrs import Factory, define, field
 
-from spydersynth.calculus.entailment import Answer, Undecided
+from spydersynth.calculus.entailment import Answer
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import writes_in
 from spydersynth.rules.completion.judgment import Completed, Completes, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps

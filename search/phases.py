@@ -10,7 +10,8 @@ from random import Random
 
 from attrs import Factory, define, evolve
 
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Block, Procedure, Program, statements
 from spydersynth.calculus.terms import Symbol
 from spydersynth.rules.calculus import Calculus

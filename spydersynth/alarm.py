@@ -6,11 +6,10 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import NoReturn
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
 
-from spydersynth.calculus.entailment import OutOfTime
+from spydersynth.calculus.giving_up import OutOfTime
 
 GRACE = 0.25
 """Seconds in which code that does look at the clock may stop of its own accord."""
@@ -19,49 +18,57 @@ LONGEST = min(1e8, threading.TIMEOUT_MAX)
 """Seconds beyond which some systems refuse to set a timer."""
 
 
-def alarm(deadline: float) -> AbstractContextManager[None]:
-    """Raise `OutOfTime` in the body soon after `deadline`, and again if it goes on."""
+T = TypeVar("T")
+
+
+def by_deadline(deadline: float, work: Callable[[], T]) -> T:
+    """What `work` returns. It gets `OutOfTime` soon after `deadline`, and again if it goes on.
+
+    This is no context manager, since Ctrl-C could keep one from turning the alarm off.
+    """
     if math.isinf(deadline):
-        return nullcontext()
+        return work()
     seconds = min(max(deadline - time.monotonic(), 0) + GRACE, LONGEST)
     usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
     if usable and not signal.getitimer(signal.ITIMER_REAL)[0]:
-        return _by_signal(seconds)
-    return _by_thread(seconds)
+        return _by_signal(seconds, work)
+    return _by_thread(seconds, work)
 
 
-@contextmanager
-def _by_signal(seconds: float) -> Iterator[None]:
+def _by_signal(seconds: float, work: Callable[[], T]) -> T:
     def ring(number: int, frame: object) -> NoReturn:
         raise OutOfTime
 
-    before = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, seconds, GRACE)
+    before = signal.getsignal(signal.SIGALRM)
     try:
-        yield
+        signal.signal(signal.SIGALRM, ring)
+        signal.setitimer(signal.ITIMER_REAL, seconds, GRACE)
+        return work()
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        finally:
+            signal.signal(signal.SIGALRM, before)
 
 
-@contextmanager
-def _by_thread(seconds: float) -> Iterator[None]:
+def _by_thread(seconds: float, work: Callable[[], T]) -> T:
     """Second best: it stops a loop, but must wait for a call that blocks to return."""
     import ctypes
 
     throw = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    body, over = ctypes.c_ulong(threading.get_ident()), threading.Event()
+    worker, working = ctypes.c_ulong(threading.get_ident()), threading.Lock()
 
     def ring() -> None:
         delay = seconds
-        while not over.wait(delay):
-            throw(body, ctypes.py_object(OutOfTime))
+        while not working.acquire(timeout=delay):
+            throw(worker, ctypes.py_object(OutOfTime))
             delay = GRACE
 
     ringer = threading.Thread(target=ring, daemon=True)
-    ringer.start()
     try:
-        yield
+        with working:
+            ringer.start()
+            return work()
     finally:
-        over.set()
-        ringer.join()  # so that a last ring is heard here, and not by the caller's next step
+        if ringer.is_alive():
+            ringer.join()  # so that a last ring is heard here, and not by the caller's next step

@@ -12,9 +12,10 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth import plugins
-from spydersynth.alarm import alarm
+from spydersynth.alarm import by_deadline
 from spydersynth.calculus import interpreter
-from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import Diagnostic, InputError
 from spydersynth.calculus.syntax.files import read
@@ -141,14 +142,12 @@ class _Job:
         solver, searches = judge.phases.solver, judge.phases.searches
         started, calls = time.monotonic(), solver.calls
         try:
-            with alarm(solver.deadline):
-                outcome = decide(judge)
+            outcome = by_deadline(solver.deadline, lambda: decide(judge))
         except BadPatch as error:
             raise plugins.failure("synthesizer", self._names["synthesizer"], error) from error
-        except (Exception, SystemExit, OutOfTime) as error:
-            # An alarm that rings inside a call to Z3 arrives wrapped in an error of ctypes.
-            if not isinstance(error, OutOfTime) and time.monotonic() < solver.deadline:
-                raise plugins.culprit(error, self._suspects()) or error from error
+        except (Exception, SystemExit) as error:
+            raise plugins.culprit(error, self._suspects()) or error from error
+        except OutOfTime:
             names = ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
             outcome = judge.undecided(sought, f"the time ran out ({names})")
         statistics = Statistics(

@@ -1,6 +1,7 @@
 """The public names for writing strategies, synthesizers, rules and calculi."""
 
-from spydersynth.calculus.entailment import Answer, Solver, Undecided
+from spydersynth.calculus.entailment import Answer, Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Assign, For, If, Put, write
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.syntax.printer import show

@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Procedure, Program, writes_in
 from spydersynth.calculus.terms import FALSE, Expr, Symbol, symbol_of
 from spydersynth.explanations import Explainer

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from spydersynth.calculus.source import InputError
+
+_renaming = threading.Lock()
+"""Of two threads that save under the same names, one leaves all of its files."""
 
 
 def write_files(files: Mapping[Path, bytes], inputs: Iterable[str | Path] = ()) -> None:
@@ -19,12 +23,13 @@ def write_files(files: Mapping[Path, bytes], inputs: Iterable[str | Path] = ()) 
             if path.is_dir() or (path.exists() and any(map(path.samefile, protected))):
                 what = "a folder" if path.is_dir() else "an input"
                 raise InputError(f"{path}: error: this is {what}, and will not be overwritten")
-        for number, (path, content) in enumerate(files.items()):
+        for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = path.with_name(f".spydersynth-{os.getpid()}-{number}.tmp")
+            drafts[path] = path.with_name(f".spydersynth-{os.urandom(8).hex()}.tmp")
             drafts[path].write_bytes(content)
-        for path, draft in drafts.items():
-            draft.replace(path)
+        with _renaming:
+            for path, draft in drafts.items():
+                draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: error: cannot write: {error.strerror}") from None
     finally:

@@ -50,7 +50,7 @@ def unordered(
 def _in_processes(
     function: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Result], None, None]:
-    # Spawned, since a fork would copy Z3's locks and the progress bar's thread in any state.
+    # Spawned, since a fork would copy the progress bar's thread and its locks in any state.
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"))
     waiting = iter(tasks)
     running: dict[Future[Result], Task] = {}

@@ -11,8 +11,8 @@ from pathlib import Path
 from types import ModuleType, TracebackType
 from typing import Any, Literal, TypeAlias
 
-from spydersynth.alarm import alarm
-from spydersynth.calculus.entailment import OutOfTime
+from spydersynth.alarm import by_deadline
+from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.wording import suggestion
 
@@ -53,7 +53,7 @@ NEEDS: Mapping[Kind, str] = {
     "calculus": "completion_rules",
 }
 
-_OURS = ("spydersynth", "attr", "attrs", "lark", "sympy", "z3")
+_OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
 
 
 class PluginError(InputError):
@@ -82,11 +82,14 @@ def reference(kind: Kind, name: str) -> str:
 def resolve(kind: Kind, choice: object, deadline: float = math.inf) -> Any:
     """The plug-in that `choice` names or is. A class is instantiated without arguments."""
     name = describe(choice)
+
+    def load() -> tuple[Any, bool]:
+        plugin = load_reference(reference(kind, name)) if isinstance(choice, str) else choice
+        plugin = plugin() if isinstance(plugin, type) else plugin
+        return plugin, hasattr(plugin, NEEDS[kind])
+
     try:
-        with alarm(math.inf if name in BUILT_IN[kind] else deadline):
-            plugin = load_reference(reference(kind, name)) if isinstance(choice, str) else choice
-            plugin = plugin() if isinstance(plugin, type) else plugin
-            fits = hasattr(plugin, NEEDS[kind])
+        plugin, fits = by_deadline(math.inf if name in BUILT_IN[kind] else deadline, load)
     except PluginError:
         raise
     except OutOfTime as error:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import z3
-
 from spydersynth.calculus.entailment import Answer
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.imparray.quantifiers import by_induction
 from spydersynth.calculus.imparray.smt import AXIOMS, DEFINITIONS, Script
 from spydersynth.calculus.imparray.terms import Apply, Assertion, Term, apply, joined, operands
+from spydersynth.calculus.native.session import Session
 
 MATCHING_EFFORT = 300_000  # in Z3's resource units, which do not depend on the machine
 
@@ -16,14 +16,9 @@ class Prover:
     """Decides entailments, giving each hard one `seconds`. To reuse one saves starting Z3."""
 
     def __init__(self, seconds: float = 5.0) -> None:
-        self._milliseconds = max(1, round(1000 * seconds))
-        self._context = z3.Context()
-        self._declared: set[str] = set()
-        self._matcher = z3.SimpleSolver(ctx=self._context)
-        self._matcher.set(
-            mbqi=False, rlimit=MATCHING_EFFORT, timeout=self._milliseconds, ctrl_c=False
-        )
-        self._matcher.from_string(AXIOMS)
+        self._seconds = seconds
+        self._declared: dict[str, None] = {}
+        self._session = Session({"mbqi": False, "rlimit": MATCHING_EFFORT}, AXIOMS)
 
     def entails(self, facts: Assertion, goals: Assertion) -> Answer:
         """Whether all `goals` hold wherever all `facts` do. `NO` means that Z3 has a model."""
@@ -45,22 +40,22 @@ class Prover:
         if not (goals := _open(facts, goals)):
             return True
         declarations, question = _question(facts, joined("&&", goals))
-        new = [each for each in declarations if each not in self._declared]
-        self._declared.update(new)
-        self._matcher.push()
+        self._declared |= dict.fromkeys(declarations)
         try:
-            self._matcher.from_string("".join(new) + question)
-            return bool(self._matcher.check() == z3.unsat)
-        finally:
-            self._matcher.pop()
+            known = list(self._declared)
+            return self._session.ask(known, question, (), self._seconds, timed=True) is None
+        except Undecided:
+            return False
 
     def _search(self, facts: Assertion, goal: Term) -> Answer:
         """Ask a solver with all of Z3's tactics, which also looks for a model."""
         declarations, question = _question(facts, goal)
-        solver = z3.Solver(ctx=self._context)
-        solver.set(timeout=self._milliseconds, ctrl_c=False)
-        solver.from_string(DEFINITIONS + "".join(declarations) + question)
-        return {"unsat": Answer.YES, "sat": Answer.NO}.get(str(solver.check()), Answer.UNKNOWN)
+        text = DEFINITIONS + "".join(declarations) + question
+        try:
+            model = self._session.ask_afresh(text, (), self._seconds, tactics=True)
+        except Undecided:
+            return Answer.UNKNOWN
+        return Answer.YES if model is None else Answer.NO
 
 
 def _question(facts: Assertion, goal: Term) -> tuple[list[str], str]:

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 from spydersynth.calculus.assertions import Assertion, conjuncts, newest
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Block
 from spydersynth.calculus.terms import Place

@@ -8,7 +8,8 @@ from typing import TypeAlias
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, conjuncts
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import ZERO, evaluate
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import (

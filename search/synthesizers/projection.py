@@ -14,7 +14,8 @@ from itertools import combinations
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, also, conjuncts, newest
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Block, Statement, writes_in

@@ -10,7 +10,8 @@ from attrs import evolve
 
 from spydersynth.calculus.assertions import free
 from spydersynth.calculus.dependency import groups
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Cell
 from spydersynth.calculus.program import Assign, Procedure, Program, Put
 from spydersynth.calculus.terms import (

@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from attrs import frozen
 
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Cell, State, broken, is_valid, launch
 from spydersynth.calculus.program import Assign, Invariant, Procedure, Program, Put
 from spydersynth.calculus.terms import Scalar, Unary

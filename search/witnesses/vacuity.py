@@ -9,7 +9,8 @@ from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion, in_range
 from spydersynth.calculus.dependency import groups, with_sizes
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Invariant, Program
 from spydersynth.calculus.terms import (
     FALSE,

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import _thread
 import gc
 import io
 import os
 import sys
-import threading
 from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from spydersynth.calculus.native.process import Process
 from spydersynth.calculus.source import InputError
 
 COMMANDS = ("synth", "verify", "check", "run", "emit", "rules", "lemmas", "compare")
@@ -49,23 +48,15 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
-    sys.unraisablehook = _heard_in_a_destructor
     code = _exit_code(sys.argv[1:])
     gc.freeze()  # or Python would spend a tenth of a short run collecting as it exits
     sys.exit(code)
 
 
-def _heard_in_a_destructor(event: sys.UnraisableHookArgs) -> None:
-    """Python cannot raise from Z3's destructors. An alarm rings again, and Ctrl-C is repeated."""
-    if event.exc_type is KeyboardInterrupt:
-        threading.Timer(0.01, _thread.interrupt_main).start()
-    elif issubclass(event.exc_type, Exception):
-        sys.__unraisablehook__(event)
-
-
 def _exit_code(arguments: list[str]) -> int:
     try:
         try:
+            Process.current()  # it loads Z3 while we load the command
             with commands.make_context("spydersynth", arguments) as context:
                 return int(commands.invoke(context) or 0)
         finally:
@@ -92,9 +83,6 @@ def _exit_code(arguments: list[str]) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except Exception as error:  # exit 1, Python's own choice, would claim a refutation
-        if "KeyboardInterrupt" in str(error):  # as ctypes wraps it
-            print("interrupted", file=sys.stderr)
-            return 130
         if os.environ.get("SPYDERSYNTH_DEBUG"):
             raise
         print(f"error: a fault in spydersynth: {type(error).__name__}: {error}", file=sys.stderr)

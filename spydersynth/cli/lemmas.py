@@ -7,10 +7,10 @@ import math
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -98,10 +98,9 @@ def command(
     starts = _starts(given, state, pairs)
     total = sum(len(each.procedures) for each in given) if given else programs or PROGRAMS
     began = time.monotonic()
-    with workers.progress("programs", total) as advance, _interrupts() as heed:
+    with workers.progress("programs", total) as advance, _terminable():
 
         def watch(report: Report) -> None:
-            heed()
             failed = [tally.name for tally in report.lemmas if tally.findings]
             advance(
                 "shrinking"
@@ -140,24 +139,10 @@ def _starts(given: Sequence[Program], state: str | None, pairs: Sequence[str]) -
 
 
 @contextmanager
-def _interrupts() -> Iterator[Callable[[], None]]:
-    """Treat a request to terminate as Ctrl-C, and give a function that repeats a lost interrupt.
-
-    One is lost if it arrives in a destructor of Z3's.
-    """
-    heard = []
-
-    def hear(number: int, frame: object) -> NoReturn:
-        heard.append(number)
-        raise KeyboardInterrupt
-
-    def heed() -> None:
-        if heard:
-            raise KeyboardInterrupt
-
-    before = {each: signal.signal(each, hear) for each in (signal.SIGINT, signal.SIGTERM)}
+def _terminable() -> Iterator[None]:
+    """Treat a request to terminate as Ctrl-C."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        yield heed
+        yield
     finally:
-        for each, handler in before.items():
-            signal.signal(each, handler)
+        signal.signal(signal.SIGTERM, before)

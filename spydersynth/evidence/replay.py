@@ -10,9 +10,10 @@ from typing import Any, Literal
 
 from attrs import evolve
 
-from spydersynth.alarm import alarm
+from spydersynth.alarm import by_deadline
 from spydersynth.api import TIMEOUT
-from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Procedure, Program
 from spydersynth.calculus.source import Diagnostic, Source
 from spydersynth.calculus.syntax.files import file_name, read, read_bytes
@@ -98,9 +99,11 @@ class _Replay:
     def _outcome(self, procedure: Procedure) -> Outcome:
         program, solver, proof = self._program, self._solver, self._proofs[procedure.name]
         try:
-            with alarm(solver.deadline):
-                solver.seconds_left()
-                return checked_outcome(program, procedure, proof, solver, self._frame)
+            solver.seconds_left()
+            return by_deadline(
+                solver.deadline,
+                lambda: checked_outcome(program, procedure, proof, solver, self._frame),
+            )
         except OutOfTime:
             reason = Explainer(program, procedure).rejected(
                 Rejected("Time", "it ran out", undecided=True)

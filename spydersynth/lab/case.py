@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Machine, State, launch
 from spydersynth.calculus.program import Block, For, Procedure, Program, Statement, statements
 from spydersynth.calculus.terms import Index

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from spydersynth.calculus.entailment import OutOfTime, Solver
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Block
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion

@@ -8,7 +8,7 @@ from itertools import count as forever
 from itertools import islice
 from random import Random
 
-from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import is_valid
 from spydersynth.calculus.program import Procedure, Program, unset_locals
 from spydersynth.calculus.terms import FALSE, Symbol, dims_of

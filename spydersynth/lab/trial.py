@@ -12,8 +12,8 @@ from random import Random
 from attrs import Factory, evolve, frozen
 
 from spydersynth import plugins
-from spydersynth.alarm import alarm
-from spydersynth.calculus.entailment import OutOfTime, Undecided
+from spydersynth.alarm import by_deadline
+from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.calculus.interpreter import broken, run
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.printer import show_program
@@ -80,32 +80,34 @@ def try_lemmas(case: Case, chosen: Sequence[Lemma], timeout: float) -> Trial:
     needed = any(broken(case.program, run(case.procedure, *start)) for start in case.starts)
     patched, fired = False, Counter[str]()
     # A lemma that needed the search has reported whatever goes wrong in it.
-    with suppress(Exception, OutOfTime), alarm(time.monotonic() + timeout):
-        if (derivation := case.completion()) and case.proof:
+    with suppress(Exception, OutOfTime):
+        derivation = by_deadline(time.monotonic() + timeout, case.completion)
+        if derivation and case.proof:
             patched = needed and case.patched() != case.procedure
             fired.update(label(step.rule) for step in (*derivation.walk(), *case.proof.walk()))
     return Trial(verdicts, needed, patched, fired)
 
 
 def verdict_on(case: Case, lemma: Lemma, timeout: float) -> Verdict:
-    deadline, subjects = time.monotonic() + timeout, Counter[str]()
+    subjects = Counter[str]()
+
+    def verdict() -> Verdict:
+        for evidence in lemma.check(case, Random(f"{lemma.name} of {case.seed}")):
+            if isinstance(evidence, Counterexample):
+                return Verdict(Status.FAILED, subjects, evidence)
+            if not isinstance(evidence, Held):
+                raise TypeError(f"it yields {evidence!r}, not a Held or a Counterexample")
+            subjects[evidence.subject] += 1
+        return Verdict(Status.HELD if subjects else Status.VACUOUS, subjects)
+
     try:
-        with alarm(deadline):
-            for evidence in lemma.check(case, Random(f"{lemma.name} of {case.seed}")):
-                if isinstance(evidence, Counterexample):
-                    return Verdict(Status.FAILED, subjects, evidence)
-                if not isinstance(evidence, Held):
-                    raise TypeError(f"it yields {evidence!r}, not a Held or a Counterexample")
-                subjects[evidence.subject] += 1
+        return by_deadline(time.monotonic() + timeout, verdict)
     except (Undecided, OutOfTime):
         return Verdict(Status.UNDECIDED)
     except (Exception, SystemExit) as error:
-        if time.monotonic() > deadline:  # ctypes has wrapped the alarm in an error of its own
-            return Verdict(Status.UNDECIDED)
         suspects = {id(rule): ("rule", rule.name) for rule in case.calculus.rules}
         blame = plugins.culprit(error, suspects) or plugins.failure("lemma", lemma.name, error)
         return Verdict(Status.CRASHED, subjects, Counterexample(str(blame).removeprefix("error: ")))
-    return Verdict(Status.HELD if subjects else Status.VACUOUS, subjects)
 
 
 def finding_of(case: Case, lemma: Lemma | str, verdict: Verdict) -> Finding:

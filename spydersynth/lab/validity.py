@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from attrs import define, evolve, field
 
-from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import ZERO, Machine, State, key
 from spydersynth.calculus.program import (
     Assign,

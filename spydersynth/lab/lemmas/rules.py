@@ -10,7 +10,7 @@ from random import Random
 from attrs import frozen
 
 from spydersynth.calculus.assertions import also
-from spydersynth.calculus.entailment import Undecided
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import modified
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import suggestion

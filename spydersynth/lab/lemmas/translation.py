@@ -6,7 +6,8 @@ from contextlib import suppress
 from random import Random
 
 from spydersynth.calculus import interpreter
-from spydersynth.calculus.entailment import Solver, Undecided
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.imparray import interpreter as target
 from spydersynth.calculus.imparray.printer import show
 from spydersynth.calculus.imparray.program import Block, While

@@ -1,0 +1,65 @@
+"""The calls to Z3, as the native process makes them. It imports nothing of ours."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import z3
+
+_NO_TIMEOUT = 2**32 - 1
+_CONSTANTS = {"int": z3.Int, "bool": z3.Bool, "real": z3.Real}
+
+_solvers: dict[int, z3.Solver] = {}
+
+Outputs = Sequence[tuple[str, str]]
+
+
+def begin(
+    key: int, beside: int, gone: Sequence[int], settings: Mapping[str, object], axioms: str
+) -> None:
+    """Make a solver, in the context of the one `beside` if that is here, since those are dear."""
+    context = _solvers[beside].ctx if beside in _solvers else z3.Context()
+    for each in gone:
+        _solvers.pop(each, None)
+    _solvers[key] = z3.SimpleSolver(ctx=context)
+    _solvers[key].set(ctrl_c=False, **settings)
+    if axioms:
+        _solvers[key].from_string(axioms)
+
+
+def ask(key: int, text: str, outputs: Outputs, milliseconds: int | None) -> Any:
+    solver = _solvers[key]
+    solver.push()
+    try:
+        if milliseconds:
+            solver.set(timeout=milliseconds)
+        return _answer(solver, text, outputs)
+    finally:
+        solver.pop()
+        if milliseconds:
+            solver.set(timeout=_NO_TIMEOUT)
+
+
+def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, tactics: bool) -> Any:
+    solver = (z3.Solver if tactics else z3.SimpleSolver)(ctx=_solvers[key].ctx)
+    solver.set(timeout=milliseconds, ctrl_c=False)
+    return _answer(solver, text, outputs)
+
+
+def _answer(solver: z3.Solver, text: str, outputs: Outputs) -> Any:
+    """None for `unsat`, the values of `outputs` for `sat`, and otherwise the reason."""
+    solver.from_string(text)
+    if (result := solver.check()) == z3.unsat:
+        return None
+    if result != z3.sat:
+        return str(solver.reason_unknown())
+    model: Any = solver.model() if outputs else None
+    values = []
+    for name, sort in outputs:
+        value = model.eval(_CONSTANTS[sort](name, solver.ctx), model_completion=True)
+        if sort == "bool":
+            values.append(z3.is_true(value))
+        elif z3.is_algebraic_value(value):
+            return "the only model found is irrational"
+        else:
+            values.append(value.as_long() if sort == "int" else value.as_fraction())
+    return values
