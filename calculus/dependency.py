@@ -7,7 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, TypeVar
 
-from spydersynth.calculus.terms import Expr, Idx, Size, subterms
+from attrs import frozen
+
+from spydersynth.calculus.terms import Expr, Idx, Size, Symbol, subterms
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]
@@ -62,6 +64,14 @@ def related(
     return Neighbourhood(formulas, links).around(seeds)
 
 
+@frozen(eq=False)
+class Group:
+    """A class of ~: related `symbols`, and the `facts` that mention them."""
+
+    facts: tuple[Expr, ...]
+    symbols: frozenset[Symbol]
+
+
 class Neighbourhood(Generic[Formula]):
     """Formulas, indexed by their links."""
 
@@ -71,6 +81,10 @@ class Neighbourhood(Generic[Formula]):
         for number, formula in enumerate(self._formulas):
             for link in links(formula):
                 self._users[link].append(number)
+
+    def at(self, link: Hashable) -> tuple[Formula, ...]:
+        """Those that have this link."""
+        return tuple(self._formulas[n] for n in dict.fromkeys(self._users.get(link, ())))
 
     def around(self, seeds: Iterable[Hashable], most: float = math.inf) -> tuple[Formula, ...]:
         """As `related`, but by no link with over `most` formulas, and no further than so many."""

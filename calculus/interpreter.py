@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from attrs import Factory, define
+from attrs import Factory, define, field
 
 from spydersynth.calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
 from spydersynth.calculus.terms import (
@@ -37,6 +38,9 @@ State: TypeAlias = dict[str, Any]
 
 Cell: TypeAlias = tuple[str, tuple[int, ...]]
 """A name and the subscripts, if any, of one value in a state."""
+
+Arguments: TypeAlias = Mapping[str, Any]
+"""A scalar for each parameter. For locals without a value, a scalar, or a list of them in turn."""
 
 ZERO: Mapping[Type, Scalar] = {Type.INT: 0, Type.BOOL: False, Type.REAL: Fraction(0)}
 
@@ -101,8 +105,9 @@ class Machine:
 
     state: State
     positions: dict[Index, int] = Factory(dict)
-    arbitrary: Mapping[str, Scalar] = Factory(dict)
+    arbitrary: Arguments = Factory(dict)
     log: list[tuple[Assign | Put, Cell, Scalar]] = Factory(list)
+    _declared: Counter[str] = field(factory=Counter, init=False)
 
     def value(self, expr: Expr) -> Any:
         return evaluate(expr, self._read)
@@ -110,8 +115,8 @@ class Machine:
     def execute(self, block: Block) -> None:
         for statement in block:
             match statement:
-                case Assign(target, None):
-                    self._store(statement, self.arbitrary.get(target.name, ZERO[target.type]))
+                case Assign(_, None):
+                    self._store(statement, self.unset(statement))
                 case Assign(_, Expr() as value) | Put(_, value):
                     self._store(statement, self.value(value))
                 case If(test, then, otherwise):
@@ -120,6 +125,17 @@ class Machine:
                     for position in self._range(bindings):
                         self.positions[statement.index] = position
                         self.execute(body)
+                    self.positions.pop(statement.index, None)
+
+    def unset(self, declaration: Assign) -> Scalar:
+        """The value that a local is declared with this time. A namesake's may not fit its type."""
+        name, sort = declaration.target.name, declaration.target.type
+        value, turn = self.arbitrary.get(name), self._declared[name]
+        self._declared[name] += 1
+        if isinstance(value, list):
+            value = value[turn] if turn < len(value) else None
+        fits = value is not None and Lit(value).type in (sort, sort is Type.REAL and Type.INT)
+        return value if fits else ZERO[sort]  # type: ignore[return-value]
 
     def _store(self, statement: Assign | Put, value: Scalar) -> None:
         value = Fraction(value) if statement.place.type is Type.REAL else value
@@ -170,7 +186,7 @@ class Machine:
         return range(min(len(self._at(iterator.over)) for iterator in bindings))
 
 
-def launch(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) -> Machine:
+def launch(procedure: Procedure, state: State, arguments: Arguments) -> Machine:
     """A machine at the start of `procedure`, on a copy of `state`.
 
     `arguments` holds the parameters, and values for locals that are declared without one.
@@ -179,7 +195,7 @@ def launch(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) 
     return Machine(deepcopy(state) | parameters, arbitrary=arguments)
 
 
-def run(procedure: Procedure, state: State, arguments: Mapping[str, Scalar]) -> State:
+def run(procedure: Procedure, state: State, arguments: Arguments) -> State:
     """The data after `procedure` has run on `state`, which is left as it was."""
     machine = launch(procedure, state, arguments)
     machine.execute(procedure.body)
@@ -191,9 +207,7 @@ def broken(program: Program, state: State) -> list[Invariant]:
     return [each for each in program.invariants if not Machine(state).value(each.formula)]
 
 
-def is_valid(
-    program: Program, procedure: Procedure, state: State, arguments: Mapping[str, Scalar]
-) -> bool:
+def is_valid(program: Program, procedure: Procedure, state: State, arguments: Arguments) -> bool:
     """Whether `procedure` may be called so: the invariants and its `requires` hold."""
     machine = launch(procedure, state, arguments)
     return not broken(program, state) and all(map(machine.value, procedure.requires))

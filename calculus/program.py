@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 
 from attrs import field, frozen
 
-from spydersynth.calculus.assertions import Assertion, conjuncts
-from spydersynth.calculus.dependency import Neighbourhood, with_sizes
+from spydersynth.calculus.assertions import Assertion, conjuncts, free
+from spydersynth.calculus.dependency import Group, Neighbourhood, groups, with_sizes
 from spydersynth.calculus.source import Diagnostic, Source, Span
 from spydersynth.calculus.terms import (
     Expr,
@@ -154,6 +154,12 @@ class Program:
     def facts(self) -> Assertion:
         """The invariants, in their smallest facts."""
         return conjuncts(invariant.formula for invariant in self.invariants)
+
+    @cached_property
+    def groups(self) -> dict[Symbol, Group]:
+        """The group of each symbol that an invariant mentions."""
+        found = [Group(facts, free(facts)) for facts in groups(self.facts)]
+        return {symbol: group for group in found for symbol in group.symbols}
 
     @cached_property
     def neighbourhood(self) -> Neighbourhood[Expr]:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from decimal import Decimal
 from fractions import Fraction
 
 from spydersynth.calculus.interpreter import ZERO
@@ -32,6 +31,7 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
     root_of,
+    spelt,
     subterms,
 )
 
@@ -46,7 +46,7 @@ def literal(value: Scalar) -> str:
         return f"(- {literal(-value)})"
     if isinstance(value, Fraction):
         return f"(/ {literal(value.numerator)}.0 {literal(value.denominator)}.0)"
-    return str(Decimal(value))  # `str` itself refuses very long integers
+    return spelt(value)
 
 
 class Encoder:

@@ -29,6 +29,8 @@ class Source:
     text: str
     encoding: str = "utf-8"
     bom: bool = False
+    guessed: bool = False
+    """Whether nothing spoke for that encoding, but that the file is not UTF-8."""
 
     def span(self, offset: int) -> Span:
         """The place of one character."""

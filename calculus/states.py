@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Collection as Names
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from spydersynth.calculus.interpreter import State, broken
+from spydersynth.calculus.interpreter import Arguments, State, broken
 from spydersynth.calculus.program import Procedure, Program, unset_locals
 from spydersynth.calculus.source import InputError, Source
 from spydersynth.calculus.syntax.lexer import normalized
@@ -68,38 +70,61 @@ def check_state(state: Mapping[str, Any], program: Program) -> State:
     return checked
 
 
-def read_arguments(pairs: Iterable[str], procedure: Procedure) -> dict[str, Scalar]:
+def read_arguments(pairs: Iterable[str], procedure: Procedure) -> Arguments:
     """The arguments that texts of the form `name=value` give to `procedure`."""
     values: list[tuple[str, Any]] = []
     for pair in pairs:
         name, equals, text = (part.strip() for part in pair.translate(_PASTED).partition("="))
         if not (name and equals):
             raise InputError(f"an argument is written `name=value`, not `{abridged(pair)}`")
-        values.append((name, {"true": True, "false": False}.get(text.lower(), text)))
+        values.append((name, _typed(text)))
     return check_arguments(_without_repeats(values), procedure)
 
 
-def check_arguments(arguments: Mapping[str, Any], procedure: Procedure) -> dict[str, Scalar]:
+def _typed(text: str) -> Any:
+    """The value or the list that `text` spells. A number is left for its type to read."""
+    if text[:1] + text[-1:] == "[]":
+        return [_typed(each.strip()) for each in text[1:-1].split(",") if text[1:-1].strip()]
+    return {"true": True, "false": False}.get(text.lower(), text.strip("\"'"))
+
+
+def check_arguments(arguments: Mapping[str, Any], procedure: Procedure) -> Arguments:
     """Exact values for all parameters, and for any of the locals declared without a value."""
-    inputs = [*procedure.parameters, *unset_locals(procedure.body)]
-    values = _by_name(
-        arguments,
-        known={variable.name for variable in inputs},
-        required=[parameter.name for parameter in procedure.parameters],
-        what=f"the arguments of `{procedure.name}`",
-    )
-    return {v.name: _scalar(values[v.name], v.type, v.name) for v in inputs if v.name in values}
+    parameters = {each.name: each.type for each in procedure.parameters}
+    unset: dict[str, set[Type]] = defaultdict(set)
+    for local in unset_locals(procedure.body):
+        unset[local.name].add(local.type)
+    what = f"the arguments of `{procedure.name}`"
+    values = _by_name(arguments, known={*parameters, *unset}, required=parameters, what=what)
+    return {n: _scalar(values[n], sort, n) for n, sort in parameters.items()} | {
+        n: _local(values[n], sorts, n) for n, sorts in unset.items() if n in values
+    }
 
 
-def dump_state(state: State) -> str:
+def _local(value: Any, sorts: set[Type], name: str) -> Any:
+    """`value`, or each of a list, as the narrowest of the types that locals of this name have."""
+
+    def fitted(value: Any) -> Scalar:
+        *narrower, widest = (sort for sort in (Type.BOOL, Type.INT, Type.REAL) if sort in sorts)
+        for sort in narrower:
+            with suppress(InputError):
+                return _scalar(value, sort, name)
+        return _scalar(value, widest, name)
+
+    return list(map(fitted, value)) if isinstance(value, list | tuple) else fitted(value)
+
+
+def dump_state(state: Mapping[str, Any]) -> str:
     """JSON, one name to a line. A real that no decimal equals is a string such as "1/3"."""
-    lines = [f"  {json.dumps(name, ensure_ascii=False)}: {_json(state[name])}" for name in state]
+    lines = [
+        f"  {json.dumps(name, ensure_ascii=False)}: {dump_value(state[name])}" for name in state
+    ]
     return "{\n" + ",\n".join(lines) + "\n}" if lines else "{}"
 
 
-def _json(value: Any) -> str:
+def dump_value(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_json, value))}]"
+        return f"[{', '.join(map(dump_value, value))}]"
     return literal(value) or f'"{literal(value.numerator)}/{literal(value.denominator)}"'
 
 
@@ -179,5 +204,5 @@ def _shown(value: Any) -> str:
         case Mapping():
             return "an object"
         case int() | Fraction():
-            return abridged(_json(value))
+            return abridged(dump_value(value))
     return abridged(json.dumps(value) if isinstance(value, str | float) else repr(value))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Generator, Iterable
+from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -350,6 +351,13 @@ Place: TypeAlias = Var | Val
 
 TRUE = Lit(True)
 FALSE = Lit(False)
+
+
+def spelt(value: Scalar) -> str:
+    """`true`, `-3` or `1/2`, however long. `str` itself refuses more than 4,300 digits."""
+    if isinstance(value, Fraction):
+        return spelt(value.numerator) + f"/{spelt(value.denominator)}" * (value.denominator > 1)
+    return str(value).lower() if isinstance(value, bool) else str(Decimal(value))
 
 
 def _wider(left: Expr, right: Expr) -> Type:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from attrs import evolve, field, frozen
 
 from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.hoare import HoareRule
 from spydersynth.rules.rule import Rule
 
 
 @frozen
 class Calculus:
-    """Named rules. Search uses the completion rules; any others are there to be drawn and tested.
+    """Named rules, for any judgments.
 
     The checker pays no heed to a calculus: it always replays the sound Hoare rules.
     """
@@ -29,19 +30,21 @@ class Calculus:
         return evolve(self, rules=self.rules + rules)
 
     def without(self, *names: str) -> Calculus:
-        """This calculus without the completion rules of these names."""
-        gone = [rule for rule in self.completion_rules if rule.name in names]
+        """This calculus without the rules of these names. Hoare rules stay, being namesakes."""
+        gone = [r for r in self.rules if r.name in names and not isinstance(r, HoareRule)]
         if missing := set(names) - {rule.name for rule in gone}:
-            raise ValueError(f"the calculus {self.name} has no completion rule {min(missing)}")
+            kind = "completion rule" if self.completion_rules else "rule"
+            raise ValueError(f"the calculus {self.name} has no {kind} {min(missing)}")
         return evolve(self, rules=[rule for rule in self.rules if rule not in gone])
 
     def replacing(self, *rules: Rule) -> Calculus:
         """This calculus with each of `rules` in place of its namesake for the same judgment."""
 
-        def key(rule: Rule) -> tuple[str, bool]:
-            return rule.name, isinstance(rule, CompletionRule)
+        def key(rule: Rule) -> tuple[str, type]:
+            return rule.name, rule.judgment
 
         new = {key(rule): rule for rule in rules}
         if missing := new.keys() - set(map(key, self.rules)):
-            raise ValueError(f"the calculus {self.name} has no rule {min(missing)[0]}")
+            name = min(name for name, _ in missing)
+            raise ValueError(f"the calculus {self.name} has no rule {name}")
         return evolve(self, rules=[new.get(key(rule), rule) for rule in self.rules])

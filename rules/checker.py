@@ -15,9 +15,10 @@ from spydersynth.calculus.program import Block, For, If, Procedure, Program, mod
 from spydersynth.calculus.source import Span
 from spydersynth.calculus.wellformed import IllFormed, check_procedure
 from spydersynth.rules import hoare, hoare_loops
-from spydersynth.rules.frame import Frame, FrameError, Overwrite, overwrites
-from spydersynth.rules.hoare import HoareRule, Proof, Triple
-from spydersynth.rules.rule import Entails, Require
+from spydersynth.rules.frame import Frame
+from spydersynth.rules.framing import FrameError, Overwrite, overwrites
+from spydersynth.rules.hoare import Entails, HoareRule, Proof, Triple
+from spydersynth.rules.rule import Require
 
 HOARE_RULES: Mapping[str, HoareRule] = {
     rule.name: rule
@@ -68,7 +69,7 @@ def check(
         check_procedure(program, patched)
         _check_invariants(program, source, proof.conclusion)
         check_proof(proof, solver)
-        return Checked(patched, proof, tuple(overwrites(program, proof, frame, solver)))
+        return Checked(patched, proof, tuple(overwrites(program, source, proof, frame, solver)))
     except IllFormed as error:
         raise Rejected("Well-formedness", str(error), source.pos) from None
     except FrameError as error:

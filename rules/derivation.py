@@ -7,9 +7,22 @@ from typing import Any, Generic, TypeVar
 
 from attrs import field, frozen
 
-from spydersynth.rules.rule import Rule
+from spydersynth.rules.rule import Condition, Rule
 
 Judgment = TypeVar("Judgment", covariant=True)
+Goal = TypeVar("Goal")
+Result = TypeVar("Result")
+
+
+@frozen
+class Solved(Generic[Goal, Result]):
+    """The judgment `goal` ↪ `result`, which a rule concludes if it has a result."""
+
+    goal: Goal
+    result: Result
+
+    def __str__(self) -> str:
+        return f"{self.goal} ↪ {self.result}"
 
 
 @frozen(eq=False)
@@ -17,13 +30,15 @@ class Derivation(Generic[Judgment]):
     """`rule` gives `conclusion` from `premises`.
 
     `witness` is what the rule leaves open, such as a patch or an intermediate assertion. A
-    derivation is only a claim until the checker has accepted it.
+    search records the side `conditions` that it met. A derivation is only a claim until a checker
+    has accepted it.
     """
 
     rule: Rule
     conclusion: Judgment = field(repr=False)
     premises: tuple[Derivation[Judgment], ...] = field(default=(), repr=False)
     witness: Any = field(default=None, repr=False)
+    conditions: tuple[Condition, ...] = field(default=(), repr=False)
 
     def walk(self) -> Iterator[Derivation[Judgment]]:
         """Every step, each before its premises. A derivation may be too deep for recursion."""

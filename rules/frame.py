@@ -1,74 +1,87 @@
-"""The frame guarantee: a patch never repairs a write by changing that write."""
+"""The frame: where a patch may stand, and what it may write there.
+
+This is its one definition. The checker follows it along a proof, the refuter along every run.
+
+1. A patch stands between the `pieces` of a block, never inside straight-line code.
+2. It writes only data that the invariants relate to an earlier write of the programmer's.
+3. The writes of a basic block are *held*, and no patch may write their variables. They are released
+   together, where the invariants that mention any of them hold again.
+4. A released write *yields*, and may be overwritten, only once a related write has followed it.
+
+Whether invariants hold is for the caller to say, as a formula: `TRUE` or `FALSE` in a proof.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from collections.abc import Iterator as Stream
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Container, Iterable, Mapping
+from functools import cache
+from itertools import groupby
+from typing import Literal, NamedTuple, TypeAlias
 
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, evolve, frozen
 
-from spydersynth.calculus.assertions import Assertion, free, specialize
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.assertions import Assertion, also, specialize
+from spydersynth.calculus.dependency import Group
 from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
-    If,
     Program,
     Put,
-    Statement,
     blocks,
-    expressions,
     modified,
-    statements,
     writes_in,
 )
 from spydersynth.calculus.terms import (
+    FALSE,
+    TRUE,
     Binary,
     Expr,
     Foreach,
     Iterator,
-    Place,
     Prev,
-    Subscript,
     Symbol,
     Unary,
     Val,
+    dims_of,
     rewrite,
     subterms,
     symbol_of,
 )
-from spydersynth.rules.hoare import Consequence, Proof, Sequence
 
 Frame: TypeAlias = Literal["block", "procedure"]
-"""How long a write is protected: until its invariants are restored, or to the procedure's end."""
+"""Under `procedure`, no write ever yields, and the programmer's code reads nothing of a patch's."""
 
 Write: TypeAlias = Assign | Put
 
 
-class FrameError(Exception):
-    """A patch leaves the frame. The arguments are the reason and the statement concerned."""
+def pieces(block: Block) -> list[Block]:
+    """The programmer's `block`, cut into basic blocks and single conditionals and loops."""
+    found: list[Block] = []
+    for straight, run in groupby(block, lambda statement: isinstance(statement, Write)):
+        whole = tuple(run)
+        found += [whole] if straight else [(statement,) for statement in whole]
+    return found
 
 
-@frozen
-class Overwrite:
-    """`patch` may change what the programmer wrote in `earlier`, to make room for `later`."""
+def basic_blocks(block: Block) -> list[list[Write]]:
+    """Those of `block`, at any depth."""
+    return [
+        basic
+        for piece in pieces(block)
+        for basic in [each for b in blocks(piece[0]) for each in basic_blocks(b)]
+        or [writes_in(piece)]
+        if basic
+    ]
 
-    earlier: Write
-    later: Write
-    patch: Write
+
+def carried_writes(loop: For) -> list[Write]:
+    """The writes of one iteration whose place the next iteration may write again."""
+    return [write for write in writes_in(loop.body) if loop.index not in write.place.indices]
 
 
-def restored(
-    symbol: Symbol,
-    known: Assertion,
-    scope: Iterable[Iterator],
-    invariants: Assertion,
-    solver: Solver,
-) -> bool:
-    """Whether the invariants that mention `symbol` hold; in a loop over it, at the current cell."""
+def owed(symbol: Symbol, program: Program, scope: Iterable[Iterator]) -> Assertion:
+    """The invariants that mention `symbol`; in a loop over it, at the current cell."""
     cursors = {len(each.path) - 1: each for each in scope if each.root == symbol}
 
     def here(invariant: Expr) -> Expr:
@@ -82,182 +95,120 @@ def restored(
             ),
         )
 
-    return solver.holds(known, *(here(each) for each in invariants if symbol in each.free))
+    facts = program.neighbourhood.at(symbol)
+    return tuple(map(here, facts)) if cursors else facts
 
 
-def carried_writes(loop: For) -> list[Write]:
-    """The writes of one iteration whose place the next iteration may write again."""
-    return [write for write in writes_in(loop.body) if loop.index not in write.place.indices]
+@frozen(eq=False)
+class Claim:
+    """The `writes` to one `group` in one basic block, which writes the symbols `together`."""
+
+    writes: tuple[Write, ...]
+    group: Group
+    together: tuple[Symbol, ...]
 
 
-def carried_reads(loop: For) -> frozenset[Symbol]:
-    """What the programmer's code in one iteration may read of another iteration's writes."""
-    found: set[Symbol] = set()
-    for statement in statements(loop.body):
-        for term in (t for e in expressions(statement) for t in subterms(e)):
-            own = isinstance(term, Val) and loop.index in term.indices
-            if not (statement.inserted or own) and (
-                isinstance(term, Prev | Subscript) or not term.parts
-            ):
-                found |= term.free
-    return frozenset(found)
+class Standing(NamedTuple):
+    """When a claim is still held, and when it yields. Otherwise it is released, and protected."""
+
+    held: Expr = TRUE
+    yields: Expr = FALSE
 
 
 @frozen
-class _Where:
-    """The iterators around a point, and the tests that every run which gets there has passed."""
+class Guard:
+    """What the programmer may have written on the way to a point, and how it is protected.
 
-    scope: tuple[Iterator, ...] = ()
-    tests: Assertion = ()
-
-
-@define
-class _Past:
-    """What may have been written on the way to a point.
-
-    `pending` has the programmer's writes that are not yet restored, the latest last. `written` has
-    all of them, each under a condition that holds on every run that performs it.
+    `causes` has the latest write to each group. `echoes` are the groups that an earlier iteration
+    may have disturbed. Only the writes to `watched` symbols get `claims`.
     """
 
-    pending: dict[Symbol, Write] = Factory(dict)
-    written: dict[tuple[Place, Assertion], Write] = Factory(dict)
-    patched: set[Symbol] = Factory(set)
+    program: Program
+    watched: Container[Symbol]
+    causes: Mapping[Group, Write] = Factory(dict)
+    echoes: frozenset[Group] = frozenset()
+    claims: Mapping[Claim, Standing] = Factory(dict)
 
-    def __or__(self, other: _Past) -> _Past:
-        pending, written = self.pending | other.pending, self.written | other.written
-        return _Past(pending, written, self.patched | other.patched)
+    def admits(self, symbol: Symbol, rest: Block) -> bool:
+        """Whether a patch before the `rest` of a block has a cause to write `symbol`.
 
-    def record(self, write: Write, tests: Assertion) -> None:
-        self.pending.pop(symbol_of(write.place), None)
-        self.pending[symbol_of(write.place)] = write
-        telling = tuple(test for test in tests if test.indices <= write.place.indices)
-        self.written[write.place, telling] = write
+        As in the paper, one that only makes up for an earlier iteration spares mod(rest).
+        """
+        group = self.program.groups.get(symbol)
+        return group in self.causes or (group in self.echoes and symbol not in modified(rest))
 
+    def after(self, piece: Block) -> Guard:
+        """Past a basic block, or past a whole loop, whose later iterations may undo a repair."""
+        groups = self.program.groups
+        causes = {groups[s]: w for w in writes_in(piece) for s in w.writes if s in groups}
+        guard = self._holding(basic_blocks(piece))
+        return evolve(guard, causes={**self.causes, **causes})
 
-def overwrites(program: Program, proof: Proof, frame: Frame, solver: Solver) -> list[Overwrite]:
-    """Where the patches of a valid proof may change earlier writes. Raises `FrameError`."""
-    walk = _Walk(program, proof.conclusion.block, frame, solver)
-    walk.block(proof, _Past(), _Where())
-    return walk.found
+    def inside(self, loop: For) -> Guard:
+        """At the start of any iteration of `loop`."""
+        groups, again = self.program.groups, set(map(id, carried_writes(loop)))
+        carried = [[w for w in basic if id(w) in again] for basic in basic_blocks(loop.body)]
+        echoes = {groups[s] for basic in carried for s in modified(tuple(basic)) if s in groups}
+        echoes |= {groups[s] for s in loop.writes if s in groups and _spreads(groups[s], loop)}
+        guard = self._holding(carried)
+        return evolve(guard, echoes=self.echoes | echoes)
 
+    def released(self, scope: tuple[Iterator, ...], holds: Callable[[Assertion], Expr]) -> Guard:
+        """Where the programmer's code goes on, after any patch, in its loops with `scope`."""
 
-class _Walk:
-    """Follows a proof in program order, reading from its assertions what has been restored."""
+        @cache
+        def restored(together: tuple[Symbol, ...]) -> Expr:
+            return holds(also(*(owed(symbol, self.program, scope) for symbol in together)))
 
-    def __init__(self, program: Program, body: Block, frame: Frame, solver: Solver) -> None:
-        self.found: list[Overwrite] = []
-        self._data, self._frame, self._solver = frozenset(program.data), frame, solver
-        self._invariants = program.facts
-        self._patched = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
-        # A test means the same for the rest of a run if it reads none of these.
-        self._varying = modified(
-            tuple(s for s in body if not (isinstance(s, Assign) and s.declares))
-        )
+        claims = {
+            claim: each._replace(held=_unless(each.held, restored(claim.together)))
+            for claim, each in self.claims.items()
+            if each.held != FALSE
+        }
+        return evolve(self, claims={**self.claims, **claims})
 
-    def block(self, proof: Proof, past: _Past, where: _Where) -> _Past:
-        past = past | _Past()
-        straight = False  # whether the programmer's last statement was an assignment or a put
-        patched = False  # whether a patch has followed it
-        for known, step in _points(proof):
-            statement = step.conclusion.statement if step else None
-            ends = statement is None or (bool(blocks(statement)) and not statement.inserted)
-            if ends or not (straight or patched):
-                self._restore(past, known, where)
-            if step is None or statement is None:
-                break
-            if statement.inserted:
-                self._patch(step, past)
-                patched = True
-                continue
-            if straight and patched and not ends:
-                raise FrameError("a patch stands in the middle of straight-line code", statement)
-            past = self._statement(statement, step, past, where)
-            straight, patched = not ends, False
-        return past
+    def __or__(self, other: Guard) -> Guard:
+        """Where two branches meet. A claim is held if it is in either, and else likewise yields."""
+        claims = {**self.claims, **other.claims}
+        for claim, one in self.claims.items():
+            if (two := claims[claim]) != one:
+                held = _either(one.held, two.held)
+                claims[claim] = Standing(held, _unless(_either(one.yields, two.yields), held))
+        return evolve(self, causes={**self.causes, **other.causes}, claims=claims)
 
-    def _restore(self, past: _Past, known: list[Assertion], where: _Where) -> None:
-        for symbol in [symbol for symbol in past.pending if symbol in self._patched]:
-            if any(restored(symbol, a, where.scope, self._invariants, self._solver) for a in known):
-                del past.pending[symbol]
-
-    def _patch(self, proof: Proof, past: _Past) -> None:
-        for step in proof.walk():
-            write = step.conclusion.statement
-            if write is not None and not write.inserted:
-                raise FrameError("a statement inside a patch is not marked as inserted", write)
-            if step.premises or not isinstance(write, Write):
-                continue
-            symbol = symbol_of(write.place)
-            if symbol not in self._data:
-                raise FrameError(f"a patch writes `{symbol.name}`, which is not data", write)
-            earlier = past.pending.get(symbol) or self._overwritten(
-                write, step.conclusion.pre, past
-            )
-            if earlier and (symbol in past.pending or self._frame == "procedure"):
-                reason = f"a patch writes `{symbol.name}`, which the programmer's write protects"
-                raise FrameError(reason, earlier)
-            if earlier:
-                linked = free(related(self._invariants, [symbol]))
-                causes = [cause for other, cause in past.pending.items() if other in linked]
-                self.found.append(Overwrite(earlier, (causes or [earlier])[-1], write))
-            past.patched.add(symbol)
-
-    def _overwritten(self, patch: Write, known: Assertion, past: _Past) -> Write | None:
-        """The latest write of the programmer's whose value `patch` may change on some run."""
-        for (place, tests), write in reversed(past.written.items()):
-            if symbol_of(place) == symbol_of(patch.place):
-                # Tests on an index tell which cells were written, if the cells are indexed alike.
-                run = (*known, *(tests if place == patch.place else ()))
-                idle = patch.value is not None and Binary("=", patch.place, patch.value)
-                if not (idle and self._solver.holds(run, idle)):
-                    return write
-        return None
-
-    def _statement(self, statement: Statement, step: Proof, past: _Past, where: _Where) -> _Past:
-        self._unaffected(statement, past.patched, [e.free for e in expressions(statement)])
-        match statement:
-            case Assign() | Put():
-                past.record(statement, where.tests)
-            case If(test):
-                lasting = test.free.isdisjoint(self._varying)
-                then, otherwise = (
-                    self.block(branch, past, evolve(where, tests=where.tests + (case,) * lasting))
-                    for branch, case in zip(step.premises, (test, Unary("!", test)), strict=True)
-                )
-                return then | otherwise
-            case For(bindings, body):
-                start = past | _Past()
-                for write in carried_writes(statement):
-                    if not write.inserted:
-                        start.record(write, where.tests)
-                patches = {symbol_of(write.place) for write in writes_in(body) if write.inserted}
-                self._unaffected(statement, patches, [carried_reads(statement)])
-                inside = evolve(where, scope=where.scope + bindings)
-                past |= self.block(step.premises[0], start, inside)
-                # A cell was restored in its turn, but a later iteration may have broken it again.
-                for write in writes_in(body):
-                    if not write.inserted:
-                        past.pending.setdefault(symbol_of(write.place), write)
-        return past
-
-    def _unaffected(
-        self, statement: Statement, patched: set[Symbol], reads: list[frozenset[Symbol]]
-    ) -> None:
-        """Under the procedure frame, the programmer's code computes what it did without patches."""
-        if self._frame == "procedure" and not all(map(patched.isdisjoint, reads)):
-            raise FrameError("the programmer's code reads what a patch has written", statement)
+    def _holding(self, basics: list[list[Write]]) -> Guard:
+        groups, claims = self.program.groups, dict(self.claims)
+        hit = {groups.get(symbol_of(write.place)) for basic in basics for write in basic}
+        for claim, (held, yields) in self.claims.items():
+            if claim.group in hit:
+                claims[claim] = Standing(held, _either(yields, _unless(TRUE, held)))
+        for basic in basics:
+            written = tuple(dict.fromkeys(s for w in basic for s in w.writes if s in groups))
+            for group in dict.fromkeys(groups[s] for s in written if s in self.watched):
+                writes = tuple(write for write in basic if write.writes <= group.symbols)
+                claims[Claim(writes, group, written)] = Standing()
+        return evolve(self, claims=claims)
 
 
-def _points(proof: Proof) -> Stream[tuple[list[Assertion], Proof | None]]:
-    """The assertions at each point of a block, with the proof of the statement that follows."""
-    known: list[Assertion] = []
-    stack = [proof]
-    while stack:
-        step = stack.pop()
-        known.append(step.conclusion.pre)
-        if step.rule.name in (Sequence.name, Consequence.name):
-            stack.extend(reversed(step.premises))
-        elif step.conclusion.block:
-            yield known, step
-            known = [step.conclusion.post]
-    yield [*known, proof.conclusion.post], None
+def _spreads(group: Group, loop: For) -> bool:
+    """Whether the invariants of `group` link the elements of `loop` to one another."""
+    dim = loop.index.dim
+
+    def linking(fact: Expr) -> bool:
+        terms = list(subterms(fact))
+        passes = sum(isinstance(term, Foreach) and term.index.dim == dim for term in terms)
+        return passes > 1 or any(isinstance(term, Prev) for term in terms)
+
+    return any(dim not in dims_of(s) for s in group.symbols) or any(map(linking, group.facts))
+
+
+def _either(one: Expr, other: Expr) -> Expr:
+    if one in (TRUE, other) or other == FALSE:
+        return one
+    return other if other == TRUE or one == FALSE else Binary("||", one, other)
+
+
+def _unless(condition: Expr, exception: Expr) -> Expr:
+    if condition == FALSE or exception == TRUE:
+        return FALSE
+    return condition if exception == FALSE else Binary("&&", condition, Unary("!", exception))

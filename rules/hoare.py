@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
 from spydersynth.calculus import program
 from spydersynth.calculus.assertions import Assertion, after_write, free
+from spydersynth.calculus.entailment import Answer
 from spydersynth.calculus.program import Block, expressions
 from spydersynth.calculus.substitution import ghost
 from spydersynth.calculus.terms import Unary, symbol_of
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.rule import Condition, Entails, Require, Rule
+from spydersynth.rules.rule import Condition, Option, Require, Rule
 
 
 @frozen
@@ -35,6 +36,19 @@ class Triple:
         return self.block[0] if len(self.block) == 1 else None
 
 
+@frozen
+class Entails(Condition):
+    """The side condition that `facts` entail `goals`. Ghosts above `fixed` are existential."""
+
+    facts: Assertion
+    goals: Assertion
+    fixed: int
+
+    def fault(self, oracle: Any) -> str | None:
+        answer = oracle.solver.entails(self.facts, self.goals, self.fixed)
+        return None if answer is Answer.YES else f"{self.text} is not proved"
+
+
 Proof: TypeAlias = Derivation[Triple]
 Demands: TypeAlias = Iterator[Triple | Condition]
 
@@ -42,12 +56,25 @@ Demands: TypeAlias = Iterator[Triple | Condition]
 class HoareRule(Rule):
     """A rule that concludes a triple."""
 
+    judgment = Triple
+
     def demands(self, goal: Triple, witness: Any) -> Demands:
         """The premises and side conditions under which `goal` follows.
 
         Whoever reads them stops at the first `Require` that is not met.
         """
         raise NotImplementedError
+
+    def witnesses(self, goal: Triple) -> Iterable[Any]:
+        """Those that a search or the lab might try."""
+        return ()
+
+    def options(self, goal: Triple, oracle: Any) -> Iterable[Option]:
+        return map(Option, self.witnesses(goal))
+
+    def complete(self, goal: Triple, witness: Any, oracle: Any) -> Generator[Any, Any, None]:
+        for demand in self.demands(goal, witness):
+            _ = yield demand  # not `yield from`, since `demands` may give a list
 
 
 class Skip(HoareRule):

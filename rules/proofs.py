@@ -5,6 +5,7 @@ from __future__ import annotations
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, after_write, also, free
+from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Assign, Block, For, If, Put, expressions
 from spydersynth.calculus.substitution import ghost
 from spydersynth.calculus.terms import (
@@ -19,6 +20,9 @@ from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.hoare_loops import LoopInvariant, iteration, whole_loop
+
+FEW = 8
+"""Up to so many facts are each put to the solver with all that is known."""
 
 
 def skip(known: Assertion, fixed: int) -> Proof:
@@ -135,6 +139,17 @@ def strongest(pre: Assertion, block: Block, fixed: int) -> Proof:
 def learn(proof: Proof, *facts: Expr) -> Proof:
     """`proof` with `facts`, which its postcondition entails, added to that postcondition."""
     return consequence(proof, post=also(proof.conclusion.post, facts))
+
+
+def broken(facts: Assertion, known: Assertion, solver: Solver) -> Assertion:
+    """Those of `facts` that `known` is not proved to entail."""
+    given = set(known)
+    doubtful = [fact for fact in facts if fact not in given]
+    if len(doubtful) <= FEW:
+        return tuple(fact for fact in doubtful if not solver.holds(known, fact))
+    # To ask of each in full would take quadratic time, so ask of those that fail nearby together.
+    failing = [fact for fact in doubtful if not solver.holds(solver.nearby(known, fact), fact)]
+    return () if solver.holds(known, *failing) else tuple(failing)
 
 
 def tidy(proof: Proof) -> Proof:

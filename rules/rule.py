@@ -1,14 +1,13 @@
-"""What all rules have: a name, a schema that can be drawn, and side conditions."""
+"""What the rules of any judgment have: a name, a figure, premises and side conditions."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Generator, Iterable
 from textwrap import dedent
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar
 
-from attrs import frozen
-
-from spydersynth.calculus.assertions import Assertion
+from attrs import field, frozen
 
 
 @frozen
@@ -21,28 +20,50 @@ class Schema:
 
 
 @frozen
-class Require:
-    """A syntactic side condition, and whether it is met."""
+class Condition:
+    """A side condition. A `routine` one is drawn only in full detail."""
 
     text: str
-    met: bool
+    routine: bool = field(default=False, kw_only=True)
+
+    def fault(self, oracle: Any) -> str | None:
+        """Why it is not met, if it is not."""
+        raise NotImplementedError
 
 
 @frozen
-class Entails:
-    """The side condition that `facts` entail `goals`. Ghosts above `fixed` are existential."""
+class Require(Condition):
+    """A syntactic side condition, and whether it is met."""
 
-    text: str
-    facts: Assertion
-    goals: Assertion
-    fixed: int
+    met: bool
+
+    def fault(self, oracle: Any) -> str | None:
+        return None if self.met else f"{self.text} fails"
 
 
-Condition: TypeAlias = Require | Entails
+@frozen
+class Option:
+    """One way to apply a rule. The lower its `cost`, the sooner it is worth a try.
+
+    A witness that is expensive to find is left to `find`, which runs only if the option is taken.
+    """
+
+    witness: Any = None
+    label: str = ""
+    cost: float = 1
+    find: Callable[[], Any] | None = None
+
+
+class DeadEnd(Exception):
+    """Raised by a rule whose application fails, with the reason and perhaps a better option."""
+
+    def __init__(self, reason: str, instead: Option | None = None) -> None:
+        super().__init__(reason)
+        self.instead = instead
 
 
 class Rule:
-    """An inference rule.
+    """An inference rule for the goals of the class `judgment`, which may give each a `result`.
 
     `figure` draws it: one premise a line, a bar of `─` or `-`, the conclusion, and then one side
     condition a line, each after the word `where`.
@@ -52,6 +73,20 @@ class Rule:
     figure: ClassVar[str] = ""
     bookkeeping: ClassVar[bool] = False
     """Whether a drawing may fold its steps away."""
+    judgment: ClassVar[type] = object
+    result: ClassVar[type] = object
+
+    def options(self, goal: Any, oracle: Any) -> Iterable[Option]:
+        """The ways in which the rule applies to `goal`: none if it does not. By default, one."""
+        return [Option()]
+
+    def complete(self, goal: Any, witness: Any, oracle: Any) -> Generator[Any, Any, Any]:
+        """Yield the side conditions and premises in turn, and return the result, if there is one.
+
+        A premise is answered with its own result, so a later premise can start from what an
+        earlier one has reached.
+        """
+        raise NotImplementedError
 
     @property
     def schema(self) -> Schema:

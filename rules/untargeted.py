@@ -6,12 +6,13 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
+from spydersynth.calculus.assertions import also
 from spydersynth.calculus.program import For, If
-from spydersynth.rules.completion.guess import Plan
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
-from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle
+from spydersynth.rules.completion.protocol import CompletionRule, Oracle
 from spydersynth.rules.completion.statements import Conditional, Inv
+from spydersynth.rules.rule import Option
 from spydersynth.rules.sound import SOUND
 
 
@@ -44,7 +45,8 @@ class LateForSpecialize(ForSpecialize):
         if _at_the_end(goal):
             return super().options(goal, oracle)
         if isinstance(goal.head, For):
-            return [Option(evolve(Plan.first(goal, goal.head, ()), remember=True))]
+            idle = evolve(goal, post=(), hopes=also(goal.wanted, goal.hopes))
+            return list(super().options(idle, oracle))[-1:]  # it remembers what the loop does
         return ()
 
 

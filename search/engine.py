@@ -1,4 +1,4 @@
-"""The AND/OR engine. It knows no particular rule, and leaves the order of work to a strategy.
+"""The AND/OR engine. It knows no particular judgment, and leaves the order of work to a strategy.
 
 A goal is an OR node: one of its moves must succeed. A move is an AND node: all premises of its
 rule must be solved, in order. Equal goals are one node, so none is solved twice.
@@ -7,19 +7,18 @@ rule must be solved, in order. Equal goals are one node, so none is solved twice
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import time
+from collections.abc import Generator, Iterable
 from enum import StrEnum
 from random import Random
+from typing import Any
 
 from attrs import Factory, define, field
 
-from spydersynth.calculus.entailment import Answer
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import writes_in
-from spydersynth.rules.completion.judgment import Completed, Completes, Completion
-from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Steps
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.rule import Condition, Entails, Require
+from spydersynth.calculus.giving_up import OutOfTime, Undecided
+from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.rule import Condition, DeadEnd, Option, Rule
+from spydersynth.search.rubbish import Rubbish
 
 
 class Status(StrEnum):
@@ -37,12 +36,13 @@ class OutOfSteps(Exception):
 class Node:
     """A goal in the search graph. `parent` is the move that first asked for it."""
 
-    goal: Completion
+    goal: Any
     parent: Move | None
     moves: list[Move] = Factory(list)
     status: Status = Status.OPEN
-    derivation: Derivation[Completes] | None = None
+    derivation: Derivation[Any] | None = None
     waiting: list[Move] = Factory(list)
+    result: Any = None
 
 
 @define(eq=False, repr=False)
@@ -50,12 +50,12 @@ class Move:
     """One way to attack one goal.
 
     `rank` is its place among the moves for that goal: 0 for the one that the rules prefer. `depth`
-    counts the moves that lead to it, and `detours` sums their ranks with its own. `patched` counts
-    the assignments that were inserted on the way to it. `number` says when it was taken, if it was.
+    counts the moves that lead to it, and `detours` sums their ranks with its own. `patched` sums
+    the `size` of the results on the way to it. `number` says when it was taken, if it was.
     """
 
     node: Node
-    rule: CompletionRule
+    rule: Rule
     option: Option
     rank: int
     depth: int
@@ -67,10 +67,10 @@ class Move:
     premises: list[Node] = Factory(list)
     conditions: list[Condition] = Factory(list)
     witness: object = None
-    steps: Steps | None = None
+    steps: Generator[Any, Any, Any] | None = None
 
     @property
-    def goal(self) -> Completion:
+    def goal(self) -> Any:
         return self.node.goal
 
     @property
@@ -86,27 +86,29 @@ class Move:
 class Search:
     """One search for a derivation of `goal`. A strategy drives it with `start` and `take`.
 
-    It ends after `max_steps` moves, or `max_dead_ends` moves that failed before any premise.
+    Goals are any values that can be hashed, and `oracle` is whatever their rules expect. It ends
+    after `max_steps` moves, or `max_dead_ends` that failed before any premise, or at `deadline`.
     """
 
-    goal: Completion
-    rules: tuple[CompletionRule, ...]
-    oracle: Oracle
+    goal: Any
+    rules: tuple[Rule, ...]
+    oracle: Any
     max_steps: int
     random: Random = Factory(lambda: Random(0))
     max_dead_ends: float = math.inf
+    deadline: float = math.inf
     roots: list[Node] = field(factory=list, init=False)
     """The root of each start, the latest last."""
     steps: int = field(default=0, init=False)
     goals: int = field(default=0, init=False)
     backtracks: int = field(default=0, init=False)
     _dead_ends: int = field(default=0, init=False)
-    _nodes: dict[Completion, Node] = field(factory=dict, init=False)
+    _nodes: dict[Any, Node] = field(factory=dict, init=False)
     _new: list[Move] = field(factory=list, init=False)
     _resumable: list[Move] = field(factory=list, init=False)
 
     @property
-    def derivation(self) -> Derivation[Completes] | None:
+    def derivation(self) -> Derivation[Any] | None:
         return self.roots[-1].derivation if self.roots else None
 
     @property
@@ -129,7 +131,8 @@ class Search:
         A move that is not `live` is ignored. Raises `OutOfSteps` or `OutOfTime`, which end the
         search and which a strategy lets pass.
         """
-        self.oracle.solver.seconds_left()
+        if time.monotonic() >= self.deadline:
+            raise OutOfTime
         if not move.live:
             return []
         if self.steps >= self.max_steps or self._dead_ends >= self.max_dead_ends:
@@ -147,23 +150,30 @@ class Search:
         new, self._new = self._new, []
         return [move for move in new if move.live]
 
-    def _node(self, goal: Completion, parent: Move | None) -> Node:
+    def _node(self, goal: Any, parent: Move | None) -> Node:
         if goal in self._nodes:
             return self._nodes[goal]
         node = self._nodes[goal] = Node(goal, parent)
         self.goals += 1
-        offers = [(rule, each) for rule in self.rules for each in rule.options(goal, self.oracle)]
+        offers = [(rule, each) for rule in self.rules for each in self._options(rule, goal)]
         for rank, (rule, option) in enumerate(sorted(offers, key=lambda offer: offer[1].cost)):
             self._offer(node, rule, option, rank)
         if not offers:
             node.status = Status.FAILED
         return node
 
-    def _offer(self, node: Node, rule: CompletionRule, option: Option, rank: int) -> None:
+    def _options(self, rule: Rule, goal: Any) -> list[Option]:
+        given: object = rule.options(goal, self.oracle) if isinstance(goal, rule.judgment) else ()
+        options: list[Any] = list(given or ()) if isinstance(given, Iterable | None) else [given]
+        if isinstance(given, Option) or not all(isinstance(each, Option) for each in options):
+            raise Rubbish(rule, "options", "`options` must yield or list `Option`s")
+        return options
+
+    def _offer(self, node: Node, rule: Rule, option: Option, rank: int) -> None:
         depth, detours, patched = 0, rank, 0
         if parent := node.parent:
             depth, detours = parent.depth + 1, parent.detours + rank
-            patched = parent.patched + _inserted(parent.premises)
+            patched = parent.patched + sum(_size(each.result) for each in parent.premises)
         node.moves.append(Move(node, rule, option, rank, depth, detours, patched))
         self._new.append(node.moves[-1])
 
@@ -173,14 +183,16 @@ class Search:
             if move.steps is None:
                 option = move.option
                 move.witness = option.witness if option.find is None else option.find()
-                move.steps = move.rule.complete(move.goal, move.witness, self.oracle)
+                move.steps = _steps(move, self.oracle)
             answer = self._result(move.premises[-1]) if move.premises else None
             while True:
-                demand = move.steps.send(answer)  # type: ignore[arg-type]
-                if not isinstance(demand, Completion):
-                    self._discharge(demand)
+                demand = move.steps.send(answer)
+                if isinstance(demand, Condition):
+                    if fault := demand.fault(self.oracle):
+                        raise DeadEnd(fault)
                     move.conditions.append(demand)
                     continue
+                _vet(demand, move, self.rules)
                 premise = self._node(demand, move)
                 move.premises.append(premise)
                 if premise.status is Status.OPEN:
@@ -194,24 +206,20 @@ class Search:
         except Undecided:
             self._fail(move, "the solver could not decide", None)
 
-    def _result(self, premise: Node) -> Completed:
+    def _result(self, premise: Node) -> Any:
         if premise.derivation is None:
             raise DeadEnd("a premise has failed")
-        return premise.derivation.conclusion.result
+        return premise.result
 
-    def _discharge(self, condition: Condition) -> None:
-        match condition:
-            case Require(text, met) if not met:
-                raise DeadEnd(f"{text} fails")
-            case Entails(text, facts, goals, fixed):
-                if self.oracle.solver.entails(facts, goals, fixed) is not Answer.YES:
-                    raise DeadEnd(f"{text} is not proved")
-
-    def _solve(self, move: Move, result: Completed) -> None:
-        node = move.node
+    def _solve(self, move: Move, result: object) -> None:
+        node, rule = move.node, move.rule
+        if not isinstance(result, rule.result):
+            fault = f"it returned {type(result).__name__} where a {rule.result.__name__} belongs"
+            raise Rubbish(rule, "complete", fault)
         premises = tuple(each.derivation for each in move.premises if each.derivation)
-        judgment = Completes(node.goal, result, tuple(move.conditions))
-        node.derivation = Derivation(move.rule, judgment, premises, move.witness)
+        judgment = node.goal if result is None else Solved(node.goal, result)
+        node.derivation = Derivation(rule, judgment, premises, move.witness, tuple(move.conditions))
+        node.result = result
         move.status = node.status = Status.SOLVED
         for needless in self._release(node):
             self._abandon(needless)
@@ -248,6 +256,24 @@ class Search:
             stack += self._release(node)
 
 
-def _inserted(premises: Iterable[Node]) -> int:
-    results = [each.derivation.conclusion.result for each in premises if each.derivation]
-    return sum(write.inserted for result in results for write in writes_in(result.block))
+def _steps(move: Move, oracle: Any) -> Generator[Any, Any, Any]:
+    steps: object = move.rule.complete(move.goal, move.witness, oracle)
+    if isinstance(steps, Generator):
+        return steps
+    if steps is not None:  # were it taken for the result, a list of premises would go unproved
+        raise Rubbish(move.rule, "complete", "`complete` must yield its premises and conditions")
+    return (demand for demand in list[object]())
+
+
+def _vet(premise: object, move: Move, rules: Iterable[Rule]) -> None:
+    what = f"it yielded {type(premise).__name__}"
+    if not any(isinstance(premise, rule.judgment) for rule in rules):
+        raise Rubbish(move.rule, "complete", f"{what}, which is the judgment of no rule")
+    try:
+        hash(premise)
+    except TypeError as error:
+        raise Rubbish(move.rule, "complete", f"{what}, which cannot be hashed: {error}") from None
+
+
+def _size(result: object) -> int:
+    return size if isinstance(size := getattr(result, "size", 0), int) else 0

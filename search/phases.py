@@ -5,24 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from random import Random
 
 from attrs import Factory, define, evolve
 
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Block, Procedure, Program, statements
+from spydersynth.calculus.program import Procedure, Program, statements
 from spydersynth.calculus.terms import Symbol
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.completion.judgment import Completes, Setting, elaborate
-from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.completion.judgment import Completes, Completion, elaborate
+from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.frame import Frame, FrameError, overwrites
+from spydersynth.rules.frame import Frame
+from spydersynth.rules.framing import FrameError, overwrites
 from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.guessers.interface import Guesser
+from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.oracle import Oracle
 from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
-from spydersynth.search.synthesizers.vetting import vetted
+from spydersynth.search.vetting import patch_by
 
 PATIENCE = 200
 """After so many dead ends, a completion that overwrites nothing is given up for one that may."""
@@ -42,25 +45,31 @@ class Phases:
     frame: Frame = "block"
     seed: int = 0
     max_steps: int | None = None
+    guesser: Guesser = Factory(Patterns)
     searches: list[Search] = Factory(list)
 
     def unchanged(self, program: Program, procedure: Procedure) -> Derivation[Completes] | None:
         """A derivation that adds nothing. It leaves no choice, so the strategy has no say."""
         setting = Setting(program, procedure, patches=False)
-        return self._search(setting, (), DepthFirst(), Oracle(self.solver, lambda _: None))
+        oracle = Oracle(self.solver, lambda _: None, self.guesser)
+        return self._search(setting, (), DepthFirst(), oracle)
 
     def patched(
         self, program: Program, procedure: Procedure, pinned: Iterable[Symbol] = ()
     ) -> Derivation[Completes] | None:
         """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
-        oracle = Oracle(self.solver, cache(self._synthesize))
+        oracle = Oracle(
+            self.solver,
+            cache(partial(patch_by, self.synthesizer, solver=self.solver)),
+            self.guesser,
+        )
         setting = Setting(program, procedure, frame=self.frame)
         if found := self._search(setting, pinned, self.strategy, oracle):
             return found
         found = self._search(evolve(setting, overwrites=True), pinned, self.strategy, oracle)
-        if found and self.frame == "procedure":
-            try:  # it will do if on each run its patches leave the written values as they are
-                overwrites(program, elaborate(found), self.frame, self.solver)
+        if found:
+            try:  # goals know the frame only by md, which does not tell which writes yield
+                overwrites(program, procedure, elaborate(found), self.frame, self.solver)
             except FrameError:
                 return None
         return found
@@ -69,17 +78,11 @@ class Phases:
         self, setting: Setting, pinned: Iterable[Symbol], strategy: Strategy, oracle: Oracle
     ) -> Derivation[Completes] | None:
         steps = self.max_steps or 2000 + 40 * sum(1 for _ in statements(setting.procedure.body))
-        rules = self.calculus.completion_rules
         patience = PATIENCE if setting.patches and not setting.overwrites else math.inf
-        goal = setting.goal(pinned)
-        self.searches.append(Search(goal, rules, oracle, steps, Random(self.seed), patience))
+        goal, rules, random = Completion.of(setting, pinned), self.calculus.rules, Random(self.seed)
+        self.searches.append(
+            Search(goal, rules, oracle, steps, random, patience, self.solver.deadline)
+        )
         with suppress(OutOfSteps):
             strategy.explore(self.searches[-1])
         return self.searches[-1].derivation
-
-    def _synthesize(self, problem: Problem) -> Block | None:
-        try:
-            patch = self.synthesizer.synthesize(problem, self.solver)
-        except Undecided:
-            return None
-        return None if patch is None else vetted(patch)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spydersynth.calculus.program import Program
     from spydersynth.calculus.source import InputError
     from spydersynth.calculus.syntax.reader import parse
+    from spydersynth.deriving import derive
     from spydersynth.evidence.replay import check
     from spydersynth.figures import Figure, draw
     from spydersynth.results import Outcome, Result, Verdict
@@ -27,6 +28,7 @@ __all__ = [
     "Result",
     "Verdict",
     "check",
+    "derive",
     "draw",
     "load",
     "parse",
@@ -41,6 +43,7 @@ _HOMES = {
     "spydersynth.calculus.source": ("InputError",),
     "spydersynth.calculus.syntax.reader": ("parse",),
     "spydersynth.api": ("load", "run", "synthesize", "verify"),
+    "spydersynth.deriving": ("derive",),
     "spydersynth.evidence.replay": ("check",),
     "spydersynth.figures": ("Figure", "draw"),
     "spydersynth.results": ("Outcome", "Result", "Verdict"),

@@ -21,6 +21,10 @@ LONGEST = min(1e8, threading.TIMEOUT_MAX)
 T = TypeVar("T")
 
 
+def deadline_in(seconds: float | None) -> float:
+    return math.inf if seconds is None else time.monotonic() + seconds
+
+
 def by_deadline(deadline: float, work: Callable[[], T]) -> T:
     """What `work` returns. It gets `OutOfTime` soon after `deadline`, and again if it goes on.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import time
 from collections.abc import Callable, Mapping
@@ -12,7 +11,7 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth import plugins
-from spydersynth.alarm import by_deadline
+from spydersynth.alarm import by_deadline, deadline_in
 from spydersynth.calculus import interpreter
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import OutOfTime
@@ -27,10 +26,10 @@ from spydersynth.patched_text import with_text
 from spydersynth.results import Outcome, Result, Statistics, procedure_named
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.frame import Frame
+from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
-from spydersynth.search.synthesizers.vetting import BadPatch
 from spydersynth.search.witnesses.vacuity import vacuity
 
 Subject: TypeAlias = Program | str | os.PathLike[str]
@@ -39,9 +38,9 @@ Subject: TypeAlias = Program | str | os.PathLike[str]
 TIMEOUT = 120.0
 
 
-def load(path: str | os.PathLike[str]) -> Program:
+def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Program:
     """Read a `.spy` file of either dialect; `-` is standard input. Raises `InputError`."""
-    return parse(read(path))
+    return parse(read(path, encoding))
 
 
 def synthesize(
@@ -49,6 +48,7 @@ def synthesize(
     *,
     strategy: Strategy | str = "dfs",
     synthesizer: Synthesizer | str = "auto",
+    guesser: Guesser | str = "patterns",
     calculus: Calculus | str = "sound",
     frame: Frame = "block",
     procedure: str | None = None,
@@ -63,16 +63,20 @@ def synthesize(
     """
     if frame not in ("block", "procedure"):
         raise InputError(f"error: the frame is `block` or `procedure`, not `{frame}`")
-    job = _Job(program, timeout, strategy, synthesizer, calculus)
+    job = _Job(program, timeout, guesser, strategy, synthesizer, calculus)
     job.phases = evolve(job.phases, frame=frame, seed=seed, max_steps=max_steps)
     return job.run(procedure, "patch", lambda judge: judge.synthesize(alternatives))
 
 
 def verify(
-    program: Subject, *, procedure: str | None = None, timeout: float | None = TIMEOUT
+    program: Subject,
+    *,
+    guesser: Guesser | str = "patterns",
+    procedure: str | None = None,
+    timeout: float | None = TIMEOUT,
 ) -> Result:
     """Prove that each procedure, or the one named, keeps the invariants, or show it does not."""
-    return _Job(program, timeout, "dfs", "auto", "sound").run(procedure, "proof", Judge.verify)
+    return _Job(program, timeout, guesser).run(procedure, "proof", Judge.verify)
 
 
 @deep_recursion()
@@ -102,23 +106,22 @@ class _Job:
         self,
         program: Subject,
         timeout: float | None,
-        strategy: object,
-        synthesizer: object,
-        calculus: object,
+        guesser: object,
+        strategy: object = "dfs",
+        synthesizer: object = "auto",
+        calculus: object = "sound",
     ) -> None:
-        self._deadline = math.inf if timeout is None else time.monotonic() + timeout
+        self._deadline = deadline = deadline_in(timeout)
         self._program = program if isinstance(program, Program) else load(program)
-        choices: dict[plugins.Kind, object] = {
-            "calculus": calculus,
-            "strategy": strategy,
-            "synthesizer": synthesizer,
-        }
-        self._names = {kind: plugins.describe(choice) for kind, choice in choices.items()}
-        found = {
-            kind: plugins.resolve(kind, choice, self._deadline) for kind, choice in choices.items()
-        }
+        self._chosen = chosen = plugins.Chosen(
+            deadline, calculus=calculus, strategy=strategy, synthesizer=synthesizer, guesser=guesser
+        )
         self.phases = Phases(
-            found["calculus"], found["strategy"], found["synthesizer"], Solver(self._deadline)
+            chosen["calculus"],
+            chosen["strategy"],
+            chosen["synthesizer"],
+            Solver(deadline),
+            guesser=chosen["guesser"],
         )
 
     @deep_recursion()
@@ -142,14 +145,10 @@ class _Job:
         solver, searches = judge.phases.solver, judge.phases.searches
         started, calls = time.monotonic(), solver.calls
         try:
-            outcome = by_deadline(solver.deadline, lambda: decide(judge))
-        except BadPatch as error:
-            raise plugins.failure("synthesizer", self._names["synthesizer"], error) from error
-        except (Exception, SystemExit) as error:
-            raise plugins.culprit(error, self._suspects()) or error from error
+            with self._chosen.blamed():
+                outcome = by_deadline(solver.deadline, lambda: decide(judge))
         except OutOfTime:
-            names = ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
-            outcome = judge.undecided(sought, f"the time ran out ({names})")
+            outcome = judge.undecided(sought, f"the time ran out ({self._chosen})")
         statistics = Statistics(
             seconds=time.monotonic() - started,
             goals=sum(search.goals for search in searches),
@@ -158,11 +157,3 @@ class _Job:
             solver_calls=solver.calls - calls,
         )
         return evolve(outcome, statistics=statistics)
-
-    def _suspects(self) -> dict[int, tuple[str, str]]:
-        phases = self.phases
-        return {
-            **{id(rule): ("rule", rule.name) for rule in phases.calculus.rules},
-            id(phases.strategy): ("strategy", self._names["strategy"]),
-            id(phases.synthesizer): ("synthesizer", self._names["synthesizer"]),
-        }

@@ -11,17 +11,18 @@ from attrs import frozen
 from spydersynth.calculus.assertions import free
 from spydersynth.calculus.program import Invariant, Procedure, Program, Statement, modified
 from spydersynth.calculus.source import Diagnostic, Span
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
-from spydersynth.calculus.terms import Expr, symbol_of
+from spydersynth.calculus.terms import Expr, spelt, symbol_of
 from spydersynth.rules.checker import Rejected
-from spydersynth.rules.completion.candidates import candidates
 from spydersynth.rules.completion.judgment import Completes
-from spydersynth.rules.completion.placement import broken
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.frame import Overwrite
+from spydersynth.rules.framing import Overwrite
+from spydersynth.rules.proofs import broken
 from spydersynth.search.engine import Move, Search, Status
 from spydersynth.search.synthesizers.owners import BY_CASES, directness
+from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:
     from spydersynth.search.witnesses.counterexample import Witness
@@ -35,7 +36,8 @@ def _line(span: Span | None) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
-    return str(value).lower()
+    text = spelt(value)
+    return text if len(text) <= MAX_LITERAL_LENGTH else f"{text[:20]}… ({len(text):,} digits)"
 
 
 def _values(values: Mapping[str, Any]) -> str:
@@ -82,11 +84,18 @@ class Explainer:
         at = witness.writes[-1].pos if witness.writes else None
         return self._with_details(headline, ["a run that shows it:", *self._run(witness)], at)
 
-    def impossible(self, witness: Witness, requires: Expr | None, frame: str) -> list[Diagnostic]:
+    def _clash(self, witness: Witness) -> str:
         writes = " and ".join(map(self._quoted, witness.writes))
         verb = "conflicts" if len(witness.writes) == 1 else "conflict"
-        headline = f"no patch exists for `{self.procedure.name}`: "
-        headline += f"{writes} {verb} with {_listed(witness.invariants)}"
+        return f"{writes} {verb} with {_listed(witness.invariants)}"
+
+    def obstacle(self, witness: Witness) -> Diagnostic:
+        lines = [f"on this run, {self._clash(witness)}:", *self._run(witness)]
+        lines += ["a patch would have to change what the code reads, or overwrite an earlier write"]
+        return Diagnostic("note", "\n  ".join(lines), self.program.source)
+
+    def impossible(self, witness: Witness, requires: Expr | None, frame: str) -> list[Diagnostic]:
+        headline = f"no patch exists for `{self.procedure.name}`: {self._clash(witness)}"
         details = ["a run that no patch can mend:", *self._run(witness)]
         details += [f"help: {each}" for each in self._remedies(witness, requires, frame)]
         return self._with_details(headline, details, witness.writes[-1].pos)

@@ -1,4 +1,4 @@
-"""The public names for writing strategies, synthesizers, rules and calculi."""
+"""The public names for writing strategies, synthesizers, guessers, rules and calculi."""
 
 from spydersynth.calculus.entailment import Answer, Solver
 from spydersynth.calculus.giving_up import Undecided
@@ -20,12 +20,15 @@ from spydersynth.calculus.terms import (
 from spydersynth.rules import proofs
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle, Problem
+from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import HoareRule, Triple
-from spydersynth.rules.rule import Entails, Require
+from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.rule import DeadEnd, Option, Require, Rule
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine import Move, Search
+from spydersynth.search.guessers.interface import Guesser, LoopProblem
+from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.oracle import Oracle
 from spydersynth.search.strategies import BestFirst, Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
 
@@ -45,16 +48,20 @@ __all__ = [
     "Expr",
     "For",
     "Foreach",
+    "Guesser",
     "HoareRule",
     "If",
     "Lit",
+    "LoopProblem",
     "Move",
     "Option",
     "Oracle",
+    "Patterns",
     "Prev",
     "Problem",
     "Put",
     "Require",
+    "Rule",
     "Search",
     "Solver",
     "Strategy",

@@ -12,8 +12,8 @@ from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.output import write_files
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.completion.judgment import Completes
-from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.completion.judgment import Completes, Completion
+from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.rule import Rule
 from spydersynth.search.engine import Search
@@ -133,11 +133,13 @@ def draw(
         rules = subject.rules if isinstance(subject, Calculus) else (subject,)
         return Figure(rules_sheet(rules, subject.name))
     caption, program, views = _views(subject)
+    if view is not None:
+        _require("view", view, get_args(View))
     view = view or next(iter(views))
-    _require("view", view, get_args(View))
     if view not in views:
-        raise InputError(f"error: {caption} has no {view} view, only {' and '.join(views)}")
-    title, tree = f"{caption}: {view} view", views[view]
+        only = " and ".join(filter(None, views))
+        raise InputError(f"error: {caption} has no {view} view" + f", only {only}" * bool(only))
+    title, tree = caption + f": {view} view" * bool(view), views[view]
     if isinstance(tree, Derivation):
         sheet = derivation_sheet(tree, title, program, detail, 1 if subtree is None else subtree)
     else:
@@ -145,18 +147,22 @@ def draw(
     return Figure(sheet, program)
 
 
-_Views: TypeAlias = dict[View, Derivation[Any] | Search | None]
+_Views: TypeAlias = dict[View | None, Derivation[Any] | Search | None]
 
 
 def _views(subject: object) -> tuple[str, Program | None, _Views]:
     """What to call `subject`, its program if it knows it, and its views with the default first."""
     match subject:
-        case Search(goal=goal):
-            return goal.setting.procedure.name, goal.setting.program, {"search": subject}
-        case Derivation(conclusion=Completes(goal=goal)):
-            return goal.setting.procedure.name, goal.setting.program, {"completion": subject}
+        case Search(goal=Completion(setting=setting)):
+            return setting.procedure.name, setting.program, {"search": subject}
+        case Search():
+            return "the search", None, {"search": subject}
+        case Derivation(conclusion=Solved(goal=Completion(setting=setting))):
+            return setting.procedure.name, setting.program, {"completion": subject}
         case Derivation(conclusion=Triple()):
             return "the derivation", None, {"hoare": subject}
+        case Derivation():
+            return "the derivation", None, {None: subject}
         case Judged():
             views: _Views = {"search": subject.search}
             if subject.proof:

@@ -98,11 +98,14 @@ class Judge:
         from spydersynth.search.witnesses.remedy import precondition
 
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
-        witness = conflict(self.program, self.procedure, phases.frame, phases.solver)
-        if witness is None:
+        found = conflict(self.program, self.procedure, phases.frame, phases.solver)
+        if not (found and found.final):
             spent = any(search.steps >= search.max_steps for search in phases.searches)
             cause = "the search used up its steps" if spent else "the search is exhausted"
-            return self.undecided("patch", cause + ", and no small run shows a conflict")
+            outcome = self.undecided("patch", cause + ", and no small run rules a patch out")
+            notes = [self._explain.obstacle(found.witness)] if found else []
+            return evolve(outcome, diagnostics=(*outcome.diagnostics, *notes))
+        witness = found.witness
         requires = None
         with suppress(Undecided):
             requires = precondition(self.program, self.procedure, witness, phases.solver)

@@ -1,10 +1,11 @@
-"""Finding strategies, synthesizers and calculi: by name, by `file.py:Name`, or by entry point."""
+"""Finding plug-ins: by name, by `file.py:Name`, or by entry point."""
 
 from __future__ import annotations
 
 import math
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
@@ -15,13 +16,15 @@ from spydersynth.alarm import by_deadline
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.wording import suggestion
+from spydersynth.search.rubbish import Rubbish
 
-Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus"]
+Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus", "guesser"]
 
 GROUPS: Mapping[Kind, str] = {
     "strategy": "spydersynth.strategies",
     "synthesizer": "spydersynth.synthesizers",
     "calculus": "spydersynth.calculi",
+    "guesser": "spydersynth.guessers",
 }
 
 # Entry points like any package's, listed here since reading package metadata slows every start.
@@ -45,12 +48,17 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
         "untargeted": "spydersynth.rules.untargeted:UNTARGETED",
         "as-printed": "spydersynth.rules.as_printed:AS_PRINTED",
     },
+    "guesser": {
+        "patterns": "spydersynth.search.guessers.patterns:Patterns",
+        "none": "spydersynth.search.guessers.interface:NoGuesses",
+    },
 }
 
 NEEDS: Mapping[Kind, str] = {
     "strategy": "explore",
     "synthesizer": "synthesize",
     "calculus": "completion_rules",
+    "guesser": "guess",
 }
 
 _OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
@@ -58,6 +66,33 @@ _OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
 
 class PluginError(InputError):
     """A plug-in cannot be loaded, or has raised an exception. The text names it."""
+
+
+class Chosen:
+    """The plug-ins of one call, by their kind."""
+
+    def __init__(self, deadline: float, **choices: object) -> None:
+        kinds = [kind for kind in GROUPS if kind in choices]
+        self._names = {kind: describe(choices[kind]) for kind in kinds}
+        self._found = {kind: resolve(kind, choices[kind], deadline) for kind in kinds}
+
+    def __getitem__(self, kind: Kind) -> Any:
+        return self._found[kind]
+
+    def __str__(self) -> str:
+        return ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turn an exception into a `PluginError`, if one of them was at work."""
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            suspects = {id(rule): ("rule", describe(rule)) for rule in self["calculus"].rules}
+            suspects |= {id(self[kind]): (kind, name) for kind, name in self._names.items()}
+            if blame := culprit(error, suspects):
+                raise blame from error
+            raise
 
 
 def available(kind: Kind) -> dict[str, str]:
@@ -151,6 +186,10 @@ def failure(
 
 def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> PluginError | None:
     """`error`, blamed on the last of `suspects` that was running. They are keyed by their `id`."""
+    if isinstance(error, Rubbish) and (suspect := suspects.get(id(error.author))):
+        code = getattr(getattr(error.author, error.method), "__code__", None)
+        place = f"{code.co_filename}:{code.co_firstlineno}: " if code else ""
+        return PluginError(f"{place}error: the {suspect[0]} `{suspect[1]}` failed: {error}")
     for step in reversed(list(_steps(error.__traceback__))):
         if suspect := suspects.get(id(step.tb_frame.f_locals.get("self"))):
             return failure(*suspect, error, step)

@@ -56,7 +56,9 @@ class _Displayed(Derivation[Any]):
 
 
 def _displayed(root: Derivation[Any] | None) -> Derivation[Any] | None:
-    return root and _Displayed(root.rule, root.conclusion, root.premises, root.witness)
+    return root and _Displayed(
+        root.rule, root.conclusion, root.premises, root.witness, root.conditions
+    )
 
 
 def _svg(subject: Outcome | Derivation[Any]) -> str:

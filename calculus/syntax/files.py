@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import sys
 from io import BytesIO
@@ -15,9 +16,11 @@ _MARKED = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _BOM = "\ufeff"
 
 
-def read(path: str | os.PathLike[str]) -> Source:
+def read(
+    path: str | os.PathLike[str], encoding: str | None = None, fallback: str | None = None
+) -> Source:
     """The decoded file; "-" is standard input."""
-    return decode(read_bytes(path, MAX_FILE_BYTES), file_name(path))
+    return decode(read_bytes(path, MAX_FILE_BYTES), file_name(path), encoding, fallback)
 
 
 def file_name(path: str | os.PathLike[str]) -> str:
@@ -36,23 +39,43 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
         raise _refusal(file_name(path), f"cannot read the file: {cause}") from None
 
 
-def decode(data: bytes, name: str) -> Source:
-    """UTF-8, UTF-16 or UTF-32 as marked; without a mark, UTF-16, UTF-8 or else Windows-1252."""
+def decode(
+    data: bytes, name: str, encoding: str | None = None, fallback: str | None = None
+) -> Source:
+    """As marked, or else in `encoding`. Without either, UTF-16, UTF-8, or else `fallback`.
+
+    Windows-1252 is only a guess, for want of a `fallback`, and the source says so.
+    """
     if len(data) > MAX_FILE_BYTES:
         raise _refusal(name, f"a file may have at most {MAX_FILE_BYTES:,} bytes")
+    given, last = encoding and _codec(encoding), _codec(fallback or "cp1252")
     marked = next((each for each in _MARKED if data.startswith(_BOM.encode(each))), None)
-    for encoding in [marked] if marked else _candidates(data):
+    for each in [marked] if marked else [given] if given else _candidates(data, last):
         try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
+            text = data.decode(each)
+        except UnicodeError:
             continue
         if "\0" not in text:
-            return Source(name, text[1:] if marked else text, encoding, bom=bool(marked))
+            guessed = each == last and not (given or fallback)
+            return Source(name, text[1:] if marked else text, each, bool(marked), guessed)
     if marked:
         raise _refusal(
             name, f"the file is marked as {marked.upper()}, but is not text of that kind"
         )
-    raise _refusal(name, "the file is not text in UTF-8, UTF-16 or Windows-1252")
+    if named := encoding or fallback:
+        raise _refusal(name, f"the file is not text in {named}")
+    known = "UTF-8, UTF-16 or Windows-1252"
+    raise _refusal(name, f"the file is not text in {known}; name its encoding with --encoding")
+
+
+def _codec(name: str) -> str:
+    """Python's name for an encoding, in a form that writes no byte-order mark."""
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"error: unknown encoding `{name}`; try cp1251, gbk or the like") from None
+    found = codecs.lookup(name).name
+    return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(found, found)
 
 
 def encode(text: str, like: Source) -> bytes:
@@ -77,9 +100,9 @@ def diff(source: Source, text: str) -> bytes:
     )
 
 
-def _candidates(data: bytes) -> list[str]:
+def _candidates(data: bytes, last: str) -> list[str]:
     if b"\0" not in data:
-        return ["utf-8", "cp1252"]
+        return ["utf-8", last]
     # A program is largely ASCII, and in UTF-16 each ASCII character has one zero byte.
     even, odd = data[::2].count(0), data[1::2].count(0)
     if max(even, odd) < len(data) / 8:

@@ -48,7 +48,8 @@ class Formulas(NamedTuple):
         inner, iterators = self, tuple(iterators)
         for iterator in iterators:
             name = iterator.name
-            if name in self.reserved:
+            hides = name == iterator.over.name  # which only the prototype's dialect allows
+            if self.notation.dialect != "prototype" if hides else name in self.reserved:
                 name = inner.fresh(name, {each.name for each in iterators})
             inner = inner._replace(bindings=(*inner.bindings, (iterator, name)))
         return inner

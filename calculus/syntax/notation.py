@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
-from spydersynth.calculus.terms import COMPARISONS, Scalar
+from spydersynth.calculus.terms import COMPARISONS, Scalar, spelt
 
 _MATH = {
     "&&": "∧", "||": "∨", "!": "¬", "==>": "⇒", "<=>": "⇔",
@@ -48,13 +47,11 @@ NOTATIONS: Mapping[str, Notation] = {
 
 def literal(value: Scalar) -> str | None:
     """The literal that reads as `value`. A real such as one third has none."""
-    if isinstance(value, bool):
-        return "true" if value else "false"
     if isinstance(value, int):
-        return str(Decimal(value))  # `str` itself refuses very long integers
+        return spelt(value)
     places = value.denominator.bit_length()
     scaled: Fraction = abs(value) * 10**places
     if scaled.denominator != 1:
         return None
-    digits = str(Decimal(scaled.numerator)).zfill(places + 1)
+    digits = spelt(scaled.numerator).zfill(places + 1)
     return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:].rstrip('0') or '0'}"

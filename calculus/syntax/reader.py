@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from attrs import evolve
+
 from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import Source
+from spydersynth.calculus.source import Diagnostic, InputError, Source
 from spydersynth.calculus.syntax import paper, prototype
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
@@ -20,6 +22,21 @@ def parse(source: Source | str) -> Program:
         source = Source("<string>", source)
     if len(source.text) > MAX_FILE_BYTES:
         raise source.error(f"a program may have at most {MAX_FILE_BYTES:,} characters")
+    if not source.guessed:
+        return _read(source)
+    message = "the file is not UTF-8, and was read as Windows-1252; if this line looks wrong, "
+    message += "name the encoding with --encoding"
+    first = next(offset for offset, letter in enumerate(source.text) if not letter.isascii())
+    note = Diagnostic("note", message, source, source.span(first))
+    try:
+        program = _read(source)
+    except InputError as error:
+        error.args = (f"{error}\n{note}",)
+        raise
+    return evolve(program, warnings=(note, *program.warnings))
+
+
+def _read(source: Source) -> Program:
     dialect = dialect_of(source)
     read = paper.read_program if dialect == "paper" else prototype.read_program
     tree, dimensions = parse_tree(source, dialect), Dimensions()

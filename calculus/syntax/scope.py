@@ -47,7 +47,10 @@ def described(meaning: Meaning) -> str:
 
 
 class Scope:
-    """The names in force. No name hides another, so one table holds those of all open blocks."""
+    """The names in force, in one table for all open blocks.
+
+    No name hides another, but in the prototype's dialect an iterator may hide its collection.
+    """
 
     def __init__(self, source: Source, dialect: Dialect, dimensions: Dimensions) -> None:
         self.source = source
@@ -132,12 +135,14 @@ class Scope:
             self._pair_up(head, tree)
             collections = [self._iterable(name) for name in head.collections]
             index = Index(f"{letter}{len(self._loops)}", collections[0].dims[0])
+            outer = {str(name): self._names[name] for name in head.collections}
             bindings = self._bind(head, collections, index)
             if head.counter:
                 self.declare(head.counter, Idx(bindings[0]))
             self._loops.append(bindings)
             yield tuple(bindings)
             self._loops.pop()
+            self._names.update(outer)
         del self._unpaired[unpaired:]
 
     def _pair_up(self, head: Header, tree: Tree) -> None:
@@ -170,7 +175,10 @@ class Scope:
             if annotation and (stated := type_name(*self.type(annotation))) != type_of(iterator):
                 message = f"the elements of `{at}` have type {type_of(iterator)}, not {stated}"
                 raise self.error(message, annotation)
-            self.declare(name, iterator)
+            if name == at and self.dialect == "prototype":
+                self._names[str(name)] = (iterator, name)
+            else:
+                self.declare(name, iterator)
             self._dimensions.zip(index.dim, over.dims[0])
             bindings.append(iterator)
         return bindings

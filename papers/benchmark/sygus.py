@@ -91,7 +91,8 @@ def encode(program: Program, procedure: Procedure, size: int, *, with_code: bool
     goals = [run.holds(i) for i in run.instances if invariants[i.number].formula in at_risk]
     claim = Binary("==>", conjunction(run.assumptions if with_code else ()), conjunction(goals))
 
-    inputs = run.initial | {(name, ()): each for name, each in run.arguments.items()}
+    inputs = run.initial | {(name, ()): each for name, each in run.parameters.items()}
+    inputs |= {("let", key): each for key, each in run.unset.items()}
     sizes = [Binary("=", each, Lit(size)) for each in run.sizes.values()]
     encoder = Encoder()
     free = [*inputs.values(), *outputs.values()]

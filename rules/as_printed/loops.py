@@ -27,12 +27,12 @@ from spydersynth.calculus.terms import Foreach, Iterator
 from spydersynth.rules import hoare_loops, proofs
 from spydersynth.rules.as_printed.patches import cands
 from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
-from spydersynth.rules.completion.alignment import bindable, bindings_for, named
+from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle, Steps
+from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import Demands, Triple
 from spydersynth.rules.hoare_loops import LoopInvariant
-from spydersynth.rules.rule import Require
+from spydersynth.rules.rule import Option, Require
 
 
 class _Alignment:

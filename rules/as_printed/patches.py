@@ -14,8 +14,8 @@ from spydersynth.calculus.terms import Symbol
 from spydersynth.rules import proofs
 from spydersynth.rules.completion import patches
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import Option, Oracle, Steps
-from spydersynth.rules.rule import Require
+from spydersynth.rules.completion.protocol import Oracle, Steps
+from spydersynth.rules.rule import Option, Require
 
 
 def cands(goal: Completion, md: frozenset[Symbol]) -> frozenset[Symbol]:

@@ -12,7 +12,8 @@ from spydersynth.calculus.terms import Expr, Idx, Iterator, subterms
 from spydersynth.rules import proofs
 from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import CompletionRule, Option, Oracle, Steps
+from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
+from spydersynth.rules.rule import Option
 
 
 class Put(CompletionRule):

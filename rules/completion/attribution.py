@@ -2,34 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, innermost
+from spydersynth.calculus.assertions import conjuncts, innermost
 from spydersynth.calculus.program import Block, If, Statement
-from spydersynth.calculus.terms import Expr, Symbol
-from spydersynth.rules.completion.judgment import Setting
-
-
-def causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
-    """For each statement, the facts that were broken before it, and that no later one mends."""
-    writers: dict[Symbol, list[int]] = defaultdict(list)
-    for number, statement in enumerate(patch):
-        for symbol in statement.writes:
-            writers[symbol].append(number)
-
-    def turns(symbols: frozenset[Symbol]) -> list[int]:
-        return [number for symbol in symbols for number in writers.get(symbol, ())]
-
-    found = []
-    for number, statement in enumerate(patch):
-        touched = [fact for fact in facts if fact.free & statement.writes]
-        broken = [f for f in touched if f in failing or min(turns(f.free)) < number]
-        mended = [f for f in broken if max(turns(f.free - statement.writes), default=0) <= number]
-        found.append(mended or broken or touched)
-    return found
+from spydersynth.calculus.terms import Expr
+from spydersynth.rules.completion.setting import Setting
 
 
 def attributed(patch: list[tuple[Statement, list[Expr]]], setting: Setting) -> Block:

@@ -4,95 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
-from spydersynth.calculus.dependency import related, with_sizes
+from spydersynth.calculus.dependency import related
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import (
     Block,
     For,
-    Procedure,
-    Program,
     Statement,
-    expressions,
     modified,
     reads,
-    statements,
+    writes_in,
 )
 from spydersynth.calculus.source import Span
-from spydersynth.calculus.terms import Iterator, Symbol
+from spydersynth.calculus.terms import Expr, Iterator, Symbol
 from spydersynth.rules import proofs
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.frame import Frame, restored
+from spydersynth.rules.completion.attribution import attributed
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.frame import Write, carried_writes, owed
+from spydersynth.rules.framing import carried_reads
 from spydersynth.rules.hoare import Proof
-from spydersynth.rules.rule import Condition
-
-
-@frozen(eq=False, slots=False)
-class Setting:
-    """What all goals of one search share: the procedure, and what its patches may do.
-
-    Without `patches`, a search only verifies. Without `overwrites`, no patch writes what the
-    programmer wrote earlier, restored or not.
-    """
-
-    program: Program
-    procedure: Procedure
-    patches: bool = True
-    overwrites: bool = False
-    frame: Frame = "block"
-
-    @cached_property
-    def requires(self) -> Assertion:
-        return conjuncts(self.procedure.requires)
-
-    @cached_property
-    def invariants(self) -> Assertion:
-        """The invariants that bear on the procedure. It can neither use nor break the others."""
-        code = list(statements(self.procedure.body))
-        terms = [*self.requires, *(expr for each in code for expr in expressions(each))]
-        touched = {*self.source_writes, *(link for term in terms for link in with_sizes(term))}
-        touched.update(each.index.dim for each in code if isinstance(each, For))
-        return self.program.neighbourhood.around(touched)
-
-    @cached_property
-    def last_reads(self) -> dict[Symbol, int]:
-        """For each symbol that the procedure reads, the offset in the source of the last read."""
-        code = statements(self.procedure.body)
-        return {s: each.pos.start for each in code for s in free(expressions(each)) if each.pos}
-
-    @cached_property
-    def data(self) -> frozenset[Symbol]:
-        """The symbols that those invariants mention."""
-        return free(self.invariants)
-
-    @cached_property
-    def elementwise(self) -> frozenset[Symbol]:
-        """Those that they mention under a `foreach`."""
-        return free(fact for fact in self.invariants if fact.quantified)
-
-    @cached_property
-    def data_order(self) -> dict[Symbol, int]:
-        return {symbol: number for number, symbol in enumerate(self.program.data)}
-
-    @cached_property
-    def source_writes(self) -> frozenset[Symbol]:
-        return modified(self.procedure.body)
-
-    def goal(self, pinned: Iterable[Symbol] = ()) -> Completion:
-        """∅ ⊢ ⟨Π⟩ B ⟨Π⟩, for the procedure's body B. No patch may write what is `pinned`."""
-        pre, body = also(self.invariants, self.requires), self.procedure.body
-        post = related(self.invariants, self.source_writes)
-        return Completion(frozenset(), pre, body, post, self, spared=frozenset(pinned))
 
 
 @frozen(slots=False, unsafe_hash=False, eq=False)
 class Completion:
     """The goal md ⊢ ⟨pre⟩ block ⟨post⟩ ↪ ?, where `md` is what awaits its invariants' repair.
 
-    The other fields say where in the procedure the goal lies.
+    The other fields say where in the procedure the goal lies, so that patches keep to the frame. A
+    rule states a premise with `premise`, `here`, `inside` or `after`, which keep them right.
     """
 
     md: frozenset[Symbol]
@@ -111,6 +54,15 @@ class Completion:
     fixed: int = 0
     boundary: bool = True
     """Whether a basic block has just ended."""
+    unprompted: frozenset[Symbol] = frozenset()
+    """What nothing but an earlier iteration has given a cause to patch."""
+
+    @staticmethod
+    def of(setting: Setting, pinned: Iterable[Symbol] = ()) -> Completion:
+        """∅ ⊢ ⟨Π⟩ B ⟨Π⟩, for the procedure's body B. No patch may write what is `pinned`."""
+        pre, body = also(setting.invariants, setting.requires), setting.procedure.body
+        post = related(setting.invariants, setting.source_writes)
+        return Completion(frozenset(), pre, body, post, setting, spared=frozenset(pinned))
 
     @property
     def head(self) -> Statement | None:
@@ -135,8 +87,87 @@ class Completion:
         """What a patch at this point may not write. An earlier write yields only to a later one."""
         kept = self.written
         if self.setting.overwrites:
-            kept -= free(related(self.setting.invariants, self.md))
+            kept -= self.setting.related(self.md)
         return self.md | self.spared | kept
+
+    @property
+    def patchable(self) -> bool:
+        """Whether a patch may stand before the block."""
+        return self.setting.patches and (self.boundary or not isinstance(self.head, Write))
+
+    def premise(
+        self,
+        *,
+        pre: Iterable[Expr] | None = None,
+        block: Iterable[Statement] | None = None,
+        post: Iterable[Expr] | None = None,
+        spare: Iterable[Symbol] = (),
+    ) -> Completion:
+        """The goal at this same point with other parts, whose patches also `spare` some symbols."""
+        return evolve(
+            self,
+            pre=self.pre if pre is None else tuple(pre),
+            block=self.block if block is None else tuple(block),
+            post=self.post if post is None else tuple(post),
+            spared=self.spared.union(spare),
+        )
+
+    def here(self, post: Iterable[Expr]) -> Completion:
+        """The goal of a patch before the block: md ⊢ ⟨pre⟩ skip ⟨post⟩."""
+        early = modified(self.block) & self.unprompted if self.unprompted else ()
+        goal = self.before(self.block).premise(block=(), post=post, spare=early)
+        return evolve(goal, hopes=())
+
+    def inside(
+        self, pre: Iterable[Expr], block: Block, post: Iterable[Expr], solver: Solver
+    ) -> Completion:
+        """The goal for `block`, which is a branch of the head, or its body."""
+        head, setting, md = self.head, self.setting, self.settled(self.md, self.pre, solver)
+        goal = self.before(self.block[1:]).premise(pre=pre, block=block, post=post)
+        if not isinstance(head, For):
+            left = (fact for fact in self.wanted if fact not in goal.post)
+            return evolve(goal, md=md, hopes=also(self.hopes, left), boundary=True)
+        carried = free(write.place for write in carried_writes(head)) & setting.data
+        reread = carried_reads(head) if setting.frame == "procedure" else frozenset()
+        # The frame releases a single cell only in the programmer's own loop over it.
+        walked = {each.root for each in head.source_bindings if not head.inserted}
+        goal = evolve(
+            goal,
+            hopes=(),
+            written=self.written | self.md | carried,
+            spared=goal.spared | reread | md - walked,
+            loops=(*self.loops, head.bindings),
+            boundary=True,
+            unprompted=self.unprompted
+            | setting.related(head.writes) - setting.related(self.written),
+        )
+        return evolve(goal, md=goal.settled(md | carried, goal.pre, solver))
+
+    def after(self, first: Proof, solver: Solver) -> Completion:
+        """The goal for the rest of the block, once `first` has dealt with a patch or its start."""
+        done, reached = first.conclusion.block, first.conclusion.post
+        source = self.block[: sum(not statement.inserted for statement in done)]
+        rest = self.block[len(source) or bool(self.head and self.head.inserted) :]
+        md, data = self.md, modified(source) & self.setting.data
+        if source and not isinstance(source[0], Write):
+            md = self.settled(md, self.pre, solver)
+        straight = isinstance(done[-1], Write) and not done[-1].inserted if done else False
+        return evolve(
+            self,
+            md=md | data if straight else self.settled(md | data, reached, solver),
+            pre=reached,
+            block=rest,
+            written=self.written | self.md | data,
+            # Patches that follow at the end of a block must not undo this one.
+            spared=self.spared if source or rest else self.spared | modified(done),
+            boundary=not straight if source else self.boundary,
+            unprompted=self.unprompted and self.unprompted - self.setting.related(data),
+        )
+
+    def patch(self, statements: Iterable[Statement]) -> Block:
+        """`statements`, without loops, marked as inserted for the invariants that they touch."""
+        causes = [(s, [fact for fact in self.wanted if fact.free & s.writes]) for s in statements]
+        return attributed(causes, self.setting)
 
     def before(self, later: Block) -> Completion:
         """This goal, mindful that the programmer's code `later` runs after its block."""
@@ -145,18 +176,24 @@ class Completion:
         return evolve(self, spared=self.spared | reads(later))
 
     def settled(self, md: frozenset[Symbol], known: Assertion, solver: Solver) -> frozenset[Symbol]:
-        """`md` without the symbols whose invariants are restored where `known` holds."""
-        if not self.setting.patches:
+        """`md` without the symbols that the frame releases where `known` holds.
+
+        Related symbols leave it together, so that whatever is in it is later than what has left.
+        """
+        setting = self.setting
+        if not setting.patches:
             return md
-        invariants = self.setting.invariants
         ordered = sorted(md, key=lambda symbol: symbol.name)  # so that runs ask in one order
-        return frozenset(
-            s for s in ordered if not restored(s, known, self.scope, invariants, solver)
-        )
+        held: frozenset[Symbol] = frozenset()
+        for symbol in (each for each in ordered if each not in held):
+            if not solver.holds(known, *owed(symbol, setting.program, self.scope)):
+                held |= setting.tied(symbol, md)
+        return held
 
     def _key(self) -> tuple[object, ...]:
         # Equal blocks at two places are two goals, since their completions carry positions.
-        context = (self.setting, self.written, self.spared, self.loops, self.fixed, self.boundary)
+        frame = (self.written, self.spared, self.unprompted, self.boundary)
+        context = (self.setting, frame, self.loops, self.fixed)
         return (self.at, self.md, self.post, self.hopes, context, self.block, self.pre)
 
     def __eq__(self, other: object) -> bool:
@@ -185,18 +222,18 @@ class Completed:
     def reached(self) -> Assertion:
         return self.proof.conclusion.post
 
+    @property
+    def size(self) -> int:
+        """How many assignments and puts were inserted."""
+        return sum(write.inserted for write in writes_in(self.block))
+
     def after(self, first: Proof) -> Completed:
         """This completion, behind the code that `first` is about."""
         return Completed(proofs.sequence(first, self.proof), self.md)
 
 
-@frozen
-class Completes:
-    """The whole judgment: `goal` ↪ `result`, with the side conditions that it was derived under."""
-
-    goal: Completion
-    result: Completed
-    conditions: tuple[Condition, ...] = ()
+Completes: TypeAlias = Solved[Completion, Completed]
+"""The whole judgment."""
 
 
 def elaborate(derivation: Derivation[Completes]) -> Proof:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.program import Block, For
 from spydersynth.calculus.terms import Place
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.rule import Condition, Rule
+from spydersynth.rules.hoare import Proof
+from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.rule import Condition, Option, Rule
 
 
 @frozen
@@ -32,49 +34,46 @@ class Problem:
         return tuple(fact for fact in self.post if not (fact.quantified or fact.newest))
 
 
-@frozen
-class Oracle:
-    """The services that a search lends to its rules."""
+class Oracle(Protocol):
+    """The services that a search lends to its rules. Nothing that it says is trusted."""
 
-    solver: Solver
-    synthesize: Callable[[Problem], Block | None]
+    @property
+    def solver(self) -> Solver: ...
+
+    @property
+    def synthesize(self) -> Callable[[Problem], Block | None]: ...
+
+    def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
+        """The witnesses that are worth a try for the paper's `rule`, which applies to `goal`."""
+
+    def forget(self, proof: Proof, goal: Completion) -> Proof:
+        """`proof`, of the first step of `goal`, without facts that would only slow the rest."""
 
 
-@frozen
-class Option:
-    """One way to apply a rule. The lower its `cost`, the sooner it is worth a try.
+class Guess(Protocol):
+    """The witness of For-Specialize: an `invariant` under which to complete a loop's body.
 
-    A witness that is expensive to find is left to `find`, which runs only if the option is taken.
+    The body must restore `required`, and `hopes` is the rest of what it should end in. `start` is
+    what is known before the loop, with the ghosts that the invariant needs.
     """
 
-    witness: Any = None
-    label: str = ""
-    cost: float = 1
-    find: Callable[[], Any] | None = None
+    invariant: LoopInvariant
+    start: Assertion
+    required: Assertion
+    hopes: Assertion
 
-
-class DeadEnd(Exception):
-    """Raised by a rule whose application fails, with the reason and perhaps a better option."""
-
-    def __init__(self, reason: str, instead: Option | None = None) -> None:
-        super().__init__(reason)
-        self.instead = instead
+    def confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
+        """What is borne out by the completed `loop`, whose body ends in `reached`."""
 
 
 Steps: TypeAlias = Generator[Completion | Condition, Completed, Completed]
 
 
 class CompletionRule(Rule):
-    """A rule that concludes a completion judgment."""
+    """A rule that concludes a completion judgment. A premise is answered with a `Completed`."""
 
-    def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        """The ways in which the rule applies to `goal`: none if it does not."""
-        raise NotImplementedError
+    judgment = Completion
+    result = Completed
 
     def complete(self, goal: Completion, witness: Any, oracle: Oracle) -> Steps:
-        """Yield the side conditions and premises in turn, and return the conclusion's result.
-
-        A premise is answered with its own result, so a later premise can start from what an
-        earlier one has reached.
-        """
         raise NotImplementedError

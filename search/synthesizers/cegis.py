@@ -17,8 +17,8 @@ from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Block
 from spydersynth.calculus.terms import Place
 from spydersynth.rules import proofs
-from spydersynth.rules.completion.placement import broken
 from spydersynth.rules.completion.protocol import Problem
+from spydersynth.rules.proofs import broken
 from spydersynth.search.synthesizers.decisions import Decisions, learn
 from spydersynth.search.synthesizers.examples import Examples, value
 from spydersynth.search.synthesizers.grammar import Grammar

@@ -22,8 +22,8 @@ from spydersynth.calculus.program import Block, Statement, writes_in
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, conjunction, subterms
 from spydersynth.rules import proofs
-from spydersynth.rules.completion.placement import broken
 from spydersynth.rules.completion.protocol import Problem
+from spydersynth.rules.proofs import broken
 from spydersynth.search.synthesizers.elimination import eliminate
 from spydersynth.search.synthesizers.owners import BY_CASES, Owners, directness
 from spydersynth.search.synthesizers.repair import Repair

@@ -2,95 +2,93 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
+from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.dependency import groups
+from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Cell
-from spydersynth.calculus.program import Assign, Procedure, Program, Put
+from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Program, Put
 from spydersynth.calculus.terms import (
-    FALSE,
+    TRUE,
     Binary,
     Expr,
     Ite,
     Scalar,
-    Type,
     Unary,
     conjunction,
     disjunction,
 )
-from spydersynth.rules.frame import Frame
+from spydersynth.rules.frame import Frame, Guard, Standing, pieces
 from spydersynth.search.witnesses.counterexample import Witness, replay
 from spydersynth.search.witnesses.minimal import minimal
-from spydersynth.search.witnesses.unrolling import Unrolling, bounds, pinned_to
+from spydersynth.search.witnesses.unrolling import Site, Unrolling, bounds, pinned_to
 
 
 class _Patched(Unrolling):
-    """The runs of all completions at once: each block may end in any patch that the frame allows.
+    """The runs of all completions at once: wherever the frame allows a patch, it may do anything.
 
-    A patch changes nothing while the related invariants hold, changes a cell only to satisfy an
-    invariant, and leaves a write alone until its invariants are restored and another write follows.
+    Each run of a procedure that the checker accepts is among them.
     """
 
     def __init__(self, program: Program, bound: int) -> None:
         super().__init__(program, bound)
-        parts = groups(each.fact for each in self.instances)
-        self._group = {symbol.name: n for n, part in enumerate(parts) for symbol in free(part)}
-        self._pending: dict[Cell, Expr] = {}
-        self._restored: dict[Cell, Expr] = {}
+        self._guard = Guard(program, program.groups)
 
-    def store(self, cell: Cell, value: Expr, sort: Type, reached: Expr) -> None:
-        super().store(cell, value, sort, reached)
-        if cell not in self.initial or cell[0] not in self._group:
-            return
-        for other, restored in self._restored.items():
-            if self._group[other[0]] == self._group[cell[0]]:
-                released = Unary("!", Binary("&&", reached, restored))
-                self._pending[other] = self.named(Binary("&&", self._pending[other], released))
-        self._pending[cell] = self.named(Binary("||", self._pending.get(cell, FALSE), reached))
-        self._restored[cell] = self.named(Ite(reached, FALSE, self._restored.get(cell, FALSE)))
+    def execute(self, block: Block, site: Site) -> None:
+        rest = block
+        for piece in pieces(block):
+            self._boundary(site, rest)
+            before, rest = self._guard, rest[len(piece) :]
+            match piece[0]:
+                case If() as branch:
+                    then, otherwise = (self._from(before, *b) for b in self.branches(branch, site))
+                    self._guard = then | otherwise
+                    continue
+                case For() as loop:
+                    for inner in self.iterations(loop, site):
+                        self._from(before.inside(loop), loop.body, inner)
+                case _:
+                    super().execute(piece, site)
+            self._guard = before.after(piece)
+        self._boundary(site, ())
 
-    def boundary(self, reached: Expr, current: list[Cell]) -> None:
-        def in_reach(cell: Cell) -> bool:
-            """Of a collection that is being iterated, a patch can write the current cell alone."""
-            return all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
+    def _from(self, guard: Guard, block: Block, site: Site) -> Guard:
+        self._guard = guard
+        self.execute(block, site)
+        return self._guard
 
-        for group in dict.fromkeys(self._group[name] for name, _ in self._pending):
-            instances = [
-                each
-                for each in self.instances
-                if any(self._group[s.name] == group for s in each.fact.free)
-            ]
-            needed = self.named(
-                Binary("&&", reached, Unary("!", conjunction(map(self.holds, instances))))
-            )
-            old = {
-                cell: self.cells[cell] for cell in self.initial if self._group.get(cell[0]) == group
-            }
-            self.cells |= {cell: self.unknown(value.type) for cell, value in old.items()}
-            about: dict[Cell, list[Expr]] = defaultdict(list)
-            for instance in instances:
-                true = self.named(self.holds(instance))
-                for cell in self.cells_of(instance):
-                    about[cell].append(true)
-            for cell, value in old.items():
-                may: list[Expr] = [
-                    needed if in_reach(cell) else FALSE,
-                    Unary("!", self._pending.get(cell, FALSE)),
-                ]
-                may += [disjunction(about[cell])] if about[cell] else []
-                self.definitions.append(
-                    Binary("||", Binary("=", self.cells[cell], value), conjunction(may))
+    def _boundary(self, site: Site, rest: Block) -> None:
+        guard, protected = self._guard, defaultdict[Cell, list[Expr]](list)
+        for claim, standing in guard.claims.items():
+            for write in claim.writes if standing.yields != TRUE else ():
+                for cell, done in self.written[id(write)].items():
+                    protected[cell].append(Binary("&&", done, Unary("!", standing.yields)))
+        admitted = {each.name for each in self.program.data if guard.admits(each, rest)}
+        current = [self.cell(iterator, site.positions) for iterator in site.scope]
+        for cell, first in self.initial.items():
+            # A collection is not iterated twice at once, so a patch has its current cell alone.
+            near = all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
+            if near and cell[0] in admitted:
+                may = Binary("&&", site.reached, Unary("!", disjunction(protected[cell])))
+                self.cells[cell] = self.named(
+                    Ite(may, self.unknown(first.type), self.cells[cell]), first.type
                 )
-                if cell in self._pending:
-                    now = conjunction([reached, *about[cell]])
-                    self._restored[cell] = self.named(Binary("||", self._restored[cell], now))
+
+        def holds(facts: Assertion) -> Expr:
+            """A proof may show anything of a point that the run does not reach."""
+            true = conjunction(self.value(fact, site.positions) for fact in facts)
+            return self.named(Binary("==>", site.reached, true))
+
+        claims = guard.released(site.scope, holds).claims.items()
+        self._guard = evolve(guard, claims={c: Standing(*map(self.named, s)) for c, s in claims})
 
 
 def _patched_at_the_end(program: Program, procedure: Procedure, bound: int) -> Unrolling:
@@ -98,47 +96,54 @@ def _patched_at_the_end(program: Program, procedure: Procedure, bound: int) -> U
     runs = Unrolling(program, bound)
     runs.run(procedure)
     for cell, initial in runs.initial.items():
-        runs.cells[cell] = Ite(
-            runs.written.get(cell, FALSE), runs.cells[cell], runs.unknown(initial.type)
-        )
+        written = disjunction(each[cell] for each in runs.written.values() if cell in each)
+        runs.cells[cell] = Ite(written, runs.cells[cell], runs.unknown(initial.type))
     return runs
 
 
+class Conflict(NamedTuple):
+    """A run whose writes conflict with the invariants. If `final`, no patch can avert that.
+
+    Otherwise one might, by standing earlier, or by overwriting a write that yields.
+    """
+
+    witness: Witness
+    final: bool
+
+
 def conflict(
-    program: Program, procedure: Procedure, frame: Frame, solver: Solver
-) -> Witness | None:
-    """A small run on which every completion within `frame` ends invalid, if one is found."""
+    program: Program, procedure: Procedure, frame: Frame, solver: Solver, largest: float = math.inf
+) -> Conflict | None:
+    """A small run with a conflict, if one is found; a final one, if that is found."""
+    found = None
     with suppress(Undecided):  # a larger bound would only be harder
-        for bound in bounds(program, procedure):
-            for runs, model in _hopeless(program, procedure, frame, bound, solver):
-                if found := replay(program, procedure, runs.start(model)):
-                    return _narrowed(*found, runs, model, solver)
-    return None
+        for bound in (each for each in bounds(program, procedure) if each <= largest):
+            late = _patched_at_the_end(program, procedure, bound)
+            for model, final in _hopeless(late, procedure, frame, solver):
+                if (final or not found) and (run := replay(program, procedure, late.start(model))):
+                    found = Conflict(_narrowed(*run, late, model, solver), final)
+                    if final:
+                        return found
+    return found
 
 
 def _hopeless(
-    program: Program, procedure: Procedure, frame: Frame, bound: int, solver: Solver
-) -> Iterator[tuple[Unrolling, Mapping[Expr, Scalar]]]:
-    """Inputs from which no patches lead to a valid state, each confirmed without quantifiers."""
-
-    def success(runs: Unrolling) -> list[Expr]:
-        return [*runs.definitions, runs.valid()]
-
-    late = everywhere = _patched_at_the_end(program, procedure, bound)
+    late: Unrolling, procedure: Procedure, frame: Frame, solver: Solver
+) -> Iterator[tuple[Mapping[Expr, Scalar], bool]]:
+    """Inputs that no patch at the end can mend, and whether, without quantifiers, none can."""
     defined = {definition.parts[0] for definition in late.definitions}
     choices = [each for each in late.derived if each not in defined]
     model = late.small_model(late.definitions, solver, never=(choices, late.valid()))
     if model is None:
         return
+    runs = late
     if frame == "block":
-        everywhere = _Patched(program, bound)
-        everywhere.run(procedure)
-    if solver.model([*pinned_to(model), *success(everywhere)]) is not None:
-        # Earlier patches, or a later write that wins, would mend that run. Ask about them all.
-        never = (everywhere.derived, conjunction(success(everywhere)))
-        model = everywhere.small_model([], solver, never)
-    if model is not None and solver.model([*pinned_to(model), *success(everywhere)]) is None:
-        yield late, model
+        runs = _Patched(late.program, late.bound)
+        runs.run(procedure)
+    success = [*runs.definitions, runs.valid()]
+    yield model, solver.model([*pinned_to(model), *success]) is None
+    if model := runs.small_model([], solver, (runs.derived, conjunction(success))):
+        yield model, solver.model([*pinned_to(model), *success]) is None
 
 
 def _narrowed(
@@ -149,19 +154,19 @@ def _narrowed(
     solver: Solver,
 ) -> Witness:
     """`witness`, with a minimal set of invariants and writes that are in conflict."""
-    program, final = runs.program, dict(runs.cells)
+    program, final, runs = runs.program, runs.cells, copy(runs)
     given = [*pinned_to(model), *runs.definitions]
-    runs.cells |= {cell: runs.unknown(initial.type) for cell, initial in runs.initial.items()}
+    runs.cells = {cell: runs.unknown(initial.type) for cell, initial in runs.initial.items()}
 
     def clash(numbers: Sequence[int], writes: Sequence[Assign | Put]) -> bool:
-        places = {write.pos for write in writes}
+        places = set(map(id, writes))
         kept = [
-            Binary("=", runs.cells[c], final[c]) for c, write in last.items() if write.pos in places
+            Binary("=", runs.cells[c], final[c]) for c, write in last.items() if id(write) in places
         ]
         wanted = [runs.holds(each) for each in runs.instances if each.number in numbers]
         return solver.model([*given, *kept, *wanted]) is None
 
-    writes = list({write.pos: write for write in last.values()}.values())
+    writes = list({id(write): write for write in last.values()}.values())
     numbers = minimal(range(len(program.invariants)), lambda some: clash(some, writes))
     writes = minimal(writes, lambda some: clash(numbers, some))
     invariants = tuple(program.invariants[number] for number in numbers)

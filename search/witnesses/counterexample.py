@@ -8,9 +8,9 @@ from attrs import frozen
 
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Cell, State, broken, is_valid, launch
+from spydersynth.calculus.interpreter import Arguments, Cell, State, broken, is_valid, launch
 from spydersynth.calculus.program import Assign, Invariant, Procedure, Program, Put
-from spydersynth.calculus.terms import Scalar, Unary
+from spydersynth.calculus.terms import Unary
 from spydersynth.search.witnesses.unrolling import Start, Unrolling, bounds
 
 
@@ -23,7 +23,7 @@ class Witness:
     """
 
     state: State
-    arguments: dict[str, Scalar]
+    arguments: Arguments
     final: State
     invariants: tuple[Invariant, ...]
     writes: tuple[Assign | Put, ...]

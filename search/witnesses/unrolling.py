@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator as Stream
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
 from functools import cached_property
-from itertools import count, product
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import ZERO, Cell, State
+from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.interpreter import ZERO, Arguments, Cell, Machine, State
 from spydersynth.calculus.program import (
     Assign,
     Block,
@@ -21,7 +25,6 @@ from spydersynth.calculus.program import (
     Put,
     expressions,
     statements,
-    unset_locals,
 )
 from spydersynth.calculus.terms import (
     FALSE,
@@ -56,12 +59,23 @@ Positions: TypeAlias = Mapping[Index, int]
 EFFORT = 20_000
 """How many cells and statements an unrolling may have."""
 
+GRIDS = ((20, 1), (20, 2), (200, 1), (5, 60))
+"""Where to look for reals, failing all else: up to which size, in steps of one over what."""
+
 
 class Start(NamedTuple):
     """What determines a run."""
 
     state: State
-    arguments: dict[str, Scalar]
+    arguments: Arguments
+
+
+class Site(NamedTuple):
+    """A point of the code, on the runs with `reached`, with the loops of `scope` at `positions`."""
+
+    reached: Expr
+    positions: Positions
+    scope: tuple[Iterator, ...]
 
 
 class Instance(NamedTuple):
@@ -96,38 +110,38 @@ def bounds(program: Program, procedure: Procedure | None) -> list[int]:
 class Unrolling:
     """All runs with sizes up to `bound`, at once.
 
-    `inputs` determine a run. `cells` holds the present value of each cell, and `written` the
-    condition under which the run has written it. `definitions` define the variables in `derived`.
+    `inputs` determine a run. `cells` holds the present value of each cell, and `written` says
+    when each write, by its `id`, has reached it. `definitions` define the variables in `derived`.
     """
 
     def __init__(self, program: Program, bound: int) -> None:
-        self.program, self._bound = program, bound
-        self._numbers = count()
+        self.program, self.bound = program, bound
+        self.inputs: list[Var] = []
         self.definitions: list[Expr] = []
         self.derived: list[Var] = []
         dims = [dim for each in program.data if isinstance(each, Collection) for dim in each.dims]
-        self.sizes = {dim: self._variable(Type.INT) for dim in dict.fromkeys(dims)}
+        self.sizes = {dim: self._input(Type.INT) for dim in dict.fromkeys(dims)}
         self.initial: dict[Cell, Var] = {
-            (symbol.name, path): self._variable(element_of(symbol))
+            (symbol.name, path): self._input(element_of(symbol))
             for symbol in program.data
             for path in product(range(bound), repeat=len(dims_of(symbol)))
         }
-        self.arguments: dict[str, Var] = {}
         self.cells: dict[Cell, Expr] = dict(self.initial)
-        self.written: dict[Cell, Expr] = {}
+        self.written: dict[int, dict[Cell, Expr]] = defaultdict(dict)
+        self.parameters: dict[str, Var] = {}
+        self.unset: dict[
+            tuple[int, ...], Var
+        ] = {}  # the values of locals, by statement and iteration
+        self._body: Block = ()
         self.assumptions: list[Expr] = [Binary("<=", Lit(0), size) for size in self.sizes.values()]
         self.assumptions += [Binary("<=", size, Lit(bound)) for size in self.sizes.values()]
         self.assumptions += map(self.holds, self.instances)
-
-    @property
-    def inputs(self) -> list[Var]:
-        return [*self.sizes.values(), *self.initial.values(), *self.arguments.values()]
 
     @cached_property
     def instances(self) -> list[Instance]:
         def expand(number: int, fact: Expr, positions: Positions) -> Stream[Instance]:
             if isinstance(fact, Foreach):
-                for position in range(self._bound):
+                for position in range(self.bound):
                     yield from expand(number, fact.body, {**positions, fact.index: position})
             else:
                 yield Instance(number, fact, positions)
@@ -143,92 +157,93 @@ class Unrolling:
     def valid(self) -> Expr:
         return conjunction(map(self.holds, self.instances))
 
-    def cells_of(self, instance: Instance) -> list[Cell]:
-        """The cells at the instance's own position."""
-        places = [term for term in subterms(instance.fact) if isinstance(term, Var | Val)]
-        return [
-            self._cell(p if isinstance(p, Var) else p.iterator, instance.positions) for p in places
-        ]
-
     def run(self, procedure: Procedure) -> None:
-        for variable in (*procedure.parameters, *unset_locals(procedure.body)):
-            self.arguments.setdefault(variable.name, self._variable(variable.type))
-        self.cells |= {(each.name, ()): self.arguments[each.name] for each in procedure.parameters}
+        self.parameters = {each.name: self._input(each.type) for each in procedure.parameters}
+        self.cells |= {(name, ()): value for name, value in self.parameters.items()}
         self.assumptions += (self.value(fact, {}) for fact in procedure.requires)
-        self._execute(procedure.body, TRUE, {})
+        self._body = procedure.body
+        self.execute(procedure.body, Site(TRUE, {}, ()))
 
-    def boundary(self, reached: Expr, current: list[Cell]) -> None:
-        """Called where a basic block ends, on the runs with `reached`, in loops at `current`."""
-
-    def store(self, cell: Cell, value: Expr, sort: Type, reached: Expr) -> None:
-        if cell in self.initial:
-            self.written[cell] = self.named(Binary("||", self.written.get(cell, FALSE), reached))
-        old = self.cells.get(cell)
-        merged = value if old is None or old.type is not sort else Ite(reached, value, old)
-        self.cells[cell] = self.named(merged, sort)
-
-    def unknown(self, sort: Type) -> Var:
-        self.derived.append(self._variable(sort))
-        return self.derived[-1]
-
-    def named(self, value: Expr, sort: Type = Type.BOOL) -> Var:
-        """A variable for `value`, so that formulas stay as small as the code."""
-        variable = self.unknown(sort)
-        self.definitions.append(Binary("=", variable, value))
-        return variable
-
-    def _execute(
-        self, block: Block, reached: Expr, positions: Positions, scope: tuple[Iterator, ...] = ()
-    ) -> None:
-        current = [self._cell(iterator, positions) for iterator in scope]
+    def execute(self, block: Block, site: Site) -> None:
         for statement in block:
             match statement:
                 case Assign(target, None):
-                    given = self.arguments[target.name]
-                    value = given if given.type is target.type else Lit(ZERO[target.type])
-                    self.store((target.name, ()), value, target.type, reached)
-                case Assign(target, Expr() as value) | Put(target, value):
-                    cell, sort = self._cell(target, positions), statement.place.type
-                    self.store(cell, self.value(value, positions), sort, reached)
-                case If(test, then, otherwise):
-                    self.boundary(reached, current)
-                    taken = self.named(self.value(test, positions))
-                    for branch, case in ((then, taken), (otherwise, Unary("!", taken))):
-                        self._execute(
-                            branch, self.named(Binary("&&", reached, case)), positions, scope
-                        )
-                case For(bindings, body):
-                    self.boundary(reached, current)
-                    for position in range(self._bound):
-                        inside = Binary("&&", reached, self._within(statement.index.dim, position))
-                        self._execute(
-                            body, inside, {**positions, statement.index: position}, scope + bindings
-                        )
-        self.boundary(reached, current)
+                    key = (id(statement), *site.positions.values())
+                    self._store(
+                        statement, self.unset.setdefault(key, self._input(target.type)), site
+                    )
+                case Assign(_, Expr() as value) | Put(_, value):
+                    self._store(statement, self.value(value, site.positions), site)
+                case If():
+                    for branch, inner in self.branches(statement, site):
+                        self.execute(branch, inner)
+                case For(_, body):
+                    for inner in self.iterations(statement, site):
+                        self.execute(body, inner)
+
+    def branches(self, branch: If, site: Site) -> list[tuple[Block, Site]]:
+        taken = self.named(self.value(branch.test, site.positions))
+        return [
+            (block, site._replace(reached=self.named(Binary("&&", site.reached, case))))
+            for block, case in ((branch.then, taken), (branch.otherwise, Unary("!", taken)))
+        ]
+
+    def iterations(self, loop: For, site: Site) -> Stream[Site]:
+        for position in range(self.bound):
+            reached = Binary("&&", site.reached, self._within(loop.index.dim, position))
+            yield Site(
+                reached, {**site.positions, loop.index: position}, site.scope + loop.bindings
+            )
+
+    def _store(self, write: Assign | Put, value: Expr, site: Site) -> None:
+        cell, sort = self.cell(write.target, site.positions), write.place.type
+        if cell in self.initial:
+            done = self.written[id(write)]
+            done[cell] = self.named(Binary("||", done.get(cell, FALSE), site.reached))
+        old = self.cells.get(cell)
+        merged = value if old is None or old.type is not sort else Ite(site.reached, value, old)
+        self.cells[cell] = self.named(merged, sort)
+
+    def unknown(self, sort: Type) -> Var:
+        self.derived.append(Var(f"#{len(self.derived)}", sort))
+        return self.derived[-1]
+
+    def named(self, value: Expr, sort: Type = Type.BOOL) -> Expr:
+        """A variable for `value`, so that formulas stay as small as the code."""
+        if not value.parts and value.type is sort:
+            return value
+        variable = self.unknown(sort)
+        self.definitions.append(Binary("=", variable, value))
+        return variable
 
     def value(self, expr: Expr, positions: Positions) -> Expr:
         match expr:
             case Var():
                 return self.cells[expr.name, ()]
             case Val(iterator):
-                return self.cells[self._cell(iterator, positions)]
+                return self.cells[self.cell(iterator, positions)]
             case Idx(iterator):
                 return Lit(positions[iterator.index])
             case Size(over):
                 return self.sizes[over.dims[0]]
             case Prev(iterator, _) if position := positions[iterator.index]:
-                return self.cells[self._cell(iterator, {**positions, iterator.index: position - 1})]
+                return self.cells[self.cell(iterator, {**positions, iterator.index: position - 1})]
             case Prev(_, default):
                 return self.value(default, positions)
             case Subscript():
                 return self._subscript(expr, positions)
+            case Foreach(_, body):
+                return conjunction(
+                    self.holds(Instance(0, body, {**positions, expr.index: position}))
+                    for position in range(self.bound)
+                )
         return expr.rebuild(tuple(self.value(part, positions) for part in expr.parts))
 
     def _subscript(self, expr: Subscript, positions: Positions) -> Expr:
-        name, prefix = self._cell(expr.over, positions)
+        name, prefix = self.cell(expr.over, positions)
         wanted = [self.named(self.value(each, positions), Type.INT) for each in expr.subscripts]
         found: Expr = Lit(ZERO[expr.type])
-        for path in product(range(self._bound), repeat=len(wanted)):
+        for path in product(range(self.bound), repeat=len(wanted)):
             tests: list[Expr] = [
                 Binary("=", each, Lit(at)) for each, at in zip(wanted, path, strict=True)
             ]
@@ -238,7 +253,7 @@ class Unrolling:
             )
         return found
 
-    def _cell(self, what: Symbol | Iterator, positions: Positions) -> Cell:
+    def cell(self, what: Symbol | Iterator, positions: Positions) -> Cell:
         if isinstance(what, Iterator):
             return root_of(what).name, tuple(positions[index] for index, _ in what.path)
         return what.name, ()
@@ -246,8 +261,9 @@ class Unrolling:
     def _within(self, dim: str, position: int) -> Expr:
         return Binary("<", Lit(position), self.sizes[dim])
 
-    def _variable(self, sort: Type) -> Var:
-        return Var(f"#{next(self._numbers)}", sort)
+    def _input(self, sort: Type) -> Var:
+        self.inputs.append(Var(f"?{len(self.inputs)}", sort))
+        return self.inputs[-1]
 
     def small_model(
         self, facts: Sequence[Expr], solver: Solver, never: tuple[Sequence[Var], Expr] | None = None
@@ -255,14 +271,24 @@ class Unrolling:
         """Inputs that satisfy the assumptions and `facts`, with small numbers if there are such."""
         numbers = [each for each in self.inputs if each.type is not Type.BOOL]
 
-        def within(limit: int | None) -> dict[Expr, Scalar] | None:
+        def within(limit: int | None, *more: Expr) -> dict[Expr, Scalar] | None:
             ends = ((">=", -limit), ("<=", limit)) if limit else ()
             small = [Binary(op, each, Lit(end)) for each in numbers for op, end in ends]
-            return solver.model([*self.assumptions, *facts, *small], self.inputs, never)
+            return solver.model([*self.assumptions, *facts, *small, *more], self.inputs, never)
 
-        if (model := within(3)) is not None or (model := within(None)) is None:
-            return model
-        return within(10) or within(100) or model
+        try:
+            if (model := within(3)) is not None or (model := within(None)) is None:
+                return model
+            return within(10) or within(100) or model
+        except Undecided:
+            # Z3 may know only of irrational values, which no run has. So try fractions.
+            reals = [each for each in numbers if each.type is Type.REAL]
+            for limit, parts in GRIDS if reals else ():
+                steps = [(Binary("*", Lit(parts), r), Var(f"{r.name}/", Type.INT)) for r in reals]
+                with suppress(Undecided):
+                    if model := within(limit, *(Binary("=", *step) for step in steps)):
+                        return model
+            raise
 
     def start(self, model: Mapping[Expr, Scalar]) -> Start:
         """The concrete state and arguments that `model` gives to the inputs."""
@@ -274,7 +300,19 @@ class Unrolling:
             return [build(symbol, (*path, position)) for position in range(size)]
 
         state = {symbol.name: build(symbol, ()) for symbol in self.program.data}
-        return Start(state, {name: model[each] for name, each in self.arguments.items()})
+        given: dict[str, Scalar] = {name: model[each] for name, each in self.parameters.items()}
+        taken, unset = defaultdict[str, list[Scalar]](list), self.unset
+
+        class Run(Machine):
+            def unset(self, declaration: Assign) -> Scalar:
+                value = model[unset[id(declaration), *self.positions.values()]]
+                taken[declaration.target.name].append(value)
+                return value
+
+        if unset:
+            Run(deepcopy(state) | given).execute(self._body)
+        alike = {name: each[0] for name, each in taken.items() if len(set(map(Lit, each))) == 1}
+        return Start(state, {**given, **taken, **alike})
 
 
 def pinned_to(model: Mapping[Expr, Scalar]) -> Assertion:

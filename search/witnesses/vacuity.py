@@ -52,8 +52,6 @@ def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:
     for iterator in iterators:
         cases.setdefault(iterator.index.dim, (iterator.root.name, _inhabited(iterator)))
     everything = tuple(fact for _, facts in cases.values() for fact in facts)
-    names = dict.fromkeys(name for name, _ in cases.values() if name)
-    cases["*"] = "` or `".join(names), everything
     with suppress(Undecided):
         if solver.model((*formulas, *everything)) is not None:
             return None

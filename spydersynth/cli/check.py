@@ -15,7 +15,15 @@ from spydersynth.evidence.replay import check
 @click.option("--partial", is_flag=True, help="Only warn of procedures that are not covered.")
 @options.timeout
 @options.as_json
-def command(proof: str, program: str | None, partial: bool, timeout: float, as_json: bool) -> int:
+@options.encoding
+def command(
+    proof: str,
+    program: str | None,
+    partial: bool,
+    timeout: float,
+    as_json: bool,
+    encoding: str | None,
+) -> int:
     """Replay a saved proof, without search, and say which procedures it covers.
 
     \b
@@ -23,7 +31,7 @@ def command(proof: str, program: str | None, partial: bool, timeout: float, as_j
       spydersynth check out/budget.proof.json --program out/budget.patched.spy
     """
     with options.watchdog(timeout):
-        result = check(proof, program=program, partial=partial, timeout=timeout)
+        result = check(proof, program=program, partial=partial, timeout=timeout, encoding=encoding)
     if as_json:
         print_json(result, file=proof, frame=result.frame)
     else:

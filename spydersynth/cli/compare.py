@@ -40,6 +40,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @_names("--strategies", "strategy", "all")
 @_names("--synthesizers", "synthesizer", "auto")
+@_names("--guessers", "guesser", "patterns")
 @_names("--calculi", "calculus", "sound")
 @click.option(
     "--repeats",
@@ -69,6 +70,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
 @workers.jobs
 @workers.scheduler
 @options.as_json
+@options.encoding
 def command(files: Sequence[str], output: str | None, as_json: bool, **choices: Any) -> int:
     """Patch each FILE under each choice of plug-ins, and tabulate the work.
 
@@ -78,7 +80,8 @@ def command(files: Sequence[str], output: str | None, as_json: bool, **choices: 
     Example:
       spydersynth compare examples/choices/*.spy --strategies dfs,bfs -o out
     """
-    factors = [set(files), *(choices[key] for key in ("strategies", "synthesizers", "calculi"))]
+    kinds = ("strategies", "synthesizers", "guessers", "calculi")
+    factors = [set(files), *(choices[kind] for kind in kinds)]
     with workers.progress("runs", choices["repeats"] * math.prod(map(len, factors))) as advance:
 
         def watch(run: Run) -> None:
@@ -100,7 +103,7 @@ def command(files: Sequence[str], output: str | None, as_json: bool, **choices: 
 
 def _complaint(run: Run) -> str | None:
     if run.outcome == "crashed":
-        chosen = f"{run.strategy}, {run.synthesizer}, {run.calculus}"
+        chosen = f"{run.strategy}, {run.synthesizer}, {run.guesser}, {run.calculus}"
         return f"{run.program}: error: a run crashed ({chosen}): {run.detail}"
     return run.detail if run.outcome == "error" else None
 

@@ -8,7 +8,7 @@ import click
 
 from spydersynth.api import load, synthesize
 from spydersynth.cli import options
-from spydersynth.cli.report import summarise
+from spydersynth.cli.report import summarise, warn
 from spydersynth.emit import LANGUAGES, emit
 
 
@@ -17,14 +17,17 @@ from spydersynth.emit import LANGUAGES, emit
 @click.option("--to", type=click.Choice(LANGUAGES), required=True, help="The language.")
 @click.option("--no-patch", is_flag=True, help="Take the source as it is.")
 @options.timeout
-def command(file: str, to: str, no_patch: bool, timeout: float) -> int:
+@options.encoding
+def command(file: str, to: str, no_patch: bool, timeout: float, encoding: str | None) -> int:
     """Print the patched program of FILE in another language.
 
     \b
     Example:
       spydersynth emit examples/budget.spy --to boogie > budget.bpl
     """
-    program = load(file)
+    program = load(file, encoding=encoding)
+    if no_patch:
+        warn(program)
     with options.watchdog(timeout):
         result = None if no_patch else synthesize(program, timeout=timeout)
         if result:

@@ -21,6 +21,7 @@ from spydersynth.calculus.source import InputError
 from spydersynth.calculus.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options, workers
+from spydersynth.cli.report import warn
 from spydersynth.lab.campaign import TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import save
@@ -69,6 +70,7 @@ PROGRAMS = 300
     help="Leave one lemma on one program undecided after this long.",
 )
 @options.as_json
+@options.encoding
 def command(
     files: tuple[str, ...],
     programs: int | None,
@@ -77,6 +79,7 @@ def command(
     pairs: tuple[str, ...],
     output: str,
     as_json: bool,
+    encoding: str | None,
     **choices: Any,
 ) -> int:
     """Check the paper's lemmas on random programs, or on the procedures of each FILE.
@@ -94,8 +97,9 @@ def command(
         raise click.UsageError("--timeout must be a number of seconds.")
     if Path(output).exists() and not Path(output).is_dir():
         raise InputError(f"{output}: error: this is not a folder")
-    given = [load(file) for file in files]
-    starts = _starts(given, state, pairs)
+    given = [load(file, encoding=encoding) for file in files]
+    warn(*given)
+    starts = _starts(given, state, pairs, encoding)
     total = sum(len(each.procedures) for each in given) if given else programs or PROGRAMS
     began = time.monotonic()
     with workers.progress("programs", total) as advance, _terminable():
@@ -126,13 +130,17 @@ def command(
     return report.exit_code
 
 
-def _starts(given: Sequence[Program], state: str | None, pairs: Sequence[str]) -> list[Start]:
+def _starts(
+    given: Sequence[Program], state: str | None, pairs: Sequence[str], encoding: str | None
+) -> list[Start]:
     if state is None and not pairs:
         return []
     if state is None or len(given) != 1 or len(given[0].procedures) != 1:
         raise click.UsageError("--arg needs --state, which needs one FILE with one procedure.")
     program, procedure = given[0], given[0].procedures[0]
-    start = Start(read_state(read(state), program), read_arguments(pairs, procedure))
+    start = Start(
+        read_state(read(state, fallback=encoding), program), read_arguments(pairs, procedure)
+    )
     if not is_valid(program, procedure, *start):
         raise InputError(f"{state}: error: this does not meet the `requires` of `{procedure.name}`")
     return [start]

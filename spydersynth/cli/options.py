@@ -36,6 +36,16 @@ calculus = click.option(
     metavar="NAME",
     help="sound, untargeted, as-printed, an installed one, or file.py:Name.",
 )
+guesser = click.option(
+    "--guesser",
+    default="patterns",
+    show_default=True,
+    metavar="NAME",
+    help="Of loop invariants: patterns, none, an installed one, or file.py:Name.",
+)
+encoding = click.option(
+    "--encoding", metavar="NAME", help="Of a program without a byte-order mark, such as cp1251."
+)
 frame = click.option(
     "--frame",
     type=click.Choice(["block", "procedure"]),

@@ -8,6 +8,7 @@ from typing import Any
 
 from attrs import asdict, evolve
 
+from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.patched_text import spliced
@@ -35,6 +36,12 @@ def summarise(result: Result) -> None:
         print(line, file=sys.stderr)
 
 
+def warn(*programs: Program) -> None:
+    """Print what the reader had to say, where no result will."""
+    for warning in (each for program in programs for each in program.warnings):
+        print(warning, file=sys.stderr)
+
+
 def _status(outcome: Outcome) -> str:
     if outcome.verdict is not Verdict.PATCHED:
         return _WORDS[outcome.verdict]
@@ -51,6 +58,7 @@ def _changes(outcome: Outcome) -> list[str]:
 
 
 def print_json(result: Result, **more: object) -> None:
+    sys.set_int_max_str_digits(0)  # a witness may have longer numbers than Python prints
     report = {
         "version": VERSION,
         "file": result.program.source.name,

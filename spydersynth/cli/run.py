@@ -8,7 +8,7 @@ from spydersynth.api import load, run, synthesize
 from spydersynth.calculus.states import dump_state, read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options
-from spydersynth.cli.report import summarise
+from spydersynth.cli.report import summarise, warn
 from spydersynth.results import procedure_named
 
 
@@ -22,8 +22,15 @@ from spydersynth.results import procedure_named
 @click.option(
     "--json", is_flag=True, expose_value=False, help="Accepted; the state is always JSON."
 )
+@options.encoding
 def command(
-    file: str, procedure: str, path: str, pairs: tuple[str, ...], no_patch: bool, timeout: float
+    file: str,
+    procedure: str,
+    path: str,
+    pairs: tuple[str, ...],
+    no_patch: bool,
+    timeout: float,
+    encoding: str | None,
 ) -> int:
     """Run the patched PROCEDURE of FILE, and print the final state.
 
@@ -31,10 +38,12 @@ def command(
     Example:
       spydersynth run examples/budget.spy adjustForCOLA --state examples/budget.json --arg cola=2
     """
-    program = load(file)
+    program = load(file, encoding=encoding)
     arguments = read_arguments(pairs, procedure_named(program, procedure))
-    state = read_state(read(path), program)
-    if not no_patch:
+    state = read_state(read(path, fallback=encoding), program)
+    if no_patch:
+        warn(program)
+    else:
         with options.watchdog(timeout):
             result = synthesize(program, procedure=procedure, timeout=timeout)
         summarise(result)

@@ -64,6 +64,7 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
     metavar="NAME",
     help="auto, projection, algebra, cegis, an installed one, or file.py:Name.",
 )
+@options.guesser
 @options.calculus
 @options.frame
 @options.procedure
@@ -78,7 +79,10 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
 @options.seed
 @options.timeout
 @options.as_json
-def command(file: str, output: str | None, as_json: bool, **choices: Any) -> int:
+@options.encoding
+def command(
+    file: str, output: str | None, as_json: bool, encoding: str | None, **choices: Any
+) -> int:
     """Patch FILE so that each procedure keeps the invariants, and print it.
 
     \b
@@ -88,7 +92,7 @@ def command(file: str, output: str | None, as_json: bool, **choices: Any) -> int
     drawing = {key: given for key in _DRAWING if (given := choices.pop(key))}
     if drawing and output is None:
         raise click.UsageError("--format, --view, --detail and --subtree need -o DIR to write to")
-    program = load(file)
+    program = load(file, encoding=encoding)
     with options.watchdog(choices["timeout"]):
         result = synthesize(program, **choices)
     written = []

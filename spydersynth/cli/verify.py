@@ -11,18 +11,27 @@ from spydersynth.cli.report import print_json, summarise
 
 @click.command("verify")
 @options.file
+@options.guesser
 @options.procedure
 @options.timeout
 @options.as_json
-def command(file: str, procedure: str | None, timeout: float, as_json: bool) -> int:
+@options.encoding
+def command(
+    file: str,
+    guesser: str,
+    procedure: str | None,
+    timeout: float,
+    as_json: bool,
+    encoding: str | None,
+) -> int:
     """Prove that FILE keeps its invariants, or show a run that breaks one.
 
     \b
     Example:
       spydersynth verify out/budget.patched.spy
     """
-    program = load(file)
+    program = load(file, encoding=encoding)
     with options.watchdog(timeout):
-        result = verify(program, procedure=procedure, timeout=timeout)
+        result = verify(program, guesser=guesser, procedure=procedure, timeout=timeout)
     (print_json if as_json else summarise)(result)
     return result.exit_code

@@ -66,6 +66,7 @@ def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
         program,
         strategy=chosen["strategy"],
         synthesizer=chosen["synthesizer"],
+        guesser=chosen["guesser"],
         calculus=chosen["calculus"],
         frame=trial.settings.frame,
         max_steps=trial.settings.max_steps,

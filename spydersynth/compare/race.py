@@ -24,12 +24,14 @@ def compare(
     *,
     strategies: Iterable[str] = ("dfs",),
     synthesizers: Iterable[str] = ("auto",),
+    guessers: Iterable[str] = ("patterns",),
     calculi: Iterable[str] = ("sound",),
     repeats: int = 1,
     seed: int = 0,
     timeout: float = TIMEOUT,
     frame: Frame = "block",
     max_steps: int | None = None,
+    encoding: str | None = None,
     folder: str | os.PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -40,15 +42,18 @@ def compare(
     A run that is recorded in `folder` is not made again, and each new one is recorded there.
     `watch` is told of each run as soon as it is known. Raises `InputError` before the first.
     """
-    if any(isinstance(each, str) for each in (programs, strategies, synthesizers, calculi)):
+    if any(
+        isinstance(each, str) for each in (programs, strategies, synthesizers, guessers, calculi)
+    ):
         raise InputError("error: programs and plug-ins are given as lists, even of one")
     if not 0 < timeout < math.inf or repeats < 1:
         raise InputError("error: the time-out and the number of repeats must be positive numbers")
-    sources = [load(path).source for path in programs]
+    sources = [load(path, encoding=encoding).source for path in programs]
     choices: dict[plugins.Kind, Iterable[str]] = {
         "strategy": strategies,
         "synthesizer": synthesizers,
         "calculus": calculi,
+        "guesser": guessers,
     }
     settings = Settings(float(timeout), frame, max_steps)
     trials = {t.key: t for t in plan(sources, choices, range(seed, seed + repeats), settings)}

@@ -35,3 +35,4 @@ class Run:
     places: int | None = None
     assignments: int | None = None
     detail: str = ""
+    guesser: str = "patterns"  # which is what a record without this key has used

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from spydersynth.compare.runs import SOLVED, Run
 
-CHOICES = ("strategy", "synthesizer", "calculus")
+CHOICES = ("strategy", "synthesizer", "guesser", "calculus")
 
 
 @frozen

@@ -45,6 +45,7 @@ class Trial:
     strategy: Contestant
     synthesizer: Contestant
     calculus: Contestant
+    guesser: Contestant
     seed: int
     settings: Settings
     tool: str
@@ -55,7 +56,9 @@ class Trial:
 
     def ended(self, outcome: str, **figures: Any) -> Run:
         names = self.strategy.name, self.synthesizer.name, self.calculus.name
-        return Run(self.source.name, *names, self.seed, outcome, **figures)
+        return Run(
+            self.source.name, *names, self.seed, outcome, guesser=self.guesser.name, **figures
+        )
 
 
 def plan(
@@ -70,8 +73,8 @@ def plan(
     tool = f"{_digest(ours)} z3 {version('z3-solver')}"
     combinations = dict.fromkeys(product(sources, product(*kinds), seeds))
     return [
-        Trial(source, strategy, synthesizer, calculus, seed, settings, tool)
-        for source, (strategy, synthesizer, calculus), seed in combinations
+        Trial(source, strategy, synthesizer, calculus, guesser, seed, settings, tool)
+        for source, (strategy, synthesizer, calculus, guesser), seed in combinations
     ]
 
 

@@ -26,6 +26,7 @@ _DIVISIONS: Mapping[str, tuple[str, str]] = {
 _KEYWORDS = """
     assert assume async axiom break call complete exists extends finite free function goto
     implementation lambda modifies old par return returns type unique where yield
+    action asserts datatype hideable is measure preserves pure refines revealed uses
     RNA RNE RTN RTP RTZ rmode roundNearestTiesToAway roundNearestTiesToEven roundTowardNegative
     roundTowardPositive roundTowardZero
 """

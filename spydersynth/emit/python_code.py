@@ -29,22 +29,22 @@ from spydersynth.calculus.terms import (
     Unary,
     Val,
     Var,
+    spelt,
     subterms,
 )
 
-_CHOICE, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _SIGN, _ATOM = range(9)
+_CHOICE, _OR, _AND, _NOT, _COMPARE, _XOR, _SUM, _PRODUCT, _SIGN, _ATOM = range(10)
 _OPERATORS = {
     **{op: (op, _COMPARE) for op in COMPARISONS},
     "=": ("==", _COMPARE), "<=>": ("==", _COMPARE), "||": ("or", _OR), "&&": ("and", _AND),
     "+": ("+", _SUM), "-": ("-", _SUM),
-    "*": ("*", _PRODUCT), "div": ("//", _PRODUCT), "%": ("%", _PRODUCT),
+    "*": ("*", _PRODUCT), "/": ("/", _PRODUCT), "div": ("//", _PRODUCT), "%": ("%", _PRODUCT),
 }  # fmt: skip
-_DIVISIONS = {"/": "_divide", "div": "_quotient", "%": "_remainder"}
 
 
 def constant(value: Scalar) -> str:
     if isinstance(value, Fraction):
-        return f'Fraction("{literal(value) or value}")'
+        return f'Fraction("{literal(value) or spelt(value)}")'
     return (literal(value) or "").capitalize()
 
 
@@ -102,9 +102,10 @@ class Code:
                 arguments = ", ".join([self.place(over), *map(self.expression, subscripts)])
                 return f"_at({arguments}, otherwise={constant(ZERO[expr.type])})", _ATOM
             case Unary("!", operand):
-                return f"not {self.expression(operand, _SIGN)}", _NOT
+                level = _NOT if isinstance(operand, Unary) else _SIGN
+                return f"not {self.expression(operand, level)}", _NOT
             case Unary(_, operand):
-                return f"-{self.expression(operand, _ATOM)}", _SIGN
+                return f"-{self.expression(operand, _SIGN)}", _SIGN
             case Binary():
                 return self._binary(expr)
             case Foreach(bindings, body):
@@ -113,15 +114,24 @@ class Code:
         raise TypeError(f"not an expression of a program: {expr!r}")
 
     def _binary(self, expr: Binary) -> tuple[str, int]:
+        """A chain of operators stays flat, since Python nests only 200 parentheses."""
         op, left, right = expr.op, expr.left, expr.right
         if op == "==>":
-            return self._binary(Binary("||", Unary("!", left), right))
-        # Python's own // and % are Euclidean for a positive divisor.
-        if op == "/" or (op in _DIVISIONS and not (isinstance(right, Lit) and right.value > 0)):
-            return f"{_DIVISIONS[op]}({self.expression(left)}, {self.expression(right)})", _ATOM
+            return f"not {self.expression(left, _SIGN)} or {self.expression(right, _OR)}", _OR
         sign, level = _OPERATORS[op]
+        if level == _COMPARE and _compares_truths(left):
+            return self._parity(expr), _XOR
         first = self.expression(left, level + (level == _COMPARE))  # comparisons would chain
+        # Python's own // and % are Euclidean for a positive divisor.
+        if op == "/" or (op in ("div", "%") and not (isinstance(right, Lit) and right.value > 0)):
+            return f"{first} {sign} _By({self.expression(right)})", level
         return f"{first} {sign} {self.expression(right, level + 1)}", level
+
+    def _parity(self, expr: Expr) -> str:
+        if not (isinstance(expr, Binary) and _compares_truths(expr)):
+            return self.expression(expr, _SUM)
+        differ = f"{self._parity(expr.left)} ^ {self.expression(expr.right, _SUM)}"
+        return differ + " ^ True" * (expr.op != "!=")
 
     def _inside(self, iterator: Iterator) -> tuple[Code, str]:
         """The printer for the body of a loop with `iterator`, and the loop's header."""
@@ -154,6 +164,12 @@ class Code:
                 inner, header = self._inside(bindings[0])
                 return [f"{indent}{header}:{note}", *inner.lines(body, inside)]
         raise TypeError(f"not a statement: {statement!r}")
+
+
+def _compares_truths(expr: Expr) -> bool:
+    return (
+        isinstance(expr, Binary) and expr.op in ("=", "!=", "<=>") and expr.left.type is Type.BOOL
+    )
 
 
 def _surely_real(expr: Expr) -> bool:

@@ -1,4 +1,4 @@
-"""The functions that an emitted Python module may need. Their source is copied into it."""
+"""What an emitted Python module may need. Their source is copied into it."""
 
 from fractions import Fraction
 from typing import Any
@@ -20,19 +20,20 @@ def _same_size(what: str, *lists: list[Any]) -> None:
         raise ValueError(f"{what} must have one size")
 
 
-def _divide(a: Fraction | int, b: Fraction | int) -> Fraction:
-    """Exact division. Dividing by 0 gives 0."""
-    return Fraction(a) / b if b else Fraction(0)
+class _By:
+    """A divisor. `/` is exact, `//` and `%` are Euclidean, `a / 0` is 0, and `a % 0` is `a`."""
 
+    def __init__(self, divisor: Any) -> None:
+        self.b = divisor
 
-def _quotient(a: int, b: int) -> int:
-    """Euclidean division. Dividing by 0 gives 0."""
-    return 0 if b == 0 else a // b if b > 0 else -(a // -b)
+    def __rtruediv__(self, a: Fraction | int) -> Fraction:
+        return Fraction(Fraction(a) / self.b if self.b else 0)
 
+    def __rfloordiv__(self, a: int) -> int:
+        return int((a - a % self) // self.b) if self.b else 0
 
-def _remainder(a: int, b: int) -> int:
-    """The Euclidean remainder, which is never negative. Dividing by 0 leaves `a`."""
-    return a if b == 0 else a % abs(b)
+    def __rmod__(self, a: int) -> int:
+        return int(a % abs(self.b)) if self.b else a
 
 
 def _at(cells: Any, *indices: int, otherwise: Any) -> Any:

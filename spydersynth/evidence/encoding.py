@@ -10,7 +10,7 @@ from typing import Any
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.program import Program, Statement
-from spydersynth.calculus.terms import Collection, Index, Lit
+from spydersynth.calculus.terms import Collection, Index, Lit, spelt
 from spydersynth.evidence.forms import FORMS, INVARIANT, ROLES, WITNESSES, Kind, Rows, origins
 from spydersynth.rules.hoare import Proof
 
@@ -86,7 +86,7 @@ class Tables:
     def _row(self, term: object) -> tuple[Any, ...]:
         match term:
             case Lit(value, name):
-                return ("literal", term.type, str(value).lower(), name)
+                return ("literal", term.type, spelt(value), name)
             case Collection(name, _, _, stamp):
                 return ("collection", name, stamp)
             case Index(name, dim):

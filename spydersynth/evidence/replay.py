@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import os
-import time
 from contextlib import suppress
 from typing import Any, Literal
 
 from attrs import evolve
 
-from spydersynth.alarm import by_deadline
+from spydersynth.alarm import by_deadline, deadline_in
 from spydersynth.api import TIMEOUT
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import OutOfTime
@@ -37,20 +35,21 @@ def check(
     program: str | os.PathLike[str] | None = None,
     partial: bool = False,
     timeout: float | None = TIMEOUT,
+    encoding: str | None = None,
 ) -> Result:
     """Replay the proof in the file `path`. Raises `InputError` if that is no proof file.
 
-    With `program`, that file must hold the patched text that the proof is about. A procedure that
-    the proof does not cover is undecided, or with `partial`, draws a warning.
+    With `program`, that file, in `encoding`, must hold the patched text that the proof is about. A
+    procedure that the proof does not cover is undecided, or with `partial`, draws a warning.
     """
-    deadline = math.inf if timeout is None else time.monotonic() + timeout
+    deadline = deadline_in(timeout)
     file = Source(file_name(path), "")
     try:
         document = document_in(read_bytes(path, MAX_BYTES))
         with deep_recursion():
             if document["digest"] != digest(document):
                 return _refused(file, "Digest", "the file has been changed since it was saved")
-            if program is not None and read(program).text != document["patched"]:
+            if program is not None and read(program, encoding).text != document["patched"]:
                 reason = f"`{os.fspath(program)}` is not the patched program that it is about"
                 return _refused(file, "Program", reason)
             return _Replay(file, document, Solver(deadline)).result(partial)

@@ -12,8 +12,8 @@ from spydersynth.lab.inference import Instance
 from spydersynth.lab.perturbation import Perturber
 from spydersynth.lab.searcher import Searcher
 from spydersynth.rules.completion.judgment import Completes, Completion
-from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd
-from spydersynth.rules.rule import Condition, Entails
+from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.rule import Condition, DeadEnd, Require
 
 
 def completion_instance(
@@ -41,7 +41,7 @@ def completion_instance(
                     return None
                 premises.append(solved)
                 answer = solved.result
-            elif isinstance(demand, Entails) or demand.met:
+            elif not isinstance(demand, Require) or demand.met:
                 premises.append(demand)
             else:
                 return None

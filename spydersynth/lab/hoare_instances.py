@@ -20,7 +20,8 @@ from spydersynth.lab.inference import Instance
 from spydersynth.lab.perturbation import Perturber
 from spydersynth.lab.searcher import Searcher
 from spydersynth.rules.checker import HOARE_RULES, erase
-from spydersynth.rules.completion.judgment import Setting
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import HoareRule, Proof, Triple
 from spydersynth.rules.hoare_loops import LoopInvariant, strays
 from spydersynth.rules.rule import Condition, Require, Rule
@@ -41,7 +42,7 @@ def hoare_instance(
         goal, witness = _plain_loop(goal, invariants, random)
         if random.random() < 0.5:
             return _with_patched_body(rule, goal, witness, case, searcher)
-    if offered := list(getattr(rule, "witnesses", lambda goal: ())(goal)):
+    if offered := list(rule.witnesses(goal)):
         witness = random.choice(offered)
     genuine = witness
     for _ in range(random.choice((0, 1, 1, 1, 2, 2, 3))):
@@ -104,7 +105,7 @@ def _with_patched_body(
     premise = next((each for each in demands if isinstance(each, Triple)), None)
     if premise is None or loop.index.name != "i0":  # an inner loop's goal would need its context
         return None
-    root = Setting(case.program, case.procedure).goal()
+    root = Completion.of(Setting(case.program, case.procedure))
     inside = evolve(
         root,
         pre=premise.pre,

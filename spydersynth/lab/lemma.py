@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from random import Random
 from typing import ClassVar, TypeAlias
 
 from attrs import Factory, frozen
 
-from spydersynth.calculus.interpreter import State
-from spydersynth.calculus.terms import Scalar
+from spydersynth.calculus.interpreter import Arguments, State
 from spydersynth.lab.case import Case
 from spydersynth.rules.calculus import Calculus
 
@@ -33,7 +32,7 @@ class Counterexample:
 
     reason: str
     state: State = Factory(dict)
-    arguments: Mapping[str, Scalar] = Factory(dict)
+    arguments: Arguments = Factory(dict)
     subject: str = ""
 
 

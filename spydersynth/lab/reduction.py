@@ -45,7 +45,7 @@ def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iter
             return case
         more = valid_states(program, case.procedure, Random(first.seed), states)
         return case.starting(
-            sorted([*case.starts, *more], key=lambda s: magnitude(s.state | s.arguments))
+            sorted([*case.starts, *more], key=lambda s: magnitude({**s.state, **s.arguments}))
         )
 
     for _ in shrinks(

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from spydersynth.calculus.states import dump_state
+from spydersynth.calculus.states import dump_state, dump_value
 from spydersynth.lab.trial import Finding
 from spydersynth.output import write_files
 from spydersynth.plugins import describe
@@ -46,5 +46,5 @@ def _command(finding: Finding, calculus: str, saved: Saved) -> str:
     if finding.from_state:
         words += ["--state", str(saved.state)]
         for name, value in finding.counterexample.arguments.items():
-            words += ["--arg", f"{name}={str(value).lower()}"]
+            words += ["--arg", f"{name}={dump_value(value)}"]
     return shlex.join(words)

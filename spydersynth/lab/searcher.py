@@ -10,9 +10,10 @@ from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Block
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion
-from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.frame import Frame
 from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.oracle import Oracle
 from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import DepthFirst
 from spydersynth.search.synthesizers.auto import Auto
@@ -52,7 +53,7 @@ class Searcher:
         return Phases(self._calculus, DepthFirst(), self, self.oracle().solver, frame)
 
     def solve(self, goal: Completion, oracle: Oracle) -> Completes | None:
-        search = Search(goal, self._calculus.completion_rules, oracle, self._calls)
+        search = Search(goal, self._calculus.rules, oracle, self._calls)
         try:
             DepthFirst().explore(search)
         except OutOfSteps:

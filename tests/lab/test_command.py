@@ -49,7 +49,7 @@ def user_lemmas(tmp_path):
 def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path):
     code, out, _ = lemmas("--programs", 60, "--json")
     report = json.loads(out)
-    assert len(report["lemmas"]) == 11
+    assert len(report["lemmas"]) == 12
     for lemma in report["lemmas"]:
         assert lemma["non_vacuous"] > 0 and lemma["findings"] == [], lemma
     # So few programs may leave a rare rule untested, which is exit 3.

@@ -17,11 +17,10 @@ from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.trial import Status, verdict_on
 from spydersynth.rules import hoare, hoare_loops
 from spydersynth.rules.checker import HOARE_RULES
-from spydersynth.rules.completion import guess
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.hoare import Triple
-from spydersynth.rules.rule import Entails
+from spydersynth.rules.hoare import Entails, Triple
 from spydersynth.rules.sound import SOUND
+from spydersynth.search.guessers import houdini
 
 PROGRAMS = 400
 
@@ -143,9 +142,11 @@ def completing(name, demand=lambda goal, demand, number: demand, goal=lambda goa
 
         def complete(self, actual, witness, oracle):
             steps, answer = super().complete(goal(actual), witness, oracle), None
+            number = 0  # of the premises so far
             try:
-                for number in range(100):
-                    changed = demand(actual, steps.send(answer), number)
+                while True:
+                    changed = demand(actual, asked := steps.send(answer), number)
+                    number += isinstance(asked, Completion)
                     answer = None if changed is None else (yield changed)
             except StopIteration as conclusion:
                 return conclusion.value
@@ -209,11 +210,18 @@ def test_a_mutant_completion_rule_is_caught(name):
     assert first_failure(cases_of(SOUND.replacing(rule)), lemma) is not None
 
 
+@pytest.mark.parametrize("rule", ["Inv", "Conditional", "Synth-Base"])
+def test_the_rules_that_are_mutated_pass_as_they_are(rule):
+    cases = islice(cases_of(SOUND.replacing(completing(rule))), 100, 130)
+    assert first_failure(cases, f"rule-soundness={rule}") is None
+
+
 def test_for_specialize_is_caught_when_it_keeps_prev(monkeypatch):
     monkeypatch.setattr(hoare_loops, "weaken_prev", lambda formula, *_: formula)
     assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None
 
 
 def test_for_specialize_is_caught_when_it_interferes(monkeypatch):
-    monkeypatch.setattr(guess, "undisturbed", lambda *_: ())
+    for module in (houdini, hoare_loops):
+        monkeypatch.setattr(module, "undisturbed", lambda *_: ())
     assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None

@@ -10,8 +10,9 @@ from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import broken, run
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.rules.as_printed import AS_PRINTED
-from spydersynth.rules.completion.judgment import Setting
+from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
+from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import Triple
 from spydersynth.rules.hoare_loops import whole_loop
 from spydersynth.rules.rule import Require
@@ -133,7 +134,7 @@ def test_put_forgets_the_index():
 @pytest.mark.parametrize("path", sorted(CASES.glob("*.spy")), ids=lambda path: path.stem)
 def test_without_patches_nothing_is_added(path):
     program = load(path)
-    goal = Setting(program, program.procedures[0], patches=False).goal()
+    goal = Completion.of(Setting(program, program.procedures[0], patches=False))
     search = Search(goal, AS_PRINTED.completion_rules, Oracle(Solver(), pytest.fail), 1000)
     DepthFirst().explore(search)
     assert search.derivation is None or search.derivation.conclusion.result.block == goal.block

@@ -10,8 +10,9 @@ from spydersynth.calculus.terms import Binary, Lit
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.judgment import Completed, Completes
 from spydersynth.rules.completion.patches import SynthBase
-from spydersynth.rules.completion.protocol import CompletionRule, Option
+from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.rule import Option
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine import Status
 

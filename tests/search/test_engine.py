@@ -6,10 +6,13 @@ from attrs import evolve
 from spydersynth import Verdict, check, parse, save, synthesize, verify
 from spydersynth.calculus.entailment import Solver
 from spydersynth.rules import proofs
-from spydersynth.rules.completion.judgment import Completed, Setting
-from spydersynth.rules.completion.protocol import CompletionRule, DeadEnd, Option, Oracle
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.completion.protocol import CompletionRule
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine import OutOfSteps, Search, Status
+from spydersynth.search.oracle import Oracle
 from spydersynth.search.strategies import BestFirst, DepthFirst
 
 PROGRAM = parse("data l: int\ndata r: int\nl + r = 10\nprocedure p():\n  l := 1")
@@ -35,7 +38,7 @@ class Countdown(CompletionRule):
 
 
 def search(start, rule, steps=10_000):
-    goal = evolve(Setting(PROGRAM, PROGRAM.procedures[0]).goal(), fixed=start)
+    goal = evolve(Completion.of(Setting(PROGRAM, PROGRAM.procedures[0])), fixed=start)
     return Search(goal, (rule,), Oracle(Solver(), lambda problem: None), steps)
 
 

@@ -50,7 +50,7 @@ def test_an_encoding_is_recognised_and_kept(encoding, mark):
     text = "data größe: int; // 5 €\r\n"
     data = (mark + text).encode(encoding)
     source = decode(data, "f")
-    assert source == Source("f", text, encoding, bom=bool(mark))
+    assert source == Source("f", text, encoding, bom=bool(mark), guessed=encoding == "cp1252")
     assert encode(text, source) == data
 
 

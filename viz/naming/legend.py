@@ -6,11 +6,12 @@ from collections.abc import Mapping
 
 from spydersynth.calculus.program import Block, Program, statements
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.hoare import Triple
 from spydersynth.viz.naming.assertions import Assertions, Mention
 from spydersynth.viz.naming.blocks import Blocks
 from spydersynth.viz.naming.code import Loops, Scope, listing
 from spydersynth.viz.naming.facts import Facts
-from spydersynth.viz.runs import Line, Patch, code, joined, note, plain
+from spydersynth.viz.runs import Line, Patch, code, joined, math, note, plain
 from spydersynth.viz.sheet import Detail, Section, Sheet, Step
 
 
@@ -28,8 +29,17 @@ class Legend:
     def scope(self, loops: Loops) -> Scope:
         return Scope(self._patches, loops)
 
-    def goal(self, goal: Completion, near: Mention | None) -> tuple[Line, Mention | None]:
-        """`md ⊢ ⟨Π⟩ B ⟨Φ⟩ ↪`, and its Π, which may be defined in terms of `near`."""
+    def goal(self, goal: object, near: Mention | None) -> tuple[Line, Mention | None]:
+        """`md ⊢ ⟨Π⟩ B ⟨Φ⟩ ↪`, and its Π, which may be defined in terms of `near`.
+
+        A goal of a user's own judgment reads as it prints.
+        """
+        if isinstance(goal, Triple):
+            scope, mention = self.scope(()), self.assertions.mention
+            pre, post = mention(goal.pre, scope, "P", near), mention(goal.post, scope, "P")
+            return triple(pre, self.blocks.mention(goal.block, scope), post), pre
+        if not isinstance(goal, Completion):
+            return math(str(goal)), None
         scope = self.scope(goal.loops)
         block = self.blocks.mention(goal.block, scope)
         if self.detail == "outline":
@@ -43,11 +53,16 @@ class Legend:
         line = (md if names else plain("∅")) + plain(" ⊢ ") + triple(pre, block, post)
         return line + plain(" ↪"), pre
 
+    def note_step(self, goal: object, premise: object) -> None:
+        """Note that the Π of `premise` may be the strongest postcondition of the head of `goal`."""
+        if isinstance(goal, Completion) and isinstance(premise, Completion):
+            self.assertions.note_write(goal.pre, goal.head, premise.pre)
+
     def sheet(
         self, title: str, trees: list[Step], listed: dict[str, Block], loops: Loops, outline: bool
     ) -> Sheet:
         """`trees` over their legend, which has the code that is `listed`, the final form last."""
-        scope, final = self.scope(loops), [*listed.values()][-1]
+        scope, final = self.scope(loops), [(), *listed.values()][-1]
         restored = {number for each in statements(final) for number in each.restores}
         legend = self.blocks.sections(listed, scope)
         remarks = []
@@ -60,7 +75,8 @@ class Legend:
         sections = (Section(trees=tuple(trees)), *(each for each in legend if each.entries))
         source = self._program.source.text if self._program else ""
         footnote = tuple(map(note, remarks))
-        return Sheet(title, sections, outline, footnote, tuple(listing(final, scope)), source)
+        lines = tuple(listing(final, scope)) if listed else ()
+        return Sheet(title, sections, outline, footnote, lines, source)
 
 
 def triple(pre: Mention, block: Line, post: Mention) -> Line:

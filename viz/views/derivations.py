@@ -1,4 +1,4 @@
-"""Completion derivations and Hoare derivations as inference trees."""
+"""Derivations as inference trees. A judgment reads as it prints, unless it is Spyder's own."""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from typing import Any
 
 from spydersynth.calculus.program import Block, Program
-from spydersynth.rules.completion.judgment import Completes
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import HoareRule, Triple
-from spydersynth.rules.rule import Condition, Entails, Require
+from spydersynth.rules.completion.judgment import Completed, Completes, Completion
+from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.rule import Condition, Require
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.blocks import is_small
 from spydersynth.viz.naming.code import Scope, listing
 from spydersynth.viz.naming.legend import Legend, triple
-from spydersynth.viz.runs import Line, code, note, noted, plain
+from spydersynth.viz.runs import Line, code, math, note, noted, plain
 from spydersynth.viz.sheet import Detail, Sheet
-from spydersynth.viz.views.folding import Fold, block_of, folds
+from spydersynth.viz.views.folding import Fold, folds
 from spydersynth.viz.views.origins import origins
 
 PATCH_IN_TREE = 8
@@ -30,41 +30,61 @@ def derivation_sheet(
 ) -> Sheet:
     found = folds(derivation, subtree, fold=detail != "full")
     legend, root = Legend(program, detail, origins(found)), found[0]
-    judgment = root.members[0].conclusion
-    listed: dict[str, Block] = {"Code": block_of(root.members[0])}
-    if isinstance(judgment, Triple):
-        _word_triples(root, legend)
-    else:
-        _word_completions(found, legend)
-        if judgment.goal.block != judgment.result.block:
-            listed = {"Given code": judgment.goal.block, "Completed code": judgment.result.block}
+    listed: dict[str, Block] = {}
+    match root.members[0].conclusion:
+        case Triple(block=block):
+            listed = {"Code": block}
+        case Solved(Completion(block=given), Completed(block=block)):
+            both = {"Given code": given, "Completed code": block}
+            listed = {"Code": block} if given == block else both
+    _word_any(found, legend)
     return legend.sheet(title, [root.step], listed, root.loops, outline=False)
 
 
-def _word_completions(found: list[Fold], legend: Legend) -> None:
+def _word_any(found: list[Fold], legend: Legend) -> None:
     near: dict[int, Mention | None] = {}
-    for step, members, loops, premises in found:
-        judgment: Completes = members[0].conclusion
-        scope, block = legend.scope(loops), judgment.result.block
-        line, pre = legend.goal(judgment.goal, near.pop(id(step), None))
-        near |= {id(premise.step): pre for premise in premises}
-        if not premises and block and is_small(block, PATCH_IN_TREE):
-            patch = listing(block, scope)
-            below = (line, *(code("  ") + each for each in patch))
-            step.lines = below if patch[1:] else (line + code(" ") + patch[0],)
-        else:
-            step.lines = (line + code(" ") + legend.blocks.mention(block, scope),)
-        texts: list[str] = []
-        for member in members:
-            goal = member.conclusion.goal
-            for premise in member.premises[:1]:
-                legend.assertions.note_write(goal.pre, goal.head, premise.conclusion.goal.pre)
-            if legend.detail == "full" or block or premises:
-                texts += [condition.text for condition in member.conclusion.conditions]
-            if legend.detail == "full":
-                texts += member.rule.schema.conditions
-        if legend.detail != "outline":
-            step.conditions = _capped(map(note, texts))
+    for fold in found:
+        match fold.members[0].conclusion:
+            case Triple():
+                if not fold.step.lines:  # or the step below has seen to it
+                    _word_triples(fold, legend)
+            case Solved(Completion(), Completed()):
+                pre = _word_completion(fold, legend, near.pop(id(fold.step), None))
+                near |= {id(premise.step): pre for premise in fold.premises}
+            case judgment:
+                fold.step.lines = (math(str(judgment)),)
+                fold.step.conditions = _met(fold.members, legend.detail)
+
+
+def _word_completion(fold: Fold, legend: Legend, near: Mention | None) -> Mention | None:
+    """Gives the step's Π, in terms of which those of its premises may be defined."""
+    step, members, loops, premises = fold
+    judgment: Completes = members[0].conclusion
+    scope, block = legend.scope(loops), judgment.result.block
+    line, pre = legend.goal(judgment.goal, near)
+    if not premises and block and is_small(block, PATCH_IN_TREE):
+        patch = listing(block, scope)
+        below = (line, *(code("  ") + each for each in patch))
+        step.lines = below if patch[1:] else (line + code(" ") + patch[0],)
+    else:
+        step.lines = (line + code(" ") + legend.blocks.mention(block, scope),)
+    for member in members:
+        for premise in member.premises[:1]:
+            legend.note_step(
+                *(getattr(each.conclusion, "goal", None) for each in (member, premise))
+            )
+    if legend.detail == "full" or block or premises:
+        step.conditions = _met(members, legend.detail)
+    return pre
+
+
+def _met(members: list[Derivation[Any]], detail: Detail) -> tuple[Line, ...]:
+    """The side conditions that the steps have checked, and in full, those of their schemas."""
+    texts: list[str] = []
+    for member in members if detail != "outline" else ():
+        texts += [c.text for c in member.conditions if detail == "full" or not c.routine]
+        texts += member.rule.schema.conditions if detail == "full" else ()
+    return _capped(map(note, texts))
 
 
 def _word_triples(root: Fold, legend: Legend) -> None:
@@ -88,7 +108,8 @@ def _word_triples(root: Fold, legend: Legend) -> None:
             last = pre = mention(goal.pre, scope, "P", pre, last)
             legend.assertions.note_write(goal.pre, goal.statement, goal.post)
             stack.append((fold, pre, block))
-        stack += [(premise, pre, None) for premise in reversed(fold.premises)]
+        triples = [p for p in fold.premises if isinstance(p.members[0].conclusion, Triple)]
+        stack += [(premise, pre, None) for premise in reversed(triples)]
 
 
 def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
@@ -109,7 +130,7 @@ def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
 
 
 def _instance(condition: Condition, scope: Scope, legend: Legend, near: Mention) -> Line:
-    if isinstance(condition, Require):
+    if not isinstance(condition, Entails):
         return note(condition.text)
     facts = legend.assertions.mention(condition.facts, scope, "P", near)
     goals = legend.assertions.mention(condition.goals, scope, "P", facts)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from spydersynth.calculus.program import Block, For
 from spydersynth.calculus.source import InputError
-from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare import Triple
 from spydersynth.viz.naming.code import Loops
 from spydersynth.viz.runs import Line, Style, plain
@@ -70,16 +71,17 @@ def no_such_step(wanted: int, steps: int) -> InputError:
 
 
 def _loops(premise: Derivation[Any], below: Derivation[Any] | None, outer: Loops) -> Loops:
-    if not isinstance(premise.conclusion, Triple):
-        loops: Loops = premise.conclusion.goal.loops
-        return loops
-    loop = below.conclusion.statement if below else None
-    if isinstance(loop, For) and premise.conclusion.block == loop.body:
-        return (*outer, loop.bindings)
+    match premise.conclusion, below and below.conclusion:
+        case Solved(Completion(loops=loops)), _:
+            return loops
+        case Triple(block=block), Triple(block=(For(bindings, body),)) if block == body:
+            return (*outer, bindings)
     return outer
 
 
 def block_of(member: Derivation[Any]) -> Block:
-    """The patched code that a step of either judgment is about."""
-    judgment = member.conclusion
-    return judgment.block if isinstance(judgment, Triple) else judgment.result.block
+    """The patched code that a step is about, if it is about code."""
+    match member.conclusion:
+        case Triple(block=block) | Solved(result=Completed(block=block)):
+            return block
+    return ()

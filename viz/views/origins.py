@@ -6,8 +6,8 @@ from typing import Any
 
 from spydersynth.calculus.program import For, statements
 from spydersynth.calculus.terms import Iterator
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.viz.runs import Patch
 from spydersynth.viz.views.folding import Fold, block_of
 
@@ -51,5 +51,7 @@ def _served(binding: Iterator, loop: For) -> tuple[int, ...]:
 
 
 def _given(member: Derivation[Any]) -> set[int]:
-    head = None if isinstance(member.conclusion, Triple) else member.conclusion.goal.head
-    return set(map(id, _added(head))) if isinstance(head, For) else set()
+    match member.conclusion:
+        case Solved(Completion(head=For() as loop)):
+            return set(map(id, _added(loop)))
+    return set()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from spydersynth.calculus.program import Block
+from spydersynth.rules.completion.judgment import Completion
 from spydersynth.search.engine import Move, Node, Search, Status
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.legend import Legend
-from spydersynth.viz.runs import Line, Patch, Style, code, note, plain
+from spydersynth.viz.runs import Line, Patch, Style, code, math, note, plain
 from spydersynth.viz.sheet import Detail, Section, Sheet, Step
 from spydersynth.viz.views.folding import fold_label, folds, no_such_step
 from spydersynth.viz.views.origins import origins
@@ -28,10 +29,10 @@ def search_sheet(search: Search | None, title: str, detail: Detail, subtree: int
         return Sheet(title, (Section(trees=(Step((note("No search has started."),)),)),), True)
     chosen = None if subtree is None else _move(search, subtree)
     roots = [chosen.node] if chosen else search.roots
-    goal = roots[-1].goal
-    listed: dict[str, Block] = {"Given code": goal.block}
+    goal = roots[-1].goal if isinstance(roots[-1].goal, Completion) else None
+    listed: dict[str, Block] = {"Given code": goal.block} if goal else {}
     patches: dict[int, Patch] = {}
-    if found := roots[-1].derivation:
+    if goal and (found := roots[-1].derivation):
         steps = folds(found, 1, fold=False)
         numbers = {m.node.derivation: m.number for m in _moves(search) if m.status is Status.SOLVED}
         for fold in steps:
@@ -39,9 +40,9 @@ def search_sheet(search: Search | None, title: str, detail: Detail, subtree: int
         patches = origins(steps)
         if found.conclusion.result.block != goal.block:
             listed["Completed code"] = found.conclusion.result.block
-    legend = Legend(goal.setting.program, detail, patches)
+    legend = Legend(goal.setting.program if goal else None, detail, patches)
     trees = [_outline(root, chosen, legend) for root in roots]
-    return legend.sheet(title, trees, listed, goal.loops, outline=True)
+    return legend.sheet(title, trees, listed, goal.loops if goal else (), outline=True)
 
 
 def _move(search: Search, number: int) -> Move:
@@ -66,7 +67,7 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
     while stack:
         node, asker, step, near = stack.pop()
         line, pre = legend.goal(node.goal, near)
-        step.lines = (line + code(" ") + _answer(node, legend),)
+        step.lines = (line + _answer(node, legend),)
         taken = _taken(node)
         if node in seen or node.parent is not asker:
             step.conditions = (note(f"— see {taken[0].number}" if taken else "— met before"),)
@@ -81,7 +82,7 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
             step.premises.append(shown := _step(members))
             for each in members:
                 for premise in each.premises[:1]:
-                    legend.assertions.note_write(each.goal.pre, each.goal.head, premise.goal.pre)
+                    legend.note_step(each.goal, premise.goal)
             for premise in members[-1].premises:
                 shown.premises.append(Step())
                 above.append((premise, members[-1], shown.premises[-1], pre))
@@ -94,10 +95,12 @@ def _taken(node: Node) -> list[Move]:
 
 
 def _answer(node: Node, legend: Legend) -> Line:
+    if not isinstance(node.goal, Completion):
+        return () if node.result is None else math(f" ↪ {node.result}")
     if node.derivation is None:
-        return plain("?")
+        return code(" ") + plain("?")
     block = node.derivation.conclusion.result.block
-    return legend.blocks.mention(block, legend.scope(node.goal.loops))
+    return code(" ") + legend.blocks.mention(block, legend.scope(node.goal.loops))
 
 
 def _folded(move: Move) -> list[Move]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from spydersynth import plugins
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
+from spydersynth.lab.lemmas.refusal import RefusalSoundness
 from spydersynth.lab.lemmas.rules import BlockAppend, RuleSoundness
 from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
 from spydersynth.lab.lemmas.terms import ArraySubstitution, Bindings, Substitution, WeakenPrev
@@ -25,6 +26,7 @@ LEMMAS: Mapping[str, Lemma] = {
         RelativeSoundness(),
         SynthesisSoundness(),
         Extension(),
+        RefusalSoundness(),
         RuleSoundness(),
     )
 }

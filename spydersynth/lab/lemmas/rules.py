@@ -27,8 +27,9 @@ from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.checker import erase
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare import HoareRule, Sequence, Triple
-from spydersynth.rules.rule import Entails, Require, Rule
+from spydersynth.rules.derivation import Solved
+from spydersynth.rules.hoare import Entails, HoareRule, Sequence, Triple
+from spydersynth.rules.rule import Rule
 
 INSTANCES = 2
 """How many instances a case gives, over all rules; a rule that is singled out gets `FOCUSED`."""
@@ -107,7 +108,7 @@ class RuleSoundness(Lemma):
         if own and random.random() < (0.2 if self.rule else 0.7):  # these cost no search
             step = random.choice(own)
             premises = [premise.conclusion for premise in step.premises]
-            return Instance([*premises, *step.conclusion.conditions], step.conclusion)
+            return Instance([*premises, *step.conditions], step.conclusion)
         near = random.choice([*own * 8, *derivation.walk()]).conclusion.goal
         return completion_instance(rule, near, searcher, random)
 
@@ -115,7 +116,7 @@ class RuleSoundness(Lemma):
 def _judged(
     instance: Instance, subject: str, case: Case, proposer: Proposer
 ) -> Held | Counterexample | None:
-    premises = [each for each in instance.premises if not isinstance(each, Require)]
+    premises = [each for each in instance.premises if isinstance(each, Triple | Solved | Entails)]
     if any(map(_flaw, premises)):
         return None
     triples = [_triple(each) for each in premises]
@@ -129,14 +130,14 @@ def _triple(judgment: Triple | Completes | Entails) -> Triple:
     match judgment:
         case Entails(_, facts, goals, fixed):
             return Triple(facts, (), goals, fixed)
-        case Completes(goal, result):
+        case Solved(goal, result):
             return Triple(goal.pre, result.block, also(result.reached, goal.wanted), goal.fixed)
     return judgment
 
 
 def _flaw(judgment: Triple | Completes | Entails) -> str | None:
     """What is false about a completion judgment, apart from its triple."""
-    if not isinstance(judgment, Completes):
+    if not isinstance(judgment, Solved):
         return None
     goal, block = judgment.goal, judgment.result.block
     completes = f"the rule completes\n{show(goal.block)}\nto\n{show(block)}\n"

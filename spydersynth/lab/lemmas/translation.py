@@ -89,7 +89,7 @@ class RelativeSoundness(Lemma):
         code = needed(Outliner(unused_stamp(proof)).block(proof), free(post))
         symbols = [*case.program.data, *case.procedure.parameters]
         for start in random.sample(case.starts, min(2, len(case.starts))):
-            loaded = target.load(symbols, start.state | start.arguments)
+            loaded = target.load(symbols, {**start.state, **start.arguments})
             machine = _Vigilant(loaded.values, loaded.sizes, start.arguments)
             try:
                 machine.execute(code)

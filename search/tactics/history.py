@@ -9,11 +9,24 @@ from spydersynth.calculus.dependency import groups
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.linear import Linear, size
 from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Binary, Expr, Symbol, Type, Val, Var, symbol_of
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Lit,
+    Symbol,
+    Type,
+    Val,
+    Var,
+    spelt,
+    subterms,
+    symbol_of,
+)
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.placement import broken
+from spydersynth.rules.frame import Write
 from spydersynth.rules.hoare import Proof
+from spydersynth.rules.proofs import broken
 
 REMEMBERED = 12
 """Up to so many facts about past values, nothing is forgotten."""
@@ -21,9 +34,42 @@ REMEMBERED = 12
 LONGEST = 48
 """A chain of more such facts is forgotten even if its invariant is yet to be restored."""
 
+HIGHEST = 32
+"""So is the history of a product of this degree in the values that the procedure starts from."""
+
 
 def forget(proof: Proof, goal: Completion, solver: Solver) -> Proof:
-    """`proof`, a first step for `goal`, without the history of the invariants that now hold."""
+    """`proof`, a first step for `goal`, with a shorter postcondition if that has grown long."""
+    if isinstance(write := proof.conclusion.statement, Write) and not write.inserted:
+        return _condensed(_without_towers(proof, write, goal, solver), goal)
+    return _without_restored(proof, goal, solver)
+
+
+def _without_towers(proof: Proof, write: Write, goal: Completion, solver: Solver) -> Proof:
+    """`proof` without the history of a value whose degree is too high for the solver."""
+    if write.value is None or write.value.linear:
+        return proof
+    known, degrees = proof.conclusion.post, dict[Expr, int]()
+
+    def degree(term: Expr) -> int:
+        if isinstance(term, Lit):
+            return len(spelt(term.value)) // 20  # a long number is as hard as a power
+        if isinstance(term, Binary) and term.op in ("*", "/", "div"):
+            return sum(map(degree, term.parts))
+        return max(map(degree, term.parts), default=degrees.get(term, 1))
+
+    for fact in known:
+        if isinstance(fact, Binary) and fact.op == "=" and not fact.left.parts:
+            degrees[fact.left] = max(1, degree(fact.right))
+    if degrees[write.place] < HIGHEST:
+        return proof
+    facts = [fact for fact in also(goal.wanted, goal.hopes) if solver.holds(known, fact)]
+    kept = _without_history(known, goal.fixed, lambda chain: bool(free(chain) & write.writes))
+    return proofs.consequence(proof, post=also(kept, facts))
+
+
+def _without_restored(proof: Proof, goal: Completion, solver: Solver) -> Proof:
+    """`proof` without the history of the invariants that now hold."""
     known = proof.conclusion.post
     history = [fact for fact in known if fact.newest > goal.fixed]
     facts = also(goal.wanted, goal.hopes)
@@ -47,7 +93,7 @@ def _without_history(known: Assertion, fixed: int, over: Callable[[Assertion], b
     return tuple(fact for fact in known if fact not in dropped)
 
 
-def condense(proof: Proof, goal: Completion) -> Proof:
+def _condensed(proof: Proof, goal: Completion) -> Proof:
     """`proof`, of a write in a long block, with old values and spent locals substituted away."""
     known = proof.conclusion.post
     if len(goal.block) % REMEMBERED or len(known) <= REMEMBERED or goal.at is None:
@@ -68,7 +114,8 @@ def condense(proof: Proof, goal: Completion) -> Proof:
             return fact
         match fact := substitute(fact, values):
             case Binary("=", left, right) if right.type is not Type.BOOL:
-                return Binary("=", left, Linear.of(right).expr())
+                if _is_short(folded := Linear.of(right).expr()):
+                    return Binary("=", left, folded)
         return fact
 
     kept = []
@@ -90,3 +137,9 @@ def _is_plain(value: Expr) -> bool:
     """Whether `value` is a short sum of variables, which stays one however often it is put in."""
     atoms = [value] if value.type is Type.BOOL else Linear.of(value).terms
     return size(value) <= LONGEST and not any(atom.parts for atom in atoms)
+
+
+def _is_short(value: Expr) -> bool:
+    """Whether its numbers are no longer than a program's own, as a saved proof needs them."""
+    numbers = (term.value for term in subterms(value) if isinstance(term, Lit))
+    return all(len(spelt(number)) <= MAX_LITERAL_LENGTH for number in numbers)

@@ -1,4 +1,4 @@
-"""Aligning loops with `foreach`es: which iterators a loop needs, may have, and uses."""
+"""The bindings of a loop: which it needs, may have and uses, and what they are called."""
 
 from __future__ import annotations
 
@@ -7,9 +7,6 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import conjuncts
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import For, Put, expressions, statements
 from spydersynth.calculus.substitution import reindex
 from spydersynth.calculus.syntax.vocabulary import KEYWORDS
@@ -22,13 +19,11 @@ from spydersynth.calculus.terms import (
     Prev,
     Size,
     Subscript,
-    Symbol,
     Val,
     subterms,
 )
-from spydersynth.rules.completion.judgment import Completion, Setting
-from spydersynth.rules.completion.placement import broken
-from spydersynth.rules.frame import carried_writes
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.setting import Setting
 
 
 def _chain(over: Collection | Iterator) -> list[Iterator]:
@@ -102,31 +97,6 @@ def bindable(bindings: tuple[Iterator, ...], goal: Completion, loop: For | None 
         each.over not in busy and (isinstance(each.over, Collection) or each.over in goal.scope)
         for each in bindings
     )
-
-
-def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
-    """The `foreach`es of the postcondition that could be restored inside `loop`, and need it.
-
-    They have its size, and collections link them to what it writes. A shared scalar is no link.
-    """
-    carried = {symbol for write in carried_writes(loop) for symbol in write.writes}
-    fitting = [
-        formula
-        for formula in goal.post
-        if isinstance(formula, Foreach)
-        and formula.index.dim == loop.index.dim
-        and formula.free.isdisjoint(carried)
-        and bindable(bindings_for(formula, goal), goal, loop)
-    ]
-    causes: frozenset[Symbol] = loop.writes
-    if loop.inserted:
-        failing = broken(conjuncts(fitting), goal.pre, solver)
-        causes = frozenset().union(*map(collections, failing))
-    return related(fitting, causes, collections)
-
-
-def collections(formula: Expr) -> frozenset[Symbol]:
-    return frozenset(symbol for symbol in formula.free if isinstance(symbol, Collection))
 
 
 def pruned(loop: For) -> For:

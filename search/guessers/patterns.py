@@ -1,12 +1,14 @@
-"""Guesses at what a loop does, read off its code. They count only once the solver confirms them."""
+"""The default guesser, which reads off a loop's code what it may do."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import islice
 
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, free, specialize, unchanged
+from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Assign, Block, For, If, Put, statements, writes_in
 from spydersynth.calculus.substitution import ghost, reindex, rename, substitute
 from spydersynth.calculus.terms import (
@@ -29,6 +31,8 @@ from spydersynth.calculus.terms import (
     subterms,
 )
 from spydersynth.rules.frame import carried_writes
+from spydersynth.rules.hoare_loops import at_start
+from spydersynth.search.guessers.interface import LoopProblem
 
 LARGEST = 200
 """A value of more nodes than this counts as unknown."""
@@ -36,7 +40,24 @@ LARGEST = 200
 _UNKNOWN = Var("", Type.INT)
 
 
-def summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
+class Patterns:
+    """Counters, running values, and what the body does to each element."""
+
+    def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
+        loop, stamp = problem.loop, problem.stamp
+        for fact in _accumulators(loop, free(problem.post), stamp) + _fed(loop, problem.post):
+            if loop.index not in at_start(fact, loop).indices:
+                yield fact
+        if own := tuple(each for each in loop.bindings if each.root in problem.remembered):
+            yield from _summary(loop, own, stamp)
+            yield from _drifts(loop, looked_back_at(problem.post), stamp)
+
+
+def looked_back_at(facts: Assertion) -> frozenset[Symbol]:
+    return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
+
+
+def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
     """For the cells of `own`, their values after `loop` in terms of their ghosts with `stamp`."""
     past: dict[Symbol, Symbol] = {each.root: ghost(each.root, stamp) for each in own}
     shared = loop.writes.difference(past)
@@ -72,7 +93,7 @@ def summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
     facts = [unchanged(each.over, stamp) for each in own if each.root not in loop.writes]
     for place, new in execute(loop.body, {}).items():
         if isinstance(place, Val) and place.iterator.root in past and new != _UNKNOWN:
-            facts.append(_for_all(Binary("=", place, new), place.iterator, loop.index))
+            facts.append(for_all(Binary("=", place, new), place.iterator, loop.index))
     return tuple(facts)
 
 
@@ -81,16 +102,16 @@ def _bounded(value: Expr) -> Expr:
     return _UNKNOWN if large or _UNKNOWN in value.free else value
 
 
-def _for_all(fact: Expr, iterator: Iterator, outermost: Index) -> Expr:
+def for_all(fact: Expr, iterator: Iterator, outermost: Index) -> Expr:
     """`fact` for every position of `iterator`, and of its rows out to the loop at `outermost`."""
     bound = Index(f"k{len(iterator.path) - 1}", iterator.index.dim)
     fact = Foreach((evolve(iterator, index=bound),), reindex(fact, iterator.index, bound))
     if iterator.index == outermost or not isinstance(iterator.over, Iterator):
         return fact
-    return _for_all(fact, iterator.over, outermost)
+    return for_all(fact, iterator.over, outermost)
 
 
-def accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion:
+def _accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion:
     """How the scalars that `loop` writes may relate to their ghosts with `stamp`, at each index."""
     writes = writes_in(loop.body)
     local = {each.target for each in writes if isinstance(each, Assign) and each.declares}
@@ -120,7 +141,7 @@ def accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion
     return tuple(found)
 
 
-def fed(loop: For, wished: Assertion) -> Assertion:
+def _fed(loop: For, wished: Assertion) -> Assertion:
     """What `wished` asks of the scalars that `loop` carries along and puts into cells."""
     carried = free(write.place for write in carried_writes(loop))
     return tuple(
@@ -132,7 +153,7 @@ def fed(loop: For, wished: Assertion) -> Assertion:
     )
 
 
-def drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
+def _drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
     """Bounds on how far `loop` moves the cells of `watched`, where it adds steps to them."""
     found = []
     for put in writes_in(loop.body):
@@ -142,5 +163,5 @@ def drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
             ):
                 first = rename(old, {cell.root: ghost(cell.root, stamp)})
                 for end in (first, Binary(op, first, step)) if not step.indices else ():
-                    found += [_for_all(Binary(o, old, end), cell, loop.index) for o in ("<=", ">=")]
+                    found += [for_all(Binary(o, old, end), cell, loop.index) for o in ("<=", ">=")]
     return found

@@ -1,4 +1,4 @@
-"""Guessing a loop invariant, and correcting the guess once the body is complete.
+"""A loop invariant from what is known, wanted and guessed, corrected once the body is complete.
 
 The guess is optimistic. What the completed body does not bear out is dropped, and if the body
 relied on it, the body is completed again: the Houdini method.
@@ -6,7 +6,9 @@ relied on it, the body is completed again: the Houdini method.
 
 from __future__ import annotations
 
-from typing import Literal, TypeAlias
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Literal, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -29,17 +31,10 @@ from spydersynth.calculus.terms import (
     Expr,
     Foreach,
     Iterator,
-    Prev,
     Symbol,
-    subterms,
     symbol_of,
 )
-from spydersynth.rules import proofs
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.placement import broken
-from spydersynth.rules.completion.protocol import DeadEnd, Option
-from spydersynth.rules.completion.summary import accumulators, drifts, fed, summary
-from spydersynth.rules.hoare import Proof
 from spydersynth.rules.hoare_loops import (
     LoopInvariant,
     at_next,
@@ -48,13 +43,14 @@ from spydersynth.rules.hoare_loops import (
     iteration,
     undisturbed,
 )
+from spydersynth.rules.proofs import broken
+from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.guessers.interface import Guesser, LoopProblem
+from spydersynth.search.guessers.patterns import for_all, looked_back_at
+from spydersynth.search.vetting import guesses
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""
-
-
-def _looked_back_at(facts: Assertion) -> frozenset[Symbol]:
-    return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
 
 
 def is_equation(fact: Expr) -> bool:
@@ -63,8 +59,8 @@ def is_equation(fact: Expr) -> bool:
 
 def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol]:
     """The collections that equations such as `t = t.prev(0) + d` make follow `changed`."""
-    sums = (f for f in facts if is_equation(f) and _looked_back_at((f,)))
-    return _looked_back_at(related(sums, changed))
+    sums = (f for f in facts if is_equation(f) and looked_back_at((f,)))
+    return looked_back_at(related(sums, changed))
 
 
 @frozen
@@ -87,81 +83,75 @@ class Plan:
         patchable = free(required) & {each.root for each in loop.bindings} - goal.protected
         pins = {symbol_of(w.place) for w in writes_in(loop.body) if w.value == w.place}
         following = _following(required, loop.writes - pins)
-        changed = loop.writes | patchable - (_looked_back_at(required) - following)
+        changed = loop.writes | patchable - (looked_back_at(required) - following)
         left = set(also(goal.wanted, goal.hopes)).difference(required)
         return Plan(required, changed, bool(goal.block[1:] or free(left) & changed))
 
 
-class Guess:
-    """A loop invariant for the loop at the head of `goal`.
+class Houdini:
+    """The `Guess` for the `loop` at the head of `goal`."""
 
-    `pre`, `post`, `hopes` and `fixed` make up the goal for the body.
-    """
-
-    def __init__(self, goal: Completion, loop: For, plan: Plan, solver: Solver) -> None:
-        self._goal, self._loop, self._plan, self._solver = goal, loop, plan, solver
+    def __init__(
+        self, goal: Completion, loop: For, plan: Plan, guesser: Guesser, solver: Solver
+    ) -> None:
+        self._goal, self._loop, self._plan = goal, loop, plan
+        self._guesser, self._solver = guesser, solver
         self._own = tuple(each for each in loop.bindings if each.root in plan.changed)
         self._common = plan.changed - {iterator.root for iterator in self._own}
         at_risk = (fact for fact in also(goal.wanted, goal.hopes) if fact.free & plan.changed)
         self._wished = also(plan.required, at_risk)
         known = conjuncts(goal.pre + self._holding(self._wished, goal.pre))
         self._stamp = newest(known + self._wished, goal.fixed)
+        self._sources = self._remembered()
         self._links, copies = self._snapshots(known)
         self._stamp += bool(self._links)
-        self._start = also(known, copies, self._links)
+        self.start = also(known, copies, self._links)
 
         self._claims = [claim for claim in self._guesses() if claim not in plan.refuted]
         elements = [fact for part, fact in self._claims if part != "F"]
         self._shared = tuple(sorted(self._common & free(elements), key=repr))
         # φ at i−1 is of use only where there is a `prev`, and is otherwise kept from the body.
         code = [expr for statement in statements(loop.body) for expr in expressions(statement)]
-        history = _looked_back_at(also(code, (fact for _, fact in self._claims)))
+        history = looked_back_at(also(code, (fact for _, fact in self._claims)))
         if plan.remember:
             history |= free(related(elements, history))
         self._relied_on = [c for c in self._claims if c[0] != "φ" or c[1].free & history]
         self._whole = self._invariant(self._claims)
 
-        premise = iteration(loop, self._invariant(self._relied_on))
-        self.pre, self.fixed = also(premise.pre), premise.fixed
+        self.invariant = self._invariant(self._relied_on)
         required = {("φ" if fact.quantified else "F", fact) for fact in plan.required}
-        self.post = also(*(self._duties(claim) for claim in self._claims if claim in required))
-        given = {*self.post, *(fact for fact in self.pre if fact.free.isdisjoint(plan.changed))}
+        self.required = also(*(self._duties(claim) for claim in self._claims if claim in required))
+        pre = iteration(loop, self.invariant).pre
+        given = {*self.required, *(fact for fact in pre if fact.free.isdisjoint(plan.changed))}
         self.hopes = tuple(f for f in also(*map(self._duties, self._claims)) if f not in given)
 
-    def proof(self, loop: For, body: Proof) -> Proof:
-        """The Hoare derivation of the completed `loop`, from that of its body. Raises `DeadEnd`."""
-        pre, fixed = self._goal.pre, self._goal.fixed
-        whole = proofs.loop(loop, self._confirmed(loop, body.conclusion.post), body, fixed)
-        entered = proofs.consequence(proofs.skip(pre, fixed), post=self._start)
-        return proofs.sequence(entered, proofs.consequence(whole, pre=self._start))
-
-    def _confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
-        """The invariant of the completed `loop`, whose body ends in `reached`.
-
-        Raises `DeadEnd`, with a corrected plan, if the body was completed under a wrong guess.
-        """
+    def confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
+        """Raises `DeadEnd`, with a corrected plan, if the body relied on a wrong guess."""
         plan = self._plan
         if unexpected := loop.writes - plan.changed:
             names = ", ".join(sorted(symbol.name for symbol in unexpected))
-            again = Option(
-                evolve(plan, changed=plan.changed | unexpected), f"expect {names} to change"
-            )
+            again = self._again(f"expect {names} to change", changed=plan.changed | unexpected)
             raise DeadEnd(f"the body also writes {names}", again)
-        claims = self._claims + [("φ", fact) for fact in self._summary(loop)]
+        claims = self._claims + [claim for claim in self._guessed(loop) if claim[0] == "φ"]
         duties = {claim: self._duties(claim) for claim in claims}
         failing = set(broken(also(*duties.values()), reached, self._solver))
         refuted = {claim for claim in claims if not failing.isdisjoint(duties[claim])}
         if not refuted.isdisjoint(self._relied_on):
-            again = Option(evolve(plan, refuted=plan.refuted | refuted), "a weaker invariant")
+            again = self._again("a weaker invariant", refuted=plan.refuted | refuted)
             raise DeadEnd("the body does not keep the guessed invariant", again)
         return self._invariant([claim for claim in duties if claim not in refuted])
+
+    def _again(self, label: str, **changes: Any) -> Option:
+        plan = evolve(self._plan, **changes)
+        find = partial(Houdini, self._goal, self._loop, plan, self._guesser, self._solver)
+        return Option(find=find, label=label)
 
     def _holding(self, facts: Assertion, known: Assertion) -> Assertion:
         failing = broken(facts, known, self._solver)
         return tuple(fact for fact in facts if fact not in failing)
 
-    def _snapshots(self, known: Assertion) -> tuple[Assertion, Assertion]:
-        """That what will change equals its ghost, and what is known, said of the ghosts."""
+    def _remembered(self) -> dict[Symbol, Symbol | Iterator]:
+        """The symbols that get a ghost, each with the part of it that the loop may change."""
         inner = statements(self._loop.body)
         local = {each.target for each in inner if isinstance(each, Assign) and each.declares}
         sources: dict[Symbol, Symbol | Iterator] = {
@@ -169,14 +159,18 @@ class Guess:
         }
         if self._plan.remember:
             sources |= {iterator.root: iterator.over for iterator in self._own}
-        past = {symbol: ghost(symbol, self._stamp + 1) for symbol in sources}
-        links = tuple(unchanged(source, self._stamp + 1) for source in sources.values())
+        return sources
+
+    def _snapshots(self, known: Assertion) -> tuple[Assertion, Assertion]:
+        """That what will change equals its ghost, and what is known, said of the ghosts."""
+        past = {symbol: ghost(symbol, self._stamp + 1) for symbol in self._sources}
+        links = tuple(unchanged(source, self._stamp + 1) for source in self._sources.values())
         return links, tuple(rename(fact, past) for fact in known)
 
     def _guesses(self) -> list[Claim]:
         plan, loop = self._plan, self._loop
         claims: list[Claim] = []
-        for fact in self._start:
+        for fact in self.start:
             if fact.free.isdisjoint(plan.changed):
                 claims.append(("F", fact))
             elif self._aligned(fact) and fact.free & plan.changed - self._common:
@@ -185,17 +179,24 @@ class Guess:
                     claims.append(("ψ", fact))
             elif fact in self._wished or not self._defines(fact):
                 claims.append(("F", fact))
-        for fact in accumulators(loop, free(self._wished), self._stamp) + fed(loop, self._wished):
-            first = at_start(fact, loop)
-            if loop.index not in first.indices and self._solver.holds(self._start, first):
-                claims.append(("F", fact))
-        effects = list(self._summary(loop))
-        if plan.remember:
-            effects += drifts(loop, _looked_back_at(self._wished), self._stamp)
-        return claims + [("φ", fact) for fact in also(self._wished, effects) if self._aligned(fact)]
+        wished: list[Claim] = [("φ", fact) for fact in self._wished if self._aligned(fact)]
+        guessed = [
+            (part, fact)
+            for part, fact in self._guessed(loop)
+            if part == "φ" or self._solver.holds(self.start, at_start(fact, loop))
+        ]
+        return list(dict.fromkeys(claims + wished + guessed))
 
-    def _summary(self, loop: For) -> Assertion:
-        return summary(loop, self._own, self._stamp) if self._plan.remember else ()
+    def _guessed(self, loop: For) -> Iterable[Claim]:
+        """The guesser's facts. One that reads an element is claimed of them all."""
+        problem = LoopProblem(loop, self.start, self._wished, frozenset(self._sources), self._stamp)
+        for fact in guesses(self._guesser, problem, self._solver):
+            if loop.index in at_start(fact, loop).indices:
+                fact = for_all(fact, loop.bindings[0], loop.index)
+            if self._aligned(fact):
+                yield "φ", fact
+            else:
+                yield "F", fact
 
     def _aligned(self, fact: Expr) -> bool:
         if not isinstance(fact, Foreach):

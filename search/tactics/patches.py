@@ -1,14 +1,16 @@
-"""The problems that Synth-Base puts to a synthesizer: which facts, and which places."""
+"""The patches that Synth-Base tries: which facts and which places to put to the synthesizer."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import partial
 
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.dependency import groups
-from spydersynth.calculus.program import Block, Statement
+from spydersynth.calculus.program import Block, Statement, modified
 from spydersynth.calculus.terms import (
     Binary,
     Expr,
@@ -19,15 +21,41 @@ from spydersynth.calculus.terms import (
     Prev,
     Size,
     Subscript,
+    Symbol,
     Val,
     conjunction,
     rewrite,
     subterms,
     symbol_of,
 )
-from spydersynth.rules.completion.attribution import attributed, causes
+from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import DeadEnd, Oracle, Problem
+from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.proofs import broken
+from spydersynth.rules.rule import DeadEnd, Option
+
+
+def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    if not failing:
+        yield Option((), "no patch", 0)
+    elif goal.setting.patches and any(fact.quantified for fact in failing):
+        if candidates(goal, failing):  # such as the `c` that all elements equal
+            find = partial(_find_patch, _at_first_element(goal, failing), failing, oracle)
+            yield Option(find=find, label="a patch without a loop", cost=4)
+    elif goal.setting.patches:
+        yield Option(find=partial(_find_patch, goal, failing, oracle), label="the best patch")
+        choices = candidates(goal, failing)
+        for place in choices[:3] if len(choices) > 1 else ():
+            label = f"a patch that spares {symbol_of(place).name}"
+            yield Option(find=partial(_other, goal, place, oracle), label=label, cost=3)
+
+
+def _other(goal: Completion, place: Place, oracle: Oracle) -> Block:
+    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    if symbol_of(place) not in modified(_find_patch(goal, failing, oracle)):
+        raise DeadEnd("the best patch spares it already")
+    return _find_patch(evolve(goal, spared=goal.spared | {symbol_of(place)}), failing, oracle)
 
 
 def candidates(goal: Completion, facts: Assertion) -> list[Place]:
@@ -56,7 +84,7 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
     return sorted((p for p in found if symbol_of(p) not in goal.protected), key=reluctance)
 
 
-def at_first_element(goal: Completion, failing: Assertion) -> Completion:
+def _at_first_element(goal: Completion, failing: Assertion) -> Completion:
     """`goal`, with what each `failing` `foreach` says of element 0, which a patch can read."""
 
     def first(formula: Foreach) -> Expr:
@@ -77,7 +105,7 @@ def at_first_element(goal: Completion, failing: Assertion) -> Completion:
     return evolve(goal, post=(*goal.wanted, *map(first, flat)))
 
 
-def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
+def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
     """A patch for each group of facts that has a `failing` one. Raises `DeadEnd`."""
     changeable = {symbol_of(place) for place in candidates(goal, goal.wanted)}
 
@@ -102,5 +130,24 @@ def find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")
-        patch += zip(found, causes(found, group, disturbed), strict=True)
+        patch += zip(found, _causes(found, group, disturbed), strict=True)
     return attributed(patch, goal.setting)
+
+
+def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
+    """For each statement, the facts that were broken before it, and that no later one mends."""
+    writers: dict[Symbol, list[int]] = defaultdict(list)
+    for number, statement in enumerate(patch):
+        for symbol in statement.writes:
+            writers[symbol].append(number)
+
+    def turns(symbols: frozenset[Symbol]) -> list[int]:
+        return [number for symbol in symbols for number in writers.get(symbol, ())]
+
+    found = []
+    for number, statement in enumerate(patch):
+        touched = [fact for fact in facts if fact.free & statement.writes]
+        broken = [f for f in touched if f in failing or min(turns(f.free)) < number]
+        mended = [f for f in broken if max(turns(f.free - statement.writes), default=0) <= number]
+        found.append(mended or broken or touched)
+    return found

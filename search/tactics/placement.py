@@ -1,30 +1,58 @@
-"""Where a programmer would put a patch: the preferences behind Inv and Conditional."""
+"""Where a programmer would put a patch: what Inv and Conditional try to restore."""
 
 from __future__ import annotations
 
-from spydersynth.calculus.assertions import Assertion, free
+from collections.abc import Iterable
+
+from spydersynth.calculus.assertions import Assertion, also, free
 from spydersynth.calculus.dependency import groups, related
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Block, For, If, modified, reads, statements
 from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
 from spydersynth.rules.completion.judgment import Completion
-
-FEW = 8
-"""Up to so many facts are each put to the solver with all that is known."""
+from spydersynth.rules.completion.protocol import Oracle
+from spydersynth.rules.proofs import broken
+from spydersynth.rules.rule import Option
+from spydersynth.search.tactics.foresight import foreseeing
 
 LOOKAHEAD = 16
 """A patch waits for later statements only among the last so many of a block."""
 
 
-def broken(facts: Assertion, known: Assertion, solver: Solver) -> Assertion:
-    """Those of `facts` that `known` is not proved to entail."""
-    given = set(known)
-    doubtful = [fact for fact in facts if fact not in given]
-    if len(doubtful) <= FEW:
-        return tuple(fact for fact in doubtful if not solver.holds(known, fact))
-    # To ask of each in full would take quadratic time, so ask of those that fail nearby together.
-    failing = [fact for fact in doubtful if not solver.holds(solver.nearby(known, fact), fact)]
-    return () if solver.holds(known, *failing) else tuple(failing)
+def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    """On `skip` it restores the scalar part of Φ, so that the first premise is never the goal."""
+    if isinstance(head := goal.head, For) and (head.inserted or head.added):
+        return
+    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    if head is None:
+        scalar = tuple(fact for fact in goal.wanted if not fact.quantified)
+        if scalar != goal.wanted and not set(failing).isdisjoint(scalar):
+            yield Option(scalar, "the scalars first", 0)
+        return
+    now, waiting = _due(goal, failing)
+    choices = [now, now + waiting, *([group] for group in now[:3])]
+    for rank, part in enumerate(dict.fromkeys(also(*choice) for choice in choices)):
+        if part:
+            yield Option(part, f"restore {describe(part)} here", 2 if rank else 0)
+    yield from foreseeing(goal, also(*now, *waiting), oracle.solver)
+
+
+def conditional(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    branch = goal.head
+    assert isinstance(branch, If)
+    choices: list[Assertion] = [()]
+    if goal.setting.patches:
+        choices = [_in_branches(goal, branch, oracle.solver), (), goal.wanted]
+        if branch.writes.isdisjoint(free(goal.wanted)):
+            del choices[1:]
+    for rank, part in enumerate(dict.fromkeys(choices)):
+        yield Option(part, f"the branches restore {describe(part)}", 1 + rank / 4)
+
+
+def describe(facts: Assertion) -> str:
+    """A few words on `facts`, for the label of an option."""
+    names = sorted({symbol.name for symbol in free(facts)})
+    return ", ".join(names[:4] + ["…"] * (len(names) > 4)) or "nothing"
 
 
 def can_wait(group: Assertion, failing: Assertion, md: frozenset[Symbol], later: Block) -> bool:
@@ -39,7 +67,7 @@ def can_wait(group: Assertion, failing: Assertion, md: frozenset[Symbol], later:
     return bool(rewritten) and rewritten <= md and not observed
 
 
-def due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[Assertion]]:
+def _due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[Assertion]]:
     """The groups of invariants with a `failing` fact: those to restore now, and those that wait."""
     now: list[Assertion] = []
     waiting: list[Assertion] = []
@@ -49,7 +77,7 @@ def due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[Ass
     return now, waiting
 
 
-def in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
+def _in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
     """The invariants to restore at the end of each branch, rather than once after both."""
     failing = set(broken(goal.wanted, goal.pre, solver))
     loops = any(isinstance(statement, For) for statement in statements((branch,)))

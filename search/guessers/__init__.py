@@ -1,0 +1,1 @@
+"""Guessing loop invariants."""

@@ -1,0 +1,43 @@
+"""What a search for completions lends to its rules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+
+from attrs import Factory, frozen
+
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import Block
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.rules.hoare import Proof
+from spydersynth.rules.rule import Option
+from spydersynth.search.guessers.interface import Guesser
+from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.tactics import history, loops, patches, placement
+
+
+@frozen
+class Oracle:
+    """A solver, a synthesizer of patches, a guesser of loop invariants, and the tactics."""
+
+    solver: Solver
+    synthesize: Callable[[Problem], Block | None]
+    guesser: Guesser = Factory(Patterns)
+
+    def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
+        return _TACTICS[rule](goal, self)
+
+    def forget(self, proof: Proof, goal: Completion) -> Proof:
+        return history.forget(proof, goal, self.solver)
+
+
+_TACTICS: Mapping[str, Callable[[Completion, Oracle], Iterable[Option]]] = {
+    "Synth-Base": patches.synth_base,
+    "Synth-Loop": loops.synth_loop,
+    "Inv": placement.inv,
+    "Conditional": placement.conditional,
+    "For-Extend": loops.for_extend,
+    "Foreach-Extend": loops.foreach_extend,
+    "For-Specialize": loops.for_specialize,
+}

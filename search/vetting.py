@@ -1,0 +1,133 @@
+"""Whether what a plug-in has returned is a patch or a formula at all, before Z3 is asked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from attrs import evolve
+
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    If,
+    Put,
+    Statement,
+    expressions,
+    statements,
+    writes_in,
+)
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Idx,
+    Iterator,
+    Lit,
+    Prev,
+    Scalar,
+    Size,
+    Subscript,
+    Type,
+    Unary,
+    Val,
+    Var,
+    subterms,
+)
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block, negator, takes
+from spydersynth.rules.completion.protocol import Problem
+from spydersynth.search.guessers.interface import Guesser, LoopProblem
+from spydersynth.search.rubbish import Rubbish
+from spydersynth.search.synthesizers.interface import Synthesizer
+
+
+def patch_by(synthesizer: Synthesizer, problem: Problem, solver: Solver) -> Block | None:
+    """The synthesizer's patch. Raises `Rubbish`. Scope and meaning are for the checker to judge."""
+    try:
+        patch = synthesizer.synthesize(problem, solver)
+        return None if patch is None else _patch(patch)
+    except Undecided:
+        return None
+    except _Unfit as error:
+        raise Rubbish(synthesizer, "synthesize", str(error)) from None
+
+
+def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr]:
+    """The guesser's formulas, up to where the solver could not tell. Raises `Rubbish`."""
+    found: list[Expr] = []
+    try:
+        given: object = guesser.guess(problem, solver)
+        if not isinstance(given, Iterable):
+            raise _Unfit(f"it gave {type(given).__name__} where a list of formulas belongs")
+        for fact in given:
+            found.append(_formula(fact))
+    except Undecided:
+        pass
+    except _Unfit as error:
+        raise Rubbish(guesser, "guess", str(error)) from None
+    return found
+
+
+class _Unfit(Exception):
+    pass
+
+
+def _formula(fact: Any) -> Expr:
+    _expression(fact)
+    for term in subterms(fact):
+        match term:
+            case Binary(op, left, right) if not takes(op, {left.type, right.type}):
+                raise _Unfit(f"its guess is ill-typed (operands must fit `{op}`)")
+            case Unary(op, operand) if op != negator(operand.type):
+                raise _Unfit(f"its guess is ill-typed (the operand must fit `{op}`)")
+            case Lit(value) if not isinstance(value, Scalar):
+                raise _Unfit("its guess is ill-typed (a literal is exact)")
+    if not isinstance(fact, Expr) or fact.type is not Type.BOOL:
+        raise _Unfit("it gave a number where a formula belongs")
+    return fact
+
+
+def _patch(patch: object) -> Block:
+    block = _block(patch)
+    terms = [t for s in statements(block) for e in expressions(s) for t in subterms(e)]
+    terms += [write.place for write in writes_in(block)]
+    sources = {t.iterator for t in terms if isinstance(t, Val | Prev | Idx)}
+    overs = {t.over for t in terms if isinstance(t, Size | Subscript)} | sources
+    declared = {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
+    variables = {t for t in terms if isinstance(t, Var)} - declared
+    context = Context(
+        constants=frozenset(t for t in terms if isinstance(t, Lit)),
+        symbols=frozenset(variables | {o for o in overs if not isinstance(o, Iterator)}),
+        iterators=frozenset(o for o in overs if isinstance(o, Iterator)),
+    )
+    try:
+        check_block(block, context)
+    except IllFormed as error:
+        raise _Unfit(f"its patch is ill-typed ({error})") from None
+    return block
+
+
+def _block(block: object) -> Block:
+    if not isinstance(block, tuple | list):
+        raise _Unfit(f"it gave {type(block).__name__} where a list of statements belongs")
+    return tuple(map(_statement, block))
+
+
+def _statement(statement: object) -> Statement:
+    match statement:
+        case Assign(Var(), None):
+            return statement
+        case Assign(Var(), value) | Put(Iterator(), value):
+            _expression(value)
+            return statement
+        case If(test, then, otherwise):
+            _expression(test)
+            return evolve(statement, then=_block(then), otherwise=_block(otherwise))
+    raise _Unfit(f"it gave {type(statement).__name__} where a write to a place or an If belongs")
+
+
+def _expression(expr: Any) -> None:
+    for term in subterms(expr):
+        if not isinstance(term, Expr):
+            raise _Unfit(f"it gave {type(term).__name__} where an expression, such as Lit, belongs")

@@ -1,0 +1,39 @@
+"""Searching for a derivation of any judgment."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from contextlib import suppress
+from random import Random
+
+from spydersynth import plugins
+from spydersynth.alarm import by_deadline, deadline_in
+from spydersynth.calculus.giving_up import OutOfTime
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.rules.calculus import Calculus
+from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.strategies import Strategy
+
+
+@deep_recursion()
+def derive(
+    goal: Hashable,
+    calculus: Calculus | str,
+    *,
+    strategy: Strategy | str = "dfs",
+    oracle: object = None,
+    max_steps: int = 100_000,
+    timeout: float | None = 120.0,
+    seed: int = 0,
+) -> Search:
+    """The search for a derivation of `goal`, once it has ended. Its rules are given `oracle`.
+
+    Its `derivation` is None if it has found none, and is only as sound as the rules.
+    """
+    deadline = deadline_in(timeout)
+    chosen = plugins.Chosen(deadline, calculus=calculus, strategy=strategy)
+    rules = chosen["calculus"].rules
+    search = Search(goal, rules, oracle, max_steps, Random(seed), deadline=deadline)
+    with chosen.blamed(), suppress(OutOfSteps, OutOfTime):
+        by_deadline(deadline, lambda: chosen["strategy"].explore(search))
+    return search
