@@ -13,6 +13,7 @@ from attrs import Factory, define, field
 
 from spydersynth.calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
 from spydersynth.calculus.terms import (
+    ZERO,
     Binary,
     Collection,
     Expr,
@@ -41,8 +42,6 @@ Cell: TypeAlias = tuple[str, tuple[int, ...]]
 
 Arguments: TypeAlias = Mapping[str, Any]
 """A scalar for each parameter. For locals without a value, a scalar, or a list of them in turn."""
-
-ZERO: Mapping[Type, Scalar] = {Type.INT: 0, Type.BOOL: False, Type.REAL: Fraction(0)}
 
 
 def remainder(a: int, b: int) -> int:

@@ -11,8 +11,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
-from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.terms import (
+    ZERO,
     Binary,
     Collection,
     Expr,

@@ -8,7 +8,7 @@ cells; positions and the names of iterators are only for showing.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
@@ -349,6 +349,7 @@ Symbol: TypeAlias = Var | Collection
 Place: TypeAlias = Var | Val
 """Something that one statement can write."""
 
+ZERO: Mapping[Type, Scalar] = {Type.INT: 0, Type.BOOL: False, Type.REAL: Fraction(0)}
 TRUE = Lit(True)
 FALSE = Lit(False)
 

@@ -1,5 +1,6 @@
 """Remakes docs/images and the rules in docs/rules.md: `python docs/regenerate.py`."""
 
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,9 @@ def main() -> None:
     for image, (file, view) in TREES.items():
         (outcome,) = spydersynth.synthesize(DOCS.parent / file).outcomes
         draw(outcome, view=view).save(DOCS / "images" / image)
+    sequents = runpy.run_path(str(DOCS.parent / "examples/sequents.py"))
+    search = spydersynth.derive(sequents["DE_MORGAN"], sequents["G3"])
+    draw(search.derivation).save(DOCS / "images" / "sequents.svg")
     (DOCS / "images" / "rules.svg").write_bytes(rules("svg"))
     page = DOCS / "rules.md"
     prose = page.read_text("utf-8").rpartition(FENCE)[0]

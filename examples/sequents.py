@@ -64,9 +64,9 @@ G3 = Calculus("G3", [
     Connective("∨", "L", ("A", ""), ("B", "")), Connective("∨", "R", ("", "AB")),
     Connective("→", "L", ("", "A"), ("B", "")), Connective("→", "R", ("A", "B")),
 ])  # fmt: skip
+DE_MORGAN = Sequent((), (("→", ("¬", ("∧", "p", "q")), ("∨", ("¬", "p"), ("¬", "q"))),))
 
 if __name__ == "__main__":
-    de_morgan = ("→", ("¬", ("∧", "p", "q")), ("∨", ("¬", "p"), ("¬", "q")))
-    figure = draw(derive(Sequent((), (de_morgan,)), G3, strategy="best-first").derivation)
+    figure = draw(derive(DE_MORGAN, G3, strategy="best-first").derivation)
     print(figure)
     figure.save("out/de_morgan.svg")

@@ -16,9 +16,9 @@ from spydersynth.calculus.imparray.translation import (
     translate_index,
     translate_symbol,
 )
-from spydersynth.calculus.interpreter import ZERO, State, key
+from spydersynth.calculus.interpreter import State, key
 from spydersynth.calculus.program import Procedure, Program
-from spydersynth.calculus.terms import Index, Scalar, Symbol
+from spydersynth.calculus.terms import ZERO, Index, Scalar, Symbol
 
 
 @define

@@ -25,7 +25,7 @@ from spydersynth.calculus.imparray.terms import (
     between,
     joined,
 )
-from spydersynth.calculus.interpreter import ZERO as DEFAULTS
+from spydersynth.calculus.terms import ZERO as DEFAULTS
 from spydersynth.calculus.terms import Type
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Expr, Lit, Place
+from spydersynth.calculus.terms import ZERO, Expr, Lit, Place
 from spydersynth.search.synthesizers.points import Roots, all_points, best_point, leaves, solution
 from spydersynth.search.synthesizers.simplify import (
     all_of,

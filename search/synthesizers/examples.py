@@ -10,9 +10,10 @@ from attrs import evolve
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import ZERO, evaluate
+from spydersynth.calculus.interpreter import evaluate
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import (
+    ZERO,
     Binary,
     Expr,
     Idx,

@@ -16,11 +16,20 @@ from attrs import evolve
 from spydersynth.calculus.assertions import Assertion, also, conjuncts, newest
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Block, Statement, writes_in
 from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Binary, Expr, Idx, Lit, Place, Prev, conjunction, subterms
+from spydersynth.calculus.terms import (
+    ZERO,
+    Binary,
+    Expr,
+    Idx,
+    Lit,
+    Place,
+    Prev,
+    conjunction,
+    subterms,
+)
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.proofs import broken

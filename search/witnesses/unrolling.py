@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import ZERO, Arguments, Cell, Machine, State
+from spydersynth.calculus.interpreter import Arguments, Cell, Machine, State
 from spydersynth.calculus.program import (
     Assign,
     Block,
@@ -29,6 +29,7 @@ from spydersynth.calculus.program import (
 from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
+    ZERO,
     Binary,
     Collection,
     Expr,

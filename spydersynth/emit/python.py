@@ -11,11 +11,10 @@ from collections.abc import Hashable
 from attrs import evolve
 
 from spydersynth.calculus.imparray.names import Names
-from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.program import Assign, Procedure, Program, unset_locals, writes_in
 from spydersynth.calculus.source import Diagnostic, InputError
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import Symbol, Type, Var, dims_of, element_of
+from spydersynth.calculus.terms import ZERO, Symbol, Type, Var, dims_of, element_of
 from spydersynth.emit import python_support
 from spydersynth.emit.python_code import Code, Given, constant
 

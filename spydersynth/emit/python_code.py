@@ -8,12 +8,12 @@ from fractions import Fraction
 from attrs import evolve, frozen
 
 from spydersynth.calculus.imparray.names import Names, counter_name
-from spydersynth.calculus.interpreter import ZERO
 from spydersynth.calculus.program import Assign, Block, For, If, Put, Statement
 from spydersynth.calculus.syntax.notation import literal
 from spydersynth.calculus.syntax.printer import patch_comment
 from spydersynth.calculus.terms import (
     COMPARISONS,
+    ZERO,
     Binary,
     Expr,
     Foreach,

@@ -13,11 +13,12 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.interpreter import ZERO, Cell, State, evaluate, key
+from spydersynth.calculus.interpreter import Cell, State, evaluate, key
 from spydersynth.calculus.program import Assign, Block, For, If, Put
 from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
+    ZERO,
     Binary,
     Expr,
     Foreach,

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from attrs import define, evolve, field
 
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import ZERO, Machine, State, key
+from spydersynth.calculus.interpreter import Machine, State, key
 from spydersynth.calculus.program import (
     Assign,
     Block,
@@ -29,6 +29,7 @@ from spydersynth.calculus.program import (
 )
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
+    ZERO,
     Collection,
     Expr,
     Foreach,
