@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint smoke benchmark
 
 demo: $(VENV)/has-base
 	$(BIN)/spydersynth synth examples/budget.spy -o out
@@ -15,6 +15,14 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A wheel, beside the lowest version of each dependency that setup.cfg allows.
+smoke:
+	$(PYTHON) -m venv --clear $(VENV)/lowest
+	sed -nE 's/^( +|[a-z]+ = )([a-z0-9-]+)(\[.*\])?>=/\2==/p' setup.cfg > $(VENV)/lowest/pins.txt
+	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest/pins.txt '.[plot,cluster]'
+	rm -rf build
+	$(VENV)/lowest/bin/python .ci/smoke.py
 
 benchmark: $(VENV)/has-bench
 	$(BIN)/python -m papers.benchmark

@@ -31,7 +31,7 @@ class Axiom(Rule):
         return [Option(cost=0)] if set(goal.left) & set(goal.right) else []
 
     def complete(self, goal, witness, oracle):
-        yield from ()
+        """It has no premises."""
 
 
 class Connective(Rule):

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from attrs import evolve, field, frozen
 
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.hoare import HoareRule
 from spydersynth.rules.rule import Rule
+
+
+def _instances(rules: Iterable[Rule | type[Rule]]) -> tuple[Rule, ...]:
+    return tuple(rule() if isinstance(rule, type) else rule for rule in rules)
 
 
 @frozen
@@ -17,7 +23,7 @@ class Calculus:
     """
 
     name: str
-    rules: tuple[Rule, ...] = field(converter=tuple[Rule, ...])
+    rules: tuple[Rule, ...] = field(converter=_instances)
 
     @property
     def completion_rules(self) -> tuple[CompletionRule, ...]:
@@ -43,7 +49,7 @@ class Calculus:
         def key(rule: Rule) -> tuple[str, type]:
             return rule.name, rule.judgment
 
-        new = {key(rule): rule for rule in rules}
+        new = {key(rule): rule for rule in _instances(rules)}
         if missing := new.keys() - set(map(key, self.rules)):
             name = min(name for name, _ in missing)
             raise ValueError(f"the calculus {self.name} has no rule {name}")

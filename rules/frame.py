@@ -5,8 +5,8 @@ This is its one definition. The checker follows it along a proof, the refuter al
 1. A patch stands between the `pieces` of a block, never inside straight-line code.
 2. It writes only data that the invariants relate to an earlier write of the programmer's.
 3. The writes of a basic block are *held*, and no patch may write their variables. They are released
-   together, where the invariants that mention any of them hold again.
-4. A released write *yields*, and may be overwritten, only once a related write has followed it.
+   together, where all related invariants hold: those that they broke, or a patch did for them.
+4. A released write *yields*, and may be overwritten, only once a related write may have followed.
 
 Whether invariants hold is for the caller to say, as a formula: `TRUE` or `FALSE` in a proof.
 """
@@ -80,22 +80,25 @@ def carried_writes(loop: For) -> list[Write]:
     return [write for write in writes_in(loop.body) if loop.index not in write.place.indices]
 
 
-def owed(symbol: Symbol, program: Program, scope: Iterable[Iterator]) -> Assertion:
-    """The invariants that mention `symbol`; in a loop over it, at the current cell."""
+def at_cell(facts: Assertion, symbol: Symbol, scope: Iterable[Iterator]) -> Assertion:
+    """`facts`; but in a loop over `symbol`, what they say at its current cell."""
     cursors = {len(each.path) - 1: each for each in scope if each.root == symbol}
 
-    def here(invariant: Expr) -> Expr:
-        cells = [t.iterator for t in subterms(invariant) if isinstance(t, Val | Prev)]
-        path = next((cell.path for cell in cells if cell.root == symbol), ())
-        at = {index: cursors[depth] for depth, (index, _) in enumerate(path) if depth in cursors}
+    def here(fact: Expr) -> Expr:
+        cells = [t.iterator for t in subterms(fact) if isinstance(t, Val | Prev)]
+        at = {
+            index: cursors[depth]
+            for cell in [each for each in cells if each.root == symbol][:1] or cells
+            for depth, (index, _) in enumerate(cell.path)
+            if depth in cursors and index.dim == cursors[depth].index.dim
+        }
         return rewrite(
-            invariant,
+            fact,
             lambda t: (
                 specialize(t, (at[t.index],)) if isinstance(t, Foreach) and t.index in at else t
             ),
         )
 
-    facts = program.neighbourhood.at(symbol)
     return tuple(map(here, facts)) if cursors else facts
 
 
@@ -158,7 +161,8 @@ class Guard:
 
         @cache
         def restored(together: tuple[Symbol, ...]) -> Expr:
-            return holds(also(*(owed(symbol, self.program, scope) for symbol in together)))
+            groups = self.program.groups
+            return holds(also(*(at_cell(groups[s].facts, s, scope) for s in together)))
 
         claims = {
             claim: each._replace(held=_unless(each.held, restored(claim.together)))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable
 from textwrap import dedent
 from typing import Any, ClassVar
 
-from attrs import field, frozen
+from attrs import field, frozen, validators
 
 
 @frozen
@@ -23,7 +23,7 @@ class Schema:
 class Condition:
     """A side condition. A `routine` one is drawn only in full detail."""
 
-    text: str
+    text: str = field(validator=validators.instance_of(str))
     routine: bool = field(default=False, kw_only=True)
 
     def fault(self, oracle: Any) -> str | None:
@@ -35,7 +35,7 @@ class Condition:
 class Require(Condition):
     """A syntactic side condition, and whether it is met."""
 
-    met: bool
+    met: bool = field(validator=validators.not_(validators.is_callable()))
 
     def fault(self, oracle: Any) -> str | None:
         return None if self.met else f"{self.text} fails"
@@ -86,7 +86,7 @@ class Rule:
         A premise is answered with its own result, so a later premise can start from what an
         earlier one has reached.
         """
-        raise NotImplementedError
+        raise NotImplementedError("the rule has no method `complete`")
 
     @property
     def schema(self) -> Schema:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from enum import StrEnum
 from random import Random
 from typing import Any
@@ -18,7 +18,7 @@ from attrs import Factory, define, field
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.rule import Condition, DeadEnd, Option, Rule
-from spydersynth.search.rubbish import Rubbish
+from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_result
 
 
 class Status(StrEnum):
@@ -120,8 +120,8 @@ class Search:
         """Begin, or begin again, and return the moves for the goal. Settled goals stay settled."""
         if self.done:
             return []
-        if self.roots:
-            self._abandon(self.roots[-1])
+        for node in [each for each in self._nodes.values() if each.status is Status.OPEN]:
+            self._abandon(node)
         self.roots.append(self._node(self.goal, None))
         return self._drain()
 
@@ -151,23 +151,18 @@ class Search:
         return [move for move in new if move.live]
 
     def _node(self, goal: Any, parent: Move | None) -> Node:
-        if goal in self._nodes:
-            return self._nodes[goal]
-        node = self._nodes[goal] = Node(goal, parent)
+        if (key := _key(goal)) in self._nodes:
+            return self._nodes[key]
+        node = self._nodes[key] = Node(goal, parent)
         self.goals += 1
-        offers = [(rule, each) for rule in self.rules for each in self._options(rule, goal)]
+        offers = [
+            (rule, each) for rule in self.rules for each in options_of(rule, goal, self.oracle)
+        ]
         for rank, (rule, option) in enumerate(sorted(offers, key=lambda offer: offer[1].cost)):
             self._offer(node, rule, option, rank)
         if not offers:
             node.status = Status.FAILED
         return node
-
-    def _options(self, rule: Rule, goal: Any) -> list[Option]:
-        given: object = rule.options(goal, self.oracle) if isinstance(goal, rule.judgment) else ()
-        options: list[Any] = list(given or ()) if isinstance(given, Iterable | None) else [given]
-        if isinstance(given, Option) or not all(isinstance(each, Option) for each in options):
-            raise Rubbish(rule, "options", "`options` must yield or list `Option`s")
-        return options
 
     def _offer(self, node: Node, rule: Rule, option: Option, rank: int) -> None:
         depth, detours, patched = 0, rank, 0
@@ -183,7 +178,7 @@ class Search:
             if move.steps is None:
                 option = move.option
                 move.witness = option.witness if option.find is None else option.find()
-                move.steps = _steps(move, self.oracle)
+                move.steps = steps_of(move.rule, move.goal, move.witness, self.oracle, self.rules)
             answer = self._result(move.premises[-1]) if move.premises else None
             while True:
                 demand = move.steps.send(answer)
@@ -192,7 +187,7 @@ class Search:
                         raise DeadEnd(fault)
                     move.conditions.append(demand)
                     continue
-                _vet(demand, move, self.rules)
+                vet_premise(move.rule, demand, self.rules)
                 premise = self._node(demand, move)
                 move.premises.append(premise)
                 if premise.status is Status.OPEN:
@@ -213,9 +208,7 @@ class Search:
 
     def _solve(self, move: Move, result: object) -> None:
         node, rule = move.node, move.rule
-        if not isinstance(result, rule.result):
-            fault = f"it returned {type(result).__name__} where a {rule.result.__name__} belongs"
-            raise Rubbish(rule, "complete", fault)
+        vet_result(rule, result)
         premises = tuple(each.derivation for each in move.premises if each.derivation)
         judgment = node.goal if result is None else Solved(node.goal, result)
         node.derivation = Derivation(rule, judgment, premises, move.witness, tuple(move.conditions))
@@ -243,7 +236,8 @@ class Search:
             if move.status is Status.OPEN and move.premises:
                 move.status, premise = Status.ABANDONED, move.premises[-1]
                 premise.waiting = [each for each in premise.waiting if each is not move]
-                if premise.status is Status.OPEN and not premise.waiting:
+                # The first goal is needed even if only a circle has waited for it.
+                if premise.status is Status.OPEN and premise.parent and not premise.waiting:
                     needless.append(premise)
         return needless
 
@@ -252,27 +246,12 @@ class Search:
         while stack:
             node = stack.pop()
             node.status = Status.ABANDONED
-            self._nodes.pop(node.goal, None)
+            self._nodes.pop(_key(node.goal), None)
             stack += self._release(node)
 
 
-def _steps(move: Move, oracle: Any) -> Generator[Any, Any, Any]:
-    steps: object = move.rule.complete(move.goal, move.witness, oracle)
-    if isinstance(steps, Generator):
-        return steps
-    if steps is not None:  # were it taken for the result, a list of premises would go unproved
-        raise Rubbish(move.rule, "complete", "`complete` must yield its premises and conditions")
-    return (demand for demand in list[object]())
-
-
-def _vet(premise: object, move: Move, rules: Iterable[Rule]) -> None:
-    what = f"it yielded {type(premise).__name__}"
-    if not any(isinstance(premise, rule.judgment) for rule in rules):
-        raise Rubbish(move.rule, "complete", f"{what}, which is the judgment of no rule")
-    try:
-        hash(premise)
-    except TypeError as error:
-        raise Rubbish(move.rule, "complete", f"{what}, which cannot be hashed: {error}") from None
+def _key(goal: object) -> tuple[type, object]:
+    return type(goal), goal  # named tuples of two judgments may be equal
 
 
 def _size(result: object) -> int:

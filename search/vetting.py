@@ -20,6 +20,9 @@ from spydersynth.calculus.program import (
     writes_in,
 )
 from spydersynth.calculus.terms import (
+    ARITHMETIC,
+    COMPARISONS,
+    CONNECTIVES,
     Binary,
     Expr,
     Idx,
@@ -77,6 +80,8 @@ def _formula(fact: Any) -> Expr:
     _expression(fact)
     for term in subterms(fact):
         match term:
+            case Binary(op) if op not in ARITHMETIC | COMPARISONS | CONNECTIVES:
+                raise _Unfit(f"there is no operator `{op}`")
             case Binary(op, left, right) if not takes(op, {left.type, right.type}):
                 raise _Unfit(f"its guess is ill-typed (operands must fit `{op}`)")
             case Unary(op, operand) if op != negator(operand.type):

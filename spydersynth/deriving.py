@@ -9,6 +9,7 @@ from random import Random
 from spydersynth import plugins
 from spydersynth.alarm import by_deadline, deadline_in
 from spydersynth.calculus.giving_up import OutOfTime
+from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.rules.calculus import Calculus
 from spydersynth.search.engine import OutOfSteps, Search
@@ -30,6 +31,10 @@ def derive(
 
     Its `derivation` is None if it has found none, and is only as sound as the rules.
     """
+    try:
+        hash(goal)
+    except TypeError as error:
+        raise InputError(f"error: the goal cannot be hashed: {error}") from None
     deadline = deadline_in(timeout)
     chosen = plugins.Chosen(deadline, calculus=calculus, strategy=strategy)
     rules = chosen["calculus"].rules

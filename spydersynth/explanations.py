@@ -16,7 +16,7 @@ from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
 from spydersynth.calculus.terms import Expr, spelt, symbol_of
 from spydersynth.rules.checker import Rejected
-from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.framing import Overwrite
 from spydersynth.rules.proofs import broken
@@ -152,7 +152,7 @@ class Explainer:
     def open_choices(self, derivation: Derivation[Completes], search: Search) -> list[Diagnostic]:
         """Where a patch wrote one variable although no invariant singles it out."""
         notes: dict[str, None] = {}
-        for step in derivation.walk():
+        for step in completions(derivation):
             goal = step.conclusion.goal
             if step.premises or not (written := modified(step.conclusion.result.block)):
                 continue

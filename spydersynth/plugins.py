@@ -9,14 +9,14 @@ from contextlib import contextmanager
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
-from types import ModuleType, TracebackType
+from types import ModuleType
 from typing import Any, Literal, TypeAlias
 
 from spydersynth.alarm import by_deadline
+from spydersynth.blame import PluginError, culprit, failure, place_of, vet_method
 from spydersynth.calculus.giving_up import OutOfTime
-from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.wording import suggestion
-from spydersynth.search.rubbish import Rubbish
+from spydersynth.rules.rule import Rule
 
 Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus", "guesser"]
 
@@ -54,18 +54,17 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
     },
 }
 
-NEEDS: Mapping[Kind, str] = {
-    "strategy": "explore",
-    "synthesizer": "synthesize",
-    "calculus": "completion_rules",
-    "guesser": "guess",
+METHODS: Mapping[Kind, tuple[str, str]] = {
+    "strategy": ("explore", "search"),
+    "synthesizer": ("synthesize", "problem, solver"),
+    "guesser": ("guess", "problem, solver"),
 }
-
-_OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
-
-
-class PluginError(InputError):
-    """A plug-in cannot be loaded, or has raised an exception. The text names it."""
+_RULE_METHODS = {
+    "options": "goal, oracle",
+    "complete": "goal, witness, oracle",
+    "demands": "goal, witness",
+    "witnesses": "goal",
+}
 
 
 class Chosen:
@@ -117,24 +116,40 @@ def reference(kind: Kind, name: str) -> str:
 def resolve(kind: Kind, choice: object, deadline: float = math.inf) -> Any:
     """The plug-in that `choice` names or is. A class is instantiated without arguments."""
     name = describe(choice)
+    built_in = isinstance(choice, str) and name in BUILT_IN[kind]
 
-    def load() -> tuple[Any, bool]:
+    def load() -> Any:
         plugin = load_reference(reference(kind, name)) if isinstance(choice, str) else choice
         plugin = plugin() if isinstance(plugin, type) else plugin
-        return plugin, hasattr(plugin, NEEDS[kind])
+        if not built_in:
+            _vet(kind, name, plugin)
+        return plugin
 
     try:
-        plugin, fits = by_deadline(math.inf if name in BUILT_IN[kind] else deadline, load)
+        return by_deadline(math.inf if built_in else deadline, load)
     except PluginError:
         raise
     except OutOfTime as error:
         message = f"error: the time ran out while the {kind} `{name}` was loading"
-        raise PluginError(_place(error.__traceback__) + message) from None
+        raise PluginError(place_of(error.__traceback__) + message) from None
     except (Exception, SystemExit) as error:
         raise failure(kind, name, error) from error
-    if not fits:
-        raise PluginError(f"error: `{name}` is no {kind}: it lacks `{NEEDS[kind]}`")
-    return plugin
+
+
+def _vet(kind: Kind, name: str, plugin: Any) -> None:
+    needed = METHODS[kind][0] if kind in METHODS else "rules"
+    if not hasattr(plugin, needed):
+        raise PluginError(f"error: `{name}` is no {kind}: it lacks `{needed}`")
+    if kind in METHODS:
+        vet_method(kind, name, plugin, *METHODS[kind])
+        return
+    for rule in plugin.rules:
+        if not (isinstance(rule, Rule) and isinstance(rule.judgment, type)):
+            fault = "is no `Rule` whose `judgment` is a class"
+            raise PluginError(f"error: in the calculus `{name}`, `{describe(rule)}` {fault}")
+        for method, parameters in _RULE_METHODS.items():
+            if hasattr(rule, method):
+                vet_method("rule", describe(rule), rule, method, parameters)
 
 
 def load_reference(reference: str) -> object:
@@ -171,43 +186,3 @@ def describe(choice: object) -> str:
     if isinstance(choice, str):
         return choice
     return str(getattr(choice, "name", None) or getattr(choice, "__name__", type(choice).__name__))
-
-
-def failure(
-    kind: str, name: str, error: BaseException, trace: TracebackType | None = None
-) -> PluginError:
-    """`error`, blamed on a plug-in. `trace` is the part of its traceback from that plug-in on."""
-    place, text = _place(trace or error.__traceback__), str(error)
-    if isinstance(error, SyntaxError) and error.filename and error.lineno:
-        place, text = f"{error.filename}:{error.lineno}: ", error.msg
-    cause = f"{type(error).__name__}: {text}" if text else type(error).__name__
-    return PluginError(f"{place}error: the {kind} `{name}` failed: {cause}")
-
-
-def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> PluginError | None:
-    """`error`, blamed on the last of `suspects` that was running. They are keyed by their `id`."""
-    if isinstance(error, Rubbish) and (suspect := suspects.get(id(error.author))):
-        code = getattr(getattr(error.author, error.method), "__code__", None)
-        place = f"{code.co_filename}:{code.co_firstlineno}: " if code else ""
-        return PluginError(f"{place}error: the {suspect[0]} `{suspect[1]}` failed: {error}")
-    for step in reversed(list(_steps(error.__traceback__))):
-        if suspect := suspects.get(id(step.tb_frame.f_locals.get("self"))):
-            return failure(*suspect, error, step)
-    return None
-
-
-def _place(trace: TracebackType | None) -> str:
-    """`file:line: `, for the last line that ran of the first outside file that `trace` enters."""
-    known = {*_OURS, *sys.stdlib_module_names}
-    lines: dict[str, int] = {}
-    for step in _steps(trace):
-        package = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]
-        if package not in known and not (file := step.tb_frame.f_code.co_filename).startswith("<"):
-            lines[file] = step.tb_lineno
-    return next((f"{file}:{line}: " for file, line in lines.items()), "")
-
-
-def _steps(trace: TracebackType | None) -> Iterator[TracebackType]:
-    while trace is not None:
-        yield trace
-        trace = trace.tb_next

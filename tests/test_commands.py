@@ -149,3 +149,35 @@ def test_an_interrupt_ends_cleanly(tmp_path):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_an_example(cli, command):
     assert f"  spydersynth {command}" in cli(command, "--help").stdout.decode()
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("cp1251", "часы"), ("gbk", "总数")])
+def test_a_code_page_is_named_and_never_silently_guessed(cli, tmp_path, encoding, word):
+    text = f"data {word}: int\ndata y: int\ny = {word}\nprocedure p():\n  {word} := 1\n"
+    (file := tmp_path / "a.spy").write_bytes(text.encode(encoding))
+    assert b"--encoding" in cli("synth", file).stderr
+    named = ["--encoding", encoding]
+    done = cli("synth", file, "-o", tmp_path, *named)
+    assert f"y := {word};" in done.stdout.decode() and b"note" not in done.stderr
+    patched = tmp_path / "a.patched.spy"
+    assert patched.read_bytes() == done.stdout.decode().encode(encoding)
+    assert cli("check", tmp_path / "a.proof.json", "--program", patched, *named).returncode == 0
+    for written_in in ("utf-8", encoding):
+        state = f'{{"{word}": 0, "y": 0}}'.encode(written_in)
+        final = cli("run", file, "p", "--state", "-", *named, input=state).stdout
+        assert json.loads(final) == {word: 1, "y": 1}
+
+
+@pytest.mark.parametrize("command", [["verify"], ["emit", "--no-patch", "--to", "python"]])
+def test_a_guessed_code_page_draws_a_note_at_its_line(cli, command):
+    done = cli(*command, "-", input="data x: int\n// сумма\nprocedure p(): skip".encode("cp1251"))
+    assert done.returncode == 0
+    assert b"<stdin>:2:4: note: the file is not UTF-8, and was read as Windows-1252" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [("klingon", "unknown"), ("hex", "unknown"), ("ascii", "not text in ascii")]
+)
+def test_a_wrong_encoding_is_an_error(cli, name, said):
+    done = cli("synth", "-", "--encoding", name, input="// é".encode())
+    assert done.returncode == 2 and said in done.stderr.decode()

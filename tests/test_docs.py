@@ -61,3 +61,24 @@ def test_each_public_name_exists_and_is_documented(suffix):
     words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in PAGES)))
     assert [name for name in module.__all__ if name not in words] == []
     assert all(hasattr(module, name) for name in module.__all__)
+
+
+def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_length():
+    section = (
+        (ROOT / "docs/architecture.md").read_text("utf-8").partition("## The trusted files")[2]
+    )
+    listed = set(re.findall(r"[\w/]+\.py", "".join(re.findall(r"(?m)^\|.*", section))))
+    code = "import sys, spydersynth.rules.checker; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    files = {
+        f"{name.partition('.')[2].replace('.', '/')}.py" for name in loaded if "spyder" in name
+    }
+    scripts = {"calculus/native/server.py", "calculus/native/z3_calls.py"}
+    assert listed == {file for file in files if (ROOT / file).is_file()} | scripts
+    total = sum((ROOT / file).read_bytes().count(b"\n") for file in listed)
+    assert f" {total:,} lines" in section
+
+
+def test_the_guesser_in_the_guide_is_the_example():
+    quoted = [code for _, code in fences(ROOT / "docs/workbench.md")]
+    assert (ROOT / "examples/guesser.py").read_text("utf-8") in quoted

@@ -4,19 +4,20 @@ The claims are `keeps` (written cells end with the source's values), `least` (a 
 is left alone), `spares=v`, `most=N` assignments, and `same`. Without such a line, the first two.
 """
 
+import json
 from pathlib import Path
 from random import Random
 
 import pytest
 
-from spydersynth import InputError, Verdict, load, parse, synthesize, verify
+from spydersynth import InputError, Verdict, load, parse, run, synthesize, verify
 from spydersynth.calculus.interpreter import broken, launch
 from spydersynth.calculus.program import writes_in
 from spydersynth.calculus.terms import symbol_of
 from spydersynth.lab.states import valid_states
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = ("tests/cases", "tests/programs", "examples")
+FOLDERS = ("tests/cases", "tests/cases/verdicts", "tests/programs", "examples")
 PROGRAMS = [path for folder in FOLDERS for path in sorted((ROOT / folder).glob("*.spy"))]
 
 
@@ -76,12 +77,11 @@ def check_round_trip(result):
     assert synthesize(parse(result.text)).text == result.text
 
 
-def check_witness(outcome):
-    witness = outcome.witness
-    assert outcome.verdict is Verdict.IMPOSSIBLE
-    assert not broken(outcome.program, witness.state)
-    final, _ = execute(outcome.source, witness.state, witness.arguments)
-    assert final == witness.final and broken(outcome.program, final)
+def check_witness(outcome, verdict=Verdict.IMPOSSIBLE):
+    program, witness = outcome.program, outcome.witness
+    assert outcome.verdict is verdict
+    final = run(program, outcome.name, witness.state, witness.arguments)
+    assert final == witness.final and broken(program, final)
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -91,10 +91,26 @@ def test_sample(path):
         result = synthesize(path)
         assert result.exit_code == 1
         check_witness(result.outcomes[0])
+    elif verdict == "broken":
+        check_witness(verify(path).outcomes[0], Verdict.BROKEN)
     else:
         result = check_patched(path, claims)
         check_round_trip(result)
         assert synthesize(path, strategy="best-first").text == result.text
+
+
+@pytest.mark.parametrize(
+    "path",
+    [p for p in PROGRAMS if p.parent.name == "verdicts" and expectation(p)[0] != "patched"],
+    ids=lambda path: path.stem,
+)
+def test_a_reported_witness_replays_on_the_command_line(cli, path):
+    command = "verify" if expectation(path) == ["broken"] else "synth"
+    (report,) = json.loads(cli(command, path, "--json").stdout)["procedures"]
+    state, arguments, final = (report["witness"][key] for key in ("state", "arguments", "final"))
+    pairs = [f"--arg={name}={json.dumps(value)}" for name, value in arguments.items()]
+    call = ["run", path, report["name"], "--no-patch", "--state", "-", *pairs]
+    assert json.loads(cli(*call, input=json.dumps(state).encode()).stdout) == final
 
 
 @pytest.mark.parametrize("name", ["reads_restored", "exclusive", "patch_later", "two_passes"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from attrs import evolve, field, frozen
 
@@ -25,7 +25,7 @@ from spydersynth.rules import proofs
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.frame import Write, carried_writes, owed
+from spydersynth.rules.frame import Write, at_cell, carried_writes
 from spydersynth.rules.framing import carried_reads
 from spydersynth.rules.hoare import Proof
 
@@ -180,13 +180,18 @@ class Completion:
 
         Related symbols leave it together, so that whatever is in it is later than what has left.
         """
-        setting = self.setting
+        setting, program = self.setting, self.setting.program
         if not setting.patches:
             return md
-        ordered = sorted(md, key=lambda symbol: symbol.name)  # so that runs ask in one order
+        ordered = sorted(
+            md & program.groups.keys(), key=lambda s: s.name
+        )  # for one order of asking
         held: frozenset[Symbol] = frozenset()
         for symbol in (each for each in ordered if each not in held):
-            if not solver.holds(known, *owed(symbol, setting.program, self.scope)):
+            # Where nothing is overwritten, md only guides the tactics, which mind no other facts.
+            own = program.neighbourhood.at(symbol)
+            owed = program.groups[symbol].facts if setting.overwrites else own
+            if not solver.holds(known, *at_cell(owed, symbol, self.scope)):
                 held |= setting.tied(symbol, md)
         return held
 
@@ -234,6 +239,14 @@ class Completed:
 
 Completes: TypeAlias = Solved[Completion, Completed]
 """The whole judgment."""
+
+
+def completions(derivation: Derivation[Any]) -> list[Derivation[Completes]]:
+    """The steps of `derivation`, but for those that conclude other judgments."""
+    steps = derivation.walk()
+    return [
+        each for each in steps if isinstance(getattr(each.conclusion, "goal", None), Completion)
+    ]
 
 
 def elaborate(derivation: Derivation[Completes]) -> Proof:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
 from attrs import frozen
 
@@ -74,6 +74,3 @@ class CompletionRule(Rule):
 
     judgment = Completion
     result = Completed
-
-    def complete(self, goal: Completion, witness: Any, oracle: Oracle) -> Steps:
-        raise NotImplementedError

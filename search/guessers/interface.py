@@ -11,7 +11,7 @@ from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Expr, Idx, Symbol, Val
+from spydersynth.calculus.terms import Expr, Idx, Size, Symbol, Val
 
 
 @frozen
@@ -31,6 +31,11 @@ class LoopProblem:
     def index(self) -> Expr:
         """How many iterations are over."""
         return Idx(self.loop.bindings[0])
+
+    @property
+    def size(self) -> Expr:
+        """How many iterations there are."""
+        return Size(self.loop.bindings[0].over)
 
     @property
     def elements(self) -> tuple[Val, ...]:

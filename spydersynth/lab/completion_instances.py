@@ -35,7 +35,7 @@ def completion_instance(
             witness = Perturber(random, ()).anything(witness)
         steps, answer = rule.complete(goal, witness, oracle), None
         while True:
-            demand = steps.send(answer)  # type: ignore[arg-type]
+            demand = steps.send(answer)
             if isinstance(demand, Completion):
                 if (solved := searcher.solve(demand, oracle)) is None:
                     return None

@@ -11,8 +11,8 @@ from random import Random
 
 from attrs import Factory, evolve, frozen
 
-from spydersynth import plugins
 from spydersynth.alarm import by_deadline
+from spydersynth.blame import culprit, failure
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.calculus.interpreter import broken, run
 from spydersynth.calculus.syntax.limits import deep_recursion
@@ -106,7 +106,7 @@ def verdict_on(case: Case, lemma: Lemma, timeout: float) -> Verdict:
         return Verdict(Status.UNDECIDED)
     except (Exception, SystemExit) as error:
         suspects = {id(rule): ("rule", rule.name) for rule in case.calculus.rules}
-        blame = plugins.culprit(error, suspects) or plugins.failure("lemma", lemma.name, error)
+        blame = culprit(error, suspects) or failure("lemma", lemma.name, error)
         return Verdict(Status.CRASHED, subjects, Counterexample(str(blame).removeprefix("error: ")))
 
 

@@ -126,3 +126,12 @@ def test_boogie_computes_what_spyder_does(boogie):
     )
     found = boogie({"facts": emit(program, "boogie")})["facts"]
     assert list(found) == [f"no{number}" for number in range(len(facts))]
+
+
+def test_no_word_that_boogie_3_reserves_is_a_name():
+    words = ["action", "asserts", "datatype", "hideable", "is", "measure", "preserves", "pure"]
+    words += ["refines", "revealed", "uses"]
+    data = "".join(f"data {word}: int\n" for word in words)
+    text = emit(parse(f"{data}{' + '.join(words)} > 0\nprocedure p(): is := is"), "boogie")
+    assert all(f"var {word}_2: int" in text for word in words)
+    assert not set(words) & set(re.findall(r"\w+", re.sub("//.*", "", text)))

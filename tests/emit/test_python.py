@@ -117,3 +117,21 @@ def test_what_python_cannot_nest_is_an_error():
     loops = "".join(f"{'  ' * (n + 1)}for x{n} in c{n}:\n" for n in range(25))
     with pytest.raises(InputError, match="nested too deeply for Python"):
         emit(parse(f"{data}procedure p():\n{loops}{'  ' * 26}x0 <- 1;\n"), "python")
+
+
+@pytest.mark.parametrize(
+    ("sort", "links"),
+    [
+        ("real", [" / b"]),
+        ("real", [" / b", " * a", " / 3"]),
+        ("int", [" * 7", " / b", " + a", " % b", " / -2"]),
+        ("int", [" / b", " * a", " % 1000", " % b"]),
+        ("bool", [" ==> b", " ==> a"]),
+        ("bool", [" <=> b", " <=> !a", " <=> (a != b) != a"]),
+    ],
+)
+@pytest.mark.usefixtures("deep_stack")
+def test_a_long_flat_chain_stays_flat(sort, links):
+    chain = "a" + "".join(links) * (420 // len(links))
+    program = parse(f"data a: {sort}; data b: {sort}\nprocedure p():\n  a := {chain}")
+    assert list(assert_agreement(program, emit(program, "python"), 12))

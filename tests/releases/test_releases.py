@@ -58,6 +58,15 @@ def test_a_proof_is_accepted_and_its_source_is_patched_again(path):
     assert synthesize(parse(saved["source"]), frame=saved["frame"]).ok
 
 
+def test_a_proof_that_overwrites_a_pin_opens_and_is_rejected():
+    result = check(HERE / "7def069/pin_in_branch.proof.json")
+    (reason,) = result["p"].diagnostics
+    assert result.exit_code == 1 and reason.span.line == 11
+    assert reason.message.endswith(
+        "Frame: a patch writes `x`, which the programmer's write protects"
+    )
+
+
 @each("stored/runs.jsonl")
 def test_a_comparison_goes_on_and_keeps_its_old_runs(path, tmp_path):
     shutil.copy(path, tmp_path)

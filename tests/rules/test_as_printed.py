@@ -11,12 +11,12 @@ from spydersynth.calculus.interpreter import broken, run
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.rules.as_printed import AS_PRINTED
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import Triple
 from spydersynth.rules.hoare_loops import whole_loop
 from spydersynth.rules.rule import Require
 from spydersynth.search.engine import Search
+from spydersynth.search.oracle import Oracle
 from spydersynth.search.strategies import DepthFirst
 from tests.rules.forging import Claim, loop
 

@@ -1,8 +1,9 @@
 import pytest
 
+from spydersynth import synthesize
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.files import read
-from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.printer import show, show_program
 from spydersynth.calculus.syntax.reader import parse
 
 
@@ -120,3 +121,29 @@ def test_the_prototypes_malformed_files_are_refused(prototype, name, line, cause
     with pytest.raises(InputError, match=cause) as caught:
         parse(read(prototype / "malformed" / f"{name}.spy"))
     assert caught.value.diagnostic.span.line == line
+
+
+def test_an_iterator_may_bear_the_name_of_its_collection():
+    relation = "foreach (ps, q) in (ps, qs) { ps = 2 * q }"
+    hiding = program(relation, "for (ys: int) in (ys) { ys = ys + 1; } x = ys[0];")
+    plain = program(relation, "for (y: int) in (ys) { y = y + 1; } x = ys[0];")
+    assert parse(hiding) == parse(plain) == parse(show_program(parse(hiding)))
+    text = synthesize(parse(hiding)).text
+    assert "for (ys: int, z: int) in (ys, zs)" in text and "z = 2 * ys;" in text
+    for other in (
+        "for (zs: int) in (ys) { }",
+        "for (ys: int) in (ys) { for (y: int) in (ys) { } }",
+    ):
+        with pytest.raises(InputError, match=r"already declared|cannot iterate"):
+            parse(program(body=other))
+    with pytest.raises(InputError, match="already declared"):
+        parse("data z: int[]; procedure p(): for z in z: skip")
+
+
+def test_a_row_and_its_element_may_both_bear_the_name():
+    text = """Component Main { data g: int[][]; data top: int;
+      relation R(g: int[][], top: int) { foreach (g) in (g) { foreach (g) in (g) { g <= top } } }
+      always R(g, top);
+      procedure p() { for (g: int[]) in (g) { for (g: int) in (g) { g = g + 1; } } } }"""
+    assert "top = g;" in synthesize(parse(text)).text
+    assert parse(show_program(parse(text))) == parse(text)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from spydersynth import run
 from spydersynth.calculus.source import InputError, Source
 from spydersynth.calculus.states import (
     check_arguments,
@@ -125,3 +126,13 @@ def test_bad_arguments_are_refused(pairs, cause):
     with pytest.raises(InputError) as caught:
         read_arguments(pairs, PROCEDURE)
     assert cause in str(caught.value)
+
+
+def test_locals_of_one_name_take_their_values_in_turn():
+    body = "  for x in xs:\n    let t: int\n    x <- t\n  if true:\n    let t: bool\n    b := t\n"
+    program = parse(f"data xs: int[]; data b: bool\nprocedure p():\n{body}")
+    state = {"xs": [9, 9], "b": False}
+    assert run(program, "p", state, {"t": [1, 2, True]}) == {"xs": [1, 2], "b": True}
+    assert run(program, "p", state, {"t": [1]}) == {"xs": [1, 0], "b": False}
+    assert run(program, "p", state, {"t": 4}) == {"xs": [4, 4], "b": False}
+    assert run(program, "p", state, {"t": True}) == {"xs": [0, 0], "b": True}

@@ -32,6 +32,7 @@ def to_page(sheet: Sheet) -> str:
         title=escape(sheet.title),
         style=colours + here.joinpath("page.css").read_text("utf-8"),
         script=here.joinpath("page.js").read_text("utf-8"),
+        hint="Choose a patch to see the step that made it. " * bool(listing),
         aside=aside,
         main="\n".join(_section(section, sheet.outline) for section in sheet.sections),
         footnote=footnote,

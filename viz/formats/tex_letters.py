@@ -13,7 +13,16 @@ _MATH = {
     "⊆": r"\subseteq", "⊂": r"\subset", "∃": r"\exists", "∀": r"\forall", "×": r"\times",
     "⊤": r"\top", "⊥": r"\bot", "⊨": r"\models", "≡": r"\equiv", "·": r"\cdot", "⋯": r"\cdots",
     "−": "-", "…": r"\ldots", "◃": r"\triangleleft", "○": r"\circ", "✓": r"\checkmark",
-    "✗": r"\times", "≜": r"\triangleq",
+    "✗": r"\times", "≜": r"\triangleq", "↔": r"\leftrightarrow", "⇐": r"\Leftarrow",
+    "⇓": r"\Downarrow", "⇑": r"\Uparrow", "↓": r"\downarrow", "↑": r"\uparrow", "⇝": r"\leadsto",
+    "⟶": r"\longrightarrow", "⟹": r"\Longrightarrow", "⊸": r"\multimap", "↠": r"\twoheadrightarrow",
+    "⊑": r"\sqsubseteq", "⊒": r"\sqsupseteq", "⊔": r"\sqcup", "⊓": r"\sqcap", "⊃": r"\supset",
+    "⊇": r"\supseteq", "⊎": r"\uplus", "⊗": r"\otimes", "⊕": r"\oplus", "∘": r"\circ", "∗": r"\ast",
+    "⊣": r"\dashv", "⊩": r"\Vdash", "⊬": r"\nvdash", "□": r"\Box", "◇": r"\Diamond", "∞": r"\infty",
+    "≈": r"\approx", "≃": r"\simeq", "≅": r"\cong", "∼": r"\sim", "≺": r"\prec", "≻": r"\succ",
+    "⪯": r"\preceq", "⊲": r"\lhd", "⊳": r"\rhd", "•": r"\bullet", "⋆": r"\star", "∣": r"\mid",
+    "∥": r"\parallel", "⟦": r"[\![", "⟧": r"]\!]", "⌊": r"\lfloor", "⌋": r"\rfloor", "ℓ": r"\ell",
+    **{sign: rf"\mathbb{{{unicodedata.normalize('NFKC', sign)}}}" for sign in "𝔹ℂℕℙℚℝℤ"},
 }  # fmt: skip
 _MATH_IN_PROSE = {"<": "<", ">": ">", "|": "|", "~": r"\sim", "{": r"\{", "}": r"\}", "=": "="}
 _PROSE = {"“": "``", "”": "''", "–": "--", "—": "---", "-": "-{}", "ß": r"\ss{}", "ø": r"\o{}"}

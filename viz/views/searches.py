@@ -70,7 +70,8 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
         step.lines = (line + _answer(node, legend),)
         taken = _taken(node)
         if node in seen or node.parent is not asker:
-            step.conditions = (note(f"— see {taken[0].number}" if taken else "— met before"),)
+            best = [move for move in taken if move.status is Status.SOLVED] or taken
+            step.conditions = (note(f"— see {best[0].number}" if best else "— met before"),)
             continue
         seen.add(node)
         if not node.moves:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from spydersynth import plugins
+from spydersynth.blame import PluginError, failure
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas.refusal import RefusalSoundness
@@ -42,16 +43,14 @@ def resolve(choice: Lemma | str) -> Lemma:
         return RuleSoundness(rule)
     if ":" not in choice:
         choices = f"Choose from {', '.join(LEMMAS)}, or give file.py:Name"
-        raise plugins.PluginError(
-            f"error: unknown lemma `{choice}`{suggestion(choice, LEMMAS)}\n{choices}"
-        )
+        raise PluginError(f"error: unknown lemma `{choice}`{suggestion(choice, LEMMAS)}\n{choices}")
     try:
         found = plugins.load_reference(choice)
         found = found() if isinstance(found, type) else found
-    except plugins.PluginError:
+    except PluginError:
         raise
     except (Exception, SystemExit) as error:
-        raise plugins.failure("lemma", choice, error) from error
+        raise failure("lemma", choice, error) from error
     if not isinstance(found, Lemma) or not isinstance(getattr(found, "name", None), str):
-        raise plugins.PluginError(f"error: `{choice}` is no `Lemma` with a `name`")
+        raise PluginError(f"error: `{choice}` is no `Lemma` with a `name`")
     return found

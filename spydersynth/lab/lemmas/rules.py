@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 from random import Random
+from typing import TypeGuard
 
 from attrs import frozen
 
+from spydersynth.blame import PluginError
 from spydersynth.calculus.assertions import also
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import modified
@@ -21,15 +23,14 @@ from spydersynth.lab.inference import Instance, judge
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.searcher import Searcher, Spent
-from spydersynth.plugins import PluginError
 from spydersynth.rules import proofs
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.checker import erase
-from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.judgment import Completes, Completion, completions
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.derivation import Solved
 from spydersynth.rules.hoare import Entails, HoareRule, Sequence, Triple
-from spydersynth.rules.rule import Rule
+from spydersynth.rules.rule import Require, Rule
 
 INSTANCES = 2
 """How many instances a case gives, over all rules; a rule that is singled out gets `FOCUSED`."""
@@ -109,21 +110,28 @@ class RuleSoundness(Lemma):
             step = random.choice(own)
             premises = [premise.conclusion for premise in step.premises]
             return Instance([*premises, *step.conditions], step.conclusion)
-        near = random.choice([*own * 8, *derivation.walk()]).conclusion.goal
+        near = random.choice([*own * 8, *completions(derivation)]).conclusion.goal
         return completion_instance(rule, near, searcher, random)
 
 
 def _judged(
     instance: Instance, subject: str, case: Case, proposer: Proposer
 ) -> Held | Counterexample | None:
-    premises = [each for each in instance.premises if isinstance(each, Triple | Solved | Entails)]
-    if any(map(_flaw, premises)):
+    given = [each for each in instance.premises if not isinstance(each, Require)]
+    premises = [each for each in given if _is_ours(each)]
+    if len(premises) < len(given) or any(map(_flaw, premises)):
         return None
     triples = [_triple(each) for each in premises]
     found = judge(triples, _triple(instance.conclusion), case.program, proposer, subject)
     if isinstance(found, Held) and (flaw := _flaw(instance.conclusion)):
         return Counterexample(flaw, subject=subject)
     return found
+
+
+def _is_ours(premise: object) -> TypeGuard[Triple | Completes | Entails]:
+    """Of any other judgment, the lab cannot tell whether it is true."""
+    goal = premise.goal if isinstance(premise, Solved) else premise
+    return isinstance(goal, Triple | Completion | Entails)
 
 
 def _triple(judgment: Triple | Completes | Entails) -> Triple:

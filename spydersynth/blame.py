@@ -1,0 +1,73 @@
+"""Errors that name the plug-in at fault, with its file and line."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Mapping
+from inspect import signature
+from types import TracebackType
+
+from spydersynth.calculus.source import InputError
+from spydersynth.search.rubbish import Rubbish
+
+_OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
+
+
+class PluginError(InputError):
+    """A plug-in cannot be loaded, or has raised an exception. The text names it."""
+
+
+def vet_method(kind: str, name: str, plugin: object, method: str, parameters: str) -> None:
+    """Refuse a `method` that cannot be called with these parameters: no traceback would pass it."""
+    try:
+        signature(getattr(plugin, method)).bind(*parameters.split(", "))
+    except TypeError:
+        raise _at(kind, name, plugin, method, f"it needs `{method}(self, {parameters})`") from None
+    except ValueError:  # native code has no signature
+        pass
+
+
+def _at(kind: str, name: str, plugin: object, method: str, fault: object) -> PluginError:
+    code = getattr(getattr(plugin, method), "__code__", None)
+    place = f"{code.co_filename}:{code.co_firstlineno}: " if code else ""
+    return PluginError(f"{place}error: the {kind} `{name}` failed: {fault}")
+
+
+def failure(
+    kind: str, name: str, error: BaseException, trace: TracebackType | None = None
+) -> PluginError:
+    """`error`, blamed on a plug-in. `trace` is the part of its traceback from that plug-in on."""
+    place, text = place_of(trace or error.__traceback__), str(error)
+    if isinstance(error, SyntaxError) and error.filename and error.lineno:
+        place, text = f"{error.filename}:{error.lineno}: ", error.msg
+    cause = f"{type(error).__name__}: {text}" if text else type(error).__name__
+    return PluginError(f"{place}error: the {kind} `{name}` failed: {cause}")
+
+
+def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> PluginError | None:
+    """`error`, blamed on the last of `suspects` that was running. They are keyed by their `id`."""
+    if isinstance(error, Rubbish) and (suspect := suspects.get(id(error.author))):
+        return _at(*suspect, error.author, error.method, error)
+    for step in reversed(list(_steps(error.__traceback__))):
+        frame = step.tb_frame
+        receiver = frame.f_code.co_varnames[0] if frame.f_code.co_argcount else "self"
+        if suspect := suspects.get(id(frame.f_locals.get("self", frame.f_locals.get(receiver)))):
+            return failure(*suspect, error, step)
+    return None
+
+
+def place_of(trace: TracebackType | None) -> str:
+    """`file:line: `, for the last line that ran of the first outside file that `trace` enters."""
+    known = {*_OURS, *sys.stdlib_module_names}
+    lines: dict[str, int] = {}
+    for step in _steps(trace):
+        package = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in known and not (file := step.tb_frame.f_code.co_filename).startswith("<"):
+            lines[file] = step.tb_lineno
+    return next((f"{file}:{line}: " for file, line in lines.items()), "")
+
+
+def _steps(trace: TracebackType | None) -> Iterator[TracebackType]:
+    while trace is not None:
+        yield trace
+        trace = trace.tb_next

@@ -1,0 +1,65 @@
+"""`refusal-soundness` notices when the checker and the refuter part ways."""
+
+from itertools import islice
+
+from attrs import evolve
+
+from spydersynth.calculus.terms import FALSE, TRUE
+from spydersynth.lab.lemmas import resolve
+from spydersynth.lab.trial import Status, verdict_on
+from spydersynth.rules import framing
+from spydersynth.rules.completion import judgment
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.frame import Guard, Standing, Write, at_cell
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.witnesses import conflict
+from tests.lab.test_mutants import cases_of, first_failure
+
+
+class NoBoundaryAfterALoop(conflict._Patched):
+    after_loop = False
+
+    def iterations(self, loop, site):
+        yield from super().iterations(loop, site)
+        self.after_loop = True
+
+    def _boundary(self, site, rest):
+        skipped, self.after_loop = self.after_loop and rest and isinstance(rest[0], Write), False
+        if not skipped:
+            super()._boundary(site, rest)
+
+
+class ReleasedOneByOne(Guard):
+    """A write may be overwritten as soon as its own invariants hold, whatever its block broke."""
+
+    def _holding(self, basics):
+        return super()._holding([[write] for basic in basics for write in basic])
+
+    def released(self, scope, holds):
+        claims = dict(self.claims)
+        for claim in claims:
+            if holds(own_invariants(claim.group.facts, *claim.together, scope)) == TRUE:
+                claims[claim] = Standing(held=FALSE, yields=TRUE)
+        return evolve(self, claims=claims)
+
+
+def own_invariants(facts, symbol, scope):
+    return at_cell(tuple(fact for fact in facts if symbol in fact.free), symbol, scope)
+
+
+def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
+    monkeypatch.setattr(conflict, "_Patched", NoBoundaryAfterALoop)
+    assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
+
+
+def test_a_checker_that_lets_a_pin_in_a_branch_be_overwritten_is_caught(monkeypatch):
+    monkeypatch.setattr(framing, "Guard", ReleasedOneByOne)
+    monkeypatch.setattr(judgment, "at_cell", own_invariants)
+    monkeypatch.setattr(Setting, "tied", lambda self, symbol, among: frozenset({symbol}))
+    assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
+
+
+def test_without_those_faults_it_holds_and_is_not_vacuous():
+    cases = islice(cases_of(SOUND), 20)
+    found = [verdict_on(case, resolve("refusal-soundness"), 600).status for case in cases]
+    assert set(found) == {Status.HELD, Status.VACUOUS}
