@@ -31,6 +31,9 @@ from spydersynth.search.witnesses.counterexample import Witness, replay
 from spydersynth.search.witnesses.minimal import minimal
 from spydersynth.search.witnesses.unrolling import Site, Unrolling, bounds, pinned_to
 
+THOROUGH = 2
+"""Up to this size it is worth asking about all inputs and all patches at once."""
+
 
 class _Patched(Unrolling):
     """The runs of all completions at once: wherever the frame allows a patch, it may do anything.
@@ -124,6 +127,8 @@ def conflict(
                     found = Conflict(_narrowed(*run, late, model, solver), final)
                     if final:
                         return found
+            if found and bound > THOROUGH:  # larger sizes only leave a patch more room
+                break
     return found
 
 
@@ -142,7 +147,8 @@ def _hopeless(
         runs.run(procedure)
     success = [*runs.definitions, runs.valid()]
     yield model, solver.model([*pinned_to(model), *success]) is None
-    if model := runs.small_model([], solver, (runs.derived, conjunction(success))):
+    never = (runs.derived, conjunction(success))
+    if late.bound <= THOROUGH and (model := runs.small_model([], solver, never)):
         yield model, solver.model([*pinned_to(model), *success]) is None
 
 

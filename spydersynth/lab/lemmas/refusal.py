@@ -52,7 +52,7 @@ def _accepted(
     case: Case, procedure: Procedure, frame: Frame, solver: Solver, random: Random
 ) -> Procedure | None:
     others: list[Strategy] = [BreadthFirst(), RandomRestarts()]
-    for strategy in (DepthFirst(), random.choice(others)):
+    for strategy in (DepthFirst(), *random.sample(others, random.random() < 0.25)):
         phases = evolve(case.searcher().phases(frame), strategy=strategy, seed=case.seed)
         with suppress(Spent, Rejected):
             if found := phases.patched(case.program, procedure):
