@@ -24,8 +24,12 @@ assert result.ok and spydersynth.check(written[2]).ok and emit(result, "boogie")
 assert spydersynth.synthesize("{examples}/picture.spy", synthesizer="algebra").ok
 assert spydersynth.synthesize("{examples}/../tests/cases/odd_week.spy").exit_code == 1
 assert programs().example().procedures
-options = dict(host="127.0.0.1", dashboard_address=None, protocol="tcp://", processes=False)
-with LocalCluster(1, 1, **options) as cluster:
+loopback = "127.0.0.1:0"  # Dask serves its health pages even without a dashboard
+scheduler = dict(dashboard=False, dashboard_address=loopback)
+options = dict(host="127.0.0.1", dashboard_address=loopback, worker_dashboard_address=None)
+with LocalCluster(
+    n_workers=1, protocol="tcp://", processes=False, scheduler_kwargs=scheduler, **options
+) as cluster:
     address = cluster.scheduler_address
     assert check_lemmas(lemmas="synthesis-soundness", programs=5, scheduler=address).exit_code == 0
 """

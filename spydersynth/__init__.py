@@ -6,8 +6,9 @@ starts with no more than it needs.
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from spydersynth.calculus.importing import import_whole
 
 if TYPE_CHECKING:
     from spydersynth.api import load, run, synthesize, verify
@@ -54,7 +55,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(home), name)
+            return getattr(import_whole(home), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
+from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
@@ -35,6 +36,13 @@ SUFFIXES = {
     "html": ".html",
 }
 """The formats, and how the names of their files end. The first suffix that fits a name decides."""
+
+_WRITERS = {
+    "txt": ("text", "to_text"),
+    "tex": ("latex", "document"),
+    "fragment": ("latex", "fragment"),
+    "html": ("page", "to_page"),
+}
 
 
 @runtime_checkable
@@ -66,22 +74,12 @@ class Figure:
     def render(self, format: str = "svg") -> bytes:
         """The file in one of the formats dot, svg, pdf, png, txt, tex, fragment and html."""
         _require("format", format, tuple(SUFFIXES))
-        # Each format is imported when it is asked for, since Graphviz is slow to load.
-        match format:
-            case "txt":
-                from spydersynth.viz.formats.text import to_text
-
-                return to_text(self._sheet).encode()
-            case "tex" | "fragment":
-                from spydersynth.viz.formats.latex import document, fragment
-
-                return (document if format == "tex" else fragment)(self._sheet).encode()
-            case "html":
-                from spydersynth.viz.formats.page import to_page
-
-                return to_page(self._sheet).encode()
-            case "dot":
-                return self._graph.dot.encode()
+        if format in _WRITERS:
+            module, function = _WRITERS[format]
+            text: str = getattr(_format(module), function)(self._sheet)
+            return text.encode()
+        if format == "dot":
+            return self._graph.dot.encode()
         return {"svg": self._graph.svg, "pdf": self._graph.pdf, "png": self._graph.png}[format]()
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -95,9 +93,8 @@ class Figure:
 
     @cached_property
     def _graph(self) -> Graph:
-        from spydersynth.viz.formats.graph import Graph
-
-        return Graph(self._sheet)
+        graph: Graph = _format("graph").Graph(self._sheet)
+        return graph
 
     def __str__(self) -> str:
         return self.render("txt").decode()
@@ -172,6 +169,11 @@ def _views(subject: object) -> tuple[str, Program | None, _Views]:
             return f"{subject.name} ({subject.verdict})", subject.program, views
     kinds = "an outcome, such as result[name], a derivation, a search, a calculus or a rule"
     raise TypeError(f"cannot draw a {type(subject).__name__}: give {kinds}")
+
+
+def _format(module: str) -> Any:
+    """Each is imported when it is asked for, since the libraries are slow to load."""
+    return import_whole(f"spydersynth.viz.formats.{module}")
 
 
 def _require(what: str, value: object, choices: tuple[str, ...]) -> None:

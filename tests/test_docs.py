@@ -74,6 +74,7 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
         f"{name.partition('.')[2].replace('.', '/')}.py" for name in loaded if "spyder" in name
     }
     scripts = {"calculus/native/server.py", "calculus/native/z3_calls.py"}
+    files.remove("calculus/importing.py")  # which the top module loads for itself
     assert listed == {file for file in files if (ROOT / file).is_file()} | scripts
     total = sum((ROOT / file).read_bytes().count(b"\n") for file in listed)
     assert f" {total:,} lines" in section

@@ -62,6 +62,22 @@ def test_two_hundred_interrupts_are_each_heard_and_harm_nothing(root):
     assert python(INTERRUPTS, root / "examples/budget.spy") == (0, "200\n", "")
 
 
+def test_an_interrupt_while_sympy_loads_does_not_break_it(root):
+    code = """
+import os, signal, sys, spydersynth
+def hook(event, arguments):
+    if event == "import" and arguments[0] == "sympy.solvers" and not heard:
+        heard.append(os.kill(os.getpid(), signal.SIGINT))
+heard = []
+sys.addaudithook(hook)
+try:
+    spydersynth.synthesize(sys.argv[1])
+except KeyboardInterrupt:
+    print(spydersynth.synthesize(sys.argv[1]).ok)
+"""
+    assert python(code, root / "examples/picture.spy") == (0, "True\n", "")
+
+
 def test_no_native_library_is_loaded_into_the_caller(root):
     code = "import sys, spydersynth as s; s.draw(s.synthesize(sys.argv[1]).outcomes[0]).render()\n"
     code += "print({'z3', 'pygraphviz'} & set(sys.modules))"

@@ -131,6 +131,7 @@ class Completion:
         reread = carried_reads(head) if setting.frame == "procedure" else frozenset()
         # The frame releases a single cell only in the programmer's own loop over it.
         walked = {each.root for each in head.source_bindings if not head.inserted}
+        fresh = setting.related(head.writes) - setting.related(self.written)
         goal = evolve(
             goal,
             hopes=(),
@@ -138,8 +139,7 @@ class Completion:
             spared=goal.spared | reread | md - walked,
             loops=(*self.loops, head.bindings),
             boundary=True,
-            unprompted=self.unprompted
-            | setting.related(head.writes) - setting.related(self.written),
+            unprompted=self.unprompted | fresh,
         )
         return evolve(goal, md=goal.settled(md | carried, goal.pre, solver))
 
@@ -147,7 +147,8 @@ class Completion:
         """The goal for the rest of the block, once `first` has dealt with a patch or its start."""
         done, reached = first.conclusion.block, first.conclusion.post
         source = self.block[: sum(not statement.inserted for statement in done)]
-        rest = self.block[len(source) or bool(self.head and self.head.inserted) :]
+        new_loop = self.head is not None and self.head.inserted
+        rest = self.block[1 if new_loop else len(source) :]
         md, data = self.md, modified(source) & self.setting.data
         if source and not isinstance(source[0], Write):
             md = self.settled(md, self.pre, solver)
@@ -183,9 +184,8 @@ class Completion:
         setting, program = self.setting, self.setting.program
         if not setting.patches:
             return md
-        ordered = sorted(
-            md & program.groups.keys(), key=lambda s: s.name
-        )  # for one order of asking
+        data = md & program.groups.keys()
+        ordered = sorted(data, key=lambda symbol: symbol.name)  # so that runs ask in one order
         held: frozenset[Symbol] = frozenset()
         for symbol in (each for each in ordered if each not in held):
             # Where nothing is overwritten, md only guides the tactics, which mind no other facts.

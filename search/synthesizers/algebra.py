@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.linear import divided, mentions, number
 from spydersynth.calculus.terms import Binary, Expr, Lit, Place, Type, Unary
 from spydersynth.search.synthesizers.projection import Projection
@@ -18,8 +19,7 @@ class Algebra(Projection):
     """
 
     def roots(self, term: Expr, place: Place) -> list[Expr]:
-        import sympy  # here, since it takes longer to import than most programs take to patch
-
+        sympy = import_whole("sympy")  # late, since that takes longer than most patches do
         unknown = sympy.Dummy()
         atoms: dict[Expr, Any] = {}
 

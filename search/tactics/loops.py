@@ -97,11 +97,11 @@ def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
     observed = reads(loop.body) & free(scalars) - loop.writes
     first, second = (scalars, ()) if observed else ((), scalars)
     parts = groups(elements, _collections)
-    partial = [tuple(fact for fact in elements if fact not in part) for part in parts[:3]]
+    fewer = [tuple(fact for fact in elements if fact not in part) for part in parts[:3]]
     return [
         elements + first,
         elements + second,
-        *(each + first for each in (*partial, bounds, ())),
+        *(each + first for each in (*fewer, bounds, ())),
         (),
     ]
 
