@@ -63,7 +63,7 @@ class DeadEnd(Exception):
 
 
 class Rule:
-    """An inference rule for the goals of the class `judgment`, which may give each a `result`.
+    """An inference rule for the goals of the class `judgment`, with results of `result_type`.
 
     `figure` draws it: one premise a line, a bar of `─` or `-`, the conclusion, and then one side
     condition a line, each after the word `where`.
@@ -74,7 +74,7 @@ class Rule:
     bookkeeping: ClassVar[bool] = False
     """Whether a drawing may fold its steps away."""
     judgment: ClassVar[type] = object
-    result: ClassVar[type] = object
+    result_type: ClassVar[type] = object
 
     def options(self, goal: Any, oracle: Any) -> Iterable[Option]:
         """The ways in which the rule applies to `goal`: none if it does not. By default, one."""

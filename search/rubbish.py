@@ -57,6 +57,6 @@ def vet_premise(rule: Rule, premise: object, rules: Iterable[Rule]) -> None:
 
 
 def vet_result(rule: Rule, result: object) -> None:
-    if not isinstance(result, rule.result):
-        fault = f"it returned {type(result).__name__} where a {rule.result.__name__} belongs"
+    if not isinstance(result, rule.result_type):
+        fault = f"it returned {type(result).__name__} where a {rule.result_type.__name__} belongs"
         raise Rubbish(rule, "complete", fault)

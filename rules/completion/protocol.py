@@ -73,4 +73,4 @@ class CompletionRule(Rule):
     """A rule that concludes a completion judgment. A premise is answered with a `Completed`."""
 
     judgment = Completion
-    result = Completed
+    result_type = Completed

@@ -163,7 +163,7 @@ def yields_a_list(self, goal, witness, oracle):
         (rule("R", lambda self, goal, *_: [goal + 1]), "must yield its premises"),
         (rule("R", yields_a_list), "cannot be hashed"),
         (rule("R", yields_a_list, int), "the judgment of no rule"),
-        (rule("R", lambda *_: None, result=str), "returned NoneType where a str belongs"),
+        (rule("R", lambda *_: None, result_type=str), "returned NoneType where a str belongs"),
         (rule("R", lambda *_: None, options=lambda *_: [3]), "must yield or list `Option`s"),
         (rule("R", lambda me, *_: 1 / 0), "ZeroDivisionError"),
         (rule("R", lambda self, goal, *_: goal > 0), "must yield its premises"),
