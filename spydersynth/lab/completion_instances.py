@@ -14,6 +14,7 @@ from spydersynth.lab.searcher import Searcher
 from spydersynth.rules.completion.judgment import Completes, Completion
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.rule import Condition, DeadEnd, Require
+from spydersynth.search.rubbish import options_of, steps_of
 
 
 def completion_instance(
@@ -25,7 +26,7 @@ def completion_instance(
     """
     oracle = searcher.oracle()
     goal = _nearby(near, random)
-    if not (options := list(rule.options(goal, oracle))):
+    if not (options := options_of(rule, goal, oracle)):
         return None
     option = random.choice(options)
     premises: list[Completes | Condition] = []
@@ -33,7 +34,7 @@ def completion_instance(
         witness = option.witness if option.find is None else option.find()
         if option.find and random.random() < 0.6:
             witness = Perturber(random, ()).anything(witness)
-        steps, answer = rule.complete(goal, witness, oracle), None
+        steps, answer = steps_of(rule, goal, witness, oracle, searcher.calculus.rules), None
         while True:
             demand = steps.send(answer)
             if isinstance(demand, Completion):

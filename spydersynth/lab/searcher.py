@@ -36,7 +36,7 @@ class Searcher:
     """Depth-first searches that share their answers and patches. They raise `Spent`."""
 
     def __init__(self, calculus: Calculus, calls: int) -> None:
-        self._calculus, self._calls = calculus, calls
+        self.calculus, self._calls = calculus, calls
         self._patches: dict[Problem, Block | None] = {}
 
     @cached_property
@@ -50,10 +50,10 @@ class Searcher:
 
     def phases(self, frame: Frame) -> Phases:
         """For a whole procedure, with a new allowance of calls."""
-        return Phases(self._calculus, DepthFirst(), self, self.oracle().solver, frame)
+        return Phases(self.calculus, DepthFirst(), self, self.oracle().solver, frame)
 
     def solve(self, goal: Completion, oracle: Oracle) -> Completes | None:
-        search = Search(goal, self._calculus.rules, oracle, self._calls)
+        search = Search(goal, self.calculus.rules, oracle, self._calls)
         try:
             DepthFirst().explore(search)
         except OutOfSteps:

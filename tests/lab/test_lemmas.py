@@ -11,6 +11,7 @@ from spydersynth.calculus.imparray import translation as translator
 from spydersynth.calculus.imparray.terms import ONE, apply
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import Binary, Lit, Val
+from spydersynth.extend import Completed, CompletionRule, Option
 from spydersynth.lab import Case, Counterexample, Held, check_lemmas
 from spydersynth.lab import case as cases
 from spydersynth.lab.inference import judge
@@ -147,6 +148,30 @@ def test_a_new_hoare_rule_is_judged(careful, exit_code, root):
     programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
     report = check_lemmas(SOUND.adding(rule), ["rule-soundness=Constancy"], programs)
     assert report.exit_code == exit_code
+
+
+class Idle(CompletionRule):
+    """An axiom without a `yield`, as the engine allows. If not careful, it ignores Φ."""
+
+    name = "Idle"
+    careful = True
+
+    def options(self, goal, oracle):
+        if not goal.block and (not self.careful or set(goal.wanted) <= set(goal.pre)):
+            return [Option(cost=9)]
+        return None
+
+    def complete(self, goal, witness, oracle):
+        skip = proofs.strongest(goal.pre, (), goal.fixed)
+        return Completed(proofs.learn(skip, *goal.wanted), goal.md)
+
+
+@pytest.mark.parametrize(("careful", "exit_code"), [(True, 0), (False, 1)])
+def test_a_completion_rule_that_only_returns_is_judged(careful, exit_code, root):
+    rule = type("Rule", (Idle,), {"careful": careful})()
+    programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
+    report = check_lemmas(SOUND.adding(rule), ["rule-soundness=Idle"], programs)
+    assert report.exit_code == exit_code and not report.lemmas[0].cases[Status.CRASHED]
 
 
 def test_a_rule_that_meets_no_real_case_has_not_passed(root):
