@@ -33,6 +33,7 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
+from spydersynth.calculus.wellformed import fits
 
 State: TypeAlias = dict[str, Any]
 """Scalars and nested lists, by name."""
@@ -133,8 +134,7 @@ class Machine:
         self._declared[name] += 1
         if isinstance(value, list):
             value = value[turn] if turn < len(value) else None
-        fits = value is not None and Lit(value).type in (sort, sort is Type.REAL and Type.INT)
-        return value if fits else ZERO[sort]  # type: ignore[return-value]
+        return value if value is not None and fits(Lit(value), sort) else ZERO[sort]
 
     def _store(self, statement: Assign | Put, value: Scalar) -> None:
         value = Fraction(value) if statement.place.type is Type.REAL else value

@@ -66,13 +66,13 @@ def pieces(block: Block) -> list[Block]:
 
 def basic_blocks(block: Block) -> list[list[Write]]:
     """Those of `block`, at any depth."""
-    return [
-        basic
-        for piece in pieces(block)
-        for basic in [each for b in blocks(piece[0]) for each in basic_blocks(b)]
-        or [writes_in(piece)]
-        if basic
-    ]
+    found: list[list[Write]] = []
+    for piece in pieces(block):
+        for inner in blocks(piece[0]):
+            found += basic_blocks(inner)
+        if isinstance(piece[0], Write):
+            found.append(writes_in(piece))
+    return found
 
 
 def carried_writes(loop: For) -> list[Write]:

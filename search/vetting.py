@@ -19,6 +19,7 @@ from spydersynth.calculus.program import (
     statements,
     writes_in,
 )
+from spydersynth.calculus.sorts import well_sorted
 from spydersynth.calculus.terms import (
     ARITHMETIC,
     COMPARISONS,
@@ -33,12 +34,11 @@ from spydersynth.calculus.terms import (
     Size,
     Subscript,
     Type,
-    Unary,
     Val,
     Var,
     subterms,
 )
-from spydersynth.calculus.wellformed import Context, IllFormed, check_block, negator, takes
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.search.guessers.interface import Guesser, LoopProblem
 from spydersynth.search.rubbish import Rubbish
@@ -82,12 +82,11 @@ def _formula(fact: Any) -> Expr:
         match term:
             case Binary(op) if op not in ARITHMETIC | COMPARISONS | CONNECTIVES:
                 raise _Unfit(f"there is no operator `{op}`")
-            case Binary(op, left, right) if not takes(op, {left.type, right.type}):
-                raise _Unfit(f"its guess is ill-typed (operands must fit `{op}`)")
-            case Unary(op, operand) if op != negator(operand.type):
-                raise _Unfit(f"its guess is ill-typed (the operand must fit `{op}`)")
             case Lit(value) if not isinstance(value, Scalar):
                 raise _Unfit("its guess is ill-typed (a literal is exact)")
+            case _ if not well_sorted(term):
+                whole = getattr(term, "op", type(term).__name__)
+                raise _Unfit(f"its guess is ill-typed (operands must fit `{whole}`)")
     if not isinstance(fact, Expr) or fact.type is not Type.BOOL:
         raise _Unfit("it gave a number where a formula belongs")
     return fact

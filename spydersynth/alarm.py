@@ -11,6 +11,9 @@ from typing import NoReturn, TypeVar
 
 from spydersynth.calculus.giving_up import OutOfTime
 
+TIMEOUT = 120.0
+"""Seconds that a call may take, unless it is told otherwise."""
+
 GRACE = 0.25
 """Seconds in which code that does look at the clock may stop of its own accord."""
 

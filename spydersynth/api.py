@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth import plugins
-from spydersynth.alarm import by_deadline, deadline_in
+from spydersynth.alarm import TIMEOUT, by_deadline, deadline_in
 from spydersynth.calculus import interpreter
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import OutOfTime
@@ -34,8 +34,6 @@ from spydersynth.search.witnesses.vacuity import vacuity
 
 Subject: TypeAlias = Program | str | os.PathLike[str]
 """A program, or the path of its file."""
-
-TIMEOUT = 120.0
 
 
 def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Program:

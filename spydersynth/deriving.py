@@ -7,7 +7,7 @@ from contextlib import suppress
 from random import Random
 
 from spydersynth import plugins
-from spydersynth.alarm import by_deadline, deadline_in
+from spydersynth.alarm import TIMEOUT, by_deadline, deadline_in
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
@@ -24,7 +24,7 @@ def derive(
     strategy: Strategy | str = "dfs",
     oracle: object = None,
     max_steps: int = 100_000,
-    timeout: float | None = 120.0,
+    timeout: float | None = TIMEOUT,
     seed: int = 0,
 ) -> Search:
     """The search for a derivation of `goal`, once it has ended. Its rules are given `oracle`.

@@ -6,8 +6,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from functools import partial
 
-from attrs import evolve
-
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.dependency import groups
 from spydersynth.calculus.program import Block, Statement, modified
@@ -55,7 +53,7 @@ def _other(goal: Completion, place: Place, oracle: Oracle) -> Block:
     failing = broken(goal.wanted, goal.pre, oracle.solver)
     if symbol_of(place) not in modified(_find_patch(goal, failing, oracle)):
         raise DeadEnd("the best patch spares it already")
-    return _find_patch(evolve(goal, spared=goal.spared | {symbol_of(place)}), failing, oracle)
+    return _find_patch(goal.premise(spare=[symbol_of(place)]), failing, oracle)
 
 
 def candidates(goal: Completion, facts: Assertion) -> list[Place]:
@@ -102,7 +100,7 @@ def _at_first_element(goal: Completion, failing: Assertion) -> Completion:
         return Binary("==>", inhabited, rewrite(formula.body, read))
 
     flat = [f for f in failing if isinstance(f, Foreach) and not f.body.quantified]
-    return evolve(goal, post=(*goal.wanted, *map(first, flat)))
+    return goal.premise(post=(*goal.wanted, *map(first, flat)))
 
 
 def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
@@ -147,7 +145,7 @@ def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Exp
     found = []
     for number, statement in enumerate(patch):
         touched = [fact for fact in facts if fact.free & statement.writes]
-        broken = [f for f in touched if f in failing or min(turns(f.free)) < number]
-        mended = [f for f in broken if max(turns(f.free - statement.writes), default=0) <= number]
-        found.append(mended or broken or touched)
+        unmet = [f for f in touched if f in failing or min(turns(f.free)) < number]
+        mended = [f for f in unmet if max(turns(f.free - statement.writes), default=0) <= number]
+        found.append(mended or unmet or touched)
     return found

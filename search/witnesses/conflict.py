@@ -56,8 +56,9 @@ class _Patched(Unrolling):
                     self._guard = then | otherwise
                     continue
                 case For() as loop:
+                    inside = before.inside(loop)
                     for inner in self.iterations(loop, site):
-                        self._from(before.inside(loop), loop.body, inner)
+                        self._from(inside, loop.body, inner)
                 case _:
                     super().execute(piece, site)
             self._guard = before.after(piece)

@@ -130,9 +130,7 @@ class Unrolling:
         self.cells: dict[Cell, Expr] = dict(self.initial)
         self.written: dict[int, dict[Cell, Expr]] = defaultdict(dict)
         self.parameters: dict[str, Var] = {}
-        self.unset: dict[
-            tuple[int, ...], Var
-        ] = {}  # the values of locals, by statement and iteration
+        self.unset: dict[tuple[int, ...], Var] = {}  # locals' values, by statement and iteration
         self._body: Block = ()
         self.assumptions: list[Expr] = [Binary("<=", Lit(0), size) for size in self.sizes.values()]
         self.assumptions += [Binary("<=", size, Lit(bound)) for size in self.sizes.values()]

@@ -14,7 +14,7 @@ import click
 from attrs import asdict
 
 from spydersynth import plugins
-from spydersynth.api import TIMEOUT
+from spydersynth.alarm import TIMEOUT
 from spydersynth.cli import options, workers
 from spydersynth.compare import Run, compare
 from spydersynth.compare.runs import VERSION

@@ -9,7 +9,8 @@ from contextlib import closing
 from pathlib import Path
 
 from spydersynth import plugins
-from spydersynth.api import TIMEOUT, load
+from spydersynth.alarm import TIMEOUT
+from spydersynth.api import load
 from spydersynth.calculus.source import InputError
 from spydersynth.compare.isolation import isolated
 from spydersynth.compare.ledger import Ledger

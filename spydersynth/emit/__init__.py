@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from spydersynth.api import TIMEOUT, verify
+from spydersynth.alarm import TIMEOUT
+from spydersynth.api import verify
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion

@@ -25,7 +25,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any'''
 
-_SUPPORT = {name: each for name, each in vars(python_support).items() if name[0] == "_" != name[1]}
+_SUPPORT = {
+    name: each
+    for name, each in vars(python_support).items()
+    if name.startswith("_") and not name.startswith("__")
+}
 _KINDS = {Type.INT: "int", Type.BOOL: "bool", Type.REAL: "Fraction"}
 _TYPES = frozenset({*keyword.kwlist, *_KINDS.values(), "list", "str", "self"})
 _MEMBERS = _TYPES | {"broken", "mro"}  # `dataclass` would take the class's `mro` for a default

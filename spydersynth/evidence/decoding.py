@@ -12,6 +12,7 @@ from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.program import Program, Statement
+from spydersynth.calculus.sorts import well_sorted
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.terms import Collection, Expr, Index, Lit, Type
 from spydersynth.evidence.forms import (
@@ -28,7 +29,6 @@ from spydersynth.evidence.forms import (
     Rows,
     origins,
 )
-from spydersynth.evidence.sorts import well_sorted
 from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Proof, Triple

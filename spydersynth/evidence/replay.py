@@ -8,8 +8,7 @@ from typing import Any, Literal
 
 from attrs import evolve
 
-from spydersynth.alarm import by_deadline, deadline_in
-from spydersynth.api import TIMEOUT
+from spydersynth.alarm import TIMEOUT, by_deadline, deadline_in
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Procedure, Program

@@ -3,6 +3,7 @@
 import pytest
 
 from spydersynth import InputError, Verdict, parse, synthesize, verify
+from spydersynth.calculus.terms import TRUE, Ite, Unary
 from spydersynth.compare import compare
 from spydersynth.extend import Binary, Lit, Undecided
 
@@ -64,6 +65,8 @@ def test_a_guesser_that_cannot_tell_keeps_its_guesses_so_far():
         (lambda p: ["n = 0"], "str where an expression"),
         (lambda p: [p.index], "a number where a formula"),
         (lambda p: [Binary("&&", p.index, p.index)], "ill-typed"),
+        (lambda p: [Unary("!", p.index)], "ill-typed"),
+        (lambda p: [Ite(p.index, TRUE, TRUE)], "ill-typed"),
         (lambda p: [Binary("=", p.index, 0)], "int where an expression"),
         (lambda p: p.nothing, "AttributeError"),
     ],

@@ -1,4 +1,4 @@
-"""The types of assertions. The rules and the solver take them for granted, and a file may lie."""
+"""The types of assertions. The rules take them for granted, and a file or a guess may lie."""
 
 from __future__ import annotations
 
