@@ -19,7 +19,8 @@ def _instances(rules: Iterable[Rule | type[Rule]]) -> tuple[Rule, ...]:
 class Calculus:
     """Named rules, for any judgments.
 
-    The checker pays no heed to a calculus: it always replays the sound Hoare rules.
+    The checker replays the sound Hoare rules, whichever a calculus has. It takes a further Hoare
+    rule from the calculus only if the user trusts that rule by name.
     """
 
     name: str

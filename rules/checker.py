@@ -6,6 +6,8 @@ It takes a Hoare derivation from anywhere, and trusts no strategy, synthesizer o
 from __future__ import annotations
 
 from collections.abc import Mapping
+from shlex import quote
+from typing import TypeAlias
 
 from attrs import evolve, frozen
 
@@ -19,6 +21,7 @@ from spydersynth.rules.frame import Frame
 from spydersynth.rules.framing import FrameError, Overwrite, overwrites
 from spydersynth.rules.hoare import Entails, HoareRule, Proof, Triple
 from spydersynth.rules.rule import Require
+from spydersynth.rules.stand_ins import with_stand_ins
 
 HOARE_RULES: Mapping[str, HoareRule] = {
     rule.name: rule
@@ -33,6 +36,9 @@ HOARE_RULES: Mapping[str, HoareRule] = {
         hoare.Skip(),
     )
 }
+
+Trusted: TypeAlias = Mapping[str, HoareRule]
+"""Further rules, by name, that the user has said to take for sound."""
 
 
 class Rejected(Exception):
@@ -59,7 +65,12 @@ class Checked:
 
 
 def check(
-    program: Program, source: Procedure, proof: Proof, solver: Solver, frame: Frame = "block"
+    program: Program,
+    source: Procedure,
+    proof: Proof,
+    solver: Solver,
+    frame: Frame = "block",
+    trusted: Trusted | None = None,
 ) -> Checked:
     """Establish the guarantees for `source` as `proof` patches it, or raise `Rejected`."""
     patched = evolve(source, body=proof.conclusion.block)
@@ -68,8 +79,9 @@ def check(
     try:
         check_procedure(program, patched)
         _check_invariants(program, source, proof.conclusion)
-        check_proof(proof, solver)
-        return Checked(patched, proof, tuple(overwrites(program, source, proof, frame, solver)))
+        check_proof(proof, solver, trusted)
+        shaped = with_stand_ins(proof, HOARE_RULES, solver)
+        return Checked(patched, proof, tuple(overwrites(program, source, shaped, frame, solver)))
     except IllFormed as error:
         raise Rejected("Well-formedness", str(error), source.pos) from None
     except FrameError as error:
@@ -101,24 +113,34 @@ def _check_invariants(program: Program, source: Procedure, triple: Triple) -> No
         raise Rejected("Invariants", "the postcondition lacks an invariant", source.pos)
 
 
-def check_proof(proof: Proof, solver: Solver) -> None:
-    """Replay every step against the sound Hoare rule of its name, or raise `Rejected`."""
+def assumed(proof: Proof) -> tuple[str, ...]:
+    """The names of the rules in `proof` that the checker accepts only on trust."""
+    return tuple(sorted({step.rule.name for step in proof.walk()} - HOARE_RULES.keys()))
+
+
+def check_proof(proof: Proof, solver: Solver, trusted: Trusted | None = None) -> None:
+    """Replay every step against the sound or `trusted` rule of its name, or raise `Rejected`."""
+    rules = {**(trusted or {}), **HOARE_RULES}
     for step in proof.walk():
         name, goal = step.rule.name, step.conclusion
         at = next((statement.pos for statement in goal.block if statement.pos), None)
-        if name not in HOARE_RULES:
-            raise Rejected(name, "there is no such Hoare rule", at)
+        if name not in rules:
+            advice = f"`--trust {quote(name)}` would assume it"
+            raise Rejected(name, f"there is no such Hoare rule; {advice}", at)
         premises = []
-        for demand in HOARE_RULES[name].demands(goal, step.witness):
+        for demand in rules[name].demands(goal, step.witness):
             match demand:
                 case Triple():
                     premises.append(demand)
-                case Require(text, met) if not met:
-                    raise Rejected(name, f"the side condition fails: {text}", at)
+                case Require(text, met):
+                    if not met:
+                        raise Rejected(name, f"the side condition fails: {text}", at)
                 case Entails(text, facts, goals, fixed):
                     answer = solver.entails(facts, goals, fixed)
                     if answer is not Answer.YES:
                         reason = f"the side condition is not proved: {text}"
                         raise Rejected(name, reason, at, undecided=answer is Answer.UNKNOWN)
+                case _:
+                    raise Rejected(name, "it demands what the checker cannot judge", at)
         if premises != [premise.conclusion for premise in step.premises]:
             raise Rejected(name, "its premises are not those that the rule demands", at)

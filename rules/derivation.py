@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from spydersynth.rules.rule import Condition, Rule
 
@@ -47,3 +47,13 @@ class Derivation(Generic[Judgment]):
             step = stack.pop()
             yield step
             stack.extend(reversed(step.premises))
+
+
+def rebuilt(
+    root: Derivation[Goal], change: Callable[[Derivation[Goal]], Derivation[Goal]]
+) -> Derivation[Goal]:
+    """`root` with `change` applied to every step, each after its premises."""
+    done: dict[Derivation[Goal], Derivation[Goal]] = {}
+    for step in reversed(list(root.walk())):
+        done[step] = change(evolve(step, premises=tuple(done[each] for each in step.premises)))
+    return done[root]

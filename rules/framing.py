@@ -56,7 +56,10 @@ class Overwrite:
 def overwrites(
     program: Program, source: Procedure, proof: Proof, frame: Frame, solver: Solver
 ) -> list[Overwrite]:
-    """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`."""
+    """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`.
+
+    Each step must have the shape that a built-in rule gives it, which `with_stand_ins` sees to.
+    """
     body = proof.conclusion.block
     if frame == "procedure":
         _unobserved(body, frozenset())

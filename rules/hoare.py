@@ -63,7 +63,7 @@ class HoareRule(Rule):
 
         Whoever reads them stops at the first `Require` that is not met.
         """
-        raise NotImplementedError
+        raise NotImplementedError("the rule has no method `demands`")
 
     def witnesses(self, goal: Triple) -> Iterable[Any]:
         """Those that a search or the lab might try."""

@@ -14,11 +14,13 @@ from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Procedure, Program, statements
 from spydersynth.calculus.terms import Symbol
 from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.judgment import Completes, Completion, elaborate
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.framing import FrameError, overwrites
+from spydersynth.rules.stand_ins import with_stand_ins
 from spydersynth.search.engine import OutOfSteps, Search
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
@@ -68,8 +70,9 @@ class Phases:
             return found
         found = self._search(evolve(setting, overwrites=True), pinned, self.strategy, oracle)
         if found:
+            shaped = with_stand_ins(elaborate(found), HOARE_RULES, self.solver)
             try:  # goals know the frame only by md, which does not tell which writes yield
-                overwrites(program, procedure, elaborate(found), self.frame, self.solver)
+                overwrites(program, procedure, shaped, self.frame, self.solver)
             except FrameError:
                 return None
         return found

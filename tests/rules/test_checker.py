@@ -183,7 +183,10 @@ def test_a_loop_whose_ghosts_are_taken(objection):
 def test_a_rule_that_does_not_exist():
     magic = type("Magic", (Rule,), {"name": "Magic"})()
     forged = evolve(axiom(BARE, "Skip"), rule=magic)
-    assert in_memory(BARE, forged) == "Magic: there is no such Hoare rule"
+    assert (
+        in_memory(BARE, forged)
+        == "Magic: there is no such Hoare rule; `--trust Magic` would assume it"
+    )
 
 
 def test_a_lax_rule_under_a_sound_name():
