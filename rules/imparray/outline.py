@@ -24,9 +24,21 @@ from spydersynth.calculus.imparray.translation import (
 )
 from spydersynth.calculus.substitution import ghost
 from spydersynth.calculus.terms import Collection, Symbol, symbol_of
+from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.hoare import Consequence, Proof, Sequence
 from spydersynth.rules.hoare_loops import LoopInvariant
 from spydersynth.rules.imparray.invariants import Loop
+
+
+class ForeignRule(ValueError):
+    """A derivation has a step of `rule`, which is none of the sound Hoare rules."""
+
+    def __init__(self, rule: str) -> None:
+        super().__init__(rule)
+        self.rule = rule
+
+    def __str__(self) -> str:
+        return f"the rule {self.rule} has no counterpart in ImpArray"
 
 
 def unused_stamp(proof: Proof) -> int:
@@ -55,13 +67,18 @@ class Outliner:
         self._lemmas = lemmas
 
     def block(self, proof: Proof, loops: tuple[Loop, ...] = ()) -> Block:
-        """The outline of `proof`, with a snapshot for every ghost, whether `needed` or not."""
+        """The outline of `proof`, with a snapshot for every ghost, whether `needed` or not.
+
+        Raises `ForeignRule`.
+        """
         parts: list[Statement] = []
         stack: list[Proof | Block] = [proof]
         while stack:
             step = stack.pop()
             if isinstance(step, tuple):
                 parts += step
+            elif step.rule.name not in HOARE_RULES:
+                raise ForeignRule(step.rule.name)
             elif step.rule.name == Sequence.name:
                 stack.extend(reversed(step.premises))
             elif step.rule.name == Consequence.name:
@@ -88,7 +105,7 @@ class Outliner:
             case spyder.For() if isinstance(step.witness, LoopInvariant):
                 loop = Loop(statement, step.witness, next(self.stamps), loops)
                 return annotated(loop, self.block(step.premises[0], (*loops, loop)))
-        raise ValueError(f"the rule {step.rule.name} has no counterpart in ImpArray")
+        raise ForeignRule(step.rule.name)
 
 
 def annotated(loop: Loop, body: Block) -> Block:
