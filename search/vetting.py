@@ -1,8 +1,9 @@
-"""Whether what a plug-in has returned is a patch or a formula at all, before Z3 is asked."""
+"""Whether what a plug-in has given is a patch, a formula or a demand, before Z3 is asked."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from collections.abc import Iterator as Stream
 from typing import Any
 
 from attrs import evolve
@@ -40,9 +41,14 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.calculus.wellformed import Context, IllFormed, check_block
 from spydersynth.rules.completion.protocol import Problem
+from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.rule import Require
 from spydersynth.search.guessers.interface import Guesser, LoopProblem
 from spydersynth.search.rubbish import Rubbish
 from spydersynth.search.synthesizers.interface import Synthesizer
+
+MOST_DEMANDS = 100_000
+"""Of one step. A rule that yields for ever would fill the memory before its time ran out."""
 
 
 def patch_by(synthesizer: Synthesizer, problem: Problem, solver: Solver) -> Block | None:
@@ -64,7 +70,7 @@ def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr
         if not isinstance(given, Iterable):
             raise _Unfit(f"it gave {type(given).__name__} where a list of formulas belongs")
         for fact in given:
-            found.append(_formula(fact))
+            found.append(_formula(fact, "guess"))
     except Undecided:
         pass
     except _Unfit as error:
@@ -72,21 +78,57 @@ def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr
     return found
 
 
+def demands_of(rule: HoareRule, goal: Triple, witness: object) -> list[Triple | Require | Entails]:
+    """The rule's demands, up to the first `Require` that is not met. Raises `Rubbish`."""
+    found: list[Triple | Require | Entails] = []
+    try:
+        for demand in _yielded(rule.demands(goal, witness)):
+            found.append(_demand(demand))
+            if isinstance(demand, Require) and not demand.met:
+                break
+            if len(found) > MOST_DEMANDS:
+                raise _Unfit(f"it makes more than {MOST_DEMANDS:,} demands of one step")
+    except _Unfit as error:
+        raise Rubbish(rule, "demands", str(error)) from None
+    return found
+
+
 class _Unfit(Exception):
     pass
 
 
-def _formula(fact: Any) -> Expr:
+def _yielded(given: Any) -> Stream[object]:
+    # What a generator returns would otherwise go unheeded, though it be a premise or a refusal.
+    listed = isinstance(given, Stream | list | tuple)
+    returned = (yield from given) if listed else given
+    if returned is not None or not listed:
+        kind = "None" if returned is None else type(returned).__name__
+        raise _Unfit(f"`demands` must yield its premises and conditions, but it returned {kind}")
+
+
+def _demand(demand: object) -> Triple | Require | Entails:
+    if not isinstance(demand, Triple | Require | Entails):
+        raise _Unfit(f"it gave {type(demand).__name__} where a Triple, Require or Entails belongs")
+    if isinstance(demand, Entails):
+        sides = isinstance(demand.facts, tuple | list) and isinstance(demand.goals, tuple | list)
+        if not (sides and isinstance(demand.fixed, int)):
+            raise _Unfit("an Entails takes a text, two tuples of formulas and a whole number")
+        for fact in (*demand.facts, *demand.goals):
+            _formula(fact, "side condition")
+    return demand
+
+
+def _formula(fact: Any, role: str) -> Expr:
     _expression(fact)
     for term in subterms(fact):
         match term:
             case Binary(op) if op not in ARITHMETIC | COMPARISONS | CONNECTIVES:
                 raise _Unfit(f"there is no operator `{op}`")
             case Lit(value) if not isinstance(value, Scalar):
-                raise _Unfit("its guess is ill-typed (a literal is exact)")
+                raise _Unfit(f"its {role} is ill-typed (a literal is exact)")
             case _ if not well_sorted(term):
                 whole = getattr(term, "op", type(term).__name__)
-                raise _Unfit(f"its guess is ill-typed (operands must fit `{whole}`)")
+                raise _Unfit(f"its {role} is ill-typed (operands must fit `{whole}`)")
     if not isinstance(fact, Expr) or fact.type is not Type.BOOL:
         raise _Unfit("it gave a number where a formula belongs")
     return fact

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -31,6 +31,7 @@ from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
 from spydersynth.search.witnesses.vacuity import vacuity
+from spydersynth.trust import trusted_rules
 
 Subject: TypeAlias = Program | str | os.PathLike[str]
 """A program, or the path of its file."""
@@ -48,6 +49,7 @@ def synthesize(
     synthesizer: Synthesizer | str = "auto",
     guesser: Guesser | str = "patterns",
     calculus: Calculus | str = "sound",
+    trust: str | Iterable[str] = (),
     frame: Frame = "block",
     procedure: str | None = None,
     alternatives: int = 0,
@@ -57,11 +59,12 @@ def synthesize(
 ) -> Result:
     """Patch each procedure, or the one named, so that it keeps the invariants.
 
-    `timeout` is in seconds, for the whole call. `max_steps` limits each search.
+    `timeout` is in seconds, for the whole call. `max_steps` limits each search. `trust` names
+    the Hoare rules of your own in `calculus` that the checker is to assume.
     """
     if frame not in ("block", "procedure"):
         raise InputError(f"error: the frame is `block` or `procedure`, not `{frame}`")
-    job = _Job(program, timeout, guesser, strategy, synthesizer, calculus)
+    job = _Job(program, timeout, guesser, strategy, synthesizer, calculus, trust)
     job.phases = evolve(job.phases, frame=frame, seed=seed, max_steps=max_steps)
     return job.run(procedure, "patch", lambda judge: judge.synthesize(alternatives))
 
@@ -108,12 +111,14 @@ class _Job:
         strategy: object = "dfs",
         synthesizer: object = "auto",
         calculus: object = "sound",
+        trust: str | Iterable[str] = (),
     ) -> None:
         self._deadline = deadline = deadline_in(timeout)
         self._program = program if isinstance(program, Program) else load(program)
         self._chosen = chosen = plugins.Chosen(
             deadline, calculus=calculus, strategy=strategy, synthesizer=synthesizer, guesser=guesser
         )
+        self._trusted = trusted_rules(chosen["calculus"], trust)
         self.phases = Phases(
             chosen["calculus"],
             chosen["strategy"],
@@ -135,7 +140,7 @@ class _Job:
             # One hard procedure leaves some time to those after it.
             share = 1.0 if procedure is chosen[-1] else 0.75
             solver.deadline = (now := time.monotonic()) + share * (self._deadline - now)
-            judge = Judge(program, procedure, evolve(self.phases, searches=[]))
+            judge = Judge(program, procedure, evolve(self.phases, searches=[]), self._trusted)
             outcomes.append(self._judged(judge, sought, decide))
         return with_text(evolve(result, outcomes=tuple(outcomes)))
 

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
+from attrs import evolve
+
 from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
@@ -18,7 +20,9 @@ from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.rule import Rule
 from spydersynth.search.engine import Search
-from spydersynth.viz.sheet import Detail, Sheet
+from spydersynth.trust import assuming
+from spydersynth.viz.runs import plain
+from spydersynth.viz.sheet import Detail, Entry, Section, Sheet
 
 if TYPE_CHECKING:
     from spydersynth.viz.formats.graph import Graph
@@ -141,7 +145,14 @@ def draw(
         sheet = derivation_sheet(tree, title, program, detail, 1 if subtree is None else subtree)
     else:
         sheet = search_sheet(tree, title, detail, subtree)
-    return Figure(sheet, program)
+    return Figure(_with_assumption(sheet, getattr(subject, "assumes", ())), program)
+
+
+def _with_assumption(sheet: Sheet, rules: tuple[str, ...]) -> Sheet:
+    if not rules:
+        return sheet
+    claim = Entry((), plain(f"Checked{assuming(rules)}."))
+    return evolve(sheet, sections=(Section("Assumption", entries=(claim,)), *sheet.sections))
 
 
 _Views: TypeAlias = dict[View | None, Derivation[Any] | Search | None]

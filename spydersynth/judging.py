@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from contextlib import suppress
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
@@ -13,21 +13,30 @@ from spydersynth.calculus.program import Procedure, Program, writes_in
 from spydersynth.calculus.terms import FALSE, Expr, Symbol, symbol_of
 from spydersynth.explanations import Explainer
 from spydersynth.results import Outcome, Verdict
-from spydersynth.rules.checker import Rejected, check
+from spydersynth.rules.checker import Rejected, Trusted, check
 from spydersynth.rules.completion.judgment import Completes, elaborate
-from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
 from spydersynth.search.phases import Phases
+from spydersynth.trust import Watched
 
 
 def checked_outcome(
-    program: Program, procedure: Procedure, proof: Proof, solver: Solver, frame: Frame
+    program: Program,
+    procedure: Procedure,
+    proof: Proof,
+    solver: Solver,
+    frame: Frame,
+    trusted: Trusted,
 ) -> Outcome:
     """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
     explain = Explainer(program, procedure)
+    if trusted:  # so that a figure shows the rule that was replayed, whichever object a step had
+        proof = rebuilt(proof, lambda s: evolve(s, rule=trusted.get(s.rule.name, s.rule)))
+    watched = {name: Watched(rule) for name, rule in trusted.items()}
     try:
-        checked = check(program, procedure, proof, solver, frame)
+        checked = check(program, procedure, proof, solver, frame, watched)
     except Rejected as rejection:
         verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
         return Outcome(program, procedure, verdict, diagnostics=(explain.rejected(rejection),))
@@ -44,6 +53,7 @@ class Judge:
     program: Program
     procedure: Procedure
     phases: Phases
+    trusted: Trusted = Factory(dict)
 
     @property
     def _explain(self) -> Explainer:
@@ -86,7 +96,9 @@ class Judge:
         solver = phases.solver.fresh()  # one that no plug-in has had its hands on
         try:
             proof = elaborate(derivation)
-            outcome = checked_outcome(self.program, self.procedure, proof, solver, phases.frame)
+            outcome = checked_outcome(
+                self.program, self.procedure, proof, solver, phases.frame, self.trusted
+            )
         finally:
             phases.solver.calls += solver.calls
         notes = self._explain.open_choices(derivation, search) if outcome.ok else []
@@ -115,6 +127,7 @@ class Judge:
 
     def _helps(self, requires: Expr) -> bool:
         narrower = evolve(self.procedure, requires=(*self.procedure.requires, requires))
+        # It trusts no rule, since the advice that comes of it names no assumption.
         judge = Judge(self.program, narrower, evolve(self.phases, searches=[]))
         derivation = judge.phases.patched(self.program, narrower)
         return derivation is not None and judge._checked(derivation).ok

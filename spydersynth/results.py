@@ -10,11 +10,13 @@ from attrs import evolve, field, frozen
 from spydersynth.calculus.program import Block, Procedure, Program, blocks, statements, writes_in
 from spydersynth.calculus.source import Diagnostic, InputError
 from spydersynth.calculus.syntax.wording import suggestion
+from spydersynth.rules.checker import assumed
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
 from spydersynth.search.engine import Search
+from spydersynth.trust import assuming
 
 if TYPE_CHECKING:
     from spydersynth.search.witnesses.counterexample import Witness
@@ -48,16 +50,22 @@ class Statistics:
     solver_calls: int = 0
 
 
+@frozen(eq=False)
 class _Displayed(Derivation[Any]):
-    """A derivation that Jupyter can display. `rules` lies below the figures, and cannot draw."""
+    """A derivation that Jupyter can display. `rules` lies below the figures, and cannot draw.
+
+    It keeps what its outcome `assumes`, for a figure of it alone to say.
+    """
+
+    assumes: tuple[str, ...] = field(default=(), repr=False)
 
     def _repr_svg_(self) -> str:
         return _svg(self)
 
 
-def _displayed(root: Derivation[Any] | None) -> Derivation[Any] | None:
+def _displayed(root: Derivation[Any] | None, assumes: tuple[str, ...]) -> Derivation[Any] | None:
     return root and _Displayed(
-        root.rule, root.conclusion, root.premises, root.witness, root.conditions
+        root.rule, root.conclusion, root.premises, root.witness, root.conditions, assumes
     )
 
 
@@ -85,13 +93,18 @@ class Outcome:
     source: Procedure = field(repr=lambda procedure: procedure.name)
     verdict: Verdict
     patched: Procedure | None = field(default=None, repr=False)
-    proof: Proof | None = field(default=None, repr=False, converter=_displayed)
-    derivation: Derivation[Completes] | None = field(default=None, repr=False, converter=_displayed)
+    proof: Proof | None = field(default=None, repr=False)
+    derivation: Derivation[Completes] | None = field(default=None, repr=False)
     search: Search | None = field(default=None, repr=False)
     witness: Witness | None = field(default=None, repr=False)
     alternatives: tuple[Outcome, ...] = field(default=(), repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     statistics: Statistics = field(factory=Statistics, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        assumes = self.assumes
+        object.__setattr__(self, "proof", _displayed(self.proof, assumes))
+        object.__setattr__(self, "derivation", _displayed(self.derivation, assumes))
 
     @property
     def name(self) -> str:
@@ -100,6 +113,11 @@ class Outcome:
     @property
     def ok(self) -> bool:
         return self.verdict.exit_code == 0
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """The names of the trusted rules that `proof` uses."""
+        return assumed(self.proof) if self.proof else ()
 
     @property
     def assignments(self) -> int:
@@ -122,7 +140,8 @@ class Outcome:
 
     def _repr_html_(self) -> str:
         svg = _svg(self).partition("?>")[2].replace("<svg ", f'<svg style="{_FIT}" ', 1)
-        return _preformatted(f"{self.name}: {self.verdict}", *self.diagnostics) + svg
+        status = f"{self.name}: {self.verdict}{assuming(self.assumes)}"
+        return _preformatted(status, *self.diagnostics) + svg
 
 
 @frozen(eq=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from spydersynth.cli import options
@@ -13,25 +15,20 @@ from spydersynth.evidence.replay import check
 @click.argument("proof", metavar="PROOF.json")
 @click.option("--program", metavar="FILE", help="Confirm that FILE is the program that is proved.")
 @click.option("--partial", is_flag=True, help="Only warn of procedures that are not covered.")
+@options.calculus
+@options.trust
 @options.timeout
 @options.as_json
 @options.encoding
-def command(
-    proof: str,
-    program: str | None,
-    partial: bool,
-    timeout: float,
-    as_json: bool,
-    encoding: str | None,
-) -> int:
+def command(proof: str, as_json: bool, **choices: Any) -> int:
     """Replay a saved proof, without search, and say which procedures it covers.
 
     \b
     Example:
       spydersynth check out/budget.proof.json --program out/budget.patched.spy
     """
-    with options.watchdog(timeout):
-        result = check(proof, program=program, partial=partial, timeout=timeout, encoding=encoding)
+    with options.watchdog(choices["timeout"]):
+        result = check(proof, **choices)
     if as_json:
         print_json(result, file=proof, frame=result.frame)
     else:

@@ -36,6 +36,12 @@ calculus = click.option(
     metavar="NAME",
     help="sound, untargeted, as-printed, an installed one, or file.py:Name.",
 )
+trust = click.option(
+    "--trust",
+    multiple=True,
+    metavar="RULE",
+    help="Assume that this Hoare rule of the calculus is sound. May be repeated.",
+)
 guesser = click.option(
     "--guesser",
     default="patterns",

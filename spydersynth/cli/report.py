@@ -13,6 +13,7 @@ from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.patched_text import spliced
 from spydersynth.results import Outcome, Result, Verdict
+from spydersynth.trust import assuming
 
 VERSION = 1
 
@@ -44,9 +45,9 @@ def warn(*programs: Program) -> None:
 
 def _status(outcome: Outcome) -> str:
     if outcome.verdict is not Verdict.PATCHED:
-        return _WORDS[outcome.verdict]
+        return _WORDS[outcome.verdict] + assuming(outcome.assumes)
     size, places = counted(outcome.assignments, "assignment"), counted(outcome.places, "place")
-    return f"patched with {size} in {places}, checked"
+    return f"patched with {size} in {places}, checked{assuming(outcome.assumes)}"
 
 
 def _changes(outcome: Outcome) -> list[str]:
@@ -74,6 +75,7 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
     return {
         "name": outcome.name,
         "verdict": outcome.verdict,
+        **_assumptions(outcome),
         "assignments": outcome.assignments,
         "places": outcome.places,
         "diagnostics": [_diagnostic(each) for each in outcome.diagnostics],
@@ -83,6 +85,13 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
             evolve(outcome.statistics, seconds=round(outcome.statistics.seconds, 4))
         ),
     }
+
+
+def _assumptions(outcome: Outcome) -> dict[str, Any]:
+    """Each key is there only if it has a rule to name."""
+    others = [other.assumes for other in outcome.alternatives]
+    keys = {"assumes": outcome.assumes, "alternatives_assume": others}
+    return {key: value for key, value in keys.items() if any(value)}
 
 
 def _witness(outcome: Outcome) -> dict[str, Any] | None:

@@ -66,6 +66,7 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
 )
 @options.guesser
 @options.calculus
+@options.trust
 @options.frame
 @options.procedure
 @click.option(

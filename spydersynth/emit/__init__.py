@@ -17,6 +17,7 @@ from spydersynth.emit.listing import Listing
 from spydersynth.emit.python import python_module
 from spydersynth.patched_text import as_written
 from spydersynth.results import Result
+from spydersynth.trust import assuming
 
 __all__ = ["emit"]
 
@@ -36,10 +37,19 @@ def emit(subject: Result | Program, to: str, *, timeout: float | None = TIMEOUT)
         raise InputError(f"error: the language is {known}, not `{to}`")
     program = as_written(subject) if isinstance(subject, Program) else _patched(subject)
     if to == "python":
-        return python_module(program)
+        return _assumptions(subject, "#") + python_module(program)
     result = subject if isinstance(subject, Result) else verify(program, timeout=timeout)
-    proofs = {outcome.name: outcome.proof for outcome in result.outcomes if outcome.proof}
-    return _LISTINGS[to].of(program, proofs)
+    # A trusted rule has no counterpart there, so its procedure gets the natural loop invariants.
+    proofs = {each.name: each.proof for each in result.outcomes if each.proof and not each.assumes}
+    return _assumptions(subject, "//") + _LISTINGS[to].of(program, proofs)
+
+
+def _assumptions(subject: Result | Program, comment: str) -> str:
+    outcomes = subject.outcomes if isinstance(subject, Result) else ()
+    claims = (
+        f"`{each.name}` is checked{assuming(each.assumes)}" for each in outcomes if each.assumes
+    )
+    return "".join(f"{comment} {claim}.\n" for claim in claims)
 
 
 def _patched(result: Result) -> Program:

@@ -16,23 +16,27 @@ from spydersynth.calculus.sorts import well_sorted
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.terms import Collection, Expr, Index, Lit, Type
 from spydersynth.evidence.forms import (
+    CONTAINERS,
     FORMS,
     INVARIANT,
     MAX_COUNT,
     MAX_DEPTH,
     MAX_FACTS,
+    MAX_NESTING,
     MAX_NODES,
     ROLES,
+    TERMS,
     WITNESSES,
     Kind,
     Malformed,
     Rows,
     origins,
 )
-from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.rules.checker import HOARE_RULES, Rejected
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.rule import Rule
 
 Item = TypeVar("Item")
 
@@ -71,6 +75,12 @@ def _among(value: object, choices: Mapping[str, Item], what: str) -> Item:
     return choices[str(value)]
 
 
+def _scalar(sort: object, text: object) -> Any:
+    pattern, value = _among(sort, _LITERALS, "type")
+    _expect(isinstance(text, str) and re.fullmatch(pattern, text), "expected a literal")
+    return value(str(text))
+
+
 def _each(rows: object, where: str, read: Callable[[Any], object]) -> None:
     for number, row in enumerate(listed(rows)):
         try:
@@ -80,9 +90,20 @@ def _each(rows: object, where: str, read: Callable[[Any], object]) -> None:
 
 
 class Reader:
-    """The tables of a file about `program`. Every method raises `Malformed`."""
+    """The tables of a file about `program`. Every method raises `Malformed`.
 
-    def __init__(self, program: Program, terms: object, assertions: object) -> None:
+    `assumed` has the rules that the file says it assumes, or is None if its version has no say. A
+    step of a rule that it omits is `Rejected`.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        terms: object,
+        assertions: object,
+        assumed: Mapping[str, Rule] | None,
+    ) -> None:
+        self._assumed = assumed
         self._collections = {s.name: s for s in program.data if isinstance(s, Collection)}
         self._origins = origins(program)
         self._terms: list[Any] = []
@@ -98,18 +119,28 @@ class Reader:
 
         def push(row: object) -> None:
             name, premises, pre, block, post, fixed, witness = listed(row, 7)
-            witness = self._witness(_among(name, WITNESSES, "rule"), witness)
+            rule = self._rule(name_of(name))
+            witness = self._witness(WITNESSES.get(name), witness)
             block = self._field(block, Rows((Statement,)))
             triple = Triple(self._assertion(pre), block, self._assertion(post), _count(fixed))
             first = len(stack) - _count(premises, len(stack) + 1)
-            stack[first:] = [Derivation(HOARE_RULES[name], triple, tuple(stack[first:]), witness)]
+            stack[first:] = [Derivation(rule, triple, tuple(stack[first:]), witness)]
 
         _each(steps, f"`{procedure}`, step", push)
         _expect(len(stack) == 1, "the steps must make up one derivation")
         return stack[0]
 
-    def _witness(self, kind: str, value: object) -> Any:
+    def _rule(self, name: str) -> Rule:
+        if name in HOARE_RULES or self._assumed is None:
+            return _among(name, HOARE_RULES, "rule")
+        if name not in self._assumed:
+            raise Rejected("Trust", f'its steps use the rule `{name}`, which its "assumes" omits')
+        return self._assumed[name]
+
+    def _witness(self, kind: str | None, value: object) -> Any:
         match kind:
+            case None:
+                return self._value(value, MAX_NESTING)
             case "stamp":
                 return _count(value)
             case "assertions":
@@ -121,6 +152,29 @@ class Reader:
                 return LoopInvariant(**self._fields(value, INVARIANT))
         _expect(value is None, "the rule takes no witness")
         return None
+
+    def _value(self, value: object, room: int) -> Any:
+        match value:
+            case None:
+                return None
+            case ["str", text]:
+                return text if text == "" else name_of(text)
+            case ["term", number]:
+                term = self._field(number, TERMS)
+                self._spend(self._extents[_count(number)][0])
+                return term
+            case [str(tag), *members] if tag in CONTAINERS:
+                _expect(room, f"a witness may nest at most {MAX_NESTING} deep")
+                self._spend(len(members))
+                try:
+                    return CONTAINERS[tag](self._value(each, room - 1) for each in members)
+                except TypeError:
+                    raise Malformed("a set cannot hold a list or a set") from None
+        return _scalar(*listed(value, 2))
+
+    def _spend(self, nodes: int) -> None:
+        self._nodes += nodes
+        _expect(self._nodes <= MAX_NODES, f"terms may unfold to at most {MAX_NODES:,} nodes in all")
 
     def _assertion(self, number: object) -> Assertion:
         return self._assertions[_count(number, len(self._assertions))]
@@ -149,9 +203,8 @@ class Reader:
         own = 1 + len(fields[1]) // 16 if isinstance(term, Lit) else 1
         nodes = own + sum(nodes for nodes, _ in parts)
         depth = 1 + max((depth for _, depth in parts), default=0)
-        self._nodes += nodes
         _expect(depth <= MAX_DEPTH, f"terms may nest at most {MAX_DEPTH:,} deep")
-        _expect(self._nodes <= MAX_NODES, f"terms may unfold to at most {MAX_NODES:,} nodes in all")
+        self._spend(nodes)
         _expect(well_sorted(term), f"this `{tag}` is ill typed")
         if isinstance(term, Expr):  # row by row, since from 3.12 on Python's C stack is short
             _ = hash(term), term.free, term.indices, term.quantified, term.shaped, term.linear
@@ -162,9 +215,7 @@ class Reader:
         match tag:
             case "literal":
                 sort, text, name = listed(fields, 3)
-                pattern, value = _among(sort, _LITERALS, "type")
-                _expect(isinstance(text, str) and re.fullmatch(pattern, text), "expected a literal")
-                return Lit(value(text), None if name is None else name_of(name))
+                return Lit(_scalar(sort, text), None if name is None else name_of(name))
             case "collection":
                 name, stamp = listed(fields, 2)
                 return evolve(_among(name, self._collections, "collection"), stamp=_count(stamp))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
 from itertools import compress, count
 from operator import ne
 from string import digits
@@ -11,7 +13,19 @@ from typing import Any
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.program import Program, Statement
 from spydersynth.calculus.terms import Collection, Index, Lit, spelt
-from spydersynth.evidence.forms import FORMS, INVARIANT, ROLES, WITNESSES, Kind, Rows, origins
+from spydersynth.evidence.forms import (
+    CONTAINERS,
+    FORMS,
+    INVARIANT,
+    MAX_NESTING,
+    ROLES,
+    TERMS,
+    WITNESSES,
+    Kind,
+    Malformed,
+    Rows,
+    origins,
+)
 from spydersynth.rules.hoare import Proof
 
 _TAGS = {form: tag for tag, (form, _) in FORMS.items()}
@@ -38,7 +52,7 @@ class Tables:
         self._latest: tuple[int, ...] = ()
 
     def steps(self, proof: Proof) -> list[list[Any]]:
-        """The steps of `proof`, each after its premises."""
+        """The steps of `proof`, each after its premises. Raises `Malformed`."""
         found = []
         stack: list[tuple[Proof, int | None]] = [(proof, None)]
         while stack:
@@ -54,7 +68,12 @@ class Tables:
         return found
 
     def _witness(self, step: Proof) -> Any:
-        match WITNESSES[step.rule.name]:
+        match WITNESSES.get(step.rule.name):
+            case None:
+                try:
+                    return self._value(step.witness, MAX_NESTING)
+                except Malformed as error:
+                    raise Malformed(f"a witness of the rule `{step.rule.name}` {error}") from None
             case "stamp":
                 return step.witness
             case "assertions":
@@ -64,6 +83,27 @@ class Tables:
             case "invariant":
                 return self._fields(step.witness, INVARIANT)
         return None
+
+    def _value(self, value: Any, room: int) -> list[Any] | None:
+        """By its very class: a subclass would come back as something else."""
+        kind = type(value)
+        if value is None:
+            return None
+        if kind in (bool, int, Fraction):
+            return [Lit(value).type, spelt(value)]
+        if kind is str:
+            return ["str", value]
+        if kind in CONTAINERS.values():
+            if not room:
+                raise Malformed(f"nests more than {MAX_NESTING} deep")
+            members = sorted(value, key=_spelling) if kind in (set, frozenset) else value
+            return [kind.__name__, *(self._value(each, room - 1) for each in members)]
+        if isinstance(value, TERMS):
+            with suppress(AttributeError, LookupError, TypeError, ValueError):
+                return ["term", self._term(value)]
+            raise Malformed(f"holds an ill-formed {kind.__name__}")
+        advice = "use None, bool, int, str, Fraction, terms, statements, tuples, lists and sets"
+        raise Malformed(f"holds a value of the class {kind.__name__}: {advice}")
 
     def _assertion(self, facts: Assertion) -> int:
         if id(facts) not in self._seen:
@@ -107,6 +147,18 @@ class Tables:
         if isinstance(kind, tuple):
             return None if value is None else self._term(value)
         return self._assertion(value) if kind == "facts" else value
+
+
+def _spelling(member: object) -> str:
+    """What the members of a set are sorted by, so that a file does not depend on hashing."""
+    if isinstance(member, tuple | frozenset):
+        parts = list(map(_spelling, member))
+        return (
+            f"({','.join(parts)})"
+            if isinstance(member, tuple)
+            else f"{{{','.join(sorted(parts))}}}"
+        )
+    return spelt(member) if isinstance(member, int | Fraction) else repr(member)
 
 
 def _in_stretches(new: tuple[int, ...], old: tuple[int, ...]) -> list[int | list[int]]:

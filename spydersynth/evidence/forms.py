@@ -1,4 +1,4 @@
-"""Format 1 of a saved proof: the rows of its table, and its limits. docs/proofs.md describes it.
+"""The format of a saved proof: the rows of its table, and its limits. docs/proofs.md describes it.
 
 A row is a tag and then fields, and refers to earlier rows by their numbers. Files of this format
 must open for ever, so a form may be added here but none may change.
@@ -20,6 +20,7 @@ MAX_DEPTH = 2_000
 MAX_NODES = 20_000_000  # of all rows together, with no term shared
 MAX_FACTS = 50_000_000  # of all assertions together, with no stretch shared
 MAX_COUNT = 1_000_000_000
+MAX_NESTING = 50  # of the containers in the witness of a trusted rule
 
 
 class Malformed(Exception):
@@ -90,6 +91,10 @@ WITNESSES: Mapping[str, Literal["none", "stamp", "assertions", "cuts", "invarian
     "For": "invariant",
     "For-Shared": "invariant",
 }
+
+CONTAINERS: Mapping[str, type] = {each.__name__: each for each in (tuple, list, set, frozenset)}
+TERMS = (Expr, program.Statement, Collection, Iterator)
+"""What the witness of a trusted rule is made of, beside None, strings, bools and numbers."""
 
 
 def origins(source: program.Program) -> list[program.Statement]:

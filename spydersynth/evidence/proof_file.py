@@ -7,13 +7,15 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.evidence.decoding import Reader, name_of
 from spydersynth.evidence.encoding import Tables
 from spydersynth.evidence.forms import MAX_BYTES, Malformed
 from spydersynth.results import Result
+from spydersynth.rules.checker import HOARE_RULES
 
 FORMAT = "spydersynth proof"
-VERSION = 1
 
 _KEYS: Mapping[str, type] = {
     "format": str,
@@ -26,17 +28,34 @@ _KEYS: Mapping[str, type] = {
     "assertions": list,
     "proofs": dict,
 }
+_VERSIONS = {1: _KEYS, 2: {**_KEYS, "assumes": list}}
+"""A proof that assumes no rule has version 1, which every release can read."""
 
 
 @deep_recursion()
 def dumps(result: Result) -> str:
-    """The proofs of those procedures of `result` that have passed the checker, as JSON."""
+    """The proofs of those procedures of `result` that have passed the checker, as JSON.
+
+    Raises `InputError` if a trusted rule has a witness that a file cannot hold.
+    """
+    try:
+        document = _document(result)
+        if "assumes" in document:
+            _read_back(document, result)
+    except Malformed as error:
+        raise InputError(f"error: the proof cannot be saved: {error}") from None
+    return _laid_out(document | {"digest": digest(document)}) + "\n"
+
+
+def _document(result: Result) -> dict[str, Any]:
     tables = Tables(result.program)
     proofs = {each.name: tables.steps(each.proof) for each in result.outcomes if each.proof}
-    document = {
+    assumes = sorted({name for each in result.outcomes for name in each.assumes})
+    return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if assumes else 1,
         "digest": "",
+        **({"assumes": assumes} if assumes else {}),
         "frame": result.frame,
         "source": result.program.source.text,
         "patched": result.text,
@@ -44,7 +63,19 @@ def dumps(result: Result) -> str:
         "assertions": tables.assertions,
         "proofs": proofs,
     }
-    return _laid_out(document | {"digest": digest(document)}) + "\n"
+
+
+def _read_back(document: dict[str, Any], result: Result) -> None:
+    """Raises `Malformed` now, where `check` would later: nothing has vetted a user's witness."""
+    try:
+        saved = json.loads(json.dumps(document))
+    except TypeError as error:
+        raise Malformed(f"a witness holds an ill-formed term: {error}") from None
+    steps = (step for each in result.outcomes if each.proof for step in each.proof.walk())
+    rules = {step.rule.name: step.rule for step in steps}
+    reader = Reader(result.program, saved["terms"], saved["assertions"], rules)
+    for name, rows in saved["proofs"].items():
+        reader.proof(rows, name)
 
 
 def digest(document: Mapping[str, Any]) -> str:
@@ -76,13 +107,17 @@ def document_in(data: bytes) -> dict[str, Any]:
         raise Malformed("it is not JSON text of ordinary depth and numbers") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise Malformed(f'it lacks "format": "{FORMAT}"')
-    if type(version := document.get("version")) is int and version != VERSION:
-        raise Malformed(f"it has version {version}, and this spydersynth reads version {VERSION}")
-    for key, kind in _KEYS.items():
+    if type(version := document.get("version")) is not int:
+        raise Malformed('"version" is missing, or of the wrong kind')
+    if version not in _VERSIONS:
+        raise Malformed(f"it has version {version}, and this spydersynth reads versions 1 and 2")
+    for key, kind in _VERSIONS[version].items():
         if type(document.get(key)) is not kind:
             raise Malformed(f'"{key}" is missing, or of the wrong kind')
-    if document.keys() - _KEYS.keys():
-        raise Malformed(f"it has a key that version {VERSION} has not")
+    if document.keys() - _VERSIONS[version].keys():
+        raise Malformed(f"it has a key that version {version} has not")
+    if any(name_of(name) in HOARE_RULES for name in document.get("assumes", ())):
+        raise Malformed('"assumes" names a built-in rule')
     if document["frame"] not in ("block", "procedure"):
         raise Malformed('"frame" must be "block" or "procedure"')
     return document

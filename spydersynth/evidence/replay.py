@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from contextlib import suppress
+from shlex import quote
 from typing import Any, Literal
 
 from attrs import evolve
 
+from spydersynth import plugins
 from spydersynth.alarm import TIMEOUT, by_deadline, deadline_in
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import OutOfTime
@@ -23,9 +26,11 @@ from spydersynth.explanations import Explainer, vacuous
 from spydersynth.judging import checked_outcome
 from spydersynth.patched_text import reads_back
 from spydersynth.results import Outcome, Result, Verdict
-from spydersynth.rules.checker import Rejected
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.checker import Rejected, Trusted
 from spydersynth.rules.hoare import Proof
 from spydersynth.search.witnesses.vacuity import vacuity
+from spydersynth.trust import trusted_rules
 
 
 def check(
@@ -35,25 +40,41 @@ def check(
     partial: bool = False,
     timeout: float | None = TIMEOUT,
     encoding: str | None = None,
+    calculus: Calculus | str = "sound",
+    trust: str | Iterable[str] = (),
 ) -> Result:
     """Replay the proof in the file `path`. Raises `InputError` if that is no proof file.
 
     With `program`, that file, in `encoding`, must hold the patched text that the proof is about. A
-    procedure that the proof does not cover is undecided, or with `partial`, draws a warning.
+    procedure that the proof does not cover is undecided, or with `partial`, draws a warning. Each
+    rule that the proof assumes must be in `calculus` and named in `trust`: a file loads no code.
     """
     deadline = deadline_in(timeout)
-    file = Source(file_name(path), "")
+    file, chosen = Source(file_name(path), ""), plugins.Chosen(deadline, calculus=calculus)
     try:
         document = document_in(read_bytes(path, MAX_BYTES))
-        with deep_recursion():
+        assumes = document.get("assumes", [])
+        trusted = trusted_rules(chosen["calculus"], trust, optional=assumes)
+        with deep_recursion(), chosen.blamed():
             if document["digest"] != digest(document):
                 return _refused(file, "Digest", "the file has been changed since it was saved")
             if program is not None and read(program, encoding).text != document["patched"]:
                 reason = f"`{os.fspath(program)}` is not the patched program that it is about"
                 return _refused(file, "Program", reason)
-            return _Replay(file, document, Solver(deadline)).result(partial)
+            if not trusted.keys() >= set(assumes):
+                return _refused(file, "Trust", _untrusted(assumes))
+            assumed = {name: trusted[name] for name in assumes}
+            return _Replay(file, document, Solver(deadline), assumed).result(partial)
+    except Rejected as rejection:
+        return _refused(file, rejection.rule, rejection.reason)
     except Malformed as error:
         raise file.error(f"this is no proof that can be read: {error}") from None
+
+
+def _untrusted(assumes: list[str]) -> str:
+    rules = " and ".join(f"the rule `{name}`" for name in assumes)
+    options = " ".join(f"--trust {quote(name)}" for name in assumes)
+    return f"it assumes {rules}; give {options}, and the --calculus that it was made with"
 
 
 def _refused(file: Source, by: str, reason: str) -> Result:
@@ -63,11 +84,14 @@ def _refused(file: Source, by: str, reason: str) -> Result:
 
 
 class _Replay:
-    def __init__(self, file: Source, document: dict[str, Any], solver: Solver) -> None:
-        self._file, self._solver = file, solver
+    def __init__(
+        self, file: Source, document: dict[str, Any], solver: Solver, trusted: Trusted
+    ) -> None:
+        self._file, self._solver, self._trusted = file, solver, trusted
         self._frame, self._text = document["frame"], document["patched"]
         self._program = parse(Source(f"{file.name}#source", document["source"]))
-        reader = Reader(self._program, document["terms"], document["assertions"])
+        assumed = trusted if "assumes" in document else None
+        reader = Reader(self._program, document["terms"], document["assertions"], assumed)
         names = {procedure.name for procedure in self._program.procedures}
         self._proofs: dict[str, Proof] = {}
         for name, steps in document["proofs"].items():
@@ -100,7 +124,9 @@ class _Replay:
             solver.seconds_left()
             return by_deadline(
                 solver.deadline,
-                lambda: checked_outcome(program, procedure, proof, solver, self._frame),
+                lambda: checked_outcome(
+                    program, procedure, proof, solver, self._frame, self._trusted
+                ),
             )
         except OutOfTime:
             reason = Explainer(program, procedure).rejected(
