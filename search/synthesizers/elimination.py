@@ -37,7 +37,8 @@ def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> A
     formula, zero = all_of(map(normal, facts)), Lit(ZERO[place.type])
     points = all_points(formula, place, roots, zero)
     cases: list[Expr] = []
-    while model := solver.model([formula, *map(negation, cases)], [place, *leaves(formula)]):
+    read = leaves(place, formula, *points)  # a point is tidied, and so may read another `prev`
+    while model := solver.model([formula, *map(negation, cases)], read):
         if (point := best_point(points, formula, place, model, zero)) is None:
             break
         cases.append(at(formula, place, point))

@@ -46,11 +46,10 @@ WIDEST = 2000
 """How far from a test point a solution is looked for."""
 
 
-def leaves(formula: Expr) -> list[Expr]:
-    """The terms whose values a model must give for `formula` to be evaluated."""
-    found = (
-        t for t in subterms(formula) if isinstance(t, Var | Val | Prev | Idx | Size | Subscript)
-    )
+def leaves(*formulas: Expr) -> list[Expr]:
+    """The terms whose values a model must give for `formulas` to be evaluated."""
+    terms = (term for formula in formulas for term in subterms(formula))
+    found = (t for t in terms if isinstance(t, Var | Val | Prev | Idx | Size | Subscript))
     return list(dict.fromkeys(found))
 
 

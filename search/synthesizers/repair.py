@@ -229,7 +229,7 @@ class Repair:
         place, formula = self._place, self._formula
         while True:
             uncovered = [*self._known, negation(formula), *(negation(guard) for guard, _ in cases)]
-            model = self._solver.model(uncovered, [place, *leaves(formula)])
+            model = self._solver.model(uncovered, leaves(place, formula, *points))
             if model is None or (point := best_point(points, formula, place, model, place)) is None:
                 return
             yield self._by_name(point), model

@@ -75,3 +75,17 @@ def compare_with_brute_force(seed):
 def test_finds_a_patch_exactly_when_one_exists_and_leaves_valid_states_alone(batch):
     found = [compare_with_brute_force(15 * batch + seed) for seed in range(15)]
     assert any(found) and not all(found)
+
+
+def test_a_value_may_read_a_prev_whose_default_has_been_tidied():
+    program = parse(
+        "data xs: int[]; data b: int;\n"
+        "procedure p():\n  for x in xs:\n    if (x != x.prev(b - b)): x <- 0;"
+    )
+    (branch,) = program.procedures[0].body[0].body
+    patch = Projection().synthesize(Problem((), (branch.test,), (branch.then[0].place,)), Solver())
+    for cells in product(range(-1, 2), repeat=2):
+        for position in (0, 1):
+            machine = Machine({"xs": list(cells), "b": 3}, {branch.then[0].target.index: position})
+            machine.execute(patch)
+            assert machine.value(branch.test)
