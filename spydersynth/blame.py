@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator, Mapping
 from inspect import signature
-from types import TracebackType
+from types import FrameType, TracebackType
 
 from spydersynth.calculus.source import InputError
 from spydersynth.search.rubbish import Rubbish
@@ -58,13 +58,19 @@ def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> Pl
 
 def place_of(trace: TracebackType | None) -> str:
     """`file:line: `, for the last line that ran of the first outside file that `trace` enters."""
-    known = {*_OURS, *sys.stdlib_module_names}
-    lines: dict[str, int] = {}
-    for step in _steps(trace):
-        package = str(step.tb_frame.f_globals.get("__name__")).partition(".")[0]
-        if package not in known and not (file := step.tb_frame.f_code.co_filename).startswith("<"):
-            lines[file] = step.tb_lineno
+    lines = {
+        step.tb_frame.f_code.co_filename: step.tb_lineno
+        for step in _steps(trace)
+        if is_foreign(step.tb_frame)
+    }
     return next((f"{file}:{line}: " for file, line in lines.items()), "")
+
+
+def is_foreign(frame: FrameType) -> bool:
+    """Whether `frame` runs a file that is neither ours, nor a library's of ours, nor Python's."""
+    package = str(frame.f_globals.get("__name__")).partition(".")[0]
+    known = package in _OURS or package in sys.stdlib_module_names
+    return not known and not frame.f_code.co_filename.startswith("<")
 
 
 def _steps(trace: TracebackType | None) -> Iterator[TracebackType]:

@@ -66,7 +66,7 @@ class Formulas(NamedTuple):
         if isinstance(what, Collection):
             return what.name + _primes(what.stamp)
         name = next((name for bound, name in reversed(self.bindings) if bound == what), what.name)
-        name += _primes(what.root.stamp)
+        name += _primes(what.root.stamp) + "ⱼ" * what.index.name.startswith("j")  # For-Shared's j
         if what.back:
             name += "⁻" + str(what.back).translate(_SUPERSCRIPTS)
         in_earlier_row = any(back for _, back in what.path[:-1])

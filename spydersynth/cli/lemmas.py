@@ -22,13 +22,12 @@ from spydersynth.calculus.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options, workers
 from spydersynth.cli.report import warn
-from spydersynth.lab.campaign import TIMEOUT, Report, check_lemmas
+from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
-from spydersynth.lab.saving import save
+from spydersynth.lab.saving import Archive
+from spydersynth.lab.study.tasks import finding_of
 from spydersynth.lab.summary import as_text, summarise
 from spydersynth.search.witnesses.unrolling import Start
-
-PROGRAMS = 300
 
 
 @click.command("lemmas")
@@ -47,6 +46,21 @@ PROGRAMS = 300
     help=f"{', '.join(LEMMAS)}, rule-soundness=RULE, or file.py:Name. "
     "May be repeated; by default, all.",
 )
+@click.option(
+    "--mutate",
+    "mutated",
+    multiple=True,
+    metavar="RULE",
+    help="Drop each side condition and premise of RULE in turn, and look for what it prevents.",
+)
+@click.option(
+    "--effort",
+    type=click.FloatRange(min=0, max=1e6, min_open=True),
+    default=1,
+    show_default=True,
+    metavar="FACTOR",
+    help="Spend so many times the usual work on each rule.",
+)
 @options.calculus
 @options.seed
 @workers.jobs
@@ -62,12 +76,20 @@ PROGRAMS = 300
     help="Where to save them.",
 )
 @click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    callback=options.formats,
+    metavar="LIST",
+    help="Draw a counterexample to a rule in these formats too: pdf,png,tex,html,txt.",
+)
+@click.option(
     "--timeout",
     type=click.FloatRange(min=0, max=1e6, min_open=True),
     default=TIMEOUT,
     show_default=True,
     metavar="SECONDS",
-    help="Leave one lemma on one program undecided after this long.",
+    help="How long one lemma may take on one program, or a rule on one goal.",
 )
 @options.as_json
 @options.encoding
@@ -75,9 +97,11 @@ def command(
     files: tuple[str, ...],
     programs: int | None,
     lemmas: tuple[str, ...],
+    mutated: tuple[str, ...],
     state: str | None,
     pairs: tuple[str, ...],
     output: str,
+    formats: list[str],
     as_json: bool,
     encoding: str | None,
     **choices: Any,
@@ -85,11 +109,12 @@ def command(
     """Check the paper's lemmas on random programs, or on the procedures of each FILE.
 
     A counterexample is shrunk, and saved with the command that reproduces it. A lemma that meets no
-    real case has not passed: exit 3.
+    real case has not passed, nor has a rule on thin evidence: exit 3.
 
     \b
     Example:
       spydersynth lemmas --calculus as-printed --lemma synthesis-soundness
+      spydersynth lemmas --mutate 'Hoare Consequence'
     """
     if files and programs:
         raise click.UsageError("Give either files or --programs.")
@@ -100,34 +125,41 @@ def command(
     given = [load(file, encoding=encoding) for file in files]
     warn(*given)
     starts = _starts(given, state, pairs, encoding)
-    total = sum(len(each.procedures) for each in given) if given else programs or PROGRAMS
+    chosen = [*lemmas, *(f"mutate={rule}" for rule in mutated)] or list(LEMMAS)
     began = time.monotonic()
-    with workers.progress("programs", total) as advance, _terminable():
+    with workers.progress("programs and rules", None) as advance, _terminable():
 
         def watch(report: Report) -> None:
             failed = [tally.name for tally in report.lemmas if tally.findings]
-            advance(
-                "shrinking"
-                if report.cases == total
-                else "failed: " * bool(failed) + ", ".join(failed)
-            )
+            advance("failed: " * bool(failed) + ", ".join(failed), report.tasks)
 
         report = check_lemmas(
-            lemmas=lemmas or LEMMAS, programs=given or total, starts=starts, watch=watch, **choices
+            lemmas=chosen, programs=given or programs, starts=starts, watch=watch, **choices
         )
     summary = summarise(report, choices["calculus"], choices["seed"])
+    words = [*files, *["--effort", f"{choices['effort']:g}"] * (choices["effort"] != 1)]
     try:
-        for entry, tally in zip(summary["lemmas"], report.lemmas, strict=True):
-            for shown, finding in zip(entry["findings"], tally.findings.values(), strict=True):
-                saved = save(finding, tally.name, choices["calculus"], Path(output))
-                shown |= {name: str(value) for name, value in saved._asdict().items()}
+        _save(report, summary, Archive(Path(output), choices["calculus"], words, formats))
     finally:  # what cannot be saved is still shown
         print(json.dumps(summary, indent=2, ensure_ascii=False) if as_json else as_text(summary))
     if report.trouble:
         print(f"error: the campaign ended early: {report.trouble}", file=sys.stderr)
     seconds = time.monotonic() - began
-    print(f"{seconds:.1f} s, {report.cases / seconds:.1f} programs a second", file=sys.stderr)
+    rate = f", {report.cases / seconds:.1f} programs a second" * bool(report.cases)
+    print(f"{seconds:.1f} s{rate}", file=sys.stderr)
     return report.exit_code
+
+
+def _save(report: Report, summary: dict[str, Any], archive: Archive) -> None:
+    """Save each finding, and note in the `summary` where."""
+    for entry, tally in zip(summary["lemmas"], report.lemmas, strict=True):
+        for shown, finding in zip(entry["findings"], tally.findings.values(), strict=True):
+            shown |= archive.save(finding, str(finding.lemma) if finding.of_rule else tally.name)
+        for told, (rule, study) in zip(entry["rules"], tally.studies.items(), strict=True):
+            for shown, (part, mutant) in zip(told["mutants"], study.without.items(), strict=True):
+                if mutant.refutation:
+                    finding = finding_of(mutant.refutation, rule, summary["seed"], without=part)
+                    shown |= archive.save(finding, f"{rule} without {part}")
 
 
 def _starts(

@@ -14,15 +14,6 @@ from spydersynth.cli.report import print_json, summarise
 _DRAWING = ("formats", "view", "detail", "subtree")
 
 
-def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> list[str]:
-    if not lists:
-        return []
-    from spydersynth.figures import SUFFIXES
-
-    choice = click.Choice(list(SUFFIXES), case_sensitive=False)
-    return [choice.convert(each.strip(), option, context) for each in ",".join(lists).split(",")]
-
-
 @click.command("synth")
 @options.file
 @click.option(
@@ -32,7 +23,7 @@ def _formats(context: click.Context, option: click.Parameter, lists: tuple[str, 
     "--format",
     "formats",
     multiple=True,
-    callback=_formats,
+    callback=options.formats,
     metavar="LIST",
     help="With -o, draw the trees in these formats too: pdf,png,tex,html,txt.",
 )

@@ -35,8 +35,11 @@ scheduler = click.option(
 
 
 @contextmanager
-def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
-    """A bar on standard error, if that is a terminal. `advance(note="")` counts one more task."""
+def progress(what: str, total: int | None, done: int = 0) -> Iterator[Callable[..., None]]:
+    """A bar on standard error, if that is a terminal.
+
+    `advance(note="", of=total)` counts one more task, of a total that may be known only by then.
+    """
     console = Console(stderr=True)
     bar = Progress(
         TextColumn("{task.description}", markup=False),
@@ -52,4 +55,6 @@ def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[..., Non
     with bar:
         task = bar.add_task(what, total=total, completed=done, note="")
         counted = count(done + 1)
-        yield lambda note="": bar.update(task, completed=min(next(counted), total), note=note)
+        yield lambda note="", of=total: bar.update(
+            task, total=of, completed=min(next(counted), of), note=note
+        )

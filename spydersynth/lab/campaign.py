@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from attrs import Factory, define, frozen
 
@@ -16,14 +17,25 @@ from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas import LEMMAS, resolve
-from spydersynth.lab.lemmas.rules import label
+from spydersynth.lab.lemmas.rules import Mutate, RuleSoundness
 from spydersynth.lab.reduction import smaller_findings
+from spydersynth.lab.study.studies import Findings, label
+from spydersynth.lab.study.tasks import Inquiry, Interrupted, findings_in
 from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
 from spydersynth.parallel import WorkerDied, unordered
 from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.sound import SOUND
 from spydersynth.search.witnesses.unrolling import Start
 
 TIMEOUT = 20.0
+
+PROGRAMS = 300
+
+BRIEF = 0.05
+"""The share of a budget that will do for one of our own rules, where all rules are studied."""
+
+BEFORE_MUTANTS = 0.3
+"""And for a rule that is to be mutated, each mutant being a further test of it."""
 
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed
 
@@ -32,13 +44,15 @@ _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the nex
 class Tally:
     """How one lemma fared. `cases` counts them by status, and `subjects` the real instances.
 
-    `findings` has the smallest program for each kind of failure or crash.
+    `findings` has the smallest program for each kind of failure or crash. A lemma about rules
+    has `studies`, by their labels, and its cases are instances.
     """
 
     name: str
     subjects: Counter[str]
     cases: Counter[str] = Factory(Counter)
     findings: dict[tuple[Status, str], Finding] = Factory(dict)
+    studies: dict[str, Findings] = Factory(dict)
 
     @property
     def non_vacuous(self) -> int:
@@ -51,7 +65,8 @@ class Tally:
 
     @property
     def passed(self) -> bool:
-        return self.non_vacuous > 0 and not (self.findings or self.unmet)
+        thin = any(study.verdict != "passed" for study in self.studies.values())
+        return self.non_vacuous > 0 and not (self.findings or self.unmet or thin)
 
 
 @define
@@ -59,7 +74,7 @@ class Report:
     """What a campaign has found. Of its `cases`, some `needed` a patch, and of these some got one.
 
     `fired` counts the uses of each rule in the derivations. A campaign ends early if it is
-    `interrupted`, or on `trouble` with its workers.
+    `interrupted`, or on `trouble` with its workers, before all its `tasks` are done.
     """
 
     lemmas: list[Tally]
@@ -69,6 +84,7 @@ class Report:
     patched: int = 0
     interrupted: bool = False
     trouble: str | None = None
+    tasks: int = 0
 
     @property
     def exit_code(self) -> int:
@@ -88,6 +104,9 @@ class Subject(NamedTuple):
     starts: Sequence[Start] = ()
 
 
+_Task: TypeAlias = int | Subject | Inquiry
+
+
 @frozen
 class _Examiner:
     """What a worker needs. Names travel, and each worker loads the plug-ins for itself."""
@@ -97,7 +116,10 @@ class _Examiner:
     seed: int
     timeout: float
 
-    def __call__(self, task: int | Subject) -> tuple[Trial, list[Finding | None]]:
+    def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | Findings:
+        if isinstance(task, Inquiry):
+            calculus = plugins.resolve("calculus", self.calculus)
+            return task.carry_out(calculus, self.seed, self.timeout)
         case = self._case(task)
         trial = try_lemmas(case, [resolve(lemma) for lemma in self.lemmas], self.timeout)
         pairs = zip(self.lemmas, trial.verdicts, strict=True)
@@ -117,50 +139,100 @@ class _Examiner:
 def check_lemmas(
     calculus: Calculus | str = "sound",
     lemmas: Iterable[Lemma | str] = LEMMAS,
-    programs: int | Iterable[Program] = 300,
+    programs: int | Iterable[Program] | None = None,
     *,
     seed: int = 0,
     starts: Sequence[Start] = (),
     jobs: int = 1,
     scheduler: str | None = None,
     timeout: float = TIMEOUT,
+    effort: float = 1,
     watch: Callable[[Report], None] = lambda report: None,
 ) -> Report:
     """Check `lemmas` on so many random programs, or on each procedure of the given ones.
 
-    Given programs are run on `starts` first. One lemma has `timeout` seconds for one case. `watch`
-    is called before each case is counted, and before each step of shrinking. An interrupt ends the
-    campaign, and the report has what was found until then.
+    Given programs are run on `starts` first. One lemma has `timeout` seconds for one case, and so
+    has a rule for one goal. `effort` scales the study of each rule. `watch` is called before each
+    case or study is counted, and before each step of shrinking. An interrupt ends the campaign, and
+    the report has what was found until then.
     """
     choices = tuple([lemmas] if isinstance(lemmas, str) else dict.fromkeys(lemmas))
     if not choices:
         raise InputError("error: there is no lemma to check")
+    if not 0 < effort < math.inf:
+        raise InputError(f"error: the effort is a number above 0, not {effort}")
     rules: Calculus = plugins.resolve("calculus", calculus)
+    tasks = _tasks(choices, rules, programs, starts, effort)
     report = Report(
         [_tally(choice, rules) for choice in choices],
         Counter(dict.fromkeys(map(label, rules.rules), 0)),
-    )
-    tasks: Iterable[int | Subject] = (
-        range(programs)
-        if isinstance(programs, int)
-        else [Subject(each, n, starts) for each in programs for n in range(len(each.procedures))]
+        tasks=len(tasks),
     )
     examiner = _Examiner(calculus, choices, seed, timeout)
     try:
         with closing(unordered(examiner, tasks, jobs=jobs, scheduler=scheduler)) as results:
-            for _, (trial, findings) in results:
+            for task, result in results:
                 watch(report)
-                _count(report, trial, findings)
+                if isinstance(result, Findings):
+                    assert isinstance(task, Inquiry)
+                    _file(report, task, result, rules, seed)
+                else:
+                    _count(report, *result)
         for tally in report.lemmas:
             for fault, first in list(tally.findings.items()):
-                for smaller in smaller_findings(first, rules, timeout):
+                for smaller in () if first.of_rule else smaller_findings(first, rules, timeout):
                     watch(report)
                     tally.findings[fault] = smaller
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         report.interrupted = True
+        if isinstance(interrupt, Interrupted):
+            _file(report, interrupt.task, interrupt.findings, rules, seed)
     except WorkerDied as died:
         report.trouble = str(died)
     return report
+
+
+def _tasks(
+    choices: Sequence[Lemma | str],
+    calculus: Calculus,
+    programs: int | Iterable[Program] | None,
+    starts: Sequence[Start],
+    effort: float,
+) -> list[_Task]:
+    """The studies of the user's own rules come first, since that is where the faults are."""
+    lemmas = [resolve(choice) for choice in choices]
+    if programs is None:
+        programs = 0 if all(isinstance(each, RuleSoundness) for each in lemmas) else PROGRAMS
+    given = [] if isinstance(programs, int) else list(programs)
+    ours, inquiries = {type(rule) for rule in SOUND.rules}, list[Inquiry]()
+    for number, lemma in enumerate(lemmas):
+        for place in lemma.rules(calculus) if isinstance(lemma, RuleSoundness) else ():
+            brief = type(calculus.rules[place]) in ours and lemma == RuleSoundness()
+            mutate = isinstance(lemma, Mutate)
+            enough = BEFORE_MUTANTS if mutate else BRIEF if brief else 1
+            inquiries.append(Inquiry(number, place, given, effort, enough, mutate))
+    cases = [Subject(each, n, starts) for each in given for n in range(len(each.procedures))]
+    first, last = (
+        [each for each in inquiries if (each.enough == BRIEF) == late] for late in (False, True)
+    )
+    return [*first, *(range(programs) if isinstance(programs, int) else cases), *last]
+
+
+def _file(report: Report, task: Inquiry, study: Findings, calculus: Calculus, seed: int) -> None:
+    tally, rule = report.lemmas[task.lemma], label(calculus.rules[task.rule])
+    name, number = rule, 1
+    while name in tally.studies:  # a calculus may have two rules of one name
+        name = f"{rule} ({(number := number + 1)})"
+    order = [*tally.subjects, name]
+    tally.studies = dict(
+        sorted({**tally.studies, name: study}.items(), key=lambda s: order.index(s[0]))
+    )
+    tally.subjects[rule] += study.coverage.true
+    tally.cases[Status.HELD] += study.coverage.true - bool(study.refutation)
+    tally.cases[Status.UNDECIDED] += study.coverage.undecided
+    for finding in findings_in(study, name, seed):
+        tally.cases[finding.verdict.status] += 1
+        tally.findings = dict(sorted({**tally.findings, finding.fault: finding}.items()))
 
 
 def _tally(choice: Lemma | str, calculus: Calculus) -> Tally:

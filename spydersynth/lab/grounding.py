@@ -189,6 +189,8 @@ class Grounding:
     def _subscript(self, expr: Subscript, at: Positions) -> Expr:
         row = _path(expr.over, at) if isinstance(expr.over, Iterator) else ()
         wanted = [self.value(subscript, at) for subscript in expr.subscripts]
+        if len(known := [int(e.value) for e in wanted if isinstance(e, Lit)]) == len(wanted):
+            return self._cell(root_of(expr.over), (*row, *known))
         found: Expr = Lit(ZERO[expr.type])
         for path in product(*(range(self._sizes[dim]) for dim in expr.over.dims)):
             here = conjunction(Binary("=", e, Lit(k)) for e, k in zip(wanted, path, strict=True))

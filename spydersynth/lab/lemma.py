@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from random import Random
-from typing import ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from spydersynth.calculus.interpreter import Arguments, State
 from spydersynth.lab.case import Case
 from spydersynth.rules.calculus import Calculus
+
+if TYPE_CHECKING:
+    from spydersynth.figures import Figure
 
 
 @frozen
@@ -27,13 +30,15 @@ class Held:
 class Counterexample:
     """The hypotheses were met and the conclusion was false, on a run from `state`.
 
-    A campaign keeps one counterexample for each `subject`, and shrinking does not change it.
+    A campaign keeps one counterexample for each `subject`, and shrinking does not change it. One
+    to a rule comes with a `figure`.
     """
 
     reason: str
     state: State = Factory(dict)
     arguments: Arguments = Factory(dict)
     subject: str = ""
+    figure: Figure | None = field(default=None, eq=False, repr=False)
 
 
 Evidence: TypeAlias = Iterable[Held | Counterexample]

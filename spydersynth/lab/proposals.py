@@ -18,19 +18,29 @@ from spydersynth.calculus.terms import (
     Expr,
     Lit,
     Scalar,
+    Symbol,
     Type,
     Var,
+    dims_of,
+    element_of,
     operands,
     subterms,
 )
-from spydersynth.lab.grounding import Values
+from spydersynth.lab.grounding import Sizes, Values
 
 
 class Proposer:
-    """A source of values. The same `random` gives the same ones."""
+    """A source of values, and of sizes for `dims`. The same `random` gives the same ones.
 
-    def __init__(self, random: Random) -> None:
-        self.random = random
+    Now and then a value lies at or beside one of the `landmarks`. `asked` counts the facts and
+    unknowns that have gone to Z3.
+    """
+
+    def __init__(
+        self, random: Random, dims: Sequence[str] = (), landmarks: Sequence[int] = ()
+    ) -> None:
+        self.random, self.dims, self._landmarks = random, dims, landmarks
+        self.asked = 0
 
     @cached_property
     def solver(self) -> Solver:
@@ -42,6 +52,33 @@ class Proposer:
             return self.random.random() < 0.5
         number = self.random.randint(-reach, reach)
         return number if sort is Type.INT else Fraction(number, self.random.choice((1, 1, 2, 3)))
+
+    def sizes(self) -> Sizes:
+        return {dim: self.random.choice((0, 1, 1, 2, 2, 2, 3, 3)) for dim in self.dims}
+
+    def cells(self, symbol: Symbol, sizes: Sizes) -> Any:
+        """A value for `symbol`, of numbers so small that they often meet."""
+        random, sort = self.random, element_of(symbol)
+
+        def filled(dims: tuple[str, ...]) -> Any:
+            if dims:
+                return [filled(dims[1:]) for _ in range(sizes[dims[0]])]
+            if self._landmarks and sort is not Type.BOOL and random.random() < 0.1:
+                return random.choice(self._landmarks) + self.scalar(sort, 1)
+            return self.scalar(sort, random.choice((1, 2, 2, 4)))
+
+        return filled(dims_of(symbol))
+
+    def model(
+        self,
+        facts: Sequence[Expr],
+        unknowns: Sequence[Var],
+        never: tuple[Sequence[Var], Expr] | None = None,
+    ) -> Values | None:
+        """Z3's own choice, as `Solver.model` has it. Raises `Undecided`."""
+        self.asked += len(unknowns) + len(facts)
+        found = self.solver.model(facts, unknowns, never)
+        return None if found is None else {each.name: found[each] for each in unknowns}
 
     def satisfy(
         self, facts: Iterable[Expr], unknowns: Sequence[Var], guess: Values | None = None
@@ -108,15 +145,14 @@ class Proposer:
 
     def _solve(self, facts: list[Expr], unknowns: Sequence[Var], wish: Values) -> Values | None:
         """A model that keeps some of `wish`, since Z3's own choices are all alike."""
-        if (model := self.solver.model(facts, unknowns)) is None:
+        if (model := self.model(facts, unknowns)) is None:
             return None
         pins = [Binary("=", each, Lit(wish[each.name])) for each in unknowns if wish]
         self.random.shuffle(pins)
         while pins := pins[: len(pins) // 2]:
-            if (closer := self.solver.model([*facts, *pins], unknowns)) is not None:
-                model = closer
-                break
-        return {each.name: model[each] for each in unknowns}
+            if (closer := self.model([*facts, *pins], unknowns)) is not None:
+                return closer
+        return model
 
 
 def _value(expr: Expr, values: Values) -> Any:

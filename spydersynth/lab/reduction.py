@@ -11,7 +11,6 @@ from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import magnitude
 from spydersynth.lab.lemmas import resolve
-from spydersynth.lab.lemmas.rules import RuleSoundness
 from spydersynth.lab.shrinking import shrinks
 from spydersynth.lab.states import valid_states
 from spydersynth.lab.trial import Finding, verdict_on
@@ -26,9 +25,7 @@ FINAL_STATES = 300
 
 def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iterator[Finding]:
     """Ever smaller findings of the same fault."""
-    choice, subject = first.lemma, first.counterexample.subject
-    if isinstance(resolve(choice), RuleSoundness) and subject:
-        choice = f"{RuleSoundness.name}={subject}"
+    choice = first.lemma
     lemma, found = resolve(choice), [first]
 
     @deep_recursion()

@@ -1,50 +1,75 @@
-"""A finding as files, and the command that reproduces it from them."""
+"""A finding as files, and the command that reproduces it."""
 
 from __future__ import annotations
 
 import re
 import shlex
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+
+from attrs import frozen
 
 from spydersynth.calculus.states import dump_state, dump_value
+from spydersynth.figures import SUFFIXES
 from spydersynth.lab.trial import Finding
 from spydersynth.output import write_files
 from spydersynth.plugins import describe
 
 
-class Saved(NamedTuple):
-    program: Path
-    state: Path
-    command: str
+@frozen
+class Archive:
+    """Saves findings in `folder`, with figures in SVG and `formats`.
 
+    They come from `calculus`, and its rules were studied with the further command-line `words`.
+    """
 
-def save(finding: Finding, name: str, calculus: str, folder: Path) -> Saved:
-    """Write `NAME.spy` and `NAME.state.json`. A number sets them apart from an earlier finding."""
-    state = (dump_state(finding.counterexample.state) + "\n").encode()
-    stem = re.sub(r"[^\w.-]+", "-", name).strip(".-") or "lemma"
-    for number in count(1):
-        base = stem + f"-{number}" * (number > 1)
-        saved = Saved(folder / f"{base}.spy", folder / f"{base}.state.json", "")
-        saved = saved._replace(command=_command(finding, calculus, saved))
-        comment = " ".join(saved.command.splitlines())
-        files = {saved.program: f"// {comment}\n{finding.text}".encode(), saved.state: state}
-        if not any(path.exists() and not _holds(path, files[path]) for path in files):
-            break
-    write_files({path: files[path] for path in files if not path.exists()})
-    return saved
+    folder: Path
+    calculus: str
+    words: Sequence[str] = ()
+    formats: Sequence[str] = ()
+
+    def save(self, finding: Finding, name: str) -> dict[str, str]:
+        """Write `NAME.spy`, `NAME.state.json` and any figure, and say which is what.
+
+        A number sets them apart from those of an earlier finding.
+        """
+        found = finding.counterexample
+        fixed = {".state.json": (dump_state(found.state) + "\n").encode()}
+        if figure := found.figure:
+            fixed |= {SUFFIXES[each]: figure.render(each) for each in ("svg", *self.formats)}
+        stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "lemma"
+        for number in count(1):
+            path = partial(self._path, stem + f"-{number}" * (number > 1))
+            command = self._command(finding, path)
+            comments = [" ".join(command.splitlines())]
+            comments += found.reason.splitlines() * finding.of_rule
+            text = "".join(f"// {line}\n" for line in comments) + finding.text
+            files = {
+                path(end): content for end, content in {".spy": text.encode(), **fixed}.items()
+            }
+            # Two drawings of one figure need not be the same bytes.
+            if all(_holds(each, files[each]) for each in list(files)[:2] if each.exists()):
+                break
+        write_files({each: files[each] for each in files if not each.exists()})
+        saved = {"program": path(".spy"), "state": path(".state.json"), "command": command}
+        saved |= {"figure": path(".svg")} if figure else {}
+        return {what: str(where) for what, where in saved.items()}
+
+    def _path(self, base: str, end: str) -> Path:
+        return self.folder / f"{base}{end}"
+
+    def _command(self, finding: Finding, path: Callable[[str], Path]) -> str:
+        words = ["spydersynth", "lemmas", *(self.words if finding.of_rule else [str(path(".spy"))])]
+        words += ["--calculus", self.calculus, "--lemma", describe(finding.lemma)]
+        words += ["--seed", str(finding.seed)]
+        if finding.from_state:
+            words += ["--state", str(path(".state.json"))]
+            for name, value in finding.counterexample.arguments.items():
+                words += ["--arg", f"{name}={dump_value(value)}"]
+        return shlex.join(words)
 
 
 def _holds(path: Path, content: bytes) -> bool:
     return path.is_file() and path.read_bytes() == content
-
-
-def _command(finding: Finding, calculus: str, saved: Saved) -> str:
-    words = ["spydersynth", "lemmas", str(saved.program), "--calculus", calculus]
-    words += ["--lemma", describe(finding.lemma), "--seed", str(finding.seed)]
-    if finding.from_state:
-        words += ["--state", str(saved.state)]
-        for name, value in finding.counterexample.arguments.items():
-            words += ["--arg", f"{name}={dump_value(value)}"]
-    return shlex.join(words)

@@ -36,12 +36,21 @@ class Searcher:
     """Depth-first searches that share their answers and patches. They raise `Spent`."""
 
     def __init__(self, calculus: Calculus, calls: int) -> None:
-        self.calculus, self._calls = calculus, calls
+        self.calculus, self._calls, self.steps = calculus, calls, 0
         self._patches: dict[Problem, Block | None] = {}
 
     @cached_property
     def _solver(self) -> _Metered:
         return _Metered()
+
+    @property
+    def calls(self) -> int:
+        return self._solver.calls
+
+    @property
+    def problems(self) -> int:
+        """How many have gone to the synthesizer."""
+        return len(self._patches)
 
     def oracle(self) -> Oracle:
         """For one rule and the goals that it gives to `solve`, with a new allowance of calls."""
@@ -58,6 +67,8 @@ class Searcher:
             DepthFirst().explore(search)
         except OutOfSteps:
             raise Spent from None
+        finally:
+            self.steps += search.steps
         return None if search.derivation is None else search.derivation.conclusion
 
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:

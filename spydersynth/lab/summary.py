@@ -8,6 +8,8 @@ from typing import Any
 from spydersynth.calculus.states import dump_state
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.lab.campaign import Report, Tally
+from spydersynth.lab.study.summary import account, needs, overview, summarise_study
+from spydersynth.lab.tables import table
 from spydersynth.lab.trial import Finding, Status
 
 VERSION = 1
@@ -40,6 +42,7 @@ def _tally(tally: Tally) -> dict[str, Any]:
         "crashed": tally.cases[Status.CRASHED],
         "instances": dict(tally.subjects),
         "findings": [_finding(finding) for finding in tally.findings.values()],
+        "rules": [summarise_study(*each) for each in tally.studies.items()],
     }
 
 
@@ -54,31 +57,40 @@ def _finding(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _described(lemma: str, found: dict[str, Any]) -> str:
-    subject = f", by {found['subject']}," * bool(found["subject"])
-    program = indent(found["text"].replace("\n\n", "\n").rstrip(), "  ")
-    lines = [f"{lemma} {found['status']}{subject} on", program, found["reason"]]
-    lines += [f"from {found['start']}"] * (found["start"] != "{}")
+def _described(lemma: dict[str, Any], found: dict[str, Any]) -> str:
+    if lemma["rules"]:
+        unsound = found["status"] == Status.FAILED
+        lines = [f"{found['subject']} is unsound:" if unsound else f"{found['subject']} crashed:"]
+        lines.append(indent(found["reason"], "  "))
+    else:
+        subject = f", by {found['subject']}," * bool(found["subject"])
+        program = indent(found["text"].replace("\n\n", "\n").rstrip(), "  ")
+        lines = [f"{lemma['name']} {found['status']}{subject} on", program, found["reason"]]
+        lines += [f"from {found['start']}"] * (found["start"] != "{}")
+    lines += [f"Saved as {found['figure']}"] if "figure" in found else []
     lines += [f"To reproduce: {found['command']}"] if "command" in found else []
     return "\n".join(lines)
 
 
 def as_text(summary: dict[str, Any]) -> str:
     lemmas = summary["lemmas"]
-    parts = [_described(each["name"], found) for each in lemmas for found in each["findings"]]
+    parts = [_described(each, found) for each in lemmas for found in each["findings"]]
+    for studies in (each["rules"] for each in lemmas if each["rules"]):
+        few = len(studies) <= 2
+        told = ("passed", "inconclusive") if few else ("inconclusive",)
+        parts += [account(each) for each in studies if each["verdict"] in told]
+        parts += [text for each in studies for text in needs(each)]
+        parts += [] if few else [overview(studies)]
     columns = ("non_vacuous", "undecided", "failed")
     rows = [[each["name"], *(each[c] for c in columns), _outcome(each)] for each in lemmas]
-    parts.append(_table(["lemma", "non-vacuous", "undecided", "failed", ""], rows))
-    tested = {
-        rule: sum(each["instances"].get(rule, 0) for each in lemmas) for rule in summary["fired"]
-    }
-    rows = [[rule, fired, tested[rule] or "-", ""] for rule, fired in summary["fired"].items()]
-    parts.append(_table(["rule", "fired", "instances tested", ""], rows))
-    programs = "interrupted after " * summary["interrupted"] + counted(
-        summary["programs"], "program"
-    )
+    parts.append(table(["lemma", "non-vacuous", "undecided", "failed", ""], rows))
+    setting = f"calculus {summary['calculus']}, seed {summary['seed']}"
+    if not summary["programs"]:
+        return "\n\n".join([*parts, "interrupted, " * summary["interrupted"] + setting])
+    parts.append(table(["rule", "fired", ""], [[*each, ""] for each in summary["fired"].items()]))
+    programs = "interrupted after " * summary["interrupted"]
     parts.append(
-        f"{programs}, calculus {summary['calculus']}, seed {summary['seed']}: "
+        f"{programs}{counted(summary['programs'], 'program')}, {setting}: "
         f"{summary['needed_a_patch']} needed a patch, and {summary['patched']} of them got one"
     )
     return "\n\n".join(parts)
@@ -87,17 +99,9 @@ def as_text(summary: dict[str, Any]) -> str:
 def _outcome(lemma: dict[str, Any]) -> str:
     if lemma["passed"] or lemma["failed"]:
         return "passed" if lemma["passed"] else "FAILED"
+    if lemma["rules"]:
+        return "not passed: a rule crashed" if lemma["crashed"] else "inconclusive"
     if lemma["crashed"]:
         return f"not passed: it crashed on {counted(lemma['crashed'], 'program')}"
     unmet = [subject for subject, count in lemma["instances"].items() if not count]
     return "not passed: no real case" + f" of {', '.join(unmet)}" * bool(lemma["non_vacuous"])
-
-
-def _table(head: list[str], rows: list[list[Any]]) -> str:
-    """Names on the left, then numbers, and last a remark."""
-    cells = [list(map(str, row)) for row in (head, *rows)]
-    first, *widths, _ = (max(map(len, column)) for column in zip(*cells, strict=True))
-    return "\n".join(
-        "  ".join([name.ljust(first), *map(str.rjust, numbers, widths), remark]).rstrip()
-        for name, *numbers, remark in cells
-    )

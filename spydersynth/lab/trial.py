@@ -19,7 +19,7 @@ from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Held, Lemma
-from spydersynth.lab.lemmas.rules import label
+from spydersynth.lab.study.studies import label
 
 
 class Status(StrEnum):
@@ -53,7 +53,8 @@ class Trial:
 class Finding:
     """A program of one procedure on which `lemma` fails, or crashes, in a case with this `seed`.
 
-    If `from_state`, it does so from the counterexample's state, which is a valid one.
+    If `from_state`, it does so from the counterexample's state, which is a valid one. A
+    finding `of_rule` comes from the study of a rule, and its program has the instance's code.
     """
 
     lemma: Lemma | str
@@ -61,6 +62,7 @@ class Finding:
     seed: int
     verdict: Verdict
     from_state: bool = False
+    of_rule: bool = False
 
     @property
     def counterexample(self) -> Counterexample:

@@ -7,44 +7,42 @@ search has failed: that no values of the existential ghosts satisfy a ground pos
 from __future__ import annotations
 
 from collections.abc import Iterable
-from collections.abc import Iterator as Stream
-from copy import deepcopy
+from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
 
-from attrs import define, evolve, field
+from attrs import evolve
 
+from spydersynth.calculus.assertions import free
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Machine, State, key
+from spydersynth.calculus.interpreter import State, key
 from spydersynth.calculus.program import (
     Assign,
     Block,
     For,
-    Program,
     Put,
     blocks,
     expressions,
+    modified,
+    reads,
+    statements,
     unset_locals,
     writes_in,
 )
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
+    FALSE,
     ZERO,
-    Collection,
     Expr,
     Foreach,
-    Idx,
     Index,
-    Iterator,
-    Prev,
+    Lit,
     Size,
-    Subscript,
     Symbol,
     Unary,
-    Val,
     Var,
     conjunction,
-    root_of,
+    dims_of,
+    subterms,
 )
 from spydersynth.lab.grounding import (
     Grounding,
@@ -55,145 +53,103 @@ from spydersynth.lab.grounding import (
     state_of,
     unknowns,
     values_of,
-    walked,
 )
 from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.states import dimensions
+from spydersynth.lab.running import Run
 from spydersynth.rules.hoare import Triple
+
+SMALL = 3
+"""A triple is tried at every size up to this."""
+
+LARGE = 12
+"""Beyond that, it is tried as far as its numbers suggest, but no further than this."""
 
 _APART = 1 << 20  # added to a stamp, it gives one that no derivation has
 
 
-class Run(NamedTuple):
-    """Where a run starts: all symbols, ghosts too, the free indices, and the unset locals."""
-
-    sizes: Sizes
-    state: State
-    positions: Positions
-    arbitrary: Values
+def in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
+    return sorted(symbols, key=lambda symbol: (symbol.stamp, symbol.name))
 
 
-@define
-class _Total(Machine):
-    """The interpreter for triples, which may speak of cells that do not exist: they hold zero."""
-
-    sizes: Sizes = field(kw_only=True)
-
-    def _read(self, expr: Expr) -> Any:
-        match expr:
-            case Size(over):
-                return self.sizes[over.dims[0]]
-            case Prev(iterator, default) if self._position(iterator) <= 0:
-                return self.value(default)
-            case Prev(iterator):
-                return self._read(Val(evolve(iterator, back=iterator.back + 1)))
-            case Val(Iterator() as over) | Subscript(Iterator() as over) if not self._exists(over):
-                return ZERO[expr.type]
-            case Foreach(bindings, body):
-                each = ({**self.positions, expr.index: k} for k in self._range(bindings))
-                return all(_Total(self.state, at, sizes=self.sizes).value(body) for at in each)
-        return super()._read(expr)
-
-    def _exists(self, iterator: Iterator) -> bool:
-        steps = zip(iterator.path, iterator.root.dims, strict=False)
-        return all(0 <= self.positions[i] - back < self.sizes[dim] for (i, back), dim in steps)
-
-    def _range(self, bindings: tuple[Iterator, ...]) -> range:
-        return walked(bindings, self.sizes)
-
-
-class _Mentions:
-    """The symbols of some terms, and their free indices, each with the dimensions that it walks."""
-
-    def __init__(self, facts: Iterable[Expr], block: Block = ()) -> None:
-        self.symbols: dict[Symbol, None] = {}
-        self.indices: dict[Index, set[str]] = {}
-        for fact in facts:
-            self._expr(fact, ())
-        self._block(block, ())
-
-    def _block(self, block: Block, bound: tuple[Index, ...]) -> None:
-        for statement in block:
-            places = [statement.place] if isinstance(statement, Assign | Put) else []
-            for expr in (*expressions(statement), *places):
-                self._expr(expr, bound)
-            inside = self._bind(statement.bindings, bound) if isinstance(statement, For) else bound
-            for inner in blocks(statement):
-                self._block(inner, inside)
-
-    def _expr(self, expr: Expr, bound: tuple[Index, ...]) -> None:
-        match expr:
-            case Var():
-                self.symbols[expr] = None
-            case Val(over) | Prev(over) | Idx(over) | Size(over) | Subscript(over):
-                self._source(over, bound)
-            case Foreach(bindings):
-                bound = self._bind(bindings, bound)
-        for part in expr.parts:
-            self._expr(part, bound)
-
-    def _bind(self, bindings: tuple[Iterator, ...], bound: tuple[Index, ...]) -> tuple[Index, ...]:
-        for iterator in bindings:
-            self._source(iterator.over, bound)
-        return (*bound, bindings[0].index)
-
-    def _source(self, over: Collection | Iterator, bound: tuple[Index, ...]) -> None:
-        self.symbols[root_of(over)] = None
-        while isinstance(over, Iterator):
-            if over.index not in bound:
-                self.indices.setdefault(over.index, {over.index.dim}).add(over.over.dims[0])
-            over = over.over
+def _free_indices(block: Block) -> set[Index]:
+    found: set[Index] = set()
+    for statement in block:
+        places = [statement.place] if isinstance(statement, Assign | Put) else []
+        found.update(*(term.indices for term in (*expressions(statement), *places)))
+        for inner in blocks(statement):
+            found |= _free_indices(inner) - {getattr(statement, "index", None)}
+    return found
 
 
 class Claim:
-    """A triple about `program`. The methods raise `Undecided`.
+    """A triple, and the symbols `beside` it that its runs have too. Methods raise `Undecided`.
 
-    Its free indices range over the positions that exist. One that the block does not write through
-    may also be just past the end, so that a triple about it says something of every size.
+    Its free indices range over the positions that exist. In a `premise`, one that the block does
+    not write through may also be just past the end, so that it says something of every size.
     """
 
-    def __init__(self, triple: Triple, program: Program, proposer: Proposer) -> None:
+    def __init__(
+        self,
+        triple: Triple,
+        proposer: Proposer,
+        *,
+        premise: bool = False,
+        beside: frozenset[Symbol] = frozenset(),
+    ) -> None:
         self.triple, self._proposer = triple, proposer
-        before, after = _Mentions(triple.pre, triple.block), _Mentions(triple.post)
-        self._indices = {
-            index: before.indices.get(index, set()) | after.indices.get(index, set())
-            for index in before.indices | after.indices
-        }
-        self._existential = [each for each in after.symbols if each.stamp > triple.fixed]
-        given = [each for each in after.symbols if each not in self._existential]
-        self._symbols = list(dict.fromkeys([*program.data, *before.symbols, *given]))
-        self._written = {i for write in writes_in(triple.block) for i in write.place.indices}
-        self._unset = unset_locals(triple.block)
-        self._dims = dimensions(program.data)
+        block, after = triple.block, free(triple.post)
+        self._existential = in_order(each for each in after if each.stamp > triple.fixed)
+        before = free(triple.pre) | reads(block) | modified(block) | beside
+        self.symbols = in_order(before | after.difference(self._existential))
+        indices = _free_indices(block).union(*(f.indices for f in (*triple.pre, *triple.post)))
+        self.indices = sorted(indices, key=lambda index: (index.name, index.dim))
+        self._unset = unset_locals(block)
+        self._beyond = set(indices if premise else ())
+        for write in writes_in(block) if self._beyond else ():
+            self._beyond -= write.place.indices
 
-    def runs(self, count: int, only: Sizes | None = None) -> Stream[Run]:
-        """Random runs from the precondition, out of `count` tries, of any sizes or `only` these."""
-        random = self._proposer.random
-        for _ in range(count):
-            sizes = only or {dim: random.choice((0, 1, 2, 2, 2, 3, 3, 3, 3)) for dim in self._dims}
-            if places := self._positions(sizes):
-                at, grounding = random.choice(places), Grounding(sizes)
-                facts = [grounding.value(fact, at) for fact in self.triple.pre]
-                if (values := self._proposer.satisfy(facts, self._inputs(sizes))) is not None:
-                    yield self._run(sizes, at, values)
+    def adopted(self, run: Run) -> Run | None:
+        """`run` with whatever it lacks, if the precondition then holds.
+
+        A new ghost starts as a copy of its symbol, and all else at random.
+        """
+        proposer, state, at = self._proposer, dict(run.state), dict(run.positions)
+        for index in self.indices:
+            if not (choices := self._range(index, run.sizes)):
+                return None
+            if at.get(index) not in choices:
+                at[index] = proposer.random.choice(choices)
+        for symbol in self.symbols:
+            if (name := key(symbol)) not in state:
+                known = symbol.name in run.state
+                state[name] = state[symbol.name] if known else proposer.cells(symbol, run.sizes)
+        unset = {each.name: proposer.cells(each, run.sizes) for each in self._unset}
+        start = Run(run.sizes, state, at, unset | run.arbitrary)
+        return start if start.holds(self.triple.pre) else None
+
+    def start(self, sizes: Sizes) -> Run | None:
+        """A random start of these sizes, searched for as hard as need be."""
+        if not (places := self._positions(sizes)):
+            return None
+        at, grounding = self._proposer.random.choice(places), Grounding(sizes)
+        facts = [grounding.value(fact, at) for fact in self.triple.pre]
+        values = self._proposer.satisfy(facts, self._inputs(sizes))
+        return None if values is None else self._run(sizes, at, values)
 
     def refuted_by(self, run: Run) -> bool:
         """Whether after `run` the postcondition is false, whatever its existential ghosts are."""
-        machine = _Total(deepcopy(run.state), dict(run.positions), run.arbitrary, sizes=run.sizes)
-        machine.execute(self.triple.block)
-        ghosts = self._existential
-        final = {name: machine.state[name] for name in machine.state.keys() - set(map(key, ghosts))}
+        end, ghosts = run.after(self.triple.block), self._existential
+        if not ghosts:
+            return not end.holds(self.triple.post)
+        final = {name: end.state[name] for name in end.state.keys() - set(map(key, ghosts))}
 
         def holds(witnesses: State) -> bool:
-            after = _Total(final | witnesses, dict(run.positions), sizes=run.sizes)
-            return all(map(after.value, self.triple.post))
+            return end._replace(state=final | witnesses).holds(self.triple.post)
 
         # Most ghosts keep the value that they had, or that their symbol had at the start.
         likely = {key(g): run.state.get(key(g), run.state.get(g.name)) for g in ghosts}
         if None not in likely.values() and holds(likely):
             return False
-        if not ghosts:
-            return True
         wanted, hints = unknowns(ghosts, run.sizes), values_of(likely)
         guess = {each.name: hints.get(each.name) or ZERO[each.type] for each in wanted}
         grounding = Grounding(run.sizes, final)
@@ -203,39 +159,69 @@ class Claim:
             raise AssertionError("the interpreter does not confirm the values of the ghosts")
         return values is None
 
-    def false_at(self, sizes: Sizes) -> bool:
-        """Whether any run of these sizes refutes the triple. Z3 looks for one among them all."""
+    def refutation(self, sizes: Sizes) -> Run | None:
+        """A run of these sizes that refutes the triple. Z3 looks for one among them all."""
         triple, inputs = self.triple, self._inputs(sizes)
         apart = {each: ghost(each, each.stamp + _APART) for each in self._existential}
         wanted = unknowns(apart.values(), sizes)
         for at in self._positions(sizes):
             grounding = Grounding(sizes)
-            facts = [grounding.value(fact, at) for fact in triple.pre]
+            if FALSE in (facts := [grounding.value(fact, at) for fact in triple.pre]):
+                continue
             grounding.execute(triple.block, at)
             post = conjunction(grounding.value(rename(fact, apart), at) for fact in triple.post)
             facts += grounding.definitions + [Unary("!", post)] * (not wanted)
-            model = self._proposer.solver.model(facts, inputs, (wanted, post) if wanted else None)
+            model = self._proposer.model(facts, inputs, (wanted, post) if wanted else None)
             if model is not None:
-                if self.refuted_by(self._run(sizes, at, {v.name: model[v] for v in inputs})):
-                    return True
+                if self.refuted_by(run := self._run(sizes, at, model)):
+                    return run
                 raise Undecided("the interpreter does not confirm the model")
-        return False
+        return None
+
+    def without_ghosts(self) -> Claim:
+        """The claim to those facts of the postcondition that have no existential ghost."""
+        post = tuple(fact for fact in self.triple.post if fact.newest <= self.triple.fixed)
+        return Claim(evolve(self.triple, post=post), self._proposer, beside=frozenset(self.symbols))
+
+    def small_sizes(self, others: Sizes) -> list[Sizes]:
+        """The sizes at which to try it, the least first. Those that it ignores are as `others`."""
+        dims = self.dims
+        every = sorted(product(range(SMALL + 1), repeat=len(dims)), key=sum)[: 4**3]
+        numbers = [abs(int(t.value)) for t in self._terms if isinstance(t, Lit)]
+        far = min(2 * max(numbers, default=0) + 2, LARGE if len(dims) == 1 else 4)
+        every += [(size,) * len(dims) for size in range(SMALL + 1, far + 1) if dims]
+        return [{**others, **dict(zip(dims, each, strict=True))} for each in every]
+
+    @cached_property
+    def dims(self) -> list[str]:
+        """The dimensions whose sizes matter."""
+        found = {dim for s in (*self.symbols, *self._existential) for dim in dims_of(s)}
+        found |= {index.dim for index in self.indices}
+        found |= {s.index.dim for s in statements(self.triple.block) if isinstance(s, For)}
+        found |= {term.index.dim for term in self._terms if isinstance(term, Foreach)}
+        return sorted(found | {t.over.dims[0] for t in self._terms if isinstance(t, Size)})
+
+    @cached_property
+    def _terms(self) -> list[Expr]:
+        code = [expr for each in statements(self.triple.block) for expr in expressions(each)]
+        return [t for each in (*self.triple.pre, *code, *self.triple.post) for t in subterms(each)]
 
     def _inputs(self, sizes: Sizes) -> list[Var]:
-        return unknowns([*self._symbols, *map(arbitrary, self._unset)], sizes)
+        return unknowns([*self.symbols, *map(arbitrary, self._unset)], sizes)
+
+    def _range(self, index: Index, sizes: Sizes) -> range:
+        return range(sizes[index.dim] + (index in self._beyond))
 
     def _positions(self, sizes: Sizes) -> list[Positions]:
         """Those that the precondition's facts about indices and sizes allow."""
-        ranges = [
-            range(min(sizes[dim] for dim in dims) + (index not in self._written))
-            for index, dims in self._indices.items()
-        ]
-        bounds = [fact for fact in self.triple.pre if not fact.free and not fact.quantified]
-        every = (dict(zip(self._indices, at, strict=True)) for at in product(*ranges))
-        return [at for at in every if all(map(_Total({}, at, sizes=sizes).value, bounds))]
+        ranges = [self._range(index, sizes) for index in self.indices]
+        bounds = tuple(fact for fact in self.triple.pre if not fact.free and not fact.quantified)
+        every = (dict(zip(self.indices, at, strict=True)) for at in product(*ranges))
+        return [at for at in every if Run(sizes, {}, at, {}).holds(bounds)]
 
     def _run(self, sizes: Sizes, at: Positions, values: Values) -> Run:
-        state = state_of(self._symbols, sizes, values)
-        if not all(map(_Total(state, dict(at), sizes=sizes).value, self.triple.pre)):
+        state = state_of(self.symbols, sizes, values)
+        run = Run(sizes, state, at, {v.name: values[arbitrary(v).name] for v in self._unset})
+        if not run.holds(self.triple.pre):
             raise AssertionError(f"the interpreter does not confirm the state {state}")
-        return Run(sizes, state, at, {v.name: values[arbitrary(v).name] for v in self._unset})
+        return run

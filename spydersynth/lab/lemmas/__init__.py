@@ -9,7 +9,7 @@ from spydersynth.blame import PluginError, failure
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas.refusal import RefusalSoundness
-from spydersynth.lab.lemmas.rules import BlockAppend, RuleSoundness
+from spydersynth.lab.lemmas.rules import BlockAppend, Mutate, RuleSoundness
 from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
 from spydersynth.lab.lemmas.terms import ArraySubstitution, Bindings, Substitution, WeakenPrev
 from spydersynth.lab.lemmas.translation import Assignment, RelativeSoundness, Translation
@@ -34,13 +34,15 @@ LEMMAS: Mapping[str, Lemma] = {
 
 
 def resolve(choice: Lemma | str) -> Lemma:
-    """The lemma that `choice` is or names: a built-in, `rule-soundness=RULE` or `file.py:Name`."""
+    """The lemma that `choice` is or names: a built-in, `NAME=RULE` or `file.py:Name`."""
     if not isinstance(choice, str):
         return choice
     if choice in LEMMAS:
         return LEMMAS[choice]
-    if (rule := choice.removeprefix(f"{RuleSoundness.name}=")) != choice:
-        return RuleSoundness(rule)
+    name, given, rule = choice.partition("=")
+    for kind in (RuleSoundness, Mutate):
+        if name == kind.name:
+            return kind(rule if given else None)
     if ":" not in choice:
         choices = f"Choose from {', '.join(LEMMAS)}, or give file.py:Name"
         raise PluginError(f"error: unknown lemma `{choice}`{suggestion(choice, LEMMAS)}\n{choices}")

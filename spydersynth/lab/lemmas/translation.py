@@ -23,7 +23,7 @@ from spydersynth.calculus.wellformed import IllFormed, check_procedure
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
-from spydersynth.rules.checker import Rejected, check_proof
+from spydersynth.rules.checker import Rejected, assumed, check_proof
 from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
 
 
@@ -83,7 +83,7 @@ class RelativeSoundness(Lemma):
     name = "relative-soundness"
 
     def check(self, case: Case, random: Random) -> Evidence:
-        if (proof := case.proof) is None:
+        if (proof := case.proof) is None or assumed(proof):  # the theorem is about our own rules
             return
         post = translate_assertion(proof.conclusion.post)
         code = needed(Outliner(unused_stamp(proof)).block(proof), free(post))

@@ -1,0 +1,84 @@
+"""What a completion judgment says beyond its triple: the embedding, and what md protects.
+
+This reading of md is about one run at a time, and is looser than any that a rule can keep: a cell
+is *held* from a write of the programmer's, or from the start if it is in md, until the invariants
+that mention it are true at that cell. No patch changes a held cell, and the md of the result has
+each one that is still held at the end.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise, product
+
+from attrs import define, field, frozen
+
+from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.program import Assign, Block, Put, modified, writes_in
+from spydersynth.calculus.terms import Iterator, Symbol, dims_of, symbol_of
+from spydersynth.lab.grounding import cell_name, values_of
+from spydersynth.lab.running import Run, Total
+from spydersynth.lab.validity import in_order
+from spydersynth.rules.checker import erase
+
+_Cell = tuple[Symbol, tuple[int, ...]]
+
+
+@frozen
+class Promise:
+    """Of a completion of `source`, inside the loops that bind `scope`. It ends with md `left`."""
+
+    source: Block
+    wanted: Assertion
+    invariants: Assertion
+    md: frozenset[Symbol]
+    left: frozenset[Symbol]
+    spared: frozenset[Symbol]
+    scope: tuple[Iterator, ...]
+
+    @property
+    def symbols(self) -> frozenset[Symbol]:
+        return free(self.invariants)
+
+    def flaw(self, block: Block, start: Run) -> str | None:
+        """How the completed `block` breaks the promise, on the run from `start`."""
+        if erase(block) != erase(self.source):
+            return "the result is not the same code with patches"
+        patches = modified(tuple(write for write in writes_in(block) if write.inserted))
+        for symbol in in_order(patches & self.spared):
+            return f"a patch writes `{symbol.name}`, which is to be spared"
+        held = [cell for s in in_order(self.md & self.symbols) for cell in self._cells(s, start)]
+        for (_, before), (write, after) in pairwise(start.trace(block)):
+            held = [cell for cell in held if self._broken(cell, before)]
+            if isinstance(write, Assign | Put) and symbol_of(write.place) in self.symbols:
+                path = write.target.path if isinstance(write, Put) else ()
+                cell = symbol_of(write.place), tuple(after.positions[index] for index, _ in path)
+                name = cell_name(cell[0].name, cell[1])
+                if not write.inserted:
+                    held.append(cell)
+                elif cell in held and values_of(before.state)[name] != values_of(after.state)[name]:
+                    return f"a patch changes `{name}`, whose invariants await repair"
+        for symbol in in_order({symbol for symbol, _ in held} - self.left):
+            return f"the invariants of `{symbol.name}` await repair, but it is not in md at the end"
+        return None
+
+    def _cells(self, symbol: Symbol, run: Run) -> list[_Cell]:
+        """Inside a loop over `symbol`, md speaks of the current cell or row."""
+        at = [run.positions.get(each.index, 0) for each in self.scope if each.root == symbol]
+        ranges = [range(run.sizes[dim]) for dim in dims_of(symbol)]
+        return [(symbol, path) for path in product(*ranges) if list(path[: len(at)]) == at]
+
+    def _broken(self, cell: _Cell, run: Run) -> bool:
+        machine = _AtCell(run.state, {}, sizes=run.sizes, cell=cell)
+        return not all(machine.value(fact) for fact in self.invariants if cell[0] in fact.free)
+
+
+@define
+class _AtCell(Total):
+    """Reads a `foreach` over the dimensions of `cell` at that cell alone."""
+
+    cell: _Cell = field(kw_only=True)
+
+    def _range(self, bindings: tuple[Iterator, ...]) -> range:
+        at = dict(zip(dims_of(self.cell[0]), self.cell[1], strict=True))
+        position = at.get(bindings[0].index.dim)
+        return super()._range(bindings) if position is None else range(position, position + 1)

@@ -1,0 +1,139 @@
+"""One specimen put to the rule and judged, with an account of the work that this takes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from random import Random
+from typing import NamedTuple
+
+from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.program import Program
+from spydersynth.lab.inference import Ruling, Standing, judge
+from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.running import Run
+from spydersynth.lab.states import dimensions
+from spydersynth.lab.study.application import Application, Examinee
+from spydersynth.lab.study.sharpening import Sharpener, starts_of
+from spydersynth.lab.study.specimen import Specimen
+from spydersynth.lab.study.vocabulary import Vocabulary
+from spydersynth.lab.validity import Claim
+
+# Work is counted, so that a study goes alike on every machine. A unit is about 0.1 ms.
+APPLYING, RUNNING, SOLVING, GIVING_UP = 2, 5, 6, 1000
+
+STARTS = 16
+"""From how many states a block is compared with those of the premises."""
+
+
+class Instance(NamedTuple):
+    """A specimen that the rule accepts, and what its runs have shown."""
+
+    specimen: Specimen
+    application: Application
+    ruling: Ruling
+
+    @property
+    def refutes(self) -> bool:
+        return self.ruling.standing is Standing.REFUTED
+
+
+class Bench:
+    """`current` is the specimen that the rule was last given, and `since` says when."""
+
+    def __init__(self, examinee: Examinee, worlds: list[Program], random: Random) -> None:
+        self.examinee, self.random = examinee, random
+        self._numbers: list[int] = []
+        dims = dimensions(symbol for world in worlds for symbol in world.data)
+        self.proposer = Proposer(random, dims, self._numbers)
+        self.current: Specimen | None = None
+        self.since, self.undecided = time.monotonic(), 0
+        self._work, self._before = 0, examinee.work
+
+    @property
+    def work(self) -> int:
+        return self._work + self.solving + self.examinee.work - self._before
+
+    @property
+    def solving(self) -> int:
+        """The part of the work that has gone into judging with Z3."""
+        proposer = self.proposer
+        return SOLVING * proposer.solver.calls + proposer.asked + GIVING_UP * self.undecided
+
+    def charge(self, work: int) -> None:
+        self._work += work
+
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        """For a stretch of work, in which the numbers in the rule's code are known."""
+        self._numbers[:] = self.examinee.watch.numbers()
+        with self.proposer.solver.hurried():
+            yield
+
+    def words(self, specimen: Specimen) -> Vocabulary:
+        return Vocabulary(self.random, specimen.world.data, specimen.symbols, self._numbers)
+
+    def witnessed(self, specimen: Specimen) -> Specimen:
+        self.current, self.since = specimen, time.monotonic()
+        self.examinee.watch.reset()
+        self.current = self.examinee.witnessed(specimen, self.random)
+        return self.current
+
+    def apply(self, specimen: Specimen) -> Application:
+        if specimen is not self.current:  # or what `witnesses` did with it counts too
+            self.examinee.watch.reset()
+        self.current, self.since = specimen, time.monotonic()
+        done = self.examinee.apply(specimen)
+        self._work += APPLYING + len(self.examinee.watch.passed) // 150
+        return done
+
+    def judged(
+        self, specimen: Specimen, done: Application, hint: Run | None, thorough: bool
+    ) -> Instance | None:
+        """None if the rule has refused it, or if the solver cannot tell."""
+        if done.conclusion is None:
+            return None
+        self._work += RUNNING + len(specimen.sites) // 6
+        try:
+            ruling = judge(done.premises, done.conclusion, self.proposer, hint, thorough=thorough)
+        except Undecided:
+            self.undecided += 1
+            return None
+        return Instance(specimen, done, ruling)
+
+    def unexplained(self, specimen: Specimen, done: Application) -> Run | None:
+        """A start from which no premise fails, and none ends as the block does.
+
+        The specimen has no assertions, so those of the premises are the rule's own.
+        """
+        starts = starts_of(specimen, self.proposer)
+        premises = [Claim(each.triple, self.proposer, premise=True) for each in done.premises]
+
+        def explains(premise: Claim, start: Run, end: Run) -> bool:
+            if (own := premise.adopted(start)) is None:
+                return False
+            if premise.triple.post:
+                return premise.refuted_by(own)
+            return end.state.items() <= own.after(premise.triple.block).state.items()
+
+        self._work += RUNNING
+        for _ in range(STARTS if starts.dims else STARTS // 2):
+            self._work += 1
+            if start := starts.adopted(Run.blank(self.proposer.sizes())):
+                end = start.after(specimen.block)
+                if not any(explains(each, start, end) for each in premises):
+                    return start
+        return None
+
+    def sharpener(self, specimen: Specimen, near: Run | None = None) -> Sharpener | None:
+        """For a run of the specimen's block: at random, or from `near`. Raises `Undecided`."""
+        self._work += RUNNING
+        near = near or Run.blank(self.proposer.sizes())
+        if (start := starts_of(specimen, self.proposer).adopted(near)) is None:
+            return None
+
+        def apply(other: Specimen) -> Application:
+            return self.apply(self.witnessed(other))
+
+        return Sharpener(specimen, start, self.words(specimen), self.proposer, apply)

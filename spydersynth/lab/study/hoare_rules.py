@@ -1,0 +1,144 @@
+"""How a Hoare rule is offered a specimen, and how it gets a witness and the assertions it wants."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from random import Random
+from typing import Any
+
+from attrs import evolve
+
+from spydersynth.calculus.assertions import Assertion, newest
+from spydersynth.calculus.program import For, statements
+from spydersynth.calculus.terms import Expr, Foreach
+from spydersynth.lab.inference import Judgment
+from spydersynth.lab.study.application import DEMANDS, Application, Examinee
+from spydersynth.lab.study.specimen import Specimen
+from spydersynth.lab.validity import in_order
+from spydersynth.rules import hoare, proofs
+from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.hoare_loops import ForShared, LoopInvariant, strays
+from spydersynth.rules.rule import Require
+from spydersynth.search.rubbish import Rubbish
+
+WITNESSES = 200
+"""Of how many that a rule lists one is chosen."""
+
+
+class HoareExaminee(Examinee):
+    method = "demands"
+    rule: HoareRule
+
+    def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
+        rule, goal = self.rule, specimen.triple
+        if type(rule).witnesses is HoareRule.witnesses:
+            return evolve(specimen, witness=_usual(rule, goal, random), tampered=False)
+
+        def listed() -> list[Any]:
+            if not isinstance(given := rule.witnesses(goal), Iterable | None):
+                raise Rubbish(rule, "witnesses", "`witnesses` must yield or list them")
+            return list(islice(given or (), WITNESSES))
+
+        witnesses = self.watch(listed)
+        return evolve(specimen, witness=random.choice(witnesses or [None]), tampered=not witnesses)
+
+    def fitted(self, specimen: Specimen, random: Random) -> Specimen | None:
+        pre, post = holes = _Hole(specimen.pre), _Hole(specimen.post)
+        pre.obliging = post.obliging = random.random() < 0.5
+        with suppress(Exception):  # it has been misled, and `apply` reports what is its own fault
+            goal = Triple(pre, specimen.block, post, specimen.fixed)
+            for demand in islice(self.rule.demands(goal, specimen.witness), DEMANDS):
+                if isinstance(demand, Require) and not demand.met:
+                    break
+        new = [tuple(hole if hole.filling is None else hole.filling) for hole in holes]
+        changed = new != [specimen.pre, specimen.post]
+        if not changed or not all(isinstance(fact, Expr) for each in new for fact in each):
+            return None
+        return specimen.grown((new[0], specimen.block, new[1], *specimen.tree[3:]))
+
+    def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
+        def ask() -> None:
+            steps: object = self.rule.demands(specimen.triple, specimen.witness)
+            if not isinstance(steps, Iterable):
+                raise self._rubbish("`demands` must yield or list its premises and conditions")
+            for demand in steps:
+                if not isinstance(demand, Triple | Entails | Require):
+                    what = type(demand).__name__
+                    raise self._rubbish(f"it yielded {what}, not a Triple, Require or Entails")
+                if self._wanted(demand, steps, done):
+                    assert not isinstance(demand, Require)
+                    self._premise(demand, done)
+
+        self.watch(ask)
+        return Judgment(specimen.triple)
+
+
+class _Hole(tuple[Any, ...]):
+    """An assertion that equals whatever it is compared to, and remembers what that was.
+
+    One that is `obliging` also has whatever fact is looked for in it.
+    """
+
+    filling: Assertion | None = None
+    obliging = False
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, tuple) and self.filling is None:
+            self.filling = tuple(other)
+        return True
+
+    def __ne__(self, other: object) -> bool:
+        return not self.__eq__(other)
+
+    def __contains__(self, fact: Any) -> bool:
+        if (known := super().__contains__(fact)) or not self.obliging:
+            return known
+        self.filling = (*(self.filling or self), fact)
+        return True
+
+    __hash__ = tuple.__hash__
+
+
+def _usual(rule: HoareRule, goal: Triple, random: Random) -> Any:
+    """A witness of the kind that the built-in rules take, since they list none."""
+
+    def some(*assertions: Assertion) -> Assertion:
+        facts = random.choice(assertions)
+        return facts if random.random() < 0.7 else tuple(f for f in facts if random.random() < 0.5)
+
+    pre, block, post = goal.pre, goal.block, goal.post
+    match rule:
+        case hoare.Assign():
+            return random.choice((goal.fixed, 1, *[newest(pre, goal.fixed) + 1] * 4))
+        case hoare.Consequence():
+            return some(pre, pre, post, pre + post), some(post, post, pre, pre + post)
+        case hoare.Sequence():
+            cut = random.randint(0, len(block))
+            loops = any(isinstance(each, For) for each in statements(block[:cut]))
+            reached = (
+                pre if loops else proofs.strongest(pre, block[:cut], goal.fixed).conclusion.post
+            )
+            return (cut, some(pre, post, reached)), (len(block) - cut, post)
+        case ForShared():
+            return _invariant(goal, random)
+    return None
+
+
+def _invariant(goal: Triple, random: Random) -> LoopInvariant:
+    stamp = newest((*goal.pre, *goal.post), goal.fixed)
+    if not isinstance(loop := goal.statement, For):
+        return LoopInvariant((), (), (), (), (), stamp)
+    before, after = (
+        tuple(f for f in facts if isinstance(f, Foreach) and random.random() < 0.9)
+        for facts in (goal.pre, goal.post)
+    )
+    kept = tuple(fact for fact in goal.pre if fact not in before)
+    own = tuple(each for each in loop.bindings if each.root in loop.writes)
+    plain = LoopInvariant(kept, before, after, own, (), stamp)
+    return (
+        evolve(plain, shared=tuple(in_order(strays(loop, plain))))
+        if random.random() < 0.5
+        else plain
+    )

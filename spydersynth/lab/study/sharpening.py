@@ -1,0 +1,288 @@
+"""Assertions that are read off a run of the block, so that any difference in behaviour shows.
+
+Most rules accept more readily a stronger precondition and a weaker postcondition. So a state pinned
+exactly, and a postcondition that is false of the block's result and of nothing else, are the best
+chance of true premises under a false conclusion. The other styles serve rules that are choosy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from attrs import evolve
+
+from spydersynth.calculus.assertions import Assertion, also, in_range, specialize
+from spydersynth.calculus.program import For, If, modified, reads, statements
+from spydersynth.calculus.terms import (
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Lit,
+    Subscript,
+    Type,
+    Unary,
+    Val,
+    Var,
+    disjunction,
+)
+from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.running import Run
+from spydersynth.lab.study.application import Application
+from spydersynth.lab.study.specimen import Specimen, is_fact
+from spydersynth.lab.study.vocabulary import Vocabulary
+from spydersynth.lab.validity import Claim, in_order
+from spydersynth.rules.hoare import Triple
+
+TRIES = 6
+"""How many random facts are tried for one with the truth values that are wanted."""
+
+
+class Style(NamedTuple):
+    """The names of a way to make a precondition, and of one for a postcondition."""
+
+    pre: str
+    post: str
+
+
+SHARPEST = Style("pinned", "denied")
+
+
+def styles(*, invariants: bool) -> dict[Style, int]:
+    """All of them, or those that need no `invariants`, each with how much it promises."""
+    every = {Style(*pair): 1 for pair in product(PRES, POSTS)}
+    every |= {SHARPEST: 4, Style("pinned", "allowed"): 6, Style("broken", "same"): 6}
+    every |= {Style("invariants", "invariants"): 30, Style("invariants", "some invariants"): 10}
+    return {s: n for s, n in every.items() if invariants or "invariants" not in s.pre + s.post}
+
+
+def starts_of(specimen: Specimen, proposer: Proposer) -> Claim:
+    """One whose runs have all that `specimen` mentions, and a position in each loop around it."""
+    inside = also(*(in_range(each) for each in specimen.scope))
+    beside = frozenset({*specimen.symbols, *(each.root for each in specimen.scope)})
+    return Claim(Triple(inside, specimen.block, ()), proposer, beside=beside)
+
+
+class Sharpener:
+    """Assertions for the block of `specimen`, about the run from `start` to `end`.
+
+    `apply` gives what the rule makes of a specimen.
+    """
+
+    def __init__(
+        self,
+        specimen: Specimen,
+        start: Run,
+        words: Vocabulary,
+        proposer: Proposer,
+        apply: Callable[[Specimen], Application],
+    ) -> None:
+        self._specimen, self._words, self._proposer, self._apply = specimen, words, proposer, apply
+        self.start, self.end = start, start.after(specimen.block)
+        self._random = words.random
+
+    def sharpened(self, style: Style) -> Specimen:
+        """The specimen with assertions in this style. Raises `IllFormed`."""
+        before = also(PRES[style.pre](self))
+        after = POSTS[style.post](self, before)
+        return self._specimen.grown((before, self._specimen.block, after, *self._specimen.tree[3:]))
+
+    def pinned(self, run: Run, *, shaped: bool = True) -> Assertion:
+        """That what the block reads is as in `run`: all, or its scalars and current cells."""
+        machine, facts = run.machine(), list[Expr]()
+        for term in self._shape * shaped + self._cells(run, shaped):
+            value = machine.value(term)
+            if term.type is Type.BOOL:
+                facts.append(term if value else Unary("!", term))
+            else:
+                facts.append(Binary("=", term, Lit(value)))
+        return tuple(facts)
+
+    def broken(self) -> Assertion:
+        """A fact that is true before the block and, if it can be, false after it."""
+        return self._fact(self.start, True, self.end, False)
+
+    def true_after(self) -> Assertion:
+        return self._fact(self.end, True, self.start, False)
+
+    def false_after(self) -> Assertion:
+        """A fact that is false after this run and, if it can be, true after another."""
+        other = (
+            starts_of(self._specimen, self._proposer).adopted(Run.blank(self._proposer.sizes()))
+            or self.start
+        )
+        return self._fact(self.end, False, other.after(self._specimen.block), True)
+
+    def denied(self, *, whole: bool) -> Assertion:
+        """That the run does not end as it does: in some cell, or in a chosen one."""
+        pins = self.pinned(self.end, shaped=whole or self._words.chance(0.5))
+        written = [fact for fact in pins if fact.free & self._written] or list(pins)
+        return (disjunction(map(_denial, pins if whole else [self._words.pick(written)])),)
+
+    def allowed(self, pre: Assertion) -> Assertion:
+        """What one of the rule's premises ends in, which is the most that it allows."""
+        premises = self._apply(evolve(self._specimen, pre=pre, post=())).premises
+        if not (premises := [each for each in premises if not each.triple.post] or premises):
+            return self.true_after()
+        premise = self._random.choice(premises)
+        triple = evolve(premise.triple, post=())
+        if premise.entailment and self._words.chance(0.3):
+            return tuple(f for f in triple.pre if f.indices <= self.start.positions.keys())
+        claim = Claim(triple, self._proposer, premise=True)
+        start = (
+            claim.adopted(self.start) or claim.adopted(self.end) or claim.start(self.start.sizes)
+        )
+        end = (start or self.start).after(triple.block if start else self._specimen.block)
+        end = self.end._replace(state=self.end.state | end.state)
+        pins = self.pinned(end, shaped=self._words.chance(0.7))
+        if apart := [fact for fact in pins if not self.end.holds((fact,))]:
+            return (self._random.choice(apart),)
+        return pins if self._words.chance(0.5) else (self._words.pick(pins),)
+
+    def one_of(self, pre: Assertion) -> Assertion:
+        """A fact of `pre`, and one that the run breaks if there is such."""
+        known = [fact for fact in pre if self._readable(fact)]
+        return (self._words.pick([f for f in known if not self.end.holds((f,))] or known or pre),)
+
+    def invariants(self, keep: Callable[[Expr], object] = bool) -> Assertion:
+        """Those to `keep`. Inside a loop, some speak of the current element alone."""
+        loops = self._specimen.loops
+        facts = tuple(filter(keep, self._specimen.invariants))
+        if not (loops and self._at_cell):
+            return facts
+        dim = loops[0][0].index.dim
+        here = (
+            specialize(f, loops[0]) if isinstance(f, Foreach) and f.index.dim == dim else f
+            for f in facts
+        )
+        return tuple(here)
+
+    def undisturbed(self) -> Assertion:
+        """What is left of the invariants after writes to md."""
+        inside = also(*(in_range(each) for each in self._specimen.scope))
+        return inside + self.invariants(lambda fact: fact.free.isdisjoint(self._specimen.md))
+
+    def some_invariants(self) -> Assertion:
+        return self.invariants(lambda fact: self._words.chance(0.4))
+
+    def as_before(self, *, pre: bool) -> Assertion:
+        return self._specimen.pre if pre else self._specimen.post
+
+    @cached_property
+    def _at_cell(self) -> bool:
+        return self._words.chance(0.8)
+
+    @cached_property
+    def _written(self) -> frozenset[object]:
+        return modified(self._specimen.block)
+
+    @cached_property
+    def _symbols(self) -> list[Var | Collection]:
+        block = self._specimen.block
+        own = reads(block) | modified(block) | {each.root for each in self._specimen.scope}
+        return in_order(own) or [self._specimen.world.data[0]]
+
+    @cached_property
+    def _shape(self) -> list[Expr]:
+        loops = [s.bindings[0] for s in statements(self._specimen.block) if isinstance(s, For)]
+        walked = [each.root for each in loops if each.over == each.root]
+        tables = [s for s in (*self._symbols, *walked) if isinstance(s, Collection)]
+        return list(also(map(self._words.size, tables), map(Idx, self._specimen.scope)))
+
+    def _cells(self, run: Run, shaped: bool) -> list[Expr]:
+        cells: list[Expr] = [s for s in self._symbols if isinstance(s, Var) and s.name in run.state]
+        if not shaped:
+            return cells + [Val(each) for each in self._specimen.scope if not each.dims]
+        for table in (
+            s for s in self._symbols if isinstance(s, Collection) and s.name in run.state
+        ):
+            paths = product(*(range(run.sizes[dim]) for dim in table.dims))
+            cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
+        return cells
+
+    def _fact(self, run: Run, truth: bool, other: Run, hoped: bool) -> Assertion:
+        """A fact with this `truth` in `run`, and if one is found, the `hoped` one in `other`."""
+        found: Assertion = ()
+        for _ in range(TRIES):
+            fact = self._candidate(self._random.choice((run, other)))
+            if self._readable(fact, run, other) and run.holds((fact,)) == truth:
+                found = (fact,)
+                if other.holds(found) == hoped:
+                    break
+        return found
+
+    def _candidate(self, run: Run) -> Expr:
+        """A boundary of a value in `run`, a test of the block's, or anything."""
+        words, roll = self._words, self._random.random()
+        if roll < 0.3 and (pins := self.pinned(run, shaped=words.chance(0.3))):
+            pin = self._random.choice([f for f in pins if f.free & self._written] or pins)
+            op = self._random.choice(("=", "=", "<=", ">=", "<", ">"))
+            return evolve(pin, op=op) if isinstance(pin, Binary) else pin
+        if roll < 0.4 and (
+            tests := [s.test for s in statements(self._specimen.block) if isinstance(s, If)]
+        ):
+            test = self._random.choice(tests)
+            return test if words.chance(0.5) else Unary("!", test)
+        written = [each for each in self._symbols if each in self._written]
+        about = self._random.choice(written) if written and words.chance(0.75) else None
+        return words.fact(self._specimen.scope, about)
+
+    def _readable(self, fact: Expr, *runs: Run) -> bool:
+        """Whether the runs can tell if it is true. They get a value for each new symbol."""
+        if fact.newest or not fact.indices <= self.start.positions.keys() or not is_fact(fact):
+            return False
+        for symbol in in_order(fact.free):
+            if symbol.name not in self.start.state:
+                self.start.state[symbol.name] = self._proposer.cells(symbol, self.start.sizes)
+            for run in (self.end, *runs):
+                if symbol.name not in run.state:
+                    alike = run.sizes == self.start.sizes
+                    value = (
+                        self.start.state[symbol.name]
+                        if alike
+                        else self._proposer.cells(symbol, run.sizes)
+                    )
+                    run.state[symbol.name] = value
+        return True
+
+
+def _denial(pin: Expr) -> Expr:
+    match pin:
+        case Binary():
+            return evolve(pin, op="!=")
+        case Unary(_, flag):
+            return flag
+    return Unary("!", pin)
+
+
+PRES: Mapping[str, Callable[[Sharpener], Assertion]] = {
+    "pinned": lambda s: s.pinned(s.start),
+    "scalars": lambda s: s.pinned(s.start, shaped=False),
+    "none": lambda s: (),
+    "broken": Sharpener.broken,
+    "two": lambda s: s.broken() + s.broken(),
+    "pinned and broken": lambda s: s.broken() + s.pinned(s.start),
+    "as before": lambda s: s.as_before(pre=True),
+    "invariants": Sharpener.undisturbed,
+    "invariants and broken": lambda s: s.undisturbed() + s.broken(),
+}
+"""The styles of precondition."""
+
+POSTS: Mapping[str, Callable[[Sharpener, Assertion], Assertion]] = {
+    "denied": lambda s, pre: s.denied(whole=True),
+    "one denied": lambda s, pre: s.denied(whole=False),
+    "allowed": Sharpener.allowed,
+    "false": lambda s, pre: s.false_after(),
+    "true": lambda s, pre: s.true_after(),
+    "same": lambda s, pre: pre,
+    "part": Sharpener.one_of,
+    "part and more": lambda s, pre: s.one_of(pre) + s.true_after(),
+    "as before": lambda s, pre: s.as_before(pre=False),
+    "invariants": lambda s, pre: s.invariants(),
+    "some invariants": lambda s, pre: s.some_invariants(),
+}
+"""The styles of postcondition, each for a given precondition."""

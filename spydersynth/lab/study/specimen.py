@@ -1,0 +1,232 @@
+"""A goal to offer to a rule, in a form that can be edited, and the check that it is well formed."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+from attrs import evolve, field, frozen
+
+from spydersynth.calculus.assertions import Assertion, also, free, newest
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    For,
+    If,
+    Invariant,
+    Procedure,
+    Program,
+    Statement,
+    modified,
+    reads,
+    statements,
+)
+from spydersynth.calculus.sorts import well_sorted
+from spydersynth.calculus.substitution import reindex
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Prev,
+    Size,
+    Subscript,
+    Symbol,
+    Type,
+    Val,
+    rewrite,
+    root_of,
+    subterms,
+)
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block
+from spydersynth.lab.study.trees import Scope, Site, children, rebuilt, sites
+from spydersynth.lab.validity import in_order
+from spydersynth.rules.hoare import Triple
+
+PARTS = PRE, BLOCK, POST, WITNESS, INVARIANTS = range(5)
+"""The first step of a path in `Specimen.tree`."""
+
+
+@frozen(slots=False)
+class Specimen:
+    """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of `world`, with a `witness`.
+
+    That is `tampered` with if the rule would not have chosen it.
+
+    For a completion rule it has `invariants` and the other parts of that goal. `option` then picks
+    one of the rule's options, and a `witness` is a patch for the synthesizer to answer with.
+    """
+
+    world: Program = field(eq=False, repr=False)
+    pre: Assertion = ()
+    block: Block = ()
+    post: Assertion = ()
+    loops: tuple[Scope, ...] = ()
+    fixed: int = 0
+    witness: Any = field(default=None, hash=False)
+    tampered: bool = field(default=False, eq=False)
+    invariants: Assertion = ()
+    md: tuple[Symbol, ...] = ()
+    spared: tuple[Symbol, ...] = ()
+    boundary: bool = True
+    option: int = 0
+
+    @property
+    def triple(self) -> Triple:
+        return Triple(self.pre, self.block, self.post, self.fixed)
+
+    @property
+    def scope(self) -> Scope:
+        return sum(self.loops, start=())
+
+    @property
+    def tree(self) -> tuple[Any, ...]:
+        return (self.pre, self.block, self.post, self.witness, self.invariants)
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        return sites(self.tree, self.scope)[1:]
+
+    @cached_property
+    def symbols(self) -> list[Symbol]:
+        """Those that it mentions, but for ghosts."""
+        facts = free((*self.pre, *self.post, *self.invariants))
+        return in_order(s for s in facts | reads(self.block) | modified(self.block) if not s.stamp)
+
+    @property
+    def data(self) -> list[Symbol]:
+        """Those symbols, and the collections that it walks or measures, as they are declared."""
+        found = {*self.symbols, *(each.root for each in self.scope)}
+        for node in (site.node for site in self.sites if site.path[0] != WITNESS):
+            if isinstance(node, For | Foreach):
+                found.update(each.root for each in node.bindings)
+            elif isinstance(node, Size):
+                found.add(root_of(node.over))
+        return [each for each in self.world.data if each in found]
+
+    @property
+    def body(self) -> Block:
+        """The block, in the loops around it."""
+        body = self.block
+        for bindings in reversed(self.loops):
+            body = (For(bindings, body),)
+        return body
+
+    def program(self) -> Program:
+        """Its code and its invariants, with just the data that they need."""
+        own = _declared(self.block)
+        return evolve(
+            self.world,
+            data=tuple(each for each in self.data if each not in own),
+            invariants=tuple(Invariant(each, show(each)) for each in self.invariants),
+            procedures=(Procedure("p", (), (), self.body),),
+        )
+
+    def grown(self, tree: tuple[Any, ...]) -> Specimen:
+        """The specimen with this tree, however carelessly that was edited. Raises `IllFormed`."""
+        pre, block, post, witness, invariants = tree
+        indices = frozenset(each.index for each in self.scope)
+        if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
+            raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
+        if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):
+            raise IllFormed("a completion is about invariants, and aims at no ghost")
+        if block is not self.block:
+            block = self.housed(block)
+        pre, post, invariants = also(pre), also(post), also(invariants)
+        return evolve(self, pre=pre, block=block, post=post, witness=witness, invariants=invariants)
+
+    def housed(self, block: Block) -> Block:
+        """`block` with the indices and iterators that it has in this place. Raises `IllFormed`."""
+        block = _housed(block, self.scope, len(self.loops))
+        symbols = frozenset(self.world.data) - _declared(block)
+        scope, constants = frozenset(self.scope), frozenset(self.world.constants)
+        check_block(block, Context(constants, symbols, scope, len(self.loops)))
+        return block
+
+    def within(self, loops: tuple[Scope, ...]) -> Specimen:
+        """The same goal inside other loops. Raises `IllFormed`."""
+        nest = evolve(self, loops=()).housed(evolve(self, loops=loops, block=()).body)
+        housed = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
+        pre, post = self.pre, self.post
+        for old, new in zip(loops, housed, strict=True):
+            pre, post = (
+                tuple(reindex(f, old[0].index, new[0].index) for f in facts)
+                for facts in (pre, post)
+            )
+        return evolve(self, loops=housed, block=()).grown((pre, self.block, post, *self.tree[3:]))
+
+
+@lru_cache(maxsize=1 << 12)
+def is_fact(fact: Expr) -> bool:
+    terms = list(subterms(fact))
+    hidden = (
+        inner.index.name == outer.index.name
+        for outer in terms
+        if isinstance(outer, Foreach)
+        for inner in subterms(outer.body)
+        if isinstance(inner, Foreach)
+    )
+    return fact.type is Type.BOOL and all(map(well_sorted, terms)) and not any(hidden)
+
+
+def _declared(block: Block) -> set[Symbol]:
+    return {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
+
+
+def _is_invariant(fact: Expr) -> bool:
+    plain = not (fact.indices or fact.newest or any(type(t) is Subscript for t in subterms(fact)))
+    return plain and bool(fact.free) and is_fact(fact)
+
+
+def _housed(block: Block, scope: Scope, depth: int) -> Block:
+    return tuple([_statement(each, scope, depth) for each in block])
+
+
+def _statement(statement: Statement, scope: Scope, depth: int) -> Statement:
+    match statement:
+        case For(bindings, body):
+            walked = [
+                (
+                    each.name,
+                    _bound(each.over, scope) if isinstance(each.over, Iterator) else each.over,
+                )
+                for each in bindings
+            ]
+            if not all(over.dims for _, over in walked):
+                raise IllFormed("a loop walks a collection or a row")
+            own = tuple(Iterator(n, over, Index(f"i{depth}", over.dims[0])) for n, over in walked)
+            return For(own, _housed(body, scope + own, depth + 1))
+        case If(test, then, otherwise):
+            branches = (_housed(each, scope, depth) for each in (then, otherwise))
+            return If(_expression(test, scope), *branches)
+    # The lab gives such a local one value for a whole run.
+    if isinstance(statement, Assign) and statement.value is None and depth:
+        raise IllFormed("a local without a value stands in a loop")
+    parts = tuple([_expression(each, scope) for each in children(statement)])
+    written: Statement = rebuilt(statement, parts)
+    return written
+
+
+def _expression(expr: Expr, scope: Scope) -> Expr:
+    def change(term: Expr) -> Expr:
+        match term:
+            case Val(iterator) | Prev(iterator) | Idx(iterator) if iterator not in scope:
+                return evolve(term, iterator=_bound(iterator, scope))
+            case Size(Iterator() as row) | Subscript(Iterator() as row) if row not in scope:
+                return evolve(term, over=_bound(row, scope))
+            case Binary("/" | "div", left, right):
+                return evolve(term, op="/" if Type.REAL in (left.type, right.type) else "div")
+        return term
+
+    return rewrite(expr, change)
+
+
+def _bound(over: Iterator, scope: Scope) -> Iterator:
+    """The iterator in `scope` that walks what `over` does, or else the innermost of its kind."""
+    alike = [each for each in scope if len(each.dims) == len(over.dims)]
+    if not alike:
+        raise IllFormed(f"`{over.name}` is not bound")
+    return next((each for each in alike if each.root == over.root), alike[-1])

@@ -1,0 +1,79 @@
+"""Studies as the tasks of a campaign, and their findings as the campaign's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from textwrap import indent
+from typing import NamedTuple
+
+from spydersynth.calculus.program import Program
+from spydersynth.calculus.syntax.printer import show_program
+from spydersynth.figures import Figure
+from spydersynth.lab.inference import Judgment
+from spydersynth.lab.lemma import Counterexample
+from spydersynth.lab.study import wording
+from spydersynth.lab.study.figure import refutation_sheet
+from spydersynth.lab.study.refutation import Refutation
+from spydersynth.lab.study.seeds import seeds_in
+from spydersynth.lab.study.studies import Findings, Study
+from spydersynth.lab.trial import Finding, Status, Verdict
+from spydersynth.rules.calculus import Calculus
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, in the middle of a study that has come to these findings."""
+
+    def __init__(self, task: Inquiry, findings: Findings) -> None:
+        self.task, self.findings = task, findings
+
+
+class Inquiry(NamedTuple):
+    """A study, for the `lemma` of this number, of the `rule` at this place in the calculus.
+
+    It also starts from the code of `programs`. `Study` explains the other fields.
+    """
+
+    lemma: int
+    rule: int
+    programs: Sequence[Program]
+    effort: float
+    enough: float
+    mutate: bool
+
+    def carry_out(self, calculus: Calculus, seed: int, timeout: float) -> Findings:
+        seeds = [each for program in self.programs for each in seeds_in(program)]
+        study = Study(calculus.rules[self.rule], calculus, seed, timeout, seeds)
+        try:
+            study.run(self.effort, self.enough)
+            if self.mutate and study.findings.verdict == "passed":
+                study.mutate(self.effort)
+        except KeyboardInterrupt:
+            raise Interrupted(self, study.findings) from None
+        return study.findings
+
+
+def findings_in(findings: Findings, rule: str, seed: int) -> Iterator[Finding]:
+    """What is wrong with the rule of this label."""
+    if findings.refutation:
+        yield finding_of(findings.refutation, rule, seed)
+    if fault := findings.fault:
+        goal = indent(wording.judgment(Judgment(fault.specimen.triple)), "  ")
+        crash = Counterexample(f"{fault.message}\nThe goal was\n{goal}", subject=rule)
+        verdict = Verdict(Status.CRASHED, counterexample=crash)
+        yield Finding(
+            f"rule-soundness={rule}",
+            show_program(fault.specimen.program()),
+            seed,
+            verdict,
+            of_rule=True,
+        )
+
+
+def finding_of(refutation: Refutation, rule: str, seed: int, without: str | None = None) -> Finding:
+    """`refutation` of the rule of this label, perhaps `without` one of its parts."""
+    figure = Figure(refutation_sheet(refutation, rule.removeprefix("Hoare "), without))
+    found = Counterexample(str(refutation), refutation.start.state, {}, rule, figure)
+    verdict = Verdict(Status.FAILED, counterexample=found)
+    text = show_program(refutation.specimen.program())
+    lemma = "mutate" if without else "rule-soundness"
+    return Finding(f"{lemma}={rule}", text, seed, verdict, of_rule=True)
