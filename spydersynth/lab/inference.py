@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from spydersynth.lab.running import Run
 from spydersynth.lab.validity import Claim
 from spydersynth.rules.hoare import Triple
 
-RUNS = 3
+RUNS = 4
 """How many random starts a judgment gets."""
 
 POINTS = 12
@@ -32,7 +32,7 @@ class Judgment:
     """
 
     triple: Triple
-    name: str = ""
+    name: str = "the premise"
     promise: Promise | None = None
     entailment: bool = False
     derived: bool = False
@@ -50,13 +50,14 @@ class Standing(StrEnum):
 class Ruling(NamedTuple):
     """`run` starts from the precondition, and has the `flaw` of a false conclusion.
 
-    `excuse` is the name of a false premise.
+    `excuse` is the name of a false premise. It may be false only `elsewhere` than from `run`.
     """
 
     standing: Standing
     run: Run | None = None
     flaw: str = ""
     excuse: str = ""
+    elsewhere: bool = False
 
 
 class Tried:
@@ -95,18 +96,22 @@ def judge(
     if not starts:
         return Ruling(Standing.EMPTY)
     given = [Tried(each, proposer, premise=True) for each in premises]
-    for start in starts:
-        if flaw := tried.flaw(start):
-            return _accused(given, tried, start, flaw)
+    flaws = [(start, flaw) for start in starts if (flaw := tried.flaw(start))]
+    if flaws:
+        unexcused = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
+        return _accused(given, tried, *next(unexcused, flaws[0]))
     start, doubtful = starts[0], [each for each in given if not each.judgment.derived]
     if not thorough:
         return Ruling(Standing.UNTRIED if doubtful else Standing.HELD, start)
-    if false := _false_premise(
-        doubtful, tried, start, [start.sizes, dict.fromkeys(start.sizes, 2)]
+    sizes = [start.sizes, dict.fromkeys(start.sizes, 2)]
+    if false := _false_from(doubtful, _points(tried, start) if doubtful else ()) or _false_at(
+        doubtful, lambda _: sizes
     ):
-        return Ruling(Standing.VOID, start, excuse=false.judgment.name)
-    sizes = proposer.random.choice([start.sizes, proposer.sizes()])
-    if (found := tried.claim.without_ghosts().refutation(sizes)) and (flaw := tried.flaw(found)):
+        return Ruling(Standing.VOID, start, excuse=false)
+    found = tried.claim.without_ghosts().refutation(
+        proposer.random.choice([*sizes, proposer.sizes()])
+    )
+    if found and (flaw := tried.flaw(found)):
         return _accused(given, tried, found, flaw)
     return Ruling(Standing.HELD, start)
 
@@ -122,26 +127,34 @@ def _starts(claim: Claim, proposer: Proposer, hint: Run | None, hard: bool) -> I
 
 
 def _accused(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Ruling:
-    if false := _false_premise(given, conclusion, start, [start.sizes], every_size=True):
-        return Ruling(Standing.SAVED, start, flaw, false.judgment.name)
-    return Ruling(Standing.REFUTED, start, flaw)
-
-
-def _false_premise(
-    given: list[Tried], conclusion: Tried, start: Run, sizes: list[Sizes], every_size: bool = False
-) -> Tried | None:
     """The cheapest tests come first. A sound rule's premise mostly fails along the same run."""
+    if false := _false_from(given, [start]):
+        return Ruling(Standing.SAVED, start, flaw, false)
+    false = (
+        _false_from(given, _points(conclusion, start)[1:])
+        or _false_at(given, lambda _: [start.sizes])
+        or _false_at(given, lambda claim: claim.small_sizes(start.sizes))
+    )
+    return Ruling(Standing.SAVED if false else Standing.REFUTED, start, flaw, false or "", True)
+
+
+def _points(conclusion: Tried, start: Run) -> list[Run]:
+    _, *later = (point for _, point in start.trace(conclusion.claim.triple.block))
+    return [start, *later[-POINTS:]]
+
+
+def _false_from(given: list[Tried], points: Iterable[Run]) -> str | None:
+    """The name of a premise that is false on the run from one of these points."""
+    tries = ((each, point) for point in points for each in given)
+    return next(
+        (each.judgment.name for each, at in tries if each.flaw(each.claim.adopted(at))), None
+    )
+
+
+def _false_at(given: list[Tried], sizes: Callable[[Claim], list[Sizes]]) -> str | None:
+    """The name of a premise that Z3 finds to be false at some of these sizes."""
     for each in given:
-        if each.flaw(each.claim.adopted(start)):
-            return each
-    points = [point for _, point in start.trace(conclusion.claim.triple.block)] if given else []
-    for each in given:
-        if any(each.flaw(each.claim.adopted(point)) for point in points[1:][-POINTS:]):
-            return each
-    for more in (False, True)[: 1 + every_size]:
-        for each in given:
-            wanted = each.claim.small_sizes(start.sizes) if more else sizes
-            distinct = {tuple(one[dim] for dim in each.claim.dims): one for one in wanted}
-            if any(map(each.claim.refutation, distinct.values())):
-                return each
+        distinct = {tuple(one[dim] for dim in each.claim.dims): one for one in sizes(each.claim)}
+        if any(map(each.claim.refutation, distinct.values())):
+            return each.judgment.name
     return None

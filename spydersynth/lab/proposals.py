@@ -65,7 +65,8 @@ class Proposer:
                 return [filled(dims[1:]) for _ in range(sizes[dims[0]])]
             if self._landmarks and sort is not Type.BOOL and random.random() < 0.1:
                 return random.choice(self._landmarks) + self.scalar(sort, 1)
-            return self.scalar(sort, random.choice((1, 2, 2, 4)))
+            value = self.scalar(sort, random.choice((1, 2, 2, 4)))
+            return value + Fraction(1, 2) if sort is Type.REAL and random.random() < 0.3 else value
 
         return filled(dims_of(symbol))
 

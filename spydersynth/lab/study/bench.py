@@ -21,10 +21,10 @@ from spydersynth.lab.study.vocabulary import Vocabulary
 from spydersynth.lab.validity import Claim
 
 # Work is counted, so that a study goes alike on every machine. A unit is about 0.1 ms.
-APPLYING, RUNNING, SOLVING, GIVING_UP = 2, 5, 6, 1000
+SCREENING, APPLYING, RUNNING, SOLVING, GIVING_UP = 0.4, 3, 5, 6, 1000
 
-STARTS = 16
-"""From how many states a block is compared with those of the premises."""
+SIZES = (2, 3, 0, 1, 2, 3)
+"""At which a block is compared with those of the premises, beside two random ones."""
 
 
 class Instance(NamedTuple):
@@ -49,10 +49,10 @@ class Bench:
         self.proposer = Proposer(random, dims, self._numbers)
         self.current: Specimen | None = None
         self.since, self.undecided = time.monotonic(), 0
-        self._work, self._before = 0, examinee.work
+        self._work, self._before = 0.0, examinee.work
 
     @property
-    def work(self) -> int:
+    def work(self) -> float:
         return self._work + self.solving + self.examinee.work - self._before
 
     @property
@@ -61,7 +61,7 @@ class Bench:
         proposer = self.proposer
         return SOLVING * proposer.solver.calls + proposer.asked + GIVING_UP * self.undecided
 
-    def charge(self, work: int) -> None:
+    def charge(self, work: float) -> None:
         self._work += work
 
     @contextmanager
@@ -88,13 +88,23 @@ class Bench:
         self._work += APPLYING + len(self.examinee.watch.passed) // 150
         return done
 
+    def screened(self, specimen: Specimen) -> Application:
+        """As `apply`, with a witness, but much sooner: it does not watch the rule."""
+        watch = self.examinee.watch
+        watch.on = False
+        try:
+            self._work += SCREENING
+            return self.examinee.apply(self.witnessed(specimen))
+        finally:
+            watch.on = True
+
     def judged(
         self, specimen: Specimen, done: Application, hint: Run | None, thorough: bool
     ) -> Instance | None:
         """None if the rule has refused it, or if the solver cannot tell."""
         if done.conclusion is None:
             return None
-        self._work += RUNNING + len(specimen.sites) // 6
+        self._work += RUNNING + specimen.size // 6
         try:
             ruling = judge(done.premises, done.conclusion, self.proposer, hint, thorough=thorough)
         except Undecided:
@@ -107,7 +117,7 @@ class Bench:
 
         The specimen has no assertions, so those of the premises are the rule's own.
         """
-        starts = starts_of(specimen, self.proposer)
+        starts = starts_of(specimen, (), self.proposer)
         premises = [Claim(each.triple, self.proposer, premise=True) for each in done.premises]
 
         def explains(premise: Claim, start: Run, end: Run) -> bool:
@@ -117,10 +127,10 @@ class Bench:
                 return premise.refuted_by(own)
             return end.state.items() <= own.after(premise.triple.block).state.items()
 
-        self._work += RUNNING
-        for _ in range(STARTS if starts.dims else STARTS // 2):
-            self._work += 1
-            if start := starts.adopted(Run.blank(self.proposer.sizes())):
+        alike = [dict.fromkeys(self.proposer.dims, size) for size in SIZES]
+        for sizes in (*alike, self.proposer.sizes(), self.proposer.sizes()):
+            self._work += 1 + specimen.size / 12
+            if start := starts.adopted(Run.blank(sizes)):
                 end = start.after(specimen.block)
                 if not any(explains(each, start, end) for each in premises):
                     return start
@@ -130,7 +140,7 @@ class Bench:
         """For a run of the specimen's block: at random, or from `near`. Raises `Undecided`."""
         self._work += RUNNING
         near = near or Run.blank(self.proposer.sizes())
-        if (start := starts_of(specimen, self.proposer).adopted(near)) is None:
+        if (start := starts_of(specimen, specimen.world.data, self.proposer).adopted(near)) is None:
             return None
 
         def apply(other: Specimen) -> Application:

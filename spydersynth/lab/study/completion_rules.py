@@ -1,4 +1,4 @@
-"""How a completion rule is offered a specimen. A search answers its premises."""
+"""How a completion rule is offered a specimen, and how its premises are answered."""
 
 from __future__ import annotations
 
@@ -10,24 +10,29 @@ from attrs import evolve
 
 from spydersynth.calculus.assertions import also
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Block, Invariant, Procedure
+from spydersynth.calculus.program import Block, For, Invariant, Procedure, modified, statements
+from spydersynth.calculus.terms import Symbol
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.lab.study.application import Application, Examinee, Refused
 from spydersynth.lab.study.specimen import Specimen
+from spydersynth.rules import proofs
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.rule import Condition, DeadEnd
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_result
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
+
+SEARCHED = 0.3
+"""The share of specimens whose premises get a search, which finds patches but is slow."""
 
 
 class CompletionExaminee(Examinee):
@@ -45,21 +50,21 @@ class CompletionExaminee(Examinee):
         )
 
     def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
-        return evolve(specimen, witness=None, tampered=False, option=random.randrange(12))
+        option, searched = random.randrange(12), random.random() < SEARCHED
+        return evolve(specimen, witness=None, tampered=False, option=option, searched=searched)
 
     def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
         self._applications += 1
         goal, oracle = _goal(specimen), self._searcher.oracle()
         try:
             with oracle.solver.hurried():
-                result = self._complete(
-                    goal, self._witness(goal, specimen, oracle, done), oracle, done
-                )
+                witness = self._witness(goal, specimen, oracle, done)
+                result = self._complete(goal, witness, oracle, done, specimen.searched)
         except DeadEnd:
             raise Refused("it meets a dead end") from None
         except (Spent, Undecided):
             raise Refused("the search or the solver gives up") from None
-        return self._judgment(goal, result)
+        return self._concluded(goal, result)
 
     def _witness(
         self, goal: Completion, specimen: Specimen, oracle: Oracle, done: Application
@@ -81,7 +86,9 @@ class CompletionExaminee(Examinee):
         option, finding = options[specimen.option % len(options)], True
         return option.witness if option.find is None else option.find()
 
-    def _complete(self, goal: Completion, witness: Any, oracle: Oracle, done: Application) -> Any:
+    def _complete(
+        self, goal: Completion, witness: Any, oracle: Oracle, done: Application, searched: bool
+    ) -> Any:
         rules = self._searcher.calculus.rules
         steps = self.watch(partial(steps_of, self.rule, goal, witness, oracle, rules))
         answer = None
@@ -91,14 +98,29 @@ class CompletionExaminee(Examinee):
             except StopIteration as conclusion:
                 vet_result(self.rule, conclusion.value)
                 return conclusion.value
-            if not isinstance(demand, Condition):
-                vet_premise(self.rule, demand, rules)
-                wanted = self._wanted(demand, steps, done)
-                answer = (
-                    self._answer(demand, oracle, done) if wanted else _unearned(demand, self.rule)
-                )
-            elif self._wanted(demand, steps, done) and demand.fault(oracle):
-                raise Refused
+            if isinstance(demand, Condition):
+                if self._wanted(demand, steps, done) and demand.fault(oracle):
+                    raise Refused
+                continue
+            vet_premise(self.rule, demand, rules)
+            if not self._wanted(demand, steps, done):
+                answer = self._unpatched(demand) if isinstance(demand, Completion) else None
+            elif isinstance(demand, Completion) and not searched:
+                answer = self._unpatched(demand)
+                triple = Triple(demand.pre, demand.block, demand.wanted, demand.fixed)
+                done.premises.append(self._judgment(demand, triple, answer.md, done.asked[-1]))
+            else:
+                answer = self._answer(demand, oracle, done)
+
+    def _unpatched(self, premise: Completion) -> Completed:
+        """The claim that its block is complete as it stands. Only runs will tell if that is so."""
+        pre, block, fixed = premise.pre, premise.block, premise.fixed
+        if any(isinstance(each, For) for each in statements(block)):
+            proof: Proof = Derivation(self.rule, Triple(pre, block, (), fixed))
+        else:
+            proof = proofs.strongest(pre, block, fixed)
+        left = premise.md | modified(block) & premise.setting.data
+        return Completed(proofs.learn(proof, *premise.wanted), left)
 
     def _answer(self, premise: Any, oracle: Oracle, done: Application) -> Any:
         """The result of `premise`. One of another judgment is as true as the rules for it."""
@@ -109,20 +131,29 @@ class CompletionExaminee(Examinee):
         if (solved := self._searcher.solve(premise, oracle)) is None:
             raise Refused
         if isinstance(premise, Completion):
-            judgment = self._judgment(premise, solved.result)
+            judgment = self._concluded(premise, solved.result)
             done.premises.append(evolve(judgment, name=done.asked[-1], derived=True))
         return getattr(solved, "result", None)
 
-    def _judgment(self, goal: Completion, result: Completed) -> Judgment:
+    def _concluded(self, goal: Completion, result: Completed) -> Judgment:
         if not isinstance(getattr(result.proof, "conclusion", None), Triple):
             raise self._rubbish("the `proof` of its result is no Hoare derivation")
         if not isinstance(result.md, set | frozenset):
             raise self._rubbish("the `md` of its result is no set")
         block, reached = (part := self._vetted(result.proof.conclusion)).block, part.post
-        triple = self._vetted(Triple(goal.pre, block, also(reached, goal.wanted), goal.fixed))
-        facts, left = goal.setting.program.facts, frozenset(result.md)
+        triple = Triple(goal.pre, block, also(reached, goal.wanted), goal.fixed)
+        return self._judgment(goal, triple, frozenset(result.md))
+
+    def _judgment(
+        self,
+        goal: Completion,
+        triple: Triple,
+        left: frozenset[Symbol],
+        name: str = "the conclusion",
+    ) -> Judgment:
+        facts = goal.setting.program.facts
         promise = Promise(goal.block, goal.wanted, facts, goal.md, left, goal.spared, goal.scope)
-        return Judgment(triple, promise=promise)
+        return Judgment(self._vetted(triple), name, promise)
 
 
 def _goal(specimen: Specimen) -> Completion:
@@ -141,11 +172,3 @@ def _goal(specimen: Specimen) -> Completion:
         fixed=specimen.fixed,
         boundary=specimen.boundary,
     )
-
-
-def _unearned(premise: object, rule: Any) -> Completed | None:
-    """The answer to a premise that is dropped: its block as it stands, said to be complete."""
-    if not isinstance(premise, Completion):
-        return None
-    claim = Triple(premise.pre, premise.block, premise.wanted, premise.fixed)
-    return Completed(Derivation(rule, claim), premise.md | premise.setting.data)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from spydersynth.lab.running import Run
 from spydersynth.lab.study.specimen import Specimen
 
-SHELF = 10
+SHELF = 8
 """How many specimens are kept for each feature."""
 
 
@@ -24,6 +24,8 @@ class Entry(NamedTuple):
 
 
 class Corpus:
+    """Entries, by one kind of feature."""
+
     def __init__(self, random: Random) -> None:
         self._random = random
         self._seen = Counter[Hashable]()
@@ -34,6 +36,8 @@ class Corpus:
         return bool(self._features)
 
     def add(self, entry: Entry, features: Sequence[Hashable]) -> None:
+        if not features:
+            return
         self._seen.update(features)
         rarest = min(features, key=self._seen.__getitem__)
         if rarest not in self._shelves:
@@ -44,16 +48,22 @@ class Corpus:
             return
         # Edits of a small specimen are more often to the point. A few large ones keep it varied.
         at = self._random.randrange(SHELF)
-        if at < 2 or len(entry.specimen.sites) <= len(shelf[at].specimen.sites):
+        if at < 2 or entry.specimen.size <= shelf[at].specimen.size:
             shelf[at] = entry
 
     def rare(self) -> Entry:
-        """One with a feature that few have had."""
+        """One with a feature that few have had, and the smaller of two."""
         feature = min(self._random.choices(self._features, k=3), key=self._seen.__getitem__)
-        return self._random.choice(self._shelves[feature])
+        return min(self._some(feature, feature), key=_size)
 
     def advanced(self) -> Entry:
         """One of those that got furthest."""
-        features = self._random.choices(self._features, k=2 + len(self._features) // 2)
-        entries = [self._random.choice(self._shelves[feature]) for feature in features]
-        return max(entries, key=lambda entry: entry.progress)
+        features = self._random.choices(self._features, k=min(2 + len(self._features) // 2, 30))
+        return max(self._some(*features), key=lambda entry: entry.progress)
+
+    def _some(self, *features: Hashable) -> list[Entry]:
+        return [self._random.choice(self._shelves[feature]) for feature in features]
+
+
+def _size(entry: Entry) -> int:
+    return entry.specimen.size

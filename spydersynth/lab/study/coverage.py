@@ -21,6 +21,7 @@ class Coverage:
     each side condition and premise, the goals that reached it. It was `decisive` for those that it
     refused, or saved from a false conclusion, and made others `void`. `refusals` counts the other
     reasons for which the rule did not apply. `unvisited` has the lines of its code that never ran.
+    A study is `cut_short` if its time ran out before its budget of work.
     """
 
     offered: int = 0
@@ -29,6 +30,7 @@ class Coverage:
     undecided: int = 0
     size: int | None = None
     blocks: int = 0
+    cut_short: bool = False
     asked: Counter[str] = Factory(Counter)
     decisive: Counter[str] = Factory(Counter)
     void: Counter[str] = Factory(Counter)

@@ -37,7 +37,7 @@ class Refutation:
 
     @staticmethod
     def of(instance: Instance, dropped: str | None) -> Refutation:
-        specimen, done, (_, start, flaw, _) = instance
+        specimen, done, (_, start, flaw, *_) = instance
         assert done.conclusion is not None and start is not None
         start = _for(_symbols(specimen, done.conclusion), start)
         others = {dropped, *(each.name for each in done.premises)}

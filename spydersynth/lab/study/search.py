@@ -8,7 +8,7 @@ with sharp assertions, in the styles that the rule has been accepting.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -16,7 +16,6 @@ from attrs import evolve
 
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import statements
-from spydersynth.calculus.terms import Binary, Expr
 from spydersynth.calculus.wellformed import IllFormed
 from spydersynth.lab.inference import Ruling, Standing
 from spydersynth.lab.running import Run
@@ -26,7 +25,8 @@ from spydersynth.lab.study.completion_rules import CompletionExaminee
 from spydersynth.lab.study.corpus import Corpus, Entry
 from spydersynth.lab.study.coverage import Coverage
 from spydersynth.lab.study.enumeration import LARGEST, placed_blocks
-from spydersynth.lab.study.sharpening import SHARPEST, Style, styles
+from spydersynth.lab.study.features import dependences, forms
+from spydersynth.lab.study.sharpening import NARROWED, SHARPEST, Style, styles
 from spydersynth.lab.study.specimen import BLOCK, Specimen
 from spydersynth.lab.study.variation import Variation
 from spydersynth.lab.study.vocabulary import world
@@ -34,8 +34,11 @@ from spydersynth.lab.study.vocabulary import world
 LISTING = 0.35
 """The share of the work that goes to the enumeration."""
 
-SOLVING = 0.2
+SOLVING = 0.15
 """The share that may go to Z3 for instances that no run refutes, once there are enough of those."""
+
+BORROWING = 0.08
+"""The share of edits that start by taking the assertions of another specimen."""
 
 GHOSTS = 0.06
 """The share of sharp assertions that are put in terms of a ghost."""
@@ -58,6 +61,8 @@ class _Offer(NamedTuple):
     done: Application
     path: Hashable
     taken: bool
+    new: bool = True
+    start: Run | None = None
 
 
 class _Odds:
@@ -83,19 +88,26 @@ class Search:
         self._bench, self._random, self._odds = bench, bench.random, _Odds()
         self._completes = isinstance(bench.examinee, CompletionExaminee)
         self._styles = styles(invariants=self._completes)
-        self._accepted, self._refused = Corpus(self._random), Corpus(self._random)
+        self._refused, self._by_step, self._by_path, self._by_form, self._by_dependence = (
+            Corpus(self._random) for _ in range(5)
+        )
         self._seen: set[int] = set()
-        self._listing, self._listing_work = self._listed(seeds), 0
+        self._listing, self._listing_work = self._listed(seeds), 0.0
 
     def step(self) -> None:
         before = self._bench.work
-        self._bench.charge(1)
+        self._bench.charge(0.1)
         specimen = next(self._listing, None) if self._listing_work <= LISTING * before else None
         try:
             with suppress(IllFormed, Undecided):
                 self._introduce(specimen) if specimen else self._vary()
         finally:
             self._listing_work += (self._bench.work - before) * bool(specimen)
+
+    @property
+    def _transparent(self) -> float:
+        """Near 1 for a rule that passes the assertions on, and so can only be wrong about code."""
+        return self._odds(_EXPLAINED) ** 4
 
     def _listed(self, seeds: Sequence[Specimen]) -> Iterator[Specimen]:
         yield from self._random.sample(seeds, len(seeds))
@@ -107,20 +119,44 @@ class Search:
             self.coverage.size, self.coverage.blocks = size, self.coverage.blocks + len(placed)
 
     def _introduce(self, specimen: Specimen) -> None:
-        if self._completes and not specimen.invariants:
-            specimen = Variation(specimen, self._bench.words(specimen)).framed()
-        self._pursue(self._offer(self._bench.witnessed(specimen), None), None, 4)
+        """Most blocks are refused at once, for a reason that no assertion has yet overcome."""
+        bench, done = self._bench, None
+        if not self._completes:
+            done = bench.screened(specimen)
+        elif not specimen.invariants:
+            specimen = Variation(specimen, bench.words(specimen)).framed()
+        obstacle = done.obstacle if done and done.conclusion is None else None
+        if done and obstacle and self._random.random() > 20 * self._odds(obstacle):
+            self.coverage.count(done, None)
+        else:
+            offer = self._offer(bench.witnessed(specimen), None)
+            self._odds.note(obstacle, self._pursue(offer, 4))
+
+    def _parent(self) -> Entry:
+        """A specimen to vary."""
+        choices: dict[Callable[[], Entry], float] = {
+            self._refused.rare: 8 * bool(self._refused),
+            self._refused.advanced: 12 * bool(self._refused),
+            self._by_step.rare: 20 * bool(self._by_step),
+            self._by_step.advanced: 10 * bool(self._by_step),
+            self._by_path.rare: 15 * bool(self._by_path),
+            self._by_form.rare: 25 * bool(self._by_form),
+            self._by_dependence.rare: (5 + 40 * self._transparent) * bool(self._by_dependence),
+        }
+        if not any(choices.values()):
+            return Entry(Specimen(world()), None, 0, ())
+        return self._random.choices(list(choices), list(choices.values()))[0]()
 
     def _vary(self) -> None:
-        bench, random = self._bench, self._random
-        accepted = self._accepted and (not self._refused or random.random() < 0.75)
-        if not (corpus := self._accepted if accepted else self._refused):
-            return
-        rare = random.random() < (0.85 if accepted else 0.4)
-        parent = corpus.rare() if rare else corpus.advanced()
+        bench, random, parent = self._bench, self._random, self._parent()
         specimen = parent.specimen
+        if self._by_step and random.random() < BORROWING:
+            other = self._by_step.advanced().specimen
+            specimen = specimen.grown((other.pre, specimen.block, other.post, *specimen.tree[3:]))
+        elif random.random() < self._transparent and (specimen.pre or specimen.post):
+            specimen = evolve(specimen, pre=(), post=())
         for _ in range(random.choice((1, 1, 1, 1, 2, 2, 3))):
-            bench.charge(1)
+            bench.charge(1 + specimen.size / 20)
             specimen = self._edited(Variation(specimen, bench.words(specimen), parent.compared))
         if _too_large(specimen) and not _too_large(parent.specimen):
             return
@@ -133,12 +169,11 @@ class Search:
                 specimen, compared = offer.specimen, bench.examinee.watch.compared
                 obliging = Variation(specimen, bench.words(specimen), compared).obliging()
                 offer = self._offer(bench.witnessed(obliging), parent.start)
-        self._pursue(offer, parent.start, 2)
+        self._pursue(offer, 2)
 
     def _edited(self, variation: Variation) -> Specimen:
-        # Where a rule merely passes the assertions on, it can only be wrong about the code.
         edits = {
-            variation.of_code: 55 + 400 * self._odds(_EXPLAINED) ** 4,
+            variation.of_code: 55 + 400 * self._transparent,
             variation.of_assertions: 25,
             variation.of_witness: 10,
             variation.obliging: 8,
@@ -146,24 +181,23 @@ class Search:
         }
         return self._random.choices(list(edits), list(edits.values()))[0]()
 
-    def _pursue(self, offer: _Offer, near: Run | None, times: int) -> None:
+    def _pursue(self, offer: _Offer, times: int) -> bool:
         """Offer its block with sharp assertions, unless those have not helped on its path."""
         random, specimen = self._random, offer.specimen
-        if not offer.taken and random.random() > times * self._odds(offer.path):
-            return
+        if random.random() > (offer.new or 0.1) * (offer.taken or times * self._odds(offer.path)):
+            return offer.taken
         if not self._completes and self._explained(offer):
-            times = random.random() < (0.15 if self.coverage.conclusive else 1)
+            times = random.random() < (0.08 if self.coverage.conclusive else 1)
         won = False
         for _ in range(times):
             choices = random.choices(list(self._styles), list(self._styles.values()), k=4)
             (style,) = random.choices(choices, list(map(self._odds, choices)))
-            won |= self._sharpen(specimen, style, near if random.random() < 0.2 else None)
-        if not offer.taken:
-            self._odds.note(offer.path, won)
+            won |= self._sharpen(specimen, style, offer.start if "as before" in style.pre else None)
+        return offer.taken or self._odds.note(offer.path, won)
 
     def _explained(self, offer: _Offer) -> bool:
         """Whether the premises account for each run of the block. One that they miss is pinned."""
-        bench, (bare, done, _, _) = self._bench, offer
+        bench, bare, done = self._bench, offer.specimen, offer.done
         if bare.pre or bare.post:
             bare = bench.witnessed(evolve(bare, pre=(), post=()))
             done = bench.apply(bare)
@@ -180,11 +214,15 @@ class Search:
                 if self._random.random() < GHOSTS:
                     sharp = Variation(sharp, self._bench.words(sharp)).abstracted()
                 sharp = self._bench.witnessed(sharp)
-                return self._odds.note(style, self._offer(sharp, sharpener.start).taken)
+                offer = self._offer(sharp, sharpener.start, again=style != NARROWED)
+                return self._odds.note(style, offer.taken and offer.new)
         return self._odds.note(style, False)
 
-    def _offer(self, specimen: Specimen, start: Run | None, *, fit: bool = True) -> _Offer:
-        """Put `specimen` to the rule, and if that fails, the same with the assertions it wants."""
+    def _offer(self, specimen: Specimen, start: Run | None, *, again: bool = True) -> _Offer:
+        """Put `specimen` to the rule, and perhaps `again`, with assertions that should do better.
+
+        Those are the ones that the rule wants, or ones that leave a false premise no other run.
+        """
         bench, watch = self._bench, self._bench.examinee.watch
         done = bench.apply(specimen)
         passed = sorted(watch.passed, reverse=True)
@@ -197,17 +235,25 @@ class Search:
             self.coverage.count(done, None)
             self._refused.add(entry, [*passed, done.obstacle, (len(passed), equal)])
             with suppress(IllFormed):
-                fitted = bench.examinee.fitted(specimen, self._random) if fit else None
-                return self._offer(fitted, start, fit=False) if fitted else offer
-        elif (key := hash(specimen)) not in self._seen:
+                fitted = bench.examinee.fitted(specimen, self._random) if again else None
+                return self._offer(fitted, start, again=False) if fitted else offer
+        elif (key := hash(specimen)) in self._seen:
+            return offer._replace(new=False)
+        else:
             self._seen.add(key)
             ruling = self._ruling(specimen, done, start)
             if ruling is None or ruling.standing is Standing.EMPTY:
                 return offer._replace(taken=False)  # or absurd preconditions would take over
             if done.patch is not None:
                 specimen = evolve(specimen, witness=done.patch, tampered=True)
-            features = [*passed, (ruling.standing, ruling.excuse), *_forms(specimen)]
-            self._accepted.add(entry._replace(specimen=specimen, start=ruling.run), features)
+            entry = entry._replace(specimen=specimen, start=ruling.run)
+            self._by_step.add(entry, [*passed, (ruling.standing, ruling.excuse)])
+            self._by_path.add(entry, [offer.path])
+            self._by_form.add(entry, forms(specimen, code_only=self._transparent > 0.5))
+            self._by_dependence.add(entry, dependences(specimen))
+            if ruling.elsewhere and again and self._random.random() < 2 * self._odds(NARROWED):
+                self._sharpen(specimen, NARROWED, ruling.run)
+            return offer._replace(start=ruling.run)
         return offer
 
     def _ruling(self, specimen: Specimen, done: Application, start: Run | None) -> Ruling | None:
@@ -223,17 +269,7 @@ class Search:
         return instance.ruling if instance else None
 
 
-def _forms(specimen: Specimen) -> list[Hashable]:
-    """The kinds of node in each part, and how deep in loops. A rule may overlook any of them."""
-    found: dict[Hashable, None] = {(len(specimen.loops), specimen.fixed): None}
-    for path, node, scope in specimen.sites:
-        kind = node.op if isinstance(node, Binary) else type(node).__name__
-        detail = (node.type, node.newest > 0) if isinstance(node, Expr) else len(scope)
-        found[path[0], kind, detail] = None
-    return list(found)
-
-
 def _too_large(specimen: Specimen) -> bool:
     code = sum(site.path[0] == BLOCK for site in specimen.sites)
     long = sum(1 for _ in statements(specimen.block)) > STATEMENTS
-    return long or code > NODES or len(specimen.sites) > 3 * NODES
+    return long or code > NODES or specimen.size > 3 * NODES

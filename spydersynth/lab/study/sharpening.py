@@ -7,7 +7,7 @@ chance of true premises under a false conclusion. The other styles serve rules t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from spydersynth.calculus.terms import (
     Idx,
     Lit,
     Subscript,
+    Symbol,
     Type,
     Unary,
     Val,
@@ -50,27 +51,28 @@ class Style(NamedTuple):
 
 
 SHARPEST = Style("pinned", "denied")
+NARROWED = Style("as before, and pinned", "as before")
 
 
 def styles(*, invariants: bool) -> dict[Style, int]:
     """All of them, or those that need no `invariants`, each with how much it promises."""
     every = {Style(*pair): 1 for pair in product(PRES, POSTS)}
     every |= {SHARPEST: 4, Style("pinned", "allowed"): 6, Style("broken", "same"): 6}
+    every |= {Style("as before, and pinned", "denied"): 8, Style("none", "as before"): 3}
     every |= {Style("invariants", "invariants"): 30, Style("invariants", "some invariants"): 10}
     return {s: n for s, n in every.items() if invariants or "invariants" not in s.pre + s.post}
 
 
-def starts_of(specimen: Specimen, proposer: Proposer) -> Claim:
-    """One whose runs have all that `specimen` mentions, and a position in each loop around it."""
+def starts_of(specimen: Specimen, symbols: Iterable[Symbol], proposer: Proposer) -> Claim:
+    """One whose runs have `symbols` too, and a position in each loop around the specimen."""
     inside = also(*(in_range(each) for each in specimen.scope))
-    beside = frozenset({*specimen.symbols, *(each.root for each in specimen.scope)})
-    return Claim(Triple(inside, specimen.block, ()), proposer, beside=beside)
+    return Claim(Triple(inside, specimen.block, ()), proposer, beside=frozenset(symbols))
 
 
 class Sharpener:
     """Assertions for the block of `specimen`, about the run from `start` to `end`.
 
-    `apply` gives what the rule makes of a specimen.
+    Those have all the data of its world. `apply` gives what the rule makes of a specimen.
     """
 
     def __init__(
@@ -111,10 +113,8 @@ class Sharpener:
 
     def false_after(self) -> Assertion:
         """A fact that is false after this run and, if it can be, true after another."""
-        other = (
-            starts_of(self._specimen, self._proposer).adopted(Run.blank(self._proposer.sizes()))
-            or self.start
-        )
+        starts = starts_of(self._specimen, self._specimen.world.data, self._proposer)
+        other = starts.adopted(Run.blank(self._proposer.sizes())) or self.start
         return self._fact(self.end, False, other.after(self._specimen.block), True)
 
     def denied(self, *, whole: bool) -> Assertion:
@@ -131,7 +131,7 @@ class Sharpener:
         premise = self._random.choice(premises)
         triple = evolve(premise.triple, post=())
         if premise.entailment and self._words.chance(0.3):
-            return tuple(f for f in triple.pre if f.indices <= self.start.positions.keys())
+            return triple.pre
         claim = Claim(triple, self._proposer, premise=True)
         start = (
             claim.adopted(self.start) or claim.adopted(self.end) or claim.start(self.start.sizes)
@@ -194,12 +194,10 @@ class Sharpener:
         return list(also(map(self._words.size, tables), map(Idx, self._specimen.scope)))
 
     def _cells(self, run: Run, shaped: bool) -> list[Expr]:
-        cells: list[Expr] = [s for s in self._symbols if isinstance(s, Var) and s.name in run.state]
+        cells: list[Expr] = [s for s in self._symbols if isinstance(s, Var)]
         if not shaped:
             return cells + [Val(each) for each in self._specimen.scope if not each.dims]
-        for table in (
-            s for s in self._symbols if isinstance(s, Collection) and s.name in run.state
-        ):
+        for table in (each for each in self._symbols if isinstance(each, Collection)):
             paths = product(*(range(run.sizes[dim]) for dim in table.dims))
             cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
         return cells
@@ -209,7 +207,7 @@ class Sharpener:
         found: Assertion = ()
         for _ in range(TRIES):
             fact = self._candidate(self._random.choice((run, other)))
-            if self._readable(fact, run, other) and run.holds((fact,)) == truth:
+            if self._readable(fact) and run.holds((fact,)) == truth:
                 found = (fact,)
                 if other.holds(found) == hoped:
                     break
@@ -222,32 +220,18 @@ class Sharpener:
             pin = self._random.choice([f for f in pins if f.free & self._written] or pins)
             op = self._random.choice(("=", "=", "<=", ">=", "<", ">"))
             return evolve(pin, op=op) if isinstance(pin, Binary) else pin
-        if roll < 0.4 and (
-            tests := [s.test for s in statements(self._specimen.block) if isinstance(s, If)]
-        ):
+        tests = [s.test for s in statements(self._specimen.block) if isinstance(s, If)]
+        if roll < 0.4 and tests:
             test = self._random.choice(tests)
             return test if words.chance(0.5) else Unary("!", test)
         written = [each for each in self._symbols if each in self._written]
         about = self._random.choice(written) if written and words.chance(0.75) else None
         return words.fact(self._specimen.scope, about)
 
-    def _readable(self, fact: Expr, *runs: Run) -> bool:
-        """Whether the runs can tell if it is true. They get a value for each new symbol."""
-        if fact.newest or not fact.indices <= self.start.positions.keys() or not is_fact(fact):
-            return False
-        for symbol in in_order(fact.free):
-            if symbol.name not in self.start.state:
-                self.start.state[symbol.name] = self._proposer.cells(symbol, self.start.sizes)
-            for run in (self.end, *runs):
-                if symbol.name not in run.state:
-                    alike = run.sizes == self.start.sizes
-                    value = (
-                        self.start.state[symbol.name]
-                        if alike
-                        else self._proposer.cells(symbol, run.sizes)
-                    )
-                    run.state[symbol.name] = value
-        return True
+    def _readable(self, fact: Expr) -> bool:
+        """Whether the runs can tell if it is true."""
+        known = fact.indices <= {each.index for each in self._specimen.scope}
+        return known and not fact.newest and is_fact(fact)
 
 
 def _denial(pin: Expr) -> Expr:
@@ -267,6 +251,7 @@ PRES: Mapping[str, Callable[[Sharpener], Assertion]] = {
     "two": lambda s: s.broken() + s.broken(),
     "pinned and broken": lambda s: s.broken() + s.pinned(s.start),
     "as before": lambda s: s.as_before(pre=True),
+    "as before, and pinned": lambda s: s.as_before(pre=True) + s.pinned(s.start),
     "invariants": Sharpener.undisturbed,
     "invariants and broken": lambda s: s.undisturbed() + s.broken(),
 }

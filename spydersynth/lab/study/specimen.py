@@ -22,7 +22,7 @@ from spydersynth.calculus.program import (
     statements,
 )
 from spydersynth.calculus.sorts import well_sorted
-from spydersynth.calculus.substitution import reindex
+from spydersynth.calculus.substitution import ghost, reindex
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.terms import (
     Binary,
@@ -58,6 +58,7 @@ class Specimen:
 
     For a completion rule it has `invariants` and the other parts of that goal. `option` then picks
     one of the rule's options, and a `witness` is a patch for the synthesizer to answer with.
+    Unless it is `searched`, each premise is answered with its block as it stands.
     """
 
     world: Program = field(eq=False, repr=False)
@@ -73,6 +74,7 @@ class Specimen:
     spared: tuple[Symbol, ...] = ()
     boundary: bool = True
     option: int = 0
+    searched: bool = True
 
     @property
     def triple(self) -> Triple:
@@ -89,6 +91,10 @@ class Specimen:
     @cached_property
     def sites(self) -> list[Site]:
         return sites(self.tree, self.scope)[1:]
+
+    @property
+    def size(self) -> int:
+        return len(self.sites)
 
     @cached_property
     def symbols(self) -> list[Symbol]:
@@ -129,6 +135,11 @@ class Specimen:
         """The specimen with this tree, however carelessly that was edited. Raises `IllFormed`."""
         pre, block, post, witness, invariants = tree
         indices = frozenset(each.index for each in self.scope)
+        if not all(
+            (ghost(each, 0) if each.stamp else each) in self.world.data
+            for each in free((*pre, *post))
+        ):
+            raise IllFormed("an assertion is about another world")
         if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
             raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
         if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):

@@ -29,11 +29,14 @@ from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.hoare import HoareRule
 from spydersynth.rules.rule import Rule
 
-BUDGET = 280_000
+BUDGET = 350_000
 """The units of work that a study gets at an effort of 1."""
 
 SHRINKING = 50_000
 """And those for making a counterexample smaller."""
+
+PATIENCE = 2.4
+"""A slow rule or machine gets so many time-outs for each budget, and is then cut short."""
 
 MUTANT = 0.4
 """The share of a budget that goes to the rule without one of its parts."""
@@ -108,8 +111,13 @@ class Study:
         bench = Bench(self._examinee, worlds, Random(f"study {self._seed}"))
         search = Search(bench, findings.coverage, self._seeds)
 
+        began = time.monotonic()
+
         def more() -> bool:
-            return bench.work < BUDGET * effort * (enough if findings.coverage.conclusive else 1)
+            budget = BUDGET * effort * (enough if findings.coverage.conclusive else 1)
+            late = time.monotonic() - began > self._seconds(BUDGET * effort)
+            findings.coverage.cut_short = late and bench.work < budget
+            return bench.work < budget and not late
 
         try:
             self._repeat(search.step, more, bench, findings)
@@ -120,6 +128,8 @@ class Study:
     def _shrink(self, instance: Instance, bench: Bench, findings: Findings) -> None:
         steps, limit = shrinks(instance, bench), bench.work + SHRINKING
 
+        deadline = time.monotonic() + self._seconds(SHRINKING)
+
         def step() -> None:
             nonlocal instance
             bench.charge(1)
@@ -127,14 +137,22 @@ class Study:
 
         try:
             with suppress(StopIteration):
-                self._repeat(step, lambda: bench.work < limit, bench, findings)
+                self._repeat(
+                    step,
+                    lambda: bench.work < limit and time.monotonic() < deadline,
+                    bench,
+                    findings,
+                )
         finally:
             findings.refutation = Refutation.of(instance, self._examinee.dropped)
+
+    def _seconds(self, work: float) -> float:
+        return PATIENCE * self._timeout * max(work / BUDGET, 0.25)
 
     def _repeat(
         self, step: Callable[[], None], more: Callable[[], bool], bench: Bench, findings: Findings
     ) -> None:
-        def stretch(end: int) -> None:
+        def stretch(end: float) -> None:
             with bench.session():
                 while bench.work < end:
                     step()
@@ -161,6 +179,6 @@ class Study:
         specimen, known = bench.current, findings.fault
         if specimen is None or (blame := culprit(error, self._suspects)) is None:
             return False
-        if known is None or len(specimen.sites) < len(known.specimen.sites):
+        if known is None or specimen.size < known.specimen.size:
             findings.fault = Fault(str(blame), evolve(specimen, witness=None))
         return True

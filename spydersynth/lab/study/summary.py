@@ -27,6 +27,7 @@ def summarise_study(rule: str, study: Findings) -> dict[str, Any]:
         "undecided": coverage.undecided,
         "exhaustive_size": coverage.size,
         "exhaustive_blocks": coverage.blocks,
+        "cut_short": coverage.cut_short,
         "parts": [
             {"name": name, "reached": reached, "decisive": coverage.decisive[name]}
             for name, reached in coverage.asked.items()
@@ -80,6 +81,8 @@ def account(study: dict[str, Any]) -> str:
         name, stopped, reached = obstacle.values()
         lines.append(f"What kept rejecting them: `{name}`, for {stopped:,} of {reached:,}.")
         lines.append("Raise --effort, or give a FILE with code that the rule applies to.")
+    if study["cut_short"]:
+        lines.append("The time ran out before the work was done; a longer --timeout gives more.")
     if places := study["unvisited"]:
         more = ", …" * (len(places) > LINES)
         lines.append(f"These lines of it never ran: {', '.join(places[:LINES])}{more}")

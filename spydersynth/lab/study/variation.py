@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from types import UnionType
 from typing import Any, TypeVar
 
 from attrs import evolve
@@ -15,6 +16,7 @@ from spydersynth.calculus.terms import (
     Expr,
     Foreach,
     Lit,
+    Place,
     Symbol,
     Type,
     Unary,
@@ -22,7 +24,7 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.calculus.wellformed import IllFormed
 from spydersynth.lab.study.specimen import BLOCK, INVARIANTS, POST, PRE, WITNESS, Specimen
-from spydersynth.lab.study.trees import Scope, Site, everywhere, replaced
+from spydersynth.lab.study.trees import Scope, Site, everywhere, replaced, sites
 from spydersynth.lab.study.vocabulary import KINDRED, Vocabulary
 from spydersynth.lab.validity import in_order
 
@@ -42,8 +44,15 @@ class Variation:
         self._compared = compared
 
     def of_code(self) -> Specimen:
-        edits = [self._code, self._code_term, self._context, self._retyped]
-        return self._random.choices(edits, (46, 48, 4, 2))[0]()
+        edits = [
+            self._code,
+            self._code_term,
+            self._split,
+            self._moved,
+            self._context,
+            self._retyped,
+        ]
+        return self._random.choices(edits, (42, 40, 7, 5, 4, 5))[0]()
 
     def of_assertions(self) -> Specimen:
         part = self._random.choice((PRE, POST))
@@ -134,9 +143,13 @@ class Variation:
         tree[part] = (*self._random.choice(((), tree[part], tree[PRE])), *facts)
         return self._specimen.grown(tuple(tree))
 
-    def _site(self, part: int, kind: type) -> Site:
+    def _site(self, part: int, kind: type | UnionType) -> Site:
         found = [s for s in self._specimen.sites if s.path[0] == part and isinstance(s.node, kind)]
-        return self._words.pick(found)
+        return min(self._words.pick(found), self._words.pick(found), key=self._depth)
+
+    def _depth(self, site: Site) -> float:
+        """Rules look at what is shallow, so that is a little more worth an edit."""
+        return len(site.path) * self._random.random()
 
     def _put(self, site: Site, new: object) -> Specimen:
         return self._specimen.grown(replaced(self._specimen.tree, site.path, new))
@@ -151,13 +164,38 @@ class Variation:
         site = self._site(BLOCK, tuple)
         return self._put(site, self._block(site.node, site.scope))
 
+    def _split(self) -> Specimen:
+        """With another place for some of the uses of one."""
+        site, tree = self._site(BLOCK, Place), self._specimen.tree
+        new = self._words.place(
+            site.scope, Type.REAL if self._words.chance(0.2) else site.node.type
+        )
+        for each in self._specimen.sites:
+            if each is site or (each.node == site.node and self._words.chance(0.5)):
+                tree = replaced(tree, each.path, new)
+        return self._specimen.grown(tree)
+
+    def _moved(self) -> Specimen:
+        """With a statement in another block, or at another place in its own."""
+        site = self._site(BLOCK, Statement)
+        *path, at = site.path
+        (block,) = (each.node for each in self._specimen.sites if each.path == tuple(path))
+        tree = replaced(self._specimen.tree, tuple(path), block[:at] + block[at + 1 :])
+        home = self._words.pick(
+            [s for s in sites(tree) if s.path[:1] == (BLOCK,) and isinstance(s.node, tuple)]
+        )
+        at = self._random.randint(0, len(home.node))
+        return self._specimen.grown(
+            replaced(tree, home.path, (*home.node[:at], site.node, *home.node[at:]))
+        )
+
     def _code_term(self) -> Specimen:
         return self._term(BLOCK)
 
     def _term(self, part: int, consistently: bool = False) -> Specimen:
         site = self._site(part, Expr)
         new = self._expression(site.node, site.scope)
-        if consistently or self._words.chance(0.3):
+        if consistently or self._words.chance(0.4):
             return self._specimen.grown(everywhere(self._specimen.tree, site.node, new))
         return self._put(site, new)
 
@@ -174,7 +212,8 @@ class Variation:
                 else words.literal(expr.type)
             )
         if roll < 0.45:
-            return words.term(expr.type, scope) if expr.parts else words.leaf(expr.type, scope)
+            other = Type.REAL if expr.type is Type.INT and words.chance(0.1) else expr.type
+            return words.term(other, scope) if expr.parts else words.leaf(other, scope)
         if roll < 0.55:
             return words.term(expr.type, scope)
         if roll < 0.7:
@@ -241,14 +280,14 @@ class Variation:
         return specimen.within((*specimen.loops, self._words.loop_over(specimen.scope)))
 
     def _retyped(self) -> Specimen:
-        """With reals for its integers, or the other way round."""
+        """With reals for most of its integers, or the other way round."""
         old, new = self._random.sample((Type.INT, Type.REAL), 2)
         tree, data = self._specimen.tree, self._specimen.world.data
         scalars = [
             [s for s in data if isinstance(s, Var) and s.type is sort] for sort in (old, new)
         ]
         for one, other in zip(*scalars, strict=False):
-            tree = everywhere(tree, one, other)
+            tree = everywhere(tree, one, other) if self._words.chance(0.7) else tree
         return self._specimen.grown(tree)
 
     def _facts(self, part: int) -> Specimen:

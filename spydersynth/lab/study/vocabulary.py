@@ -52,6 +52,8 @@ a >= 0
 b >= 0
 c = a + b
 b = 2 * a
+a + b = 0
+a > 0 ==> b > 0
 p <=> a > 0
 r = 2 * s
 foreach x in xs: x >= 0
@@ -125,15 +127,15 @@ class Vocabulary:
         roll = self.random.random()
         if roll < 0.25:
             return self.literal(sort)
-        if roll < (0.7 if scope else 0.88) or sort is not Type.INT:
+        if roll < (0.62 if scope else 0.88) or sort is not Type.INT:
             return self.place(scope, sort)
-        if scope and self.chance(0.6):
+        if scope and self.chance(0.55):
             iterator = self.random.choice(scope)
             if iterator.dims or self.chance(0.45):
                 return Idx(iterator)
             return Prev(iterator, self.leaf(iterator.root.element, scope))
         over = self.source(scope)
-        if self.chance(0.5):
+        if self.chance(0.35):
             return self.size(over)
         return Subscript(over, tuple(self._subscript(over, scope) for _ in over.dims))
 
@@ -167,9 +169,12 @@ class Vocabulary:
     def around(self, term: Expr, scope: Scope) -> Expr:
         """An operation on `term`, of its type."""
         if term.type is Type.BOOL:
-            if self.chance(0.4):
+            if self.chance(0.3):
                 return Unary("!", term)
-            op, other = self.random.choice(("&&", "&&", "||", "||", "==>")), self.test(scope)
+            op, other = (
+                self.random.choice(("&&", "||", "||", "==>", "==>", "<=>")),
+                self.test(scope),
+            )
         elif self.chance(0.06):
             return Unary("-", term)
         else:
@@ -192,6 +197,8 @@ class Vocabulary:
         """A test or a `foreach`, `about` a symbol if that is given."""
         if about is None and self.chance(0.15):
             return self.test(scope)
+        if self.chance(0.12):
+            return self.around(self.fact(scope, about), scope)
         over: Symbol | Iterator = about or self.symbol()
         if isinstance(over, Var):
             return self.test(scope, over)

@@ -28,7 +28,7 @@ _Tracer = Callable[[FrameType, str, Any], Any]
 
 
 class Watch:
-    """Follows the code of `rule`, and any other that is neither ours nor Python's.
+    """Follows the code of `rule`, and any other that is neither ours nor Python's, while `on`.
 
     Since the last `reset`, the instructions `passed` have run. `compared` has the pairs that they
     compared, and, paired with `None`, the terms that they looked up in a set.
@@ -40,6 +40,7 @@ class Watch:
         self._tracers: dict[int, _Tracer | None] = {}
         self._followed: dict[int, CodeType] = {}
         self._ever: set[int] = set()
+        self.on = True
         self.passed: set[int] = set()
         self.compared: list[tuple[Any, Any]] = []
 
@@ -49,6 +50,8 @@ class Watch:
         self.compared = []
 
     def __call__(self, work: Callable[[], T]) -> T:
+        if not self.on:
+            return work()
         before, collecting = sys.gettrace(), gc.isenabled()
         sys._getframe().f_trace_opcodes = True  # without which Python 3.12 reports none at all
         try:
