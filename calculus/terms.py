@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import TypeAlias
 
 from attrs import evolve, field, frozen
@@ -181,6 +181,10 @@ class Var(Expr):
     @property
     def type(self) -> Type:
         return self.sort
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Its cached `free` has itself, which could not be hashed while it is being unpickled.
+        return partial(Var, pos=self.pos), (self.name, self.sort, self.stamp)
 
 
 @frozen(slots=False, cache_hash=True)

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -37,3 +38,12 @@ def cli():
         return subprocess.run(command, capture_output=True, timeout=300, **options)
 
     return run
+
+
+@pytest.fixture
+def svg_text():
+    def text(svg):
+        elements = ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
+        return "".join(element.text or "" for element in elements)
+
+    return text

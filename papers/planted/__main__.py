@@ -6,7 +6,7 @@ import sys
 import time
 from importlib import import_module
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from papers.markdown import table
 from spydersynth.extend import SOUND, Rule
@@ -36,10 +36,10 @@ def planted() -> list[Planted]:
     ]
 
 
-def timed(rule: type[Rule], seed: int, effort: float = 1) -> Timed:
+def timed(rule: type[Rule], seed: int, **options: Any) -> Timed:
     """The lab's verdict on `rule`, and how long it took with the shrinking."""
     began, lemma = time.monotonic(), f"rule-soundness={rule.name}"
-    (tally,) = check_lemmas(SOUND.adding(rule()), [lemma], seed=seed, effort=effort).lemmas
+    (tally,) = check_lemmas(SOUND.adding(rule()), [lemma], seed=seed, **options).lemmas
     (study,) = tally.studies.values()
     return Timed(study.verdict, time.monotonic() - began)
 

@@ -31,11 +31,8 @@ TIMEOUT = 20.0
 
 PROGRAMS = 300
 
-BRIEF = 0.05
-"""The share of a budget that will do for one of our own rules, where all rules are studied."""
-
 BEFORE_MUTANTS = 0.3
-"""And for a rule that is to be mutated, each mutant being a further test of it."""
+"""The share of a budget that will do for a rule that is then mutated, and so tested further."""
 
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed
 
@@ -199,23 +196,22 @@ def _tasks(
     starts: Sequence[Start],
     effort: float,
 ) -> list[_Task]:
-    """The studies of the user's own rules come first, since that is where the faults are."""
+    """Each of the user's own rules gets a whole budget, and comes first. Ours share one."""
     lemmas = [resolve(choice) for choice in choices]
     if programs is None:
         programs = 0 if all(isinstance(each, RuleSoundness) for each in lemmas) else PROGRAMS
     given = [] if isinstance(programs, int) else list(programs)
     ours, inquiries = {type(rule) for rule in SOUND.rules}, list[Inquiry]()
     for number, lemma in enumerate(lemmas):
-        for place in lemma.rules(calculus) if isinstance(lemma, RuleSoundness) else ():
-            brief = type(calculus.rules[place]) in ours and lemma == RuleSoundness()
+        places = lemma.rules(calculus) if isinstance(lemma, RuleSoundness) else []
+        for place in places:
+            shared = 1 / len(places) if type(calculus.rules[place]) in ours else 1
             mutate = isinstance(lemma, Mutate)
-            enough = BEFORE_MUTANTS if mutate else BRIEF if brief else 1
+            enough = BEFORE_MUTANTS if mutate else shared
             inquiries.append(Inquiry(number, place, given, effort, enough, mutate))
     cases = [Subject(each, n, starts) for each in given for n in range(len(each.procedures))]
-    first, last = (
-        [each for each in inquiries if (each.enough == BRIEF) == late] for late in (False, True)
-    )
-    return [*first, *(range(programs) if isinstance(programs, int) else cases), *last]
+    inquiries.sort(key=lambda each: -each.enough)
+    return [*inquiries, *(range(programs) if isinstance(programs, int) else cases)]
 
 
 def _file(report: Report, task: Inquiry, study: Findings, calculus: Calculus, seed: int) -> None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
+from itertools import islice
 from typing import NamedTuple
 
 from attrs import frozen
 
+from spydersynth.calculus.terms import Foreach
 from spydersynth.lab.grounding import Sizes
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.proposals import Proposer
@@ -92,7 +94,7 @@ def judge(
     be true of every state of every small size. Raises `Undecided`.
     """
     tried = Tried(conclusion, proposer)
-    starts = list(_starts(tried.claim, proposer, hint, thorough))
+    starts = _starts(tried.claim, proposer, hint, thorough)
     if not starts:
         return Ruling(Standing.EMPTY)
     given = [Tried(each, proposer, premise=True) for each in premises]
@@ -116,14 +118,18 @@ def judge(
     return Ruling(Standing.HELD, start)
 
 
-def _starts(claim: Claim, proposer: Proposer, hint: Run | None, hard: bool) -> Iterator[Run]:
+def _starts(claim: Claim, proposer: Proposer, hint: Run | None, hard: bool) -> list[Run]:
     blanks = (Run.blank(proposer.sizes()) for _ in range(RUNS))
     found = [start for run in (hint, *blanks) if run and (start := claim.adopted(run))]
-    yield from found
+    # Chance meets a `foreach` only where that has little to say.
+    dims = {fact.index.dim for fact in claim.triple.pre if isinstance(fact, Foreach)}
+    if dims and not any(all(start.sizes[dim] > 1 for dim in dims) for start in found):
+        sizes = {**proposer.sizes(), **dict.fromkeys(dims, proposer.random.choice((2, 3)))}
+        found[:0] = filter(None, [claim.start(sizes)])
     if hard and not found:
         tries = (hint.sizes if hint and not n else proposer.sizes() for n in range(RUNS))
-        if start := next(filter(None, map(claim.start, tries)), None):
-            yield start
+        found += islice(filter(None, map(claim.start, tries)), 1)
+    return found
 
 
 def _accused(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Ruling:

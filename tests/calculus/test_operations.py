@@ -1,10 +1,12 @@
 """Substitution, weaken_prev and merge, judged by the interpreter on random terms."""
 
+import pickle
 from copy import deepcopy
 
 import pytest
 from attrs import evolve
 
+from spydersynth import parse
 from spydersynth.calculus.assertions import (
     after_write,
     conjuncts,
@@ -119,3 +121,10 @@ def test_unchanged_compares_every_cell():
     machine.state["grid"][1][1] = 5
     assert not machine.value(unchanged(GRID, 1))
     assert [at(machine, i).value(unchanged(LOOP[-1], 1)) for i in (0, 1)] == [True, False]
+
+
+def test_a_term_can_be_pickled_once_its_symbols_are_known():
+    (fact,) = parse("data a: int\na > 0").facts
+    assert len(fact.free) == 1
+    copy = pickle.loads(pickle.dumps(fact))
+    assert (copy, copy.free, copy.left.pos) == (fact, fact.free, fact.left.pos)

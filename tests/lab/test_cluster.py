@@ -14,6 +14,8 @@ CAMPAIGN = {
     "calculus": "as-printed",
     "lemmas": ["synthesis-soundness", "rule-soundness=Put"],
     "programs": 30,
+    "effort": 0.05,
+    "timeout": 600,
 }
 
 

@@ -47,14 +47,14 @@ def user_lemmas(tmp_path):
 
 
 def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path):
-    code, out, _ = lemmas("--programs", 60, "--json")
+    code, out, _ = lemmas("--programs", 60, "--json", "--timeout", 600)
     report = json.loads(out)
     assert len(report["lemmas"]) == 12
     for lemma in report["lemmas"]:
         assert lemma["non_vacuous"] > 0 and lemma["findings"] == [], lemma
-    # So few programs may leave a rare rule untested, which is exit 3.
-    unmet = [r for each in report["lemmas"] for r, count in each["instances"].items() if not count]
-    assert len(unmet) <= 2 and code == (3 if unmet else 0)
+    rules = report["lemmas"][-1]["rules"]
+    assert len(rules) == 17 and all(each["true_premises"] >= 100 for each in rules)
+    assert code == 0
     assert report["patched"] >= 30 and report["fired"]["For-Specialize"] > 0
     assert not (tmp_path / "counterexamples").exists()
 
@@ -92,7 +92,7 @@ def test_an_unsound_rule_is_named_and_reproduced(lemmas, root):
     code, out, _ = lemmas(
         case, "--calculus", "as-printed", "--lemma", "rule-soundness=For-Specialize"
     )
-    assert code == 1 and "rule-soundness=For-Specialize failed" in out
+    assert code == 1 and "For-Specialize is unsound" in out
     command = out.partition("To reproduce: ")[2].splitlines()[0]
     assert lemmas(*shlex.split(command)[2:])[0] == 1
 
@@ -120,6 +120,10 @@ def test_a_lemma_without_a_real_case_has_not_passed(lemmas, name, said):
         ("--lemma mine.py:Nevr", "did you mean `Never`?"),
         ("--lemma mine.py:Path", "is no `Lemma`"),
         ("--calculus printed", "unknown calculus"),
+        ("--mutate Invv", "did you mean `Inv`?"),
+        ("--effort 0", "--effort"),
+        ("--effort nan", "effort"),
+        ("--format gif", "gif"),
         ("--programs 0", "--programs"),
         ("--timeout nan", "--timeout"),
         ("--state s.json", "needs one FILE"),

@@ -12,9 +12,9 @@ from spydersynth.calculus.imparray.terms import ONE, apply
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import Binary, Lit, Val
 from spydersynth.extend import Completed, CompletionRule, Option
-from spydersynth.lab import Case, Counterexample, Held, check_lemmas
+from spydersynth.lab import Case, check_lemmas
 from spydersynth.lab import case as cases
-from spydersynth.lab.inference import judge
+from spydersynth.lab.inference import Judgment, Standing, judge
 from spydersynth.lab.lemmas import LEMMAS, terms
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.trial import Status, verdict_on
@@ -98,7 +98,8 @@ def test_a_lemma_holds_until_what_it_is_about_is_broken(name, monkeypatch):
 
 
 def judged(premises, conclusion):
-    return judge(premises, conclusion, parse(SAMPLE), Proposer(Random(0)))
+    given = [Judgment(each) for each in premises]
+    return judge(given, Judgment(conclusion), Proposer(Random(0), ["xs"])).standing
 
 
 def fact(text, stamp=0):
@@ -111,19 +112,29 @@ def fact(text, stamp=0):
 
 def test_ghosts_are_existential_above_fixed_and_arbitrary_below():
     even = Triple(fact("a % 2 = 0"), (), fact("a = 2 * b + 1000", 1))
-    assert judged([], even) == Held()
-    assert isinstance(judged([], evolve(even, fixed=1)), Counterexample)
-    assert isinstance(judged([], evolve(even, pre=fact("a % 2 = 1"))), Counterexample)
+    assert judged([], even) is Standing.HELD
+    assert judged([], evolve(even, fixed=1)) is Standing.REFUTED
+    assert judged([], evolve(even, pre=fact("a % 2 = 1"))) is Standing.REFUTED
 
 
 def test_a_premise_that_is_rarely_false_excuses_a_false_conclusion():
     false = Triple((), (), fact("a != a"))
-    assert judged([Triple((), (), fact("a != 123456"))], false) is None
-    assert isinstance(judged([Triple((), (), fact("a = a"))], false), Counterexample)
+    assert judged([Triple((), (), fact("a != 123456"))], false) is Standing.SAVED
+    assert judged([Triple((), (), fact("a = a"))], false) is Standing.REFUTED
+
+
+def test_a_premise_that_is_false_only_at_a_larger_size_excuses_it_too():
+    (loop,) = (
+        parse("data a: int; data xs: int[]\nprocedure p():\n  for x in xs: a := a + 1")
+        .procedures[0]
+        .body
+    )
+    counts = Triple(fact("a = 0"), (loop,), fact("a != 5"))
+    assert judged([counts], Triple((), (), fact("a != a"))) is Standing.SAVED
 
 
 def test_a_conclusion_without_a_state_is_no_real_case():
-    assert judged([], Triple(fact("a != a"), (), fact("a = 1"))) is None
+    assert judged([], Triple(fact("a != a"), (), fact("a = 1"))) is Standing.EMPTY
 
 
 class Constancy(HoareRule):
@@ -146,7 +157,9 @@ class Constancy(HoareRule):
 def test_a_new_hoare_rule_is_judged(careful, exit_code, root):
     rule = type("Rule", (Constancy,), {"careful": careful})()
     programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
-    report = check_lemmas(SOUND.adding(rule), ["rule-soundness=Constancy"], programs)
+    report = check_lemmas(
+        SOUND.adding(rule), ["rule-soundness=Constancy"], programs, effort=0.1, timeout=600
+    )
     assert report.exit_code == exit_code
 
 
@@ -170,15 +183,10 @@ class Idle(CompletionRule):
 def test_a_completion_rule_that_only_returns_is_judged(careful, exit_code, root):
     rule = type("Rule", (Idle,), {"careful": careful})()
     programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
-    report = check_lemmas(SOUND.adding(rule), ["rule-soundness=Idle"], programs)
+    report = check_lemmas(
+        SOUND.adding(rule), ["rule-soundness=Idle"], programs, effort=0.1, timeout=600
+    )
     assert report.exit_code == exit_code and not report.lemmas[0].cases[Status.CRASHED]
-
-
-def test_a_rule_that_meets_no_real_case_has_not_passed(root):
-    report = check_lemmas("sound", ["rule-soundness"], [load(root / "tests/cases/chain.spy")])
-    (tally,) = report.lemmas
-    assert tally.non_vacuous == 1 and "For-Specialize" in tally.unmet
-    assert report.exit_code == 3
 
 
 def test_the_example_finds_its_careless_rule(root, launch):

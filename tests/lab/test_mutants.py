@@ -1,7 +1,5 @@
-"""Each mutant of a sound rule is caught by a lemma, from random programs alone."""
+"""Each mutant of a sound rule is caught, by the study of that rule or on random programs."""
 
-from copy import copy
-from functools import cache
 from itertools import islice
 from unittest import mock
 
@@ -9,11 +7,13 @@ import pytest
 from attrs import evolve
 
 from spydersynth.calculus.assertions import after_write
+from spydersynth.calculus.program import modified
 from spydersynth.calculus.substitution import before_write
 from spydersynth.calculus.terms import Binary, Subscript, subterms
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemmas import resolve
+from spydersynth.lab.study.studies import Study
 from spydersynth.lab.trial import Status, verdict_on
 from spydersynth.rules import hoare, hoare_loops
 from spydersynth.rules.checker import HOARE_RULES
@@ -25,12 +25,6 @@ from spydersynth.search.guessers import houdini
 PROGRAMS = 400
 
 
-@cache
-def sound_case(number):
-    program = numbered_program(0, number)
-    return Case(program, program.procedures[0], SOUND, number)
-
-
 def first_failure(cases, lemma):
     for case in cases:
         verdict = verdict_on(case, resolve(lemma), timeout=600)
@@ -38,6 +32,13 @@ def first_failure(cases, lemma):
         if verdict.status is Status.FAILED:
             return verdict.counterexample
     return None
+
+
+def studied(rule, enough=1):
+    """The findings on `rule`, in the place of its namesake in the sound calculus."""
+    study = Study(rule, SOUND.replacing(rule), seed=0, timeout=600, seeds=())
+    study.run(2, enough)
+    return study.findings
 
 
 def demanding(name, change):
@@ -120,16 +121,7 @@ HOARE_MUTANTS = {
 
 @pytest.mark.parametrize("name", HOARE_MUTANTS)
 def test_a_mutant_hoare_rule_is_caught(name):
-    rule = HOARE_MUTANTS[name]
-
-    def cases():
-        for number in range(PROGRAMS):  # search uses no Hoare rule, so the mutants share theirs
-            case = copy(sound_case(number))
-            case.calculus = SOUND.replacing(rule)
-            yield case
-
-    found = first_failure(cases(), f"rule-soundness=Hoare {rule.name}")
-    assert found is not None and found.subject == f"Hoare {rule.name}"
+    assert studied(HOARE_MUTANTS[name]).verdict == "failed"
 
 
 def completing(name, demand=lambda goal, demand, number: demand, goal=lambda goal: goal):
@@ -162,38 +154,34 @@ def forgetful(goal):
     return evolve(goal, md=frozenset(), written=frozenset())
 
 
+def without_else(goal, rest):
+    return evolve(rest, md=rest.md & (goal.md | modified(goal.head.then)))
+
+
 COMPLETION_MUTANTS = {
-    "Synth-Base trusts its patch": (
-        completing("Synth-Base", lambda goal, d, n: None if isinstance(d, Entails) else d),
-        "rule-soundness=Synth-Base",
+    "Synth-Base trusts its patch": completing(
+        "Synth-Base", lambda goal, d, n: None if isinstance(d, Entails) else d
     ),
-    "Synth-Base writes md": (completing("Synth-Base", goal=forgetful), "rule-soundness=Synth-Base"),
-    "Synth-Loop aims at nothing": (
-        completing("Synth-Loop", premise(0, lambda goal, p: evolve(p, block=(), post=()))),
-        "synthesis-soundness",
+    "Synth-Base writes md": completing("Synth-Base", goal=forgetful),
+    "Synth-Loop aims at nothing": completing(
+        "Synth-Loop", premise(0, lambda goal, p: evolve(p, block=(), post=()))
     ),
-    "Assign does not substitute": (
-        completing("Assign", premise(0, lambda goal, p: evolve(p, pre=goal.pre))),
-        "synthesis-soundness",
+    "Assign does not substitute": completing(
+        "Assign", premise(0, lambda goal, p: evolve(p, pre=goal.pre))
     ),
-    "Put forgets md": (completing("Put", premise(0, lambda goal, p: forgetful(p))), "extension"),
-    "Conditional assumes E in else": (
-        completing(
-            "Conditional", premise(1, lambda goal, p: evolve(p, pre=(*p.pre, goal.head.test)))
-        ),
-        "rule-soundness=Conditional",
+    "Put forgets md": completing("Put", premise(0, lambda goal, p: forgetful(p))),
+    "Conditional assumes E in else": completing(
+        "Conditional", premise(1, lambda goal, p: evolve(p, pre=(*p.pre, goal.head.test)))
     ),
-    "Conditional loses else": (
-        completing("Conditional", premise(1, lambda goal, p: evolve(p, block=()))),
-        "rule-soundness=Conditional",
+    "Conditional loses else": completing(
+        "Conditional", premise(1, lambda goal, p: evolve(p, block=()))
     ),
-    "Inv assumes what it restores": (
-        completing("Inv", premise(0, lambda goal, p: evolve(p, pre=p.pre + p.post))),
-        "rule-soundness=Inv",
+    "Conditional forgets the writes of else": completing("Conditional", premise(2, without_else)),
+    "Inv assumes what it restores": completing(
+        "Inv", premise(0, lambda goal, p: evolve(p, pre=p.pre + p.post))
     ),
-    "Foreach-Extend loses the rest of Φ": (
-        completing("Foreach-Extend", premise(0, lambda goal, p: evolve(p, post=()))),
-        "synthesis-soundness",
+    "Foreach-Extend loses the rest of Φ": completing(
+        "Foreach-Extend", premise(0, lambda goal, p: evolve(p, post=()))
     ),
 }
 
@@ -206,14 +194,20 @@ def cases_of(calculus):
 
 @pytest.mark.parametrize("name", COMPLETION_MUTANTS)
 def test_a_mutant_completion_rule_is_caught(name):
-    rule, lemma = COMPLETION_MUTANTS[name]
-    assert first_failure(cases_of(SOUND.replacing(rule)), lemma) is not None
+    assert studied(COMPLETION_MUTANTS[name]).verdict == "failed"
 
 
 @pytest.mark.parametrize("rule", ["Inv", "Conditional", "Synth-Base"])
 def test_the_rules_that_are_mutated_pass_as_they_are(rule):
-    cases = islice(cases_of(SOUND.replacing(completing(rule))), 100, 130)
-    assert first_failure(cases, f"rule-soundness={rule}") is None
+    assert studied(completing(rule), enough=0.05).verdict == "passed"
+
+
+@pytest.mark.parametrize(
+    ("name", "lemma"),
+    [("Assign does not substitute", "synthesis-soundness"), ("Put forgets md", "extension")],
+)
+def test_a_mutant_shows_in_whole_programs_too(name, lemma):
+    assert first_failure(cases_of(SOUND.replacing(COMPLETION_MUTANTS[name])), lemma) is not None
 
 
 def test_for_specialize_is_caught_when_it_keeps_prev(monkeypatch):

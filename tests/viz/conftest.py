@@ -5,7 +5,6 @@ import shutil
 import subprocess
 from functools import partial
 from html import unescape
-from xml.etree import ElementTree
 
 import pytest
 
@@ -47,15 +46,6 @@ def cli(cli, root, tmp_path):
     """Runs the command in `tmp_path`, with nothing on PATH, so no `dot` either."""
     environment = os.environ | {"PATH": "", "PYTHONPATH": str(root)}
     return partial(cli, cwd=tmp_path, env=environment, encoding="utf-8")
-
-
-@pytest.fixture
-def svg_text():
-    def text(svg):
-        elements = ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
-        return "".join(element.text or "" for element in elements)
-
-    return text
 
 
 def installed(program):

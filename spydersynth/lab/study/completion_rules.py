@@ -11,7 +11,7 @@ from attrs import evolve
 from spydersynth.calculus.assertions import also
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Block, For, Invariant, Procedure, modified, statements
-from spydersynth.calculus.terms import Symbol
+from spydersynth.calculus.terms import Place, Symbol, subterms
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.searcher import Searcher, Spent
@@ -30,6 +30,9 @@ from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_re
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
+
+OPTIONS = 12
+"""A specimen whose `option` is not below this gets a synthesizer that ignores what is protected."""
 
 SEARCHED = 0.3
 """The share of specimens whose premises get a search, which finds patches but is slow."""
@@ -50,7 +53,7 @@ class CompletionExaminee(Examinee):
         )
 
     def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
-        option, searched = random.randrange(12), random.random() < SEARCHED
+        option, searched = random.randrange(OPTIONS + OPTIONS // 3), random.random() < SEARCHED
         return evolve(specimen, witness=None, tampered=False, option=option, searched=searched)
 
     def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
@@ -75,9 +78,13 @@ class CompletionExaminee(Examinee):
         def synthesize(problem: Problem) -> Block | None:
             if not finding:
                 return oracle.synthesize(problem)
-            done.patch = (
-                oracle.synthesize(problem) if specimen.witness is None else specimen.witness
-            )
+            if specimen.option >= OPTIONS:  # it writes whatever it likes
+                terms = (term for fact in problem.visible for term in subterms(fact))
+                problem = evolve(
+                    problem, writable=tuple(dict.fromkeys(t for t in terms if isinstance(t, Place)))
+                )
+            given = specimen.witness
+            done.patch = oracle.synthesize(problem) if given is None else given
             return done.patch
 
         lying = evolve(oracle, synthesize=synthesize)

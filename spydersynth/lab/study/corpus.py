@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from random import Random
 from typing import Any, NamedTuple
 
+from spydersynth.lab.inference import Ruling, Standing
 from spydersynth.lab.running import Run
+from spydersynth.lab.study.features import dependences, forms
 from spydersynth.lab.study.specimen import Specimen
 
 SHELF = 8
@@ -24,6 +26,52 @@ class Entry(NamedTuple):
 
 
 class Corpus:
+    """Specimens that were refused, and accepted ones by several kinds of feature.
+
+    The kinds are kept apart, or the most numerous would crowd out the others.
+    """
+
+    def __init__(self, random: Random) -> None:
+        self._random = random
+        self._refused, self._steps, self._paths, self._forms, self._dependences, self._true = (
+            _Shelves(random) for _ in range(6)
+        )
+
+    def refused(self, entry: Entry, steps: Sequence[Hashable]) -> None:
+        self._refused.add(entry, steps)
+
+    def accepted(self, entry: Entry, steps: Sequence[int], ruling: Ruling, code_only: bool) -> None:
+        """Keep one that has run these `steps` of the rule's code."""
+        path = hash(tuple(steps))
+        self._steps.add(entry, [*steps, (ruling.standing, ruling.excuse)])
+        self._paths.add(entry, [path])
+        self._forms.add(entry, forms(entry.specimen, code_only=code_only))
+        self._dependences.add(entry, dependences(entry.specimen))
+        self._true.add(entry, [path] * (ruling.standing is Standing.HELD))
+
+    def parent(self, transparency: float, thin: bool) -> Entry | None:
+        """One to vary. While the evidence is `thin`, it often has true premises."""
+        ways: list[tuple[_Shelves, Callable[[_Shelves], Entry], float]] = [
+            (self._refused, _Shelves.rare, 8),
+            (self._refused, _Shelves.advanced, 12),
+            (self._steps, _Shelves.rare, 20),
+            (self._steps, _Shelves.advanced, 10),
+            (self._paths, _Shelves.rare, 15),
+            (self._forms, _Shelves.rare, 25),
+            (self._dependences, _Shelves.rare, 5 + 40 * transparency),
+            (self._true, _Shelves.rare, 5 + 50 * thin),
+        ]
+        if not (ways := [way for way in ways if way[0]]):
+            return None
+        ((shelves, pick, _),) = self._random.choices(ways, [weight for *_, weight in ways])
+        return pick(shelves)
+
+    def lender(self) -> Entry | None:
+        """One whose assertions took it far into the rule."""
+        return self._steps.advanced() if self._steps else None
+
+
+class _Shelves:
     """Entries, by one kind of feature."""
 
     def __init__(self, random: Random) -> None:

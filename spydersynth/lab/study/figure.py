@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from spydersynth.calculus.program import Block
 from spydersynth.lab.inference import Judgment
+from spydersynth.lab.running import Run
 from spydersynth.lab.study import wording
 from spydersynth.lab.study.refutation import Refutation
 from spydersynth.viz.naming.code import Scope, whole
@@ -13,7 +14,8 @@ from spydersynth.viz.sheet import Entry, Section, Sheet, Step
 STEPS = 6
 """A run of more writes is shown by its ends alone."""
 
-_TRUE, _FALSE = plain("✓ ", Style.RULE), plain("✗ ", Style.FAULT)
+_SPACE = code(" ")
+_TRUE, _FALSE = plain("✓", Style.RULE) + _SPACE, plain("✗", Style.FAULT) + _SPACE
 
 
 def refutation_sheet(found: Refutation, rule: str, without: str | None) -> Sheet:
@@ -27,9 +29,7 @@ def refutation_sheet(found: Refutation, rule: str, without: str | None) -> Sheet
         premises=[Step((_TRUE + _judgment(each, scope),)) for each in found.premises],
     )
     sections = Section(trees=(inference,)), Section("The run", entries=_run(found, scope))
-    remarks = tuple(
-        note(f"{each[0].upper()}{each[1:]}.".replace("`", "")) for each in found.remarks
-    )
+    remarks = tuple(_prose(f"{each[0].upper()}{each[1:]}.", Style.NOTE) for each in found.remarks)
     return Sheet(f"A counterexample to {rule}", sections, footnote=remarks)
 
 
@@ -37,27 +37,30 @@ def _judgment(judgment: Judgment, scope: Scope) -> Line:
     triple, promise = judgment.triple, judgment.promise
     pre, post = (code(wording.assertion(each, triple.fixed)) for each in (triple.pre, triple.post))
 
-    def between(block: Block) -> Line:
-        return (
-            plain("⟨") + pre + plain("⟩ ") + whole(block, scope) + plain(" ⟨") + post + plain("⟩")
-        )
+    def around(block: Block) -> list[Line]:
+        return [plain("⟨") + pre + plain("⟩"), whole(block, scope), plain("⟨") + post + plain("⟩")]
 
     if judgment.entailment:
-        return pre + plain(" ⊨ ") + post
+        return joined(_SPACE, [pre, plain("⇒"), post])
     if promise is None:
-        return between(triple.block)
-    goal = code(wording.set_of(promise.md)) + plain(" ⊢ ") + between(promise.source)
-    return goal + plain(" ↪ ") + whole(triple.block, scope)
+        return joined(_SPACE, around(triple.block))
+    goal = [code(wording.set_of(promise.md)), plain("⊢"), *around(promise.source)]
+    return joined(_SPACE, [*goal, plain("↪"), whole(triple.block, scope)])
 
 
 def _run(found: Refutation, scope: Scope) -> tuple[Entry, ...]:
-    def state(values: list[str]) -> Line:
-        return joined(code(", "), map(code, values)) or note("any state")
+    def row(when: Line, run: Run) -> Entry:
+        return Entry(when + _SPACE, joined(code(", "), map(code, found.values(run))) or note("any"))
 
     points = [(w, at) for w, at in found.start.trace(found.conclusion.triple.block) if w]
-    rows = [Entry(note("from"), state(found.values(found.start)))]
-    for write, point in points if 1 < len(points) <= STEPS else ():
-        rows.append(Entry(whole((write,), scope) + note("  gives"), state(found.values(point))))
-    rows.append(Entry(note("to"), state(found.values(found.end))))
-    flaw = found.flaw.replace("`", "")
-    return (*rows, Entry(_FALSE[:1], plain(flaw, Style.FAULT)))
+    rows = [row(note("after") + _SPACE + whole((write,), scope), at) for write, at in points]
+    if not 0 < len(rows) <= STEPS:
+        rows = [row(note("at the end"), found.end)]
+    flaw = Entry(_FALSE, _prose(found.flaw, Style.FAULT))
+    return (row(note("at the start"), found.start), *rows, flaw)
+
+
+def _prose(text: str, style: Style) -> Line:
+    """Words, with what stands between backticks as code."""
+    parts = enumerate(text.split("`"))
+    return joined((), (code(part) if n % 2 else plain(part, style) for n, part in parts))

@@ -48,7 +48,7 @@ class Refutation:
             _as_asked(done.conclusion, start if flaw == FALSE_AFTER else None),
             start,
             flaw,
-            tuple(_remarks(specimen)),
+            tuple(_remarks(specimen, done.conclusion.promise is not None)),
         )
 
     @property
@@ -103,20 +103,20 @@ def _as_asked(judgment: Judgment, refuting: Run | None = None) -> Judgment:
     return evolve(judgment, triple=evolve(triple, post=post))
 
 
-def _remarks(specimen: Specimen) -> list[str]:
+def _remarks(specimen: Specimen, completes: bool) -> list[str]:
     pairs = (", ".join(f"{i.name} in {i.over.name}" for i in each) for each in specimen.loops)
     found = [f"the code is inside `for {each}`" for each in pairs]
     if specimen.invariants:
-        found.append(f"the invariants are {wording.assertion(specimen.invariants)}")
+        found.append(f"the invariants are `{wording.assertion(specimen.invariants)}`")
     if specimen.spared:
-        found.append(f"patches are to spare {wording.set_of(frozenset(specimen.spared))}")
+        found.append(f"patches are to spare `{wording.set_of(frozenset(specimen.spared))}`")
     if not specimen.boundary:
         found.append("no basic block has just ended")
-    if specimen.witness is not None and specimen.invariants:
-        found.append(f"the synthesizer answers {wording.witness(specimen.witness)}")
+    if specimen.witness is not None and completes:
+        found.append(f"the synthesizer answers `{wording.witness(specimen.witness)}`")
     elif specimen.witness is not None:
         unlisted = ", which the rule does not list" * specimen.tampered
-        found.append(f"the witness is {wording.witness(specimen.witness)}{unlisted}")
+        found.append(f"the witness is `{wording.witness(specimen.witness)}`{unlisted}")
     return found
 
 

@@ -8,7 +8,7 @@ with sharp assertions, in the styles that the rule has been accepting.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -25,7 +25,6 @@ from spydersynth.lab.study.completion_rules import CompletionExaminee
 from spydersynth.lab.study.corpus import Corpus, Entry
 from spydersynth.lab.study.coverage import Coverage
 from spydersynth.lab.study.enumeration import LARGEST, placed_blocks
-from spydersynth.lab.study.features import dependences, forms
 from spydersynth.lab.study.sharpening import NARROWED, SHARPEST, Style, styles
 from spydersynth.lab.study.specimen import BLOCK, Specimen
 from spydersynth.lab.study.variation import Variation
@@ -55,7 +54,10 @@ class Found(Exception):
 
 
 class _Offer(NamedTuple):
-    """What the rule has `done` with a specimen, by which `path` through its code."""
+    """What the rule has `done` with a specimen, by which `path` through its code.
+
+    One that is `taken` has a `start`, unless it is not `new`.
+    """
 
     specimen: Specimen
     done: Application
@@ -88,9 +90,7 @@ class Search:
         self._bench, self._random, self._odds = bench, bench.random, _Odds()
         self._completes = isinstance(bench.examinee, CompletionExaminee)
         self._styles = styles(invariants=self._completes)
-        self._refused, self._by_step, self._by_path, self._by_form, self._by_dependence = (
-            Corpus(self._random) for _ in range(5)
-        )
+        self._corpus = Corpus(self._random)
         self._seen: set[int] = set()
         self._listing, self._listing_work = self._listed(seeds), 0.0
 
@@ -100,7 +100,10 @@ class Search:
         specimen = next(self._listing, None) if self._listing_work <= LISTING * before else None
         try:
             with suppress(IllFormed, Undecided):
-                self._introduce(specimen) if specimen else self._vary()
+                if specimen:
+                    self._introduce(specimen)
+                else:
+                    self._vary()
         finally:
             self._listing_work += (self._bench.work - before) * bool(specimen)
 
@@ -110,7 +113,8 @@ class Search:
         return self._odds(_EXPLAINED) ** 4
 
     def _listed(self, seeds: Sequence[Specimen]) -> Iterator[Specimen]:
-        yield from self._random.sample(seeds, len(seeds))
+        for seed in self._random.sample(seeds, len(seeds)):
+            yield seed if self._completes else evolve(seed, invariants=())
         for size in range(LARGEST + 1 - self._completes):
             placed = placed_blocks(size)
             self._random.shuffle(placed)  # so that a size that is left unfinished is a fair sample
@@ -132,26 +136,15 @@ class Search:
             offer = self._offer(bench.witnessed(specimen), None)
             self._odds.note(obstacle, self._pursue(offer, 4))
 
-    def _parent(self) -> Entry:
-        """A specimen to vary."""
-        choices: dict[Callable[[], Entry], float] = {
-            self._refused.rare: 8 * bool(self._refused),
-            self._refused.advanced: 12 * bool(self._refused),
-            self._by_step.rare: 20 * bool(self._by_step),
-            self._by_step.advanced: 10 * bool(self._by_step),
-            self._by_path.rare: 15 * bool(self._by_path),
-            self._by_form.rare: 25 * bool(self._by_form),
-            self._by_dependence.rare: (5 + 40 * self._transparent) * bool(self._by_dependence),
-        }
-        if not any(choices.values()):
-            return Entry(Specimen(world()), None, 0, ())
-        return self._random.choices(list(choices), list(choices.values()))[0]()
-
     def _vary(self) -> None:
-        bench, random, parent = self._bench, self._random, self._parent()
+        bench, random = self._bench, self._random
+        parent = self._corpus.parent(self._transparent, not self.coverage.conclusive)
+        if parent is None:
+            bench.charge(1)
+            return
         specimen = parent.specimen
-        if self._by_step and random.random() < BORROWING:
-            other = self._by_step.advanced().specimen
+        if random.random() < BORROWING and (lender := self._corpus.lender()):
+            other = lender.specimen
             specimen = specimen.grown((other.pre, specimen.block, other.post, *specimen.tree[3:]))
         elif random.random() < self._transparent and (specimen.pre or specimen.post):
             specimen = evolve(specimen, pre=(), post=())
@@ -184,10 +177,11 @@ class Search:
     def _pursue(self, offer: _Offer, times: int) -> bool:
         """Offer its block with sharp assertions, unless those have not helped on its path."""
         random, specimen = self._random, offer.specimen
-        if random.random() > (offer.new or 0.1) * (offer.taken or times * self._odds(offer.path)):
+        promise = 1 if offer.taken else times * self._odds(offer.path)
+        if random.random() > promise * (1 if offer.new else 0.1):
             return offer.taken
         if not self._completes and self._explained(offer):
-            times = random.random() < (0.08 if self.coverage.conclusive else 1)
+            times = int(not self.coverage.conclusive or random.random() < 0.08)
         won = False
         for _ in range(times):
             choices = random.choices(list(self._styles), list(self._styles.values()), k=4)
@@ -225,36 +219,30 @@ class Search:
         """
         bench, watch = self._bench, self._bench.examinee.watch
         done = bench.apply(specimen)
-        passed = sorted(watch.passed, reverse=True)
-        offer = _Offer(specimen, done, hash(tuple(passed)), done.conclusion is not None)
-        equal = sum(one == other for one, other in watch.compared)
-        entry = Entry(
-            specimen, start, len(passed) + 8 * len(done.asked) + 2 * equal, watch.compared
-        )
+        steps, equal = sorted(watch.passed, reverse=True), sum(a == b for a, b in watch.compared)
+        offer = _Offer(specimen, done, hash(tuple(steps)), done.conclusion is not None)
+        entry = Entry(specimen, start, len(steps) + 8 * len(done.asked) + 2 * equal, watch.compared)
         if not offer.taken:
             self.coverage.count(done, None)
-            self._refused.add(entry, [*passed, done.obstacle, (len(passed), equal)])
+            self._corpus.refused(entry, [*steps, done.obstacle, (len(steps), equal)])
+            fitted = None
             with suppress(IllFormed):
                 fitted = bench.examinee.fitted(specimen, self._random) if again else None
-                return self._offer(fitted, start, again=False) if fitted else offer
-        elif (key := hash(specimen)) in self._seen:
+            return self._offer(fitted, start, again=False) if fitted else offer
+        if (key := hash(specimen)) in self._seen:
             return offer._replace(new=False)
-        else:
-            self._seen.add(key)
-            ruling = self._ruling(specimen, done, start)
-            if ruling is None or ruling.standing is Standing.EMPTY:
-                return offer._replace(taken=False)  # or absurd preconditions would take over
-            if done.patch is not None:
-                specimen = evolve(specimen, witness=done.patch, tampered=True)
-            entry = entry._replace(specimen=specimen, start=ruling.run)
-            self._by_step.add(entry, [*passed, (ruling.standing, ruling.excuse)])
-            self._by_path.add(entry, [offer.path])
-            self._by_form.add(entry, forms(specimen, code_only=self._transparent > 0.5))
-            self._by_dependence.add(entry, dependences(specimen))
-            if ruling.elsewhere and again and self._random.random() < 2 * self._odds(NARROWED):
-                self._sharpen(specimen, NARROWED, ruling.run)
-            return offer._replace(start=ruling.run)
-        return offer
+        self._seen.add(key)
+        ruling = self._ruling(specimen, done, start)
+        if ruling is None or ruling.standing is Standing.EMPTY:
+            return offer._replace(taken=False)  # or absurd preconditions would take over
+        kept = (
+            specimen if done.patch is None else evolve(specimen, witness=done.patch, tampered=True)
+        )
+        entry = entry._replace(specimen=kept, start=ruling.run)
+        self._corpus.accepted(entry, steps, ruling, code_only=self._transparent > 0.5)
+        if ruling.elsewhere and again and self._random.random() < 2 * self._odds(NARROWED):
+            self._sharpen(specimen, NARROWED, ruling.run)
+        return offer._replace(start=ruling.run)
 
     def _ruling(self, specimen: Specimen, done: Application, start: Run | None) -> Ruling | None:
         bench, ruling = self._bench, Ruling(Standing.UNTRIED)

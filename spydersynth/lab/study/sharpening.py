@@ -15,13 +15,25 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, also, in_range, specialize
-from spydersynth.calculus.program import For, If, modified, reads, statements
+from spydersynth.calculus.program import (
+    Assign,
+    For,
+    If,
+    Put,
+    Statement,
+    modified,
+    reads,
+    statements,
+)
+from spydersynth.calculus.substitution import reindex
 from spydersynth.calculus.terms import (
+    COMPARISONS,
     Binary,
     Collection,
     Expr,
     Foreach,
     Idx,
+    Index,
     Lit,
     Subscript,
     Symbol,
@@ -34,7 +46,8 @@ from spydersynth.calculus.terms import (
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.running import Run
 from spydersynth.lab.study.application import Application
-from spydersynth.lab.study.specimen import Specimen, is_fact
+from spydersynth.lab.study.specimen import BLOCK, Specimen, is_fact
+from spydersynth.lab.study.trees import Scope, Site
 from spydersynth.lab.study.vocabulary import Vocabulary
 from spydersynth.lab.validity import Claim, in_order
 from spydersynth.rules.hoare import Triple
@@ -59,6 +72,7 @@ def styles(*, invariants: bool) -> dict[Style, int]:
     every = {Style(*pair): 1 for pair in product(PRES, POSTS)}
     every |= {SHARPEST: 4, Style("pinned", "allowed"): 6, Style("broken", "same"): 6}
     every |= {Style("as before, and pinned", "denied"): 8, Style("none", "as before"): 3}
+    every |= {Style("any", "same"): 12, Style("any", "any"): 4, Style("none", "any"): 6}
     every |= {Style("invariants", "invariants"): 30, Style("invariants", "some invariants"): 10}
     return {s: n for s, n in every.items() if invariants or "invariants" not in s.pre + s.post}
 
@@ -107,6 +121,30 @@ class Sharpener:
     def broken(self) -> Assertion:
         """A fact that is true before the block and, if it can be, false after it."""
         return self._fact(self.start, True, self.end, False)
+
+    def any_fact(self) -> Assertion:
+        """One that is likely to be about what the block does, whatever this run makes of it."""
+        words, specimen = self._words, self._specimen
+        code = [s for s in specimen.sites if s.path[0] == BLOCK and isinstance(s.node, Statement)]
+        if code and words.chance(0.45) and (said := self._said_by(words.pick(code))) is not None:
+            return (said,)
+        walked = [each.root for site in code for each in site.scope]
+        near = [each for each in self._symbols if each in self._written] + walked[-1:]
+        about = words.pick(near) if near and words.chance(0.8) else None
+        return (words.fact(specimen.scope, about),)
+
+    def _said_by(self, site: Site) -> Expr | None:
+        """A comparison of the two sides of a write or a test, for each turn of the loops around."""
+        match site.node:
+            case Assign(_, Expr() as value) | Put(_, value):
+                sides = [site.node.place, value]
+            case If(Binary(op, left, right)) if op in COMPARISONS:
+                sides = [left, right]
+            case _:
+                return None
+        self._random.shuffle(sides)
+        fact: Expr = Binary("=" if sides[0].type is Type.BOOL else self._words.comparison(), *sides)
+        return _generalised(fact, site.scope[len(self._specimen.scope) :])
 
     def true_after(self) -> Assertion:
         return self._fact(self.end, True, self.start, False)
@@ -214,24 +252,28 @@ class Sharpener:
         return found
 
     def _candidate(self, run: Run) -> Expr:
-        """A boundary of a value in `run`, a test of the block's, or anything."""
-        words, roll = self._words, self._random.random()
-        if roll < 0.3 and (pins := self.pinned(run, shaped=words.chance(0.3))):
+        """A boundary of a value in `run`, or any other fact."""
+        words = self._words
+        if words.chance(0.3) and (pins := self.pinned(run, shaped=words.chance(0.3))):
             pin = self._random.choice([f for f in pins if f.free & self._written] or pins)
             op = self._random.choice(("=", "=", "<=", ">=", "<", ">"))
             return evolve(pin, op=op) if isinstance(pin, Binary) else pin
-        tests = [s.test for s in statements(self._specimen.block) if isinstance(s, If)]
-        if roll < 0.4 and tests:
-            test = self._random.choice(tests)
-            return test if words.chance(0.5) else Unary("!", test)
-        written = [each for each in self._symbols if each in self._written]
-        about = self._random.choice(written) if written and words.chance(0.75) else None
-        return words.fact(self._specimen.scope, about)
+        return self.any_fact()[0]
 
     def _readable(self, fact: Expr) -> bool:
         """Whether the runs can tell if it is true."""
         known = fact.indices <= {each.index for each in self._specimen.scope}
         return known and not fact.newest and is_fact(fact)
+
+
+def _generalised(fact: Expr, scope: Scope) -> Expr:
+    """`fact`, for all positions of those loops of `scope` that it depends on."""
+    for depth, index in reversed(list(enumerate(dict.fromkeys(each.index for each in scope)))):
+        if index in fact.indices:
+            bound = Index(f"k{depth}", index.dim)
+            bindings = tuple(evolve(each, index=bound) for each in scope if each.index == index)
+            fact = Foreach(bindings, reindex(fact, index, bound))
+    return fact
 
 
 def _denial(pin: Expr) -> Expr:
@@ -248,6 +290,7 @@ PRES: Mapping[str, Callable[[Sharpener], Assertion]] = {
     "scalars": lambda s: s.pinned(s.start, shaped=False),
     "none": lambda s: (),
     "broken": Sharpener.broken,
+    "any": Sharpener.any_fact,
     "two": lambda s: s.broken() + s.broken(),
     "pinned and broken": lambda s: s.broken() + s.pinned(s.start),
     "as before": lambda s: s.as_before(pre=True),
@@ -263,6 +306,7 @@ POSTS: Mapping[str, Callable[[Sharpener, Assertion], Assertion]] = {
     "allowed": Sharpener.allowed,
     "false": lambda s, pre: s.false_after(),
     "true": lambda s, pre: s.true_after(),
+    "any": lambda s, pre: s.any_fact(),
     "same": lambda s, pre: pre,
     "part": Sharpener.one_of,
     "part and more": lambda s, pre: s.one_of(pre) + s.true_after(),

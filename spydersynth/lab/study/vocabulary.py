@@ -191,7 +191,10 @@ class Vocabulary:
         if subject.type is Type.BOOL:
             return subject if self.chance(0.6) else Unary("!", subject)
         other = self.literal(subject.type) if self.chance(0.4) else self.term(subject.type, scope)
-        return Binary(self.random.choice(("=", *KINDRED[0])), subject, other)
+        return Binary(self.comparison(), subject, other)
+
+    def comparison(self) -> str:
+        return self.random.choice(("=", *KINDRED[0]))
 
     def fact(self, scope: Scope, about: Symbol | None = None) -> Expr:
         """A test or a `foreach`, `about` a symbol if that is given."""
@@ -211,12 +214,12 @@ class Vocabulary:
         first, inside = bindings[0], scope + bindings
         if first.dims:
             return Foreach(bindings[:1], self._foreach(first, (*scope, first), depth + 1))
-        last = Val(bindings[-1])
-        others = [Prev(first, self.leaf(last.type, inside)), *[last] * (2 * len(bindings) - 2)]
-        if self.chance(0.65) and not bindings[1:]:
-            return Foreach(bindings, self.test(inside, last))
-        op = self.random.choice(("=", *KINDRED[0]))
-        return Foreach(bindings, Binary(op, Val(first), self.random.choice(others)))
+        cell, other = Val(first), Val(bindings[-1])
+        before = Prev(first, self.leaf(cell.type, inside))
+        if self.chance(0.65) and other == cell:
+            return Foreach(bindings, self.test(inside, before if self.chance(0.2) else cell))
+        right = before if other == cell or self.chance(0.3) else other
+        return Foreach(bindings, Binary(self.comparison(), cell, right))
 
     def bindings(self, over: Collection | Iterator, index: str) -> Scope:
         """An iterator over `over`, and at times another beside it."""

@@ -63,7 +63,7 @@ def witness(value: Any) -> str:
         case Collection() | Iterator():
             return value.name
         case Statement() | (Statement(), *_):
-            return f"`{' '.join(show(value).split()).removesuffix(';')}`"
+            return " ".join(show(value).split()).removesuffix(";")
         case tuple() | list():
             return f"({', '.join(map(witness, value))})"
     if attrs.has(type(value)):
