@@ -1,64 +1,39 @@
-"""Times the lab on each planted rule: `python -m papers.planted [SEEDS]`."""
+"""Times the lab on each planted rule: `python -m papers.planted`."""
 
 from __future__ import annotations
 
 import sys
-import time
-from importlib import import_module
+from argparse import ArgumentParser
 from statistics import median
-from typing import Any, NamedTuple
 
 from papers.markdown import table
-from spydersynth.extend import SOUND, Rule
-from spydersynth.lab import check_lemmas
-
-SETS = ("blind_logic", "blind_compilers", "informed")
+from papers.planted.trials import Planted, Timed, planted, trial
+from spydersynth.parallel import unordered
 
 
-class Planted(NamedTuple):
-    rule: type[Rule]
-    origin: str
-    sound: bool
-
-
-class Timed(NamedTuple):
-    verdict: str
-    seconds: float
-
-
-def planted() -> list[Planted]:
-    modules = {name: import_module(f"papers.planted.rules.{name}") for name in SETS}
-    return [
-        Planted(rule, name, sound)
-        for sound, listed in ((False, "UNSOUND"), (True, "SOUND_RULES"))
-        for name, module in modules.items()
-        for rule in getattr(module, listed)
-    ]
-
-
-def timed(rule: type[Rule], seed: int, **options: Any) -> Timed:
-    """The lab's verdict on `rule`, and how long it took with the shrinking."""
-    began, lemma = time.monotonic(), f"rule-soundness={rule.name}"
-    (tally,) = check_lemmas(SOUND.adding(rule()), [lemma], seed=seed, **options).lemmas
-    (study,) = tally.studies.values()
-    return Timed(study.verdict, time.monotonic() - began)
-
-
-def main(seeds: int) -> int:
-    rows, times, wrong = [], list[float](), 0
-    for rule, origin, sound in planted():
-        runs = [timed(rule, seed) for seed in range(seeds)]
-        right = sum(run.verdict == ("passed" if sound else "failed") for run in runs)
-        seconds = [run.seconds for run in runs]
-        times += seconds * (not sound)
-        wrong += seeds - right
-        kind = "sound" if sound else "unsound"
-        rows.append([rule.name, origin, kind, f"{right}/{seeds}", f"{median(seconds):.1f}"])
-        print(*rows[-1], *(run.verdict for run in runs), file=sys.stderr)
+def main(seeds: int, jobs: int) -> int:
+    """Each unsound rule is tried on several seeds, and each sound one on the first."""
+    runs: dict[Planted, list[Timed]] = {each: [] for each in planted()}
+    tasks = [(each, seed) for each in runs for seed in range(1 if each.sound else seeds)]
+    for (each, seed), run in unordered(trial, tasks, jobs=jobs):
+        runs[each].append(run)
+        print(f"{each.rule.name}, seed {seed}: {run.verdict}, {run.seconds:.1f} s", file=sys.stderr)
+    rows, wrong = [], 0
+    for (rule, origin, sound), own in runs.items():
+        right = sum(run.verdict == ("passed" if sound else "failed") for run in own)
+        wrong += len(own) - right
+        seconds = f"{median(run.seconds for run in own):.1f}"
+        rows.append(
+            [rule.name, origin, "sound" if sound else "unsound", f"{right}/{len(own)}", seconds]
+        )
     print(table(["Rule", "Set", "Kind", "Right", "Median (s)"], rows, labels=3))
+    times = [run.seconds for each, own in runs.items() for run in own if not each.sound]
     print(f"\nMedian time to a counterexample: {median(times):.1f} s. Wrong verdicts: {wrong}.")
     return int(wrong > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 1))
+    parser = ArgumentParser(prog="python -m papers.planted", description=main.__doc__)
+    parser.add_argument("--seeds", type=int, default=3, choices=range(1, 101), metavar="N")
+    parser.add_argument("--jobs", type=int, default=1, metavar="N")
+    sys.exit(main(**vars(parser.parse_args())))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from papers.planted.__main__ import planted, timed
+from papers.planted.trials import planted, timed
 
 RULES = planted()
 

@@ -24,7 +24,7 @@ from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Proof, Triple
-from spydersynth.rules.rule import Condition, DeadEnd
+from spydersynth.rules.rule import Condition, DeadEnd, Require
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_result
 
@@ -106,8 +106,7 @@ class CompletionExaminee(Examinee):
                 vet_result(self.rule, conclusion.value)
                 return conclusion.value
             if isinstance(demand, Condition):
-                if self._wanted(demand, steps, done) and demand.fault(oracle):
-                    raise Refused
+                self._wanted(Require(demand.text, not demand.fault(oracle)), steps, done)
                 continue
             vet_premise(self.rule, demand, rules)
             if not self._wanted(demand, steps, done):

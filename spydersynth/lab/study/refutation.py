@@ -110,6 +110,8 @@ def _remarks(specimen: Specimen, completes: bool) -> list[str]:
         found.append(f"the invariants are `{wording.assertion(specimen.invariants)}`")
     if specimen.spared:
         found.append(f"patches are to spare `{wording.set_of(frozenset(specimen.spared))}`")
+    if specimen.fixed:
+        found.append("a ghost without ∃ is fixed: it has one value in both assertions")
     if not specimen.boundary:
         found.append("no basic block has just ended")
     if specimen.witness is not None and completes:

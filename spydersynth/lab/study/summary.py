@@ -108,7 +108,5 @@ def needs(study: dict[str, Any]) -> list[str]:
                 )
             case _:
                 instances = counted(mutant["true_premises"], "instance")
-                found.append(
-                    f"{head}: no counterexample was found among {instances} that it stops."
-                )
+                found.append(f"{head}: no counterexample was found among {instances}.")
     return found
