@@ -13,6 +13,7 @@ from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import (
     Assign,
     Block,
+    For,
     If,
     Put,
     Statement,
@@ -42,7 +43,7 @@ from spydersynth.calculus.terms import (
 from spydersynth.calculus.wellformed import Context, IllFormed, check_block
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare import Entails, HoareRule, Triple
-from spydersynth.rules.rule import Require
+from spydersynth.rules.rule import Require, Rule
 from spydersynth.search.guessers.interface import Guesser, LoopProblem
 from spydersynth.search.rubbish import Rubbish
 from spydersynth.search.synthesizers.interface import Synthesizer
@@ -82,7 +83,7 @@ def demands_of(rule: HoareRule, goal: Triple, witness: object) -> list[Triple | 
     """The rule's demands, up to the first `Require` that is not met. Raises `Rubbish`."""
     found: list[Triple | Require | Entails] = []
     try:
-        for demand in _yielded(rule.demands(goal, witness)):
+        for demand in yielded(rule, goal, witness):
             found.append(_demand(demand))
             if isinstance(demand, Require) and not demand.met:
                 break
@@ -93,17 +94,31 @@ def demands_of(rule: HoareRule, goal: Triple, witness: object) -> list[Triple | 
     return found
 
 
-class _Unfit(Exception):
-    pass
-
-
-def _yielded(given: Any) -> Stream[object]:
+def yielded(rule: HoareRule, goal: Triple, witness: object) -> Stream[object]:
+    """What `demands` yields or lists. Raises `Rubbish`."""
+    given: Any = rule.demands(goal, witness)
     # What a generator returns would otherwise go unheeded, though it be a premise or a refusal.
     listed = isinstance(given, Stream | list | tuple)
     returned = (yield from given) if listed else given
     if returned is not None or not listed:
         kind = "None" if returned is None else type(returned).__name__
-        raise _Unfit(f"`demands` must yield its premises and conditions, but it returned {kind}")
+        fault = f"`demands` must yield its premises and conditions, but it returned {kind}"
+        raise Rubbish(rule, "demands", fault)
+
+
+def triple_by(rule: Rule, method: str, triple: Triple) -> Triple:
+    """One that `method` has made, with tuples for any lists. Raises `Rubbish` if it is no triple."""
+    try:
+        if not isinstance(triple.fixed, int):
+            raise _Unfit(f"it gave {type(triple.fixed).__name__} where `fixed` belongs")
+        block = _block(triple.block, loops=True)
+        return Triple(_facts(triple.pre), block, _facts(triple.post), triple.fixed)
+    except _Unfit as error:
+        raise Rubbish(rule, method, str(error)) from None
+
+
+class _Unfit(Exception):
+    pass
 
 
 def _demand(demand: object) -> Triple | Require | Entails:
@@ -154,13 +169,21 @@ def _patch(patch: object) -> Block:
     return block
 
 
-def _block(block: object) -> Block:
+def _facts(facts: object) -> tuple[Expr, ...]:
+    if not isinstance(facts, tuple | list | set | frozenset):
+        raise _Unfit(f"it gave {type(facts).__name__} where a tuple of formulas belongs")
+    for fact in facts:
+        _expression(fact)
+    return tuple(facts)
+
+
+def _block(block: object, loops: bool = False) -> Block:
     if not isinstance(block, tuple | list):
         raise _Unfit(f"it gave {type(block).__name__} where a list of statements belongs")
-    return tuple(map(_statement, block))
+    return tuple(_statement(each, loops) for each in block)
 
 
-def _statement(statement: object) -> Statement:
+def _statement(statement: object, loops: bool) -> Statement:
     match statement:
         case Assign(Var(), None):
             return statement
@@ -169,7 +192,9 @@ def _statement(statement: object) -> Statement:
             return statement
         case If(test, then, otherwise):
             _expression(test)
-            return evolve(statement, then=_block(then), otherwise=_block(otherwise))
+            return evolve(statement, then=_block(then, loops), otherwise=_block(otherwise, loops))
+        case For((Iterator(), *_) as bindings, body) if loops:
+            return evolve(statement, bindings=tuple(bindings), body=_block(body, loops))
     raise _Unfit(f"it gave {type(statement).__name__} where a write to a place or an If belongs")
 
 

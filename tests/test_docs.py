@@ -83,3 +83,9 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
 def test_the_guesser_in_the_guide_is_the_example():
     quoted = [code for _, code in fences(ROOT / "docs/workbench.md")]
     assert (ROOT / "examples/guesser.py").read_text("utf-8") in quoted
+
+
+def test_the_guide_to_a_new_rule_quotes_its_example():
+    files = "".join((ROOT / f"examples/count.{end}").read_text("utf-8") for end in ("py", "spy"))
+    quoted = [code for language, code in fences(ROOT / "docs/new-rule.md") if language == "text"]
+    assert len(quoted) > 5 and [code for code in quoted if code not in files] == []

@@ -46,7 +46,7 @@ def user_lemmas(tmp_path):
     (tmp_path / "mine.py").write_text(USER_LEMMAS)
 
 
-def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path):
+def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path, root):
     code, out, _ = lemmas("--programs", 60, "--json", "--timeout", 600)
     report = json.loads(out)
     assert len(report["lemmas"]) == 12
@@ -55,6 +55,9 @@ def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path):
     rules = report["lemmas"][-1]["rules"]
     assert len(rules) == 17 and all(each["true_premises"] >= 100 for each in rules)
     assert code == 0
+    reference = (root / "docs/rules.md").read_text("utf-8")
+    rows = [f"| {each['rule']} | {part['name']} |" for each in rules for part in each["parts"]]
+    assert [row for row in rows if row not in reference] == [], "run docs/regenerate.py --mutate"
     assert report["patched"] >= 30 and report["fired"]["For-Specialize"] > 0
     assert not (tmp_path / "counterexamples").exists()
 

@@ -76,6 +76,12 @@ class Misbuilt(Same):
     def demands(self, goal, witness):
         yield Triple(goal.pre, "skip", goal.post)
 
+class Bare(Same):
+    def demands(self, goal, witness):
+        yield Require("an assignment", isinstance(goal.statement, Assign))
+        yield Require("not of 1", goal.statement.value != Binary("+", goal.statement.target, 1))
+        yield evolve(goal, block=[Assign(goal.statement.target, 0)])
+
 class BadWitnesses(Same):
     def witnesses(self, goal):
         return 3
@@ -236,8 +242,9 @@ def test_the_parts_of_a_completion_rule_are_dropped_too(lemmas):
         ("RAISES", line_of("not goal.block[0])"), "IndexError"),
         ("ENDLESS", line_of("class Endless") + 1, "1,000 demands"),
         ("YIELDSTEXT", line_of("class YieldsText") + 1, "it yielded str"),
-        ("RETURNSTRUTH", line_of("class ReturnsTruth") + 1, "must yield or list"),
-        ("MISBUILT", line_of("class Misbuilt") + 1, "where a tuple of statements belongs"),
+        ("RETURNSTRUTH", line_of("class ReturnsTruth") + 1, "but it returned bool"),
+        ("MISBUILT", line_of("class Misbuilt") + 1, "where a list of statements belongs"),
+        ("BARE", line_of("class Bare") + 1, "it gave int where an expression"),
         ("BADWITNESSES", line_of("class BadWitnesses") + 1, "`witnesses` must"),
         ("NORESULT", line_of("class NoResult") + 2, "is no Hoare derivation"),
         ("HANGS", line_of("time.sleep"), "no answer within"),

@@ -8,14 +8,14 @@ from random import Random
 
 from attrs import Factory, define
 
-from spydersynth.calculus.program import Block, Statement
-from spydersynth.calculus.terms import Expr
+from spydersynth.calculus.program import Block
 from spydersynth.lab.inference import Judgment
-from spydersynth.lab.study.specimen import Specimen, is_fact
+from spydersynth.lab.study.specimen import Specimen, is_fact, is_typed
 from spydersynth.lab.study.watching import Watch
 from spydersynth.rules.hoare import Entails, Triple
 from spydersynth.rules.rule import Condition, Require, Rule
 from spydersynth.search.rubbish import Rubbish
+from spydersynth.search.vetting import triple_by
 
 DEMANDS = 1000
 """A rule that asks for more than this on one small goal is taken never to stop."""
@@ -125,19 +125,10 @@ class Examinee:
         done.premises.append(Judgment(self._vetted(demand), done.asked[-1], None, entailment))
 
     def _vetted(self, triple: Triple) -> Triple:
-        parts = []
-        for kind, part in ((Expr, triple.pre), (Statement, triple.block), (Expr, triple.post)):
-            listed = isinstance(part, tuple | list | set | frozenset)
-            if odd := [each for each in (part if listed else [None]) if not isinstance(each, kind)]:
-                what = type(odd[0] if listed else part).__name__
-                wanted = "formulas" if kind is Expr else "statements"
-                raise self._rubbish(f"it gave {what} where a tuple of {wanted} belongs")
-            parts.append(tuple(part))
-        if not isinstance(triple.fixed, int):
-            raise self._rubbish(f"it gave {type(triple.fixed).__name__} where `fixed` belongs")
-        if not all(map(is_fact, (*parts[0], *parts[2]))):
-            raise Refused("an assertion that it makes is ill typed")
-        return Triple(*parts, triple.fixed)  # type: ignore[arg-type, call-arg]
+        triple = triple_by(self.rule, self.method, triple)
+        if not all(map(is_fact, (*triple.pre, *triple.post))) or not is_typed(triple.block):
+            raise Refused("what it makes is ill typed")
+        return triple
 
     def _rubbish(self, fault: str) -> Rubbish:
         return Rubbish(self.rule, self.method, fault)

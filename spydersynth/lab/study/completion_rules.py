@@ -8,6 +8,7 @@ from typing import Any
 
 from attrs import evolve
 
+from spydersynth.blame import place_of
 from spydersynth.calculus.assertions import also
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Block, For, Invariant, Procedure, modified, statements
@@ -26,7 +27,7 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Proof, Triple
 from spydersynth.rules.rule import Condition, DeadEnd, Require
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_result
+from spydersynth.search.rubbish import Rubbish, options_of, steps_of, vet_premise, vet_result
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
@@ -134,7 +135,14 @@ class CompletionExaminee(Examinee):
             return self._premise(premise, done)
         if isinstance(premise, Completion):  # or `written` would make up for what md has lost
             premise = evolve(premise, written=frozenset())
-        if (solved := self._searcher.solve(premise, oracle)) is None:
+        try:
+            solved = self._searcher.solve(premise, oracle)
+        except Exception as error:
+            if isinstance(error, Rubbish) or place_of(error.__traceback__):
+                raise
+            # Our tactics were not written for every goal that an edit or a rule can make.
+            raise Refused(f"the search for a premise raises {type(error).__name__}") from None
+        if solved is None:
             raise Refused
         if isinstance(premise, Completion):
             judgment = self._concluded(premise, solved.result)

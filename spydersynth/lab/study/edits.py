@@ -17,7 +17,7 @@ from spydersynth.calculus.terms import (
     Type,
     Unary,
 )
-from spydersynth.lab.study.specimen import BLOCK, Specimen
+from spydersynth.lab.study.specimen import BLOCK, Specimen, is_fact
 from spydersynth.lab.study.trees import Scope
 from spydersynth.lab.study.vocabulary import KINDRED, Vocabulary
 
@@ -122,4 +122,4 @@ class Edits:
 
 
 def is_formula(node: object) -> bool:
-    return isinstance(node, Expr) and node.type is Type.BOOL
+    return isinstance(node, Expr) and is_fact(node)

@@ -23,17 +23,17 @@ def refutation_sheet(found: Refutation, rule: str, without: str | None) -> Sheet
     scope = Scope({}, found.specimen.loops)
     dropped = [plain("dropped: ", Style.FAULT) + note(without)] if without else []
     inference = Step(
-        (_FALSE + _judgment(found.conclusion, scope),),
+        (_FALSE + judgment_line(found.conclusion, scope),),
         plain(rule, Style.RULE),
         conditions=(*(_TRUE + note(each) for each in found.conditions), *dropped),
-        premises=[Step((_TRUE + _judgment(each, scope),)) for each in found.premises],
+        premises=[Step((_TRUE + judgment_line(each, scope),)) for each in found.premises],
     )
     sections = Section(trees=(inference,)), Section("The run", entries=_run(found, scope))
     remarks = tuple(_prose(f"{each[0].upper()}{each[1:]}.", Style.NOTE) for each in found.remarks)
     return Sheet(f"A counterexample to {rule}", sections, footnote=remarks)
 
 
-def _judgment(judgment: Judgment, scope: Scope) -> Line:
+def judgment_line(judgment: Judgment, scope: Scope) -> Line:
     triple, promise = judgment.triple, judgment.promise
     pre, post = (code(wording.assertion(each, triple.fixed)) for each in (triple.pre, triple.post))
 

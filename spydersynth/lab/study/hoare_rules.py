@@ -22,6 +22,7 @@ from spydersynth.rules.hoare import Entails, HoareRule, Triple
 from spydersynth.rules.hoare_loops import ForShared, LoopInvariant, strays
 from spydersynth.rules.rule import Require
 from spydersynth.search.rubbish import Rubbish
+from spydersynth.search.vetting import yielded
 
 WITNESSES = 200
 """Of how many that a rule lists one is chosen."""
@@ -60,9 +61,7 @@ class HoareExaminee(Examinee):
 
     def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
         def ask() -> None:
-            steps: object = self.rule.demands(specimen.triple, specimen.witness)
-            if not isinstance(steps, Iterable):
-                raise self._rubbish("`demands` must yield or list its premises and conditions")
+            steps = yielded(self.rule, specimen.triple, specimen.witness)
             for demand in steps:
                 if not isinstance(demand, Triple | Entails | Require):
                     what = type(demand).__name__

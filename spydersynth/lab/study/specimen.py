@@ -16,7 +16,9 @@ from spydersynth.calculus.program import (
     Invariant,
     Procedure,
     Program,
+    Put,
     Statement,
+    expressions,
     modified,
     reads,
     statements,
@@ -41,7 +43,7 @@ from spydersynth.calculus.terms import (
     root_of,
     subterms,
 )
-from spydersynth.calculus.wellformed import Context, IllFormed, check_block
+from spydersynth.calculus.wellformed import Context, IllFormed, check_block, fits
 from spydersynth.lab.study.trees import Scope, Site, children, rebuilt, sites
 from spydersynth.lab.validity import in_order
 from spydersynth.rules.hoare import Triple
@@ -135,13 +137,11 @@ class Specimen:
         """The specimen with this tree, however carelessly that was edited. Raises `IllFormed`."""
         pre, block, post, witness, invariants = tree
         indices = frozenset(each.index for each in self.scope)
-        if not all(
-            (ghost(each, 0) if each.stamp else each) in self.world.data
-            for each in free((*pre, *post))
-        ):
-            raise IllFormed("an assertion is about another world")
         if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
             raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
+        symbols = (ghost(each, 0) if each.stamp else each for each in free((*pre, *post)))
+        if not all(each in self.world.data for each in symbols):
+            raise IllFormed("an assertion is about another world")
         if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):
             raise IllFormed("a completion is about invariants, and aims at no ghost")
         if block is not self.block:
@@ -172,7 +172,11 @@ class Specimen:
 
 @lru_cache(maxsize=1 << 12)
 def is_fact(fact: Expr) -> bool:
-    terms = list(subterms(fact))
+    terms = []
+    for term in subterms(fact):
+        if not isinstance(term, Expr):  # it may come from a rule's hands
+            return False
+        terms.append(term)
     hidden = (
         inner.index.name == outer.index.name
         for outer in terms
@@ -180,7 +184,16 @@ def is_fact(fact: Expr) -> bool:
         for inner in subterms(outer.body)
         if isinstance(inner, Foreach)
     )
-    return fact.type is Type.BOOL and all(map(well_sorted, terms)) and not any(hidden)
+    return all(map(well_sorted, terms)) and fact.type is Type.BOOL and not any(hidden)
+
+
+def is_typed(block: Block) -> bool:
+    for statement in statements(block):
+        wanted = statement.place.type if isinstance(statement, Assign | Put) else Type.BOOL
+        for expr in expressions(statement):
+            if not (all(map(well_sorted, subterms(expr))) and fits(expr, wanted)):
+                return False
+    return True
 
 
 def _declared(block: Block) -> set[Symbol]:

@@ -14,7 +14,7 @@ from spydersynth.alarm import by_deadline
 from spydersynth.blame import culprit
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.lab.study.application import Examinee
+from spydersynth.lab.study.application import STRANDED, Examinee
 from spydersynth.lab.study.bench import Bench, Instance
 from spydersynth.lab.study.completion_rules import CompletionExaminee
 from spydersynth.lab.study.coverage import Coverage
@@ -70,6 +70,13 @@ class Findings:
         if self.refutation or self.fault:
             return "failed" if self.refutation else "crashed"
         return "passed" if self.coverage.conclusive else "inconclusive"
+
+    @property
+    def need(self) -> str:
+        """For a study without some part: what it says of that part."""
+        if self.refutation or self.coverage.accepted:
+            return "needed" if self.refutation else "none found"
+        return "needed to go on" if self.coverage.refusals[STRANDED] else "never decisive"
 
 
 def label(rule: Rule) -> str:

@@ -6,7 +6,6 @@ from textwrap import indent
 from typing import Any
 
 from spydersynth.calculus.syntax.wording import counted
-from spydersynth.lab.study.application import STRANDED
 from spydersynth.lab.study.coverage import ENOUGH
 from spydersynth.lab.study.studies import Findings
 from spydersynth.lab.tables import table
@@ -41,12 +40,9 @@ def summarise_study(rule: str, study: Findings) -> dict[str, Any]:
 
 def _mutant(part: str, study: Findings) -> dict[str, Any]:
     coverage, found = study.coverage, study.refutation
-    verdict = "none found" if coverage.accepted else "never decisive"
-    if found or (coverage.refusals[STRANDED] and not coverage.accepted):
-        verdict = "needed" if found else "needed to go on"
     return {
         "without": part,
-        "verdict": verdict,
+        "verdict": study.need,
         "true_premises": coverage.true,
         "reason": str(found) if found else None,
         "counterexample": found.data() if found else None,

@@ -127,8 +127,8 @@ class Variation:
         pair = list(self._words.pick([p for p in unequal if p[1] is not None][-4:]))
         self._random.shuffle(pair)
         old, new = pair if pair[0] in nodes else pair[::-1]
-        if not isinstance(new, Statement if isinstance(old, Statement) else Expr):
-            raise IllFormed("the one cannot stand for the other")
+        if not all(isinstance(site.node, Expr | Statement | tuple) for site in sites(new)):
+            raise IllFormed("the rule has made this of other things than terms")
         return self._put(self._words.pick([s for s in specimen.sites if s.node == old]), new)
 
     def _with_facts(self, wanted: list[Expr]) -> Specimen:

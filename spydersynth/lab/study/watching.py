@@ -88,7 +88,9 @@ class Watch:
             frame.f_trace, frame.f_trace_lines, frame.f_trace_opcodes = tracer, False, True
         elif code.co_name in ("__eq__", "__hash__") and frame.f_back and frame.f_back.f_trace:
             term, other = frame.f_locals.get("self"), frame.f_locals.get("other")
-            if isinstance(term, Expr | Statement) and len(self.compared) < REMEMBERED:
+            kind = Statement if isinstance(term, Statement) else Expr
+            alike = isinstance(term, kind) and isinstance(other, kind | None)
+            if alike and len(self.compared) < REMEMBERED:
                 self.compared.append((term, other))
         return tracer
 
