@@ -107,7 +107,7 @@ def yielded(rule: HoareRule, goal: Triple, witness: object) -> Stream[object]:
 
 
 def triple_by(rule: Rule, method: str, triple: Triple) -> Triple:
-    """One that `method` has made, with tuples for any lists. Raises `Rubbish` if it is no triple."""
+    """One that `method` has made, with tuples for any lists. Raises `Rubbish`."""
     try:
         if not isinstance(triple.fixed, int):
             raise _Unfit(f"it gave {type(triple.fixed).__name__} where `fixed` belongs")

@@ -258,7 +258,8 @@ def test_a_faulty_rule_is_blamed_with_its_line(study, calculus, line, said):
 
 def test_a_rule_that_raises_is_still_refuted(study):
     code, out, _ = study("RAISESANDLIES")
-    assert code == 1 and "IndexError" in out and "Hoare Mine is unsound" in out
+    assert code == 1 and "IndexError" in out
+    assert "this conclusion is false: ⟨true⟩ a := 0; ⟨false⟩" in " ".join(out.split())
 
 
 def test_a_crash_of_one_rule_keeps_the_findings_on_another(study, tmp_path):

@@ -25,8 +25,8 @@ from spydersynth.lab.study.completion_rules import CompletionExaminee
 from spydersynth.lab.study.corpus import Corpus, Entry
 from spydersynth.lab.study.coverage import Coverage
 from spydersynth.lab.study.enumeration import LARGEST, placed_blocks
-from spydersynth.lab.study.sharpening import NARROWED, SHARPEST, Style, styles
 from spydersynth.lab.study.specimen import BLOCK, Specimen
+from spydersynth.lab.study.styles import NARROWED, SHARPEST, Style, styles
 from spydersynth.lab.study.variation import Variation
 from spydersynth.lab.study.vocabulary import world
 
@@ -204,7 +204,7 @@ class Search:
     def _sharpen(self, specimen: Specimen, style: Style, near: Run | None) -> bool:
         with suppress(IllFormed, Undecided):
             if sharpener := self._bench.sharpener(specimen, near):
-                sharp = sharpener.sharpened(style)
+                sharp = style.applied(sharpener)
                 if self._random.random() < GHOSTS:
                     sharp = Variation(sharp, self._bench.words(sharp)).abstracted()
                 sharp = self._bench.witnessed(sharp)

@@ -7,10 +7,9 @@ chance of true premises under a false conclusion. The other styles serve rules t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
 
 from attrs import evolve
 
@@ -56,27 +55,6 @@ TRIES = 6
 """How many random facts are tried for one with the truth values that are wanted."""
 
 
-class Style(NamedTuple):
-    """The names of a way to make a precondition, and of one for a postcondition."""
-
-    pre: str
-    post: str
-
-
-SHARPEST = Style("pinned", "denied")
-NARROWED = Style("as before, and pinned", "as before")
-
-
-def styles(*, invariants: bool) -> dict[Style, int]:
-    """All of them, or those that need no `invariants`, each with how much it promises."""
-    every = {Style(*pair): 1 for pair in product(PRES, POSTS)}
-    every |= {SHARPEST: 4, Style("pinned", "allowed"): 6, Style("broken", "same"): 6}
-    every |= {Style("as before, and pinned", "denied"): 8, Style("none", "as before"): 3}
-    every |= {Style("any", "same"): 12, Style("any", "any"): 4, Style("none", "any"): 6}
-    every |= {Style("invariants", "invariants"): 30, Style("invariants", "some invariants"): 10}
-    return {s: n for s, n in every.items() if invariants or "invariants" not in s.pre + s.post}
-
-
 def starts_of(specimen: Specimen, symbols: Iterable[Symbol], proposer: Proposer) -> Claim:
     """One whose runs have `symbols` too, and a position in each loop around the specimen."""
     inside = also(*(in_range(each) for each in specimen.scope))
@@ -97,15 +75,9 @@ class Sharpener:
         proposer: Proposer,
         apply: Callable[[Specimen], Application],
     ) -> None:
-        self._specimen, self._words, self._proposer, self._apply = specimen, words, proposer, apply
+        self.specimen, self._words, self._proposer, self._apply = specimen, words, proposer, apply
         self.start, self.end = start, start.after(specimen.block)
         self._random = words.random
-
-    def sharpened(self, style: Style) -> Specimen:
-        """The specimen with assertions in this style. Raises `IllFormed`."""
-        before = also(PRES[style.pre](self))
-        after = POSTS[style.post](self, before)
-        return self._specimen.grown((before, self._specimen.block, after, *self._specimen.tree[3:]))
 
     def pinned(self, run: Run, *, shaped: bool = True) -> Assertion:
         """That what the block reads is as in `run`: all, or its scalars and current cells."""
@@ -124,7 +96,7 @@ class Sharpener:
 
     def any_fact(self) -> Assertion:
         """One that is likely to be about what the block does, whatever this run makes of it."""
-        words, specimen = self._words, self._specimen
+        words, specimen = self._words, self.specimen
         code = [s for s in specimen.sites if s.path[0] == BLOCK and isinstance(s.node, Statement)]
         if code and words.chance(0.45) and (said := self._said_by(words.pick(code))) is not None:
             return (said,)
@@ -144,16 +116,16 @@ class Sharpener:
                 return None
         self._random.shuffle(sides)
         fact: Expr = Binary("=" if sides[0].type is Type.BOOL else self._words.comparison(), *sides)
-        return _generalised(fact, site.scope[len(self._specimen.scope) :])
+        return _generalised(fact, site.scope[len(self.specimen.scope) :])
 
     def true_after(self) -> Assertion:
         return self._fact(self.end, True, self.start, False)
 
     def false_after(self) -> Assertion:
         """A fact that is false after this run and, if it can be, true after another."""
-        starts = starts_of(self._specimen, self._specimen.world.data, self._proposer)
+        starts = starts_of(self.specimen, self.specimen.world.data, self._proposer)
         other = starts.adopted(Run.blank(self._proposer.sizes())) or self.start
-        return self._fact(self.end, False, other.after(self._specimen.block), True)
+        return self._fact(self.end, False, other.after(self.specimen.block), True)
 
     def denied(self, *, whole: bool) -> Assertion:
         """That the run does not end as it does: in some cell, or in a chosen one."""
@@ -163,7 +135,7 @@ class Sharpener:
 
     def allowed(self, pre: Assertion) -> Assertion:
         """What one of the rule's premises ends in, which is the most that it allows."""
-        premises = self._apply(evolve(self._specimen, pre=pre, post=())).premises
+        premises = self._apply(evolve(self.specimen, pre=pre, post=())).premises
         if not (premises := [each for each in premises if not each.triple.post] or premises):
             return self.true_after()
         premise = self._random.choice(premises)
@@ -174,7 +146,7 @@ class Sharpener:
         start = (
             claim.adopted(self.start) or claim.adopted(self.end) or claim.start(self.start.sizes)
         )
-        end = (start or self.start).after(triple.block if start else self._specimen.block)
+        end = (start or self.start).after(triple.block if start else self.specimen.block)
         end = self.end._replace(state=self.end.state | end.state)
         pins = self.pinned(end, shaped=self._words.chance(0.7))
         if apart := [fact for fact in pins if not self.end.holds((fact,))]:
@@ -188,8 +160,8 @@ class Sharpener:
 
     def invariants(self, keep: Callable[[Expr], object] = bool) -> Assertion:
         """Those to `keep`. Inside a loop, some speak of the current element alone."""
-        loops = self._specimen.loops
-        facts = tuple(filter(keep, self._specimen.invariants))
+        loops = self.specimen.loops
+        facts = tuple(filter(keep, self.specimen.invariants))
         if not (loops and self._at_cell):
             return facts
         dim = loops[0][0].index.dim
@@ -201,14 +173,11 @@ class Sharpener:
 
     def undisturbed(self) -> Assertion:
         """What is left of the invariants after writes to md."""
-        inside = also(*(in_range(each) for each in self._specimen.scope))
-        return inside + self.invariants(lambda fact: fact.free.isdisjoint(self._specimen.md))
+        inside = also(*(in_range(each) for each in self.specimen.scope))
+        return inside + self.invariants(lambda fact: fact.free.isdisjoint(self.specimen.md))
 
     def some_invariants(self) -> Assertion:
         return self.invariants(lambda fact: self._words.chance(0.4))
-
-    def as_before(self, *, pre: bool) -> Assertion:
-        return self._specimen.pre if pre else self._specimen.post
 
     @cached_property
     def _at_cell(self) -> bool:
@@ -216,25 +185,25 @@ class Sharpener:
 
     @cached_property
     def _written(self) -> frozenset[object]:
-        return modified(self._specimen.block)
+        return modified(self.specimen.block)
 
     @cached_property
     def _symbols(self) -> list[Var | Collection]:
-        block = self._specimen.block
-        own = reads(block) | modified(block) | {each.root for each in self._specimen.scope}
-        return in_order(own) or [self._specimen.world.data[0]]
+        block = self.specimen.block
+        own = reads(block) | modified(block) | {each.root for each in self.specimen.scope}
+        return in_order(own) or [self.specimen.world.data[0]]
 
     @cached_property
     def _shape(self) -> list[Expr]:
-        loops = [s.bindings[0] for s in statements(self._specimen.block) if isinstance(s, For)]
+        loops = [s.bindings[0] for s in statements(self.specimen.block) if isinstance(s, For)]
         walked = [each.root for each in loops if each.over == each.root]
         tables = [s for s in (*self._symbols, *walked) if isinstance(s, Collection)]
-        return list(also(map(self._words.size, tables), map(Idx, self._specimen.scope)))
+        return list(also(map(self._words.size, tables), map(Idx, self.specimen.scope)))
 
     def _cells(self, run: Run, shaped: bool) -> list[Expr]:
         cells: list[Expr] = [s for s in self._symbols if isinstance(s, Var)]
         if not shaped:
-            return cells + [Val(each) for each in self._specimen.scope if not each.dims]
+            return cells + [Val(each) for each in self.specimen.scope if not each.dims]
         for table in (each for each in self._symbols if isinstance(each, Collection)):
             paths = product(*(range(run.sizes[dim]) for dim in table.dims))
             cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
@@ -262,7 +231,7 @@ class Sharpener:
 
     def _readable(self, fact: Expr) -> bool:
         """Whether the runs can tell if it is true."""
-        known = fact.indices <= {each.index for each in self._specimen.scope}
+        known = fact.indices <= {each.index for each in self.specimen.scope}
         return known and not fact.newest and is_fact(fact)
 
 
@@ -283,35 +252,3 @@ def _denial(pin: Expr) -> Expr:
         case Unary(_, flag):
             return flag
     return Unary("!", pin)
-
-
-PRES: Mapping[str, Callable[[Sharpener], Assertion]] = {
-    "pinned": lambda s: s.pinned(s.start),
-    "scalars": lambda s: s.pinned(s.start, shaped=False),
-    "none": lambda s: (),
-    "broken": Sharpener.broken,
-    "any": Sharpener.any_fact,
-    "two": lambda s: s.broken() + s.broken(),
-    "pinned and broken": lambda s: s.broken() + s.pinned(s.start),
-    "as before": lambda s: s.as_before(pre=True),
-    "as before, and pinned": lambda s: s.as_before(pre=True) + s.pinned(s.start),
-    "invariants": Sharpener.undisturbed,
-    "invariants and broken": lambda s: s.undisturbed() + s.broken(),
-}
-"""The styles of precondition."""
-
-POSTS: Mapping[str, Callable[[Sharpener, Assertion], Assertion]] = {
-    "denied": lambda s, pre: s.denied(whole=True),
-    "one denied": lambda s, pre: s.denied(whole=False),
-    "allowed": Sharpener.allowed,
-    "false": lambda s, pre: s.false_after(),
-    "true": lambda s, pre: s.true_after(),
-    "any": lambda s, pre: s.any_fact(),
-    "same": lambda s, pre: pre,
-    "part": Sharpener.one_of,
-    "part and more": lambda s, pre: s.one_of(pre) + s.true_after(),
-    "as before": lambda s, pre: s.as_before(pre=False),
-    "invariants": lambda s, pre: s.invariants(),
-    "some invariants": lambda s, pre: s.some_invariants(),
-}
-"""The styles of postcondition, each for a given precondition."""

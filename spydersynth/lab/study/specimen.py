@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -52,6 +53,14 @@ PARTS = PRE, BLOCK, POST, WITNESS, INVARIANTS = range(5)
 """The first step of a path in `Specimen.tree`."""
 
 
+def _comparable(witness: object) -> Hashable:
+    try:
+        hash(witness)
+    except TypeError:
+        return repr(witness)
+    return witness
+
+
 @frozen(slots=False)
 class Specimen:
     """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of `world`, with a `witness`.
@@ -69,7 +78,7 @@ class Specimen:
     post: Assertion = ()
     loops: tuple[Scope, ...] = ()
     fixed: int = 0
-    witness: Any = field(default=None, hash=False)
+    witness: Any = field(default=None, eq=_comparable)
     tampered: bool = field(default=False, eq=False)
     invariants: Assertion = ()
     md: tuple[Symbol, ...] = ()

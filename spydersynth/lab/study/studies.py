@@ -116,9 +116,7 @@ class Study:
     def _search(self, findings: Findings, effort: float, enough: float) -> None:
         worlds = [world(), *{id(each.world): each.world for each in self._seeds}.values()]
         bench = Bench(self._examinee, worlds, Random(f"study {self._seed}"))
-        search = Search(bench, findings.coverage, self._seeds)
-
-        began = time.monotonic()
+        search, began = Search(bench, findings.coverage, self._seeds), time.monotonic()
 
         def more() -> bool:
             budget = BUDGET * effort * (enough if findings.coverage.conclusive else 1)
@@ -134,7 +132,6 @@ class Study:
 
     def _shrink(self, instance: Instance, bench: Bench, findings: Findings) -> None:
         steps, limit = shrinks(instance, bench), bench.work + SHRINKING
-
         deadline = time.monotonic() + self._seconds(SHRINKING)
 
         def step() -> None:
@@ -142,14 +139,12 @@ class Study:
             bench.charge(1)
             instance = next(steps)
 
+        def more() -> bool:
+            return bench.work < limit and time.monotonic() < deadline
+
         try:
             with suppress(StopIteration):
-                self._repeat(
-                    step,
-                    lambda: bench.work < limit and time.monotonic() < deadline,
-                    bench,
-                    findings,
-                )
+                self._repeat(step, more, bench, findings)
         finally:
             findings.refutation = Refutation.of(instance, self._examinee.dropped)
 
@@ -173,9 +168,8 @@ class Study:
                 # Otherwise the machine is slow, and no one application is to blame.
                 if bench.since < deadline - self._timeout / 2:
                     hung = TimeoutError(f"no answer within {self._timeout:g} s")
-                    crashes += CRASHES * self._blamed(
-                        hung.with_traceback(late.__traceback__), bench, findings
-                    )
+                    if self._blamed(hung.with_traceback(late.__traceback__), bench, findings):
+                        return
             except (Exception, SystemExit) as error:
                 if not self._blamed(error, bench, findings):
                     raise
