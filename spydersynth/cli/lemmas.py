@@ -8,7 +8,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -127,7 +127,11 @@ def command(
     starts = _starts(given, state, pairs, encoding)
     chosen = [*lemmas, *(f"mutate={rule}" for rule in mutated)] or list(LEMMAS)
     began = time.monotonic()
-    with workers.progress("programs and rules", None) as advance, _terminable():
+    with (
+        workers.progress("programs and rules", None) as advance,
+        _terminable(),
+        redirect_stdout(sys.stderr if as_json else sys.stdout),
+    ):
 
         def watch(report: Report) -> None:
             failed = [tally.name for tally in report.lemmas if tally.findings]
@@ -137,7 +141,9 @@ def command(
             lemmas=chosen, programs=given or programs, starts=starts, watch=watch, **choices
         )
     summary = summarise(report, choices["calculus"], choices["seed"])
-    words = [*files, *["--effort", f"{choices['effort']:g}"] * (choices["effort"] != 1)]
+    words = list(files)
+    for option, usual in (("effort", 1), ("timeout", TIMEOUT)):
+        words += [f"--{option}", f"{choices[option]:g}"] * (choices[option] != usual)
     try:
         _save(report, summary, Archive(Path(output), choices["calculus"], words, formats))
     finally:  # what cannot be saved is still shown
@@ -158,7 +164,9 @@ def _save(report: Report, summary: dict[str, Any], archive: Archive) -> None:
         for told, (rule, study) in zip(entry["rules"], tally.studies.items(), strict=True):
             for shown, (part, mutant) in zip(told["mutants"], study.without.items(), strict=True):
                 if mutant.refutation:
-                    finding = finding_of(mutant.refutation, rule, summary["seed"], without=part)
+                    finding = finding_of(
+                        mutant.refutation, rule, study.label, summary["seed"], part
+                    )
                     shown |= archive.save(finding, f"{rule} without {part}")
 
 

@@ -215,15 +215,15 @@ def _tasks(
 
 
 def _file(report: Report, task: Inquiry, study: Findings, calculus: Calculus, seed: int) -> None:
-    tally, rule = report.lemmas[task.lemma], label(calculus.rules[task.rule])
-    name, number = rule, 1
-    while name in tally.studies:  # a calculus may have two rules of one name
-        name = f"{rule} ({(number := number + 1)})"
-    order = [*tally.subjects, name]
-    tally.studies = dict(
-        sorted({**tally.studies, name: study}.items(), key=lambda s: order.index(s[0]))
-    )
-    tally.subjects[rule] += study.coverage.true
+    tally = report.lemmas[task.lemma]
+    # Of two rules with one name, the later in the calculus gets a number.
+    labels = list(map(label, calculus.rules))
+    counts = [labels[: at + 1].count(each) for at, each in enumerate(labels)]
+    names = [each + f" ({n})" * (n > 1) for each, n in zip(labels, counts, strict=True)]
+    name = names[task.rule]
+    studies = {**tally.studies, name: study}
+    tally.studies = {each: studies[each] for each in names if each in studies}
+    tally.subjects[study.label] += study.coverage.true
     tally.cases[Status.HELD] += study.coverage.true - bool(study.refutation)
     tally.cases[Status.UNDECIDED] += study.coverage.undecided
     for finding in findings_in(study, name, seed):

@@ -28,6 +28,9 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.lab.grounding import Sizes, Values
 
+LARGE = 12
+"""No collection is ever made longer."""
+
 
 class Proposer:
     """A source of values, and of sizes for `dims`. The same `random` gives the same ones.
@@ -53,8 +56,14 @@ class Proposer:
         number = self.random.randint(-reach, reach)
         return number if sort is Type.INT else Fraction(number, self.random.choice((1, 1, 2, 3)))
 
-    def sizes(self) -> Sizes:
-        return {dim: self.random.choice((0, 1, 1, 2, 2, 2, 3, 3)) for dim in self.dims}
+    def sizes(self, large: float = 0.05) -> Sizes:
+        """Up to 3. With the chance `large`, one is 4, 5 or just past a landmark."""
+        random = self.random
+        sizes = {dim: random.choice((0, 1, 1, 2, 2, 2, 3, 3)) for dim in self.dims}
+        if self.dims and random.random() < large:
+            beyond = [4, 5, *(each + 1 for each in self._landmarks if 3 <= each < LARGE)]
+            sizes[random.choice([*[self.dims[0]] * 6, *self.dims])] = random.choice(beyond)
+        return sizes
 
     def cells(self, symbol: Symbol, sizes: Sizes) -> Any:
         """A value for `symbol`, of numbers so small that they often meet."""

@@ -85,7 +85,7 @@ def as_text(summary: dict[str, Any]) -> str:
     rows = [[each["name"], *(each[c] for c in columns), _outcome(each)] for each in lemmas]
     parts.append(table(["lemma", "non-vacuous", "undecided", "failed", ""], rows))
     setting = f"calculus {summary['calculus']}, seed {summary['seed']}"
-    if not summary["programs"]:
+    if not summary["programs"] or all(each["rules"] for each in lemmas):
         return "\n\n".join([*parts, "interrupted, " * summary["interrupted"] + setting])
     parts.append(table(["rule", "fired", ""], [[*each, ""] for each in summary["fired"].items()]))
     programs = "interrupted after " * summary["interrupted"]

@@ -54,15 +54,12 @@ from spydersynth.lab.grounding import (
     unknowns,
     values_of,
 )
-from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.proposals import LARGE, Proposer
 from spydersynth.lab.running import Run
 from spydersynth.rules.hoare import Triple
 
 SMALL = 3
-"""A triple is tried at every size up to this."""
-
-LARGE = 12
-"""Beyond that, it is tried as far as its numbers suggest, but no further than this."""
+"""A triple is tried at every size up to this, and beyond as far as its numbers suggest."""
 
 _APART = 1 << 20  # added to a stamp, it gives one that no derivation has
 

@@ -46,6 +46,30 @@ class Named(Same):
             yield Require(f"{show(each)} writes nothing", not each.writes)
         yield Require("that is all", len(goal.block) < 2)
 
+class Short(Same):
+    def demands(self, goal, witness):
+        yield Require("a loop", isinstance(goal.statement, For))
+        print("a rule may print")
+        few = Binary("<=", Size(goal.statement.bindings[0].over), Lit(6))
+        yield evolve(goal, pre=(*goal.pre, few))
+
+class Halves(Same):
+    def witnesses(self, goal):
+        if goal.block and isinstance(goal.block[0], Assign | Put):
+            yield proofs.strongest(goal.pre, goal.block[:1], goal.fixed).conclusion.post
+
+    def demands(self, goal, middle):
+        yield Require("there is a middle", middle is not None)
+        yield evolve(goal, block=goal.block[:1], post=middle)
+        yield evolve(goal, pre=middle, block=goal.block[1:])
+
+class Unlisted(Same):
+    def witnesses(self, goal):
+        return [{"cut": 0}]
+
+    def demands(self, goal, witness):
+        yield from [goal] if witness else []
+
 class Raises(Same):
     def demands(self, goal, witness):
         yield Require("B is skip", not goal.block[0])
@@ -166,6 +190,21 @@ def test_thin_evidence_is_inconclusive_and_names_the_obstacle(study):
     assert code == 3 and "Hoare Mine is inconclusive: 0 instances had true premises" in out
     assert "What kept rejecting them: `B writes `balance``" in out
     assert f"mine.py:{line_of('never asked') - 1}, " in out
+
+
+def test_a_slip_shows_just_past_a_size_in_the_rule(study):
+    code, out, _ = study("SHORT", "--json")
+    (found,) = json.loads(out)["lemmas"][0]["findings"]
+    assert code == 1 and [len(each) for each in json.loads(found["start"]).values()] == [7]
+
+
+def test_premises_with_existential_ghosts_count_as_true(study):
+    assert study("HALVES", "--effort", 0.3)[0] == 0
+
+
+def test_a_witness_that_the_rule_does_not_list_is_named(study):
+    code, out, _ = study("UNLISTED")
+    assert code == 1 and "the witness is `None`, which the rule does not list" in out
 
 
 def test_a_file_supplies_code_that_the_lab_would_not_think_of(study, tmp_path):

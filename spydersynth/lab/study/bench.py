@@ -40,7 +40,10 @@ class Instance(NamedTuple):
 
 
 class Bench:
-    """`current` is the specimen that the rule was last given, and `since` says when."""
+    """`current` is the specimen that the rule was last given, and `since` says when.
+
+    Of the `work`, so much has gone into being `thorough`.
+    """
 
     def __init__(self, examinee: Examinee, worlds: list[Program], random: Random) -> None:
         self.examinee, self.random = examinee, random
@@ -48,7 +51,7 @@ class Bench:
         dims = dimensions(symbol for world in worlds for symbol in world.data)
         self.proposer = Proposer(random, dims, self._numbers)
         self.current: Specimen | None = None
-        self.since, self.undecided = time.monotonic(), 0
+        self.since, self.undecided, self.thorough = time.monotonic(), 0, 0
         self._work, self._before = 0.0, examinee.work
 
     @property
@@ -105,11 +108,14 @@ class Bench:
         if done.conclusion is None:
             return None
         self._work += RUNNING + specimen.size // 6
+        before = self.solving
         try:
             ruling = judge(done.premises, done.conclusion, self.proposer, hint, thorough=thorough)
         except Undecided:
             self.undecided += 1
             return None
+        finally:
+            self.thorough += (self.solving - before) * thorough
         return Instance(specimen, done, ruling)
 
     def unexplained(self, specimen: Specimen, done: Application) -> Run | None:
@@ -128,7 +134,7 @@ class Bench:
             return end.state.items() <= own.after(premise.triple.block).state.items()
 
         alike = [dict.fromkeys(self.proposer.dims, size) for size in SIZES]
-        for sizes in (*alike, self.proposer.sizes(), self.proposer.sizes()):
+        for sizes in (*alike, self.proposer.sizes(), self.proposer.sizes(large=0.6)):
             self._work += 1 + specimen.size / 12
             if start := starts.adopted(Run.blank(sizes)):
                 end = start.after(specimen.block)

@@ -10,7 +10,7 @@ from spydersynth.calculus.assertions import also, free
 from spydersynth.calculus.interpreter import key
 from spydersynth.calculus.states import dump_value
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import Idx, Symbol
+from spydersynth.calculus.terms import ZERO, Idx, Symbol
 from spydersynth.lab.grounding import state_of, unknowns
 from spydersynth.lab.inference import FALSE_AFTER, Judgment
 from spydersynth.lab.running import Run
@@ -48,7 +48,7 @@ class Refutation:
             _as_asked(done.conclusion, start if flaw == FALSE_AFTER else None),
             start,
             flaw,
-            tuple(_remarks(specimen, done.conclusion.promise is not None)),
+            tuple(wording.remarks(specimen, done.conclusion.promise is not None)),
         )
 
     @property
@@ -74,7 +74,8 @@ class Refutation:
     def data(self) -> dict[str, Any]:
         """For a JSON report."""
         premises, conclusion = list(map(_plain, self.premises)), _plain(self.conclusion)
-        return {"premises": premises, "conditions": list(self.conditions), "conclusion": conclusion}
+        inference = {"premises": premises, "conditions": self.conditions, "conclusion": conclusion}
+        return {**inference, "remarks": self.remarks}
 
 
 def _symbols(specimen: Specimen, conclusion: Judgment) -> list[Symbol]:
@@ -86,8 +87,8 @@ def _symbols(specimen: Specimen, conclusion: Judgment) -> list[Symbol]:
 def _for(symbols: list[Symbol], run: Run) -> Run:
     """`run` with zeros for any of `symbols` of which only the size matters."""
     lacking = [each for each in symbols if key(each) not in run.state]
-    zeros = {each.name: 0 for each in unknowns(lacking, run.sizes)}
-    return run._replace(state=state_of(lacking, run.sizes, dict(zeros)) | run.state)
+    zeros = {each.name: ZERO[each.type] for each in unknowns(lacking, run.sizes)}
+    return run._replace(state=state_of(lacking, run.sizes, zeros) | run.state)
 
 
 def _as_asked(judgment: Judgment, refuting: Run | None = None) -> Judgment:
@@ -101,25 +102,6 @@ def _as_asked(judgment: Judgment, refuting: Run | None = None) -> Judgment:
         false = [f for f in also(post, triple.post) if not f.newest and not end.holds((f,))]
         post = also(post, false[:1] or triple.post)
     return evolve(judgment, triple=evolve(triple, post=post))
-
-
-def _remarks(specimen: Specimen, completes: bool) -> list[str]:
-    pairs = (", ".join(f"{i.name} in {i.over.name}" for i in each) for each in specimen.loops)
-    found = [f"the code is inside `for {each}`" for each in pairs]
-    if specimen.invariants:
-        found.append(f"the invariants are `{wording.assertion(specimen.invariants)}`")
-    if specimen.spared:
-        found.append(f"patches are to spare `{wording.set_of(frozenset(specimen.spared))}`")
-    if specimen.fixed:
-        found.append("a ghost without ∃ is fixed: it has one value in both assertions")
-    if not specimen.boundary:
-        found.append("no basic block has just ended")
-    if specimen.witness is not None and completes:
-        found.append(f"the synthesizer answers `{wording.witness(specimen.witness)}`")
-    elif specimen.witness is not None:
-        unlisted = ", which the rule does not list" * specimen.tampered
-        found.append(f"the witness is `{wording.witness(specimen.witness)}`{unlisted}")
-    return found
 
 
 def _plain(judgment: Judgment) -> dict[str, Any]:

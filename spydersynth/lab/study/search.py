@@ -193,7 +193,7 @@ class Search:
         """Whether the premises account for each run of the block. One that they miss is pinned."""
         bench, bare, done = self._bench, offer.specimen, offer.done
         if bare.pre or bare.post:
-            bare = bench.witnessed(evolve(bare, pre=(), post=()))
+            bare = self._witnessed(evolve(bare, pre=(), post=()))
             done = bench.apply(bare)
         if done.conclusion is None or not done.premises:
             return self._odds.note(_EXPLAINED, False)
@@ -207,10 +207,15 @@ class Search:
                 sharp = style.applied(sharpener)
                 if self._random.random() < GHOSTS:
                     sharp = Variation(sharp, self._bench.words(sharp)).abstracted()
-                sharp = self._bench.witnessed(sharp)
+                sharp = self._witnessed(sharp)
                 offer = self._offer(sharp, sharpener.start, again=style != NARROWED)
                 return self._odds.note(style, offer.taken and offer.new)
         return self._odds.note(style, False)
+
+    def _witnessed(self, specimen: Specimen) -> Specimen:
+        """With a witness for its new assertions, or at times with one that was tampered with."""
+        keep = specimen.tampered and self._random.random() < 0.5
+        return specimen if keep else self._bench.witnessed(specimen)
 
     def _offer(self, specimen: Specimen, start: Run | None, *, again: bool = True) -> _Offer:
         """Put `specimen` to the rule, and perhaps `again`, with assertions that should do better.
@@ -250,7 +255,7 @@ class Search:
             self.coverage.count(done, ruling)
             return ruling
         share = SOLVING if self.coverage.conclusive else 2 * SOLVING
-        instance = bench.judged(specimen, done, start, bench.solving <= share * bench.work)
+        instance = bench.judged(specimen, done, start, bench.thorough <= share * bench.work)
         self.coverage.count(done, instance.ruling if instance else None)
         if instance and instance.refutes:
             raise Found(instance)

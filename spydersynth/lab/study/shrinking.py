@@ -46,7 +46,7 @@ def shrinks(instance: Instance, bench: Bench) -> Iterator[Instance]:
 
 def _as_it_is(candidate: Specimen, best: Instance, bench: Bench) -> Instance | None:
     """`candidate`, with its old witness or a new one, if that refutes the rule and is smaller."""
-    stale = evolve(candidate, tampered=candidate.witness is not None)
+    stale = evolve(candidate, tampered=candidate.tampered or candidate.witness is not None)
     witnessed = dict.fromkeys([*(bench.witnessed(candidate) for _ in range(3)), stale])
     return next(filter(None, (_tried(s, best.ruling.run, best, bench) for s in witnessed)), None)
 

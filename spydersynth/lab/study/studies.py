@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from random import Random
+from textwrap import indent
 
 from attrs import Factory, define, evolve, frozen
 
@@ -14,6 +15,7 @@ from spydersynth.alarm import by_deadline
 from spydersynth.blame import culprit
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.lab.study import wording
 from spydersynth.lab.study.application import STRANDED, Examinee
 from spydersynth.lab.study.bench import Bench, Instance
 from spydersynth.lab.study.completion_rules import CompletionExaminee
@@ -60,6 +62,7 @@ class Fault:
 class Findings:
     """What the study of a rule has found so far. `without` has those for each part dropped."""
 
+    label: str = ""
     coverage: Coverage = Factory(Coverage)
     refutation: Refutation | None = None
     fault: Fault | None = None
@@ -100,7 +103,7 @@ class Study:
             if isinstance(rule, CompletionRule)
             else HoareExaminee(rule)
         )
-        self.findings = Findings()
+        self.findings = Findings(label(rule))
 
     def run(self, effort: float, enough: float = 1) -> None:
         """Work for `effort` budgets, or for the share that is `enough` if that is conclusive."""
@@ -181,5 +184,7 @@ class Study:
         if specimen is None or (blame := culprit(error, self._suspects)) is None:
             return False
         if known is None or specimen.size < known.specimen.size:
-            findings.fault = Fault(str(blame), evolve(specimen, witness=None))
+            completes = isinstance(self._examinee, CompletionExaminee)
+            message = f"{blame}\nThe goal was\n{indent(wording.goal(specimen, completes), '  ')}"
+            findings.fault = Fault(message, evolve(specimen, witness=None))
         return True

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from textwrap import indent
 from typing import NamedTuple
 
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.figures import Figure
-from spydersynth.lab.inference import Judgment
 from spydersynth.lab.lemma import Counterexample
-from spydersynth.lab.study import wording
 from spydersynth.lab.study.figure import refutation_sheet
 from spydersynth.lab.study.refutation import Refutation
 from spydersynth.lab.study.seeds import seeds_in
@@ -52,13 +49,13 @@ class Inquiry(NamedTuple):
         return study.findings
 
 
-def findings_in(findings: Findings, rule: str, seed: int) -> Iterator[Finding]:
-    """What is wrong with the rule of this label."""
+def findings_in(findings: Findings, name: str, seed: int) -> Iterator[Finding]:
+    """What is wrong with the rule, which the report calls by this `name`."""
+    rule = findings.label
     if findings.refutation:
-        yield finding_of(findings.refutation, rule, seed)
+        yield finding_of(findings.refutation, name, rule, seed)
     if fault := findings.fault:
-        goal = indent(wording.judgment(Judgment(fault.specimen.triple)), "  ")
-        crash = Counterexample(f"{fault.message}\nThe goal was\n{goal}", subject=rule)
+        crash = Counterexample(fault.message, subject=name)
         verdict = Verdict(Status.CRASHED, counterexample=crash)
         yield Finding(
             f"rule-soundness={rule}",
@@ -69,10 +66,12 @@ def findings_in(findings: Findings, rule: str, seed: int) -> Iterator[Finding]:
         )
 
 
-def finding_of(refutation: Refutation, rule: str, seed: int, without: str | None = None) -> Finding:
-    """`refutation` of the rule of this label, perhaps `without` one of its parts."""
+def finding_of(
+    refutation: Refutation, name: str, rule: str, seed: int, without: str | None = None
+) -> Finding:
+    """`refutation` of that rule, perhaps `without` one of its parts."""
     figure = Figure(refutation_sheet(refutation, rule.removeprefix("Hoare "), without))
-    found = Counterexample(str(refutation), refutation.start.state, {}, rule, figure)
+    found = Counterexample(str(refutation), refutation.start.state, {}, name, figure)
     verdict = Verdict(Status.FAILED, counterexample=found)
     text = show_program(refutation.specimen.program())
     lemma = "mutate" if without else "rule-soundness"

@@ -57,6 +57,8 @@ class Variation:
         return self._random.choices(edits, (45, 47, 8))[0](part)
 
     def of_witness(self) -> Specimen:
+        if self._specimen.witness is not None and self._words.chance(0.03):
+            return evolve(self._specimen, witness=None, tampered=True)
         site = self._site(WITNESS, object)
         match site.node:
             case Expr():

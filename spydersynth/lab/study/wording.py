@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from textwrap import indent
 from typing import Any
@@ -21,6 +22,7 @@ from spydersynth.calculus.terms import (
     element_of,
 )
 from spydersynth.lab.inference import Judgment
+from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.validity import in_order
 
 
@@ -49,6 +51,11 @@ def judgment(claim: Judgment) -> str:
     return f"{goal} {patched}\nending with md = {set_of(promise.left)}"
 
 
+def goal(specimen: Specimen, completes: bool) -> str:
+    md = f"{set_of(frozenset(specimen.md))} ⊢ " * completes
+    return "\n".join([md + judgment(Judgment(specimen.triple)), *remarks(specimen, completes)])
+
+
 def spelt_out(premises: Sequence[Judgment], conditions: Sequence[str], conclusion: Judgment) -> str:
     """An inference that is unsound."""
     lines = [f"this premise is true:\n{indent(judgment(each), '  ')}" for each in premises]
@@ -66,7 +73,34 @@ def witness(value: Any) -> str:
             return " ".join(show(value).split()).removesuffix(";")
         case tuple() | list():
             return f"({', '.join(map(witness, value))})"
+        case set() | frozenset():
+            return "{" + ", ".join(sorted(map(witness, value))) + "}"
+        case dict():
+            return (
+                f"({', '.join(f'{witness(key)} = {witness(each)}' for key, each in value.items())})"
+            )
     if attrs.has(type(value)):
-        fields = attrs.asdict(value, recurse=False)
-        return f"({', '.join(f'{name} = {witness(each)}' for name, each in fields.items())})"
+        return witness(attrs.asdict(value, recurse=False))
+    if dataclasses.is_dataclass(value):
+        return witness({each.name: getattr(value, each.name) for each in dataclasses.fields(value)})
     return str(value)
+
+
+def remarks(specimen: Specimen, completes: bool) -> list[str]:
+    """What else one must know to follow a Hoare rule on `specimen`, or one that `completes`."""
+    pairs = (", ".join(f"{i.name} in {i.over.name}" for i in each) for each in specimen.loops)
+    found = [f"the code is inside `for {each}`" for each in pairs]
+    if specimen.invariants:
+        found.append(f"the invariants are `{assertion(specimen.invariants)}`")
+    if specimen.spared:
+        found.append(f"patches are to spare `{set_of(frozenset(specimen.spared))}`")
+    if specimen.fixed:
+        found.append("a ghost without ∃ is fixed: it has one value in both assertions")
+    if not specimen.boundary:
+        found.append("no basic block has just ended")
+    if specimen.witness is not None and completes:
+        found.append(f"the synthesizer answers `{witness(specimen.witness)}`")
+    elif specimen.witness is not None or (specimen.tampered and not completes):
+        unlisted = ", which the rule does not list" * specimen.tampered
+        found.append(f"the witness is `{witness(specimen.witness)}`{unlisted}")
+    return found
