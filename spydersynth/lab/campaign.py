@@ -31,7 +31,7 @@ TIMEOUT = 20.0
 
 PROGRAMS = 300
 
-BEFORE_MUTANTS = 0.3
+BEFORE_MUTANTS = 0.2
 """The share of a budget that will do for a rule that is then mutated, and so tested further."""
 
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed

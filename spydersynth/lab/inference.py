@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from spydersynth.calculus.terms import Foreach
+from spydersynth.calculus.terms import Foreach, dims_of
 from spydersynth.lab.grounding import Sizes
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.proposals import Proposer
@@ -102,7 +102,9 @@ def judge(
     if flaws:
         unexcused = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
         return _accused(given, tried, *next(unexcused, flaws[0]))
-    start, doubtful = starts[0], [each for each in given if not each.judgment.derived]
+    dims = {dim for symbol in tried.claim.symbols for dim in dims_of(symbol)}
+    start = max(starts, key=lambda run: sum(min(run.sizes[dim], 2) for dim in dims))
+    doubtful = [each for each in given if not each.judgment.derived]
     if not thorough:
         return Ruling(Standing.UNTRIED if doubtful else Standing.HELD, start)
     sizes = [start.sizes, dict.fromkeys(start.sizes, 2)]

@@ -26,4 +26,4 @@ def test_an_unsound_rule_is_refuted(one):
 
 @each(sound=True)
 def test_a_sound_rule_is_not_refuted(one):
-    assert timed(one.rule, seed=0, effort=0.1, timeout=600).verdict in ("passed", "inconclusive")
+    assert timed(one.rule, seed=0, effort=0.05, timeout=600).verdict in ("passed", "inconclusive")

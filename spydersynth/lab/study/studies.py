@@ -31,7 +31,7 @@ from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.hoare import HoareRule
 from spydersynth.rules.rule import Rule
 
-BUDGET = 350_000
+BUDGET = 450_000
 """The units of work that a study gets at an effort of 1."""
 
 SHRINKING = 50_000
@@ -40,7 +40,7 @@ SHRINKING = 50_000
 PATIENCE = 2.4
 """A slow rule or machine gets so many time-outs for each budget, and is then cut short."""
 
-MUTANT = 0.4
+MUTANT = 0.25
 """The share of a budget that goes to the rule without one of its parts."""
 
 STRETCH = 300

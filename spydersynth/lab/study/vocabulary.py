@@ -216,6 +216,9 @@ class Vocabulary:
             return Foreach(bindings[:1], self._foreach(first, (*scope, first), depth + 1))
         cell, other = Val(first), Val(bindings[-1])
         before = Prev(first, self.leaf(cell.type, inside))
+        if self.chance(0.15):
+            op = self.random.choice(KINDRED[2])
+            return Foreach(bindings, Binary(op, self.test(inside, cell), self.test(inside, other)))
         if self.chance(0.65) and other == cell:
             return Foreach(bindings, self.test(inside, before if self.chance(0.2) else cell))
         right = before if other == cell or self.chance(0.3) else other
