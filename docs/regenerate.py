@@ -31,7 +31,7 @@ def rules(format: str) -> bytes:
 
 def needs() -> str:
     """A row for each side condition and premise, with the conclusion that it prevents."""
-    (tally,) = check_lemmas("sound", ["mutate"], jobs=os.cpu_count() or 1).lemmas
+    (tally,) = check_lemmas("sound", ["mutate"], jobs=os.cpu_count() or 1, timeout=600).lemmas
     rows = []
     for rule, study in tally.studies.items():
         for part, mutant in study.without.items():

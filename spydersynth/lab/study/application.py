@@ -72,6 +72,11 @@ class Examinee:
     def work(self) -> int:
         return 0
 
+    @property
+    def chooses(self) -> bool:
+        """Whether it has witnesses of its own choosing, to which others are second best."""
+        return True
+
     def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
         """`specimen` with a witness that the rule itself might choose."""
         raise NotImplementedError

@@ -32,9 +32,13 @@ class HoareExaminee(Examinee):
     method = "demands"
     rule: HoareRule
 
+    @property
+    def chooses(self) -> bool:
+        return type(self.rule).witnesses is not HoareRule.witnesses
+
     def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
         rule, goal = self.rule, specimen.triple
-        if type(rule).witnesses is HoareRule.witnesses:
+        if not self.chooses:
             return evolve(specimen, witness=_usual(rule, goal, random), tampered=False)
 
         def listed() -> list[Any]:

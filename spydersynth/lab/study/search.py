@@ -227,6 +227,8 @@ class Search:
         steps, equal = sorted(watch.passed, reverse=True), sum(a == b for a, b in watch.compared)
         offer = _Offer(specimen, done, hash(tuple(steps)), done.conclusion is not None)
         entry = Entry(specimen, start, len(steps) + 8 * len(done.asked) + 2 * equal, watch.compared)
+        if done.patch is not None:  # so that edits can spoil it
+            entry = entry._replace(specimen=evolve(specimen, witness=done.patch, tampered=True))
         if not offer.taken:
             self.coverage.count(done, None)
             self._corpus.refused(entry, [*steps, done.obstacle, (len(steps), equal)])
@@ -240,10 +242,7 @@ class Search:
         ruling = self._ruling(specimen, done, start)
         if ruling is None or ruling.standing is Standing.EMPTY:
             return offer._replace(taken=False)  # or absurd preconditions would take over
-        kept = (
-            specimen if done.patch is None else evolve(specimen, witness=done.patch, tampered=True)
-        )
-        entry = entry._replace(specimen=kept, start=ruling.run)
+        entry = entry._replace(start=ruling.run)
         self._corpus.accepted(entry, steps, ruling, code_only=self._transparent > 0.5)
         if ruling.elsewhere and again and self._random.random() < 2 * self._odds(NARROWED):
             self._sharpen(specimen, NARROWED, ruling.run)

@@ -46,7 +46,8 @@ def shrinks(instance: Instance, bench: Bench) -> Iterator[Instance]:
 
 def _as_it_is(candidate: Specimen, best: Instance, bench: Bench) -> Instance | None:
     """`candidate`, with its old witness or a new one, if that refutes the rule and is smaller."""
-    stale = evolve(candidate, tampered=candidate.tampered or candidate.witness is not None)
+    foreign = candidate.tampered or candidate.witness is not None
+    stale = evolve(candidate, tampered=foreign and bench.examinee.chooses)
     witnessed = dict.fromkeys([*(bench.witnessed(candidate) for _ in range(3)), stale])
     return next(filter(None, (_tried(s, best.ruling.run, best, bench) for s in witnessed)), None)
 
