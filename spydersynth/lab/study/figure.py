@@ -50,7 +50,10 @@ def judgment_line(judgment: Judgment, scope: Scope) -> Line:
 
 def _run(found: Refutation, scope: Scope) -> tuple[Entry, ...]:
     def row(when: Line, run: Run) -> Entry:
-        return Entry(when + _SPACE, joined(code(", "), map(code, found.values(run))) or note("any"))
+        return Entry(
+            when + note(":") + _SPACE,
+            joined(code(", "), map(code, found.values(run))) or note("any"),
+        )
 
     points = [(w, at) for w, at in found.start.trace(found.conclusion.triple.block) if w]
     rows = [row(note("after") + _SPACE + whole((write,), scope), at) for write, at in points]
