@@ -55,7 +55,7 @@ class HoareExaminee(Examinee):
         with suppress(Exception):  # it has been misled, and `apply` reports what is its own fault
             goal = Triple(pre, specimen.block, post, specimen.fixed)
             for demand in islice(self.rule.demands(goal, specimen.witness), DEMANDS):
-                if isinstance(demand, Require) and not demand.met:
+                if isinstance(demand, Require) and not (demand.met or self.dropped):
                     break
         new = [tuple(hole if hole.filling is None else hole.filling) for hole in holes]
         changed = new != [specimen.pre, specimen.post]
