@@ -86,6 +86,7 @@ def test_the_guesser_in_the_guide_is_the_example():
 
 
 def test_the_guide_to_a_new_rule_quotes_its_example():
-    files = "".join((ROOT / f"examples/count.{end}").read_text("utf-8") for end in ("py", "spy"))
+    names = ("count.py", "beyond/count.spy")
+    files = "".join((ROOT / "examples" / name).read_text("utf-8") for name in names)
     quoted = [code for language, code in fences(ROOT / "docs/new-rule.md") if language == "text"]
     assert len(quoted) > 5 and [code for code in quoted if code not in files] == []

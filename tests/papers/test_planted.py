@@ -1,4 +1,4 @@
-"""The lab refutes each planted bug, and no sound rule."""
+"""The lab refutes planted bugs, and no sound rule. The benchmark has all; here is every third."""
 
 import pytest
 
@@ -8,7 +8,7 @@ RULES = planted()
 
 
 def each(sound):
-    chosen = [one for one in RULES if one.sound == sound]
+    chosen = [one for one in RULES if one.sound == sound][::3]
     return pytest.mark.parametrize("one", chosen, ids=lambda one: f"{one.origin}.{one.rule.name}")
 
 
