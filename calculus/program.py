@@ -148,7 +148,8 @@ class Program:
 
         patched = any(s.inserted for each in self.procedures for s in statements(each.body))
         remark = "<p>The text that was read. The result's <code>text</code> has the patches.</p>"
-        return f"<pre>{escape(self.source.text)}</pre>{remark if patched else ''}"
+        text = f'<pre style="font-family: monospace">{escape(self.source.text)}</pre>'
+        return text + remark * patched
 
     @cached_property
     def facts(self) -> Assertion:

@@ -6,9 +6,11 @@ import runpy
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import spydersynth
-from spydersynth.figures import draw
+from spydersynth import draw
+from spydersynth.extend import SOUND
 from spydersynth.lab import check_lemmas
 from spydersynth.lab.study.figure import judgment_line
 from spydersynth.viz.naming.code import Scope
@@ -16,6 +18,7 @@ from spydersynth.viz.runs import text_of
 
 DOCS = Path(__file__).resolve().parent
 FENCE = "```text\n"
+SCREEN = {"width": 560, "font_size": 11}
 TREES = {
     "weeks.svg": ("examples/weeks.spy", "completion"),
     "weeks-hoare.svg": ("examples/weeks.spy", "hoare"),
@@ -24,9 +27,24 @@ TREES = {
 }
 
 
-def rules(format: str) -> bytes:
-    command = [sys.executable, "-m", "spydersynth", "rules", "--format", format]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+def pictures() -> dict[str, spydersynth.Figure]:
+    """The figures in docs/images, but for the counterexample, which takes the lab to find."""
+    found = {"rules.svg": draw(SOUND, **SCREEN)}
+    for image, (file, view) in TREES.items():
+        (outcome,) = spydersynth.synthesize(DOCS.parent / file).outcomes
+        found[image] = draw(outcome, view=view, **SCREEN)
+    sequents = runpy.run_path(str(DOCS.parent / "examples/sequents.py"))
+    search = spydersynth.derive(sequents["DE_MORGAN"], sequents["G3"])
+    return found | {"sequents.svg": draw(search.derivation, **SCREEN)}
+
+
+def article() -> None:
+    with TemporaryDirectory() as folder:
+        subprocess.run(
+            [sys.executable, "-m", "papers.article", folder], cwd=DOCS.parent, check=True
+        )
+        page = ["-f", "2", "-singlefile", "-r", "130", "-png", f"{folder}/article.pdf"]
+        subprocess.run(["pdftoppm", *page, DOCS / "images/article"], check=True)
 
 
 def needs() -> str:
@@ -46,21 +64,17 @@ def needs() -> str:
 
 
 def main() -> None:
-    for image, (file, view) in TREES.items():
-        (outcome,) = spydersynth.synthesize(DOCS.parent / file).outcomes
-        draw(outcome, view=view).save(DOCS / "images" / image)
-    sequents = runpy.run_path(str(DOCS.parent / "examples/sequents.py"))
-    search = spydersynth.derive(sequents["DE_MORGAN"], sequents["G3"])
-    draw(search.derivation).save(DOCS / "images" / "sequents.svg")
-    (DOCS / "images" / "rules.svg").write_bytes(rules("svg"))
+    for image, figure in pictures().items():
+        figure.save(DOCS / "images" / image)
+    article()
     draft = runpy.run_path(str(DOCS.parent / "examples/count.py"))["DRAFT"]
     (finding,) = check_lemmas(draft, ["rule-soundness=Count"]).lemmas[0].findings.values()
-    finding.counterexample.figure.save(DOCS / "images" / "counterexample.svg")
+    finding.counterexample.figure.save(DOCS / "images" / "counterexample.svg", **SCREEN)
     page = DOCS / "rules.md"
     prose = page.read_text("utf-8").rpartition(FENCE)[0]
     if "--mutate" in sys.argv:
         prose = re.sub(r"(?m)(\| It concludes \|\n.*\n)(\|.*\n)*", lambda m: m[1] + needs(), prose)
-    page.write_text(f"{prose}{FENCE}{rules('txt').decode()}```\n", "utf-8")
+    page.write_text(f"{prose}{FENCE}{draw(SOUND)}```\n", "utf-8")
 
 
 if __name__ == "__main__":

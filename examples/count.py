@@ -68,8 +68,9 @@ class ByCount(CompletionRule):
     def complete(self, goal, witness, oracle):
         (add,) = goal.head.body
         step = add.value.right
-        yield Require("E does not read x", goal.head.index not in step.indices)
-        yield Require("E does not read v", add.target not in step.free)
+        letters = {"E": step, "x": goal.head.bindings[0], "v": add.target}
+        yield Require("E does not read x", goal.head.index not in step.indices, letters=letters)
+        yield Require("E does not read v", add.target not in step.free, letters=letters)
         product = proofs.strongest(goal.pre, (closed_form(goal.head),), goal.fixed)
         triple = Triple(goal.pre, (goal.head,), product.conclusion.post, goal.fixed)
         loop = Derivation(MendedCount(), triple, (product,))

@@ -9,7 +9,7 @@ outcome = result["adjustForCOLA"]
 draw(outcome).save("out/budget.svg")
 
 # The figure numbers its steps. Step 5 is the branch that writes `d`.
-branch = draw(outcome, subtree=5)
+branch = draw(outcome, subtree=5, rename={"Pi1": "Pre"}, width="8.5cm", font_size="7pt")
 print(branch)
 branch.save("out/branch.fragment.tex")
 

@@ -30,6 +30,11 @@ class Calculus:
     def completion_rules(self) -> tuple[CompletionRule, ...]:
         return tuple(rule for rule in self.rules if isinstance(rule, CompletionRule))
 
+    def _repr_html_(self) -> str:
+        from spydersynth.rules.displaying import rules_html
+
+        return rules_html(self.name, self.rules)
+
     def called(self, name: str) -> Calculus:
         return evolve(self, name=name)
 

@@ -149,7 +149,8 @@ class Assign(HoareRule):
         assert isinstance(write, program.Assign | program.Put)
         past = ghost(symbol_of(write.place), witness)
         used = free((*goal.pre, *expressions(write), write.place))
-        yield Require("v′ is fresh", witness > goal.fixed and past not in used)
+        fresh, letters = witness > goal.fixed and past not in used, {"v′": past}
+        yield Require("v′ is fresh", fresh, routine=True, letters=letters)
         strongest = after_write(goal.pre, write.place, write.value, witness)
         yield Require("the postcondition records the write", goal.post == strongest)
 

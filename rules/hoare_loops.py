@@ -220,7 +220,8 @@ class ForShared(HoareRule):
         aligned = all(
             f.index.dim == loop.index.dim and elementwise(f, witness.own) for f in formulas
         )
-        yield Require("ψ and φ range over the loop's elements", aligned)
+        letters = {"B": loop.body, "ψ": witness.before, "φ": witness.after}
+        yield Require("ψ and φ range over the loop's elements", aligned, letters=letters)
         private = {loop.index, another(loop).index}
         closed = all(private.isdisjoint(fact.indices) for fact in (*goal.pre, *goal.post))
         yield Require("the loop's index is not free outside it", closed)
@@ -230,7 +231,8 @@ class ForShared(HoareRule):
         yield Require("no ghost is own or shared", not any(symbol.stamp for symbol in changing))
         apart = all(iterator.root not in witness.shared for iterator in witness.own)
         confined = apart and not strays(loop, witness)
-        yield Require("B writes nothing free in ψ or φ but its own iterators", confined)
+        text = "B writes nothing free in ψ or φ but its own iterators"
+        yield Require(text, confined, letters=letters)
         yield iteration(loop, witness)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from textwrap import dedent
 from typing import Any, ClassVar
 
@@ -21,10 +21,14 @@ class Schema:
 
 @frozen
 class Condition:
-    """A side condition. A `routine` one is drawn only in full detail."""
+    """A side condition. A `routine` one is drawn only in full detail.
+
+    `letters` says what those in its `text` stand for in this step, for a figure to put in.
+    """
 
     text: str = field(validator=validators.instance_of(str))
     routine: bool = field(default=False, kw_only=True)
+    letters: Mapping[str, object] = field(factory=dict, kw_only=True, eq=False, repr=False)
 
     def fault(self, oracle: Any) -> str | None:
         """Why it is not met, if it is not."""

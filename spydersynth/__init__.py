@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from spydersynth.calculus.source import InputError
     from spydersynth.calculus.syntax.reader import parse
     from spydersynth.deriving import derive
+    from spydersynth.drawing import draw
     from spydersynth.evidence.replay import check
-    from spydersynth.figures import Figure, draw
+    from spydersynth.figures import Figure
     from spydersynth.results import Outcome, Result, Verdict
     from spydersynth.saving import save
 
@@ -46,7 +47,8 @@ _HOMES = {
     "spydersynth.api": ("load", "run", "synthesize", "verify"),
     "spydersynth.deriving": ("derive",),
     "spydersynth.evidence.replay": ("check",),
-    "spydersynth.figures": ("Figure", "draw"),
+    "spydersynth.drawing": ("draw",),
+    "spydersynth.figures": ("Figure",),
     "spydersynth.results": ("Outcome", "Result", "Verdict"),
     "spydersynth.saving": ("save",),
 }

@@ -7,7 +7,7 @@ from attrs import evolve
 from spydersynth.calculus.program import Block, For, If, Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.syntax.splice import splice
+from spydersynth.calculus.syntax.splice import spliced_pieces
 from spydersynth.explanations import Explainer
 from spydersynth.results import Outcome, Result, Verdict
 from spydersynth.rules.checker import Rejected
@@ -26,16 +26,21 @@ def with_text(result: Result) -> Result:
 
 
 def spliced(program: Program, *outcomes: Outcome) -> str:
+    return "".join(text for text, _ in pieces(program, *outcomes))
+
+
+def pieces(program: Program, *outcomes: Outcome) -> list[tuple[str, bool]]:
+    """The text with the patches of `outcomes`, and for each piece whether it is inserted."""
     bodies = {
         o.name: o.patched.body for o in outcomes if o.patched and o.verdict is Verdict.PATCHED
     }
-    return splice(program, bodies) if bodies else program.source.text
+    return spliced_pieces(program, bodies) if bodies else [(program.source.text, False)]
 
 
 def _faithful(result: Result) -> str | None:
     """The patched text, if it reads back as the program that was checked."""
     text = spliced(result.program, *result.outcomes)
-    untouched = text is result.program.source.text
+    untouched = all(each.verdict is not Verdict.PATCHED for each in result.outcomes)
     return text if untouched or reads_back(text, result.patched) else None
 
 

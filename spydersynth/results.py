@@ -19,9 +19,8 @@ from spydersynth.search.engine import Search
 from spydersynth.trust import assuming
 
 if TYPE_CHECKING:
+    from spydersynth.figures import Figure
     from spydersynth.search.witnesses.counterexample import Witness
-
-_FIT = "max-width: 100%; height: auto"
 
 
 class Verdict(StrEnum):
@@ -60,7 +59,7 @@ class _Displayed(Derivation[Any]):
     assumes: tuple[str, ...] = field(default=(), repr=False)
 
     def _repr_svg_(self) -> str:
-        return _svg(self)
+        return _figure(self).render("svg").decode()
 
 
 def _displayed(root: Derivation[Any] | None, assumes: tuple[str, ...]) -> Derivation[Any] | None:
@@ -69,16 +68,11 @@ def _displayed(root: Derivation[Any] | None, assumes: tuple[str, ...]) -> Deriva
     )
 
 
-def _svg(subject: Outcome | Derivation[Any]) -> str:
-    from spydersynth.figures import draw
+def _figure(subject: Outcome | Derivation[Any]) -> Figure:
+    from spydersynth import notebook
+    from spydersynth.drawing import draw
 
-    return draw(subject).render("svg").decode()
-
-
-def _preformatted(*texts: object) -> str:
-    from html import escape  # not on the path of a command
-
-    return "".join(f"<pre>{escape(str(text))}</pre>" for text in texts)
+    return notebook.for_a_screen(draw(subject))
 
 
 @frozen(eq=False)
@@ -139,9 +133,10 @@ class Outcome:
         return self.patched.body if self.patched else ()
 
     def _repr_html_(self) -> str:
-        svg = _svg(self).partition("?>")[2].replace("<svg ", f'<svg style="{_FIT}" ', 1)
+        from spydersynth import notebook
+
         status = f"{self.name}: {self.verdict}{assuming(self.assumes)}"
-        return _preformatted(status, *self.diagnostics) + svg
+        return notebook.preformatted(status, *self.diagnostics) + notebook.pictures(_figure(self))
 
 
 @frozen(eq=False)
@@ -182,8 +177,12 @@ class Result:
         return evolve(self.program, procedures=procedures)
 
     def _repr_html_(self) -> str:
+        from spydersynth import notebook
+        from spydersynth.patched_text import pieces
+
         outcomes = "".join(outcome._repr_html_() for outcome in self.outcomes)
-        return _preformatted(self.text, *self.diagnostics) + outcomes
+        listing = notebook.code(pieces(self.program, *self.outcomes))
+        return listing + notebook.preformatted(*self.diagnostics) + outcomes
 
 
 def procedure_named(program: Program, name: str) -> Procedure:

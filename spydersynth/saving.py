@@ -7,15 +7,18 @@ import re
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.files import diff, encode
+from spydersynth.drawing import View, draw
 from spydersynth.evidence.proof_file import dumps
-from spydersynth.figures import SUFFIXES, View, draw
+from spydersynth.figures import files_at, require
 from spydersynth.output import write_files
 from spydersynth.results import Result
-from spydersynth.viz.sheet import Detail
+from spydersynth.viz.formats.files import SUFFIXES
+from spydersynth.viz.selection import Detail
 
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # which Windows opens instead of a file
 _LONGEST = 50  # characters, of up to four bytes each
@@ -29,11 +32,12 @@ def save(
     view: View | None = None,
     detail: Detail = "normal",
     subtree: int | None = None,
+    **drawing: Any,
 ) -> list[Path]:
     """Write the patched program, its diff, its proof and its figures, and return their paths.
 
-    Each procedure is drawn as `draw` would, in DOT, SVG and `formats`; one that failed, by its
-    search. With `tex` comes the `fragment`.
+    Each procedure is drawn as `draw` would with these keywords, in DOT, SVG and `formats`; one that
+    failed, by its search. With `tex` comes the `fragment`.
     """
     source = result.program.source
     stem = "stdin" if source.name.startswith("<") else Path(source.name).stem
@@ -42,19 +46,19 @@ def save(
         files[f"{stem}.patched.spy"] = encode(result.text, source)
         files[f"{stem}.patch"] = diff(source, result.text)
         files[f"{stem}.proof.json"] = dumps(result).encode()
+    paths = {Path(folder) / name: content for name, content in files.items()}
     wanted = ["dot", "svg", *([formats] if isinstance(formats, str) else formats)]
     names = _file_names(result.program)
     for outcome in result.outcomes:
         try:
-            figure = draw(
-                outcome, view=view if outcome.ok else None, detail=detail, subtree=subtree
-            )
+            shown = view if outcome.ok else None
+            figure = draw(outcome, view=shown, detail=detail, subtree=subtree, **drawing)
         except InputError as error:
-            raise InputError(f"{error} (in `{outcome.name}`)") from None
+            where = f" (in `{outcome.name}`)" * (f"error: {outcome.name} (" not in str(error))
+            raise InputError(f"{error}{where}") from None
         for format in dict.fromkeys(wanted + ["fragment"] * ("tex" in wanted)):
-            content = figure.render(format)
-            files[names[outcome.name] + SUFFIXES[format]] = content
-    paths = {Path(folder) / name: content for name, content in files.items()}
+            require("format", format, SUFFIXES)
+            paths |= files_at(Path(folder) / (names[outcome.name] + SUFFIXES[format]), figure)
     write_files(paths, inputs=[source.name])
     return list(paths)
 

@@ -18,10 +18,10 @@ class Style(StrEnum):
     RULE = "rule"
     NOTE = "note"  # a side condition or a remark
     NOTE_NAME = "note-name"
+    NOTE_CODE = "note-code"
     FAULT = "fault"  # a dead end, and its reason
     HEADING = "heading"
     PART = "part"  # the name of a sub-derivation
-    GUIDE = "guide"  # the branches of an outline, in box-drawing characters
 
 
 class Patch(NamedTuple):
@@ -61,9 +61,10 @@ def note(text: str) -> Line:
 
 
 def noted(line: Line) -> Line:
-    """`line` in the small print of a side condition."""
-    small = {Style.NAME: Style.NOTE_NAME}
-    return tuple(run._replace(style=small.get(run.style, Style.NOTE)) for run in line)
+    """`line` in the faint print of a side condition."""
+    code = Style.NOTE_CODE
+    faint = {Style.NAME: Style.NOTE_NAME, Style.CODE: code, Style.KEYWORD: code}
+    return tuple(run._replace(style=faint.get(run.style, Style.NOTE)) for run in line)
 
 
 def code(text: str) -> Line:
@@ -81,10 +82,13 @@ def _alternating(pieces: list[str], between: Callable[[str], Line], style: Style
 
 
 def name(letter: str, number: int, primes: str = "") -> Line:
-    """`B₁′`"""
-    # As in print, Greek capitals stand upright.
-    head = Run(letter, Style.NAME if letter.isascii() else Style.MATH)
-    return (head, Run(subscript(number) + primes))
+    """`B₁′`, as one run, by which it can be found again."""
+    return (Run(letter + subscript(number) + primes, Style.NAME),)
+
+
+def part_name(step: int | None) -> Line:
+    """A sub-derivation is named after its last step, so it has one name at every width."""
+    return (Run("D" + subscript(step or 0), Style.PART),)
 
 
 def subscript(number: int) -> str:
@@ -102,6 +106,16 @@ def joined(separator: Line, lines: Iterable[Line]) -> Line:
 
 def text_of(line: Line) -> str:
     return "".join(run.text for run in line)
+
+
+def sliced(line: Line, start: int, end: int) -> Line:
+    """The part of `line` between two places in its text."""
+    runs = []
+    for text, style, patch in line:
+        if piece := text[max(start, 0) : max(end, 0)]:
+            runs.append(Run(piece, style, patch))
+        start, end = start - len(text), end - len(text)
+    return tuple(runs)
 
 
 def groups(line: Line) -> list[tuple[Patch | None, Line]]:

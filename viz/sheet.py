@@ -1,15 +1,15 @@
-"""What a figure says, in no particular format: trees of steps, and a legend."""
+"""What a figure says, in no particular format: trees of steps, the code, and a legend."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, evolve, frozen
 
-from spydersynth.viz.runs import Line, plain
+from spydersynth.viz.runs import Line, Style, joined, part_name, plain
 
-Detail: TypeAlias = Literal["outline", "normal", "full"]
+Part: TypeAlias = Literal["tree", "code", "legend"]
 
 DEFINED = plain(" ≜")
 """What follows a name that an entry defines."""
@@ -37,9 +37,27 @@ class Step:
             yield step
             stack.extend(reversed(step.premises))
 
+    def in_one_line(self, *, named: bool) -> Line:
+        """As a row of an outline. If it is `named`, another row refers to it."""
+        mark = part_name(self.number) if named else plain(str(self.number or ""), Style.HEADING)
+        head = joined(plain(" "), filter(None, [mark, self.label]))
+        return joined(plain("  "), filter(None, [head, *self.lines, *self.conditions]))
+
+    def changed(self, change: Callable[[Line], Line]) -> Step:
+        done: dict[Step, Step] = {}
+        for step in reversed(list(self.walk())):
+            done[step] = evolve(
+                step,
+                lines=tuple(map(change, step.lines)),
+                label=change(step.label),
+                conditions=tuple(map(change, step.conditions)),
+                premises=[done.pop(each) for each in step.premises],
+            )
+        return done[self]
+
 
 class Entry(NamedTuple):
-    """A row of the legend."""
+    """A row of the code or of the legend."""
 
     name: Line
     line: Line
@@ -47,24 +65,55 @@ class Entry(NamedTuple):
 
 @frozen
 class Section:
-    """Under one heading, either trees or rows of the legend."""
+    """Under one heading, either trees or entries. Unless it is of some `part`, it always shows."""
 
     heading: str = ""
     trees: tuple[Step, ...] = ()
     entries: tuple[Entry, ...] = ()
+    part: Part | None = "tree"
+
+
+class Remark(NamedTuple):
+    """A sentence on the notation of a `part`."""
+
+    line: Line
+    part: Part = "legend"
 
 
 @frozen
 class Sheet:
     """A figure. Its trees grow upwards as inferences, or if `outline`, downwards as an outline.
 
-    `footnote` has remarks on the notation. `listing` is the code that the trees are about, and
-    `source` the text of its file.
+    `source` is the text of the file that it is about.
     """
 
     title: str
     sections: tuple[Section, ...]
     outline: bool = False
-    footnote: tuple[Line, ...] = ()
-    listing: tuple[Line, ...] = ()
+    remarks: tuple[Remark, ...] = ()
     source: str = ""
+
+    def only(self, parts: Collection[Part]) -> Sheet:
+        sections = tuple(each for each in self.sections if each.part in (None, *parts))
+        remarks = tuple(each for each in self.remarks if each.part in parts)
+        return evolve(self, sections=sections, remarks=remarks)
+
+    def lines(self) -> Iterator[Line]:
+        for section in self.sections:
+            for step in (step for tree in section.trees for step in tree.walk()):
+                yield from (*step.lines, step.label, *step.conditions)
+            yield from (line for entry in section.entries for line in entry)
+        yield from (remark.line for remark in self.remarks)
+
+    def changed(self, change: Callable[[Line], Line]) -> Sheet:
+        """This sheet with `change` made to each of its `lines`."""
+        sections = (
+            evolve(
+                section,
+                trees=tuple(tree.changed(change) for tree in section.trees),
+                entries=tuple(Entry(change(name), change(line)) for name, line in section.entries),
+            )
+            for section in self.sections
+        )
+        remarks = (Remark(change(line), part) for line, part in self.remarks)
+        return evolve(self, sections=tuple(sections), remarks=tuple(remarks))

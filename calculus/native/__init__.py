@@ -1,5 +1,5 @@
 """Native libraries, run in a process apart.
 
-Z3 does not always heed its time-out, nor survive an exception in its Python wrappers, and Graphviz
-is neither quiet nor safe for threads. A process can be stopped at any moment with no harm to ours.
+Z3 does not always heed its time-out, nor survive an exception in its Python wrappers. A process can
+be stopped at any moment with no harm to ours.
 """

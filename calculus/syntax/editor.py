@@ -81,7 +81,8 @@ class Editor:
                 old = self._indentation(number)
                 self._indents[number] = old[: len(outer)] + step + old[len(outer) :]
 
-    def result(self) -> str:
+    def pieces(self) -> list[tuple[str, bool]]:
+        """The edited text, and for each piece whether it is new."""
         edits = [
             (self._lines[number].end - len(self._lines[number].text), self._lines[number].end, new)
             for number, new in self._indents.items()
@@ -91,9 +92,9 @@ class Editor:
             edits.append((self.blanks_before(offset), offset, self._newline + indent))
         pieces, done = [], 0
         for start, end, new in sorted(edits, key=lambda edit: edit[:2]):
-            pieces += [self._text[done:start], new]
+            pieces += [(self._text[done:start], False), (new, True)]
             done = end
-        return "".join(pieces) + self._text[done:]
+        return [*pieces, (self._text[done:], False)]
 
     def _line_at(self, offset: int) -> int:
         return bisect_right(self._lines, offset, key=_start) - 1

@@ -18,6 +18,11 @@ _DEFAULT_STEP = "  "
 
 def splice(program: Program, patched: Mapping[str, Block]) -> str:
     """The text of `program`, with what is inserted and added in the `patched` procedure bodies."""
+    return "".join(text for text, _ in spliced_pieces(program, patched))
+
+
+def spliced_pieces(program: Program, patched: Mapping[str, Block]) -> list[tuple[str, bool]]:
+    """That text in pieces, each with whether it is new."""
     source, dialect = program.source, program.dialect
     tree, editor = parse_tree(source, dialect), Editor(source)
     owners = [tree, *parts_named(tree, "component")]
@@ -32,7 +37,7 @@ def splice(program: Program, patched: Mapping[str, Block]) -> str:
                 printer = printer._replace(step=step)
             if name in patched:
                 _Splicer(editor, printer).block(body, patched[name], indent)
-    return editor.result()
+    return editor.pieces()
 
 
 def _indentation(editor: Editor, block: Tree) -> str | None:

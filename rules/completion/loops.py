@@ -40,7 +40,8 @@ class ForeachExtend(CompletionRule):
 
     def complete(self, goal: Completion, witness: tuple[Foreach, ...], oracle: Oracle) -> Steps:
         alike = len({each.index for each in witness}) == 1
-        yield Require("φ₁, …, φₙ have one size", alike, routine=True)
+        letters = {"φ₁, …, φₙ": list(witness)}
+        yield Require("φ₁, …, φₙ have one size", alike, routine=True, letters=letters)
         others = [fact for fact in goal.post if fact not in witness]
         return (yield goal.premise(post=(merge(witness), *others)))
 
@@ -64,8 +65,10 @@ class ForExtend(CompletionRule):
         loop = goal.head
         assert isinstance(loop, For)
         zipped = all(each.over.dims[0] == loop.index.dim for each in witness)
-        yield Require("the source zips u and yᵢ", zipped, routine=True)
-        yield Require("no other loop has u", bindable(witness, goal, loop), routine=True)
+        free = bindable(witness, goal, loop)
+        letters = {"u": [v.over for v in witness], "yᵢ": [x.over for x in loop.bindings]}
+        yield Require("the source zips u and yᵢ", zipped, routine=True, letters=letters)
+        yield Require("no other loop has u", free, routine=True, letters=letters)
         extended = evolve(loop, bindings=loop.bindings + witness, added=len(witness))
         return (yield goal.premise(block=(extended, *goal.block[1:])))
 
@@ -103,9 +106,12 @@ class ForSpecialize(CompletionRule):
         whole, end = proofs.loop(loop, invariant, body.proof, fixed), iteration(loop, invariant)
         entry, confined = also(witness.start, whole.conclusion.pre), not strays(loop, invariant)
         calm = (body.reached, end.post, end.fixed)
-        yield Entails("Π ⇒ F ∧ foreach ψ", goal.pre, entry, fixed, routine=True)
-        yield Require("B₁′ writes only what is own or shared", confined, routine=True)
-        yield Entails("B₁′ disturbs no other index", *calm, routine=True)
+        letters = {"F ∧ foreach ψ": entry, "B₁′": loop.body}
+        yield Entails("Π ⇒ F ∧ foreach ψ", goal.pre, entry, fixed, routine=True, letters=letters)
+        yield Require(
+            "B₁′ writes only what is own or shared", confined, routine=True, letters=letters
+        )
+        yield Entails("B₁′ disturbs no other index", *calm, routine=True, letters=letters)
         entered = proofs.consequence(proofs.skip(goal.pre, fixed), post=witness.start)
         whole = proofs.sequence(entered, proofs.consequence(whole, pre=witness.start))
         whole = oracle.forget(whole, goal)

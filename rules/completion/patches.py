@@ -58,5 +58,6 @@ class SynthLoop(CompletionRule):
         return oracle.suggest("Synth-Loop", goal) if goal.patchable and not goal.block else ()
 
     def complete(self, goal: Completion, witness: For, oracle: Oracle) -> Steps:
-        yield Require("no loop around has u", bindable(witness.bindings, goal), routine=True)
+        free, letters = bindable(witness.bindings, goal), {"u": [v.over for v in witness.bindings]}
+        yield Require("no loop around has u", free, routine=True, letters=letters)
         return (yield goal.premise(block=(witness,)))

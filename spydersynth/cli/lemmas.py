@@ -20,7 +20,7 @@ from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
-from spydersynth.cli import options, workers
+from spydersynth.cli import drawing, options, workers
 from spydersynth.cli.report import warn
 from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
@@ -75,14 +75,8 @@ from spydersynth.search.witnesses.unrolling import Start
     metavar="DIR",
     help="Where to save them.",
 )
-@click.option(
-    "--format",
-    "formats",
-    multiple=True,
-    callback=options.formats,
-    metavar="LIST",
-    help="Draw a counterexample to a rule in these formats too: pdf,png,tex,html,txt.",
-)
+@drawing.formats
+@drawing.size
 @click.option(
     "--timeout",
     type=click.FloatRange(min=0, max=1e6, min_open=True),
@@ -116,6 +110,7 @@ def command(
       spydersynth lemmas --calculus as-printed --lemma synthesis-soundness
       spydersynth lemmas --mutate 'Hoare Consequence'
     """
+    size = drawing.given(choices)
     if files and programs:
         raise click.UsageError("Give either files or --programs.")
     if math.isnan(choices["timeout"]):
@@ -140,12 +135,12 @@ def command(
         report = check_lemmas(
             lemmas=chosen, programs=given or programs, starts=starts, watch=watch, **choices
         )
-    summary = summarise(report, choices["calculus"], choices["seed"])
+    summary = summarise(report)
     words = list(files)
     for option, usual in (("effort", 1), ("timeout", TIMEOUT)):
         words += [f"--{option}", f"{choices[option]:g}"] * (choices[option] != usual)
     try:
-        _save(report, summary, Archive(Path(output), choices["calculus"], words, formats))
+        _save(report, summary, Archive(Path(output), choices["calculus"], words, formats, size))
     finally:  # what cannot be saved is still shown
         print(json.dumps(summary, indent=2, ensure_ascii=False) if as_json else as_text(summary))
     if report.trouble:

@@ -23,16 +23,6 @@ def _seconds(context: click.Context, option: click.Parameter, seconds: float) ->
     return seconds
 
 
-def formats(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> list[str]:
-    """The callback of an option that lists formats of figures."""
-    if not lists:
-        return []
-    from spydersynth.figures import SUFFIXES
-
-    choice = click.Choice(list(SUFFIXES), case_sensitive=False)
-    return [choice.convert(each.strip(), option, context) for each in ",".join(lists).split(",")]
-
-
 file = click.argument("file")
 procedure = click.option("--procedure", metavar="NAME", help="Take this procedure alone.")
 as_json = click.option(

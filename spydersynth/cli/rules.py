@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import sys
+from pathlib import Path
+from typing import Any
 
 import click
 from attrs import asdict, evolve
@@ -11,9 +13,12 @@ from attrs import asdict, evolve
 from spydersynth import plugins
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.wording import suggestion
-from spydersynth.cli import options
-from spydersynth.figures import SUFFIXES, draw
+from spydersynth.cli import drawing, options
+from spydersynth.drawing import draw
+from spydersynth.figures import files_at
+from spydersynth.output import write_files
 from spydersynth.rules.calculus import Calculus
+from spydersynth.viz.formats.files import SUFFIXES
 from spydersynth.viz.views.schemas import judgment_of
 
 VERSION = 1
@@ -31,9 +36,15 @@ VERSION = 1
 @click.option(
     "-o", "--output", metavar="FILE", help="Write this file, in the format of its suffix."
 )
+@drawing.size
 @options.as_json
 def command(
-    names: tuple[str, ...], calculus: str, format: str | None, output: str | None, as_json: bool
+    names: tuple[str, ...],
+    calculus: str,
+    format: str | None,
+    output: str | None,
+    as_json: bool,
+    **size: Any,
 ) -> int:
     """Show the rules of a calculus, or only those named.
 
@@ -52,9 +63,14 @@ def command(
         report = {"version": VERSION, "calculus": chosen.name, "rules": rules}
         print(json.dumps(report, indent=2, ensure_ascii=False))
     elif output is not None:
-        print(f"wrote {draw(chosen).save(output)}", file=sys.stderr)
+        files = files_at(Path(output), draw(chosen, **size))
+        write_files(files)
+        print(f"wrote {', '.join(map(str, files))}", file=sys.stderr)
     else:
-        sys.stdout.buffer.write(draw(chosen).render(format or "txt"))
+        first, *others = draw(chosen, **size).pages(format or "txt")
+        if others:
+            raise click.UsageError("at this height there are several files: name the first with -o")
+        sys.stdout.buffer.write(first)
     return 0
 
 

@@ -8,10 +8,8 @@ from typing import Any
 import click
 
 from spydersynth.api import load, synthesize
-from spydersynth.cli import options
+from spydersynth.cli import drawing, options
 from spydersynth.cli.report import print_json, summarise
-
-_DRAWING = ("formats", "view", "detail", "subtree")
 
 
 @click.command("synth")
@@ -19,27 +17,9 @@ _DRAWING = ("formats", "view", "detail", "subtree")
 @click.option(
     "-o", "--output", metavar="DIR", help="Also write the program, diff, proof and trees."
 )
-@click.option(
-    "--format",
-    "formats",
-    multiple=True,
-    callback=options.formats,
-    metavar="LIST",
-    help="With -o, draw the trees in these formats too: pdf,png,tex,html,txt.",
-)
-@click.option(
-    "--view",
-    type=click.Choice(["completion", "hoare", "search"]),
-    help="With -o, the tree to draw. A procedure that failed shows its search.",
-)
-@click.option(
-    "--detail",
-    type=click.Choice(["outline", "normal", "full"]),
-    help="With -o, how much the trees say.  [default: normal]",
-)
-@click.option(
-    "--subtree", type=click.IntRange(min=1), metavar="STEP", help="With -o, draw from this step up."
-)
+@drawing.formats
+@drawing.content
+@drawing.size
 @click.option(
     "--strategy",
     default="dfs",
@@ -79,11 +59,11 @@ def command(
 
     \b
     Example:
-      spydersynth synth examples/budget.spy -o out --format pdf,html
+      spydersynth synth examples/budget.spy -o out --format pdf,tex --width 8.5cm --font-size 7pt
     """
-    drawing = {key: given for key in _DRAWING if (given := choices.pop(key))}
-    if drawing and output is None:
-        raise click.UsageError("--format, --view, --detail and --subtree need -o DIR to write to")
+    figures = drawing.given(choices)
+    if figures and output is None:
+        raise click.UsageError("the options for figures need -o DIR to write to")
     program = load(file, encoding=encoding)
     with options.watchdog(choices["timeout"]):
         result = synthesize(program, **choices)
@@ -91,7 +71,7 @@ def command(
     if output is not None:
         from spydersynth.saving import save
 
-        written = [str(path) for path in save(result, output, **drawing)]
+        written = [str(path) for path in save(result, output, **figures)]
     usable = result.ok or any(outcome.ok for outcome in result.outcomes)
     if as_json:
         print_json(result, text=result.text if usable else None, written=written)

@@ -15,6 +15,7 @@ from spydersynth.calculus.source import InputError
 from spydersynth.compare.isolation import isolated
 from spydersynth.compare.ledger import Ledger
 from spydersynth.compare.runs import Run
+from spydersynth.compare.tables import Comparison
 from spydersynth.compare.trials import Settings, plan
 from spydersynth.parallel import unordered
 from spydersynth.rules.frame import Frame
@@ -66,4 +67,4 @@ def compare(
         for trial, run in finished:
             ledger.add(trial.key, run)
             watch(run)
-    return [ledger.runs[key] for key in trials]
+    return Comparison(ledger.runs[key] for key in trials)

@@ -10,9 +10,10 @@ from pathlib import PurePath
 from attrs import astuple, fields_dict
 from rich.cells import cell_len
 
+from spydersynth import notebook
 from spydersynth.compare.runs import MEASURES, Run
 from spydersynth.compare.summary import compared, rows
-from spydersynth.viz.formats.tex_letters import escape
+from spydersynth.compare.tex_letters import escape
 
 _HEADINGS = {"solver_calls": "calls", "assignments": "size"}
 
@@ -52,6 +53,14 @@ def as_text(runs: Sequence[Run]) -> str:
         return cell + gap if column < len(widths) - len(MEASURES) else gap + cell
 
     return "".join("  ".join(map(padded, line, range(len(line)))) + "\n" for line in lines)
+
+
+class Comparison(list[Run]):
+    """Runs, which Jupyter displays as their table."""
+
+    def _repr_html_(self) -> str:
+        heading, *body = _cells(self)
+        return notebook.table(heading, body)
 
 
 def as_latex(runs: Sequence[Run]) -> str:

@@ -82,6 +82,8 @@ class Report:
     interrupted: bool = False
     trouble: str | None = None
     tasks: int = 0
+    calculus: str = "sound"
+    seed: int = 0
 
     @property
     def exit_code(self) -> int:
@@ -91,6 +93,11 @@ class Report:
         if any(tally.cases[Status.FAILED] for tally in self.lemmas):
             return 1
         return 0 if all(tally.passed for tally in self.lemmas) and not self.trouble else 3
+
+    def _repr_html_(self) -> str:
+        from spydersynth.lab.summary import as_html
+
+        return as_html(self)
 
 
 class Subject(NamedTuple):
@@ -164,6 +171,8 @@ def check_lemmas(
         [_tally(choice, rules) for choice in choices],
         Counter(dict.fromkeys(map(label, rules.rules), 0)),
         tasks=len(tasks),
+        calculus=calculus if isinstance(calculus, str) else rules.name,
+        seed=seed,
     )
     examiner = _Examiner(calculus, choices, seed, timeout)
     try:

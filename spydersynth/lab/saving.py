@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from spydersynth.calculus.states import dump_state, dump_value
-from spydersynth.figures import SUFFIXES
+from spydersynth.figures import files_at
 from spydersynth.lab.trial import Finding
 from spydersynth.output import write_files
 from spydersynth.plugins import describe
+from spydersynth.viz.formats.files import SUFFIXES
 
 
 @frozen
 class Archive:
-    """Saves findings in `folder`, with figures in SVG and `formats`.
+    """Saves findings in `folder`, with figures in SVG and `formats`, fitted to `size`.
 
     They come from `calculus`, and its rules were studied with the further command-line `words`.
     """
@@ -29,6 +31,7 @@ class Archive:
     calculus: str
     words: Sequence[str] = ()
     formats: Sequence[str] = ()
+    size: Mapping[str, Any] = Factory(dict)
 
     def save(self, finding: Finding, name: str) -> dict[str, str]:
         """Write `NAME.spy`, `NAME.state.json` and any figure, and say which is what.
@@ -36,9 +39,8 @@ class Archive:
         A number sets them apart from those of an earlier finding.
         """
         found = finding.counterexample
-        fixed = {".state.json": (dump_state(found.state) + "\n").encode()}
-        if figure := found.figure:
-            fixed |= {SUFFIXES[each]: figure.render(each) for each in ("svg", *self.formats)}
+        figure = found.figure and found.figure.fitted(**self.size)
+        formats = ("svg", *self.formats, *["fragment"] * ("tex" in self.formats))
         stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "lemma"
         for number in count(1):
             path = partial(self._path, stem + f"-{number}" * (number > 1))
@@ -46,11 +48,11 @@ class Archive:
             comments = [" ".join(command.splitlines())]
             comments += found.reason.splitlines() * finding.of_rule
             text = "".join(f"// {line}\n" for line in comments) + finding.text
-            files = {
-                path(end): content for end, content in {".spy": text.encode(), **fixed}.items()
-            }
-            # Two drawings of one figure need not be the same bytes.
-            if all(_holds(each, files[each]) for each in list(files)[:2] if each.exists()):
+            files = {path(".spy"): text.encode()}
+            files[path(".state.json")] = (dump_state(found.state) + "\n").encode()
+            for format in formats:
+                files |= files_at(path(SUFFIXES[format]), figure) if figure else {}
+            if all(_holds(each, files[each]) for each in files if each.exists()):
                 break
         write_files({each: files[each] for each in files if not each.exists()})
         saved = {"program": path(".spy"), "state": path(".state.json"), "command": command}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from textwrap import indent
 from typing import Any
 
+from spydersynth import notebook
 from spydersynth.calculus.states import dump_state
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.lab.campaign import Report, Tally
@@ -15,11 +16,11 @@ from spydersynth.lab.trial import Finding, Status
 VERSION = 1
 
 
-def summarise(report: Report, calculus: str, seed: int) -> dict[str, Any]:
+def summarise(report: Report) -> dict[str, Any]:
     return {
         "version": VERSION,
-        "calculus": calculus,
-        "seed": seed,
+        "calculus": report.calculus,
+        "seed": report.seed,
         "exit_code": report.exit_code,
         "interrupted": report.interrupted,
         "trouble": report.trouble,
@@ -73,8 +74,24 @@ def _described(lemma: dict[str, Any], found: dict[str, Any]) -> str:
 
 
 def as_text(summary: dict[str, Any]) -> str:
+    return "\n\n".join(each if isinstance(each, str) else table(*each) for each in _parts(summary))
+
+
+def as_html(report: Report) -> str:
+    """What Jupyter displays: the counterexamples' figures, and then what the command prints."""
+    found = [each.counterexample for tally in report.lemmas for each in tally.findings.values()]
+    drawn = [notebook.pictures(notebook.for_a_screen(each.figure)) for each in found if each.figure]
+    told = (
+        notebook.preformatted(each) if isinstance(each, str) else notebook.table(*each)
+        for each in _parts(summarise(report))
+    )
+    return "".join([*drawn, *told])
+
+
+def _parts(summary: dict[str, Any]) -> list[str | tuple[list[str], list[list[Any]]]]:
+    """Paragraphs, and tables as their heads and rows."""
     lemmas = summary["lemmas"]
-    parts = [_described(each, found) for each in lemmas for found in each["findings"]]
+    parts: list[Any] = [_described(each, found) for each in lemmas for found in each["findings"]]
     for studies in (each["rules"] for each in lemmas if each["rules"]):
         few = len(studies) <= 2
         told = ("passed", "inconclusive") if few else ("inconclusive",)
@@ -83,17 +100,17 @@ def as_text(summary: dict[str, Any]) -> str:
         parts += [] if few else [overview(studies)]
     columns = ("non_vacuous", "undecided", "failed")
     rows = [[each["name"], *(each[c] for c in columns), _outcome(each)] for each in lemmas]
-    parts.append(table(["lemma", "non-vacuous", "undecided", "failed", ""], rows))
+    parts.append((["lemma", "non-vacuous", "undecided", "failed", ""], rows))
     setting = f"calculus {summary['calculus']}, seed {summary['seed']}"
     if not summary["programs"] or all(each["rules"] for each in lemmas):
-        return "\n\n".join([*parts, "interrupted, " * summary["interrupted"] + setting])
-    parts.append(table(["rule", "fired", ""], [[*each, ""] for each in summary["fired"].items()]))
+        return [*parts, "interrupted, " * summary["interrupted"] + setting]
+    parts.append((["rule", "fired", ""], [[*each, ""] for each in summary["fired"].items()]))
     programs = "interrupted after " * summary["interrupted"]
     parts.append(
         f"{programs}{counted(summary['programs'], 'program')}, {setting}: "
         f"{summary['needed_a_patch']} needed a patch, and {summary['patched']} of them got one"
     )
-    return "\n\n".join(parts)
+    return parts
 
 
 def _outcome(lemma: dict[str, Any]) -> str:

@@ -24,8 +24,8 @@ from spydersynth.extend import (
     Solver,
     Triple,
 )
-from spydersynth.figures import SUFFIXES
 from spydersynth.plugins import BUILT_IN
+from spydersynth.viz.formats.files import SUFFIXES
 
 EXAMPLE = Path(__file__).parents[2] / "examples/sequents.py"
 SEQUENTS = runpy.run_path(str(EXAMPLE))

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from spydersynth.figures import draw
+from spydersynth import draw
 
 CLICKS = """
 const patches = [...document.querySelectorAll("#listing .patch")];

@@ -4,7 +4,7 @@ import re
 import runpy
 import shutil
 
-from spydersynth.figures import draw
+from spydersynth import draw
 from spydersynth.rules.sound import SOUND
 
 STALE = "run `python docs/regenerate.py`"

@@ -7,11 +7,11 @@ from html import unescape
 import pytest
 
 import spydersynth
-from spydersynth import InputError
-from spydersynth.figures import SUFFIXES, draw
+from spydersynth import InputError, draw
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.rule import Rule
 from spydersynth.rules.sound import SOUND
+from spydersynth.viz.formats.files import SUFFIXES
 
 COMMENT = r'// <b>&amp; "q" \N </script> %#'
 AWKWARD = f"""{COMMENT}

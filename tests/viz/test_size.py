@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from spydersynth.figures import draw
+from spydersynth import draw
 from spydersynth.viz.formats.text import to_text
 from spydersynth.viz.views.derivations import derivation_sheet
 from spydersynth.viz.views.searches import search_sheet

@@ -6,9 +6,8 @@ from collections import Counter
 import pygraphviz
 import pytest
 
-from spydersynth import InputError
+from spydersynth import InputError, draw
 from spydersynth.calculus.entailment import Solver
-from spydersynth.figures import draw
 from spydersynth.plugins import resolve
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import HoareRule, Triple

@@ -1,128 +1,108 @@
-"""A sheet as LaTeX, with its trees in `ebproof`."""
+"""Pictures as LaTeX. Each line is put at its place, in Computer Modern at the figure's size."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
-from spydersynth.viz import inferences, outlines
-from spydersynth.viz.formats.palette import GUIDE, INKS, tint
-from spydersynth.viz.formats.tex_letters import escape
-from spydersynth.viz.inferences import Box
-from spydersynth.viz.layout import wrapped
-from spydersynth.viz.medium import Medium
-from spydersynth.viz.runs import Line, Run, Style, groups, merged, plain
-from spydersynth.viz.sheet import Section, Sheet
+from spydersynth.viz.fonts.faces import advance
+from spydersynth.viz.fonts.scripts import SCALE
+from spydersynth.viz.formats.tex_fonts import FONTS, is_ordinary, sign
+from spydersynth.viz.palette import BLACK
+from spydersynth.viz.typesetting import Picture, Span
 
-PACKAGES = r"\usepackage{amssymb,ebproof,graphicx,xcolor}"
+TALLEST, CONTINUED = 695, 520
+"""In points. A figure that is taller than any page is continued at a height that all pages have."""
 
-# A fragment defines these inside a group, so that a paper may input several.
-_MACROS = rf"""\footnotesize\parindent=0pt \parskip=0pt \fboxsep=1pt
-\ebproofset{{separation=1.5em, rule margin=.7ex, label separation=.4em}}
-% \spyfit shrinks what would be wider than the line.
-\def\spyfit#1{{\leavevmode\sbox0{{#1}}%
-  \ifdim\wd0>\linewidth\resizebox{{\linewidth}}{{!}}{{\usebox0}}\else\usebox0\fi}}
-\def\spypatch#1#2{{\colorbox[HTML]{{#1}}{{\vphantom{{Ig}}#2}}}}
-\def\spylines#1#2{{\begin{{tabular}}[b]{{@{{}}#1@{{}}}}#2\end{{tabular}}}}
-\def\spyrow#1{{{{\lineskip=0pt\spyfit{{\strut#1}}\par}}}}
-\def\spyheading#1{{\par\medskip#1\par\nobreak}}
-% \spyguide draws a rule up, down and across, each if its argument is 1.
-\def\spyguide#1#2#3{{\makebox[1em][l]{{\color[HTML]{{{GUIDE}}}\kern.2em
-  \ifnum#1=1 \vrule height\ht\strutbox depth\ifnum#2=1 \dp\strutbox\else-.5ex\fi\fi
-  \ifnum#3=1 \vrule height.6ex depth-.5ex width.6em\fi}}}}"""
+_MACROS = r"""\catcode`\:=12 \catcode`\;=12 \catcode`\!=12 \catcode`\?=12 \catcode`\"=12
+\catcode`\<=12 \catcode`\>=12 \catcode`\|=12 \catcode`\==12 \catcode`\.=12 \catcode`\,=12
+\unitlength=1pt \spaceskip=0pt \xspaceskip=0pt \frenchspacing
+\def\spytext#1#2{\hbox to#1pt{#2\hss}}\def\spysign#1#2{\hbox to#1pt{\hss#2\hss}}%
+\def\spyrule#1#2{\vrule width#1pt height#2pt depth0pt}%
+\ifdefined\color \def\spyink#1#2#3#4{\hbox{\color[rgb]{#1,#2,#3}#4}}%
+\else \def\spyink#1#2#3#4{\pdfliteral{#1 #2 #3 rg #1 #2 #3 RG}#4\pdfliteral{0 g 0 G}}\fi"""
 
-_FONTS: Mapping[Style, str] = {
-    Style.MATH: "",
-    Style.NAME: r"\itshape",
-    Style.CODE: r"\ttfamily",
-    Style.KEYWORD: r"\bfseries",
-    Style.RULE: r"\scriptsize\scshape",
-    Style.NOTE: r"\scriptsize",
-    Style.NOTE_NAME: r"\scriptsize\itshape",
-    Style.FAULT: r"\scriptsize",
-    Style.HEADING: r"\bfseries",
-}
-_GUIDES = {"│": "110", "├": "111", "└": "101", " ": "000"}
+# Straight inside a float, this ends it and starts the next. Elsewhere, TeX breaks the page itself.
+_NEXT_FLOAT = r"""\par\ifnum\currentgrouptype=4 \ifcsname @captype\endcsname
+\edef\spynext{\noexpand\end{\csname @currenvir\endcsname}FLUSH%
+\noexpand\begin{\csname @currenvir\endcsname}[tp]}%
+\expandafter\expandafter\expandafter\spynext\fi\fi"""
+_MOST_FLOATS = 12
+"""LaTeX can keep only so many waiting."""
 
 
-def _measure(run: Run) -> float:
-    """Roughly, in em. Where this falls short, `\\spyfit` makes up for it."""
-    return len(run.text) * (0.53 if run.style in (Style.CODE, Style.RULE, Style.GUIDE) else 0.47)
+def lacks(letter: str) -> bool:
+    return sign(letter, "roman") is None
 
 
-MEDIUM = Medium(_measure, page=64, space=0.5, padding=0.13)
-
-
-def document(sheet: Sheet) -> str:
-    """A whole document, which fits both A4 and letter paper."""
+def document(pages: Sequence[Picture]) -> bytes:
+    """A whole document, on A4 or on as much more as the figure needs."""
+    width = max(512, *(page.width + 1 for page in pages))
+    height = max(TALLEST + 2, *(page.height + 2 for page in pages))
+    paper = f"papersize={{{width + 85.5:.1f}pt,{height + 148:.1f}pt}}"
     return (
-        "\\documentclass{article}\n"
-        "\\usepackage[a4paper, total={180mm, 245mm}, top=15mm]{geometry}\n"
-        f"{PACKAGES}\n\\pagestyle{{empty}}\n\\begin{{document}}\n"
-        f"{fragment(sheet)}\\end{{document}}\n"
+        (
+            "\\documentclass{article}\n"
+            f"\\usepackage[{paper}, total={{{width:.0f}pt,{height:.0f}pt}}, top=15mm]{{geometry}}\n"
+            "\\usepackage{xcolor}\n\\pagestyle{empty}\n\\begin{document}\n"
+        ).encode()
+        + fragment(pages)
+        + b"\\end{document}\n"
     )
 
 
-def fragment(sheet: Sheet) -> str:
+def fragment(pages: Sequence[Picture]) -> bytes:
     """What a paper can `\\input`."""
-    lines = [f"% Needs {PACKAGES}", r"\par\begingroup", _MACROS]
-    for section in sheet.sections:
-        if section.heading:
-            lines.append(rf"\spyheading{{{_line(plain(section.heading, Style.HEADING))}}}")
-        lines += _outlines(section) if sheet.outline else _trees(section)
-        margin, entries = wrapped(section, MEDIUM)
-        for name, line in entries:
-            label = rf"\makebox[{margin + 0.5:.1f}em][r]{{{_line(name)}\enspace}}" if margin else ""
-            lines.append(rf"\spyrow{{{label}{_line(line)}}}")
-    lines.append(r"\medskip")
-    lines += [rf"\spyrow{{{_line(line)}}}" for line in MEDIUM.packed(sheet.footnote, MEDIUM.page)]
-    return "\n".join([*lines, "\\endgroup\n"])
+    lines = ["% Needs no package with pdflatex. Other engines need xcolor."]
+    for number, page in enumerate(pages):
+        if number:
+            flush = r"\noexpand\clearpage" * (number % _MOST_FLOATS == 0)
+            lines.append(_NEXT_FLOAT.replace("FLUSH", flush))
+        lines += _page(page)
+    return "\n".join([*lines, ""]).encode("ascii")
 
 
-def _outlines(section: Section) -> Iterator[str]:
-    for tree in section.trees:
-        for part in outlines.parts(tree, MEDIUM):
-            yield from (rf"\spyrow{{{_line(line)}}}" for row in part for line in row.guided)
-            yield r"\bigskip"
+def _page(page: Picture) -> Iterator[str]:
+    size, width, height = page.font_size, f"{page.width:.2f}", f"{page.height:.2f}"
+    body = []
+    for x, y, across, down, colour in (*page.shades, *page.rules):
+        rule = _inked(colour, rf"\spyrule{{{across:.2f}}}{{{down:.2f}}}")
+        body.append(rf"\put({x:.2f},{page.height - y - down:.2f}){{{rule}}}")
+    for row in (each for each in page.rows if each.spans):
+        inks = groupby(row.spans, lambda span: span.ink)
+        text = "".join(_inked(ink, "".join(_span(s, size) for s in spans)) for ink, spans in inks)
+        body.append(rf"\put({row.spans[0].x:.2f},{page.height - row.y:.2f}){{{text}}}")
+    used = set(re.findall(r"\\spy([a-z]+)", "".join(body)))
+    yield rf"\par\begingroup\def\spyem{{\dimexpr{size:.2f}pt\relax}}"
+    for name, font in FONTS.items():
+        for variant, at in ((name, size), (f"{name}small", SCALE * size)):
+            if variant in used:
+                yield rf"\font\spy{variant}={font} at {at:.3f}pt"
+    yield _MACROS
+    yield rf"\ifdim{width}pt>\linewidth\GenericWarning{{}}{{spydersynth Warning: draw this figure"
+    yield r"again with --width \the\linewidth}\fi"
+    yield rf"\centering\begin{{picture}}({width},{height})"
+    yield from body
+    yield r"\end{picture}\par\endgroup"
 
 
-def _trees(section: Section) -> Iterator[str]:
-    """Trees as the words of a centred paragraph, so that they share lines and break over pages."""
-    if section.trees:
-        yield r"{\centering\lineskip=3ex\lineskiplimit=3ex\medskip"
-        for tree in section.trees:
-            for box in inferences.parts(tree, MEDIUM):
-                yield r"\spyfit{\begin{prooftree}[center=false]"
-                yield from _proof(box)
-                yield r"\end{prooftree}}\hskip 3em plus 1em"
-        yield r"\par}\medskip"
+def _inked(colour: str, commands: str) -> str:
+    if colour == BLACK:
+        return commands
+    levels = "".join(f"{{{level / 255:.3g}}}" for level in bytes.fromhex(colour))
+    return rf"\spyink{levels}{{{commands}}}"
 
 
-def _proof(box: Box) -> Iterator[str]:
-    for _, premise in box.premises:
-        yield from _proof(premise)
-    step, rows = box.step, r"\\{}".join(map(_line, box.lines))
-    text = rf"\spylines{{{'l' if step.label else 'c'}}}{{{rows}}}" if box.lines[1:] else rows
-    if not step.label:
-        yield rf"\hypo{{\mbox{{{text}}}}}"
-        return
-    options = [f"left label={{{_line(box.mark)}}}"] * bool(box.mark) + ["double"] * step.folded
-    head = rf"\infer[{', '.join(options)}]{{{len(box.premises)}}}"
-    yield rf"{head}[{{{_line(step.label)}}}]{{\mbox{{{text}}}}}"
-
-
-def _line(line: Line) -> str:
-    pieces = []
-    for patch, runs in groups(line):
-        text = "".join(map(_run, merged(runs)))
-        pieces.append(rf"\spypatch{{{tint(patch)}}}{{{text}}}" if patch else text)
-    return "".join(pieces)
-
-
-def _run(run: Run) -> str:
-    if run.style is Style.GUIDE:
-        return "".join(rf"\spyguide{_GUIDES[letter]}" for letter in run.text[::2]) + "{}"
-    if run.style is Style.PART:
-        return rf"$\mathcal{{{run.text[0]}}}${escape(run.text[1:])}"
-    text = escape(run.text, typewriter=run.style is Style.CODE)
-    text = f"{{{_FONTS[run.style]} {text}}}" if _FONTS[run.style] else text
-    return rf"\textcolor[HTML]{{{INKS[run.style]}}}{{{text}}}" if run.style in INKS else text
+def _span(span: Span, size: float) -> str:
+    """Boxes of the measured widths, so that no difference between the fonts adds up."""
+    boxes = []
+    for ordinary, alike in groupby(span.text, lambda letter: is_ordinary(letter, span.face)):
+        for text in ["".join(alike)] if ordinary else alike:
+            width = f"{size * sum(advance(letter, span.face) for letter in text):.2f}"
+            if ordinary:
+                typed = re.sub(r"-(?=-)", r"-\\kern0pt", text.replace(" ", "\\ "))
+                boxes.append(rf"\spytext{{{width}}}{{\spy{span.face} {typed}}}")
+            else:
+                boxes.append(rf"\spysign{{{width}}}{{{sign(text, span.face)}}}")
+    return "".join(boxes)

@@ -2,7 +2,7 @@
 
 function setOpen(step, open) {
   step.classList.toggle("closed", !open);
-  step.querySelector(":scope > .fold").setAttribute("aria-expanded", open);
+  step.querySelector(":scope > .fold")?.setAttribute("aria-expanded", open);
 }
 
 function choose(link) {
@@ -14,8 +14,23 @@ function choose(link) {
   for (const patch of document.querySelectorAll(`#listing a[href="${link}"]`)) {
     patch.classList.add("chosen");
   }
-  step.querySelector(":scope > .conclusion").scrollIntoView({ block: "center", inline: "nearest" });
+  tie();
+  (step.querySelector(":scope > .conclusion") ?? step).scrollIntoView({ block: "center" });
 }
+
+// A premise on top of another would seem to be that one's premise, so stacks get a guide.
+function tie() {
+  const all = [...document.querySelectorAll(".several")];
+  const stacked = all.map((premises) => {
+    const steps = [...premises.querySelectorAll(":scope > .step")];
+    const first = premises.firstElementChild.getBoundingClientRect();
+    return steps.some((step) => step.getBoundingClientRect().top > first.bottom);
+  });
+  all.forEach((premises, n) => premises.classList.toggle("stacked", stacked[n]));
+}
+
+tie();
+addEventListener("resize", tie);
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href]");
@@ -25,5 +40,6 @@ document.addEventListener("click", (event) => {
     choose(link.getAttribute("href"));
   } else if (fold) {
     setOpen(fold.parentElement, fold.parentElement.classList.contains("closed"));
+    tie();
   }
 });

@@ -1,109 +1,120 @@
-"""A sheet as one HTML page that needs nothing else: the code beside a tree that folds."""
+"""A sheet as one HTML page that needs nothing else: the code beside a tree that folds.
+
+The browser breaks lines and stacks premises, so that the page follows its window.
+"""
 
 from __future__ import annotations
 
+import re
 from html import escape
 from importlib.resources import files
 from string import Template
+from unicodedata import normalize
 
-from spydersynth.viz import inferences, outlines
-from spydersynth.viz.formats.palette import GUIDE, INKS, tint
-from spydersynth.viz.inferences import Box
-from spydersynth.viz.medium import Medium
-from spydersynth.viz.outlines import Row
-from spydersynth.viz.runs import Line, Run, Style, groups, merged
+from spydersynth.viz.palette import Palette
+from spydersynth.viz.runs import Line, Run, Style, groups, merged, part_name, plain, text_of
 from spydersynth.viz.sheet import Section, Sheet, Step
+from spydersynth.viz.sizes import FONT_SIZE, Size
 
-MEDIUM = Medium(lambda run: len(run.text), page=125, space=1, padding=0.3)
-_LISTING = 56
+DEEPEST = 20
+"""How many steps stand on one another before a part is drawn apart, since each indents the next."""
+
+_SUBSCRIPTED = re.compile(r"(?<=[\w\]])\[[^\[\]]* [^\[\]]*\]")
+_UPRIGHT = re.compile(r"[Α-Ω₀-₉′″]+")
 
 
-def to_page(sheet: Sheet) -> str:
-    here = files(__package__)
-    colours = f":root {{ --guide: #{GUIDE} }}\n"
-    colours += "".join(f".{style} {{ color: #{ink} }}\n" for style, ink in INKS.items())
-    listing = "".join(f"{_line(line)}\n" for line in MEDIUM.wrap(sheet.listing, _LISTING))
-    aside = f'<h2>Code</h2><pre id="listing">{listing}</pre>' if listing else ""
-    if sheet.source:
+def write(sheet: Sheet, size: Size, palette: Palette) -> bytes:
+    here, markup = files(__package__), _Markup(palette, sheet.outline)
+    style = f":root {{ --guide: #{palette.guide} }}\n" + here.joinpath("page.css").read_text(
+        "utf-8"
+    )
+    style += "".join(f".{each} {{ color: #{palette.ink(each)} }}\n" for each in Style)
+    style += f"main > * {{ max-width: {size.width:g}pt }}\n" if size.width else ""
+    style += f"body {{ font-size: {size.font_size:g}pt }}\n" * (size.font_size != FONT_SIZE)
+    code = [markup.section(each) for each in sheet.sections if each.part == "code"]
+    aside = f'<div id="listing">{code[0]}</div>' if code else ""
+    if sheet.source and code:
         source = f"<pre>{escape(sheet.source)}</pre>"
         aside += f'<details id="source"><summary>Source file</summary>{source}</details>'
-    footnote = "".join(f"<p>{_line(line)}</p>" for line in sheet.footnote)
-    return Template(here.joinpath("page.html").read_text("utf-8")).substitute(
+    page = Template(here.joinpath("page.html").read_text("utf-8")).substitute(
         title=escape(sheet.title),
-        style=colours + here.joinpath("page.css").read_text("utf-8"),
+        style=style,
         script=here.joinpath("page.js").read_text("utf-8"),
-        hint="Choose a patch to see the step that made it. " * bool(listing),
+        hint="Choose a patch to see the step that made it. " * bool(code),
         aside=aside,
-        main="\n".join(_section(section, sheet.outline) for section in sheet.sections),
-        footnote=footnote,
+        main="\n".join(markup.section(each) for each in sheet.sections if each.part != "code"),
+        footnote="".join(f"<p>{markup.line(remark.line)}</p>" for remark in sheet.remarks),
     )
+    return page.encode()
 
 
-def _section(section: Section, outline: bool) -> str:
-    if outline:
-        parts = [_outline(rows) for tree in section.trees for rows in outlines.parts(tree, MEDIUM)]
-    else:
-        parts = [_box(box) for tree in section.trees for box in inferences.parts(tree, MEDIUM)]
-    rows = (
-        f"<tr><th>{_line(name)}</th><td>{_line(line)}</td></tr>\n" for name, line in section.entries
-    )
-    heading = f"<h2>{escape(section.heading)}</h2>" if section.heading else ""
-    kind = "outline" if outline else "trees"
-    body = (
-        f'<div class="{kind}">{"".join(parts)}</div>'
-        if parts
-        else f"<table>{''.join(rows)}</table>"
-    )
-    return f"<section>{heading}{body}</section>"
+class _Markup:
+    def __init__(self, palette: Palette, outline: bool) -> None:
+        self._palette, self._outline = palette, outline
+        self._parts: list[Step] = []
 
+    def section(self, section: Section) -> str:
+        heading = f"<h2>{escape(section.heading)}</h2>" if section.heading else ""
+        if not section.trees:
+            cells = ((self.line(name), self._lines(line)) for name, line in section.entries)
+            rows = "".join(f"<tr><th>{name}</th><td>{line}</td></tr>\n" for name, line in cells)
+            return f"<section>{heading}<table>{rows}</table></section>"
+        trees = [self._step(tree, 0, named=False) for tree in section.trees]
+        while self._parts:
+            trees.append(self._step(self._parts.pop(0), 0, named=True))
+        kind = "outline" if self._outline else "trees"
+        return f'<section>{heading}<div class="{kind}">{"".join(trees)}</div></section>'
 
-def _opening(step: Step) -> str:
-    return f'<div class="step" id="step-{step.number}">' if step.number else '<div class="step">'
-
-
-def _lines(lines: tuple[Line, ...]) -> str:
-    return "".join(f"<div>{_line(line)}</div>" for line in lines)
-
-
-def _box(box: Box) -> str:
-    step = box.step
-    if not step.label:
-        return f'<div class="given">{_lines(box.lines)}</div>'
-    premises = "".join(_box(premise) for _, premise in box.premises)
-    fold = 'aria-expanded="true" title="Fold or unfold"' if premises else "disabled"
-    return (
-        f'{_opening(step)}<div class="premises">{premises}</div>'
-        f'<span class="mark">{_line(box.mark)}</span>'
-        f'<div class="conclusion{" double" * step.folded}"><div>{_lines(box.lines)}</div></div>'
-        f'<button class="fold" {fold}>{_line(step.label)}</button></div>\n'
-    )
-
-
-def _outline(rows: list[Row]) -> str:
-    below: dict[int | None, list[str]] = {}
-    for number, (step, parent, _, _, lines) in reversed(list(enumerate(rows))):
-        inner = "".join(reversed(below.pop(number, [])))
-        fold = 'aria-expanded="true" aria-label="Fold or unfold"' if inner else "disabled"
-        below.setdefault(parent, []).append(
-            f'{_opening(step or Step())}<button class="fold" {fold}></button>'
-            f'<div class="conclusion">{_lines(lines)}</div>'
-            f'<div class="premises">{inner}</div></div>\n'
+    def _step(self, step: Step, depth: int, *, named: bool = False) -> str:
+        if depth >= DEEPEST and step.number and step.premises:
+            self._parts.append(step)
+            return f'<div class="given">{self.line(part_name(step.number))}</div>'
+        name = f' id="step-{step.number}"' if step.number else ""
+        above = "".join(self._step(each, depth + 1) for each in step.premises)
+        if self._outline:
+            fold = 'aria-expanded="true" aria-label="Fold or unfold"' if above else "disabled"
+            return (
+                f'<div class="step"{name}><button class="fold" {fold}></button>'
+                f'<div class="conclusion">{self._lines(step.in_one_line(named=named))}</div>'
+                f'<div class="premises">{above}</div></div>\n'
+            )
+        if not step.label:
+            return f'<div class="given"{name}>{self._lines(*step.lines)}</div>'
+        above += "".join(f'<div class="given">{self._lines(c)}</div>' for c in step.conditions)
+        mark = part_name(step.number) if named else plain(str(step.number or ""), Style.NOTE)
+        fold = 'aria-expanded="true" title="Fold or unfold"' if above else "disabled"
+        several = " several" * any(each.label for each in step.premises[1:])
+        return (
+            f'<div class="step"{name}><div class="premises{several}">{above}</div>'
+            f'<span class="mark">{self.line(mark)}</span>'
+            f'<div class="conclusion{" double" * step.folded}">{self._lines(*step.lines)}</div>'
+            f'<button class="fold" {fold}>{self.line(step.label)}</button></div>\n'
         )
-    return below[None][0]
 
+    def _lines(self, *lines: Line) -> str:
+        """Each hangs its continuations under its own indentation."""
+        blanks = (len(text := text_of(line)) - len(text.lstrip()) for line in lines)
+        return "".join(
+            f'<div class="line" style="--indent: {indent}">{self.line(line)}</div>'
+            for line, indent in zip(lines, blanks, strict=True)
+        )
 
-def _line(line: Line) -> str:
-    pieces = []
-    for patch, runs in groups(line):
-        text = "".join(map(_run, merged(runs)))
-        if patch:
-            link = f' href="#step-{patch.step}"' if patch.step else ""
-            text = f'<a class="patch" style="background: #{tint(patch)}"{link}>{text}</a>'
-        pieces.append(text)
-    return "".join(pieces)
+    def line(self, line: Line) -> str:
+        pieces = []
+        for patch, runs in groups(line):
+            text = "".join(map(_run, merged(runs)))
+            if patch:
+                link = f' href="#step-{patch.step}"' if patch.step else ""
+                tint = self._palette.tint(patch)
+                text = f'<a class="patch" style="background: #{tint}"{link}>{text}</a>'
+            pieces.append(text)
+        return "".join(pieces)
 
 
 def _run(run: Run) -> str:
     if run.style is Style.PART:
-        return f'<a class="part" href="#step-{inferences.part_number(run)}">{run.text}</a>'
-    return f'<span class="{run.style}">{escape(run.text)}</span>'
+        return f'<a class="part" href="#step-{normalize("NFKC", run.text[1:])}">{run.text}</a>'
+    text = _SUBSCRIPTED.sub(r'<span class="whole">\g<0></span>', escape(run.text))
+    if run.style in (Style.NAME, Style.NOTE_NAME):
+        text = _UPRIGHT.sub(r'<span class="upright">\g<0></span>', text)
+    return f'<span class="{run.style}">{text}</span>'

@@ -3,30 +3,67 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from math import floor
+from math import ceil, floor
 
+from attrs import evolve
 from rich.cells import cell_len
 
-from spydersynth.viz.layout import lay_out
-from spydersynth.viz.medium import Medium
+from spydersynth.viz.layout.canvas import Canvas, Guide
+from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.pages import lay_out
+from spydersynth.viz.palette import Palette
 from spydersynth.viz.runs import groups, text_of
 from spydersynth.viz.sheet import Sheet
+from spydersynth.viz.sizes import Size
 
-MEDIUM = Medium(lambda run: cell_len(run.text), page=100, space=1, padding=1)
+COLUMNS = 100
+_LETTER = 0.525
+"""How many em wide a letter of code is in print."""
 
 
-def to_text(sheet: Sheet) -> str:
-    canvas = lay_out(sheet, MEDIUM)
-    rows: dict[int, list[tuple[int, str]]] = defaultdict(list)
-    for x, y, line, _ in canvas.texts:
+def write(sheet: Sheet, size: Size, palette: Palette) -> bytes:
+    """In as many columns as `size` has room for, if it has a width, or in as many as it takes."""
+    columns = size.width // (_LETTER * size.font_size) if size.width else COLUMNS
+    medium = Medium(lambda run: cell_len(run.text), columns, padding=1)
+    while True:
+        try:
+            (canvas,) = lay_out(sheet, medium)
+        except TooSmall as short:
+            medium = evolve(medium, width=medium.width + ceil(short.width))
+        else:
+            return _printed(canvas).encode()
+
+
+def _printed(canvas: Canvas) -> str:
+    rows: dict[int, dict[int, str]] = defaultdict(dict)
+    for (x, y), sign in _guides(canvas.guides).items():
+        rows[y][x] = sign
+    for left, top, line, _ in canvas.texts:
         pieces = (f"⟦{text_of(runs)}⟧" if patch else text_of(runs) for patch, runs in groups(line))
-        rows[round(y)].append((floor(x), "".join(pieces)))
-    for x, y, width, double in canvas.bars:
-        rows[round(y)].append((floor(x), ("═" if double else "─") * (floor(x + width) - floor(x))))
+        text = "".join(pieces)
+        rows[round(top)][floor(left) + len(text) - len(text.lstrip())] = text.lstrip()
+    for left, top, width, double in canvas.bars:
+        rows[round(top)][floor(left)] = "═─"[not double] * (floor(left + width) - floor(left))
     lines = []
     for y in range(round(canvas.height)):
         text = ""
-        for column, piece in sorted(rows[y]):
+        for column, piece in sorted(rows[y].items()):
             text += " " * (column - cell_len(text)) + piece
         lines.append(text.rstrip() + "\n")
     return "".join(lines)
+
+
+def _guides(guides: list[Guide]) -> dict[tuple[int, int], str]:
+    """The box-drawing sign for each column and row."""
+    down = {
+        (floor(x), row)
+        for x, y, _, height in guides
+        for row in range(floor(y), round(y + height))
+        if height
+    }
+    signs = {(x, y): "│" for x, y in down if (x, y - 1) in down}
+    for left, top, width, _ in (guide for guide in guides if guide.width):
+        x, y = floor(left), round(top)
+        signs |= {(column, y): "─" for column in range(x + 1, floor(left + width))}
+        signs[x, y] = "└" if (x, y) not in down else "├" if (x, y - 1) in down else "┌"
+    return signs

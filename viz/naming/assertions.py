@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
-from functools import cached_property
+from typing import TypeAlias
 
 from attrs import frozen
 
@@ -23,23 +23,31 @@ ROOM = 15
 MANY = 12
 """An assertion of more facts may be defined by those that an earlier one loses."""
 
+Parts: TypeAlias = dict[Expr, None]
+"""The smallest facts of an assertion, as an ordered set."""
 
-@frozen(eq=False, slots=False)
+
+@frozen(eq=False)
 class Mention:
-    """An assertion, and the `line` that stands for it. If not `atomic`, that needs brackets."""
+    """What stands for an assertion. Its `core` follows from `parts`, and if `tight`, says them all.
 
-    facts: Assertion
-    line: Line
-    atomic: bool
-    wording: Facts
+    Unless it is `exact`, the assertion has further facts, about the past.
+    """
 
-    @cached_property
-    def parts(self) -> dict[Expr, None]:
-        return self.wording.all_parts(self.facts)
+    core: Line
+    parts: Parts
+    tight: bool = True
+    exact: bool = True
+
+    @property
+    def line(self) -> Line:
+        if self.exact:
+            return self.core or code("true")
+        return _conjoined([self.core, plain("…")]) if self.core else plain("…")
 
     @property
     def operand(self) -> Line:
-        return self.line if self.atomic else plain("(") + self.line + plain(")")
+        return _bracketed(self.line)
 
 
 class Assertions:
@@ -51,7 +59,7 @@ class Assertions:
         self._by_parts: dict[tuple[tuple[str, ...], frozenset[Expr]], Mention] = {}
         self._trail: dict[int, tuple[Assertion, Assign | Put, Assertion]] = {}
         self._counts: Counter[str] = Counter()
-        self._entries: list[Entry] = []
+        self._definitions: dict[str, Entry] = {}
         self.remarks: dict[str, None] = {}
 
     def note_write(self, pre: Assertion, head: Statement | None, post: Assertion) -> None:
@@ -78,7 +86,10 @@ class Assertions:
         if found is None:
             found = self._conjunction(facts, scope, letter, near)
         elif writes:
-            found = self._define(facts, letter, self._after(found, writes[::-1], scope))
+            label = self._define(letter, self._after(found, writes[::-1], scope))
+            found = Mention(label, self._facts.all_parts(facts), found.exact, found.exact)
+        if not found.exact:
+            self.remarks["“…” omits facts about past values."] = None
         self._mentions[Key(scope.names, facts)] = found
         return found
 
@@ -96,71 +107,72 @@ class Assertions:
         lines = [whole((write,), scope) for write, _ in shown]
         if shown is not writes:
             lines.insert(1, note(f"{len(writes) - 2} more"))
-        return plain("sp(") + start.line + code(", ") + joined(code("; "), lines) + plain(")")
+        before = start.core or code("true")
+        return plain("sp(") + before + plain(", ") + joined(code("; "), lines) + plain(")")
 
     def _conjunction(
         self, facts: Assertion, scope: Scope, letter: str, near: tuple[Mention | None, ...]
     ) -> Mention:
-        split = self._facts.parts
+        split, parts = self._facts.parts, self._facts.all_parts(facts)
         if merged := [fact for fact in facts if isinstance(fact, Foreach) and split(fact)[1:]]:
+            self.remarks["merge joins the conjuncts’ bindings in one foreach."] = None
             inner = [self._conjunction(split(fact), scope, letter, ()) for fact in merged]
             terms = [plain("merge(") + each.line + plain(")") for each in inner]
             if others := tuple(fact for fact in facts if fact not in merged):
                 terms.append(self._conjunction(others, scope, letter, near).line)
-            return self._named(facts, letter, terms, exact=True)
-        parts = self._facts.all_parts(facts)
-        key = scope.names, frozenset(parts)
-        if key not in self._by_parts:
-            nearest = min(
-                filter(None, near),
-                key=lambda other: (len(other.parts.keys() - parts), -len(other.parts)),
-                default=None,
-            )
-            terms, exact = self._terms(parts, scope, nearest)
-            self._by_parts[key] = self._named(facts, letter, terms, exact=exact)
-        return self._by_parts[key]
-
-    def _named(self, facts: Assertion, letter: str, terms: list[Line], *, exact: bool) -> Mention:
-        line = _conjoined(terms) or code("true")
-        if exact and len(text_of(line)) <= ROOM:
-            return Mention(facts, line, " " not in text_of(line), self._facts)
-        return self._define(facts, letter, line)
+            return Mention(self._named(letter, terms), parts)
+        key = scope.names, frozenset(self._shown(parts))
+        nearest = min(
+            filter(None, (self._by_parts.get(key), *near)),
+            key=lambda other: (len(other.parts.keys() - parts), -len(self._shown(other.parts))),
+            default=None,
+        )
+        terms, said, tight = self._terms(parts, scope, nearest)
+        found = Mention(self._named(letter, terms), said, tight, tight and len(said) == len(parts))
+        self._by_parts.setdefault(key, found)
+        return found
 
     def _terms(
-        self, parts: dict[Expr, None], scope: Scope, near: Mention | None
-    ) -> tuple[list[Line], bool]:
-        """Conjuncts that say `parts`, and whether they leave nothing out."""
-        base: list[Line] = []
-        new: Collection[Expr] = parts
-        exact = True
-        if near and len(near.parts) > 1:
-            added = {part: None for part in parts if part not in near.parts}
+        self, parts: Parts, scope: Scope, near: Mention | None
+    ) -> tuple[list[Line], Parts, bool]:
+        """Conjuncts for `parts`, the parts that they rest on, and whether they say all those."""
+        base, kept, tight = list[Line](), Parts(), True
+        if near and (len(near.parts) > 1 or near.core == _bracketed(near.core) != ()):
             lost = [part for part in near.parts if part not in parts]
+            changes = len(self._shown([*lost, *(part for part in parts if part not in near.parts)]))
             if not lost:
-                base, new = [near.line], added
-            elif len(self._shown(parts)) > MANY + 2 * len(self._shown([*added, *lost])):
+                base, kept, tight = [near.core], near.parts, near.tight
+            elif len(self._shown(parts)) > MANY + 2 * changes:
+                self.remarks["“without” takes facts away."] = None
                 gone = self._facts.say(self._shown(lost), scope, alone=False)
-                exact = len(self._shown(lost)) == len(lost)
-                less = plain(" without ") + joined(plain(", "), gone + [plain("…")] * (not exact))
-                base, new = [plain("(") + near.operand + less + plain(")")], added
-        shown = self._shown(new)
-        complete = len(shown) == len(new)
-        terms = base + self._facts.say(shown, scope, alone=complete and not base)
-        if not (complete and exact):
-            self.remarks["“…” omits facts about past values."] = None
-        return terms if complete else [*terms, plain("…")], complete and exact
+                gone += [plain("…")] * (len(self._shown(lost)) < len(lost))
+                less = plain(" without ") + joined(plain(", "), gone)
+                base, tight = [_bracketed(_bracketed(near.core) + less)], near.tight
+                kept = {part: None for part in near.parts if part in parts}
+        new = self._shown([part for part in parts if part not in kept])
+        return base + self._facts.say(new, scope, alone=len(new) == len(parts)), kept | new, tight
 
-    def _shown(self, facts: Collection[Expr]) -> dict[Expr, None]:
+    def _shown(self, facts: Collection[Expr]) -> Parts:
         return {fact: None for fact in facts if self._ghosts or not self._facts.historic(fact)}
 
-    def _define(self, facts: Assertion, letter: str, definition: Line) -> Mention:
-        self._counts[letter] += 1
-        label = name(letter, self._counts[letter])
-        self._entries.append(Entry(label + DEFINED, definition))
-        return Mention(facts, label, True, self._facts)
+    def _named(self, letter: str, terms: list[Line]) -> Line:
+        line = _conjoined(terms)
+        return line if len(text_of(line)) <= ROOM else self._define(letter, line)
+
+    def _define(self, letter: str, definition: Line) -> Line:
+        """The name of `definition`, which is new unless an earlier one reads the same."""
+        if (text := text_of(definition)) not in self._definitions:
+            self._counts[letter] += 1
+            self._definitions[text] = Entry(name(letter, self._counts[letter]), definition)
+        return self._definitions[text].name
 
     def section(self) -> Section:
-        return Section("Assertions", entries=tuple(self._entries))
+        entries = (Entry(label + DEFINED, line) for label, line in self._definitions.values())
+        return Section("Assertions", entries=tuple(entries), part="legend")
+
+
+def _bracketed(line: Line) -> Line:
+    return plain("(") + line + plain(")") if " " in text_of(line) else line
 
 
 def _conjoined(terms: list[Line]) -> Line:

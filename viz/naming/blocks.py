@@ -1,99 +1,141 @@
-"""Names for blocks. The legend lists the code once, with the names in its margin."""
+"""Names for blocks. The code is listed once, with the names in its margin."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from itertools import islice
+from collections.abc import Callable
+from itertools import count
 
-from spydersynth.calculus.program import Block, blocks, statements
-from spydersynth.viz.naming.code import Scope, inline, listing, whole
+from attrs import evolve
+
+from spydersynth.calculus.program import Block, For, blocks
+from spydersynth.rules.checker import erase
+from spydersynth.viz.naming.code import Scope, inline, listing
 from spydersynth.viz.naming.keys import Key
-from spydersynth.viz.runs import Line, code, name, text_of
+from spydersynth.viz.naming.patches import Patches
+from spydersynth.viz.runs import Line, code, joined, name, plain, text_of
 from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 SHORT = 24
 """Straight code of up to so many characters is never named."""
 ROOM = 44
-"""How many characters a judgment gives to a block."""
-_PRIMES = ("", "′", "″")
+"""How many characters a goal gives to its block."""
 
 
 class Blocks:
-    """Names the blocks of one figure. Versions of one block of the source differ by primes."""
+    """Names the blocks of a figure that lists `code`.
 
-    def __init__(self) -> None:
-        self._names: dict[Key, Line] = {}
-        self._undefined: dict[Key, tuple[Block, Scope]] = {}
-        self._versions: dict[Hashable, tuple[int, int]] = {}  # by start: number, primes used
-        self._count = 0
+    B₁ is the code from a row of the listing to the end of its block. If the figure shows how that
+    was `completed`, B₁ is as it was given, B₁⁺ has the bindings that were added to its loop, and
+    B₁′ has all patches, which then have names too. What B₁⁺ adds is spelled out unless `shown`.
+    """
 
-    def mention(self, block: Block, scope: Scope) -> Line:
-        """`block` for a judgment: if there is room, with its first statement in sight."""
+    def __init__(self, code: Block, scope: Scope, *, completed: bool, shown: bool) -> None:
+        self._code, self._scope, self._shown = code, scope, shown
+        self.patches = Patches(code if completed else (), scope)
+        self._listed: dict[Key, tuple[Key, str]] = {}  # its row, and the sign of its version
+        self._index(code, erase(code) if completed else None)
+        self._numbers = count(1)
+        self._rows: dict[Key, int] = {}
+        self._unlisted: dict[Key, Line] = {}
+        self._definitions: dict[str, Entry] = {}
+        self.versions: set[str] = set()
+        """The signs of those that have been named."""
+
+    def _index(self, block: Block, given: Block | None) -> None:
+        own = [n for n, each in enumerate(block) if given is None or not each.inserted]
+        for at, number in enumerate(own):
+            statement, rest = block[number], block[number:] if given is None else given[at:]
+            versions = {"′": block[number:], "": rest}
+            if isinstance(statement, For) and isinstance(rest[0], For) and self._shown:
+                versions = {"⁺": (evolve(statement, body=rest[0].body), *rest[1:]), **versions}
+            row = _key(block[number:])
+            self._listed |= {_key(each): (row, sign) for sign, each in versions.items()}
+            for inner, source in zip(blocks(statement), blocks(rest[0]), strict=True):
+                self._index(inner, None if given is None else source)
+
+    def mention(self, block: Block, scope: Scope, room: int = ROOM) -> Line:
+        """`block` for a judgment, with its first statement in sight if there is `room`."""
+        if block and _key(block) in self._listed:
+            trial = self._opened(block, scope, lambda *each: self._short(*each) or name("B", 10))
+            if len(text_of(trial)) > room:
+                return self._listed_name(block)
+        return self._opened(block, scope, self.brief)
+
+    def _opened(self, block: Block, scope: Scope, inner: Callable[[Block, Scope], Line]) -> Line:
         if not block:
-            return whole(block, scope)
-        if len(text_of(self._opened(block, scope, trial=True))) <= ROOM:
-            return self._opened(block, scope, trial=False)
-        return self._name(block, scope)
+            return code("skip")
+        patch = self.patches.starting(block)
+        head = patch.name if patch else inline(block[0], scope, inner)
+        rest = block[len(patch.block) if patch else 1 :]
+        return head + code("; ") + inner(rest, scope) if rest else head
 
-    def _opened(self, block: Block, scope: Scope, *, trial: bool) -> Line:
-        """`block` with its first statement in sight. A `trial`, to measure it, uses up no names."""
+    def _short(self, block: Block, scope: Scope) -> Line:
+        """All of `block`, if that is straight and takes little room."""
+        pieces: list[Line] = []
+        while block and len(text_of(joined(code("; "), pieces))) <= SHORT:
+            if not (patch := self.patches.starting(block)) and blocks(block[0]):
+                return ()
+            pieces.append(patch.name if patch else inline(block[0], scope, self.brief))
+            block = block[len(patch.block) if patch else 1 :]
+        line = joined(code("; "), pieces) or code("skip")
+        return line if len(text_of(line)) <= SHORT else ()
 
-        def inner(block: Block, scope: Scope) -> Line:
-            return _short(block, scope) or (name("B", 10) if trial else self._name(block, scope))
+    def brief(self, block: Block, scope: Scope) -> Line:
+        """`block` if it is short, or its name. What the listing lacks is defined from its end."""
+        waiting: list[Block] = []
+        while not (line := self._short(block, scope) or self._known(block, scope)):
+            waiting.append(block)
+            block = block[1:]
+        for each in reversed(waiting):
+            definition = self._opened(each, scope, self.brief)
+            if (text := text_of(definition)) not in self._definitions:
+                self._definitions[text] = Entry(name("B", next(self._numbers)), definition)
+            line = self._unlisted[Key(scope.names, each)] = self._definitions[text].name
+        return line
 
-        head = inline(block[0], scope, inner)
-        return head + code("; ") + inner(block[1:], scope) if block[1:] else head
+    def _known(self, block: Block, scope: Scope) -> Line:
+        if _key(block) in self._listed:
+            return self._listed_name(block)
+        if self.patches.starting(block):
+            return self._opened(block, scope, self.brief)
+        return self._unlisted.get(Key(scope.names, block), ())
 
-    def _name(self, block: Block, scope: Scope) -> Line:
-        key = _key(block)
-        if key not in self._names:
-            start = next((statement.pos for statement in block if statement.pos), key)
-            number, primes = self._versions.get(start, (0, len(_PRIMES)))
-            if primes == len(_PRIMES):
-                number, primes = self._count + 1, 0
-                self._count += 1
-            self._versions[start] = number, primes + 1
-            self._names[key] = name("B", number, _PRIMES[primes])
-            self._undefined[key] = block, scope
-        return self._names[key]
+    def _listed_name(self, block: Block) -> Line:
+        row, sign = self._listed[_key(block)]
+        if row not in self._rows:
+            self._rows[row] = next(self._numbers)
+        self.versions.add(sign)
+        return name("B", self._rows[row], sign)
 
-    def sections(self, listed: dict[str, Block], scope: Scope) -> list[Section]:
-        """The blocks that are `listed` under their headings, then the named ones not in them."""
-        sections = [
-            Section(heading, entries=self._define(block, scope, abbreviate=False))
-            for heading, block in listed.items()
-        ]
-        others: list[Entry] = []
-        for key in list(self._undefined):
-            if key in self._undefined:
-                first, *rest = self._define(*self._undefined[key], abbreviate=True)
-                others += [first._replace(name=first.name + DEFINED), *rest, Entry((), ())]
-        return [*sections, Section("Other blocks", entries=tuple(others[:-1]))]
+    def in_order(self) -> dict[str, str]:
+        """For each name, the one that it has if the margin counts from the top."""
+        rows = dict.fromkeys(row for row, _ in self._listed.values() if row in self._rows)
+        names = [text_of(name("B", self._rows[row])) for row in rows]
+        names += [text_of(entry.name) for entry in self._definitions.values()]
+        return {old: text_of(name("B", number)) for number, old in enumerate(names, 1)}
 
-    def _define(self, block: Block, scope: Scope, *, abbreviate: bool) -> tuple[Entry, ...]:
-        margin: dict[int, Line] = {}
+    def code(self) -> Section:
+        return Section("Code", entries=self._entries(self._code, self._scope), part="code")
 
-        def visit(rest: Block, row: int) -> Line | None:
-            key = _key(rest)
-            if self._undefined.pop(key, None):
-                margin[row] = self._names[key]
-                return None
-            return self._names.get(key) if abbreviate else None
+    def patches_alone(self) -> Section:
+        """What a tree needs of the code, where that is not shown."""
+        found = self.patches.outermost()
+        entries = (entry for each in found for entry in self._entries(each.block, each.scope))
+        return Section(entries=tuple(entries))
 
-        lines = listing(block, scope, visit)
-        return tuple(Entry(margin.get(row, ()), line) for row, line in enumerate(lines))
+    def definitions(self) -> Section:
+        entries = (Entry(label + DEFINED, line) for label, line in self._definitions.values())
+        return Section("Other blocks", entries=tuple(entries), part="legend")
+
+    def _entries(self, block: Block, scope: Scope) -> tuple[Entry, ...]:
+        def margin(rest: Block) -> Line:
+            if patch := self.patches.starting(rest):
+                return patch.name
+            return name("B", self._rows[_key(rest)]) if _key(rest) in self._rows else ()
+
+        rows = listing(block, scope, margin)
+        return tuple(Entry(label and label + plain(" "), line) for label, line in rows)
 
 
 def _key(block: Block) -> Key:
     return Key(block[0].pos, block)
-
-
-def is_small(block: Block, most: int) -> bool:
-    """Whether `block` has at most so many statements, at any depth."""
-    return len(block) <= most and not any(islice(statements(block), most, None))
-
-
-def _short(block: Block, scope: Scope) -> Line:
-    straight = is_small(block, 3) and not any(map(blocks, block))
-    line = whole(block, scope) if straight else ()
-    return line if len(text_of(line)) <= SHORT else ()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from spydersynth.calculus.program import Block, For, If, Statement
@@ -11,10 +11,11 @@ from spydersynth.calculus.syntax.notation import NOTATIONS
 from spydersynth.calculus.syntax.printer import Printer
 from spydersynth.calculus.terms import Expr, Iterator
 from spydersynth.viz.runs import Line, Patch, code, joined, name, note, noted, plain, shaded
+from spydersynth.viz.sheet import Entry
 
 Loops: TypeAlias = tuple[tuple[Iterator, ...], ...]
 
-_DEEPEST = 16  # the levels that a listing has room to indent
+_DEEPEST = 12  # the levels that a listing has room to indent
 
 
 class Scope(NamedTuple):
@@ -47,9 +48,13 @@ class Scope(NamedTuple):
         if not statement.inserted:
             return None
         outer = self.patch or Patch()
-        made = statement.bindings[0] if isinstance(statement, For) else statement
-        known = self.patches.get(id(made), outer)
+        known = self.patches.get(identity(statement), outer)
         return Patch(statement.restores or outer.restores or known.restores, known.step)
+
+
+def identity(statement: Statement) -> int:
+    """What tells an inserted statement from its equals. A loop is made anew as it grows."""
+    return id(statement.bindings[0] if isinstance(statement, For) else statement)
 
 
 def clauses(statement: Statement, scope: Scope) -> list[tuple[Line, Block | None]]:
@@ -97,31 +102,17 @@ def whole(block: Block, scope: Scope) -> Line:
 
 
 def listing(
-    block: Block,
-    scope: Scope,
-    visit: Callable[[Block, int], Line | None] = lambda rest, row: None,
-) -> list[Line]:
-    """`block` with a line for each statement.
-
-    `visit` is given the code from each row to the end of its block, and may abbreviate it.
-    """
-    lines: list[Line] = []
-
-    def write(block: Block, scope: Scope, depth: int) -> None:
-        indent = code("  " * min(depth, _DEEPEST)) + note(f"depth {depth}: " * (depth > _DEEPEST))
-        if not block:
-            lines.append(indent + shaded(code("skip"), scope.patch))
-        for number, statement in enumerate(block):
-            if short := visit(block[number:], len(lines)):
-                lines.append(indent + short)
-                return
-            after = tag(statement)
-            for head, inner in clauses(statement, scope):
-                colon = () if inner is None else shaded(code(":"), scope.patch_of(statement))
-                lines.append(indent + head + colon + after)
-                after = ()
-                if inner is not None:
-                    write(inner, scope.inside(statement), depth + 1)
-
-    write(block, scope, 0)
-    return lines
+    block: Block, scope: Scope, margin: Callable[[Block], Line], depth: int = 0
+) -> Generator[Entry, None, None]:
+    """A row for each statement. `margin` names the code from there to the end of its block."""
+    indent = code("  " * min(depth, _DEEPEST)) + note(f"depth {depth}: " * (depth > _DEEPEST))
+    if not block:
+        yield Entry((), indent + shaded(code("skip"), scope.patch))
+    for number, statement in enumerate(block):
+        label, after = margin(block[number:]), tag(statement)
+        for head, inner in clauses(statement, scope):
+            colon = () if inner is None else shaded(code(":"), scope.patch_of(statement))
+            yield Entry(label, indent + head + colon + after)
+            label = after = ()
+            if inner is not None:
+                yield from listing(inner, scope.inside(statement), margin, depth + 1)

@@ -82,14 +82,14 @@ class Facts:
 
     def section(self, restored: Collection[int]) -> Section:
         """The invariants that have been named, those that patches have `restored` in colour."""
-        entries = []
+        entries, twins = [], dict[Line, Line]()
         for number, invariant in enumerate(self._invariants):
             if number in self._used or number in restored:
-                label = shaded(
-                    name("I", number + 1), Patch((number,)) if number in restored else None
-                )
-                entries.append(Entry(label + DEFINED, Scope({}).show(invariant.formula)))
-        return Section("Invariants", entries=tuple(entries))
+                label, formula = name("I", number + 1), Scope({}).show(invariant.formula)
+                patch = Patch((number,)) if number in restored else None
+                entries.append(Entry(shaded(label, patch) + DEFINED, twins.get(formula, formula)))
+                twins[formula] = label
+        return Section("Invariants", entries=tuple(entries), part="legend")
 
 
 def _instances(formula: Expr, line: Line, number: int, loops: Loops) -> list[Phrase]:

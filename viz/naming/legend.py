@@ -2,32 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
+from typing import NamedTuple
 
 from spydersynth.calculus.program import Block, Program, statements
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import Triple
 from spydersynth.viz.naming.assertions import Assertions, Mention
-from spydersynth.viz.naming.blocks import Blocks
-from spydersynth.viz.naming.code import Loops, Scope, listing
+from spydersynth.viz.naming.blocks import SHORT, Blocks
+from spydersynth.viz.naming.code import Loops, Scope
 from spydersynth.viz.naming.facts import Facts
+from spydersynth.viz.naming.renaming import replaced
 from spydersynth.viz.runs import Line, Patch, code, joined, math, note, plain
-from spydersynth.viz.sheet import Detail, Section, Sheet, Step
+from spydersynth.viz.selection import Selection
+from spydersynth.viz.sheet import Remark, Section, Sheet, Step
+
+
+class Listing(NamedTuple):
+    """The code that a figure is about, inside `loops`. `patches` is as for `Scope`.
+
+    It is `completed` if the figure shows how it got its patches.
+    """
+
+    block: Block | None = None
+    loops: Loops = ()
+    patches: Mapping[int, Patch] = {}
+    completed: bool = False
 
 
 class Legend:
-    """Words the judgments of one figure. `patches` is as for `Scope`."""
+    """Words the judgments of one figure."""
 
-    def __init__(
-        self, program: Program | None, detail: Detail, patches: Mapping[int, Patch]
-    ) -> None:
-        self.detail, self._program, self._patches = detail, program, patches
+    def __init__(self, program: Program | None, selection: Selection, listing: Listing) -> None:
+        self.detail, self._show = selection.detail, selection.show
+        self._program, self._listing = program, listing
         self._facts = Facts(program.invariants if program else ())
-        self.blocks = Blocks()
-        self.assertions = Assertions(self._facts, ghosts=detail == "full")
+        scope = self.scope(listing.loops)
+        self.blocks = Blocks(
+            listing.block or (), scope, completed=listing.completed, shown="code" in self._show
+        )
+        self.assertions = Assertions(self._facts, ghosts=self.detail == "full")
+        self.letter = "Π" if listing.completed else "P"
+        self.remarks: dict[str, None] = {}
 
     def scope(self, loops: Loops) -> Scope:
-        return Scope(self._patches, loops)
+        return Scope(self._listing.patches, loops)
 
     def goal(self, goal: object, near: Mention | None) -> tuple[Line, Mention | None]:
         """`md ⊢ ⟨Π⟩ B ⟨Φ⟩ ↪`, and its Π, which may be defined in terms of `near`.
@@ -43,45 +62,53 @@ class Legend:
         scope = self.scope(goal.loops)
         block = self.blocks.mention(goal.block, scope)
         if self.detail == "outline":
-            return block + code(" ") + plain("↪"), None
+            return block + plain(" ↪"), None
         post = self.assertions.mention(goal.post, scope, "Φ")
         pre = self.assertions.mention(goal.pre, scope, "Π", near)
-        names = sorted(symbol.name for symbol in goal.md)
+        return self.set_of(goal.md) + plain(" ⊢ ") + triple(pre, block, post) + plain(" ↪"), pre
+
+    def result(self, block: Block, goal: Completion) -> Line:
+        """What follows ↪."""
+        return plain(" ") + self.blocks.mention(block, self.scope(goal.loops), SHORT)
+
+    def set_of(self, members: Set[object]) -> Line:
+        names = sorted(str(getattr(each, "name", each)) for each in members)
         if len(names) > (most := 12 if self.detail == "full" else 4):
-            names[most - 1 :] = ["…"]
-        md = plain("{") + joined(plain(", "), map(code, names)) + plain("}")
-        line = (md if names else plain("∅")) + plain(" ⊢ ") + triple(pre, block, post)
-        return line + plain(" ↪"), pre
+            names[most - 1 :] = [f"{len(names) - most + 1} more"]
+        listed = joined(plain(", "), map(code, names))
+        return plain("{") + listed + plain("}") if names else plain("∅")
+
+    def folded(self, steps: str) -> Line:
+        """The mark for the `steps` that are folded away."""
+        self.remarks["⋮ marks steps that are left out."] = None
+        return plain("⋮") + note(f" {steps}")
 
     def note_step(self, goal: object, premise: object) -> None:
         """Note that the Π of `premise` may be the strongest postcondition of the head of `goal`."""
         if isinstance(goal, Completion) and isinstance(premise, Completion):
             self.assertions.note_write(goal.pre, goal.head, premise.pre)
 
-    def sheet(
-        self, title: str, trees: list[Step], listed: dict[str, Block], loops: Loops, outline: bool
-    ) -> Sheet:
-        """`trees` over their legend, which has the code that is `listed`, the final form last."""
-        scope, final = self.scope(loops), [(), *listed.values()][-1]
-        restored = {number for each in statements(final) for number in each.restores}
-        legend = self.blocks.sections(listed, scope)
-        remarks = []
-        if restored:
-            remarks.append("Marked code is inserted, to restore the invariants after ◃.")
-        if any(entry.name for section in legend for entry in section.entries):
-            remarks.append("Names in a margin stand for the rest of their block.")
-        remarks += [*self._facts.remarks, *self.assertions.remarks]
-        legend += [self._facts.section(restored), self.assertions.section()]
-        sections = (Section(trees=tuple(trees)), *(each for each in legend if each.entries))
+    def sheet(self, title: str, trees: list[Step], *, outline: bool) -> Sheet:
+        """`trees` over their code and legend."""
+        listed, blocks = self._listing.block, self.blocks
+        restored = {number for each in statements(listed or ()) for number in each.restores}
+        tables = [blocks.code() if "code" in self._show else blocks.patches_alone()]
+        tables *= listed is not None
+        tables += [self._facts.section(restored), self.assertions.section(), blocks.definitions()]
+        sections = (Section(trees=tuple(trees)), *(each for each in tables if each.entries))
+        on_code = {
+            "Marked code is inserted, to restore the invariants after ◃.": bool(restored),
+            "Δ is a patch.": bool(blocks.patches.outermost()),
+            "B is the rest of its block.": blocks.versions == {""},
+            "B is the rest of its block as given, and B′ as completed.": any(blocks.versions),
+            "B⁺ has the marked bindings alone.": "⁺" in blocks.versions,
+        }
+        remarks = [Remark(note(text), "code") for text, needed in on_code.items() if needed]
+        on_names = (*self._facts.remarks, *self.assertions.remarks, *self.remarks)
+        remarks += [Remark(note(text)) for text in on_names]
         source = self._program.source.text if self._program else ""
-        footnote = tuple(map(note, remarks))
-        lines = tuple(listing(final, scope)) if listed else ()
-        return Sheet(title, sections, outline, footnote, lines, source)
+        return replaced(Sheet(title, sections, outline, tuple(remarks), source), blocks.in_order())
 
 
 def triple(pre: Mention, block: Line, post: Mention) -> Line:
-    return _bracketed(pre) + code(" ") + block + code(" ") + _bracketed(post)
-
-
-def _bracketed(assertion: Mention) -> Line:
-    return plain("⟨") + assertion.line + plain("⟩")
+    return plain("⟨") + pre.line + plain("⟩ ") + block + plain(" ⟨") + post.line + plain("⟩")

@@ -5,86 +5,84 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from spydersynth.calculus.program import Block, Program
+from attrs import evolve
+
+from spydersynth.calculus.program import Program
 from spydersynth.rules.completion.judgment import Completed, Completes, Completion
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Condition, Require
 from spydersynth.viz.naming.assertions import Mention
-from spydersynth.viz.naming.blocks import is_small
-from spydersynth.viz.naming.code import Scope, listing
-from spydersynth.viz.naming.legend import Legend, triple
-from spydersynth.viz.runs import Line, code, math, note, noted, plain
-from spydersynth.viz.sheet import Detail, Sheet
-from spydersynth.viz.views.folding import Fold, folds
+from spydersynth.viz.naming.code import Scope
+from spydersynth.viz.naming.conditions import instance, letters_of
+from spydersynth.viz.naming.legend import Legend, Listing, triple
+from spydersynth.viz.runs import Line, math, note, noted, plain, text_of
+from spydersynth.viz.selection import Detail, Selection
+from spydersynth.viz.sheet import Sheet
+from spydersynth.viz.views.folding import Fold, folds, size
 from spydersynth.viz.views.origins import origins
 
-PATCH_IN_TREE = 8
-"""A patch of up to so many statements is spelled out at the step that makes it."""
 CONDITIONS = 8
 """How many side conditions a step shows at most."""
 
 
 def derivation_sheet(
-    derivation: Derivation[Any], title: str, program: Program | None, detail: Detail, subtree: int
+    derivation: Derivation[Any], title: str, program: Program | None, selection: Selection
 ) -> Sheet:
-    found = folds(derivation, subtree, fold=detail != "full")
-    legend, root = Legend(program, detail, origins(found)), found[0]
-    listed: dict[str, Block] = {}
+    found = folds(derivation, selection)
+    root, listing = found[0], Listing(None, found[0].loops, origins(found))
     match root.members[0].conclusion:
         case Triple(block=block):
-            listed = {"Code": block}
-        case Solved(Completion(block=given), Completed(block=block)):
-            both = {"Given code": given, "Completed code": block}
-            listed = {"Code": block} if given == block else both
+            listing = listing._replace(block=block)
+        case Solved(Completion(), Completed(block=block)):
+            listing = listing._replace(block=block, completed=True)
+    legend = Legend(program, selection, listing)
     _word_any(found, legend)
-    return legend.sheet(title, [root.step], listed, root.loops, outline=False)
+    return legend.sheet(title, [root.step], outline=False)
 
 
 def _word_any(found: list[Fold], legend: Legend) -> None:
     near: dict[int, Mention | None] = {}
     for fold in found:
+        step = fold.step
         match fold.members[0].conclusion:
+            case _ if not step.label:
+                first, count = step.number or 0, size(fold.members[0])
+                step.lines = (legend.folded(f"{first}" + f"–{first + count - 1}" * (count > 1)),)
             case Triple():
-                if not fold.step.lines:  # or the step below has seen to it
+                if not step.lines:  # or the step below has seen to it
                     _word_triples(fold, legend)
             case Solved(Completion(), Completed()):
-                pre = _word_completion(fold, legend, near.pop(id(fold.step), None))
+                pre = _word_completion(fold, legend, near.pop(id(step), None))
                 near |= {id(premise.step): pre for premise in fold.premises}
             case judgment:
-                fold.step.lines = (math(str(judgment)),)
-                fold.step.conditions = _met(fold.members, legend.detail)
+                step.lines, step.conditions = (math(str(judgment)),), _met(fold, legend)
 
 
 def _word_completion(fold: Fold, legend: Legend, near: Mention | None) -> Mention | None:
     """Gives the step's Π, in terms of which those of its premises may be defined."""
-    step, members, loops, premises = fold
-    judgment: Completes = members[0].conclusion
-    scope, block = legend.scope(loops), judgment.result.block
+    judgment: Completes = fold.members[0].conclusion
     line, pre = legend.goal(judgment.goal, near)
-    if not premises and block and is_small(block, PATCH_IN_TREE):
-        patch = listing(block, scope)
-        below = (line, *(code("  ") + each for each in patch))
-        step.lines = below if patch[1:] else (line + code(" ") + patch[0],)
-    else:
-        step.lines = (line + code(" ") + legend.blocks.mention(block, scope),)
-    for member in members:
+    fold.step.lines = (line + legend.result(judgment.result.block, judgment.goal),)
+    for member in fold.members:
         for premise in member.premises[:1]:
             legend.note_step(
                 *(getattr(each.conclusion, "goal", None) for each in (member, premise))
             )
-    if legend.detail == "full" or block or premises:
-        step.conditions = _met(members, legend.detail)
+    if legend.detail == "full" or judgment.result.block or fold.premises:
+        fold.step.conditions = _met(fold, legend)
     return pre
 
 
-def _met(members: list[Derivation[Any]], detail: Detail) -> tuple[Line, ...]:
-    """The side conditions that the steps have checked, and in full, those of their schemas."""
-    texts: list[str] = []
-    for member in members if detail != "outline" else ():
-        texts += [c.text for c in member.conditions if detail == "full" or not c.routine]
-        texts += member.rule.schema.conditions if detail == "full" else ()
-    return _capped(map(note, texts))
+def _met(fold: Fold, legend: Legend) -> tuple[Line, ...]:
+    """The side conditions that the steps have checked."""
+    detail, scope = legend.detail, legend.scope(fold.loops)
+    return _capped(
+        instance(condition, letters_of(member.rule, member.conclusion), legend, scope)
+        for member in (fold.members if detail != "outline" else ())
+        for condition in member.conditions
+        if detail == "full" or not condition.routine
+    )
 
 
 def _word_triples(root: Fold, legend: Legend) -> None:
@@ -98,8 +96,13 @@ def _word_triples(root: Fold, legend: Legend) -> None:
         if pre and block:
             last = mention(goal.post, scope, "P", pre, last)
             fold.step.lines = (triple(pre, block, last),)
-            conditions = [c for each in fold.members for c in _conditions(each, legend.detail)]
-            fold.step.conditions = _capped(_instance(c, scope, legend, last) for c in conditions)
+            fold.step.conditions = _capped(
+                _entailment(condition, scope, legend, last)
+                if isinstance(condition, Entails)
+                else instance(condition, letters_of(each.rule, each.conclusion), legend, scope)
+                for each in fold.members
+                for condition in _conditions(each, legend.detail)
+            )
             continue
         block = legend.blocks.mention(goal.block, scope)
         if legend.detail == "outline":
@@ -109,7 +112,7 @@ def _word_triples(root: Fold, legend: Legend) -> None:
             legend.assertions.note_write(goal.pre, goal.statement, goal.post)
             stack.append((fold, pre, block))
         triples = [p for p in fold.premises if isinstance(p.members[0].conclusion, Triple)]
-        stack += [(premise, pre, None) for premise in reversed(triples)]
+        stack += [(premise, pre, None) for premise in reversed(triples) if premise.step.label]
 
 
 def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
@@ -123,20 +126,20 @@ def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
                 found.append(demand)
         elif isinstance(demand, Require):
             if not demand.met:
-                return [*found, Require(f"fails: {demand.text}", met=False)]
-            if detail == "full" or demand.text in rule.schema.conditions:
+                return [*found, evolve(demand, text=f"fails: {demand.text}")]
+            if detail == "full" or (demand.text in rule.schema.conditions and not demand.routine):
                 found.append(demand)
     return found
 
 
-def _instance(condition: Condition, scope: Scope, legend: Legend, near: Mention) -> Line:
-    if not isinstance(condition, Entails):
-        return note(condition.text)
+def _entailment(condition: Entails, scope: Scope, legend: Legend, near: Mention) -> Line:
     facts = legend.assertions.mention(condition.facts, scope, "P", near)
     goals = legend.assertions.mention(condition.goals, scope, "P", facts)
     if facts.line == goals.line:
         return ()
-    return noted(facts.operand + plain(" ⇒ ") + goals.operand)
+    loose = any(sign in text_of(facts.line + goals.line) for sign in "⇒⇔:")
+    left, right = (each.operand if loose else each.line for each in (facts, goals))
+    return noted(left + plain(" ⇒ ") + right)
 
 
 def _capped(conditions: Iterable[Line]) -> tuple[Line, ...]:

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import count
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.program import Block, For
+from spydersynth.calculus.program import Block, For, statements
 from spydersynth.calculus.source import InputError
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare import Triple
 from spydersynth.viz.naming.code import Loops
 from spydersynth.viz.runs import Line, Style, plain
+from spydersynth.viz.selection import Selection
 from spydersynth.viz.sheet import Step
 
 
 class Fold(NamedTuple):
-    """The `members` of a derivation that one `step` shows, the lowest first, inside `loops`."""
+    """The `members` of a derivation that one `step` shows, the lowest first, inside `loops`.
+
+    A step without a label is folded away, with all that stands on it.
+    """
 
     step: Step
     members: list[Derivation[Any]]
@@ -26,28 +29,48 @@ class Fold(NamedTuple):
     premises: list[Fold]
 
 
-def folds(derivation: Derivation[Any], subtree: int, *, fold: bool) -> list[Fold]:
+def folds(derivation: Derivation[Any], selection: Selection) -> list[Fold]:
     """The steps to show, each before its premises. Folding changes no step's number."""
+    for number in sorted(selection.fold):
+        _subtree(derivation, number)
     found: list[Fold] = []
-    root, loops = _subtree(derivation, subtree)
-    numbers = count(subtree)
+    number = 1 if selection.subtree is None else selection.subtree
+    root, loops = _subtree(derivation, number)
     stack: list[tuple[Derivation[Any], Loops, Fold | None]] = [(root, loops, None)]
     while stack:
         member, loops, below = stack.pop()
-        number = next(numbers)
-        if below and fold and member.rule.bookkeeping and below.members[0].rule.bookkeeping:
+        idle = selection.detail == "patches" and below and not leads_to_a_patch(member)
+        away = idle or number in selection.fold
+        routine = selection.detail != "full" and member.rule.bookkeeping and not away
+        if below and routine and below.members[0].rule.bookkeeping:
             here = below
-            here.members.append(member)
         else:
-            found.append(here := Fold(Step(number=number), [member], loops, []))
+            found.append(here := Fold(Step(number=number, folded=bool(away)), [], loops, []))
             if below:
                 below.premises.append(here)
                 below.step.premises.append(here.step)
-        stack += [(each, _loops(each, member, loops), here) for each in reversed(member.premises)]
-    for step, members, _, _ in found:
+        here.members.append(member)
+        number += size(member) if away else 1
+        above = () if away else reversed(member.premises)
+        stack += [(each, _loops(each, member, loops), here) for each in above]
+    for step, members, _, _ in (each for each in found if not each.step.folded):
         step.label = fold_label(member.rule.name for member in members)
         step.folded = len(members) > 1
     return found
+
+
+def size(derivation: Derivation[Any]) -> int:
+    return sum(1 for _ in derivation.walk())
+
+
+def leads_to_a_patch(derivation: Derivation[Any]) -> bool:
+    """Whether it inserts code, or in a Hoare derivation, is about inserted code."""
+    match derivation.conclusion:
+        case Solved(Completion(block=given), Completed(block=block)):
+            return block != given
+        case Triple(block=block):
+            return any(s.inserted or (isinstance(s, For) and s.added) for s in statements(block))
+    return False
 
 
 def fold_label(rules: Iterable[str]) -> Line:

@@ -22,10 +22,9 @@ def rules_sheet(rules: Iterable[Rule], title: str) -> Sheet:
     trees: dict[str, list[Step]] = {"completion": [], "hoare": [], "other": []}
     for rule in rules:
         trees[judgment_of(rule)].append(_step(rule))
-    if not (trees["completion"] or trees["hoare"]):
-        return Sheet(title, (Section(trees=tuple(trees["other"])),))
-    sections = (Section(f"{kind.title()} rules", tuple(each)) for kind, each in trees.items())
-    return Sheet(title, tuple(section for section in sections if section.trees))
+    kinds = {kind: tuple(each) for kind, each in trees.items() if each}
+    headings = {kind: f"{kind.title()} rules" * (len(kinds) > 1) for kind in kinds}
+    return Sheet(title, tuple(Section(headings[kind], each) for kind, each in kinds.items()))
 
 
 def _step(rule: Rule) -> Step:

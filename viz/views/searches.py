@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from spydersynth.calculus.program import Block
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.search.engine import Move, Node, Search, Status
 from spydersynth.viz.naming.assertions import Mention
-from spydersynth.viz.naming.legend import Legend
-from spydersynth.viz.runs import Line, Patch, Style, code, math, note, plain
-from spydersynth.viz.sheet import Detail, Section, Sheet, Step
-from spydersynth.viz.views.folding import fold_label, folds, no_such_step
+from spydersynth.viz.naming.legend import Legend, Listing
+from spydersynth.viz.runs import Line, Style, math, note, plain
+from spydersynth.viz.selection import Selection
+from spydersynth.viz.sheet import Section, Sheet, Step
+from spydersynth.viz.views.folding import fold_label, folds, leads_to_a_patch, no_such_step
 from spydersynth.viz.views.origins import origins
 
 _MARKS = {
@@ -23,26 +23,29 @@ _MARKS = {
 _REMARKS = {Status.OPEN: "unfinished", Status.ABANDONED: "abandoned"}
 
 
-def search_sheet(search: Search | None, title: str, detail: Detail, subtree: int | None) -> Sheet:
-    """With `subtree`, only the move of that number, under its goal."""
+def search_sheet(search: Search | None, title: str, selection: Selection) -> Sheet:
+    """With a subtree, only the move of that number, under its goal."""
     if search is None or not search.roots:
-        return Sheet(title, (Section(trees=(Step((note("No search has started."),)),)),), True)
-    chosen = None if subtree is None else _move(search, subtree)
+        nothing = Section(trees=(Step((note("No search has started."),)),))
+        return Sheet(title, (nothing,), outline=True)
+    chosen = None if selection.subtree is None else _move(search, selection.subtree)
+    away = {_move(search, number) for number in sorted(selection.fold)}
     roots = [chosen.node] if chosen else search.roots
     goal = roots[-1].goal if isinstance(roots[-1].goal, Completion) else None
-    listed: dict[str, Block] = {"Given code": goal.block} if goal else {}
-    patches: dict[int, Patch] = {}
+    listing = Listing(goal.block, goal.loops, completed=True) if goal else Listing()
     if goal and (found := roots[-1].derivation):
-        steps = folds(found, 1, fold=False)
+        steps = folds(found, Selection("full"))
         numbers = {m.node.derivation: m.number for m in _moves(search) if m.status is Status.SOLVED}
         for fold in steps:
             fold.step.number = numbers.get(fold.members[0])
-        patches = origins(steps)
-        if found.conclusion.result.block != goal.block:
-            listed["Completed code"] = found.conclusion.result.block
-    legend = Legend(goal.setting.program if goal else None, detail, patches)
-    trees = [_outline(root, chosen, legend) for root in roots]
-    return legend.sheet(title, trees, listed, goal.loops if goal else (), outline=True)
+        listing = listing._replace(block=found.conclusion.result.block, patches=origins(steps))
+        if selection.detail == "patches":
+            kept = {fold.step.number for fold in steps if leads_to_a_patch(fold.members[0])}
+            away |= {move for move in _moves(search) if move.number not in kept}
+    legend = Legend(goal.setting.program if goal else None, selection, listing)
+    return legend.sheet(
+        title, [_outline(root, chosen, away, legend) for root in roots], outline=True
+    )
 
 
 def _move(search: Search, number: int) -> Move:
@@ -60,15 +63,19 @@ def _moves(search: Search) -> Iterator[Move]:
             stack += [premise for premise in move.premises if premise.parent is move]
 
 
-def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
+def _outline(root: Node, only: Move | None, away: set[Move], legend: Legend) -> Step:
+    """The moves that are folded `away` are marks."""
     top, full = Step(), legend.detail == "full"
     seen: set[Node] = set()
     stack: list[tuple[Node, Move | None, Step, Mention | None]] = [(root, root.parent, top, None)]
     while stack:
         node, asker, step, near = stack.pop()
+        taken = _taken(node)
+        if node is not root and taken and away.issuperset(taken):
+            step.lines = (legend.folded(", ".join(str(move.number) for move in taken)),)
+            continue
         line, pre = legend.goal(node.goal, near)
         step.lines = (line + _answer(node, legend),)
-        taken = _taken(node)
         if node in seen or node.parent is not asker:
             best = [move for move in taken if move.status is Status.SOLVED] or taken
             step.conditions = (note(f"— see {best[0].number}" if best else "— met before"),)
@@ -79,8 +86,11 @@ def _outline(root: Node, only: Move | None, legend: Legend) -> Step:
         untried = [move for move in node.moves if full and move.number is None]
         above = []
         for move in [only] if only and node is root else taken + untried:
-            members = [move] if full else _folded(move)
-            step.premises.append(shown := _step(members))
+            if move in away:
+                step.premises.append(Step((legend.folded(str(move.number)),)))
+                continue
+            members = [move] if full else _folded(move, away)
+            step.premises.append(shown := _step(members, full=full))
             for each in members:
                 for premise in each.premises[:1]:
                     legend.note_step(each.goal, premise.goal)
@@ -99,32 +109,32 @@ def _answer(node: Node, legend: Legend) -> Line:
     if not isinstance(node.goal, Completion):
         return () if node.result is None else math(f" ↪ {node.result}")
     if node.derivation is None:
-        return code(" ") + plain("?")
-    block = node.derivation.conclusion.result.block
-    return code(" ") + legend.blocks.mention(block, legend.scope(node.goal.loops))
+        return plain(" ?")
+    return legend.result(node.derivation.conclusion.result.block, node.goal)
 
 
-def _folded(move: Move) -> list[Move]:
+def _folded(move: Move, away: set[Move]) -> list[Move]:
     """`move`, and the bookkeeping moves that follow it where no other was taken."""
     members = [move]
     while move.rule.bookkeeping and len(move.premises) == 1 and move.premises[0].parent is move:
         following = _taken(move.premises[0])
         if len(following) != 1 or not following[0].rule.bookkeeping:
             break
-        if following[0].status is not move.status:
+        if following[0].status is not move.status or following[0] in away:
             break
         members.append(move := following[0])
     return members
 
 
-def _step(members: list[Move]) -> Step:
+def _step(members: list[Move], *, full: bool) -> Step:
     first, last = members[0], members[-1]
     label = fold_label(move.rule.name for move in members)
     lines = (plain(first.option.label, Style.NOTE),) if first is last else ()
     remark = last.reason or (_REMARKS.get(last.status) if last.number else "not tried")
     # Only the cause of a dead end stands out, not each move that it brings down.
     cause = last.reason and all(each.status is Status.SOLVED for each in last.premises)
-    conditions = (plain(f"— {remark}", Style.FAULT if cause else Style.NOTE),) if remark else ()
+    said = remark and (cause or full or not last.reason)
+    conditions = (plain(f"— {remark}", Style.FAULT if cause else Style.NOTE),) if said else ()
     return Step(
         lines, _MARKS[first.status] + label, first.number, conditions, folded=len(members) > 1
     )

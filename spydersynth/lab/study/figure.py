@@ -9,7 +9,7 @@ from spydersynth.lab.study import wording
 from spydersynth.lab.study.refutation import Refutation
 from spydersynth.viz.naming.code import Scope, whole
 from spydersynth.viz.runs import Line, Style, code, joined, note, plain
-from spydersynth.viz.sheet import Entry, Section, Sheet, Step
+from spydersynth.viz.sheet import Entry, Remark, Section, Sheet, Step
 
 STEPS = 6
 """A run of more writes is shown by its ends alone."""
@@ -28,9 +28,12 @@ def refutation_sheet(found: Refutation, rule: str, without: str | None) -> Sheet
         conditions=(*(_TRUE + note(each) for each in found.conditions), *dropped),
         premises=[Step((_TRUE + judgment_line(each, scope),)) for each in found.premises],
     )
-    sections = Section(trees=(inference,)), Section("The run", entries=_run(found, scope))
-    remarks = tuple(_prose(f"{each[0].upper()}{each[1:]}.", Style.NOTE) for each in found.remarks)
-    return Sheet(f"A counterexample to {rule}", sections, footnote=remarks)
+    run = Section("The run", entries=_run(found, scope), part="legend")
+    remarks = (
+        Remark(_prose(f"{each[0].upper()}{each[1:]}.", Style.NOTE)) for each in found.remarks
+    )
+    sections = Section(trees=(inference,)), run
+    return Sheet(f"A counterexample to {rule}", sections, remarks=tuple(remarks))
 
 
 def judgment_line(judgment: Judgment, scope: Scope) -> Line:

@@ -1,0 +1,1 @@
+"""A sample article, whose figures are all drawn by spydersynth."""

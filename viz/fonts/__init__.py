@@ -1,0 +1,1 @@
+"""The fonts that every figure is measured and drawn with. README.md credits them."""

@@ -1,0 +1,68 @@
+"""Which font has a letter, and how wide it is there."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from io import BytesIO
+from itertools import groupby
+from typing import Literal, TypeAlias
+
+from fontTools.ttLib import TTFont
+
+from spydersynth.viz.runs import Run, Style
+
+Face: TypeAlias = Literal["roman", "italic", "bold", "sans", "mono", "DejaVuSansMono"]
+
+_FACES: Mapping[Style, Face] = {
+    Style.MATH: "roman",
+    Style.NAME: "italic",
+    Style.CODE: "mono",
+    Style.KEYWORD: "bold",
+    Style.RULE: "sans",
+    Style.NOTE: "roman",
+    Style.NOTE_NAME: "italic",
+    Style.NOTE_CODE: "mono",
+    Style.FAULT: "roman",
+    Style.HEADING: "bold",
+    Style.PART: "bold",
+}
+
+
+def font_file(face: Face) -> BytesIO:
+    return BytesIO(files(__package__).joinpath(f"{face}.ttf").read_bytes())
+
+
+@cache
+def _advances(face: Face) -> Mapping[str, float]:
+    font = TTFont(font_file(face))
+    metrics, em = font["hmtx"], font["head"].unitsPerEm
+    return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+@cache
+def face_of(letter: str, style: Style) -> Face | None:
+    """The style's own face, or one that has what that lacks. Roman has the mathematical signs."""
+    faces: tuple[Face, ...] = (_FACES[style], "roman", "DejaVuSansMono")
+    return next((face for face in faces if letter in _advances(face)), None)
+
+
+def lacks(letter: str) -> bool:
+    return face_of(letter, Style.CODE) is None
+
+
+def stretches(run: Run) -> list[tuple[Face | None, str]]:
+    """The text of `run`, cut wherever the face changes."""
+    alike = groupby(run.text, lambda letter: face_of(letter, run.style))
+    return [(face, "".join(letters)) for face, letters in alike]
+
+
+def advance(letter: str, face: Face | None) -> float:
+    """In em. A letter that no face has is most likely an ideograph, and those are square."""
+    return _advances(face)[letter] if face else 1.0
+
+
+def width(run: Run) -> float:
+    """In em."""
+    return sum(advance(letter, face_of(letter, run.style)) for letter in run.text)

@@ -1,0 +1,125 @@
+"""Inference trees fitted to a page.
+
+Premises stand side by side, or else in a stack. Only where that fails is a sub-derivation cut off,
+to be drawn apart under a name.
+"""
+
+from __future__ import annotations
+
+from math import inf
+from typing import NamedTuple
+
+from spydersynth.viz.layout import boxes
+from spydersynth.viz.layout.boxes import Box, Labels
+from spydersynth.viz.layout.breaking import broken
+from spydersynth.viz.layout.canvas import Canvas
+from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.runs import Line, Style, part_name, plain, text_of
+from spydersynth.viz.sheet import Step
+
+TALLEST = 40
+"""How many steps may stand on one another in one part."""
+NARROWEST = 0.7
+"""The share of the page's width that nested stacks must leave to a sub-derivation."""
+WIDEST_NAME = 0.25
+"""The share of it beyond which a list of rules is broken before its conclusion is."""
+
+
+class Room(NamedTuple):
+    """What a tree may take. Its conclusion is within `span`, and it stands on `depth` steps."""
+
+    width: float
+    span: float
+    height: float = inf
+    depth: int = 0
+
+
+class Fitted(NamedTuple):
+    """A tree, and the sub-derivations that were `cut` from it."""
+
+    box: Box
+    cut: tuple[Step, ...] = ()
+
+    @property
+    def height(self) -> float:
+        return self.box.canvas.height
+
+
+def parts(tree: Step, medium: Medium) -> list[Canvas]:
+    """`tree`, and then the sub-derivations that were cut off, in the order of their numbers."""
+    found, waiting, room = [], [tree], Room(medium.width, medium.width)
+    while waiting:
+        step = waiting.pop()
+        mark = _number(step) if step is tree else part_name(step.number)
+        part = _fitted(step, mark, room, medium)
+        if part.height > medium.height:
+            part = _fitted(step, mark, room._replace(height=medium.height), medium)
+        found.append((step.number or 0, part.box.canvas))
+        waiting += part.cut
+    return [canvas for _, canvas in sorted(found, key=lambda part: part[0])]
+
+
+def _number(step: Step) -> Line:
+    return plain(str(step.number or ""), Style.NOTE)
+
+
+def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
+    if not step.label:
+        return Fitted(boxes.text(broken(step.lines, medium, room.span), medium, step))
+    labels = Labels(mark, (step.label,), step.folded)
+    if sum(labels.margins(medium)) + medium.longest(step.lines) > room.width:
+        labels = labels._replace(name=_narrowed(step.label, medium))
+    before, after = labels.margins(medium)
+    span = room.width - before - after
+    below = boxes.text(broken(step.lines, medium, min(span, room.span)), medium, step).canvas
+    conditions = [boxes.text(broken([each], medium, span), medium) for each in step.conditions]
+
+    indent = (before + 2 * medium.space) * any(each.label for each in step.premises[1:])
+    taken = max(below.height, len(labels.name)) + 1 + sum(c.canvas.height for c in conditions)
+    inner = Room(room.width - indent, span - 2 * medium.space * bool(indent), room.height - taken)
+    premises = _premises(step, inner._replace(depth=room.depth + 1), medium)
+    # An axiom is kept narrow, since it is likely to stand beside others.
+    within = inner.span if premises or not room.depth else below.width
+    rows = boxes.rows([each.box for each in premises] + conditions, inner.width, within, medium)
+    above = boxes.stack(rows, room.width, before, medium)
+    whole = boxes.inference(above, below, labels, room.width, medium)
+    return Fitted(whole, tuple(step for each in premises for step in each.cut))
+
+
+def _premises(step: Step, room: Room, medium: Medium) -> list[Fitted]:
+    """Each as short as can be, and then, from the first on, as much of it as there is room for."""
+    # Those that stand on another derivation are clear of the labels below, and may be wider.
+    last = max((at for at, each in enumerate(step.premises) if each.label), default=0)
+    rooms = [room._replace(span=room.width)] * last + [room] * (len(step.premises) - last)
+    found = [
+        Fitted(boxes.text((part_name(each.number),), medium), (each,))
+        if each.premises
+        else _fitted(each, _number(each), own, medium)
+        for each, own in zip(step.premises, rooms, strict=True)
+    ]
+    if room.depth >= TALLEST or room.width < NARROWEST * medium.width:
+        return found
+    spare = room.height - sum(each.height + medium.gap for each in found)
+    for at, premise in enumerate(step.premises):
+        if premise.premises and spare > 0:
+            try:
+                whole = _fitted(
+                    premise, _number(premise), rooms[at]._replace(height=spare + 1), medium
+                )
+            except TooSmall:
+                continue
+            stump = whole.cut and spare < medium.height / 3 < inf
+            if whole.height <= spare + 1 and not stump:
+                found[at], spare = whole, spare + 1 - whole.height
+    return found
+
+
+def _narrowed(label: Line, medium: Medium) -> tuple[Line, ...]:
+    """`Assign ×2, Put`, broken at its commas."""
+    rows: list[Line] = []
+    for name in text_of(label).replace(", ", ",\n").splitlines():
+        rows.append(plain(name, Style.RULE))
+        both = rows[-2] + plain(" ", Style.RULE) + rows[-1] if rows[1:] else ()
+        if both and medium.length(both) <= WIDEST_NAME * medium.width:
+            rows[-2:] = [both]
+    return tuple(rows)

@@ -1,0 +1,55 @@
+"""The size that an author gives a figure."""
+
+from __future__ import annotations
+
+import re
+from math import isfinite
+from typing import TypeAlias
+
+from attrs import frozen
+
+from spydersynth.calculus.source import InputError
+
+Length: TypeAlias = float | str
+"""Points, or a number with its unit, such as "8.5cm"."""
+
+WIDTH, FONT_SIZE = 345.0, 8.0
+"""The text of LaTeX's `article` is as wide, and that of other one-column classes wider."""
+
+LARGEST = 14_000
+"""TeX has no larger lengths, by a margin, and many readers of PDF no larger pages."""
+
+_POINTS = {"pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
+_LENGTH = re.compile(rf"\s*([\d.]+)\s*({'|'.join(_POINTS)})?\s*", re.IGNORECASE)
+_LIMITS = {"width": (1, LARGEST), "height": (1, LARGEST), "font size": (1, 100)}
+
+
+@frozen
+class Size:
+    """In points. Without a `width`, a figure has `WIDTH`, or more if it needs more."""
+
+    width: float | None = None
+    height: float | None = None
+    font_size: float = FONT_SIZE
+
+    def given(self, width: Length | None, height: Length | None, font_size: Length | None) -> Size:
+        """This size, with those lengths that are given. Raises `InputError`."""
+        return Size(
+            self.width if width is None else points(width, "width"),
+            self.height if height is None else points(height, "height"),
+            self.font_size if font_size is None else points(font_size, "font size"),
+        )
+
+
+def points(length: Length, what: str) -> float:
+    """The `length` that is given for a "width", a "height" or a "font size"."""
+    try:
+        found = _LENGTH.fullmatch(length) if isinstance(length, str) else None
+        value = float(found[1]) * _POINTS[(found[2] or "pt").lower()] if found else float(length)
+    except (TypeError, ValueError):
+        advice = "give a number with pt, mm, cm or in, such as 240pt"
+        raise InputError(f"error: `{length}` is no {what}: {advice}") from None
+    least, most = _LIMITS[what]
+    if not (isfinite(value) and least <= value <= most):
+        raise InputError(f"error: a {what} is between {least}pt and {most}pt, and not {length}")
+    return value

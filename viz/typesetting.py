@@ -1,0 +1,126 @@
+"""A sheet set in our fonts: each letter, bar and shade at its place, in points.
+
+This is the one layout that SVG, PDF, PNG, LaTeX and DOT draw.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from math import ceil, inf
+from typing import NamedTuple
+
+from attrs import evolve
+
+from spydersynth.viz.fonts import faces
+from spydersynth.viz.fonts.faces import Face
+from spydersynth.viz.layout.canvas import Canvas, Text
+from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.pages import lay_out
+from spydersynth.viz.palette import BLACK, Palette
+from spydersynth.viz.runs import Line, groups, merged
+from spydersynth.viz.sheet import Sheet, Step
+from spydersynth.viz.sizes import WIDTH, Size
+
+ROW, BASELINE, MARGIN = 1.26, 0.9, 0.2
+"""In em. A shade overhangs its text, into the margin."""
+_OVERHANG, _THICKNESS = 0.12, 0.05
+
+_TEX_POINT = 72 / 72.27
+"""Sizes are kept in TeX's smaller points too, so that a PDF fits the column that it is made for."""
+
+
+class Span(NamedTuple):
+    """Letters in one face and colour. Without a `face`, the viewer must find them."""
+
+    x: float
+    width: float
+    text: str
+    face: Face | None
+    ink: str
+
+
+class Row(NamedTuple):
+    """A `line` as `spans` on the baseline `y`. It may be the first of a `step`."""
+
+    y: float
+    spans: tuple[Span, ...]
+    line: Line
+    step: Step | None
+
+
+class Rectangle(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: str
+
+
+class Picture(NamedTuple):
+    """A page. `shades` lie behind the text, and `rules` are its bars and guides."""
+
+    title: str
+    width: float
+    height: float
+    font_size: float
+    shades: list[Rectangle]
+    rules: list[Rectangle]
+    rows: list[Row]
+
+
+def typeset(sheet: Sheet, size: Size, palette: Palette) -> tuple[list[Picture], Size]:
+    """The pages, and the size that they have taken: `size`, or little more than it must be."""
+    measure, em = cache(faces.width), size.font_size / _TEX_POINT
+    while True:
+        width, height = size.width or WIDTH, size.height or inf
+        room = width / em - 2 * MARGIN, (height / em - 2 * MARGIN) / ROW
+        try:
+            pages = lay_out(sheet, Medium(measure, *room, space=0.4, bar=0.36, gap=0.5))
+        except TooSmall as short:
+            if short.height:
+                size = evolve(size, height=ceil(height + short.height * ROW * em + 1e-6))
+            else:
+                size = evolve(size, width=ceil(width + short.width * em + 1e-6))
+        else:
+            return [_Setter(size.font_size, palette).picture(p, sheet.title) for p in pages], size
+
+
+class _Setter:
+    def __init__(self, em: float, palette: Palette) -> None:
+        self._em, self._palette = em, palette
+        self._shades: list[Rectangle] = []
+
+    def picture(self, page: Canvas, title: str) -> Picture:
+        rows = [self._row(text) for text in sorted(page.texts, key=lambda text: (text.y, text.x))]
+        width, height = page.width + 2 * MARGIN, page.height * ROW + 2 * MARGIN
+        em, rules = self._em, list(self._rules(page))
+        return Picture(title, width * em, height * em, em, self._shades, rules, rows)
+
+    def _rectangle(self, x: float, y: float, width: float, height: float, colour: str) -> Rectangle:
+        em = self._em
+        return Rectangle((MARGIN + x) * em, (MARGIN + y) * em, width * em, height * em, colour)
+
+    def _rules(self, page: Canvas) -> Iterator[Rectangle]:
+        for x, y, width, double in page.bars:
+            for shift in (-0.07, 0.07) if double else (0,):
+                top = (y + 0.5) * ROW + shift - _THICKNESS / 2
+                yield self._rectangle(x, top, width, _THICKNESS, BLACK)
+        for x, y, width, height in page.guides:
+            size = max(width, _THICKNESS), max(height * ROW, _THICKNESS)
+            yield self._rectangle(x, (y + 0.5) * ROW, *size, self._palette.guide)
+
+    def _row(self, text: Text) -> Row:
+        spans, x, top, em = list[Span](), text.x, text.y * ROW, self._em
+        for patch, runs in groups(text.line):
+            start = x
+            for run in merged(runs):
+                for face, letters in faces.stretches(run):
+                    width = sum(faces.advance(letter, face) for letter in letters)
+                    ink = self._palette.ink(run.style)
+                    spans.append(Span((MARGIN + x) * em, width * em, letters, face, ink))
+                    x += width
+            if patch:
+                shade = start - _OVERHANG, top + 0.05, x - start + 2 * _OVERHANG, ROW - 0.1
+                self._shades.append(self._rectangle(*shade, self._palette.tint(patch)))
+        return Row((MARGIN + top + BASELINE) * em, tuple(spans), text.line, text.step)
