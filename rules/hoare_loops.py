@@ -220,7 +220,7 @@ class ForShared(HoareRule):
         aligned = all(
             f.index.dim == loop.index.dim and elementwise(f, witness.own) for f in formulas
         )
-        letters = {"B": loop.body, "ψ": witness.before, "φ": witness.after}
+        letters = {"B": loop.body, "ψ or φ": formulas, "ψ": witness.before, "φ": witness.after}
         yield Require("ψ and φ range over the loop's elements", aligned, letters=letters)
         private = {loop.index, another(loop).index}
         closed = all(private.isdisjoint(fact.indices) for fact in (*goal.pre, *goal.post))

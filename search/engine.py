@@ -68,6 +68,7 @@ class Move:
     conditions: list[Condition] = Factory(list)
     witness: object = None
     steps: Generator[Any, Any, Any] | None = None
+    unmet: Condition | None = None
 
     @property
     def goal(self) -> Any:
@@ -184,6 +185,7 @@ class Search:
                 demand = move.steps.send(answer)
                 if isinstance(demand, Condition):
                     if fault := demand.fault(self.oracle):
+                        move.unmet = demand
                         raise DeadEnd(fault)
                     move.conditions.append(demand)
                     continue

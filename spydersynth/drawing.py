@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any, Literal, Protocol, TypeAlias, get_args, runtime_checkable
 
 from attrs import evolve
@@ -70,6 +71,7 @@ def draw(
     "8.5cm". Raises `InputError`, also for a figure that does not fit.
     """
     require("detail", detail, get_args(Detail))
+    _numbers([] if subtree is None else [subtree])
     selection = Selection(detail, _parts(show), subtree, _numbers(fold))
     if isinstance(subject, Calculus | Rule):
         if view is not None or subtree is not None or selection.fold:
@@ -95,10 +97,10 @@ def _parts(show: str | Iterable[str]) -> frozenset[Part]:
     return frozenset(part for part in get_args(Part) if part in names)
 
 
-def _numbers(fold: int | Iterable[int]) -> frozenset[int]:
-    numbers = list(fold) if isinstance(fold, Iterable) else [fold]
-    if not all(isinstance(each, int) for each in numbers):
-        raise InputError(f"error: steps are folded by their numbers, and not by `{fold}`")
+def _numbers(steps: int | Iterable[int]) -> frozenset[int]:
+    numbers = list(steps) if isinstance(steps, Iterable) else [steps]
+    if wrong := [each for each in numbers if not isinstance(each, Integral)]:
+        raise InputError(f"error: steps are chosen by their numbers, and not by {wrong[0]!r}")
     return frozenset(numbers)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import count, takewhile
 from pathlib import Path
 
 from spydersynth.calculus.program import Program
@@ -93,13 +94,24 @@ class Figure:
 
 def files_at(path: Path, figure: Figure) -> dict[Path, bytes]:
     """The files of `figure`, of which `path` is the first."""
-    for format, suffix in SUFFIXES.items():
-        if path.name.lower().endswith(suffix):
-            first, *others = figure.pages(format)
-            stem = path.name[: -len(suffix)]
-            further = enumerate(others, 2)
-            return {path: first} | {path.with_name(f"{stem}.{n}{suffix}"): c for n, c in further}
-    raise InputError(f"{path}: error: a figure's name ends in {', '.join(SUFFIXES.values())}")
+    if not (format := _format_of(path)):
+        raise InputError(f"{path}: error: a figure's name ends in {', '.join(SUFFIXES.values())}")
+    return dict(zip(_pages_at(path), figure.pages(format), strict=False))
+
+
+def left_over(written: Collection[Path]) -> list[Path]:
+    """The further pages of earlier, longer figures under the names of those just `written`."""
+    pages = (takewhile(Path.exists, _pages_at(path)) for path in written if _format_of(path))
+    return [page for each in pages for page in each if page not in written]
+
+
+def _format_of(path: Path) -> str | None:
+    return next((f for f, suffix in SUFFIXES.items() if path.name.lower().endswith(suffix)), None)
+
+
+def _pages_at(path: Path) -> Iterator[Path]:
+    yield path
+    yield from (path.with_suffix(f".{number}{path.suffix}") for number in count(2))
 
 
 def require(what: str, value: object, choices: Collection[str]) -> None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from spydersynth.output import write_files
 from spydersynth.results import Result
 from spydersynth.viz.formats.files import SUFFIXES
 from spydersynth.viz.selection import Detail
+from spydersynth.viz.sizes import LARGEST, DoesNotFit
 
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # which Windows opens instead of a file
 _LONGEST = 50  # characters, of up to four bytes each
@@ -48,19 +50,45 @@ def save(
         files[f"{stem}.proof.json"] = dumps(result).encode()
     paths = {Path(folder) / name: content for name, content in files.items()}
     wanted = ["dot", "svg", *([formats] if isinstance(formats, str) else formats)]
-    names = _file_names(result.program)
-    for outcome in result.outcomes:
-        try:
-            shown = view if outcome.ok else None
-            figure = draw(outcome, view=shown, detail=detail, subtree=subtree, **drawing)
-        except InputError as error:
-            where = f" (in `{outcome.name}`)" * (f"error: {outcome.name} (" not in str(error))
-            raise InputError(f"{error}{where}") from None
-        for format in dict.fromkeys(wanted + ["fragment"] * ("tex" in wanted)):
-            require("format", format, SUFFIXES)
-            paths |= files_at(Path(folder) / (names[outcome.name] + SUFFIXES[format]), figure)
+    wanted += ["fragment"] * ("tex" in wanted)
+    for format in wanted:
+        require("format", format, SUFFIXES)
+    choices = drawing | {"view": view, "detail": detail, "subtree": subtree}
+    paths |= _fitting(partial(_figures, result, Path(folder), wanted), choices)
     write_files(paths, inputs=[source.name])
     return list(paths)
+
+
+def _figures(result: Result, folder: Path, formats: list[str], **choices: Any) -> dict[Path, bytes]:
+    files, names = dict[Path, bytes](), _file_names(result.program)
+    for outcome in result.outcomes:
+        try:
+            figure = draw(outcome, **(choices if outcome.ok else choices | {"view": None}))
+        except DoesNotFit:
+            raise
+        except InputError as error:
+            raise InputError(f"{error} (in `{outcome.name}`)") from None
+        for format in dict.fromkeys(formats):
+            files |= files_at(folder / (names[outcome.name] + SUFFIXES[format]), figure)
+    return files
+
+
+def _fitting(
+    figures: Callable[..., dict[Path, bytes]], choices: dict[str, Any]
+) -> dict[Path, bytes]:
+    """Raises `InputError` with one size that will do for all procedures and formats."""
+    refusals: dict[str, DoesNotFit] = {}
+    while all(each.needed <= LARGEST for each in refusals.values()):
+        try:
+            files = figures(**choices | {side: each.needed for side, each in refusals.items()})
+        except DoesNotFit as new:
+            given = refusals.get(new.side, new).given
+            refusals[new.side] = DoesNotFit(new.title, new.side, new.needed, given, new.font_size)
+        else:
+            if not refusals:
+                return files
+            break
+    raise InputError("\n".join(map(str, refusals.values())))
 
 
 def _file_names(program: Program) -> dict[str, str]:

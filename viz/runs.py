@@ -40,7 +40,7 @@ class Run(NamedTuple):
 Line: TypeAlias = tuple[Run, ...]
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_LETTER = re.compile(r"((?<![A-Za-z0-9_$?])(?!a [a-z]{2})[A-Za-z](?![A-Za-z0-9_$?]))")
+_LETTER = re.compile(r"((?<![A-Za-z0-9_$?'’])(?!a [a-z]{2})[A-Za-z](?![A-Za-z0-9_$?]))")
 _KEYWORD = re.compile(r"(?<![\w$?.])(foreach|for|in|if|then|elif|else|let|skip)(?![\w$?])")
 
 
@@ -98,6 +98,12 @@ def subscript(number: int) -> str:
 def shaded(line: Line, patch: Patch | None) -> Line:
     """`line` as part of `patch`, except where it is part of another."""
     return tuple(run._replace(patch=run.patch or patch) for run in line) if patch else line
+
+
+def bracketed(line: Line) -> Line:
+    """`line` as an operand."""
+    compound = " " in re.sub(r"\[[^\[\]]*\]", "", text_of(line))
+    return plain("(") + line + plain(")") if compound else line
 
 
 def joined(separator: Line, lines: Iterable[Line]) -> Line:

@@ -41,6 +41,20 @@ class Size:
         )
 
 
+class DoesNotFit(InputError):
+    """What is `needed` of a figure's "width" or "height" is more than was `given`."""
+
+    def __init__(
+        self, title: str, side: str, needed: float, given: float, font_size: float
+    ) -> None:
+        super().__init__(
+            f"error: {title} needs a {side} of {needed:g}pt, not {given:.5g}pt, "
+            f"at a font size of {font_size:.4g}pt"
+        )
+        self.title, self.side, self.needed = title, side, needed
+        self.given, self.font_size = given, font_size
+
+
 def points(length: Length, what: str) -> float:
     """The `length` that is given for a "width", a "height" or a "font size"."""
     try:

@@ -74,7 +74,8 @@ def typeset(sheet: Sheet, size: Size, palette: Palette) -> tuple[list[Picture], 
     measure, em = cache(faces.width), size.font_size / _TEX_POINT
     while True:
         width, height = size.width or WIDTH, size.height or inf
-        room = width / em - 2 * MARGIN, (height / em - 2 * MARGIN) / ROW
+        margins = 2 * MARGIN + 0.01 / em  # and a hair, for files round their numbers
+        room = width / em - margins, (height / em - margins) / ROW
         try:
             pages = lay_out(sheet, Medium(measure, *room, space=0.4, bar=0.36, gap=0.5))
         except TooSmall as short:

@@ -17,7 +17,7 @@ from spydersynth.lab import check_lemmas
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "examples"
 
-COLUMN: dict[str, Any] = {"width": "240pt", "font_size": "7.5pt"}
+COLUMN: dict[str, Any] = {"width": "240pt", "font_size": "7pt"}
 PAGE: dict[str, Any] = COLUMN | {"width": "504pt"}
 
 
@@ -34,7 +34,9 @@ def figures() -> dict[str, Figure]:
         "rules": draw(rules, **COLUMN),
         "weeks": draw(weeks, **COLUMN),
         "budget": draw(budget, detail="patches", rename={"Phi1": "Inv"}, **PAGE),
-        "search": draw(odd, view="search", detail="outline", fold=[5, 15], show="tree", **COLUMN),
+        "search": draw(
+            odd, view="search", detail="outline", fold=[5, 15, 17], show="tree", **COLUMN
+        ),
         "counterexample": finding.counterexample.figure.fitted(**COLUMN),
     }
 

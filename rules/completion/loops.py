@@ -40,7 +40,7 @@ class ForeachExtend(CompletionRule):
 
     def complete(self, goal: Completion, witness: tuple[Foreach, ...], oracle: Oracle) -> Steps:
         alike = len({each.index for each in witness}) == 1
-        letters = {"φ₁, …, φₙ": list(witness)}
+        letters = {"φ₁, …, φₙ": list(dict.fromkeys(x.over for f in witness for x in f.bindings))}
         yield Require("φ₁, …, φₙ have one size", alike, routine=True, letters=letters)
         others = [fact for fact in goal.post if fact not in witness]
         return (yield goal.premise(post=(merge(witness), *others)))

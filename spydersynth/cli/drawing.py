@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Collection
 from functools import reduce
+from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import click
@@ -25,6 +27,13 @@ _KEYS = (
 def given(choices: dict[str, Any]) -> dict[str, Any]:
     """Take the drawing options out of `choices`, and return those that were given."""
     return {key: value for key in _KEYS if (value := choices.pop(key, None))}
+
+
+def warn_of_left_pages(written: Collection[Path]) -> None:
+    from spydersynth.figures import left_over
+
+    if pages := ", ".join(map(str, left_over(written))):
+        print(f"warning: these pages are left from an earlier figure: {pages}", file=sys.stderr)
 
 
 def _list(
@@ -93,7 +102,7 @@ def content(command: Command) -> Command:
         click.option(
             "--subtree", type=click.IntRange(min=1), metavar="STEP", help="Draw from this step up."
         ),
-        _list("--fold", "fold", click.IntRange(min=1), "Fold these steps to a mark each."),
+        _list("--fold", "fold", click.INT, "Fold these steps, and all above them, to a mark each."),
         click.option(
             "--rename",
             multiple=True,

@@ -65,6 +65,7 @@ def command(
     elif output is not None:
         files = files_at(Path(output), draw(chosen, **size))
         write_files(files)
+        drawing.warn_of_left_pages(files)
         print(f"wrote {', '.join(map(str, files))}", file=sys.stderr)
     else:
         first, *others = draw(chosen, **size).pages(format or "txt")

@@ -71,7 +71,9 @@ def command(
     if output is not None:
         from spydersynth.saving import save
 
-        written = [str(path) for path in save(result, output, **figures)]
+        paths = save(result, output, **figures)
+        drawing.warn_of_left_pages(paths)
+        written = list(map(str, paths))
     usable = result.ok or any(outcome.ok for outcome in result.outcomes)
     if as_json:
         print_json(result, text=result.text if usable else None, written=written)

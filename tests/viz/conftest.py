@@ -5,10 +5,13 @@ import shutil
 import subprocess
 from functools import partial
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
 
 import spydersynth
+
+NUMBER = re.compile(r"-?\d+\.\d+")
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +29,12 @@ def weeks(root):
 
 @pytest.fixture(scope="session")
 def budget(root):
-    return spydersynth.synthesize(root / "examples/budget.spy").outcomes[0]
+    return spydersynth.synthesize(root / "tests/cases/budget.spy").outcomes[0]
+
+
+@pytest.fixture(scope="session")
+def tick(root):
+    return spydersynth.synthesize(root / "papers/case_studies/life.spy", procedure="tick")["tick"]
 
 
 @pytest.fixture(scope="session")
@@ -62,11 +70,41 @@ def pdf_text():
 
 
 @pytest.fixture
+def pdf_pages(tmp_path):
+    """As Poppler reads a PDF: for each page its size, its words' boxes, and its sizes of text."""
+
+    def pages(pdf):
+        (file := tmp_path / "read.pdf").write_bytes(pdf)
+        boxes = subprocess.check_output([installed("pdftotext"), "-bbox", file, "-"]).decode()
+        script = subprocess.check_output([installed("pdftops"), file, "-"]).decode("latin-1")
+        sizes = set(map(float, re.findall(r"(?m)^/F\w+ ([\d.]+) Tf$", script)))
+        found = []
+        for size, page in re.findall(r"(?s)<page ([^>]*)>(.*?)</page>", boxes):
+            words = [list(map(float, NUMBER.findall(w))) for w in re.findall("<word [^>]*>", page)]
+            found.append(SimpleNamespace(size=list(map(float, NUMBER.findall(size))), words=words))
+            found[-1].fonts = sizes
+        return found
+
+    return pages
+
+
+@pytest.fixture
+def dot():
+    """Draws DOT with the machine's own Graphviz, which must have nothing to say."""
+
+    def svg(source):
+        done = subprocess.run([installed("dot"), "-Tsvg"], input=source, capture_output=True)
+        said = [line for line in done.stderr.decode().splitlines() if "Fontconfig" not in line]
+        assert (done.returncode, said) == (0, [])
+        return done.stdout
+
+    return svg
+
+
+@pytest.fixture
 def pdflatex(tmp_path):
-    """Compiles a document, which must have no error and no overfull box, and returns the PDF."""
+    """The PDF of a document, which must have no error, warning or overfull box."""
     program = installed("pdflatex")
-    if subprocess.run([installed("kpsewhich"), "ebproof.sty"], capture_output=True).returncode:
-        pytest.skip("ebproof is not installed")
 
     def compile(source):
         (tmp_path / "paper.tex").write_bytes(source)
@@ -74,7 +112,7 @@ def pdflatex(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True)
         log = (tmp_path / "paper.log").read_text("latin-1")
         assert done.returncode == 0, log[-2000:]
-        assert not re.findall(r"Overfull.*|Missing character.*", log)
+        assert not re.findall(r"Overfull.*|Missing character.*|.*Warning.*", log)
         return (tmp_path / "paper.pdf").read_bytes()
 
     return compile
@@ -85,16 +123,17 @@ def browser(tmp_path):
     """Opens a page in Chromium, without a network, and returns what a script there returns."""
     program = installed("chromium")
 
-    def evaluate(page, script):
+    def evaluate(page, script, width=1440):
         report = f"JSON.stringify((() => {{ {script} }})())"
         probe = f"<script>document.body.dataset.report = {report}</script>"
         file = tmp_path / "page.html"
         file.write_text(page + probe, "utf-8")
         flags = (
             "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom "
-            "--disable-background-networking --disable-component-update --window-size=1400,800"
+            "--disable-background-networking --disable-component-update"
         )
         command = [program, *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
+        command += [f"--window-size={width},800"]
         command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
         command += [f"--user-data-dir={tmp_path / 'profile'}", file.as_uri()]
         dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()

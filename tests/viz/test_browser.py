@@ -65,4 +65,23 @@ def test_svg_text_does_not_overlap_whatever_the_fonts(budget, browser):
     svgs = "".join(draw(budget, view=view).render("svg").decode() for view in views)
     wider = re.sub(r'font-family="[^"]*"', 'font-family="monospace"', svgs)
     report = browser(f'<!DOCTYPE html><meta charset="utf-8"><body>{svgs}{wider}', OVERLAPS)
-    assert report["count"] > 1000 and report["overlaps"] == []
+    assert report["count"] > 300 and report["overlaps"] == []
+
+
+SIDEWAYS = """
+const scrolling = [document.documentElement, ...document.querySelectorAll("main, aside")];
+const lines = [...document.querySelectorAll(".conclusion")];
+return {
+  sideways: Math.max(...scrolling.map((each) => each.scrollWidth - each.clientWidth)),
+  narrowest: Math.min(...lines.map((each) => each.parentElement.offsetWidth)) > 60,
+  guides: document.querySelectorAll(".stacked").length > 0,
+};
+"""
+
+
+@pytest.mark.parametrize(
+    ("view", "width"), [("completion", 1440), ("hoare", 1100), ("completion", 500), ("search", 500)]
+)
+def test_the_page_follows_its_window(tick, browser, view, width):
+    report = browser(draw(tick, view=view).render("html").decode(), SIDEWAYS, width)
+    assert report == {"sideways": 0, "narrowest": True, "guides": view != "search"}

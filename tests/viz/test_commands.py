@@ -52,6 +52,36 @@ def test_synth_takes_formats_a_view_a_detail_and_a_subtree(cli, root, tmp_path):
     assert "Sequence" in text and "⟨" not in text and "─ For" not in text
 
 
+def test_synth_takes_a_size_and_an_authors_choices(cli, root, tmp_path):
+    choices = [
+        "--width",
+        "8cm",
+        "--height",
+        "60mm",
+        "--font-size",
+        "7pt",
+        "--grey",
+        "--fold",
+        "6,7",
+    ]
+    choices += ["--show", "tree,code", "--rename", "Pi1=Pre,B2=body", "--format", "pdf,fragment"]
+    assert cli("synth", root / "examples/weeks.spy", "-o", "out", *choices).returncode == 0
+    figure = spydersynth.draw(
+        spydersynth.synthesize(root / "examples/weeks.spy").outcomes[0],
+        width="8cm",
+        height="60mm",
+        font_size=7,
+        grey=True,
+        fold=[6, 7],
+        show=["tree", "code"],
+        rename={"Π₁": "Pre", "B₂": "body"},
+    )
+    for format in ("svg", "pdf", "dot"):
+        files = [tmp_path / f"out/adjustForCOLA{page}.{format}" for page in ("", ".2")]
+        assert [file.read_bytes() for file in files] == figure.pages(format)
+    assert (tmp_path / "out/adjustForCOLA.fragment.tex").read_bytes() == figure.render("fragment")
+
+
 def test_a_failed_procedure_is_drawn_by_its_search(cli, root, tmp_path, svg_text):
     done = cli("synth", root / "tests/cases/odd_week.spy", "-o", "out", "--view", "hoare")
     assert done.returncode == 1
@@ -67,6 +97,11 @@ def test_a_failed_procedure_is_drawn_by_its_search(cli, root, tmp_path, svg_text
         (["--detail", "normal"], "need -o"),
         (["-o", "out", "--format", "pdf,gif"], "gif"),
         (["-o", "out", "--subtree", "99"], "no step 99"),
+        (["--width", "240pt"], "need -o"),
+        (["-o", "out", "--width", "3px"], "pt, mm, cm or in"),
+        (["-o", "out", "--width", "2cm"], "needs a width of"),
+        (["-o", "out", "--show", "tree,proof"], "proof"),
+        (["-o", "out", "--rename", "Pi1"], "OLD=NEW"),
     ],
 )
 def test_bad_figure_options_write_nothing(cli, root, tmp_path, arguments, message):
@@ -108,6 +143,10 @@ def test_rules_draws_a_calculus_of_ones_own(cli, tmp_path, svg_text):
     assert bar.endswith("─ Guess") and below.strip() == "the conclusion"
     assert cli(*mine, "-o", "mine.svg").returncode == 0
     assert "luck holds" in svg_text((tmp_path / "mine.svg").read_bytes())
+    done = cli("rules", "-o", "paged.svg", "--width", "3in", "--height", "5in")
+    assert "paged.svg, paged.2.svg" in done.stderr and (tmp_path / "paged.2.svg").is_file()
+    assert "warning" not in done.stderr
+    assert "earlier figure: paged.2.svg" in cli("rules", "-o", "paged.svg").stderr
 
 
 @pytest.mark.parametrize(

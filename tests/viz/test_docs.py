@@ -3,6 +3,8 @@
 import re
 import runpy
 import shutil
+import subprocess
+import sys
 
 from spydersynth import draw
 from spydersynth.rules.sound import SOUND
@@ -10,14 +12,22 @@ from spydersynth.rules.sound import SOUND
 STALE = "run `python docs/regenerate.py`"
 
 
-def test_the_rule_reference_is_current(root, svg_text):
-    figure = draw(SOUND)
-    assert (root / "docs/rules.md").read_text("utf-8").endswith(f"```text\n{figure}```\n"), STALE
-    # Where the lines break depends on the machine's fonts.
-    stored, fresh = (root / "docs/images/rules.svg").read_bytes(), figure.render("svg")
-    assert sorted("".join(svg_text(stored).split())) == sorted("".join(svg_text(fresh).split())), (
-        STALE
-    )
+def test_the_rule_reference_is_current(root):
+    text = (root / "docs/rules.md").read_text("utf-8")
+    assert text.endswith(f"```text\n{draw(SOUND)}```\n"), STALE
+
+
+def test_the_pictures_are_the_bytes_that_another_machine_drew(root):
+    for name, figure in runpy.run_path(str(root / "docs/regenerate.py"))["pictures"]().items():
+        assert (root / "docs/images" / name).read_bytes() == figure.render("svg"), STALE
+
+
+def test_the_sample_article_has_two_pages_and_five_figures(root, tmp_path, pdflatex, pdf_text):
+    subprocess.run([sys.executable, "-m", "papers.article", tmp_path], cwd=root, check=True)
+    assert not re.findall("Overfull.*|.*Warning.*", (tmp_path / "article.log").read_text("latin-1"))
+    first, second, _ = pdf_text((tmp_path / "article.pdf").read_bytes()).split("\f")
+    assert "For-Extend" in first and "the postcondition is false" in second
+    assert sorted(re.findall(r"Figure (\d)\. ", first + second)) == list("12345")
 
 
 def test_the_guide_runs_and_is_what_the_page_shows(root, tmp_path, monkeypatch, capsys):
@@ -28,4 +38,4 @@ def test_the_guide_runs_and_is_what_the_page_shows(root, tmp_path, monkeypatch, 
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script))
     assert len(list((tmp_path / "out").iterdir())) == 4
-    assert re.search(r"Given code.*\n *d ← d \* cola", capsys.readouterr().out)
+    assert re.search(r"Code.*\n *d ← d \* cola", capsys.readouterr().out)

@@ -1,11 +1,15 @@
 """Long and deep procedures. Their figures grow with the code, not with its square."""
 
+import re
 import sys
 
 import pytest
 
 from spydersynth import draw
-from spydersynth.viz.formats.text import to_text
+from spydersynth.viz.formats.text import write
+from spydersynth.viz.palette import COLOUR
+from spydersynth.viz.selection import Selection
+from spydersynth.viz.sizes import Size
 from spydersynth.viz.views.derivations import derivation_sheet
 from spydersynth.viz.views.searches import search_sheet
 
@@ -36,16 +40,24 @@ def test_nothing_recurses_along_a_derivation(outcome_of):
     # `draw` raises the recursion limit for deep terms, so this goes beneath it.
     count = sys.getrecursionlimit() + 100
     outcome = outcome_of(HEAD + assignments(count))
-    tree = derivation_sheet(outcome.derivation, "", outcome.program, "full", 1)
-    search = search_sheet(outcome.search, "", "full", None)
-    assert all(to_text(sheet).count("Assign") == count for sheet in (tree, search))
+    tree = derivation_sheet(outcome.derivation, "", outcome.program, Selection("full"))
+    search = search_sheet(outcome.search, "", Selection("full"))
+    assert all(write(each, Size(), COLOUR).count(b"Assign") == count for each in (tree, search))
 
 
-def test_deep_nesting_and_long_names_stay_within_the_page(outcome_of):
-    name = "n" * 300
+def test_deep_nesting_stays_within_the_page(outcome_of):
     nest = "".join(f"{' ' * depth}if (a > {depth}):\n" for depth in range(1, 61))
-    outcome = outcome_of(f"{HEAD} let {name}: int = 1;\n{nest}{' ' * 61}x := {name};\n")
+    outcome = outcome_of(f"{HEAD}{nest}{' ' * 61}x := 1;\n")
     for view in ("completion", "hoare", "search"):
-        text = str(draw(outcome, view=view))
-        assert max(map(len, text.splitlines())) <= 100
-        assert name in "".join(text.split())
+        text = str(draw(outcome, view=view, width=240, font_size=7))
+        assert max(map(len, text.splitlines())) <= 240 / 7 / 0.525 and "a > 60" in text
+
+
+def test_a_long_name_widens_the_default_and_is_never_broken(outcome_of, svg_text):
+    name = "n" * 300
+    outcome = outcome_of(f"{HEAD} let {name}: int = 1;\n x := {name};\n")
+    for view in ("completion", "hoare", "search"):
+        figure = draw(outcome, view=view)
+        for text in (str(figure), svg_text(figure.render("svg"))):
+            assert set(re.findall("n{10,}", text)) == {name}
+    assert name in outcome._repr_html_()

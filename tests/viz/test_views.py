@@ -6,8 +6,9 @@ from collections import Counter
 import pygraphviz
 import pytest
 
-from spydersynth import InputError, draw
+from spydersynth import InputError, derive, draw
 from spydersynth.calculus.entailment import Solver
+from spydersynth.extend import Assign, Binary, Calculus, Rule, Type, Var
 from spydersynth.plugins import resolve
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import HoareRule, Triple
@@ -22,7 +23,8 @@ DIGITS = "₀₁₂₃₄₅₆₇₈₉"
 
 def steps(figure):
     """The rule beside each bar, by the number before it."""
-    found = re.findall(rf"D?([\d{DIGITS}]+) [─═]+ (\S+(?: \S+)*)", str(figure))
+    wide = str(figure.fitted(width=900))
+    found = re.findall(rf"D?([\d{DIGITS}]+) [─═]+ (\S+(?: \S+)*)", wide)
     return {int(n.translate(str.maketrans(DIGITS, "0123456789"))): rule for n, rule in found}
 
 
@@ -45,7 +47,7 @@ def test_full_detail_has_each_step_and_each_premise(budget, view):
 
 
 def test_premises_stand_above_their_conclusion_from_left_to_right(weeks):
-    graph = pygraphviz.AGraph(string=draw(weeks).render("dot").decode())
+    graph = pygraphviz.AGraph(string=draw(weeks, width=700).render("dot").decode())
     x, y = (
         {n: float(graph.get_node(f"step{n}").attr["pos"].split(",")[axis]) for n in range(1, 7)}
         for axis in (0, 1)
@@ -66,7 +68,7 @@ def test_folding_loses_no_step(table1, view):
 
 
 @pytest.mark.parametrize("view", ["completion", "hoare", "search"])
-@pytest.mark.parametrize("detail", ["outline", "normal", "full"])
+@pytest.mark.parametrize("detail", ["outline", "patches", "normal", "full"])
 def test_each_name_is_defined_and_the_text_fits(table1, budget, view, detail):
     for outcome in [budget, *table1]:
         text = str(draw(outcome, view=view, detail=detail))
@@ -74,22 +76,96 @@ def test_each_name_is_defined_and_the_text_fits(table1, budget, view, detail):
         name = rf"[ΠΦPI][{DIGITS}]+"
         defined = re.findall(rf"({name})⟧? ≜", text)
         assert sorted(defined) == sorted(set(re.findall(name, text)))
-        if detail != "full":  # where side conditions bring the B₁ of their rule
-            name, legend = rf"B[{DIGITS}]+[′″]?", re.split("(?m)^(?:Given code|Code)", text)[1]
-            assert set(re.findall(name, text)) == set(re.findall(name, legend))
+        name, legend = rf"[BΔ][{DIGITS}]+", text.partition("\nCode")[2]
+        assert set(re.findall(name, text)) == set(re.findall(name, legend))
 
 
 def test_a_judgment_reads_as_in_the_calculus(weeks):
     text = str(draw(weeks))
-    assert "{days} ⊢ ⟨Π₂⟩ skip ⟨I₁[d]⟩ ↪ ⟦w ← 7 * d⟧ ◃ I₁" in text
-    assert "mod(B) ∩ md = ∅" in text
+    assert "{days} ⊢ ⟨Π₂⟩ skip ⟨I₁[d]⟩ ↪ ⟦Δ₁⟧" in text
+    assert re.search(r"⟦Δ₁⟧ +⟦w ← 7 \* d⟧ ◃ I₁", text)
     assert "⟦I₁⟧ ≜ foreach w in weeks, d in days: 7 * d = w" in text
     assert "Π₂ ≜ sp(Π₁ ∧ d > 0, d ← d * cola)" in text
     assert "for d in days, ⟦w in weeks⟧:" in text
 
 
+def test_the_budget_says_each_thing_once_and_explains_itself(budget):
+    text = str(draw(budget, width=900))
+    for patch in ("w ← 7 * d", "t ← t.prev(0) + d", "rowFontColor ← red", "rowFontColor in row"):
+        assert text.count(patch) == 1
+    assert "∅ ⊢ ⟨Φ₁⟩ B₁⁺ ⟨merge(Φ₁)⟩ ↪ B₁′" in text
+    assert "merge joins" in text and "B⁺ has" in text
+    # Steps 4 and 8 differ only in what they know of the past.
+    assert "∅ ⊢ ⟨Π₁ ∧ …⟩ if d > 0" in text and "{days} ⊢ ⟨Π₁ ∧ …⟩ skip" in text
+
+
+def test_no_goal_has_a_prime(table1, tick):
+    for outcome in (tick, *table1):
+        for view in ("completion", "search"):
+            text = str(draw(outcome, view=view, width=9000))
+            assert "↪" in text and not re.search(rf"⊢[^↪]*B[{DIGITS}]+′[^↪]*↪", text)
+
+
+def test_side_conditions_speak_of_their_step(budget):
+    normal, full = (str(draw(budget, detail=each, width=2000)) for each in ("normal", "full"))
+    assert "{rowFontColors, weeks} ∩ {days} = ∅" in normal
+    assert "⟨Π₂ ∧ …⟩ ⟦Δ₁⟧ ⟨I₁[d] ∧ I₄[d]⟩" in normal
+    assert "weeks, days, totals, totalFontColors, rowFontColors have one size" in full
+    assert "the source zips weeks, totals, totalFontColors, rowFontColors and days" in full
+    assert "B₂′ disturbs no other index" in full
+    hoare = str(draw(budget, view="hoare", detail="full", width=2000))
+    assert "d′ is fresh" in hoare
+    for text in (normal, full, hoare):
+        tree = text.partition("\nCode")[0]
+        assert not re.findall(rf"\b(?:md|mod|[BPQFΠΦφψuv])(?![{DIGITS}\w])", tree)
+
+
+def test_a_rule_of_ones_own_has_its_letters_put_in():
+    x, y = (Var(name, Type.INT) for name in "xy")
+
+    class Own(HoareRule):
+        name = "Own"
+        figure = "---\n⟨P ∧ R⟩ B ⟨Q⟩\nwhere mod(B) has v, R and Q, as B₁ has ¬R ∨ v = n"
+
+        def demands(self, goal, witness):
+            letters = {"v": x, "R": goal.pre[0], "n": 3}
+            yield Require(self.schema.conditions[0], True, letters=letters)
+
+    goal = Triple((Binary("<", x, y),), (Assign(y, x),), ())
+    assert "{y} has x, x < y and true, as B₁ has ¬(x < y) ∨ x = 3" in str(
+        draw(Derivation(Own(), goal))
+    )
+
+
+def test_a_search_puts_the_letters_into_the_condition_that_fails():
+    class Even(Rule):
+        name = "Even"
+
+        def complete(self, goal, witness, oracle):
+            yield Require("n isn't odd", goal % 2 == 0, letters={"n": goal})
+
+    assert "— 7 isn't odd fails" in str(draw(derive(7, Calculus("even", [Even()]))))
+
+
+def test_a_chain_of_branches_is_listed_as_one(outcome_of):
+    chain = "  if (a = 0):\n    x := 0;\n  elif (a = 1):\n    x := 1;\n  else:\n    x := 2;\n"
+    code = str(draw(outcome_of(SCALARS + chain), show="code"))
+    assert (
+        len(
+            {
+                line.index(word)
+                for line in code.splitlines()
+                for word in re.findall(r"if a = 0|elif|else", line)
+            }
+        )
+        == 1
+    )
+    assert "elif a = 1:" in code and "else:" in code
+
+
 def test_only_full_detail_has_ghosts_and_only_an_outline_lacks_assertions(budget):
-    outline, normal, full = (str(draw(budget, detail=d)) for d in ("outline", "normal", "full"))
+    details = ("outline", "normal", "full")
+    outline, normal, full = (str(draw(budget, detail=each, width=2000)) for each in details)
     assert "[d ↦ d′] ∧ d = d′ * cola" in full and "∧ …" not in full
     assert not re.search("[a-z][′″⁻]", normal) and "∧ …" in normal
     assert "⟨" not in outline and "⟦w ← 7 * d⟧" in outline
@@ -100,8 +176,13 @@ def test_a_name_in_the_margin_starts_its_block(outcome_of):
         draw(outcome_of(SCALARS + "  x := 1;\n  x := x + 1000;\n  x := x * 2000;\n  x := a;"))
     )
     assert "⟨I₁⟩ x := 1; B₁ ⟨I₁⟩ ↪ x := 1; B₁′" in text
-    assert re.search(r"B₁ x := x \+ 1000 +B₁′ x := x \+ 1000", text)
+    assert re.search(r"B₁ +x := x \+ 1000", text)
     assert "═ Assign ×4" in text
+
+
+def test_an_invariant_that_is_stated_twice_is_defined_once(outcome_of):
+    text = str(draw(outcome_of(SCALARS.replace("y = 2 * x\n", "y = 2 * x\n" * 3) + "  x := a;")))
+    assert text.count("y = 2 * x") == 1
 
 
 def test_iterators_keep_the_names_of_their_own_loop(outcome_of):
@@ -114,8 +195,8 @@ def test_iterators_keep_the_names_of_their_own_loop(outcome_of):
 
 def test_hoare_side_conditions_name_their_assertions(weeks):
     text = str(draw(weeks, view="hoare"))
-    assert "v′ is fresh" in text
-    assert re.search(rf"P[{DIGITS}]+ ⇒ I₁\[d\]", text)
+    assert "writes nothing free in I₁ but" in text and "is fresh" not in text
+    assert re.search(rf"P[{DIGITS}]+( ∧ …)? ⇒ I₁\[d\]", text)
 
 
 def test_a_rule_of_ones_own_is_drawn_with_the_condition_that_fails():
@@ -171,6 +252,22 @@ def test_searches_that_restart_or_stop_early_show_each_move(budget, strategy):
         ({"subtree": 99, "view": "search"}, "no step 99"),
         ({"view": "proof"}, "unknown view"),
         ({"detail": "all"}, "unknown detail"),
+        ({"show": "tree,proof"}, "unknown part `proof`"),
+        ({"show": []}, "unknown part"),
+        ({"fold": [2, 99]}, "no step 99"),
+        ({"subtree": "2"}, "by their numbers"),
+        ({"rename": "Pi1=A"}, "dictionary"),
+        ({"rename": {"Pi1": 3}}, "dictionary"),
+        ({"fold": "2"}, "by their numbers"),
+        ({"fold": 99, "view": "search"}, "no step 99"),
+        ({"rename": {"Pi9": "A"}}, "no name Π₉ to rename, only .*Π₁"),
+        ({"rename": {"Pi1": "Pi2"}}, "both be called Π₂"),
+        ({"rename": {"Pi1": "A", "B1": "A"}}, "both be called A"),
+        ({"rename": {"Pi1": " "}}, "empty"),
+        ({"width": "wide"}, "is no width"),
+        ({"width": float("nan")}, "between"),
+        ({"height": -1}, "between"),
+        ({"font_size": "1m"}, "is no font size"),
     ],
 )
 def test_bad_choices_are_input_errors(weeks, choices, message):

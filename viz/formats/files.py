@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from spydersynth.calculus.importing import import_whole
-from spydersynth.calculus.source import InputError
 from spydersynth.viz.palette import Palette
 from spydersynth.viz.runs import Line, Run
 from spydersynth.viz.sheet import Sheet
-from spydersynth.viz.sizes import LARGEST, Size
+from spydersynth.viz.sizes import LARGEST, DoesNotFit, Size
 
 if TYPE_CHECKING:
     from spydersynth.viz.typesetting import Picture
@@ -58,7 +57,7 @@ class Files:
     ) -> list[Picture]:
         """The pages, with the code of each letter that a format `lacks` in its place.
 
-        Raises `InputError`, with the size that would do, if they exceed one that was given.
+        Raises `DoesNotFit` if they exceed one that was given.
         """
         key = lacking, size = frozenset(filter(lacks, self._letters)), size or self.size
         if key not in self._set:
@@ -71,12 +70,9 @@ class Files:
             self._set[key] = pages
         return self._set[key]
 
-    def _require(self, what: str, given: float | None, needed: float | None) -> None:
+    def _require(self, side: str, given: float | None, needed: float | None) -> None:
         if given and needed and needed > given:
-            raise InputError(
-                f"error: {self.sheet.title} needs a {what} of {needed:g}pt, not {given:.5g}pt, "
-                f"at a font size of {self.size.font_size:.4g}pt"
-            )
+            raise DoesNotFit(self.sheet.title, side, needed, given, self.size.font_size)
 
     @cached_property
     def _letters(self) -> set[str]:

@@ -23,11 +23,15 @@ _MACROS = r"""\catcode`\:=12 \catcode`\;=12 \catcode`\!=12 \catcode`\?=12 \catco
 \ifdefined\color \def\spyink#1#2#3#4{\hbox{\color[rgb]{#1,#2,#3}#4}}%
 \else \def\spyink#1#2#3#4{\pdfliteral{#1 #2 #3 rg #1 #2 #3 RG}#4\pdfliteral{0 g 0 G}}\fi"""
 
-# Straight inside a float, this ends it and starts the next. Elsewhere, TeX breaks the page itself.
-_NEXT_FLOAT = r"""\par\ifnum\currentgrouptype=4 \ifcsname @captype\endcsname
-\edef\spynext{\noexpand\end{\csname @currenvir\endcsname}FLUSH%
-\noexpand\begin{\csname @currenvir\endcsname}[tp]}%
-\expandafter\expandafter\expandafter\spynext\fi\fi"""
+# In a float, or in a `center` there, \spycontinue ends it and starts the next, after its argument.
+# Outside, TeX breaks the page itself.
+_CONTINUE = r"""\gdef\spyfloat#1{\ifnum\currentgrouptype=4
+\edef\spynext{\noexpand\end{\csname @currenvir\endcsname}\unexpanded{#1}%
+\noexpand\begin{\csname @currenvir\endcsname}[tp]}\spynext\else
+\GenericWarning{}{spydersynth Warning: input this figure straight inside its float}\fi}%
+\gdef\spycontinue#1{\par\ifcsname @captype\endcsname\def\spycenter{center}%
+\expandafter\ifx\csname @currenvir\endcsname\spycenter
+\end{center}\spyfloat{#1}\begin{center}\else\spyfloat{#1}\fi\fi}%"""
 _MOST_FLOATS = 12
 """LaTeX can keep only so many waiting."""
 
@@ -55,10 +59,11 @@ def document(pages: Sequence[Picture]) -> bytes:
 def fragment(pages: Sequence[Picture]) -> bytes:
     """What a paper can `\\input`."""
     lines = ["% Needs no package with pdflatex. Other engines need xcolor."]
+    lines += [_CONTINUE] * (len(pages) > 1)
     for number, page in enumerate(pages):
         if number:
-            flush = r"\noexpand\clearpage" * (number % _MOST_FLOATS == 0)
-            lines.append(_NEXT_FLOAT.replace("FLUSH", flush))
+            flush = r"\clearpage" * (number % _MOST_FLOATS == 0)
+            lines.append(rf"\spycontinue{{{flush}}}%")
         lines += _page(page)
     return "\n".join([*lines, ""]).encode("ascii")
 
@@ -80,11 +85,16 @@ def _page(page: Picture) -> Iterator[str]:
             if variant in used:
                 yield rf"\font\spy{variant}={font} at {at:.3f}pt"
     yield _MACROS
-    yield rf"\ifdim{width}pt>\linewidth\GenericWarning{{}}{{spydersynth Warning: draw this figure"
-    yield r"again with --width \the\linewidth}\fi"
+    yield _advice("width", width, r"\linewidth")
+    yield _advice("height", height, r"\textheight")
     yield rf"\centering\begin{{picture}}({width},{height})"
     yield from body
     yield r"\end{picture}\par\endgroup"
+
+
+def _advice(side: str, points: str, room: str) -> str:
+    warning = rf"spydersynth Warning: draw this figure again with --{side} \the{room}"
+    return rf"\ifdim{points}pt>{room}\GenericWarning{{}}{{{warning}}}\fi"
 
 
 def _inked(colour: str, commands: str) -> str:

@@ -14,12 +14,14 @@ from unicodedata import normalize
 from spydersynth.viz.palette import Palette
 from spydersynth.viz.runs import Line, Run, Style, groups, merged, part_name, plain, text_of
 from spydersynth.viz.sheet import Section, Sheet, Step
-from spydersynth.viz.sizes import FONT_SIZE, Size
+from spydersynth.viz.sizes import Size
 
-DEEPEST = 20
-"""How many steps stand on one another before a part is drawn apart, since each indents the next."""
+DEEPEST = 40
+"""A step that stands on so many is drawn apart. One that is indented counts for several."""
+_OUTLINED, _STACKED = 2, 6
 
-_SUBSCRIPTED = re.compile(r"(?<=[\w\]])\[[^\[\]]* [^\[\]]*\]")
+_ASSERTION = re.compile("⟨[^⟨⟩]*⟩")
+_SUBSCRIPTED = re.compile(r"(?<=[\w\]])\[[^\[\]⟨⟩]* [^\[\]⟨⟩]*\]")
 _UPRIGHT = re.compile(r"[Α-Ω₀-₉′″]+")
 
 
@@ -29,8 +31,6 @@ def write(sheet: Sheet, size: Size, palette: Palette) -> bytes:
         "utf-8"
     )
     style += "".join(f".{each} {{ color: #{palette.ink(each)} }}\n" for each in Style)
-    style += f"main > * {{ max-width: {size.width:g}pt }}\n" if size.width else ""
-    style += f"body {{ font-size: {size.font_size:g}pt }}\n" * (size.font_size != FONT_SIZE)
     code = [markup.section(each) for each in sheet.sections if each.part == "code"]
     aside = f'<div id="listing">{code[0]}</div>' if code else ""
     if sheet.source and code:
@@ -70,7 +70,9 @@ class _Markup:
             self._parts.append(step)
             return f'<div class="given">{self.line(part_name(step.number))}</div>'
         name = f' id="step-{step.number}"' if step.number else ""
-        above = "".join(self._step(each, depth + 1) for each in step.premises)
+        several = " several" * any(each.label for each in step.premises[1:])
+        depth += _OUTLINED if self._outline else _STACKED if several else 1
+        above = "".join(self._step(each, depth) for each in step.premises)
         if self._outline:
             fold = 'aria-expanded="true" aria-label="Fold or unfold"' if above else "disabled"
             return (
@@ -83,7 +85,6 @@ class _Markup:
         above += "".join(f'<div class="given">{self._lines(c)}</div>' for c in step.conditions)
         mark = part_name(step.number) if named else plain(str(step.number or ""), Style.NOTE)
         fold = 'aria-expanded="true" title="Fold or unfold"' if above else "disabled"
-        several = " several" * any(each.label for each in step.premises[1:])
         return (
             f'<div class="step"{name}><div class="premises{several}">{above}</div>'
             f'<span class="mark">{self.line(mark)}</span>'
@@ -108,7 +109,10 @@ class _Markup:
                 tint = self._palette.tint(patch)
                 text = f'<a class="patch" style="background: #{tint}"{link}>{text}</a>'
             pieces.append(text)
-        return "".join(pieces)
+        # Only brackets that are in no element can have one put around them.
+        bare = all(run[1:] == (Style.MATH, None) for run in line if {"⟨", "⟩"} & set(run.text))
+        html = "".join(pieces)
+        return _ASSERTION.sub(r'<span class="assertion">\g<0></span>', html) if bare else html
 
 
 def _run(run: Run) -> str:
@@ -117,4 +121,4 @@ def _run(run: Run) -> str:
     text = _SUBSCRIPTED.sub(r'<span class="whole">\g<0></span>', escape(run.text))
     if run.style in (Style.NAME, Style.NOTE_NAME):
         text = _UPRIGHT.sub(r'<span class="upright">\g<0></span>', text)
-    return f'<span class="{run.style}">{text}</span>'
+    return text if run.style is Style.MATH else f'<span class="{run.style}">{text}</span>'

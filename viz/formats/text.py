@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cache
 from math import ceil, floor
 
 from attrs import evolve
@@ -24,7 +25,7 @@ _LETTER = 0.525
 def write(sheet: Sheet, size: Size, palette: Palette) -> bytes:
     """In as many columns as `size` has room for, if it has a width, or in as many as it takes."""
     columns = size.width // (_LETTER * size.font_size) if size.width else COLUMNS
-    medium = Medium(lambda run: cell_len(run.text), columns, padding=1)
+    medium = Medium(cache(lambda run: cell_len(run.text)), columns, padding=1)
     while True:
         try:
             (canvas,) = lay_out(sheet, medium)

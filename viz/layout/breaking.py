@@ -3,43 +3,47 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
 from spydersynth.viz.layout.medium import Medium, TooSmall
-from spydersynth.viz.runs import Line, code, sliced, text_of
+from spydersynth.viz.runs import Line, Run, Style, code, sliced, text_of
 
 HANGING = "    "
 """How much further in a continuation starts. It is twice the step of a listing."""
 
-_LEVEL, _ELSEWHERE = 7, 11
-"""How bad each bracket around a break is, and a break at any other blank than those below."""
-_LINE, _RAGGED = 90, 30
-"""The cost of one more line, and of an empty one. A break costs the square of its badness."""
-
+# How bad a break is. It costs the square of that.
+_LEVEL, _WORD, _ELSEWHERE = 7, 5, 11
+"""For each bracket around it; between the words of a sentence; at a blank that is not listed."""
 _OPERATORS = {
-    "↪": 0, "⊢": 2, "⇔": 3, "⇒": 4, "?": 4, "∨": 5, "∧": 6, "without": 5, "else": 3, "then": 4,
-    **dict.fromkeys(["—", "◃"], 2),
-    **dict.fromkeys([":=", "←", "↦"], 7),
-    **dict.fromkeys("=≠<>≤≥∈∉⊆", 8),
-    **dict.fromkeys("+-−∪∩", 9),
+    "⇔": 3, "⇒": 4, "?": 4, "∨": 5, "without": 5, "∧": 6,
+    **dict.fromkeys("=≠<>≤≥∈∉⊆:", 8),
+    **dict.fromkeys([*"+-−∪∩→←↦", ":="], 9),
     **dict.fromkeys("*/%×", 10),
 }  # fmt: skip
-"""How bad a break is before each. An operator starts the new line, as in a displayed formula."""
+"""Before each. An operator starts the new line, as in a displayed formula."""
+_OPENINGS = {"↪": 0, **dict.fromkeys("⊢⊨⇓—◃", 2), "else": 3, "then": 4}
 _ENDINGS = {";": 2, ":": 2, "⟩": 3, ".": 3, ",": 4}
-"""And after each."""
+"""Before and after the signs that part a judgment or a statement."""
+_BINDING = frozenset(["if", "elif", "for", "foreach", "let", "in", *_OPERATORS, *_OPENINGS])
+
+_LINE, _RAGGED, _UNEVEN = 90, 30, 130
+"""The cost of a line, of an empty one, and of one that leaves an operand for a looser operator."""
 
 _GAP = re.compile(r"(?<=\S) +(?=\S)|(?<=,)(?=\S)")
 _PAIRS = {")": "(", "]": "[", "}": "{", "⟩": "⟨"}
 
 
 class _Break(NamedTuple):
-    """One line may `end` here, and the next `start` here."""
+    """One line may `end` here, and the next `start` here, perhaps `inside` brackets."""
 
     end: int
     start: int
-    cost: float
+    badness: float = 0
+    operator: bool = False
+    inside: bool = False
 
 
 def broken(
@@ -49,55 +53,71 @@ def broken(
     return tuple(piece for line in lines for piece in _pieces(line, medium, room, hanging))
 
 
-def paragraph(line: Line, medium: Medium, room: float) -> tuple[Line, ...]:
-    """Prose, in which any blank is as good as another."""
-    return tuple(_pieces(line, medium, room, "", care=0.1))
-
-
-def _pieces(line: Line, medium: Medium, room: float, hanging: str, care: float = 1) -> list[Line]:
+def _pieces(line: Line, medium: Medium, room: float, hanging: str) -> list[Line]:
     if medium.length(line) <= room:
         return [line]
-    text = text_of(line)
-    indent = code(" " * (len(text) - len(text.lstrip())) + hanging)
-    breaks = [_Break(0, 0, 0), *_breaks(text), _Break(len(text), len(text), 0)]
-
-    def piece(first: int, last: int) -> Line:
-        return indent * bool(first) + sliced(line, breaks[first].start, breaks[last].end)
+    text, length = text_of(line), _ruler(line, medium)
+    breaks = [_Break(0, 0), *_breaks(line), _Break(len(text), len(text))]
+    indent = " " * (len(text) - len(text.lstrip())) + hanging
+    indents = [(), *(code(indent + "  " * (b.inside and bool(hanging))) for b in breaks[1:])]
+    rooms = [room - medium.length(each) for each in indents]
 
     # For each break, the least cost of reaching it, and the break before it on that way.
     best = [(0.0, 0)] + [(inf, 0)] * (len(breaks) - 1)
-    for first in range(len(breaks) - 1):
+    for first, start in enumerate(breaks):
+        loosest = inf  # of the operators that the line has so far
         for last in range(first + 1, len(breaks)) if best[first][0] < inf else ():
-            if (slack := room - medium.length(piece(first, last))) < 0:
+            end = breaks[last]
+            if (slack := rooms[first] - length(start.start, end.end)) < 0:
                 break
-            ragged = _RAGGED * (slack / room) ** 2 * (1 if last < len(breaks) - 1 else 0.2)
-            best[last] = min(
-                best[last], (best[first][0] + _LINE + care * breaks[last].cost + ragged, first)
-            )
+            ragged = _RAGGED * (slack / room) ** 2 * (1 if end.end < len(text) else 0.2)
+            uneven = _UNEVEN * (loosest + 1 < max(start.badness, end.badness))
+            cost = best[first][0] + _LINE + end.badness**2 + ragged + uneven
+            best[last] = min(best[last], (cost, first))
+            loosest = min(loosest, end.badness) if end.operator else loosest
     if best[-1][0] == inf:
-        raise TooSmall(medium.longest(piece(n, n + 1) for n in range(len(breaks) - 1)) - room)
+        atoms = zip(pairwise(breaks), rooms, strict=False)
+        raise TooSmall(max(length(start.start, end.end) - own for (start, end), own in atoms))
     pieces, last = [], len(breaks) - 1
     while last:
-        pieces.append(piece(first := best[last][1], last))
+        first = best[last][1]
+        pieces.append(indents[first] + sliced(line, breaks[first].start, breaks[last].end))
         last = first
     return pieces[::-1]
 
 
-def _breaks(text: str) -> list[_Break]:
-    depths, found = _depths(text), []
+def _ruler(line: Line, medium: Medium) -> Callable[[int, int], float]:
+    """The length of `line` between any two places in its text, in constant time."""
+    letters = [Run(letter, style, patch) for text, style, patch in line for letter in text]
+    widths = [0, *accumulate(medium.measure(Run(each.text, each.style)) for each in letters)]
+    opens = (bool(b.patch) and a.patch != b.patch for a, b in pairwise(letters))
+    opened = [0, *accumulate(opens)]
+
+    def length(start: int, end: int) -> float:
+        patches = bool(letters[start].patch) + opened[end - 1] - opened[start]
+        return widths[end] - widths[start] + 2 * medium.padding * patches
+
+    return length
+
+
+def _breaks(line: Line) -> list[_Break]:
+    text, found = text_of(line), []
+    depths, styles = _depths(text), [run.style for run in line for _ in run.text]
     for gap in _GAP.finditer(text):
         end, start = gap.span()
         before, after = text[text.rfind(" ", 0, end) + 1 : end], text[start:].partition(" ")[0]
-        if after in _OPERATORS:
-            badness = _OPERATORS[after]
-        elif after[0] in "⟨{" and before not in _OPERATORS:
-            badness = 3
-        elif "in" in (before, after) or before in ("if", "for", "foreach", "let", *_OPERATORS):
+        if after in _OPERATORS or after in _OPENINGS:
+            badness = _OPENINGS.get(after, _OPERATORS.get(after, 0))
+        elif styles[end] in (Style.NOTE, Style.FAULT) and (before[-1] + after[0]).isalpha():
+            badness = _WORD
+        elif before in _BINDING or after == "in":
             badness = 2 * _ELSEWHERE
         else:
-            badness = _ENDINGS.get(before[-1], _ELSEWHERE)
-        if depths[end] < inf:
-            found.append(_Break(end, start, (badness + _LEVEL * depths[end]) ** 2))
+            badness = 3 if after[0] in "⟨{" else _ENDINGS.get(before[-1], _ELSEWHERE)
+        if (depth := depths[end]) < inf:
+            found.append(
+                _Break(end, start, badness + _LEVEL * depth, after in _OPERATORS, depth > 0)
+            )
     return found
 
 

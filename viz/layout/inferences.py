@@ -80,7 +80,9 @@ def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
     premises = _premises(step, inner._replace(depth=room.depth + 1), medium)
     # An axiom is kept narrow, since it is likely to stand beside others.
     within = inner.span if premises or not room.depth else below.width
-    rows = boxes.rows([each.box for each in premises] + conditions, inner.width, within, medium)
+    conditions = boxes.rows(conditions, inner.width, within, medium)
+    beside, under = ([], conditions) if conditions[1:] else (conditions, [])
+    rows = boxes.rows([each.box for each in premises] + beside, inner.width, within, medium) + under
     above = boxes.stack(rows, room.width, before, medium)
     whole = boxes.inference(above, below, labels, room.width, medium)
     return Fitted(whole, tuple(step for each in premises for step in each.cut))

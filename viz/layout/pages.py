@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from spydersynth.viz.layout import boxes, inferences, outlines
-from spydersynth.viz.layout.breaking import paragraph
+from spydersynth.viz.layout.breaking import broken
 from spydersynth.viz.layout.canvas import Canvas
 from spydersynth.viz.layout.medium import Medium, TooSmall
 from spydersynth.viz.layout.tables import heading, tables
@@ -32,9 +32,9 @@ def lay_out(sheet: Sheet, medium: Medium) -> list[Canvas]:
     if remarks := [remark.line for remark in sheet.remarks]:
         prose = joined(plain("  ", Style.NOTE), remarks)
         try:
-            lines = paragraph(prose, medium, max(width, 0.6 * medium.width))
+            lines = broken([prose], medium, max(width, 0.6 * medium.width), hanging="")
         except TooSmall:
-            lines = paragraph(prose, medium, medium.width)
+            lines = broken([prose], medium, medium.width, hanging="")
         blocks.append(_Block(boxes.text(lines, medium).canvas))
         blocks[-1].canvas.breaks += range(1, len(lines))
     width = max([width, *(c.width for b in blocks for c in (b.canvas, b.heading) if c)])

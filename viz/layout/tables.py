@@ -11,7 +11,7 @@ from spydersynth.viz.layout.medium import Medium, TooSmall
 from spydersynth.viz.runs import Style, plain
 from spydersynth.viz.sheet import Section
 
-_SHARES = (0.4, 0.45, 0.5, 0.55, 0.6)
+_SHARES = (0.6, 0.5, 0.42)
 """Of the page's width, those that the first of two columns is tried at."""
 _NARROWEST = 50
 """How many spaces wide a column is at least."""
@@ -32,7 +32,7 @@ def heading(section: Section, room: float, medium: Medium) -> Canvas:
 
 
 def _side_by_side(sections: Sequence[Section], medium: Medium) -> Iterator[Canvas]:
-    for share in reversed(_SHARES):
+    for share in _SHARES:
         if min(share, 1 - share) * medium.width < _NARROWEST * medium.space:
             continue
         for split in range(1, len(sections)):

@@ -15,7 +15,7 @@ from spydersynth.calculus.terms import Expr, Foreach, symbol_of
 from spydersynth.viz.naming.code import Scope, whole
 from spydersynth.viz.naming.facts import Facts
 from spydersynth.viz.naming.keys import Key
-from spydersynth.viz.runs import Line, Style, code, joined, name, note, plain, text_of
+from spydersynth.viz.runs import Line, Style, bracketed, code, joined, name, note, plain, text_of
 from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 ROOM = 15
@@ -47,7 +47,7 @@ class Mention:
 
     @property
     def operand(self) -> Line:
-        return _bracketed(self.line)
+        return bracketed(self.line)
 
 
 class Assertions:
@@ -88,6 +88,8 @@ class Assertions:
         elif writes:
             label = self._define(letter, self._after(found, writes[::-1], scope))
             found = Mention(label, self._facts.all_parts(facts), found.exact, found.exact)
+        if self._ghosts and any(fact.newest for fact in facts):
+            self.remarks["A primed variable is a past value, and ↦ substitutes."] = None
         if not found.exact:
             self.remarks["“…” omits facts about past values."] = None
         self._mentions[Key(scope.names, facts)] = found
@@ -137,7 +139,7 @@ class Assertions:
     ) -> tuple[list[Line], Parts, bool]:
         """Conjuncts for `parts`, the parts that they rest on, and whether they say all those."""
         base, kept, tight = list[Line](), Parts(), True
-        if near and (len(near.parts) > 1 or near.core == _bracketed(near.core) != ()):
+        if near and (len(near.parts) > 1 or near.core == bracketed(near.core) != ()):
             lost = [part for part in near.parts if part not in parts]
             changes = len(self._shown([*lost, *(part for part in parts if part not in near.parts)]))
             if not lost:
@@ -147,7 +149,7 @@ class Assertions:
                 gone = self._facts.say(self._shown(lost), scope, alone=False)
                 gone += [plain("…")] * (len(self._shown(lost)) < len(lost))
                 less = plain(" without ") + joined(plain(", "), gone)
-                base, tight = [_bracketed(_bracketed(near.core) + less)], near.tight
+                base, tight = [bracketed(bracketed(near.core) + less)], near.tight
                 kept = {part: None for part in near.parts if part in parts}
         new = self._shown([part for part in parts if part not in kept])
         return base + self._facts.say(new, scope, alone=len(new) == len(parts)), kept | new, tight
@@ -169,10 +171,6 @@ class Assertions:
     def section(self) -> Section:
         entries = (Entry(label + DEFINED, line) for label, line in self._definitions.values())
         return Section("Assertions", entries=tuple(entries), part="legend")
-
-
-def _bracketed(line: Line) -> Line:
-    return plain("(") + line + plain(")") if " " in text_of(line) else line
 
 
 def _conjoined(terms: list[Line]) -> Line:

@@ -102,7 +102,12 @@ def whole(block: Block, scope: Scope) -> Line:
 
 
 def listing(
-    block: Block, scope: Scope, margin: Callable[[Block], Line], depth: int = 0
+    block: Block,
+    scope: Scope,
+    margin: Callable[[Block], Line],
+    depth: int = 0,
+    *,
+    chained: bool = False,
 ) -> Generator[Entry, None, None]:
     """A row for each statement. `margin` names the code from there to the end of its block."""
     indent = code("  " * min(depth, _DEEPEST)) + note(f"depth {depth}: " * (depth > _DEEPEST))
@@ -110,9 +115,18 @@ def listing(
         yield Entry((), indent + shaded(code("skip"), scope.patch))
     for number, statement in enumerate(block):
         label, after = margin(block[number:]), tag(statement)
-        for head, inner in clauses(statement, scope):
+        for at, (head, inner) in enumerate(clauses(statement, scope)):
+            if at and inner and _is_elif(inner, statement):
+                yield from listing(inner, scope.inside(statement), margin, depth, chained=True)
+                continue
+            head = (head[0]._replace(text="elif"), *head[1:]) if chained and not at else head
             colon = () if inner is None else shaded(code(":"), scope.patch_of(statement))
             yield Entry(label, indent + head + colon + after)
             label = after = ()
             if inner is not None:
                 yield from listing(inner, scope.inside(statement), margin, depth + 1)
+
+
+def _is_elif(otherwise: Block, branch: Statement) -> bool:
+    first = otherwise[0]
+    return len(otherwise) == 1 and isinstance(first, If) and first.inserted == branch.inserted

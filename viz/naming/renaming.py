@@ -17,6 +17,10 @@ _UPRIGHT = {Style.NAME: Style.MATH, Style.NOTE_NAME: Style.NOTE}
 
 def renamed(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
     """`sheet` with `names`, as an author types them, replaced. Raises `InputError`."""
+    if not isinstance(names, Mapping) or not all(
+        isinstance(n, str) for n in (*names, *names.values())
+    ):
+        raise InputError('error: `rename` takes a dictionary of names, such as {"Pi1": "Pre"}')
     made = {found[1]: None for line in sheet.lines() for run in line if (found := _made(run))}
     new = {_as_printed(old): _as_printed(name) for old, name in names.items()}
     for old, name in new.items():

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.search.engine import Move, Node, Search, Status
 from spydersynth.viz.naming.assertions import Mention
+from spydersynth.viz.naming.conditions import instance, letters_of
 from spydersynth.viz.naming.legend import Legend, Listing
-from spydersynth.viz.runs import Line, Style, math, note, plain
+from spydersynth.viz.runs import Line, Style, joined, math, note, plain
 from spydersynth.viz.selection import Selection
 from spydersynth.viz.sheet import Section, Sheet, Step
 from spydersynth.viz.views.folding import fold_label, folds, leads_to_a_patch, no_such_step
@@ -90,7 +91,7 @@ def _outline(root: Node, only: Move | None, away: set[Move], legend: Legend) -> 
                 step.premises.append(Step((legend.folded(str(move.number)),)))
                 continue
             members = [move] if full else _folded(move, away)
-            step.premises.append(shown := _step(members, full=full))
+            step.premises.append(shown := _step(members, legend))
             for each in members:
                 for premise in each.premises[:1]:
                     legend.note_step(each.goal, premise.goal)
@@ -126,15 +127,25 @@ def _folded(move: Move, away: set[Move]) -> list[Move]:
     return members
 
 
-def _step(members: list[Move], *, full: bool) -> Step:
+def _step(members: list[Move], legend: Legend) -> Step:
     first, last = members[0], members[-1]
     label = fold_label(move.rule.name for move in members)
     lines = (plain(first.option.label, Style.NOTE),) if first is last else ()
     remark = last.reason or (_REMARKS.get(last.status) if last.number else "not tried")
     # Only the cause of a dead end stands out, not each move that it brings down.
     cause = last.reason and all(each.status is Status.SOLVED for each in last.premises)
-    said = remark and (cause or full or not last.reason)
-    conditions = (plain(f"— {remark}", Style.FAULT if cause else Style.NOTE),) if said else ()
+    said = remark and (cause or legend.detail == "full" or not last.reason)
+    conditions = (_remark(last, remark or "", legend, cause=bool(cause)),) if said else ()
     return Step(
         lines, _MARKS[first.status] + label, first.number, conditions, folded=len(members) > 1
     )
+
+
+def _remark(move: Move, text: str, legend: Legend, *, cause: bool) -> Line:
+    """`text`, with the move's own terms in the side condition that it may start with."""
+    style, line = Style.FAULT if cause else Style.NOTE, list[Line]()
+    if (failed := move.unmet) and text.startswith(failed.text):
+        scope = legend.scope(move.goal.loops if isinstance(move.goal, Completion) else ())
+        line.append(instance(failed, letters_of(move.rule, move.goal), legend, scope))
+        text = text.removeprefix(failed.text)
+    return plain("— ", style) + joined((), line) + plain(text, style)
