@@ -55,7 +55,8 @@ def write(face, shapes):
         glyph.draw(TransformPen(quadratic, (scale, 0, 0, scale, 0, 1000 * rise)))
         outlines[name] = outline = pen.glyph()
         outline.recalcBounds(None)
-        metrics[name] = round(scale * glyph.width), outline.xMin
+        overhang = outline.xMax if face == "italic" else 0  # TeX's italic correction
+        metrics[name] = max(round(scale * glyph.width), overhang), outline.xMin
     font = FontBuilder(1000, isTTF=True)
     font.setupGlyphOrder(list(outlines))
     font.setupCharacterMap(names)

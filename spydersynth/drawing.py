@@ -21,8 +21,8 @@ from spydersynth.search.engine import Search
 from spydersynth.trust import assuming
 from spydersynth.viz.naming.renaming import renamed
 from spydersynth.viz.runs import plain
-from spydersynth.viz.selection import Detail, Selection
-from spydersynth.viz.sheet import Entry, Part, Section, Sheet
+from spydersynth.viz.selection import Detail, Part, Selection
+from spydersynth.viz.sheet import Entry, Section, Sheet
 from spydersynth.viz.sizes import Length
 from spydersynth.viz.views.derivations import derivation_sheet
 from spydersynth.viz.views.schemas import rules_sheet

@@ -11,7 +11,8 @@ from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.output import write_files
-from spydersynth.viz.formats.files import SUFFIXES, Files
+from spydersynth.viz.formats.files import Files
+from spydersynth.viz.formats.suffixes import SUFFIXES
 from spydersynth.viz.palette import COLOUR, GREY
 from spydersynth.viz.sheet import Sheet
 from spydersynth.viz.sizes import Length, Size

@@ -18,7 +18,7 @@ from spydersynth.evidence.proof_file import dumps
 from spydersynth.figures import files_at, require
 from spydersynth.output import write_files
 from spydersynth.results import Result
-from spydersynth.viz.formats.files import SUFFIXES
+from spydersynth.viz.formats.suffixes import SUFFIXES
 from spydersynth.viz.selection import Detail
 from spydersynth.viz.sizes import LARGEST, DoesNotFit
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from spydersynth.viz.sheet import Part
-
+Part: TypeAlias = Literal["tree", "code", "legend"]
 Detail: TypeAlias = Literal["outline", "patches", "normal", "full"]
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from attrs import Factory, define, evolve, frozen
 
 from spydersynth.viz.runs import Line, Style, joined, part_name, plain
-
-Part: TypeAlias = Literal["tree", "code", "legend"]
+from spydersynth.viz.selection import Part
 
 DEFINED = plain(" ≜")
 """What follows a name that an entry defines."""

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import re
 from math import isfinite
-from typing import TypeAlias
-
-from attrs import frozen
+from typing import NamedTuple, TypeAlias
 
 from spydersynth.calculus.source import InputError
 
@@ -24,8 +22,7 @@ _LENGTH = re.compile(rf"\s*([\d.]+)\s*({'|'.join(_POINTS)})?\s*", re.IGNORECASE)
 _LIMITS = {"width": (1, LARGEST), "height": (1, LARGEST), "font size": (1, 100)}
 
 
-@frozen
-class Size:
+class Size(NamedTuple):
     """In points. Without a `width`, a figure has `WIDTH`, or more if it needs more."""
 
     width: float | None = None

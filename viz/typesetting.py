@@ -10,8 +10,6 @@ from functools import cache
 from math import ceil, inf
 from typing import NamedTuple
 
-from attrs import evolve
-
 from spydersynth.viz.fonts import faces
 from spydersynth.viz.fonts.faces import Face
 from spydersynth.viz.layout.canvas import Canvas, Text
@@ -80,9 +78,9 @@ def typeset(sheet: Sheet, size: Size, palette: Palette) -> tuple[list[Picture], 
             pages = lay_out(sheet, Medium(measure, *room, space=0.4, bar=0.36, gap=0.5))
         except TooSmall as short:
             if short.height:
-                size = evolve(size, height=ceil(height + short.height * ROW * em + 1e-6))
+                size = size._replace(height=ceil(height + short.height * ROW * em + 1e-6))
             else:
-                size = evolve(size, width=ceil(width + short.width * em + 1e-6))
+                size = size._replace(width=ceil(width + short.width * em + 1e-6))
         else:
             return [_Setter(size.font_size, palette).picture(p, sheet.title) for p in pages], size
 

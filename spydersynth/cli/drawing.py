@@ -11,9 +11,8 @@ from typing import Any, TypeVar, get_args
 import click
 
 from spydersynth.calculus.source import InputError
-from spydersynth.viz.formats.files import SUFFIXES
-from spydersynth.viz.selection import Detail
-from spydersynth.viz.sheet import Part
+from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.selection import Detail, Part
 from spydersynth.viz.sizes import FONT_SIZE, WIDTH, points
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -18,7 +18,7 @@ from spydersynth.drawing import draw
 from spydersynth.figures import files_at
 from spydersynth.output import write_files
 from spydersynth.rules.calculus import Calculus
-from spydersynth.viz.formats.files import SUFFIXES
+from spydersynth.viz.formats.suffixes import SUFFIXES
 from spydersynth.viz.views.schemas import judgment_of
 
 VERSION = 1

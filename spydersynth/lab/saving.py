@@ -17,7 +17,7 @@ from spydersynth.figures import files_at
 from spydersynth.lab.trial import Finding
 from spydersynth.output import write_files
 from spydersynth.plugins import describe
-from spydersynth.viz.formats.files import SUFFIXES
+from spydersynth.viz.formats.suffixes import SUFFIXES
 
 
 @frozen

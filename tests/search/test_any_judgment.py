@@ -25,7 +25,7 @@ from spydersynth.extend import (
     Triple,
 )
 from spydersynth.plugins import BUILT_IN
-from spydersynth.viz.formats.files import SUFFIXES
+from spydersynth.viz.formats.suffixes import SUFFIXES
 
 EXAMPLE = Path(__file__).parents[2] / "examples/sequents.py"
 SEQUENTS = runpy.run_path(str(EXAMPLE))

@@ -1,12 +1,10 @@
-"""The formats, and a sheet's files in each."""
+"""A sheet's files in each format."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
-
-from attrs import evolve
 
 from spydersynth.calculus.importing import import_whole
 from spydersynth.viz.palette import Palette
@@ -16,18 +14,6 @@ from spydersynth.viz.sizes import LARGEST, DoesNotFit, Size
 
 if TYPE_CHECKING:
     from spydersynth.viz.typesetting import Picture
-
-SUFFIXES = {
-    "dot": ".dot",
-    "svg": ".svg",
-    "pdf": ".pdf",
-    "png": ".png",
-    "txt": ".txt",
-    "fragment": ".fragment.tex",
-    "tex": ".tex",
-    "html": ".html",
-}
-"""The formats, and how the names of their files end. The first suffix that fits a name decides."""
 
 
 class Files:
@@ -46,7 +32,7 @@ class Files:
             latex = _module("formats.latex")
             pages = self.pictures(latex.lacks)
             if self.size.height is None and pages[0].height > latex.TALLEST:
-                pages = self.pictures(latex.lacks, evolve(self.size, height=latex.CONTINUED))
+                pages = self.pictures(latex.lacks, self.size._replace(height=latex.CONTINUED))
             return [latex.document(pages) if format == "tex" else latex.fragment(pages)]
         viewer_has_fonts = format in ("svg", "dot")
         pages = self.pictures() if viewer_has_fonts else self.pictures(_module("fonts.faces").lacks)

@@ -18,7 +18,7 @@ from spydersynth.viz.sizes import Size
 
 DEEPEST = 40
 """A step that stands on so many is drawn apart. One that is indented counts for several."""
-_OUTLINED, _STACKED = 2, 6
+_OUTLINED, _STACKED = 2, 5
 
 _ASSERTION = re.compile("⟨[^⟨⟩]*⟩")
 _SUBSCRIPTED = re.compile(r"(?<=[\w\]])\[[^\[\]⟨⟩]* [^\[\]⟨⟩]*\]")
