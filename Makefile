@@ -8,7 +8,7 @@ demo: $(VENV)/has-base
 	$(BIN)/spydersynth synth examples/budget.spy -o out
 
 test: $(VENV)/has-test
-	$(BIN)/pytest -n auto -q
+	$(BIN)/pytest -n auto --dist worksteal -q
 
 lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .

@@ -193,7 +193,9 @@ def test_a_thread_takes_its_process_with_it():
     assert child.wait(60) is not None
 
 
-def test_solvers_that_are_gone_are_let_go_of():
+def test_solvers_that_are_gone_are_let_go_of(request):
+    gc.freeze()  # or each collection walks all that earlier tests have kept
+    request.addfinalizer(gc.unfreeze)
     for _ in range(20):
         synthesize(parse(HEAD + "procedure p(): a := 1"))
         gc.collect()

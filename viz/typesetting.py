@@ -16,7 +16,7 @@ from spydersynth.viz.layout.canvas import Canvas, Text
 from spydersynth.viz.layout.medium import Medium, TooSmall
 from spydersynth.viz.layout.pages import lay_out
 from spydersynth.viz.palette import BLACK, Palette
-from spydersynth.viz.runs import Line, groups, merged
+from spydersynth.viz.runs import Line, groups, merged, plain, text_of
 from spydersynth.viz.sheet import Sheet, Step
 from spydersynth.viz.sizes import WIDTH, Size
 
@@ -91,6 +91,7 @@ class _Setter:
         self._shades: list[Rectangle] = []
 
     def picture(self, page: Canvas, title: str) -> Picture:
+        title = text_of(plain(title))
         rows = [self._row(text) for text in sorted(page.texts, key=lambda text: (text.y, text.x))]
         width, height = page.width + 2 * MARGIN, page.height * ROW + 2 * MARGIN
         em, rules = self._em, list(self._rules(page))
@@ -115,7 +116,7 @@ class _Setter:
             start = x
             for run in merged(runs):
                 for face, letters in faces.stretches(run):
-                    width = sum(faces.advance(letter, face) for letter in letters)
+                    width = faces.advance(letters, face)
                     ink = self._palette.ink(run.style)
                     spans.append(Span((MARGIN + x) * em, width * em, letters, face, ink))
                     x += width

@@ -44,7 +44,7 @@ def shrinks(program: Program, keeps: Callable[[Program], bool]) -> Iterator[Prog
             return
 
 
-def _without_one(items: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
+def without_one(items: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
     return _spliced(items, lambda _: [()])
 
 
@@ -58,9 +58,9 @@ def _spliced(
 
 
 def _programs(program: Program) -> Iterator[Program]:
-    for constants in _without_one(program.constants):
+    for constants in without_one(program.constants):
         yield evolve(program, constants=constants)
-    for data in _without_one(program.data):
+    for data in without_one(program.data):
         yield evolve(program, data=data)
     for invariants in _spliced(
         program.invariants,
@@ -72,9 +72,9 @@ def _programs(program: Program) -> Iterator[Program]:
 
 
 def _procedures(procedure: Procedure) -> Iterator[Procedure]:
-    for parameters in _without_one(procedure.parameters):
+    for parameters in without_one(procedure.parameters):
         yield evolve(procedure, parameters=parameters)
-    for requires in _without_one(procedure.requires):
+    for requires in without_one(procedure.requires):
         yield evolve(procedure, requires=requires)
     for body in _blocks(procedure.body):
         yield evolve(procedure, body=body)
@@ -95,13 +95,13 @@ def _statements(statement: Statement) -> Iterator[Block]:
             yield from ((evolve(statement, otherwise=each),) for each in _blocks(otherwise))
         case For(bindings, body):
             yield body
-            yield from ((evolve(statement, bindings=b),) for b in _without_one(bindings) if b)
+            yield from ((evolve(statement, bindings=b),) for b in without_one(bindings) if b)
             yield from ((evolve(statement, body=each),) for each in _blocks(body))
 
 
 def _expressions(expr: Expr) -> Iterator[Expr]:
     if isinstance(expr, Foreach):
-        yield from (evolve(expr, bindings=each) for each in _without_one(expr.bindings) if each)
+        yield from (evolve(expr, bindings=each) for each in without_one(expr.bindings) if each)
     boolean = expr.type is Type.BOOL
     yield from (part for part in expr.parts if (part.type is Type.BOOL) == boolean)
     yield from map(Lit, (True, False) if boolean else (0, 1))

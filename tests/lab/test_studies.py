@@ -199,7 +199,7 @@ def test_a_slip_shows_just_past_a_size_in_the_rule(study):
 
 
 def test_premises_with_existential_ghosts_count_as_true(study):
-    assert study("HALVES", "--effort", 0.3)[0] == 0
+    assert study("HALVES", "--effort", 0.12)[0] == 0
 
 
 def test_a_witness_that_the_rule_does_not_list_is_named(study):

@@ -1,14 +1,17 @@
-"""The lab refutes planted bugs, and no sound rule. The benchmark has all; here is every third."""
+"""The lab refutes planted bugs, and no sound rule. The benchmark has all; here is a sample."""
 
 import pytest
 
 from papers.planted.trials import planted, timed
 
 RULES = planted()
+SLOW = {"Last-Case", "Element-Cases", "Join-Else", "Fuse-Outer", "Extremes", "Unswitch"}
+"""Each takes over ten seconds, and is left to the benchmark."""
 
 
 def each(sound):
     chosen = [one for one in RULES if one.sound == sound][::3]
+    chosen = [one for one in chosen if one.rule.name not in SLOW]
     return pytest.mark.parametrize("one", chosen, ids=lambda one: f"{one.origin}.{one.rule.name}")
 
 

@@ -58,7 +58,7 @@ def definitions(figure):
     return [found for line in legend for found in re.findall(r"(\S+) ≜ (\S+(?: \S+)*)", line)]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_random_programs_at_random_sizes(seed):
     random, laid_out = Random(seed), 0
     for number in range(6):

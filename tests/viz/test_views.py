@@ -180,6 +180,20 @@ def test_a_name_in_the_margin_starts_its_block(outcome_of):
     assert "═ Assign ×4" in text
 
 
+def test_two_runs_of_writes_with_the_same_ends_have_two_names(outcome_of):
+    (first, second) = (
+        outcome_of(
+            SCALARS + "  x := a;\n" + f"  x := x + {k};\n" * 3 + "  x := 2 * x;\n"
+        ).derivation
+        for k in (2, 3)
+    )
+    text = str(draw(Derivation(SOUND.completion_rules[0], "both", (first, second)), width=900))
+    assert re.findall(r"(Π[₀-₉]+) ≜ sp.*?; (3 more|x := x \+ 3)", text) == [
+        ("Π₁", "3 more"),
+        ("Π₂", "x := x + 3"),
+    ]
+
+
 def test_an_invariant_that_is_stated_twice_is_defined_once(outcome_of):
     text = str(draw(outcome_of(SCALARS.replace("y = 2 * x\n", "y = 2 * x\n" * 3) + "  x := a;")))
     assert text.count("y = 2 * x") == 1

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from io import BytesIO
 from itertools import groupby
+from math import fsum
 from typing import Literal, TypeAlias
 
 from fontTools.ttLib import TTFont
@@ -58,11 +59,12 @@ def stretches(run: Run) -> list[tuple[Face | None, str]]:
     return [(face, "".join(letters)) for face, letters in alike]
 
 
-def advance(letter: str, face: Face | None) -> float:
+def advance(letters: str, face: Face | None) -> float:
     """In em. A letter that no face has is most likely an ideograph, and those are square."""
-    return _advances(face)[letter] if face else 1.0
+    # Not `sum`, whose last digits differ between versions of Python.
+    return fsum(map(_advances(face).__getitem__, letters)) if face else len(letters)
 
 
 def width(run: Run) -> float:
     """In em."""
-    return sum(advance(letter, face_of(letter, run.style)) for letter in run.text)
+    return fsum(advance(letters, face) for face, letters in stretches(run))

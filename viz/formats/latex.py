@@ -45,15 +45,12 @@ def document(pages: Sequence[Picture]) -> bytes:
     width = max(512, *(page.width + 1 for page in pages))
     height = max(TALLEST + 2, *(page.height + 2 for page in pages))
     paper = f"papersize={{{width + 85.5:.1f}pt,{height + 148:.1f}pt}}"
-    return (
-        (
-            "\\documentclass{article}\n"
-            f"\\usepackage[{paper}, total={{{width:.0f}pt,{height:.0f}pt}}, top=15mm]{{geometry}}\n"
-            "\\usepackage{xcolor}\n\\pagestyle{empty}\n\\begin{document}\n"
-        ).encode()
-        + fragment(pages)
-        + b"\\end{document}\n"
+    preamble = (
+        "\\documentclass{article}\n"
+        f"\\usepackage[{paper}, total={{{width:.0f}pt,{height:.0f}pt}}, top=15mm]{{geometry}}\n"
+        "\\usepackage{xcolor}\n\\pagestyle{empty}\n\\begin{document}\n"
     )
+    return preamble.encode() + fragment(pages) + b"\\end{document}\n"
 
 
 def fragment(pages: Sequence[Picture]) -> bytes:
@@ -109,7 +106,7 @@ def _span(span: Span, size: float) -> str:
     boxes = []
     for ordinary, alike in groupby(span.text, lambda letter: is_ordinary(letter, span.face)):
         for text in ["".join(alike)] if ordinary else alike:
-            width = f"{size * sum(advance(letter, span.face) for letter in text):.2f}"
+            width = f"{size * advance(text, span.face):.2f}"
             if ordinary:
                 typed = re.sub(r"-(?=-)", r"-\\kern0pt", text.replace(" ", "\\ "))
                 boxes.append(rf"\spytext{{{width}}}{{\spy{span.face} {typed}}}")

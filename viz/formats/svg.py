@@ -75,9 +75,10 @@ def _drawn(row: Row, size: float) -> Iterator[str]:
 def _texts(row: Row, size: float) -> Iterator[str]:
     for outlined, alike in groupby(row.spans, lambda span: span.face is not None):
         spans = list(alike)
+        length = spans[-1].x + spans[-1].width - spans[0].x
         yield (
             f'<text x="{_number(spans[0].x)}" y="{_number(row.y)}" font-size="{_number(size)}" '
-            f'font-family="serif" textLength="{_number(sum(span.width for span in spans))}" '
+            f'font-family="serif" textLength="{_number(length)}" '
             f'lengthAdjust="spacingAndGlyphs" xml:space="preserve" fill="#{spans[0].ink}"'
             + ' fill-opacity="0"' * outlined
             + f">{escape(''.join(span.text for span in spans), quote=False)}</text>"

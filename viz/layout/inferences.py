@@ -6,7 +6,7 @@ to be drawn apart under a name.
 
 from __future__ import annotations
 
-from math import inf
+from math import fsum, inf
 from typing import NamedTuple
 
 from spydersynth.viz.layout import boxes
@@ -67,7 +67,7 @@ def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
     if not step.label:
         return Fitted(boxes.text(broken(step.lines, medium, room.span), medium, step))
     labels = Labels(mark, (step.label,), step.folded)
-    if sum(labels.margins(medium)) + medium.longest(step.lines) > room.width:
+    if fsum(labels.margins(medium)) + medium.longest(step.lines) > room.width:
         labels = labels._replace(name=_narrowed(step.label, medium))
     before, after = labels.margins(medium)
     span = room.width - before - after
@@ -101,7 +101,7 @@ def _premises(step: Step, room: Room, medium: Medium) -> list[Fitted]:
     ]
     if room.depth >= TALLEST or room.width < NARROWEST * medium.width:
         return found
-    spare = room.height - sum(each.height + medium.gap for each in found)
+    spare = room.height - fsum(each.height + medium.gap for each in found)
     for at, premise in enumerate(step.premises):
         if premise.premises and spare > 0:
             try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from math import inf
+from math import fsum, inf
 
 from attrs import frozen
 
@@ -28,7 +28,7 @@ class Medium:
 
     def length(self, line: Line) -> float:
         patches = sum(patch is not None for patch, _ in groups(line)) if self.padding else 0
-        return sum(map(self.measure, line)) + 2 * self.padding * patches
+        return fsum(map(self.measure, line)) + 2 * self.padding * patches
 
     def longest(self, lines: Iterable[Line]) -> float:
         return max(map(self.length, lines), default=0)

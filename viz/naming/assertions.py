@@ -105,12 +105,12 @@ class Assertions:
             before = start.operand + plain("[") + swap + plain("]")
             return _conjoined([before, *map(scope.show, new)])
         self.remarks["sp is the strongest postcondition."] = None
-        shown = writes if len(writes) <= 4 else [writes[0], writes[-1]]
-        lines = [whole((write,), scope) for write, _ in shown]
-        if shown is not writes:
-            lines.insert(1, note(f"{len(writes) - 2} more"))
-        before = start.core or code("true")
-        return plain("sp(") + before + plain(", ") + joined(code("; "), lines) + plain(")")
+        opening = plain("sp(") + (start.core or code("true")) + plain(", ")
+        lines = [whole((write,), scope) for write, _ in writes]
+        ends = [lines[0], note(f"{len(lines) - 2} more"), lines[-1]]
+        brief, full = (opening + joined(code("; "), each) + plain(")") for each in (ends, lines))
+        # Another run of writes may have the same ends.
+        return full if len(lines) <= 4 or text_of(brief) in self._definitions else brief
 
     def _conjunction(
         self, facts: Assertion, scope: Scope, letter: str, near: tuple[Mention | None, ...]

@@ -30,6 +30,7 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.calculus.wellformed import IllFormed
 from spydersynth.lab.running import Run
+from spydersynth.lab.shrinking import without_one
 from spydersynth.lab.study.enumeration import the_loop
 from spydersynth.lab.study.specimen import BLOCK, PARTS, WITNESS, Specimen
 from spydersynth.lab.study.trees import everywhere, replaced
@@ -84,12 +85,12 @@ def _weight(node: object, specimen: Specimen) -> int:
 def neighbours(specimen: Specimen, run: Run | None) -> Iterator[Specimen]:
     """Most are simpler. Some have, for a term, its value at the start of `run`."""
     edits: list[Callable[[], Specimen]] = [
-        *(partial(specimen.within, loops) for loops in _without_one(specimen.loops)),
+        *(partial(specimen.within, loops) for loops in without_one(specimen.loops)),
         partial(specimen.within, tuple(each[:1] for each in specimen.loops)),
         partial(evolve, specimen, fixed=0),
         partial(evolve, specimen, boundary=True),
         partial(evolve, specimen, spared=()),
-        *(partial(evolve, specimen, md=md) for md in _without_one(specimen.md)),
+        *(partial(evolve, specimen, md=md) for md in without_one(specimen.md)),
     ]
 
     def grown(edit: Callable[..., Any], *arguments: object) -> Specimen:
@@ -112,14 +113,14 @@ def _pieces(node: object) -> Iterator[object]:
     """For a statement, a block or an assertion."""
     match node:
         case tuple():
-            yield from (*_without_one(node), node[: len(node) // 2], node[len(node) // 2 :])
+            yield from (*without_one(node), node[: len(node) // 2], node[len(node) // 2 :])
             for at, each in enumerate(node):
                 inner = [tuple(operands("&&", each))] if isinstance(each, Expr) else blocks(each)
                 yield from (node[:at] + part + node[at + 1 :] for part in inner)
         case Assign(target, value, True):
             yield Assign(target, value)
         case For(bindings, body):
-            yield from (For(each, body) for each in _without_one(bindings) if each)
+            yield from (For(each, body) for each in without_one(bindings) if each)
             yield For(the_loop().bindings, body)
         case If(test, then, otherwise):
             yield from (If(test, otherwise, then), *world().procedures[0].body[:2])
@@ -147,7 +148,3 @@ def _terms(term: Expr, specimen: Specimen, run: Run | None) -> Iterator[Expr]:
         case Foreach(bindings, body):
             used = tuple(each for each in bindings if Val(each) in subterms(body))
             yield from [Foreach(used, body)] if used else ()
-
-
-def _without_one(items: tuple[Any, ...]) -> list[tuple[Any, ...]]:
-    return [items[:at] + items[at + 1 :] for at in range(len(items))]
