@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint smoke benchmark
+.PHONY: demo test test-long lint smoke benchmark
 
 demo: $(VENV)/has-base
 	$(BIN)/spydersynth synth examples/budget.spy -o out
 
 test: $(VENV)/has-test
 	$(BIN)/pytest -n auto --dist worksteal -q
+
+test-long: $(VENV)/has-test
+	$(BIN)/pytest -n auto -q -m long
 
 lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .

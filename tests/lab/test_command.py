@@ -8,6 +8,8 @@ import time
 
 import pytest
 
+from spydersynth.lab.lemmas import LEMMAS
+
 USER_LEMMAS = """
 import os, time
 from pathlib import Path
@@ -46,6 +48,15 @@ def user_lemmas(tmp_path):
     (tmp_path / "mine.py").write_text(USER_LEMMAS)
 
 
+def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas):
+    chosen = [f"--lemma={name}" for name in LEMMAS if name != "rule-soundness"]
+    code, out, _ = lemmas(*chosen, "--programs", 60, "--json", "--timeout", 600)
+    report = json.loads(out)
+    assert (code, len(report["lemmas"])) == (0, 11) and report["patched"] >= 30
+    assert all(each["non_vacuous"] and not each["findings"] for each in report["lemmas"])
+
+
+@pytest.mark.long
 def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path, root):
     code, out, _ = lemmas("--programs", 60, "--json", "--timeout", 600)
     report = json.loads(out)

@@ -119,7 +119,12 @@ HOARE_MUTANTS = {
 }
 
 
-@pytest.mark.parametrize("name", HOARE_MUTANTS)
+LONG = ("For lets the body write anything", "For keeps prev", "For-Shared interferes")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n in LONG)) for n in HOARE_MUTANTS]
+)
 def test_a_mutant_hoare_rule_is_caught(name):
     assert studied(HOARE_MUTANTS[name]).verdict == "failed"
 

@@ -1,17 +1,16 @@
-"""The lab refutes planted bugs, and no sound rule. The benchmark has all; here is a sample."""
+"""The lab refutes planted bugs, and no sound rule. The benchmark has all; here is every third."""
 
 import pytest
 
 from papers.planted.trials import planted, timed
 
 RULES = planted()
-SLOW = {"Last-Case", "Element-Cases", "Join-Else", "Fuse-Outer", "Extremes", "Unswitch"}
-"""Each takes over ten seconds, and is left to the benchmark."""
+LONG = {"Last-Case", "Element-Cases", "Join-Else", "Fuse-Outer", "Extremes", "Unswitch"}
 
 
 def each(sound):
     chosen = [one for one in RULES if one.sound == sound][::3]
-    chosen = [one for one in chosen if one.rule.name not in SLOW]
+    chosen = [pytest.param(r, marks=[pytest.mark.long] * (r.rule.name in LONG)) for r in chosen]
     return pytest.mark.parametrize("one", chosen, ids=lambda one: f"{one.origin}.{one.rule.name}")
 
 

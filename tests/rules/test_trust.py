@@ -169,7 +169,9 @@ def test_every_format_names_the_assumption(result, format):
 
 
 def test_the_hoare_view_has_the_step_and_its_side_condition(result):
-    assert "B writes nothing free in R" in str(draw(result["shift"], view="hoare"))
+    assert "l := l + n; ⟦r := 10 - l⟧ writes nothing free in R" in str(
+        draw(result["shift"], view="hoare")
+    )
     for outcome in synthesize(PROGRAM, calculus=WHOLESALE, trust="Evident").outcomes:
         assert "─ Evident" in str(draw(outcome, view="hoare"))
 

@@ -1,5 +1,6 @@
 """Judgments that are not Spyder's are searched by every strategy, and drawn in every format."""
 
+import re
 import runpy
 import subprocess
 import sys
@@ -63,7 +64,9 @@ def test_the_sequent_calculus_derives_just_the_tautologies(strategy):
 def test_every_format_draws_them(format, part):
     search = derive(Sequent((), (("∧", "p", "q"),)) if "failed" in part else DE_MORGAN, G3)
     content = draw({"derivation": search.derivation, "rules": G3}.get(part, search)).render(format)
-    marks = {"pdf": b"%PDF", "png": b"PNG", "tex": rb"\wedge", "fragment": rb"\wedge"}
+    wedge = rb"\spysigns\char94"
+    marks = {"pdf": b"%PDF", "png": b"PNG", "tex": wedge, "fragment": wedge}
+    content = re.sub(rb"</FONT></TD><TD[^>]*><FONT[^>]*>", b"", content)  # DOT, where fonts change
     assert marks.get(format, "∧R".encode()) in content and b"[U+" not in content
 
 
@@ -179,7 +182,7 @@ def test_a_faulty_rule_is_named_with_its_line(faulty, said):
 def test_an_axiom_may_be_a_class_that_just_returns_its_result():
     calculus = Calculus("types", [type(rule("Number", lambda *_: "ℕ"))])
     figure = draw(derive(3, calculus).derivation)
-    assert "3 ↪ ℕ" in str(figure) and rb"\mathbb{N}" in figure.render("tex")
+    assert "3 ↪ ℕ" in str(figure) and rb"\spymsbm\char78" in figure.render("tex")
 
 
 def test_a_derivation_built_by_hand_is_drawn_as_text():

@@ -49,7 +49,7 @@ def test_the_pdf_fits(request, pdf_pages, name, width, height, choices):
 
 
 @each_size
-@pytest.mark.parametrize("preamble", ["", r"\usepackage{amssymb,graphicx,xcolor,mathptmx}"])
+@pytest.mark.parametrize("preamble", ["", r"\usepackage{xcolor}\AtBeginDocument{\Large\sffamily}"])
 def test_the_fragment_fits(request, pdflatex, pdf_pages, name, width, height, choices, preamble):
     figure = draw(request.getfixturevalue(name), width=width, font_size=7, **choices)
     (page,) = pdf_pages(pdflatex(paper(floated(figure), width, height, preamble)))

@@ -114,7 +114,7 @@ def test_side_conditions_speak_of_their_step(budget):
     assert "the source zips weeks, totals, totalFontColors, rowFontColors and days" in full
     assert "B₂′ disturbs no other index" in full
     hoare = str(draw(budget, view="hoare", detail="full", width=2000))
-    assert "d′ is fresh" in hoare
+    assert "days′ is fresh" in hoare
     for text in (normal, full, hoare):
         tree = text.partition("\nCode")[0]
         assert not re.findall(rf"\b(?:md|mod|[BPQFΠΦφψuv])(?![{DIGITS}\w])", tree)

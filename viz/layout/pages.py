@@ -59,8 +59,10 @@ def _blocks(sheet: Sheet, medium: Medium) -> Iterator[_Block]:
         for number, row in enumerate(rows):
             title = None if number else heading(section, medium.width, medium)
             yield _Block(row, not sheet.outline, title)
-    if listed := [each for each in sheet.sections if each.entries]:
-        yield _Block(tables(listed, medium))
+    # What always shows, such as an assumption, is not squeezed into a column of the legend.
+    for always in (True, False):
+        if listed := [s for s in sheet.sections if s.entries and (s.part is None) is always]:
+            yield _Block(tables(listed, medium))
 
 
 def _rows(trees: Iterable[Canvas], medium: Medium) -> list[Canvas]:
