@@ -9,9 +9,20 @@ from papers.benchmark.report import seconds
 from papers.markdown import table
 from papers.published import PUBLISHED, TABLE_1
 from papers.sizes import code_size, specification_size
-from spydersynth import load, synthesize, verify
+from papers.versions import Versions
+from spydersynth import synthesize
 
-HEADER = ("Program", "Code", "Specification", "Manual", "Time (s)", "Patch places", "Patch size")
+HEADER = (
+    "Program",
+    "Code",
+    "Specification",
+    "Manual",
+    "FRP code",
+    "FRP specification",
+    "Time (s)",
+    "Patch places",
+    "Patch size",
+)
 COUNTING = """\
 The published figures are in brackets. Sizes are in nodes: one for each procedure, parameter,
 statement, written name, `foreach`, operator and operand, and two for each `x in xs`. Declarations
@@ -21,18 +32,17 @@ included. The paper counts its patches in Boogie, so its last column measures so
 
 def row(stem: str, stopwatch: Stopwatch) -> list[str]:
     path = TABLE_1 / f"{stem}.spy"
-    source, manual = load(path), load(TABLE_1 / "manual" / path.name)
+    versions = Versions.checked(path)
+    source = versions.spyder
     result = synthesize(source)
-    if not result.ok:
-        raise click.ClickException(f"{path.name} could not be patched")
-    if not verify(manual).ok:
-        raise click.ClickException(f"manual/{path.name} could not be verified")
     (run,) = stopwatch.interleaved(spydersynth("synth", path))
     paper = PUBLISHED[stem]
     pairs = (
         (code_size(source), paper.code),
         (specification_size(source), paper.specification),
-        (code_size(manual), paper.manual),
+        (code_size(versions.manual), paper.manual),
+        (code_size(versions.frp), paper.frp_code),
+        (specification_size(versions.frp), paper.frp_specification),
         (seconds(run), f"{paper.seconds:.2f}"),
         (sum(outcome.places for outcome in result.outcomes), paper.places),
         (code_size(result.patched) - code_size(source), paper.patch),

@@ -124,6 +124,8 @@ def test_a_choice_of_nothing_is_an_error():
 
 
 def test_a_row_of_the_results_table():
-    name, code, specification, manual, _, places, patch = table.row("midpoint_2", Stopwatch(1))
+    row = table.row("midpoint_2", Stopwatch(1))
+    name, code, specification, manual, *frp, _, places, patch = row
     assert (name, code, specification, manual) == ("Midpoint_2", "12 (27)", "5 (7)", "22 (39)")
+    assert frp == ["12 (27)", "10 (13)"]
     assert (places, patch) == ("2 (2)", "10 (298)")

@@ -13,7 +13,7 @@ def verdicts(result):
 
 
 def test_the_folder_has_the_programs_of_the_table():
-    for folder in (TABLE_1, TABLE_1 / "manual"):
+    for folder in (TABLE_1, TABLE_1 / "manual", TABLE_1 / "frp"):
         assert {path.stem for path in folder.glob("*.spy")} == set(PUBLISHED)
 
 
