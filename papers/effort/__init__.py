@@ -1,0 +1,1 @@
+"""The paper's experiment on the effort of adding a feature."""
