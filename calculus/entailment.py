@@ -75,7 +75,7 @@ class Solver:
 
     def __init__(self, deadline: float = math.inf, context: object = None) -> None:
         self.deadline = deadline
-        self.calls = 0
+        self.calls = self.unknowns = 0
         self._patience = HARD_SECONDS
         self._encoder = Encoder()
         beside = context._session if isinstance(context, Solver) else None
@@ -122,6 +122,7 @@ class Solver:
         plain = [goal for goal in goals if not goal.quantified]
         for goal in [conjunction(plain)] * bool(plain) + [g for g in goals if g.quantified]:
             if (answer := self._decide(known, goal)) is not Answer.YES:
+                self.unknowns += answer is Answer.UNKNOWN
                 return answer
         return Answer.YES
 

@@ -3,18 +3,11 @@
 from __future__ import annotations
 
 from spydersynth.calculus.program import (
-    Assign,
-    For,
     Program,
-    Put,
-    Statement,
-    expressions,
     statements,
 )
 from spydersynth.calculus.terms import Expr, Foreach, subterms
-
-BINDING = 2
-"""`x in xs` has two names."""
+from spydersynth.search.objectives import BINDING, nodes
 
 
 def code_size(program: Program) -> int:
@@ -22,7 +15,7 @@ def code_size(program: Program) -> int:
     total = 0
     for procedure in program.procedures:
         total += 1 + len(procedure.parameters) + sum(map(_expression, procedure.requires))
-        total += sum(map(_statement, statements(procedure.body)))
+        total += sum(map(nodes, statements(procedure.body)))
     return total
 
 
@@ -32,14 +25,6 @@ def specification_size(program: Program) -> int:
     headers = {(term.pos, term.bindings) for term in terms if isinstance(term, Foreach)}
     others = sum(not isinstance(term, Foreach) for term in terms)
     return others + sum(1 + BINDING * len(bindings) for _, bindings in headers)
-
-
-def _statement(statement: Statement) -> int:
-    """Without the statements inside it."""
-    size = 1 + sum(map(_expression, expressions(statement)))
-    if isinstance(statement, For):
-        return size + BINDING * len(statement.bindings)
-    return size + isinstance(statement, Assign | Put)
 
 
 def _expression(expr: Expr) -> int:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Generator
-from enum import StrEnum
 from random import Random
 from typing import Any
 
@@ -18,69 +17,14 @@ from attrs import Factory, define, field
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.rule import Condition, DeadEnd, Option, Rule
+from spydersynth.search.graph import Move, Node, Status
 from spydersynth.search.rubbish import options_of, steps_of, vet_premise, vet_result
 
-
-class Status(StrEnum):
-    OPEN = "open"
-    SOLVED = "solved"
-    FAILED = "failed"
-    ABANDONED = "abandoned"  # no longer needed, or left behind by a restart
+UNDECIDED = "the solver could not decide"
 
 
 class OutOfSteps(Exception):
     """The search has taken as many moves as it may."""
-
-
-@define(eq=False, repr=False)
-class Node:
-    """A goal in the search graph. `parent` is the move that first asked for it."""
-
-    goal: Any
-    parent: Move | None
-    moves: list[Move] = Factory(list)
-    status: Status = Status.OPEN
-    derivation: Derivation[Any] | None = None
-    waiting: list[Move] = Factory(list)
-    result: Any = None
-
-
-@define(eq=False, repr=False)
-class Move:
-    """One way to attack one goal.
-
-    `rank` is its place among the moves for that goal: 0 for the one that the rules prefer. `depth`
-    counts the moves that lead to it, and `detours` sums their ranks with its own. `patched` sums
-    the `size` of the results on the way to it. `number` says when it was taken, if it was.
-    """
-
-    node: Node
-    rule: Rule
-    option: Option
-    rank: int
-    depth: int
-    detours: int
-    patched: int
-    number: int | None = None
-    status: Status = Status.OPEN
-    reason: str = ""
-    premises: list[Node] = Factory(list)
-    conditions: list[Condition] = Factory(list)
-    witness: object = None
-    steps: Generator[Any, Any, Any] | None = None
-    unmet: Condition | None = None
-
-    @property
-    def goal(self) -> Any:
-        return self.node.goal
-
-    @property
-    def live(self) -> bool:
-        """Whether taking it could still help."""
-        return self.number is None and self.node.status is Status.OPEN
-
-    def __repr__(self) -> str:
-        return f"<move {self.rule.name}: {self.option.label}>"
 
 
 @define(eq=False, repr=False)
@@ -100,12 +44,21 @@ class Search:
     deadline: float = math.inf
     roots: list[Node] = field(factory=list, init=False)
     """The root of each start, the latest last."""
+    moves: list[Move] = field(factory=list, init=False)
+    """All that were offered, in that order."""
+    trail: list[Move | None] = field(factory=list, init=False)
+    """What the strategy has done: each move that it took, and None for each start."""
+    settled: list[Move] = field(factory=list, init=False)
+    """The moves that the last `take` has solved or failed."""
+    authors: dict[Derivation[Any], Move] = field(factory=dict, init=False)
+    """The move that has concluded each derivation."""
+    cost: float = field(default=math.inf, init=False)
+    """What a derivation must cost less than. Only a search that minimizes lowers it."""
     steps: int = field(default=0, init=False)
     goals: int = field(default=0, init=False)
     backtracks: int = field(default=0, init=False)
     _dead_ends: int = field(default=0, init=False)
     _nodes: dict[Any, Node] = field(factory=dict, init=False)
-    _new: list[Move] = field(factory=list, init=False)
     _resumable: list[Move] = field(factory=list, init=False)
 
     @property
@@ -117,14 +70,28 @@ class Search:
         """Whether the goal is solved, or every way to solve it has failed."""
         return bool(self.roots) and self.roots[-1].status is not Status.OPEN
 
+    @property
+    def frontier(self) -> list[Move]:
+        """The live moves, as `dfs` would go on: the newest goal's first, each goal's by rank."""
+        by_goal: dict[Node, list[Move]] = {}
+        for move in filter(lambda each: each.live, self.moves):
+            by_goal.setdefault(move.node, []).append(move)
+        return [move for own in reversed(by_goal.values()) for move in sorted(own, key=_rank)]
+
+    @property
+    def solver(self) -> Any:
+        """The one that the rules ask, if the oracle has one."""
+        return getattr(self.oracle, "solver", None)
+
     def start(self) -> list[Move]:
         """Begin, or begin again, and return the moves for the goal. Settled goals stay settled."""
         if self.done:
             return []
+        self.trail.append(None)
         for node in [each for each in self._nodes.values() if each.status is Status.OPEN]:
             self._abandon(node)
-        self.roots.append(self._node(self.goal, None))
-        return self._drain()
+        self.roots.append(root := self._node(self.goal, None))
+        return list(root.moves)
 
     def take(self, move: Move) -> list[Move]:
         """Apply `move`, and return the moves that this opens, each goal's best first.
@@ -134,64 +101,63 @@ class Search:
         """
         if time.monotonic() >= self.deadline:
             raise OutOfTime
+        self.settled = []
         if not move.live:
             return []
         if self.steps >= self.max_steps or self._dead_ends >= self.max_dead_ends:
             raise OutOfSteps
         self.steps += 1
-        move.number = self.steps
-        self._resumable.append(move)
-        return self._drain()
+        move.number, offered = self.steps, len(self.moves)
+        self.trail.append(move)
+        self._apply(move)
+        return [each for each in self.moves[offered:] if each.live]
 
-    def _drain(self) -> list[Move]:
+    def _apply(self, first: Move) -> None:
+        self._resumable.append(first)
         while self._resumable:  # a list, since a proof may be too deep for recursion
             move = self._resumable.pop()
             if move.status is Status.OPEN and move.node.status is Status.OPEN:
                 self._resume(move)
-        new, self._new = self._new, []
-        return [move for move in new if move.live]
 
     def _node(self, goal: Any, parent: Move | None) -> Node:
-        if (key := _key(goal)) in self._nodes:
-            return self._nodes[key]
-        node = self._nodes[key] = Node(goal, parent)
-        self.goals += 1
+        if (key := identity(goal)) not in self._nodes:
+            earlier = tuple(each.result for each in parent.premises) if parent else ()
+            self._nodes[key] = Node(goal, parent, self, earlier)
+            self._expand(self._nodes[key], self._offers(goal))
+        return self._nodes[key]
+
+    def _offers(self, goal: Any) -> list[tuple[Rule, Option]]:
         offers = [
             (rule, each) for rule in self.rules for each in options_of(rule, goal, self.oracle)
         ]
-        for rank, (rule, option) in enumerate(sorted(offers, key=lambda offer: offer[1].cost)):
+        return sorted(offers, key=lambda offer: offer[1].cost)
+
+    def _expand(self, node: Node, offers: list[tuple[Rule, Option]]) -> None:
+        self.goals += 1
+        for rank, (rule, option) in enumerate(offers):
             self._offer(node, rule, option, rank)
         if not offers:
             node.status = Status.FAILED
-        return node
 
-    def _offer(self, node: Node, rule: Rule, option: Option, rank: int) -> None:
+    def _offer(self, node: Node, rule: Rule, option: Option, rank: int) -> Move:
         depth, detours, patched = 0, rank, 0
         if parent := node.parent:
             depth, detours = parent.depth + 1, parent.detours + rank
-            patched = parent.patched + sum(_size(each.result) for each in parent.premises)
-        node.moves.append(Move(node, rule, option, rank, depth, detours, patched))
-        self._new.append(node.moves[-1])
+            patched = parent.patched + sum(map(_size, node.earlier))
+        move = Move(node, rule, option, rank, depth, detours, patched, bound=patched)
+        node.moves.append(move)
+        self.moves.append(move)
+        return move
 
     def _resume(self, move: Move) -> None:
         """Run the rule until it needs an open goal, concludes, or fails."""
         try:
             if move.steps is None:
-                option = move.option
-                move.witness = option.witness if option.find is None else option.find()
-                move.steps = steps_of(move.rule, move.goal, move.witness, self.oracle, self.rules)
+                move.steps = self._begin(move)
             answer = self._result(move.premises[-1]) if move.premises else None
             while True:
-                demand = move.steps.send(answer)
-                if isinstance(demand, Condition):
-                    if fault := demand.fault(self.oracle):
-                        move.unmet = demand
-                        raise DeadEnd(fault)
-                    move.conditions.append(demand)
-                    continue
-                vet_premise(move.rule, demand, self.rules)
-                premise = self._node(demand, move)
-                move.premises.append(premise)
+                goal = self._next_premise(move, move.steps, answer, move.conditions)
+                move.premises.append(premise := self._node(goal, move))
                 if premise.status is Status.OPEN:
                     premise.waiting.append(move)
                     return
@@ -201,7 +167,37 @@ class Search:
         except DeadEnd as end:
             self._fail(move, str(end), end.instead)
         except Undecided:
-            self._fail(move, "the solver could not decide", None)
+            self._fail(move, UNDECIDED, None)
+
+    def _begin(self, move: Move) -> Generator[Any, Any, Any]:
+        option = move.option
+        move.witness = option.witness if option.find is None else option.find()
+        return steps_of(move.rule, move.goal, move.witness, self.oracle, self.rules)
+
+    def _next_premise(
+        self, move: Move, steps: Generator[Any, Any, Any], answer: object, met: list[Condition]
+    ) -> Any:
+        """Answer the rule, and check its conditions up to a premise. It may end instead."""
+        while isinstance(demand := steps.send(answer), Condition):
+            if fault := demand.fault(self.oracle):
+                move.unmet = demand
+                raise DeadEnd(fault)
+            met.append(demand)
+        vet_premise(move.rule, demand, self.rules)
+        return demand
+
+    def _concluded(
+        self,
+        move: Move,
+        premises: tuple[Derivation[Any], ...],
+        met: list[Condition],
+        result: object,
+    ) -> Derivation[Any]:
+        vet_result(move.rule, result)
+        judgment = move.goal if result is None else Solved(move.goal, result)
+        derivation = Derivation(move.rule, judgment, premises, move.witness, tuple(met))
+        self.authors[derivation] = move
+        return derivation
 
     def _result(self, premise: Node) -> Any:
         if premise.derivation is None:
@@ -209,13 +205,12 @@ class Search:
         return premise.result
 
     def _solve(self, move: Move, result: object) -> None:
-        node, rule = move.node, move.rule
-        vet_result(rule, result)
+        node = move.node
         premises = tuple(each.derivation for each in move.premises if each.derivation)
-        judgment = node.goal if result is None else Solved(node.goal, result)
-        node.derivation = Derivation(rule, judgment, premises, move.witness, tuple(move.conditions))
+        node.derivation = self._concluded(move, premises, move.conditions, result)
         node.result = result
         move.status = node.status = Status.SOLVED
+        self.settled.append(move)
         for needless in self._release(node):
             self._abandon(needless)
         self._resumable += node.waiting
@@ -223,6 +218,7 @@ class Search:
     def _fail(self, move: Move, reason: str, instead: Option | None) -> None:
         node = move.node
         move.status, move.reason = Status.FAILED, reason
+        self.settled.append(move)
         self.backtracks += 1
         self._dead_ends += not move.premises
         if instead is not None:
@@ -248,12 +244,19 @@ class Search:
         while stack:
             node = stack.pop()
             node.status = Status.ABANDONED
-            self._nodes.pop(_key(node.goal), None)
+            self._nodes.pop(identity(node.goal), None)
             stack += self._release(node)
 
+    def __repr__(self) -> str:
+        return f"<search after {self.steps} steps, with {len(self.frontier)} live moves>"
 
-def _key(goal: object) -> tuple[type, object]:
+
+def identity(goal: object) -> tuple[type, object]:
     return type(goal), goal  # named tuples of two judgments may be equal
+
+
+def _rank(move: Move) -> int:
+    return move.rank
 
 
 def _size(result: object) -> int:

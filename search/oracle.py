@@ -14,7 +14,7 @@ from spydersynth.rules.hoare import Proof
 from spydersynth.rules.rule import Option
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
-from spydersynth.search.tactics import history, loops, patches, placement
+from spydersynth.search.tactics import history, loops, patches, placement, regrouping
 
 
 @frozen
@@ -24,9 +24,12 @@ class Oracle:
     solver: Solver
     synthesize: Callable[[Problem], Block | None]
     guesser: Guesser = Factory(Patterns)
+    undivided: bool = False
+    """Whether to leave out the moves that split a new loop of mere definitions."""
 
     def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
-        return _TACTICS[rule](goal, self)
+        options = _TACTICS[rule](goal, self)
+        return regrouping.undivided(rule, goal, options, self) if self.undivided else options
 
     def forget(self, proof: Proof, goal: Completion) -> Proof:
         return history.forget(proof, goal, self.solver)

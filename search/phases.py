@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property
 from random import Random
 
 from attrs import Factory, define, evolve
 
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Procedure, Program, statements
+from spydersynth.calculus.program import Block, Procedure, Program, statements
 from spydersynth.calculus.terms import Symbol
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.judgment import Completes, Completion, elaborate
+from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.framing import FrameError, overwrites
 from spydersynth.rules.stand_ins import with_stand_ins
 from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.enumeration import Enumeration, Tally
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
 from spydersynth.search.oracle import Oracle
@@ -33,7 +36,7 @@ PATIENCE = 200
 """After so many dead ends, a completion that overwrites nothing is given up for one that may."""
 
 
-@define
+@define(slots=False)
 class Phases:
     """Searches with one choice of plug-ins. `searches` keeps all that were run, failed or not.
 
@@ -49,26 +52,42 @@ class Phases:
     max_steps: int | None = None
     guesser: Guesser = Factory(Patterns)
     searches: list[Search] = Factory(list)
+    explored: list[Search] = Factory(list)
+    """Those of `searches` that `strategy` has had a say in."""
+
+    def anew(self) -> Phases:
+        return evolve(self, searches=[], explored=[])
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        solver = self.solver
+
+        @cache
+        def synthesize(problem: Problem) -> Block | None:
+            unknowns = solver.unknowns
+            patch = patch_by(self.synthesizer, problem, solver)
+            solver.unknowns = unknowns  # however it came to its answer, that is its answer
+            return patch
+
+        return Oracle(solver, synthesize, self.guesser)
 
     def unchanged(self, program: Program, procedure: Procedure) -> Derivation[Completes] | None:
         """A derivation that adds nothing. It leaves no choice, so the strategy has no say."""
-        setting = Setting(program, procedure, patches=False)
-        oracle = Oracle(self.solver, lambda _: None, self.guesser)
-        return self._search(setting, (), DepthFirst(), oracle)
+        search = self.search(Setting(program, procedure, patches=False))
+        return self.explore(search, DepthFirst())
 
     def patched(
-        self, program: Program, procedure: Procedure, pinned: Iterable[Symbol] = ()
+        self,
+        program: Program,
+        procedure: Procedure,
+        pinned: Iterable[Symbol] = (),
+        strategy: Strategy | None = None,
     ) -> Derivation[Completes] | None:
         """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
-        oracle = Oracle(
-            self.solver,
-            cache(partial(patch_by, self.synthesizer, solver=self.solver)),
-            self.guesser,
-        )
         setting = Setting(program, procedure, frame=self.frame)
-        if found := self._search(setting, pinned, self.strategy, oracle):
+        if found := self.explore(self.search(setting, pinned), strategy):
             return found
-        found = self._search(evolve(setting, overwrites=True), pinned, self.strategy, oracle)
+        found = self.explore(self.search(evolve(setting, overwrites=True), pinned), strategy)
         if found:
             shaped = with_stand_ins(elaborate(found), HOARE_RULES, self.solver)
             try:  # goals know the frame only by md, which does not tell which writes yield
@@ -77,15 +96,51 @@ class Phases:
                 return None
         return found
 
-    def _search(
-        self, setting: Setting, pinned: Iterable[Symbol], strategy: Strategy, oracle: Oracle
-    ) -> Derivation[Completes] | None:
-        steps = self.max_steps or 2000 + 40 * sum(1 for _ in statements(setting.procedure.body))
+    def search(self, setting: Setting, pinned: Iterable[Symbol] = ()) -> Search:
+        """A search for the first derivation, yet to be started."""
+        oracle = self.oracle if setting.patches else evolve(self.oracle, synthesize=lambda _: None)
         patience = PATIENCE if setting.patches and not setting.overwrites else math.inf
         goal, rules, random = Completion.of(setting, pinned), self.calculus.rules, Random(self.seed)
+        steps = self.max_steps or usual_steps(setting.procedure)
         self.searches.append(
             Search(goal, rules, oracle, steps, random, patience, self.solver.deadline)
         )
+        return self.searches[-1]
+
+    def enumeration(
+        self, setting: Setting, tally: Tally, consider: Callable[[Derivation[Completes]], None]
+    ) -> Enumeration:
+        """A search for all derivations, yet to be started. By default only time limits it."""
+        search = Enumeration(
+            Completion.of(setting),
+            self.calculus.rules,
+            self.oracle,
+            self.max_steps or sys.maxsize,
+            Random(self.seed),
+            deadline=self.solver.deadline,
+            tally=tally,
+            consider=consider,
+        )
+        self.searches.append(search)
+        return search
+
+    def explore(
+        self, search: Search, strategy: Strategy | None = None
+    ) -> Derivation[Completes] | None:
+        """Leave `search` to the chosen strategy, unless another is given."""
+        if strategy is None and search not in self.explored:
+            self.explored.append(search)
         with suppress(OutOfSteps):
-            strategy.explore(self.searches[-1])
-        return self.searches[-1].derivation
+            (self.strategy if strategy is None else strategy).explore(search)
+        return search.derivation
+
+    def settings(self, program: Program, procedure: Procedure) -> list[Setting]:
+        """Those that have derivations of their own. A write yields only to a related one."""
+        setting = Setting(program, procedure, frame=self.frame)
+        groups = [program.groups[s] for s in setting.source_writes if s in program.groups]
+        yielding = self.frame == "block" and len(set(groups)) < len(groups)
+        return [setting, evolve(setting, overwrites=True)] if yielding else [setting]
+
+
+def usual_steps(procedure: Procedure) -> int:
+    return 2000 + 40 * sum(1 for _ in statements(procedure.body))

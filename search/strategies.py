@@ -6,11 +6,12 @@ import heapq
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Protocol
+from typing import Any, Protocol
 
 from attrs import field, frozen, validators
 
-from spydersynth.search.engine import Move, Search
+from spydersynth.search.engine import Search
+from spydersynth.search.graph import Move
 
 
 class Strategy(Protocol):
@@ -37,10 +38,10 @@ def fewest_detours(move: Move) -> float:
 class BestFirst:
     """Takes the cheapest move anywhere in the graph; of equally cheap ones, the newest."""
 
-    cost: Callable[[Move], float] = fewest_detours
+    cost: Callable[[Move], Any] = fewest_detours
 
     def explore(self, search: Search) -> None:
-        queue: list[tuple[float, int, Move]] = []
+        queue: list[tuple[Any, int, Move]] = []
         age = count()
         moves = search.start()
         while not search.done:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from spydersynth.calculus.importing import import_whole
 
 if TYPE_CHECKING:
-    from spydersynth.api import load, run, synthesize, verify
+    from spydersynth.api import derivations, run, synthesize, verify
     from spydersynth.calculus.program import Program
     from spydersynth.calculus.source import InputError
     from spydersynth.calculus.syntax.reader import parse
@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from spydersynth.drawing import draw
     from spydersynth.evidence.replay import check
     from spydersynth.figures import Figure
+    from spydersynth.job import load
     from spydersynth.results import Outcome, Result, Verdict
     from spydersynth.saving import save
+    from spydersynth.stepping import Stepper
 
 __all__ = [
     "Figure",
@@ -28,8 +30,10 @@ __all__ = [
     "Outcome",
     "Program",
     "Result",
+    "Stepper",
     "Verdict",
     "check",
+    "derivations",
     "derive",
     "draw",
     "load",
@@ -44,7 +48,9 @@ _HOMES = {
     "spydersynth.calculus.program": ("Program",),
     "spydersynth.calculus.source": ("InputError",),
     "spydersynth.calculus.syntax.reader": ("parse",),
-    "spydersynth.api": ("load", "run", "synthesize", "verify"),
+    "spydersynth.job": ("load",),
+    "spydersynth.api": ("derivations", "run", "synthesize", "verify"),
+    "spydersynth.stepping": ("Stepper",),
     "spydersynth.deriving": ("derive",),
     "spydersynth.evidence.replay": ("check",),
     "spydersynth.drawing": ("draw",),

@@ -24,6 +24,24 @@ LONGEST = min(1e8, threading.TIMEOUT_MAX)
 T = TypeVar("T")
 
 
+class Clock:
+    """It runs while it is entered."""
+
+    def __init__(self) -> None:
+        self._before = 0.0
+        self._since: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self._before + (0 if self._since is None else time.monotonic() - self._since)
+
+    def __enter__(self) -> None:
+        self._since = time.monotonic()
+
+    def __exit__(self, *error: object) -> None:
+        self._before, self._since = self.seconds, None
+
+
 def deadline_in(seconds: float | None) -> float:
     return math.inf if seconds is None else time.monotonic() + seconds
 

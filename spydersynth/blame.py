@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Mapping
-from inspect import signature
+from inspect import isroutine, signature
 from types import FrameType, TracebackType
+from typing import Any
 
 from spydersynth.calculus.source import InputError
 from spydersynth.search.rubbish import Rubbish
@@ -19,16 +20,22 @@ class PluginError(InputError):
 
 def vet_method(kind: str, name: str, plugin: object, method: str, parameters: str) -> None:
     """Refuse a `method` that cannot be called with these parameters: no traceback would pass it."""
+    function = _function(plugin, method)
+    form = f"{method}(self, {parameters})" if function is not plugin else f"f({parameters})"
     try:
-        signature(getattr(plugin, method)).bind(*parameters.split(", "))
+        signature(function).bind(*parameters.split(", "))
     except TypeError:
-        raise _at(kind, name, plugin, method, f"it needs `{method}(self, {parameters})`") from None
+        raise _at(kind, name, plugin, method, f"it needs `{form}`") from None
     except ValueError:  # native code has no signature
         pass
 
 
+def _function(plugin: Any, method: str) -> Any:
+    return plugin if method == "__call__" and isroutine(plugin) else getattr(plugin, method)
+
+
 def _at(kind: str, name: str, plugin: object, method: str, fault: object) -> PluginError:
-    code = getattr(getattr(plugin, method), "__code__", None)
+    code = getattr(_function(plugin, method), "__code__", None)
     place = f"{code.co_filename}:{code.co_firstlineno}: " if code else ""
     return PluginError(f"{place}error: the {kind} `{name}` failed: {fault}")
 
@@ -45,13 +52,14 @@ def failure(
 
 
 def culprit(error: BaseException, suspects: Mapping[int, tuple[str, str]]) -> PluginError | None:
-    """`error`, blamed on the last of `suspects` that was running. They are keyed by their `id`."""
+    """`error`, blamed on the last of `suspects` that was running. The keys are `id`s."""
     if isinstance(error, Rubbish) and (suspect := suspects.get(id(error.author))):
         return _at(*suspect, error.author, error.method, error)
     for step in reversed(list(_steps(error.__traceback__))):
         frame = step.tb_frame
         receiver = frame.f_code.co_varnames[0] if frame.f_code.co_argcount else "self"
-        if suspect := suspects.get(id(frame.f_locals.get("self", frame.f_locals.get(receiver)))):
+        owner = frame.f_locals.get("self", frame.f_locals.get(receiver))
+        if suspect := suspects.get(id(frame.f_code)) or suspects.get(id(owner)):
             return failure(*suspect, error, step)
     return None
 

@@ -14,13 +14,13 @@ from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
-from spydersynth.calculus.terms import Expr, spelt, symbol_of
+from spydersynth.calculus.terms import Expr, Symbol, spelt, symbol_of
 from spydersynth.rules.checker import Rejected
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.framing import Overwrite
-from spydersynth.rules.proofs import broken
-from spydersynth.search.engine import Move, Search, Status
+from spydersynth.search.engine import Search
+from spydersynth.search.graph import Status
 from spydersynth.search.synthesizers.owners import BY_CASES, directness
 from spydersynth.search.tactics.patches import candidates
 
@@ -121,8 +121,18 @@ class Explainer:
         return self._say("warning", message, found.later.pos)
 
     def no_alternative(self) -> Diagnostic:
-        message = f"no patch for `{self.procedure.name}` was found that writes other variables"
+        message = f"no other patch for `{self.procedure.name}` was found"
         return Diagnostic("note", message, self.program.source)
+
+    def stale_read(self, reader: Statement, symbol: Symbol) -> Diagnostic:
+        message = f"under the cheapest patch this may read another value of `{symbol.name}` than "
+        message += "the one that the default patch would have restored"
+        return self._say("warning", message, reader.pos)
+
+    def reads_not_compared(self) -> Diagnostic:
+        message = f"under the cheapest patch `{self.procedure.name}` may read values that the "
+        message += "default patch would have restored; the time ran out before that was settled"
+        return self._say("warning", message, None)
 
     def never_callable(self) -> Diagnostic:
         message = f"no valid state meets the `requires` of `{self.procedure.name}`"
@@ -142,7 +152,7 @@ class Explainer:
         reasons = Counter(
             f"{move.rule.name}: {move.reason}"
             for search in searches[-1:]
-            for move in _moves(search)
+            for move in search.moves
             if move.status is Status.FAILED and not move.premises
         )
         details = [f"tried {steps}" + "; the commonest dead ends:" * bool(reasons)]
@@ -156,7 +166,7 @@ class Explainer:
             goal = step.conclusion.goal
             if step.premises or not (written := modified(step.conclusion.result.block)):
                 continue
-            for fact in broken(goal.wanted, goal.pre, search.oracle.solver):
+            for fact in goal.broken(search.oracle.solver):
                 places = [p for p in candidates(goal, (fact,)) if symbol_of(p) not in goal.written]
                 chosen = [place for place in places if symbol_of(place) in written]
                 passed = sorted(symbol.name for symbol in free(places) - written)
@@ -169,13 +179,3 @@ class Explainer:
         return [
             Diagnostic("note", f"in `{name}`, {n}; {advice}", self.program.source) for n in notes
         ]
-
-
-def _moves(search: Search) -> list[Move]:
-    seen = dict.fromkeys(search.roots)
-    stack = list(seen)
-    while stack:
-        new = [each for move in stack.pop().moves for each in move.premises if each not in seen]
-        seen |= dict.fromkeys(new)
-        stack += new
-    return [move for node in seen for move in node.moves]

@@ -2,7 +2,7 @@
 
 from spydersynth.calculus.entailment import Answer, Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Assign, For, If, Put, write
+from spydersynth.calculus.program import Assign, For, If, Put, statements, write
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.terms import (
@@ -29,7 +29,8 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import Entails, HoareRule, Triple
 from spydersynth.rules.rule import DeadEnd, Option, Require, Rule
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import Move, Search
+from spydersynth.search.engine import Search
+from spydersynth.search.graph import Move
 from spydersynth.search.guessers.interface import Guesser, LoopProblem
 from spydersynth.search.guessers.patterns import Patterns
 from spydersynth.search.oracle import Oracle
@@ -82,6 +83,7 @@ __all__ = [
     "Var",
     "proofs",
     "show",
+    "statements",
     "substitute",
     "subterms",
     "write",

@@ -55,15 +55,14 @@ def reads_back(text: str, checked: Program) -> bool:
 def _withdrawn(outcome: Outcome) -> Outcome:
     rejection = Rejected("Printing", "the patched text does not read back the same", undecided=True)
     reason = Explainer(outcome.program, outcome.source).rejected(rejection)
-    return evolve(
-        outcome, verdict=Verdict.UNDECIDED, patched=None, proof=None, diagnostics=(reason,)
-    )
+    unproved = evolve(outcome, patched=None, proof=None, cost=None, floor=None, progress=())
+    return evolve(unproved, verdict=Verdict.UNDECIDED, diagnostics=(reason,))
 
 
 def as_written(program: Program) -> Program:
     """`program` as if the programmer had written its patches too."""
     procedures = tuple(evolve(each, body=_unmarked(each.body)) for each in program.procedures)
-    return evolve(program, procedures=procedures)
+    return program if procedures == program.procedures else evolve(program, procedures=procedures)
 
 
 def _unmarked(block: Block) -> Block:

@@ -18,13 +18,14 @@ from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.rules.rule import Rule
 
-Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus", "guesser"]
+Kind: TypeAlias = Literal["strategy", "synthesizer", "calculus", "guesser", "objective"]
 
 GROUPS: Mapping[Kind, str] = {
     "strategy": "spydersynth.strategies",
     "synthesizer": "spydersynth.synthesizers",
     "calculus": "spydersynth.calculi",
     "guesser": "spydersynth.guessers",
+    "objective": "spydersynth.objectives",
 }
 
 # Entry points like any package's, listed here since reading package metadata slows every start.
@@ -36,6 +37,9 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
         "iterative-deepening": "spydersynth.search.strategies:IterativeDeepening",
         "beam": "spydersynth.search.strategies:Beam",
         "random": "spydersynth.search.strategies:RandomRestarts",
+        "branch-and-bound": "spydersynth.search.bounding:BranchAndBound",
+        "a-star": "spydersynth.search.bounding:AStar",
+        "mcts": "spydersynth.search.bounding:MonteCarlo",
     },
     "synthesizer": {
         "auto": "spydersynth.search.synthesizers.auto:Auto",
@@ -51,6 +55,10 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
     "guesser": {
         "patterns": "spydersynth.search.guessers.patterns:Patterns",
         "none": "spydersynth.search.guessers.interface:NoGuesses",
+    },
+    "objective": {
+        "assignments": "spydersynth.search.objectives:Assignments",
+        "nodes": "spydersynth.search.objectives:Nodes",
     },
 }
 
@@ -71,12 +79,16 @@ class Chosen:
     """The plug-ins of one call, by their kind."""
 
     def __init__(self, deadline: float, **choices: object) -> None:
-        kinds = [kind for kind in GROUPS if kind in choices]
+        kinds = [kind for kind in GROUPS if choices.get(kind) is not None]
         self._names = {kind: describe(choices[kind]) for kind in kinds}
         self._found = {kind: resolve(kind, choices[kind], deadline) for kind in kinds}
 
     def __getitem__(self, kind: Kind) -> Any:
         return self._found[kind]
+
+    @property
+    def names(self) -> dict[Kind, str]:
+        return dict(self._names)
 
     def __str__(self) -> str:
         return ", ".join(f"{kind} `{name}`" for kind, name in self._names.items())
@@ -89,6 +101,11 @@ class Chosen:
         except (Exception, SystemExit) as error:
             suspects = {id(rule): ("rule", describe(rule)) for rule in self["calculus"].rules}
             suspects |= {id(self[kind]): (kind, name) for kind, name in self._names.items()}
+            suspects |= {
+                id(found.__code__): (kind, self._names[kind])
+                for kind, found in self._found.items()
+                if hasattr(found, "__code__")  # a function has no `self` to be known by
+            }
             if blame := culprit(error, suspects):
                 raise blame from error
             raise
@@ -137,6 +154,9 @@ def resolve(kind: Kind, choice: object, deadline: float = math.inf) -> Any:
 
 
 def _vet(kind: Kind, name: str, plugin: Any) -> None:
+    if kind == "objective":
+        _vet_objective(name, plugin)
+        return
     needed = METHODS[kind][0] if kind in METHODS else "rules"
     if not hasattr(plugin, needed):
         raise PluginError(f"error: `{name}` is no {kind}: it lacks `{needed}`")
@@ -150,6 +170,15 @@ def _vet(kind: Kind, name: str, plugin: Any) -> None:
         for method, parameters in _RULE_METHODS.items():
             if hasattr(rule, method):
                 vet_method("rule", describe(rule), rule, method, parameters)
+
+
+def _vet_objective(name: str, plugin: object) -> None:
+    methods = {m: p for m, p in (("price", "statement"), ("cost", "body")) if hasattr(plugin, m)}
+    if not (methods or callable(plugin)):
+        fault = "it is no function, and lacks both `cost` and `price`"
+        raise PluginError(f"error: `{name}` is no objective: {fault}")
+    for method, parameters in (methods or {"__call__": "body"}).items():
+        vet_method("objective", name, plugin, method, parameters)
 
 
 def load_reference(reference: str) -> object:

@@ -40,13 +40,17 @@ class Verdict(StrEnum):
 
 @frozen
 class Statistics:
-    """The work done for one procedure, over all its searches and the check."""
+    """The work done for one procedure, over all its searches and the check.
+
+    Of the `steps`, the strategy chose `strategy_steps`. The others are those of the first search.
+    """
 
     seconds: float = 0.0
     goals: int = 0
     steps: int = 0
     backtracks: int = 0
     solver_calls: int = 0
+    strategy_steps: int = 0
 
 
 @frozen(eq=False)
@@ -81,6 +85,8 @@ class Outcome:
 
     `patched` and `proof`, its Hoare derivation, are there only if the checker has accepted them.
     `derivation` is the completion derivation, and `search` the last search that led here.
+    Under an objective, the patch has a `cost`, and no derivation costs less than `floor`.
+    `progress` has the seconds at which each cheaper patch was found, and its cost.
     """
 
     program: Program = field(repr=False)
@@ -94,6 +100,9 @@ class Outcome:
     alternatives: tuple[Outcome, ...] = field(default=(), repr=False)
     diagnostics: tuple[Diagnostic, ...] = field(default=(), repr=False)
     statistics: Statistics = field(factory=Statistics, repr=False)
+    cost: float | None = field(default=None, repr=False)
+    floor: float | None = field(default=None, repr=False)
+    progress: tuple[tuple[float, float], ...] = field(default=(), repr=False)
 
     def __attrs_post_init__(self) -> None:
         assumes = self.assumes
@@ -107,6 +116,18 @@ class Outcome:
     @property
     def ok(self) -> bool:
         return self.verdict.exit_code == 0
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it was minimized, and no derivation is cheaper."""
+        return self.cost is not None and self.cost == self.floor
+
+    @property
+    def text(self) -> str:
+        """The program's source with this procedure's patch."""
+        from spydersynth.patched_text import spliced
+
+        return spliced(self.program, self)
 
     @property
     def assumes(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spydersynth.calculus.program import (
     Assign,
@@ -23,6 +23,7 @@ from spydersynth.calculus.syntax.notation import NOTATIONS, Notation
 from spydersynth.calculus.syntax.vocabulary import KEYWORDS, Dialect
 from spydersynth.calculus.syntax.wording import type_name
 from spydersynth.calculus.terms import (
+    Collection,
     Expr,
     Idx,
     Iterator,
@@ -35,13 +36,24 @@ from spydersynth.calculus.terms import (
 
 
 @deep_recursion()
-def show(term: Expr | Statement | Block, dialect: str | Notation = "paper") -> str:
-    """`term` in the dialect "paper", "prototype" or "math", or in a notation of one's own."""
+def show(term: Any, dialect: str | Notation = "paper") -> str:
+    """`term` in the dialect "paper", "prototype" or "math", or in a notation of one's own.
+
+    It is a term, a statement, a block, an assertion or a set of symbols. The rest is left to `str`.
+    """
     formulas = Formulas(NOTATIONS[dialect] if isinstance(dialect, str) else dialect)
-    if isinstance(term, Expr):
-        return formulas.show(term)
-    block = (term,) if isinstance(term, Statement) else term
-    return "\n".join(Printer(formulas).lines(block, "")) or "skip"
+    match term:
+        case Expr():
+            return formulas.show(term)
+        case Statement():
+            return show((term,), dialect)
+        case set() | frozenset():
+            return "{" + ", ".join(sorted(show(each, dialect) for each in term)) + "}"
+        case [*parts] if all(isinstance(each, Statement) for each in parts):
+            return "\n".join(Printer(formulas).lines(tuple(parts), "")) or "skip"
+        case [*parts] if all(isinstance(each, Expr) for each in parts):
+            return "\n".join(map(formulas.show, parts))
+    return formulas.name(term) if isinstance(term, Collection | Iterator) else str(term)
 
 
 @deep_recursion()

@@ -15,6 +15,7 @@ from spydersynth.calculus.program import (
     Block,
     For,
     Statement,
+    blocks,
     modified,
     reads,
     writes_in,
@@ -23,6 +24,7 @@ from spydersynth.calculus.source import Span
 from spydersynth.calculus.terms import Expr, Iterator, Symbol
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.attribution import attributed
+from spydersynth.rules.completion.outline import one_line, outline
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.frame import Write, at_cell, carried_writes
@@ -30,7 +32,7 @@ from spydersynth.rules.framing import carried_reads
 from spydersynth.rules.hoare import Proof
 
 
-@frozen(slots=False, unsafe_hash=False, eq=False)
+@frozen(slots=False, unsafe_hash=False, eq=False, repr=False)
 class Completion:
     """The goal md ⊢ ⟨pre⟩ block ⟨post⟩ ↪ ?, where `md` is what awaits its invariants' repair.
 
@@ -56,6 +58,8 @@ class Completion:
     """Whether a basic block has just ended."""
     unprompted: frozenset[Symbol] = frozenset()
     """What nothing but an earlier iteration has given a cause to patch."""
+    later: Block = ()
+    """The programmer's code that follows the block, out to the end of the procedure."""
 
     @staticmethod
     def of(setting: Setting, pinned: Iterable[Symbol] = ()) -> Completion:
@@ -172,9 +176,12 @@ class Completion:
 
     def before(self, later: Block) -> Completion:
         """This goal, mindful that the programmer's code `later` runs after its block."""
-        if self.setting.frame != "procedure":
-            return self
-        return evolve(self, spared=self.spared | reads(later))
+        spared = self.spared | reads(later) if self.setting.frame == "procedure" else self.spared
+        return evolve(self, spared=spared, later=later + self.later)
+
+    def broken(self, solver: Solver) -> Assertion:
+        """The facts of the postcondition that the precondition is not proved to entail."""
+        return proofs.broken(self.wanted, self.pre, solver)
 
     def settled(self, md: frozenset[Symbol], known: Assertion, solver: Solver) -> frozenset[Symbol]:
         """`md` without the symbols that the frame releases where `known` holds.
@@ -207,8 +214,11 @@ class Completion:
     def __hash__(self) -> int:
         return hash((self.at, self.md, self.fixed, len(self.post), len(self.block), self.pre[-3:]))
 
+    def __repr__(self) -> str:
+        return outline(self.md, self.pre, self.block, self.post, self.setting.invariants)
 
-@frozen
+
+@frozen(slots=False, repr=False)
 class Completed:
     """The right side of ↪: the completed block, within a Hoare derivation of it.
 
@@ -232,9 +242,30 @@ class Completed:
         """How many assignments and puts were inserted."""
         return sum(write.inserted for write in writes_in(self.block))
 
+    @cached_property
+    def patches(self) -> Block:
+        """The inserted statements, at any depth of the programmer's code."""
+        return patches_in(self.block)
+
+    @property
+    def essence(self) -> tuple[Block, Assertion, frozenset[Symbol]]:
+        """All that later goals can depend on."""
+        return self.block, self.reached, self.md
+
     def after(self, first: Proof) -> Completed:
         """This completion, behind the code that `first` is about."""
         return Completed(proofs.sequence(first, self.proof), self.md)
+
+    def __repr__(self) -> str:
+        return one_line(self.block)
+
+
+def patches_in(block: Block) -> Block:
+    found: list[Statement] = []
+    for statement in block:
+        inner = (each for part in blocks(statement) for each in patches_in(part))
+        found += [statement] if statement.inserted else inner
+    return tuple(found)
 
 
 Completes: TypeAlias = Solved[Completion, Completed]

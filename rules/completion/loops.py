@@ -27,6 +27,7 @@ class ForeachExtend(CompletionRule):
     """Merges `foreach`es, the witness, so that one loop can restore them together."""
 
     name = "Foreach-Extend"
+    keeps_patches = True
     bookkeeping = True
     figure = """
         md ⊢ ⟨Π⟩ B ⟨merge(foreach φ₁, …, foreach φₙ) ∧ Φ⟩ ↪ B′
@@ -50,6 +51,7 @@ class ForExtend(CompletionRule):
     """Adds the bindings, the witness, that a `foreach` has and the loop lacks."""
 
     name = "For-Extend"
+    keeps_patches = True
     figure = """
         md ⊢ ⟨Π⟩ for xᵢ in yᵢ, v in u: B₁; B ⟨Φ⟩ ↪ B′
         ──────────────────────────────────────────────
@@ -80,6 +82,7 @@ class ForSpecialize(CompletionRule):
     """
 
     name = "For-Specialize"
+    keeps_patches = True
     figure = """
         md ⊢ ⟨F ∧ 0 ≤ i < n ∧ weaken_prev(ψ) ∧ (i > 0 ⇒ φ at i−1)⟩ B₁ ⟨F ∧ φ⟩ ↪ B₁′
         md′ ⊢ ⟨F ∧ foreach φ⟩ B ⟨Φ⟩ ↪ B′

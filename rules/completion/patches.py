@@ -18,6 +18,7 @@ class SynthBase(CompletionRule):
     """The witness is the patch."""
 
     name = "Synth-Base"
+    keeps_patches = True
     figure = """
         ─────────────────────────
         md ⊢ ⟨Π⟩ skip ⟨Φ⟩ ↪ B
@@ -47,6 +48,7 @@ class SynthLoop(CompletionRule):
     """
 
     name = "Synth-Loop"
+    keeps_patches = True
     figure = """
         md ⊢ ⟨Π⟩ for v in u: skip ⟨foreach v in u: φ ∧ Φ⟩ ↪ B
         ──────────────────────────────────────────────────────

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
-from typing import Protocol, TypeAlias
+from typing import ClassVar, Protocol, TypeAlias
 
 from attrs import frozen
 
@@ -74,3 +74,10 @@ class CompletionRule(Rule):
 
     judgment = Completion
     result_type = Completed
+    keeps_patches: ClassVar[bool] = False
+    """Whether its result has all that its premises' results have added. Bounds rely on it."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "complete" in vars(cls) and "keeps_patches" not in vars(cls):
+            cls.keeps_patches = False  # what was true of another `complete` is not inherited

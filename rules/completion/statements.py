@@ -14,6 +14,7 @@ from spydersynth.rules.rule import Option, Require
 
 class Assign(CompletionRule):
     name = "Assign"
+    keeps_patches = True
     bookkeeping = True
     figure = """
         md ∪ {v} ⊢ ⟨∃v′. Π[v ↦ v′] ∧ v = E[v ↦ v′]⟩ B ⟨Φ⟩ ↪ B′
@@ -47,6 +48,7 @@ class Conditional(CompletionRule):
     """The witness Ψ is the part of Φ that each branch restores. The rest is left to B."""
 
     name = "Conditional"
+    keeps_patches = True
     figure = """
         md ⊢ ⟨Π ∧ E⟩ B₁ ⟨Ψ ∧ Π₁⟩ ↪ B₁′
         md ⊢ ⟨Π ∧ ¬E⟩ B₂ ⟨Ψ ∧ Π₂⟩ ↪ B₂′
@@ -75,6 +77,7 @@ class Inv(CompletionRule):
     """Restores a part Ψ of Φ, the witness. Unlike the paper's, it keeps what is left of md."""
 
     name = "Inv"
+    keeps_patches = True
     figure = """
         md ⊢ ⟨Π⟩ skip ⟨Ψ ∧ Π′⟩ ↪ B′
         md′ ⊢ ⟨Ψ ∧ Π′⟩ B ⟨Φ⟩ ↪ B″

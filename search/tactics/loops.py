@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def synth_loop(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     loops: dict[str, For] = {}
-    for fact in broken(goal.wanted, goal.pre, oracle.solver):
+    for fact in goal.broken(oracle.solver):
         if isinstance(fact, Foreach) and not fact.newest:
             bindings = bindings_for(fact, goal)
             if bindings and bindable(bindings, goal):
@@ -40,7 +40,7 @@ def synth_loop(goal: Completion, oracle: Oracle) -> Iterable[Option]:
 def foreach_extend(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     loop = goal.head
     assert isinstance(loop, For)
-    found = _targets(goal, loop, oracle.solver)
+    found = targets(goal, loop, oracle.solver)
     every = tuple(formula for formula in found if formula.index == found[0].index)
     direct = tuple(formula for formula in every if formula.free & loop.writes)
     for rank, formulas in enumerate(dict.fromkeys([every, direct])):
@@ -53,7 +53,7 @@ def for_extend(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     assert isinstance(loop, For)
     lacking = [
         tuple(each for each in bindings_for(formula, goal) if each not in loop.bindings)
-        for formula in _targets(goal, loop, oracle.solver)
+        for formula in targets(goal, loop, oracle.solver)
     ]
     for rank, bindings in enumerate([each for each in dict.fromkeys(lacking) if each][:3]):
         label = "bind " + ", ".join(iterator.over.name for iterator in bindings[:4])
@@ -83,7 +83,7 @@ def _can_wait(goal: Completion, loop: For) -> bool:
 def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
     """What the body might restore, the most natural first."""
     bound = set(loop.bindings).issuperset
-    found = _targets(goal, loop, oracle.solver)
+    found = targets(goal, loop, oracle.solver)
     elements = conjuncts(each for each in found if bound(bindings_for(each, goal)))
     # What is computed from a shared scalar must wait until that scalar has its final value.
     bounds = tuple(f for f in elements if not (is_equation(f) and f.free - _collections(f)))
@@ -106,7 +106,7 @@ def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
     ]
 
 
-def _targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
+def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
     """The `foreach`es of the postcondition that could be restored inside `loop`, and need it.
 
     They have its size, and collections link them to what it writes. A shared scalar is no link.

@@ -29,12 +29,11 @@ from spydersynth.calculus.terms import (
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle, Problem
-from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import DeadEnd, Option
 
 
 def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
-    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    failing = goal.broken(oracle.solver)
     if not failing:
         yield Option((), "no patch", 0)
     elif goal.setting.patches and any(fact.quantified for fact in failing):
@@ -50,7 +49,7 @@ def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
 
 
 def _other(goal: Completion, place: Place, oracle: Oracle) -> Block:
-    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    failing = goal.broken(oracle.solver)
     if symbol_of(place) not in modified(_find_patch(goal, failing, oracle)):
         raise DeadEnd("the best patch spares it already")
     return _find_patch(goal.premise(spare=[symbol_of(place)]), failing, oracle)

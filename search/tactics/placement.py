@@ -11,7 +11,6 @@ from spydersynth.calculus.program import Block, For, If, modified, reads, statem
 from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
-from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.tactics.foresight import foreseeing
 
@@ -23,7 +22,7 @@ def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     """On `skip` it restores the scalar part of Φ, so that the first premise is never the goal."""
     if isinstance(head := goal.head, For) and (head.inserted or head.added):
         return
-    failing = broken(goal.wanted, goal.pre, oracle.solver)
+    failing = goal.broken(oracle.solver)
     if head is None:
         scalar = tuple(fact for fact in goal.wanted if not fact.quantified)
         if scalar != goal.wanted and not set(failing).isdisjoint(scalar):
@@ -79,7 +78,7 @@ def _due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[As
 
 def _in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
     """The invariants to restore at the end of each branch, rather than once after both."""
-    failing = set(broken(goal.wanted, goal.pre, solver))
+    failing = set(goal.broken(solver))
     loops = any(isinstance(statement, For) for statement in statements((branch,)))
 
     def once_after(group: Assertion) -> bool:

@@ -14,7 +14,7 @@ import click
 from spydersynth.calculus.native.process import Process
 from spydersynth.calculus.source import InputError
 
-COMMANDS = ("synth", "verify", "check", "run", "emit", "rules", "lemmas", "compare")
+COMMANDS = ("synth", "verify", "check", "run", "emit", "rules", "lemmas", "compare", "suite")
 
 
 class _Commands(click.Group):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 import sys
+import warnings
 from collections.abc import Callable, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,9 @@ from spydersynth import plugins
 from spydersynth.alarm import TIMEOUT
 from spydersynth.cli import options, workers
 from spydersynth.compare import Run, compare
+from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.runs import VERSION
-from spydersynth.compare.tables import as_csv, as_latex, as_text, printable
-from spydersynth.output import write_files
+from spydersynth.compare.tables import as_text, printable, shown
 
 
 def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
@@ -42,6 +42,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
 @_names("--synthesizers", "synthesizer", "auto")
 @_names("--guessers", "guesser", "patterns")
 @_names("--calculi", "calculus", "sound")
+@options.minimize
 @click.option(
     "--repeats",
     type=click.IntRange(min=1, max=10_000),
@@ -57,7 +58,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
     default=TIMEOUT,
     show_default=True,
     metavar="SECONDS",
-    help="Kill a run after this long.",
+    help="End a run after this long.",
 )
 @options.frame
 @options.max_steps
@@ -65,7 +66,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
     "-o",
     "--output",
     metavar="DIR",
-    help="Also write CSV, LaTeX and a cactus plot, and resume from the runs recorded there.",
+    help="Also write CSV, LaTeX and plots, and resume from the runs recorded there.",
 )
 @workers.jobs
 @workers.scheduler
@@ -88,12 +89,13 @@ def command(files: Sequence[str], output: str | None, as_json: bool, **choices: 
             advance(printable(f"{Path(run.program).name}: {run.outcome}"))
 
         runs = compare(dict.fromkeys(files), folder=output, watch=watch, **choices)
-    written = [] if output is None else _save(runs, Path(output), files)
+    written = [] if output is None else _save(runs, output)
     if as_json:
         report = {"version": VERSION, "runs": list(map(asdict, runs)), "written": written}
+        report["standings"] = list(map(asdict, runs.standings))
         print(json.dumps(report, indent=2))
         return 0
-    print(as_text(runs), end="", flush=True)
+    print("\n".join(map(as_text, shown(runs))), end="", flush=True)
     for complaint in dict.fromkeys(filter(None, map(_complaint, runs))):
         print(printable(complaint), file=sys.stderr)
     if written:
@@ -108,14 +110,9 @@ def _complaint(run: Run) -> str | None:
     return run.detail if run.outcome == "error" else None
 
 
-def _save(runs: Sequence[Run], folder: Path, inputs: Sequence[str]) -> list[str]:
-    files = {"runs.csv": as_csv(runs).encode(), "table.tex": as_latex(runs).encode()}
-    if find_spec("matplotlib"):
-        from spydersynth.compare.cactus import cactus
-
-        files |= {f"cactus.{suffix}": content for suffix, content in cactus(runs).items()}
-    else:
-        advice = 'in a checkout, run pip install ".[plot]"'
-        print(f"warning: the cactus plot needs matplotlib: {advice}", file=sys.stderr)
-    write_files({folder / name: content for name, content in files.items()}, inputs)
-    return [str(folder / name) for name in files]
+def _save(runs: Comparison, folder: str) -> list[str]:
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        paths = runs.save(folder)
+    for each in caught:
+        print(f"warning: {each.message}", file=sys.stderr)
+    return list(map(str, paths))

@@ -14,7 +14,6 @@ from typing import Any
 
 import click
 
-from spydersynth.api import load
 from spydersynth.calculus.interpreter import is_valid
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
@@ -22,6 +21,7 @@ from spydersynth.calculus.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import drawing, options, workers
 from spydersynth.cli.report import warn
+from spydersynth.job import load
 from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import Archive

@@ -49,6 +49,11 @@ guesser = click.option(
     metavar="NAME",
     help="Of loop invariants: patterns, none, an installed one, or file.py:Name.",
 )
+minimize = click.option(
+    "--minimize",
+    metavar="OBJECTIVE",
+    help="Go on to a cheapest patch, by assignments, nodes, an installed one, or file.py:Name.",
+)
 encoding = click.option(
     "--encoding", metavar="NAME", help="Of a program without a byte-order mark, such as cp1251."
 )

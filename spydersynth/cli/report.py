@@ -11,7 +11,6 @@ from attrs import asdict, evolve
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.wording import counted
-from spydersynth.patched_text import spliced
 from spydersynth.results import Outcome, Result, Verdict
 from spydersynth.trust import assuming
 
@@ -47,13 +46,20 @@ def _status(outcome: Outcome) -> str:
     if outcome.verdict is not Verdict.PATCHED:
         return _WORDS[outcome.verdict] + assuming(outcome.assumes)
     size, places = counted(outcome.assignments, "assignment"), counted(outcome.places, "place")
-    return f"patched with {size} in {places}, checked{assuming(outcome.assumes)}"
+    return f"patched with {size} in {places}, checked{assuming(outcome.assumes)}{_cost(outcome)}"
+
+
+def _cost(outcome: Outcome) -> str:
+    if outcome.floor is None:
+        return ""
+    doubt = f"not shown optimal: none costs less than {outcome.floor}"
+    return f"; cost {outcome.cost}, {'optimal' if outcome.optimal else doubt}"
 
 
 def _changes(outcome: Outcome) -> list[str]:
     from difflib import unified_diff
 
-    old, new = outcome.program.source.text, spliced(outcome.program, outcome)
+    old, new = outcome.program.source.text, outcome.text
     lines = list(unified_diff(old.splitlines(), new.splitlines(), n=1, lineterm=""))
     return [f"  {line}" for line in lines[2:]]
 
@@ -78,9 +84,12 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         **_assumptions(outcome),
         "assignments": outcome.assignments,
         "places": outcome.places,
+        "cost": outcome.cost,
+        "optimal": outcome.optimal,
+        "floor": outcome.floor,
         "diagnostics": [_diagnostic(each) for each in outcome.diagnostics],
         "witness": _witness(outcome),
-        "alternatives": [spliced(outcome.program, other) for other in outcome.alternatives],
+        "alternatives": [other.text for other in outcome.alternatives],
         "statistics": asdict(
             evolve(outcome.statistics, seconds=round(outcome.statistics.seconds, 4))
         ),

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from typing import Any
 
 import click
 
-from spydersynth.api import load, synthesize
+from spydersynth.api import synthesize
 from spydersynth.cli import drawing, options
 from spydersynth.cli.report import print_json, summarise
+from spydersynth.job import load
 
 
 @click.command("synth")
@@ -22,12 +24,15 @@ from spydersynth.cli.report import print_json, summarise
 @drawing.size
 @click.option(
     "--strategy",
-    default="dfs",
-    show_default=True,
+    show_default="dfs, or a-star with --minimize",
     metavar="NAME",
-    help="dfs, best-first, bfs, iterative-deepening, beam, random, "
+    help="dfs, best-first, bfs, iterative-deepening, beam, random, branch-and-bound, a-star, mcts, "
     "an installed one, or file.py:Name.",
 )
+@options.minimize
+@click.option("--interactive", is_flag=True, help="Choose each move yourself, with no time-out.")
+@click.option("--record", metavar="FILE", help="Write the strategy's moves, as lines of JSON.")
+@click.option("--replay", metavar="FILE", help="Take the moves from such a recording.")
 @click.option(
     "--synthesizer",
     default="auto",
@@ -53,7 +58,12 @@ from spydersynth.cli.report import print_json, summarise
 @options.as_json
 @options.encoding
 def command(
-    file: str, output: str | None, as_json: bool, encoding: str | None, **choices: Any
+    file: str,
+    output: str | None,
+    as_json: bool,
+    encoding: str | None,
+    interactive: bool,
+    **choices: Any,
 ) -> int:
     """Patch FILE so that each procedure keeps the invariants, and print it.
 
@@ -64,6 +74,14 @@ def command(
     figures = drawing.given(choices)
     if figures and output is None:
         raise click.UsageError("the options for figures need -o DIR to write to")
+    if interactive + sum(choices[each] is not None for each in ("strategy", "replay")) > 1:
+        raise click.UsageError("give only one of --strategy, --interactive and --replay")
+    if interactive:
+        from spydersynth.stepping import Interactive
+
+        if file == "-":
+            raise click.UsageError("--interactive needs standard input for itself: name a file")
+        choices |= {"strategy": Interactive(), "timeout": math.inf}
     program = load(file, encoding=encoding)
     with options.watchdog(choices["timeout"]):
         result = synthesize(program, **choices)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import click
 
-from spydersynth.api import load, verify
+from spydersynth.api import verify
 from spydersynth.cli import options
 from spydersynth.cli.report import print_json, summarise
+from spydersynth.job import load
 
 
 @click.command("verify")

@@ -13,20 +13,20 @@ import pickle
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from attrs import asdict
 
-from spydersynth import plugins
 from spydersynth.alarm import LONGEST
 from spydersynth.api import synthesize
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
-from spydersynth.compare.trials import Trial
-from spydersynth.results import Result, Verdict
+from spydersynth.compare.trials import KINDS, Trial
+from spydersynth.results import Outcome, Result, Verdict
 
 _WORST_FIRST = (Verdict.REJECTED, Verdict.UNDECIDED, Verdict.IMPOSSIBLE, Verdict.PATCHED)
 
@@ -57,9 +57,8 @@ class _Stopwatch:
 def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
     program = parse(trial.source)
     next_stage()
-    chosen = {
-        kind: plugins.resolve(kind, getattr(trial, kind).reference) for kind in plugins.GROUPS
-    }
+    chosen = {kind: getattr(trial, kind).load(kind) for kind in KINDS}
+    objective = each.load("objective") if (each := trial.settings.objective) else None
     next_stage()
     watch = _Stopwatch()
     result = synthesize(
@@ -71,7 +70,9 @@ def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
         frame=trial.settings.frame,
         max_steps=trial.settings.max_steps,
         seed=trial.seed,
-        timeout=None,  # the parent keeps the time, so that one procedure may use all of it
+        minimize=objective,
+        # Otherwise the parent keeps the time, so that one procedure may use all of it.
+        timeout=None if objective is None else trial.settings.timeout,
     )
     return _measured(trial, result, round(watch.seconds, 6))
 
@@ -81,16 +82,32 @@ def _measured(trial: Trial, result: Result, seconds: float) -> Run:
     verdicts = {each.verdict for each in outcomes}
     otherwise = "correct" if result.ok else "vacuous"
     outcome = next((verdict.value for verdict in _WORST_FIRST if verdict in verdicts), otherwise)
-    figures = {
+    figures: dict[str, Any] = {
         name: sum(getattr(each.statistics, name) for each in outcomes)
-        for name in ("goals", "steps", "backtracks", "solver_calls")
+        for name in ("goals", "steps", "strategy_steps", "backtracks", "solver_calls")
     }
     if outcome in CHECKED:
         figures["places"] = sum(each.places for each in outcomes)
         figures["assignments"] = sum(each.assignments for each in outcomes)
+    if outcome in CHECKED and trial.settings.objective:
+        figures["cost"] = sum(each.cost or 0 for each in outcomes)
+        figures["optimal"] = all(each.optimal for each in outcomes)
+        figures["progress"] = _progress(outcomes)
     notes = [*result.diagnostics, *(note for each in outcomes for note in each.diagnostics)]
     detail = next((note.message for note in notes if note.severity == "error"), "")
     return trial.ended(outcome, seconds=seconds, detail=detail, **figures)
+
+
+def _progress(outcomes: Sequence[Outcome]) -> list[tuple[float, float]]:
+    """For the whole program: every procedure gets a first patch, and then each is improved."""
+    firsts = [each.progress[0] for each in outcomes]
+    found = [(sum(seconds for seconds, _ in firsts), sum(cost for _, cost in firsts))]
+    begun = found[0][0]
+    for outcome, (first, _) in zip(outcomes, firsts, strict=True):
+        for (_, before), (seconds, cost) in pairwise(outcome.progress):
+            found.append((begun + seconds - first, found[-1][1] - before + cost))
+        begun += outcome.statistics.seconds - first
+    return [(round(seconds, 4), round(cost, 9)) for seconds, cost in found]
 
 
 def _follow_parent() -> None:

@@ -21,11 +21,15 @@ from spydersynth.compare.trials import Trial
 START_SECONDS = 120.0
 """How long a process may take to start and to read the program."""
 
+HANDING_IN = 5.0
+"""Seconds more for a run that minimizes, which stops by itself and then has a patch to show."""
+
 
 def isolated(trial: Trial) -> Run:
     """The run of `trial`, however it ends. Loading the plug-ins has a time-out of its own."""
     timeout = trial.settings.timeout
-    stages = {"starting": START_SECONDS, "loading its plug-ins": timeout, "searching": timeout}
+    searching = timeout + HANDING_IN * (trial.settings.objective is not None)
+    stages = {"starting": START_SECONDS, "loading its plug-ins": timeout, "searching": searching}
     command = [sys.executable, "-P", "-m", f"{__package__}.child"]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     child = Popen(

@@ -45,7 +45,7 @@ class Ledger:
             run = self.runs[entry["key"]] = Run(**entry["run"])
             if all(isinstance(getattr(run, name), kind) for name, kind in _TYPES.items()):
                 return
-        except (ValueError, TypeError, KeyError, RecursionError):
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             pass
         raise self._refusal(number, "this is no record of a run")
 
@@ -53,4 +53,4 @@ class Ledger:
         return InputError(f"{self._path}:{line}: error: {message}; delete it to run afresh")
 
 
-_TYPES = get_type_hints(Run)
+_TYPES = get_type_hints(Run) | {"progress": tuple}  # which its converter has vetted

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from attrs import frozen
+from collections.abc import Iterable
+
+from attrs import field, frozen
 
 VERSION = 1
 """Of a run's fields, wherever they are stored or reported."""
@@ -10,7 +12,20 @@ VERSION = 1
 CHECKED = ("correct", "patched")
 SOLVED = (*CHECKED, "impossible")
 
-MEASURES = ("seconds", "goals", "steps", "backtracks", "solver_calls", "places", "assignments")
+MEASURES = (
+    "seconds",
+    "goals",
+    "steps",
+    "strategy_steps",
+    "backtracks",
+    "solver_calls",
+    "places",
+    "assignments",
+)
+
+
+def _pairs(progress: Iterable[Iterable[float]]) -> tuple[tuple[float, float], ...]:
+    return tuple((float(seconds), 0 + cost) for seconds, cost in progress)
 
 
 @frozen
@@ -36,3 +51,9 @@ class Run:
     assignments: int | None = None
     detail: str = ""
     guesser: str = "patterns"  # which is what a record without this key has used
+    strategy_steps: int | None = None
+    objective: str | None = None
+    cost: int | float | None = None
+    optimal: bool | None = None
+    best_known: int | float | None = None
+    progress: tuple[tuple[float, float], ...] = field(default=(), converter=_pairs)

@@ -35,9 +35,14 @@ class Row:
 
     def cost(self, measure: str) -> float | None:
         """The median if a run that solves nothing costs without end; None if that is the median."""
-        figures = sorted(getattr(run, measure) for run in self.runs if run.outcome in SOLVED)
+        figures = sorted(getattr(run, measure) for run in self.runs if finished(run))
         middle = (len(self.runs) - 1) // 2
         return figures[middle] if middle < len(figures) else None
+
+
+def finished(run: Run) -> bool:
+    """Whether it has solved its program, and under an objective shown its patch optimal."""
+    return run.outcome in SOLVED and run.optimal is not False
 
 
 def compared(runs: Sequence[Run]) -> list[str]:

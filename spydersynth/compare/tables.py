@@ -4,18 +4,34 @@ from __future__ import annotations
 
 import csv
 import io
+import json
 from collections.abc import Sequence
 from pathlib import PurePath
+from typing import NamedTuple
 
 from attrs import astuple, fields_dict
 from rich.cells import cell_len
 
-from spydersynth import notebook
 from spydersynth.compare.runs import MEASURES, Run
+from spydersynth.compare.standings import best_costs, standings
 from spydersynth.compare.summary import compared, rows
 from spydersynth.compare.tex_letters import escape
 
-_HEADINGS = {"solver_calls": "calls", "assignments": "size"}
+_HEADINGS = {
+    "strategy_steps": "own",
+    "solver_calls": "calls",
+    "assignments": "size",
+    "at_best": "at best",
+}
+
+
+class Table(NamedTuple):
+    """Its first columns have `names`, and its last have `figures`."""
+
+    heading: list[str]
+    body: list[list[str]]
+    names: int
+    figures: int
 
 
 def printable(name: str) -> str:
@@ -23,18 +39,40 @@ def printable(name: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in name)
 
 
-def _cells(runs: Sequence[Run]) -> list[list[str]]:
-    """A heading, and the medians of each row. A program is named on its first row alone."""
+def shown(runs: Sequence[Run]) -> list[Table]:
+    """The standings too, if they compare anything."""
+    ranking = of_standings(runs)
+    return [of_runs(runs), *[ranking] * (len(ranking.body) > 1)]
+
+
+def of_runs(runs: Sequence[Run]) -> Table:
+    """The medians of each row. A program is named on its first row alone."""
     stems = {run.program: PurePath(run.program).stem for run in runs}
     distinct = len(set(stems.values())) == len(stems)
-    lines = [["program", *compared(runs), "outcome", *(_HEADINGS.get(m, m) for m in MEASURES)]]
-    previous = None
+    best, costs = best_costs(runs), ["cost", "best", "optimal"] * any(r.objective for r in runs)
+    figures = [*(_HEADINGS.get(measure, measure) for measure in MEASURES), *costs]
+    lines, previous = [], None
     for row in rows(runs):
         name = stems[row.program] if distinct else row.program
-        names = map(printable, (name if row.program != previous else "", *row.choice))
-        lines.append([*names, printable(row.outcome), *(_figure(row.median(m)) for m in MEASURES)])
+        names = map(printable, (name if row.program != previous else "", *row.choice, row.outcome))
+        lines.append([*names, *(_figure(row.median(measure)) for measure in MEASURES)])
+        if costs:
+            optimal = "yes" if row.median("optimal") else "no"
+            lines[-1] += [_figure(row.median("cost")), _figure(best.get(row.program)), optimal]
         previous = row.program
-    return lines
+    heading = ["program", *compared(runs), "outcome", *figures]
+    return Table(heading, lines, 1 + len(compared(runs)), len(figures))
+
+
+def of_standings(runs: Sequence[Run]) -> Table:
+    fields = ["solved", "seconds", "wins", "losses"]
+    fields += ["at_best", "optimal", "quality"] * any(run.objective for run in runs)
+    lines = [
+        [printable(each.name), *(_figure(getattr(each, field)) for field in fields)]
+        for each in standings(runs)
+    ]
+    heading = [", ".join(compared(runs)), *(_HEADINGS.get(field, field) for field in fields)]
+    return Table(heading, lines, 1, len(fields))
 
 
 def _figure(figure: float | None) -> str:
@@ -43,39 +81,31 @@ def _figure(figure: float | None) -> str:
     return f"{figure:.3f}" if isinstance(figure, float) else str(figure)
 
 
-def as_text(runs: Sequence[Run]) -> str:
+def as_text(table: Table) -> str:
     """Never wrapped or cut, so that a pipe gets what a terminal shows."""
-    lines = _cells(runs)
+    lines = [table.heading, *table.body]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
 
     def padded(cell: str, column: int) -> str:
         gap = " " * (widths[column] - cell_len(cell))
-        return cell + gap if column < len(widths) - len(MEASURES) else gap + cell
+        return cell + gap if column < len(widths) - table.figures else gap + cell
 
     return "".join("  ".join(map(padded, line, range(len(line)))) + "\n" for line in lines)
 
 
-class Comparison(list[Run]):
-    """Runs, which Jupyter displays as their table."""
-
-    def _repr_html_(self) -> str:
-        heading, *body = _cells(self)
-        return notebook.table(heading, body)
-
-
-def as_latex(runs: Sequence[Run]) -> str:
-    heading, *body = _cells(runs)
-    names = len(heading) - len(MEASURES) - 1
+def as_latex(table: Table) -> str:
+    words = len(table.heading) - table.figures
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        rf"\begin{{tabular}}{{{'l' * (names + 1)}{'r' * len(MEASURES)}}}",
+        rf"\begin{{tabular}}{{{'l' * words}{'r' * table.figures}}}",
         r"\toprule",
-        " & ".join(heading) + r" \\",
+        " & ".join(table.heading) + r" \\",
     ]
-    for line in body:
-        figures = ["--" if cell == "-" else cell for cell in line[names + 1 :]]
-        cells = [*map(_verbatim, line[:names]), escape(line[names]), *figures]
-        lines += [r"\midrule"] * bool(line[0]) + [" & ".join(cells) + r" \\"]
+    for number, line in enumerate(table.body):
+        figures = ["--" if cell == "-" else cell for cell in line[words:]]
+        cells = [*map(_verbatim, line[: table.names]), *map(escape, line[table.names : words])]
+        ruled = bool(line[0]) and (table.names > 1 or not number)
+        lines += [r"\midrule"] * ruled + [" & ".join(cells + figures) + r" \\"]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
@@ -93,6 +123,6 @@ def as_csv(runs: Sequence[Run]) -> str:
 def _inert(cell: object) -> object:
     """A spreadsheet takes no text for a formula that starts with an apostrophe."""
     if not isinstance(cell, str):
-        return cell
+        return json.dumps(cell) if isinstance(cell, tuple) else cell
     text = printable(cell)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

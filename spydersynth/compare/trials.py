@@ -3,31 +3,48 @@
 from __future__ import annotations
 
 import json
+import pickle
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from hashlib import sha256
 from importlib.metadata import version
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from attrs import asdict, frozen
+from attrs import asdict, evolve, frozen
 
 from spydersynth import plugins
+from spydersynth.blame import PluginError
 from spydersynth.calculus.source import Source
+from spydersynth.compare.best_known import best_known
 from spydersynth.compare.runs import Run
 from spydersynth.rules.frame import Frame
+
+KINDS: tuple[plugins.Kind, ...] = ("strategy", "synthesizer", "calculus", "guesser")
+
+Field: TypeAlias = Iterable[object] | Mapping[str, object]
+"""Plug-ins of one kind, as text or as objects, perhaps under names for the tables."""
 
 _OURS = [f"spydersynth{part}" for part in ("", ".calculus", ".rules", ".search", ".viz")]
 
 
 @frozen
 class Contestant:
-    """A plug-in: what the user calls it, where any process finds it, and a digest of its code."""
+    """A plug-in: what the user calls it, where any process finds it, and a digest of its code.
+
+    One that was given as an object travels `pickled` instead.
+    """
 
     name: str
     reference: str
     digest: str
+    pickled: str = ""
+
+    def load(self, kind: plugins.Kind) -> Any:
+        choice = pickle.loads(bytes.fromhex(self.pickled)) if self.pickled else self.reference
+        return plugins.resolve(kind, choice)
 
 
 @frozen
@@ -35,6 +52,7 @@ class Settings:
     timeout: float
     frame: Frame
     max_steps: int | None
+    objective: Contestant | None = None
 
 
 @frozen
@@ -56,6 +74,9 @@ class Trial:
 
     def ended(self, outcome: str, **figures: Any) -> Run:
         names = self.strategy.name, self.synthesizer.name, self.calculus.name
+        if objective := self.settings.objective:
+            stated = best_known(self.source.text, objective.name)
+            figures |= {"objective": objective.name, "best_known": stated}
         return Run(
             self.source.name, *names, self.seed, outcome, guesser=self.guesser.name, **figures
         )
@@ -63,12 +84,12 @@ class Trial:
 
 def plan(
     sources: Sequence[Source],
-    choices: Mapping[plugins.Kind, Iterable[str]],
+    choices: Mapping[plugins.Kind, Field],
     seeds: Iterable[int],
     settings: Settings,
 ) -> list[Trial]:
     """Every combination, once. Raises `PluginError` for a plug-in that is nowhere to be found."""
-    kinds = [[_contestant(kind, name) for name in choices[kind]] for kind in plugins.GROUPS]
+    kinds = [_contestants(kind, choices[kind]) for kind in KINDS]
     ours = sorted({file.resolve() for package in _OURS for file in _files_of(package)})
     tool = f"{_digest(ours)} z3 {version('z3-solver')}"
     combinations = dict.fromkeys(product(sources, product(*kinds), seeds))
@@ -78,7 +99,36 @@ def plan(
     ]
 
 
-def _contestant(kind: plugins.Kind, name: str) -> Contestant:
+def _contestants(kind: plugins.Kind, field: Field) -> list[Contestant]:
+    if isinstance(field, Mapping):
+        return [evolve(contestant(kind, each), name=str(name)) for name, each in field.items()]
+    found, namesakes = [], Counter[str]()
+    for each in dict.fromkeys(contestant(kind, choice) for choice in field):
+        namesakes[name := each.name] += 1
+        found.append(
+            evolve(each, name=f"{name} {namesakes[name]}") if namesakes[name] > 1 else each
+        )
+    return found
+
+
+def contestant(kind: plugins.Kind, choice: object) -> Contestant:
+    return _named(kind, choice) if isinstance(choice, str) else _given(kind, choice)
+
+
+def _given(kind: plugins.Kind, choice: object) -> Contestant:
+    import cloudpickle  # which also takes the classes and functions of a notebook
+
+    name = plugins.describe(choice)
+    try:
+        pickled = cloudpickle.dumps(choice).hex()
+    except Exception as error:
+        message = f"the {kind} `{name}` cannot be sent to another process: {error}"
+        raise PluginError(f"error: {message}") from None
+    package = str(getattr(choice, "__module__", "")).partition(".")[0]
+    return Contestant(name, "", _digest(_files_of(package)), pickled)
+
+
+def _named(kind: plugins.Kind, name: str) -> Contestant:
     """Its code is read but not run, since it may hang."""
     reference = plugins.reference(kind, name)
     where, _, attribute = reference.rpartition(":")

@@ -12,11 +12,11 @@ from spydersynth.rules.completion import judgment
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.frame import Guard, Standing, Write, at_cell
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.witnesses import conflict
+from spydersynth.search.witnesses import completions
 from tests.lab.test_mutants import cases_of, first_failure
 
 
-class NoBoundaryAfterALoop(conflict._Patched):
+class NoBoundaryAfterALoop(completions._Patched):
     after_loop = False
 
     def iterations(self, loop, site):
@@ -48,7 +48,7 @@ def own_invariants(facts, symbol, scope):
 
 
 def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
-    monkeypatch.setattr(conflict, "_Patched", NoBoundaryAfterALoop)
+    monkeypatch.setattr(completions, "_Patched", NoBoundaryAfterALoop)
     assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
 
 

@@ -11,7 +11,7 @@ from spydersynth.calculus.terms import Binary, Lit
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.grounding import values_of
 from spydersynth.lab.states import valid_states
-from spydersynth.search.witnesses.conflict import _Patched
+from spydersynth.search.witnesses.completions import _Patched
 from tests.rules.forging import Claim, loop
 
 PROTECTED = "which the programmer's write protects"
@@ -124,7 +124,7 @@ def test_each_run_of_an_accepted_patch_is_one_that_the_refuter_considers(number)
     program = numbered_program(7, number)
     (source,), strategy = program.procedures, ("dfs", "random")[number % 2]
     patched = synthesize(program, strategy=strategy, max_steps=300)["p"].patched
-    runs = _Patched(program, 3)
+    runs = _Patched(program, 3, {})
     runs.run(source)
     for state, arguments in valid_states(program, source, Random(number), 3) if patched else ():
         given = [Binary("=", v, Lit(arguments[name])) for name, v in runs.parameters.items()]

@@ -14,7 +14,7 @@ from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Option
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import Status
+from spydersynth.search.graph import Status
 
 SOURCE = "data l: int; data r: int;\nl + r = 10\nprocedure p(): l := l + 1;\n"
 PROGRAM = parse(SOURCE)

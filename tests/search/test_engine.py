@@ -11,7 +11,8 @@ from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import OutOfSteps, Search, Status
+from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.search.graph import Status
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.strategies import BestFirst, DepthFirst
 

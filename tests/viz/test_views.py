@@ -14,7 +14,7 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import HoareRule, Triple
 from spydersynth.rules.rule import Require
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import Status
+from spydersynth.search.graph import Status
 from spydersynth.search.phases import Phases
 
 SCALARS = "data x: int;\ndata y: int;\ny = 2 * x\nprocedure p(a: int):\n"

@@ -33,7 +33,8 @@ def refusal(program, **choices):
     ("kind", "name"), [(kind, name) for kind, names in plugins.BUILT_IN.items() for name in names]
 )
 def test_each_built_in_loads_by_name(kind, name):
-    assert hasattr(plugins.resolve(kind, name), plugins.METHODS.get(kind, ["rules"])[0])
+    needs = {"calculus": ["rules"], "objective": ["price"], **plugins.METHODS}
+    assert hasattr(plugins.resolve(kind, name), needs[kind][0])
 
 
 def test_the_synthesizer_of_the_guide_recomputes_in_the_right_order(root):

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from spydersynth.compare import Run
-from spydersynth.compare.tables import as_csv, as_latex, as_text
+from spydersynth.compare.tables import as_csv, as_latex, as_text, of_runs
 
 AWKWARD = '_$x$ & 5% #{~^\\input} <"a">--é'
 
@@ -17,12 +17,12 @@ def run(program="p.spy", strategy="dfs", outcome="patched", seconds=1.0, detail=
 
 def test_repeats_share_a_row():
     runs = [run(seconds=3.0), run(outcome="timeout", seconds=60.0), run(seconds=2.0)]
-    _, row = as_text(runs).splitlines()
-    assert " ".join(row.split()) == "p dfs 2 patched, 1 timeout 3.000 9 - - - - -"
+    _, row = as_text(of_runs(runs)).splitlines()
+    assert " ".join(row.split()) == "p dfs 2 patched, 1 timeout 3.000 9 - - - - - -"
 
 
 def test_programs_of_one_name_are_told_apart():
-    _, *rows = as_text([run("a/p.spy"), run("b/p.spy"), run("c\n\x1b.spy")]).splitlines()
+    _, *rows = as_text(of_runs([run("a/p.spy"), run("b/p.spy"), run("c\n\x1b.spy")])).splitlines()
     assert [row.split()[0] for row in rows] == ["a/p.spy", "b/p.spy", r"c\n\x1b.spy"]
 
 
@@ -37,7 +37,7 @@ def test_no_cell_is_a_formula(text):
 @pytest.mark.skipif(not all(map(shutil.which, ["pdflatex", "pdftotext"])), reason="no LaTeX")
 def test_the_table_compiles_and_shows_names_as_they_are(tmp_path):
     runs = [run("[表].spy", AWKWARD), run("[表].spy", "*", "crashed", None)]
-    (tmp_path / "table.tex").write_text(as_latex(runs), encoding="utf-8")
+    (tmp_path / "table.tex").write_text(as_latex(of_runs(runs)), encoding="utf-8")
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs}\begin{document}"
         r"\tiny\input{table}\end{document}"
@@ -52,19 +52,23 @@ def test_the_table_compiles_and_shows_names_as_they_are(tmp_path):
 
 @pytest.fixture
 def plot():
-    return pytest.importorskip("spydersynth.compare.cactus")
+    return pytest.importorskip("spydersynth.compare.plots")
 
 
 def test_the_cactus_has_only_what_was_solved(plot):
     runs = [run("a", seconds=5.0), run("b", outcome="impossible"), run("c", outcome="timeout")]
     runs += [run("a", "bfs", outcome) for outcome in ("patched", "undecided", "rejected")]
-    assert plot.curves(runs, "seconds") == {"dfs": [1.0, 5.0], "bfs": []}
+    assert plot.curves(runs, "seconds") == {
+        "dfs": [1.0, 5.0],
+        "bfs": [],
+        "virtual best": [1.0, 5.0],
+    }
 
 
 @pytest.mark.parametrize("outcome", ["patched", "timeout"])
 def test_the_cactus_is_the_same_each_time_and_takes_any_name(outcome, plot):
     runs = [run(strategy=name, outcome=outcome) for name in (AWKWARD, "$\\nonsense$")]
-    files = plot.cactus(runs)
-    assert files == plot.cactus(runs)
-    assert ElementTree.fromstring(files["svg"]).tag.endswith("svg")
-    assert files["pdf"].startswith(b"%PDF")
+    files = plot.plots(runs)
+    assert files == plot.plots(runs)
+    assert ElementTree.fromstring(files["cactus.svg"]).tag.endswith("svg")
+    assert files["cactus.pdf"].startswith(b"%PDF")

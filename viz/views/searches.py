@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.search.engine import Move, Node, Search, Status
+from spydersynth.search.engine import Search
+from spydersynth.search.graph import Move, Node, Status
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.conditions import instance, letters_of
 from spydersynth.viz.naming.legend import Legend, Listing
@@ -36,13 +35,12 @@ def search_sheet(search: Search | None, title: str, selection: Selection) -> She
     listing = Listing(goal.block, goal.loops, completed=True) if goal else Listing()
     if goal and (found := roots[-1].derivation):
         steps = folds(found, Selection("full"))
-        numbers = {m.node.derivation: m.number for m in _moves(search) if m.status is Status.SOLVED}
         for fold in steps:
-            fold.step.number = numbers.get(fold.members[0])
+            fold.step.number = search.authors[fold.members[0]].number
         listing = listing._replace(block=found.conclusion.result.block, patches=origins(steps))
         if selection.detail == "patches":
             kept = {fold.step.number for fold in steps if leads_to_a_patch(fold.members[0])}
-            away |= {move for move in _moves(search) if move.number not in kept}
+            away |= {move for move in search.moves if move.number not in kept}
     legend = Legend(goal.setting.program if goal else None, selection, listing)
     return legend.sheet(
         title, [_outline(root, chosen, away, legend) for root in roots], outline=True
@@ -50,18 +48,10 @@ def search_sheet(search: Search | None, title: str, selection: Selection) -> She
 
 
 def _move(search: Search, number: int) -> Move:
-    for move in _moves(search):
+    for move in search.moves:
         if move.number == number:
             return move
     raise no_such_step(number, search.steps)
-
-
-def _moves(search: Search) -> Iterator[Move]:
-    stack = list(search.roots)
-    while stack:
-        for move in stack.pop().moves:
-            yield move
-            stack += [premise for premise in move.premises if premise.parent is move]
 
 
 def _outline(root: Node, only: Move | None, away: set[Move], legend: Legend) -> Step:

@@ -1,0 +1,47 @@
+"""A move as numbers, for a strategy that learns."""
+
+from __future__ import annotations
+
+from spydersynth.calculus.assertions import free
+from spydersynth.calculus.program import For, If, modified, reads, statements
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.search.graph import Move
+
+
+def features(move: Move) -> dict[str, float]:
+    found = {
+        f"rule={move.rule.name}": 1,
+        "rank": move.rank,
+        "siblings": 1 + max(each.rank for each in move.node.moves),
+        "estimate": move.option.cost,
+        "depth": move.depth,
+        "detours": move.detours,
+        "patched": move.patched,
+        "bound": move.bound,
+    }
+    return found | _of_a_completion(move) if isinstance(move.goal, Completion) else found
+
+
+def _of_a_completion(move: Move) -> dict[str, float]:
+    goal, witness = move.goal, move.option.witness
+    code, broken = goal.block + goal.later, move.broken
+    left = sum(not each.inserted for each in statements(code))
+    whole = sum(1 for _ in statements(goal.setting.procedure.body))
+    # The facts that Inv restores now, or Conditional in each branch.
+    restored = witness if move.rule.name in ("Inv", "Conditional") and witness else ()
+    touched = free(restored) if isinstance(restored, tuple) else frozenset()
+    after = goal.block[1:] + goal.later if move.rule.name == "Conditional" else code
+    return {
+        "broken": len(broken),
+        "wanted": len(goal.wanted),
+        "known": len(goal.pre),
+        "md": len(goal.md),
+        "loops": len(goal.loops),
+        "at_if": int(isinstance(goal.head, If)),
+        "at_loop": int(isinstance(goal.head, For)),
+        "statements_left": left,
+        "progress": 1 - left / max(whole, left, 1),
+        "restores": len(touched),
+        "rewritten_later": len(touched & modified(after)),
+        "read_later": len(touched & reads(after)),
+    }

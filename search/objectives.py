@@ -1,0 +1,143 @@
+"""Objectives: what a patch costs, and how much of that is certain before it is complete."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from numbers import Real
+from typing import Any, Protocol, TypeAlias
+
+from attrs import evolve, frozen
+
+from spydersynth.calculus.program import Block, For, Statement, expressions, statements
+from spydersynth.calculus.terms import Symbol, subterms
+from spydersynth.rules.completion.judgment import Completed
+from spydersynth.rules.frame import Write
+from spydersynth.rules.rule import Rule
+from spydersynth.search.rubbish import Rubbish
+
+
+class Priced(Protocol):
+    def price(self, statement: Statement) -> float:
+        """What an added statement costs, without those inside it."""
+
+
+class Costed(Protocol):
+    def cost(self, body: Block) -> float:
+        """What the patched body of a procedure costs."""
+
+
+Objective: TypeAlias = Priced | Costed | Callable[[Block], float]
+"""A function stands for `cost`. An object with both methods costs their sum."""
+
+
+class Assignments:
+    """The assignments and puts that are added."""
+
+    least = 1
+
+    def price(self, statement: Statement) -> int:
+        return int(isinstance(statement, Write))
+
+
+class Nodes:
+    """The nodes that are added to the syntax tree."""
+
+    least = 3
+
+    def price(self, statement: Statement) -> int:
+        if isinstance(statement, For) and not statement.inserted:
+            return BINDING * statement.added
+        return nodes(statement)
+
+
+BINDING = 2
+"""`x in xs` has two names."""
+
+
+def nodes(statement: Statement) -> int:
+    """Its size in the syntax tree, without the statements inside it."""
+    size = 1 + sum(1 for each in expressions(statement) for _ in subterms(each))
+    if isinstance(statement, For):
+        return size + BINDING * len(statement.bindings)
+    return size + isinstance(statement, Write)
+
+
+def additions(block: Block) -> Iterator[Statement]:
+    """The inserted statements, at any depth, and the programmer's loops that got bindings."""
+    return (s for s in statements(block) if s.inserted or (isinstance(s, For) and s.added))
+
+
+@frozen(eq=False)
+class Tariff:
+    """An objective, held to its word. Raises `Rubbish` for what is no cost."""
+
+    objective: Any
+
+    @property
+    def least(self) -> float:
+        """What any added assignment or put costs at least."""
+        if not hasattr(self.objective, "price"):
+            return 0
+        return self._number(getattr(self.objective, "least", 0), "price", "`least` is")
+
+    def cost(self, body: Block) -> float:
+        whole = self.objective
+        if hasattr(whole, "cost") or hasattr(whole, "price"):
+            whole = getattr(whole, "cost", lambda _: 0)
+        method = "cost" if hasattr(self.objective, "cost") else "__call__"
+        return _sum(self.prices(body), self._number(whole(body), method))
+
+    def prices(self, block: Block) -> float:
+        if not hasattr(self.objective, "price"):
+            return 0
+        return _sum(*map(self._price, additions(block)))
+
+    def _price(self, statement: Statement) -> float:
+        price = self._number(self.objective.price(statement), "price")
+        if isinstance(statement, Write) and price < self.least:
+            fault = f"it returned {price} for a write, which is below its `least` of {self.least}"
+            raise Rubbish(self.objective, "price", fault)
+        return price
+
+    def _number(self, value: object, method: str, said: str = "it returned") -> float:
+        if not isinstance(value, Real):
+            fault = f"{said} {type(value).__name__} where a number belongs"
+        elif not 0 <= float(value) < math.inf:
+            fault = f"{said} {value}, and a cost must be finite and not negative"
+        else:
+            return _sum(float(value))
+        raise Rubbish(self.objective, method, fault)
+
+
+def _sum(*numbers: float) -> float:
+    """Rounded, so that the order of the terms does not decide which of two patches is cheaper."""
+    total = round(math.fsum(numbers), 9)
+    return int(total) if total.is_integer() else total
+
+
+@frozen(cache_hash=True)
+class Bill:
+    """The tally of a completion: the prices `paid` so far, and a write for each set still `owed`.
+
+    Above a rule that might take statements out of its premises' results, nothing is `counted`.
+    """
+
+    tariff: Tariff
+    owed: frozenset[frozenset[Symbol]] = frozenset()
+    paid: float = 0
+    counted: bool = True
+
+    @property
+    def bound(self) -> float:
+        return _sum(self.paid, self.tariff.least * len(self.owed))
+
+    def above(self, rule: Rule) -> Bill:
+        return self if getattr(rule, "keeps_patches", False) else evolve(self, counted=False)
+
+    def after(self, result: object) -> Bill:
+        if not (self.counted and isinstance(result, Completed)):
+            return self
+        written = {s for each in result.patches for s in each.writes}
+        owed = frozenset(filter(written.isdisjoint, self.owed))
+        return evolve(self, owed=owed, paid=_sum(self.paid, self.tariff.prices(result.block)))

@@ -1,0 +1,171 @@
+"""From the default patch of each procedure to a cheapest one."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from attrs import Factory, define, evolve
+
+from spydersynth.calculus.giving_up import OutOfTime
+from spydersynth.calculus.program import modified
+from spydersynth.calculus.source import Diagnostic
+from spydersynth.calculus.terms import Symbol
+from spydersynth.job import Job
+from spydersynth.judging import Judge
+from spydersynth.results import Outcome, Verdict
+from spydersynth.rules.completion.judgment import Completes, patches_in
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.enumeration import Enumeration
+from spydersynth.search.objectives import Assignments, Bill, Nodes, Tariff
+from spydersynth.search.strategies import DepthFirst
+from spydersynth.search.synthesizers.auto import Auto
+from spydersynth.search.synthesizers.projection import Projection
+from spydersynth.search.witnesses.landmarks import landmarks
+from spydersynth.search.witnesses.stale_reads import stale_reads
+
+# Parts of the time that is left when each begins.
+FOR_THE_DEFAULT = 0.4
+FOR_LANDMARKS = 0.25
+FOR_SEARCHES = 0.95
+
+
+def minimize(job: Job, part: float) -> None:
+    """Give each judge the cheapest outcome that this `part` of the time allows."""
+    tariff = Tariff(job.chosen["objective"])
+    own = {judge: _Minimizer(judge, tariff) for judge in job.judges}
+    job.share(job.judges, lambda judge: own[judge].begin(), FOR_THE_DEFAULT)
+    job.share(job.judges, lambda judge: own[judge].bound(), FOR_LANDMARKS)
+    unsettled = [judge for judge in job.judges if not own[judge].settled]
+    for number, judge in enumerate(unsettled):
+        job.attend(judge, lambda j: own[j].improve(), job.after(part / (len(unsettled) - number)))
+    for each in own.values():
+        each.conclude()
+
+
+@define(eq=False)
+class _Minimizer:
+    """Keeps the best checked outcome so far with the judge, so that no time-out loses it."""
+
+    judge: Judge
+    tariff: Tariff
+    default: Outcome | None = None
+    owed: list[frozenset[Symbol]] = Factory(list)
+    _searches: list[Enumeration] = Factory(list)
+    _settings: list[Setting] = Factory(list)
+    _refused: list[tuple[float, Enumeration, Derivation[Completes], Verdict]] = Factory(list)
+    _notes: list[Diagnostic] | None = None
+
+    @property
+    def cost(self) -> float:
+        outcome = self.judge.outcome
+        return math.inf if outcome is None or outcome.cost is None else outcome.cost
+
+    @property
+    def floor(self) -> float:
+        """No derivation costs less."""
+        least = Bill(self.tariff, frozenset(self.owed)).bound
+        if not self._searches or len(self._searches) < len(self._settings):
+            return least
+        doubts = [
+            cost
+            for cost, search, derivation, verdict in self._refused
+            if verdict is Verdict.UNDECIDED or search.stands_for_others(derivation)
+        ]
+        return max(least, min(self.cost, *doubts, *(each.floor for each in self._searches)))
+
+    @property
+    def settled(self) -> bool:
+        outcome = self.judge.outcome
+        return self.floor >= self.cost or bool(outcome and outcome.verdict is Verdict.IMPOSSIBLE)
+
+    def begin(self) -> None:
+        """Start from the default patch, so that the result is never worse."""
+        judge = self.judge
+        judge.synthesize(DepthFirst())
+        if judge.outcome and judge.outcome.patched:
+            self._adopt(judge.outcome, self.tariff.cost(judge.outcome.patched.body))
+            self.default = judge.outcome
+
+    def bound(self) -> None:
+        judge, phases = self.judge, self.judge.phases
+        if self.settled or not self.tariff.least:
+            return
+        setting = Setting(judge.program, judge.procedure)
+        suspects = setting.related(setting.source_writes) - setting.source_writes
+        if self.default and self.default.patched:
+            suspects = modified(patches_in(self.default.patched.body))
+        # One by one, so that a time-out keeps those that were found.
+        for each in landmarks(
+            judge.program, judge.procedure, suspects, phases.frame, phases.solver
+        ):
+            self.owed.append(each)
+
+    def improve(self) -> None:
+        judge, phases, default = self.judge, self.judge.phases, self.default
+        self._settings = phases.settings(judge.program, judge.procedure)
+        if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
+            sparing = self._settings[0]
+            self._settings = [evolve(sparing, overwrites=True), sparing]
+        with self._leaving_time():
+            for setting in self._settings:
+                search = phases.enumeration(
+                    setting, Bill(self.tariff, frozenset(self.owed)), self._consider
+                )
+                search.oracle = evolve(search.oracle, undivided=self._may_leave_loops_whole())
+                search.cost = self.cost
+                self._searches.append(search)
+                if search.floor < search.cost:
+                    phases.explore(search)
+        best = judge.outcome
+        if best is None and all(search.done for search in self._searches):
+            judge.outcome = judge.refused()
+        if default and default.patched and best and best.patched and best is not default:
+            found = stale_reads(judge.program, default.patched, best.patched, phases.solver)
+            self._notes = [judge.explain.stale_read(*each) for each in found]
+
+    @contextmanager
+    def _leaving_time(self) -> Iterator[None]:
+        solver, now = self.judge.phases.solver, time.monotonic()
+        deadline = solver.deadline
+        solver.deadline = now + FOR_SEARCHES * (deadline - now)
+        with suppress(OutOfTime):
+            yield
+        solver.deadline = deadline
+
+    def _may_leave_loops_whole(self) -> bool:
+        """Of other rules, synthesizers and objectives, nothing says that splitting cannot pay."""
+        phases = self.judge.phases
+        return (
+            phases.calculus.rules == SOUND.rules
+            and type(phases.synthesizer) in (Auto, Projection)
+            and type(self.tariff.objective) in (Assignments, Nodes)
+        )
+
+    def _consider(self, derivation: Derivation[Completes]) -> None:
+        search = self._searches[-1]
+        if (cost := self.tariff.cost(derivation.conclusion.result.block)) >= self.cost:
+            return
+        if (outcome := self.judge.checked(derivation)).ok:
+            self._adopt(outcome, cost)
+            search.cost = cost
+        else:
+            self._refused.append((cost, search, derivation, outcome.verdict))
+
+    def _adopt(self, outcome: Outcome, cost: float) -> None:
+        before = self.judge.outcome.progress if self.judge.outcome else ()
+        progress = (*before, (round(self.judge.clock.seconds, 4), cost))
+        self.judge.outcome = evolve(outcome, cost=cost, progress=progress)
+
+    def conclude(self) -> None:
+        best, default, explain = self.judge.outcome, self.default, self.judge.explain
+        if best is None or best.cost is None:
+            return
+        floor, notes = min(self.floor, best.cost), list(best.diagnostics)
+        if default and best is not default:
+            notes += [explain.reads_not_compared()] if self._notes is None else self._notes
+        self.judge.outcome = evolve(best, floor=floor, diagnostics=tuple(notes))
