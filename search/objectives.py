@@ -10,11 +10,15 @@ from typing import Any, Protocol, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.program import Block, For, Statement, expressions, statements
+from spydersynth.calculus.syntax.wording import abridged
 from spydersynth.calculus.terms import Symbol, subterms
 from spydersynth.rules.completion.judgment import Completed
 from spydersynth.rules.frame import Write
 from spydersynth.rules.rule import Rule
 from spydersynth.search.rubbish import Rubbish
+
+LARGEST = 1e300
+"""Costs are summed as floats."""
 
 
 class Priced(Protocol):
@@ -103,8 +107,8 @@ class Tariff:
     def _number(self, value: object, method: str, said: str = "it returned") -> float:
         if not isinstance(value, Real):
             fault = f"{said} {type(value).__name__} where a number belongs"
-        elif not 0 <= float(value) < math.inf:
-            fault = f"{said} {value}, and a cost must be finite and not negative"
+        elif value < 0 or not value < LARGEST:
+            fault = f"{said} {abridged(str(value))}, and a cost must be finite and not negative"
         else:
             return _sum(float(value))
         raise Rubbish(self.objective, method, fault)

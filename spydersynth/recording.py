@@ -48,7 +48,8 @@ def write(path: str | os.PathLike[str], job: Job, result: Result, replayed: obje
         ending = {"kind": "outcome", "procedure": outcome.name, "verdict": outcome.verdict}
         lines.append({**ending, "cost": outcome.cost, "patched": _patched(outcome)})
     text = "".join(json.dumps(line) + "\n" for line in lines)
-    write_files({Path(path): text.encode()}, [job.program.source.name, str(replayed)])
+    files = [name.rpartition(":")[0] for name in job.chosen.names.values()]
+    write_files({Path(path): text.encode()}, [job.program.source.name, str(replayed), *files])
 
 
 def _conditions(job: Job) -> dict[str, Any]:
@@ -128,8 +129,10 @@ class Recording:
         self._path = os.fspath(path)
         self._trails: dict[str, deque[list[str | None]]] = defaultdict(deque)
         self._outcomes: dict[str, tuple[int, str | None]] = {}
+        self._cut_short: set[str] = set()
         try:
-            heading, *lines = Path(path).read_bytes().splitlines() or [b""]
+            data = Path(path).read_bytes()
+            heading, *lines = data.decode(json.detect_encoding(data), "replace").split("\n")
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f"{self._path}: error: cannot read: {cause}") from None
@@ -140,7 +143,7 @@ class Recording:
             raise self._fault(1, f"it has version {version}, and this release reads {VERSION}")
         self._read([(n, self._entry(line, n)) for n, line in enumerate(lines, 2) if line.strip()])
 
-    def _object(self, line: bytes, number: int) -> dict[str, Any]:
+    def _object(self, line: str, number: int) -> dict[str, Any]:
         try:
             entry = json.loads(line)
         except (ValueError, RecursionError):
@@ -149,7 +152,7 @@ class Recording:
             raise self._fault(number, "this line is no JSON object, so no part of a recording")
         return entry
 
-    def _entry(self, line: bytes, number: int) -> dict[str, Any]:
+    def _entry(self, line: str, number: int) -> dict[str, Any]:
         entry = self._object(line, number)
         if (needed := _NEEDED.get(str(entry.get("kind")))) is None:
             raise self._fault(number, "its `kind` must be `search`, `move` or `outcome`")
@@ -185,7 +188,9 @@ class Recording:
                 raise self._fault(1, f"it has no outcome for `{name}`; --procedure takes one alone")
 
     def explore(self, search: Search) -> None:
-        trails, key = self._trails[search.goal.setting.procedure.name], _Keys()
+        name = search.goal.setting.procedure.name
+        trails, key = self._trails[name], _Keys()
+        self._cut_short.add(name)
         offered: dict[str, list[Move]] = defaultdict(list)
         seen = 0
         for step in trails.popleft() if trails else ():
@@ -196,12 +201,15 @@ class Recording:
             for move in search.moves[seen:]:
                 offered[key(move)].append(move)
             seen = len(search.moves)
+        self._cut_short.discard(name)
 
     def confirm(self, result: Result) -> None:
-        for outcome in result.outcomes:
+        """Raises `InputError` if all moves were taken, and have not led to the recorded patch."""
+        for outcome in (each for each in result.outcomes if each.name not in self._cut_short):
             line, patched = self._outcomes[outcome.name]
-            if patched is not None and outcome.patched and patched != _patched(outcome):
-                raise self._fault(line, f"the moves lead to another patch for `{outcome.name}`")
+            if patched not in (None, _patched(outcome)) and not self._trails[outcome.name]:
+                found = "another" if outcome.patched else "no"
+                raise self._fault(line, f"the moves lead to {found} patch for `{outcome.name}`")
 
     def _fault(self, line: int, message: str) -> InputError:
         return InputError(f"{self._path}:{line}: error: {message}")
