@@ -80,7 +80,9 @@ class Enumeration(Search):
     _doubt: float = field(default=math.inf, init=False)
     _twinned: set[Derivation[Any]] = field(factory=set, init=False)
     _options: dict[Any, list[tuple[Rule, Option]]] = field(factory=dict, init=False)
-    _untaken: list[tuple[float, int, Move]] = field(factory=list, init=False)
+    _open: list[tuple[float, int, Move]] = field(factory=list, init=False)
+    _followed: set[Move] = field(factory=set, init=False)
+    """The moves that were taken, and that no time-out has cut short."""
     _age: count[int] = field(factory=count, init=False)
     _due: list[tuple[_Attempt, _Found]] = field(factory=list, init=False)
     _hopes: dict[Move, int] = field(factory=dict, init=False)
@@ -89,12 +91,12 @@ class Enumeration(Search):
     @property
     def done(self) -> bool:
         """Whether no move is left that could lead to anything cheaper."""
-        return self.paused or (bool(self.roots) and self._least_untaken() >= self.cost)
+        return self.paused or (bool(self.roots) and self._least_open() >= self.cost)
 
     @property
     def floor(self) -> float:
         """No derivation that `consider` has not been told of costs less."""
-        return min(self._least_untaken(), self._doubt) if self.roots else self.tally.bound
+        return min(self._least_open(), self._doubt) if self.roots else self.tally.bound
 
     def stands_for_others(self, derivation: Derivation[Any]) -> bool:
         """Whether another derivation of the same result was dropped in favour of this one."""
@@ -104,23 +106,21 @@ class Enumeration(Search):
         """Begin. To begin again loses nothing: it returns all live moves."""
         self.trail.append(None)
         if not self.roots:
-            self._doubt, unknowns = self.tally.bound, self._unknowns()
-            self.roots.append(self._goal(self.goal, None, self.tally))
-            self._doubt = math.inf if self._unknowns() == unknowns else self._doubt
+            unknowns, root = self._unknowns(), self._goal(self.goal, None, self.tally)
+            self._doubt = math.inf if self._unknowns() == unknowns else self.tally.bound
+            self.roots.append(root)
         return self.frontier
 
-    def _least_untaken(self) -> float:
-        while self._untaken and self._untaken[0][-1].number is not None:
-            heapq.heappop(self._untaken)
-        return self._untaken[0][0] if self._untaken else math.inf
+    def _least_open(self) -> float:
+        while self._open and self._open[0][-1] in self._followed:
+            heapq.heappop(self._open)
+        return self._open[0][0] if self._open else math.inf
 
     def _unknowns(self) -> int:
         return getattr(self.solver, "unknowns", 0)
 
     def _apply(self, first: Move) -> None:
         assert isinstance(first.node, _Goal)
-        # Until the work is over it casts doubt, since a time-out may cut it short.
-        doubt, self._doubt = self._doubt, min(self._doubt, first.bound)
         work: tuple[_Attempt, _Found | None] | None
         work = _Attempt(first, first.node.tally.above(first.rule)), None
         while work:
@@ -128,9 +128,9 @@ class Enumeration(Search):
                 raise OutOfTime
             unknowns = self._unknowns()
             if not self._advance(*work) or self._unknowns() != unknowns:
-                doubt = min(doubt, work[0].tally.bound)
+                self._doubt = min(self._doubt, work[0].tally.bound)
             work = self._due.pop() if self._due else None
-        self._doubt = doubt
+        self._followed.add(first)
 
     def _advance(self, before: _Attempt, answer: _Found | None) -> bool:
         """Go on to the next premise or to the conclusion. False if the solver could not decide."""
@@ -192,7 +192,7 @@ class Enumeration(Search):
         assert isinstance(node, _Goal)
         move = super()._offer(node, rule, option, rank)
         move.bound, node.status = node.tally.bound, Status.OPEN
-        heapq.heappush(self._untaken, (move.bound, next(self._age), move))
+        heapq.heappush(self._open, (move.bound, next(self._age), move))
         return move
 
     def _add(self, move: Move, found: _Found) -> None:

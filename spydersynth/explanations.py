@@ -134,6 +134,10 @@ class Explainer:
         message += "default patch would have restored; the time ran out before that was settled"
         return self._say("warning", message, None)
 
+    def not_costed(self) -> Diagnostic:
+        message = f"the time ran out in the objective, so `{self.procedure.name}` is not minimized"
+        return self._say("warning", message, None)
+
     def never_callable(self) -> Diagnostic:
         message = f"no valid state meets the `requires` of `{self.procedure.name}`"
         return self._say(

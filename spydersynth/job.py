@@ -31,6 +31,9 @@ from spydersynth.trust import trusted_rules
 Subject: TypeAlias = Program | str | os.PathLike[str]
 """A program, or the path of its file."""
 
+SHARE = 0.75
+"""Of the time that is left, for a procedure that is not alone."""
+
 _DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "guesser": "patterns"}
 
 
@@ -89,7 +92,7 @@ class Job:
         """Do `work` for each. A hard one leaves some of this `part` of the time to the rest."""
         end = self.after(part)
         for judge in judges:
-            share = 1.0 if judge is judges[-1] else 0.75
+            share = 1.0 if judge is judges[-1] else SHARE
             self.attend(judge, work, (now := time.monotonic()) + share * (end - now))
 
     def after(self, part: float) -> float:

@@ -13,7 +13,7 @@ from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import modified
 from spydersynth.calculus.source import Diagnostic
 from spydersynth.calculus.terms import Symbol
-from spydersynth.job import Job
+from spydersynth.job import SHARE, Job
 from spydersynth.judging import Judge
 from spydersynth.results import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes, patches_in
@@ -38,7 +38,9 @@ def minimize(job: Job, part: float) -> None:
     """Give each judge the cheapest outcome that this `part` of the time allows."""
     tariff = Tariff(job.chosen["objective"])
     own = {judge: _Minimizer(judge, tariff) for judge in job.judges}
-    job.share(job.judges, lambda judge: own[judge].begin(), FOR_THE_DEFAULT)
+    for judge in job.judges:
+        first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
+        job.attend(judge, lambda j: own[j].begin(), job.after(first))
     job.share(job.judges, lambda judge: own[judge].bound(), FOR_LANDMARKS)
     unsettled = [judge for judge in job.judges if not own[judge].settled]
     for number, judge in enumerate(unsettled):
@@ -163,7 +165,10 @@ class _Minimizer:
 
     def conclude(self) -> None:
         best, default, explain = self.judge.outcome, self.default, self.judge.explain
-        if best is None or best.cost is None:
+        if best is None or not best.ok:
+            return
+        if best.cost is None:
+            self.judge.outcome = evolve(best, diagnostics=(*best.diagnostics, explain.not_costed()))
             return
         floor, notes = min(self.floor, best.cost), list(best.diagnostics)
         if default and best is not default:

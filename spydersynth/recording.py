@@ -132,7 +132,8 @@ class Recording:
         self._cut_short: set[str] = set()
         try:
             data = Path(path).read_bytes()
-            heading, *lines = data.decode(json.detect_encoding(data), "replace").split("\n")
+            text = data.decode(json.detect_encoding(data), "replace")
+            heading, *lines = text.splitlines() or [""]
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", error)
             raise InputError(f"{self._path}: error: cannot read: {cause}") from None
@@ -140,7 +141,7 @@ class Recording:
         if self._heading.get("format") != FORMAT:
             raise self._fault(1, "this is no recording of a search")
         if (version := self._heading.get("version")) != VERSION:
-            raise self._fault(1, f"it has version {version}, and this release reads {VERSION}")
+            raise self._fault(1, f"it has version {version!r}, and this release reads {VERSION}")
         self._read([(n, self._entry(line, n)) for n, line in enumerate(lines, 2) if line.strip()])
 
     def _object(self, line: str, number: int) -> dict[str, Any]:

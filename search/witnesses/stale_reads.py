@@ -32,8 +32,7 @@ from spydersynth.calculus.terms import (
     subterms,
 )
 from spydersynth.rules.completion.judgment import patches_in
-from spydersynth.search.witnesses.completions import thorough_bound
-from spydersynth.search.witnesses.unrolling import Site, Unrolling
+from spydersynth.search.witnesses.unrolling import Site, Unrolling, bounds
 
 
 class _Reading(Unrolling):
@@ -66,24 +65,37 @@ def _reads(statement: Statement) -> Iterator[tuple[Expr, Symbol]]:
 def stale_reads(
     program: Program, usual: Procedure, other: Procedure, solver: Solver
 ) -> Iterator[tuple[Statement, Symbol]]:
-    """For each variable that a patch writes, the first read at which a small run may differ."""
-    watched = modified(patches_in(usual.body + other.body))
-    runs = _Reading(program, thorough_bound(program, usual), watched)
+    """For each variable that a patch writes, a read at which a small run may differ."""
+    source = {each.pos: each for each in statements(usual.body) if not each.inserted}
+    read = {symbol for each in source.values() for _, symbol in _reads(each)}
+    watched = read.intersection(modified(patches_in(usual.body + other.body)))
+    for bound in bounds(program, usual):
+        for position, symbol in _differing(program, usual, other, watched, bound, solver):
+            watched.remove(symbol)
+            yield source[position], symbol
+
+
+def _differing(
+    program: Program,
+    usual: Procedure,
+    other: Procedure,
+    watched: set[Symbol],
+    bound: int,
+    solver: Solver,
+) -> Iterator[tuple[Span | None, Symbol]]:
+    if not watched:
+        return
+    runs = _Reading(program, bound, frozenset(watched))
     runs.run(usual)
     before, runs.reads = runs.reads, {}
     runs.cells = {**runs.initial, **{(name, ()): v for name, v in runs.parameters.items()}}
     runs.execute(other.body, Site(TRUE, {}, ()))
-    source = {each.pos: each for each in statements(usual.body)}
-    told: set[Symbol] = set()
-    for (position, symbol), first in before.items():
-        if symbol in told:
-            continue
+    for read in (each for each in before if each[1] in watched):
         differ = disjunction(
             conjunction([here, there, Binary("!=", one, two)])
-            for (here, one), (there, two) in zip(first, runs.reads[position, symbol], strict=True)
+            for (here, one), (there, two) in zip(before[read], runs.reads[read], strict=True)
         )
-        with suppress(Undecided), solver.hurried():
+        with suppress(Undecided), solver.hurried():  # in doubt, it is reported
             if solver.model([*runs.assumptions, *runs.definitions, differ]) is None:
                 continue
-        told.add(symbol)
-        yield source[position], symbol
+        yield read

@@ -116,3 +116,13 @@ def test_alternatives_differ_in_place_too_and_the_shortest_comes_first(restock):
     outcome = synthesize(restock, alternatives=2)["deliver"]
     assert [each.assignments for each in (outcome, outcome.alternatives[0])] == [3, 2]
     assert len({each.text for each in (outcome, *outcome.alternatives)}) == 3
+
+
+def test_a_stale_read_is_found_beyond_the_smallest_sizes():
+    program = parse(
+        "data xs: int[]; data ys: int[]; data o: int\nforeach x in xs, y in ys:\n  y = 2 * x\n"
+        "procedure p(k: int):\n  for x in xs:\n    x <- x + 1\n  o := ys[3]\n"
+        "  for x in xs:\n    x <- x + k"
+    )
+    (warning,) = synthesize(program, minimize="assignments")["p"].diagnostics
+    assert warning.span.line == 7 and "`ys`" in warning.message
