@@ -106,7 +106,7 @@ class Tariff:
 
     def _number(self, value: object, method: str, said: str = "it returned") -> float:
         if not isinstance(value, Real):
-            fault = f"{said} {type(value).__name__} where a number belongs"
+            fault = f"{said} {type(value).__name__} where an int or a float belongs"
         elif value < 0 or not value < LARGEST:
             fault = f"{said} {abridged(str(value))}, and a cost must be finite and not negative"
         else:

@@ -70,16 +70,16 @@ def synthesize(
     )
     if recorded:
         recorded.expect(job)
-    if minimize is None:
+    if job.tariff is None:
         job.share(job.judges, Judge.synthesize)
     else:
         from spydersynth import minimizing
 
-        minimizing.minimize(job, 0.7 if alternatives else 1)
+        minimizing.minimize(job, job.tariff, 0.7 if alternatives else 1)
     if alternatives:
         from spydersynth.variety import add_alternatives
 
-        job.share(job.judges, lambda judge: add_alternatives(judge, alternatives))
+        job.share(job.judges, lambda judge: add_alternatives(judge, alternatives, job.tariff))
     result = job.result()
     if recorded:
         recorded.confirm(result)

@@ -124,9 +124,9 @@ class Explainer:
         message = f"no other patch for `{self.procedure.name}` was found"
         return Diagnostic("note", message, self.program.source)
 
-    def stale_read(self, reader: Statement, symbol: Symbol) -> Diagnostic:
+    def stale_read(self, reader: Statement, symbol: Symbol, restored: bool) -> Diagnostic:
         message = f"under the cheapest patch this may read another value of `{symbol.name}` than "
-        message += "the one that the default patch would have restored"
+        message += f"the one that the default patch would have {'restored' if restored else 'left'}"
         return self._say("warning", message, reader.pos)
 
     def reads_not_compared(self) -> Diagnostic:

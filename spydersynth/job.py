@@ -24,6 +24,7 @@ from spydersynth.judging import Judge
 from spydersynth.patched_text import as_written, with_text
 from spydersynth.results import Result, Statistics, procedure_named
 from spydersynth.rules.frame import Frame
+from spydersynth.search.objectives import Tariff
 from spydersynth.search.phases import Phases
 from spydersynth.search.witnesses.vacuity import vacuity
 from spydersynth.trust import trusted_rules
@@ -65,6 +66,7 @@ class Job:
             as_written(program) if isinstance(program, Program) else load(program)
         )
         self.chosen = chosen = plugins.Chosen(self.deadline, **_DEFAULTS | choices)
+        self.tariff = Tariff(chosen["objective"]) if "objective" in chosen.names else None
         trusted, self._solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
         parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self._solver
         phases = Phases(*parts, frame, seed, max_steps, chosen["guesser"])

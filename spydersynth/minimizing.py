@@ -34,9 +34,8 @@ FOR_LANDMARKS = 0.25
 FOR_SEARCHES = 0.95
 
 
-def minimize(job: Job, part: float) -> None:
+def minimize(job: Job, tariff: Tariff, part: float) -> None:
     """Give each judge the cheapest outcome that this `part` of the time allows."""
-    tariff = Tariff(job.chosen["objective"])
     own = {judge: _Minimizer(judge, tariff) for judge in job.judges}
     for judge in job.judges:
         first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
@@ -128,7 +127,8 @@ class _Minimizer:
             judge.outcome = judge.refused()
         if default and default.patched and best and best.patched and best is not default:
             found = stale_reads(judge.program, default.patched, best.patched, phases.solver)
-            self._notes = [judge.explain.stale_read(*each) for each in found]
+            restored = modified(patches_in(default.patched.body))
+            self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
 
     @contextmanager
     def _leaving_time(self) -> Iterator[None]:

@@ -177,6 +177,9 @@ def _vet_objective(name: str, plugin: object) -> None:
     if not (methods or callable(plugin)):
         fault = "it is no function, and lacks both `cost` and `price`"
         raise PluginError(f"error: `{name}` is no objective: {fault}")
+    if not methods and getattr(plugin, "__name__", "") == "price":
+        fault = "a function is given the whole body, so make `price` a method of a class"
+        raise PluginError(f"error: `{name}` is no objective: {fault}")
     for method, parameters in (methods or {"__call__": "body"}).items():
         vet_method("objective", name, plugin, method, parameters)
 

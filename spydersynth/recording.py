@@ -128,7 +128,7 @@ class Recording:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = os.fspath(path)
         self._trails: dict[str, deque[list[str | None]]] = defaultdict(deque)
-        self._outcomes: dict[str, tuple[int, str | None]] = {}
+        self._outcomes: dict[str, tuple[int, str | None, object]] = {}
         self._cut_short: set[str] = set()
         try:
             data = Path(path).read_bytes()
@@ -168,7 +168,7 @@ class Recording:
             if entry["kind"] == "move":
                 keys[entry["id"]] = entry["key"]
             elif entry["kind"] == "outcome":
-                self._outcomes[entry["procedure"]] = number, entry["patched"]
+                self._outcomes[entry["procedure"]] = number, entry["patched"], entry.get("cost")
             elif all(id is None or (isinstance(id, int) and id in keys) for id in entry["trail"]):
                 trail, keys = [keys.get(id) for id in entry["trail"]], {}
                 self._trails[entry["procedure"]].appendleft(trail)
@@ -186,7 +186,8 @@ class Recording:
             raise self._fault(1, f"it was recorded {given}, and must be replayed so")
         for name in (judge.procedure.name for judge in job.judges):
             if name not in self._outcomes:
-                raise self._fault(1, f"it has no outcome for `{name}`; --procedure takes one alone")
+                cause = "it is cut off, or was made with --procedure"
+                raise self._fault(1, f"it has no outcome for `{name}`: {cause}")
 
     def explore(self, search: Search) -> None:
         name = search.goal.setting.procedure.name
@@ -207,10 +208,16 @@ class Recording:
     def confirm(self, result: Result) -> None:
         """Raises `InputError` if all moves were taken, and have not led to the recorded patch."""
         for outcome in (each for each in result.outcomes if each.name not in self._cut_short):
-            line, patched = self._outcomes[outcome.name]
-            if patched not in (None, _patched(outcome)) and not self._trails[outcome.name]:
+            line, patched, cost = self._outcomes[outcome.name]
+            if patched is None or self._trails[outcome.name]:
+                continue
+            if patched != _patched(outcome):
                 found = "another" if outcome.patched else "no"
                 raise self._fault(line, f"the moves lead to {found} patch for `{outcome.name}`")
+            if None not in (cost, outcome.cost) and cost != outcome.cost:
+                raise self._fault(
+                    line, f"the patch had the cost {cost}, and now has {outcome.cost}"
+                )
 
     def _fault(self, line: int, message: str) -> InputError:
         return InputError(f"{self._path}:{line}: error: {message}")

@@ -132,12 +132,17 @@ class Stepper:
         return self
 
     def finish(self) -> Result:
-        """Leave the moves that are still needed to `dfs`, and have the patch checked."""
+        """Leave the moves that are still needed to `dfs`, and have the patch checked.
+
+        If this search has failed, the result is that of `synthesize`.
+        """
 
         def conclude(judge: Judge) -> None:
             _finish(self.search)
-            found = self.search.derivation
-            judge.outcome = judge.checked(found) if found else judge.refused()
+            if found := self.search.derivation:
+                judge.outcome = judge.checked(found)
+            else:
+                judge.synthesize()
 
         self._job.attend(self._judge, conclude, math.inf)
         return self._job.result()

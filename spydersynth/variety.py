@@ -26,7 +26,7 @@ CANDIDATES = 5
 """So many more patches than are wanted are looked for, so that the shortest can be chosen."""
 
 
-def add_alternatives(judge: Judge, wanted: int) -> None:
+def add_alternatives(judge: Judge, wanted: int, tariff: Tariff | None) -> None:
     """First those that write other variables, and then the shortest that differ in place."""
     if not ((first := judge.outcome) and first.verdict is Verdict.PATCHED):
         return
@@ -39,7 +39,8 @@ def add_alternatives(judge: Judge, wanted: int) -> None:
             return
         for other in (each for each in source if each.patched not in seen):
             seen.add(other.patched)
-            chosen.append(other)
+            cost = tariff.cost(other.patched.body) if tariff and other.patched else None
+            chosen.append(evolve(other, cost=cost))
             if source is elsewhere:
                 chosen[before:] = sorted(chosen[before:], key=lambda each: each.assignments)
             judge.outcome = evolve(first, alternatives=tuple(chosen[:wanted]))
@@ -78,6 +79,10 @@ def by_enumeration(
             waiting.append(derivation)
             search.paused = True
 
+    unchanged = phases.unchanged(judge.program, judge.procedure)
+    if unchanged and (outcome := judge.checked(unchanged)).ok:
+        seen.add(unchanged.conclusion.result.block)
+        yield outcome
     for setting in phases.settings(judge.program, judge.procedure):
         search = phases.enumeration(setting, Bill(Tariff(Assignments())), consider)
         search.max_steps = phases.max_steps or steps or search.max_steps

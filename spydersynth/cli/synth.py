@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
+from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Any
 
 import click
@@ -76,6 +78,11 @@ def command(
         raise click.UsageError("the options for figures need -o DIR to write to")
     if interactive + sum(choices[each] is not None for each in ("strategy", "replay")) > 1:
         raise click.UsageError("give only one of --strategy, --interactive and --replay")
+    record = choices["record"] and Path(choices["record"]).resolve()
+    if record and output and record.parent == Path(output).resolve() and record.suffix != ".jsonl":
+        raise click.UsageError(
+            "a recording in the folder of -o must end in .jsonl, to be safe there"
+        )
     if interactive:
         from spydersynth.stepping import Interactive
 
@@ -83,7 +90,8 @@ def command(
             raise click.UsageError("--interactive needs standard input for itself: name a file")
         choices |= {"strategy": Interactive(), "timeout": math.inf}
     program = load(file, encoding=encoding)
-    with options.watchdog(choices["timeout"]):
+    # What a plug-in prints is no part of the program.
+    with options.watchdog(choices["timeout"]), redirect_stdout(sys.stderr):
         result = synthesize(program, **choices)
     written = []
     if output is not None:

@@ -82,6 +82,8 @@ def _measured(trial: Trial, result: Result, seconds: float) -> Run:
     verdicts = {each.verdict for each in outcomes}
     otherwise = "correct" if result.ok else "vacuous"
     outcome = next((verdict.value for verdict in _WORST_FIRST if verdict in verdicts), otherwise)
+    if outcome in CHECKED and trial.settings.objective and not all(o.progress for o in outcomes):
+        return trial.ended("timeout", seconds=seconds, detail="the objective gave no cost in time")
     figures: dict[str, Any] = {
         name: sum(getattr(each.statistics, name) for each in outcomes)
         for name in ("goals", "steps", "strategy_steps", "backtracks", "solver_calls")

@@ -68,8 +68,8 @@ BAD = {
     "def Mine(body):\n    return float('nan')": (1, "finite"),
     "def Mine(body):\n    return 10**400": (1, "finite"),
     "def Mine():\n    return 1": (1, r"it needs `f\(body\)`"),
-    "class Mine:\n    def cost(self, body):\n        return '1'": (2, "str where a number"),
-    "class Mine:\n    def __call__(self, body):\n        pass": (2, "NoneType where a number"),
+    "class Mine:\n    def cost(self, body):\n        return '1'": (2, "str where an int"),
+    "class Mine:\n    def __call__(self, body):\n        pass": (2, "NoneType where an int"),
     "class Mine:\n    def price(self, s):\n        return s.nothing": (3, "AttributeError"),
     "class Mine:\n    least = 2\n    def price(self, s):\n        return 1": (3, "`least` of 2"),
 }
@@ -126,3 +126,27 @@ def test_a_stale_read_is_found_beyond_the_smallest_sizes():
     )
     (warning,) = synthesize(program, minimize="assignments")["p"].diagnostics
     assert warning.span.line == 7 and "`ys`" in warning.message
+
+
+def test_what_an_objective_prints_stays_out_of_the_program(plugin, margins, cli):
+    noisy = plugin("def Mine(body):\n    print('debug')\n    return 0")
+    done = cli("synth", margins, "--minimize", noisy, text=True)
+    assert done.stdout == synthesize(margins).text and "debug" in done.stderr
+
+
+def test_an_objective_that_runs_out_of_time_is_named(margins):
+    def late(body):
+        raise OutOfTime
+
+    (outcome,) = synthesize(margins, minimize=late).outcomes
+    assert outcome.ok and outcome.cost is None
+    assert "the time ran out in the objective" in outcome.diagnostics[-1].message
+    assert [each.outcome for each in compare([margins], minimize=late)] == ["timeout"]
+
+
+def test_code_that_needs_no_patch_comes_first_and_alternatives_have_costs(restock):
+    undone = "data a: int; data b: int\nb = 2 * a\nprocedure p(k: int):\n  a := a + 1\n"
+    undone += "  if (k > 0):\n    let seen: int = b\n  a := a - 1"
+    assert [each.verdict for each in derivations(parse(undone))][:2] == ["correct", "patched"]
+    (other,) = synthesize(restock, minimize="assignments", alternatives=1)["deliver"].alternatives
+    assert other.cost == other.assignments and not other.optimal

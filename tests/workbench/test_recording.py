@@ -82,3 +82,12 @@ def test_no_input_is_recorded_over(tmp_path):
         with pytest.raises(InputError, match="this is an input"):
             synthesize(program, replay=recording, record=target)
         assert target.read_bytes() == (STORED / target.name).read_bytes()
+    (mine := tmp_path / "mine.py").write_text("from spydersynth.extend import BestFirst")
+    with pytest.raises(InputError, match="this is an input"):
+        synthesize(program, strategy=f"{mine}:BestFirst", record=mine)
+
+
+def test_another_objective_of_the_same_name_is_noticed(tmp_path):
+    synthesize(STORED / "margins.spy", minimize=lambda body: 1, record=tmp_path / "r")
+    with pytest.raises(InputError, match="had the cost 1, and now has 2"):
+        synthesize(STORED / "margins.spy", minimize=lambda body: 2, replay=tmp_path / "r")
