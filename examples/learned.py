@@ -68,21 +68,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("suite", type=Path)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--sizes", default="[1-8][ab]", help="which programs of each family")
     parser.add_argument("--jobs", type=int, default=1)
     given = parser.parse_args()
 
-    def programs(families):
-        return [p for f in families for p in sorted(given.suite.glob(f"{f}_{given.sizes}.spy"))]
+    def programs(families, sizes):
+        return [p for f in families for p in sorted(given.suite.glob(f"{f}_{sizes}[ab].spy"))]
 
     examples = []
-    for program in programs(TRAINING):
+    for program in programs(TRAINING, "?"):
         recording = given.out / "recordings" / f"{program.stem}.jsonl"
         synthesize(program, minimize="assignments", max_steps=1000, record=recording)
         examples += choices(recording)
     print(f"learning from {len(examples)} moves")
     runs = compare(
-        programs(TESTING),
+        programs(TESTING, "*"),
         strategies=["a-star", Learned(examples)],
         minimize="assignments",
         timeout=10,

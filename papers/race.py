@@ -14,7 +14,7 @@ from spydersynth.compare.tables import of_standings
 from spydersynth.output import write_files
 from spydersynth.suite import BEST_KNOWN, suite
 
-STRATEGIES = ("dfs", "best-first", "branch-and-bound", "a-star", "mcts")
+STRATEGIES = ("dfs", "branch-and-bound", "a-star", "mcts")
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 
 

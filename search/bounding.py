@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import Counter, defaultdict
 from itertools import count
 
-from attrs import Factory, define, frozen
+from attrs import frozen
 
 from spydersynth.search.engine import Search
 from spydersynth.search.graph import Move
@@ -38,37 +39,37 @@ class AStar:
         BestFirst(lambda move: move.bound).explore(search)
 
 
-@define(eq=False)
-class _Arm:
-    move: Move
-    arms: list[_Arm] = Factory(list)
-    visits: int = 0
-    reward: float = 0
-
-
 @frozen
 class MonteCarlo:
-    """UCT with random playouts. The reward is how far one gets in the code before it is cut off."""
+    """Tree search whose reward is how far a playout gets in the code before the bound cuts it off.
 
-    curiosity: float = 0.3
+    A move is judged by its own playouts, and at first by those of its kind. Each playout draws a
+    whim for each kind, so that it tries one policy throughout, such as never to patch early.
+    """
+
+    curiosity: float = 1
 
     def explore(self, search: Search) -> None:
-        first, playouts = [_Arm(move) for move in search.start()], 0
-        while first and not search.done:
-            arms, visits, path, cost = first, (playouts := playouts + 1), [], search.cost
-            while arms:
-                arm = max(arms, key=lambda each: self._score(each, visits, search))
-                path.append((arms, arm))
-                if arm.move.live:
-                    arm.arms = [_Arm(move) for move in search.take(arm.move)]
-                arms, visits = arm.arms, arm.visits + 1
-            reward = arm.move.features.get("progress", 0) + (search.cost < cost)
-            for siblings, arm in reversed(path):
-                arm.visits, arm.reward = arm.visits + 1, arm.reward + reward
-                if not arm.arms:
-                    siblings.remove(arm)
+        below: dict[Move | None, list[Move]] = {None: search.start()}
+        visits, rewards = Counter[object](), defaultdict[object, float](float)
+        whims = defaultdict[object, float](search.random.random)
 
-    def _score(self, arm: _Arm, visits: int, search: Search) -> float:
-        if not arm.visits:
-            return 1e6 + search.random.random()
-        return arm.reward / arm.visits + self.curiosity * math.sqrt(math.log(visits) / arm.visits)
+        def kind(move: Move) -> object:
+            return move.rule.name, move.option.cost
+
+        def score(move: Move) -> float:
+            alike = (1 + rewards[kind(move)]) / (1 + visits[kind(move)])
+            doubt = self.curiosity * whims[kind(move)] / math.sqrt(1 + visits[move])
+            return (alike + rewards[move]) / (1 + visits[move]) + doubt
+
+        while below[None] and not search.done:
+            whims.clear()
+            path, cost = [move := max(below[None], key=score)], search.cost
+            while below.setdefault(move, search.take(move)):
+                path.append(move := max(below[move], key=score))
+            reward = move.features.get("progress", 0) + (search.cost < cost)
+            for key in {*path, *map(kind, path)}:
+                visits[key], rewards[key] = visits[key] + 1, rewards[key] + reward
+            for parent, child in reversed(list(zip([None, *path], path, strict=False))):
+                if not below[child]:
+                    below[parent].remove(child)

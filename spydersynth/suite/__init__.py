@@ -11,7 +11,7 @@ from spydersynth.compare.best_known import remark
 from spydersynth.lab.generation import numbered_program
 from spydersynth.suite.families import FAMILIES
 
-SIZES = range(1, 9)
+SIZES = (1, 2, 4, 7, 10, 13, 16, 20)
 SEEDS = "ab"
 
 BEST_KNOWN = files(__package__) / "best_known.json"

@@ -50,7 +50,7 @@ def test_a_time_out_leaves_the_best_so_far():
                 stack += reversed(search.take(stack.pop()))
             raise OutOfTime
 
-    program = parse(suite()["orders_3a"])
+    program = parse(suite()["orders_4a"])
     result = synthesize(program, strategy=Cut, minimize="assignments", timeout=None)
     outcome = result["p"]
     assert outcome.floor < outcome.cost < synthesize(program)["p"].assignments
