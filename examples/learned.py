@@ -77,7 +77,9 @@ def main():
     examples = []
     for program in programs(TRAINING, "?"):
         recording = given.out / "recordings" / f"{program.stem}.jsonl"
-        synthesize(program, minimize="assignments", max_steps=1000, record=recording)
+        synthesize(
+            program, strategy="mcts", minimize="assignments", max_steps=600, record=recording
+        )
         examples += choices(recording)
     print(f"learning from {len(examples)} moves")
     runs = compare(

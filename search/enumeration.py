@@ -35,6 +35,10 @@ class Tally(Hashable, Protocol):
     def bound(self) -> float:
         """No derivation that goes this way costs less. It never falls along the way."""
 
+    @property
+    def provisional(self) -> bool:
+        """Whether the rule must hear of its premise's result, however dear that is."""
+
     def above(self, rule: Rule) -> Tally:
         """The tally at the first premise of `rule`."""
 
@@ -137,7 +141,7 @@ class Enumeration(Search):
         move, answers, tally = before.move, before.answers, before.tally
         if answer is not None:
             answers, tally = (*answers, answer), tally.after(answer.result)
-        if tally.bound >= self.cost:
+        if (before.tally if before.tally.provisional else tally).bound >= self.cost:
             return True
         met = list(before.met)
         try:

@@ -125,21 +125,29 @@ class Bill:
     """The tally of a completion: the prices `paid` so far, and a write for each set still `owed`.
 
     Above a rule that might take statements out of its premises' results, nothing is `counted`.
+    A dear first premise may lead a rule to a cheaper retry, so it counts only once it is through.
+    Until then the bill is `provisional`, unless it is `hasty`.
     """
 
     tariff: Tariff
     owed: frozenset[frozenset[Symbol]] = frozenset()
     paid: float = 0
     counted: bool = True
+    provisional: bool = False
+    hasty: bool = False
 
     @property
     def bound(self) -> float:
         return _sum(self.paid, self.tariff.least * len(self.owed))
 
     def above(self, rule: Rule) -> Bill:
-        return self if getattr(rule, "keeps_patches", False) else evolve(self, counted=False)
+        counted = self.counted and getattr(rule, "keeps_patches", False)
+        provisional = counted and getattr(rule, "retries", False) and not self.hasty
+        return evolve(self, counted=counted and not provisional, provisional=provisional)
 
     def after(self, result: object) -> Bill:
+        if self.provisional:
+            return evolve(self, counted=True, provisional=False).after(result)
         if not (self.counted and isinstance(result, Completed)):
             return self
         written = {s for each in result.patches for s in each.writes}

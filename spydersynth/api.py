@@ -50,7 +50,7 @@ def synthesize(
     strategy's moves to, and `replay` is one to take them from in its stead.
     """
     if strategy is None:
-        strategy = "dfs" if minimize is None else "a-star"
+        strategy = "dfs" if minimize is None else "mcts"
     if record is not None or replay is not None:
         from spydersynth import recording
     recorded = None if replay is None else recording.Recording(replay)

@@ -112,12 +112,12 @@ class _Minimizer:
         if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
             sparing = self._settings[0]
             self._settings = [evolve(sparing, overwrites=True), sparing]
+        known = self._takes_short_cuts()
+        bill = Bill(self.tariff, frozenset(self.owed), hasty=known)
         with self._leaving_time():
             for setting in self._settings:
-                search = phases.enumeration(
-                    setting, Bill(self.tariff, frozenset(self.owed)), self._consider
-                )
-                search.oracle = evolve(search.oracle, undivided=self._may_leave_loops_whole())
+                search = phases.enumeration(setting, bill, self._consider)
+                search.oracle = evolve(search.oracle, undivided=known)
                 search.cost = self.cost
                 self._searches.append(search)
                 if search.floor < search.cost:
@@ -139,8 +139,8 @@ class _Minimizer:
             yield
         solver.deadline = deadline
 
-    def _may_leave_loops_whole(self) -> bool:
-        """Of other rules, synthesizers and objectives, nothing says that splitting cannot pay."""
+    def _takes_short_cuts(self) -> bool:
+        """Whether to assume that splitting a new loop, and knowing less in a body, do not pay."""
         phases = self.judge.phases
         return (
             phases.calculus.rules == SOUND.rules

@@ -82,7 +82,7 @@ class ForSpecialize(CompletionRule):
     """
 
     name = "For-Specialize"
-    keeps_patches = True
+    keeps_patches = retries = True
     figure = """
         md ⊢ ⟨F ∧ 0 ≤ i < n ∧ weaken_prev(ψ) ∧ (i > 0 ⇒ φ at i−1)⟩ B₁ ⟨F ∧ φ⟩ ↪ B₁′
         md′ ⊢ ⟨F ∧ foreach φ⟩ B ⟨Φ⟩ ↪ B′

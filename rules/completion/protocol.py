@@ -76,6 +76,8 @@ class CompletionRule(Rule):
     result_type = Completed
     keeps_patches: ClassVar[bool] = False
     """Whether its result has all that its premises' results have added. Bounds rely on it."""
+    retries: ClassVar[bool] = False
+    """Whether the result of its first premise may make it offer another option `instead`."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

@@ -26,7 +26,7 @@ from spydersynth.job import load
 @drawing.size
 @click.option(
     "--strategy",
-    show_default="dfs, or a-star with --minimize",
+    show_default="dfs, or mcts with --minimize",
     metavar="NAME",
     help="dfs, best-first, bfs, iterative-deepening, beam, random, branch-and-bound, a-star, mcts, "
     "an installed one, or file.py:Name.",

@@ -10,6 +10,7 @@ from spydersynth.extend import SOUND, Completed, CompletionRule, DeadEnd, Option
 from spydersynth.lab.generation import numbered_program
 from spydersynth.plugins import BUILT_IN
 from spydersynth.rules.completion.judgment import patches_in
+from spydersynth.rules.completion.statements import Conditional
 from spydersynth.search.enumeration import Enumeration
 from spydersynth.search.objectives import Assignments, Bill, Tariff
 from spydersynth.search.strategies import DepthFirst
@@ -141,6 +142,24 @@ def test_the_cheapest_part_need_not_give_the_cheapest_whole():
     assert search.done and search.cost == search.derivation.conclusion.result == 5
 
 
+BRANCHES = """
+data x: int; data y: int
+y = 2 * x
+procedure p(n: int):
+  if (n > 0):
+    x := 1
+  else:
+    x := 2
+"""
+
+
+class Eager(Conditional):
+    """With this, the built-in rules must patch in each branch."""
+
+    def options(self, goal, oracle):
+        return [Option(goal.wanted if goal.setting.patches else ())] * hasattr(goal.head, "test")
+
+
 def test_patches_under_a_rule_that_may_drop_them_are_not_counted():
     class SecondThoughts(CompletionRule):
         """Completes the goal at a high price, and then throws that away for one assignment."""
@@ -164,17 +183,7 @@ def test_patches_under_a_rule_that_may_drop_them_are_not_counted():
                 raise DeadEnd("no patch")
             return Completed(proofs.sequence(first, last.proof), last.md)
 
-    # With this Conditional, the other rules must patch in each branch.
-    class Eager(type(SOUND.rules[-1])):
-        def options(self, goal, oracle):
-            return [Option(goal.wanted if goal.setting.patches else ())] * hasattr(
-                goal.head, "test"
-            )
-
-    program = parse(
-        "data x: int; data y: int\ny = 2 * x\n"
-        "procedure p(n: int):\n  if (n > 0):\n    x := 1\n  else:\n    x := 2"
-    )
+    program = parse(BRANCHES)
     eager = SOUND.replacing(Eager())
     assert synthesize(program, calculus=eager, minimize="assignments")["p"].cost == 2
     outcome = synthesize(program, calculus=eager.adding(SecondThoughts()), minimize="assignments")[
@@ -182,6 +191,29 @@ def test_patches_under_a_rule_that_may_drop_them_are_not_counted():
     ]
     assert (outcome.cost, outcome.optimal) == (1, True)
     assert Eager.keeps_patches and not SecondThoughts.keeps_patches
+
+
+def test_a_dear_attempt_may_lead_to_a_cheap_retry():
+    class Retrying(CompletionRule):
+        """Leaves the patch to the end of the block, but only after it has tried all branches."""
+
+        name, keeps_patches, retries = "Retrying", True, True
+
+        def options(self, goal, oracle):
+            return [Option("branches", cost=9)] * (hasattr(goal.head, "test") and not goal.spared)
+
+        def complete(self, goal, witness, oracle):
+            if witness == "branches":
+                yield goal.premise(spare=goal.setting.procedure.parameters)
+                raise DeadEnd("too long", Option("end"))
+            first = proofs.strongest(goal.pre, goal.block, goal.fixed)
+            return (yield goal.after(first, oracle.solver)).after(first)
+
+    calculus = SOUND.replacing(Eager()).adding(Retrying())
+    outcome = synthesize(parse(BRANCHES), calculus=calculus, minimize="assignments")["p"]
+    assert (outcome.cost, outcome.optimal) == (1, True)
+    Retrying.retries = False
+    assert synthesize(parse(BRANCHES), calculus=calculus, minimize="assignments")["p"].cost == 2
 
 
 def test_a_strategy_that_gives_up_shows_nothing_optimal(root):

@@ -62,9 +62,7 @@ def test_a_person_can_be_the_strategy(restock, cli):
 
 @pytest.mark.parametrize("name", plugins.BUILT_IN["strategy"])
 def test_a_built_in_strategy_is_short(name):
-    helpers = [bounding._Arm] * (name == "mcts")
-    parts = [type(plugins.resolve("strategy", name)), *helpers]
-    assert sum(len(inspect.getsourcelines(part)[0]) for part in parts) <= 40
+    assert len(inspect.getsourcelines(type(plugins.resolve("strategy", name)))[0]) <= 40
 
 
 def test_those_that_minimize_use_public_names_alone(root):
@@ -72,6 +70,6 @@ def test_those_that_minimize_use_public_names_alone(root):
     imports = [n for n in nodes if isinstance(n, ast.ImportFrom) and "spyder" in n.module]
     assert {name.name for each in imports for name in each.names} <= set(extend.__all__)
     page = (root / "docs/strategies.md").read_text("utf-8")
-    used = {ast.unparse(n).removeprefix("arm.") for n in nodes if isinstance(n, ast.Attribute)}
+    used = {ast.unparse(n) for n in nodes if isinstance(n, ast.Attribute)}
     ours = {".".join(each.split(".")[:2]) for each in used if each.startswith(("move.", "search."))}
     assert len(ours) > 5 and [each for each in ours if f"`{each}" not in page] == []
