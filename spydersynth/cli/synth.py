@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -90,8 +89,7 @@ def command(
             raise click.UsageError("--interactive needs standard input for itself: name a file")
         choices |= {"strategy": Interactive(), "timeout": math.inf}
     program = load(file, encoding=encoding)
-    # What a plug-in prints is no part of the program.
-    with options.watchdog(choices["timeout"]), redirect_stdout(sys.stderr):
+    with options.watchdog(choices["timeout"]):
         result = synthesize(program, **choices)
     written = []
     if output is not None:

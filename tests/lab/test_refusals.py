@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+import pytest
 from attrs import evolve
 
 from spydersynth.calculus.terms import FALSE, TRUE
@@ -52,6 +53,7 @@ def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
     assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
 
 
+@pytest.mark.long
 def test_a_checker_that_lets_a_pin_in_a_branch_be_overwritten_is_caught(monkeypatch):
     monkeypatch.setattr(framing, "Guard", ReleasedOneByOne)
     monkeypatch.setattr(judgment, "at_cell", own_invariants)
@@ -59,6 +61,7 @@ def test_a_checker_that_lets_a_pin_in_a_branch_be_overwritten_is_caught(monkeypa
     assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
 
 
+@pytest.mark.long
 def test_without_those_faults_it_holds_and_is_not_vacuous():
     cases = islice(cases_of(SOUND), 20)
     found = [verdict_on(case, resolve("refusal-soundness"), 600).status for case in cases]

@@ -67,6 +67,8 @@ def test_a_notebook_shows_each_thing_as_itself(notebook, browser, svg_text):
         "patched",
         "bfs",
         "patched",
+        "dfs",  # and then the standings
+        "bfs",
     ]
 
     page = nbconvert("--stdin", "--to", "html", input=notebook.encode())

@@ -128,12 +128,6 @@ def test_a_stale_read_is_found_beyond_the_smallest_sizes():
     assert warning.span.line == 7 and "`ys`" in warning.message
 
 
-def test_what_an_objective_prints_stays_out_of_the_program(plugin, margins, cli):
-    noisy = plugin("def Mine(body):\n    print('debug')\n    return 0")
-    done = cli("synth", margins, "--minimize", noisy, text=True)
-    assert done.stdout == synthesize(margins).text and "debug" in done.stderr
-
-
 def test_an_objective_that_runs_out_of_time_is_named(margins):
     def late(body):
         raise OutOfTime

@@ -164,9 +164,13 @@ def test_a_strategy_that_claims_success_has_none(plugin, margins):
     assert synthesize(margins, strategy=mine).exit_code == 3
 
 
+def guides(root):
+    return "".join((root / f"docs/{name}.md").read_text() for name in ("workbench", "strategies"))
+
+
 @pytest.mark.parametrize("name", ["Search", "Move", "Problem", "Solver"])
 def test_the_guide_lists_attributes_that_exist(name, root):
-    page = (root / "docs/workbench.md").read_text()
+    page = guides(root)
     cells = re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)
     listed = re.findall(rf"`{name.lower()}\.(\w+)", " ".join(cells))
     kind = getattr(extend, name)
@@ -177,4 +181,4 @@ def test_the_guide_lists_attributes_that_exist(name, root):
 
 @pytest.mark.parametrize("name", ["strategy", "synthesizer"])
 def test_the_guide_shows_its_example_as_it_is(name, root):
-    assert (root / f"examples/{name}.py").read_text() in (root / "docs/workbench.md").read_text()
+    assert (root / f"examples/{name}.py").read_text() in guides(root)
