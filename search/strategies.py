@@ -24,7 +24,10 @@ class DepthFirst:
     """Follows the rules' preferences, and undoes the latest choice first."""
 
     def explore(self, search: Search) -> None:
-        stack = search.start()[::-1]
+        self.go_on(search, search.start())
+
+    def go_on(self, search: Search, moves: list[Move]) -> None:
+        stack = moves[::-1]
         while stack and not search.done:
             stack += reversed(search.take(stack.pop()))
 

@@ -71,7 +71,7 @@ def synthesize(
     if recorded:
         recorded.expect(job)
     if job.tariff is None:
-        job.share(job.judges, Judge.synthesize)
+        job.share(Judge.synthesize)
     else:
         from spydersynth import minimizing
 
@@ -79,7 +79,7 @@ def synthesize(
     if alternatives:
         from spydersynth.variety import add_alternatives
 
-        job.share(job.judges, lambda judge: add_alternatives(judge, alternatives, job.tariff))
+        job.share(lambda judge: add_alternatives(judge, alternatives, job.tariff))
     result = job.result()
     if recorded:
         recorded.confirm(result)
@@ -107,7 +107,6 @@ def derivations(
     """
     from spydersynth.variety import lazily
 
-    choices: dict[str, Any] = {"strategy": strategy, "synthesizer": synthesizer, "guesser": guesser}
     job = Job(
         program,
         procedure,
@@ -115,8 +114,10 @@ def derivations(
         trust=trust,
         frame=frame,
         seed=seed,
+        strategy=strategy,
+        synthesizer=synthesizer,
+        guesser=guesser,
         calculus=calculus,
-        **choices,
     )
     return lazily(job, job.only_judge(), timeout)
 
@@ -130,7 +131,7 @@ def verify(
 ) -> Result:
     """Prove that each procedure, or the one named, keeps the invariants, or show it does not."""
     job = Job(program, procedure, timeout, guesser=guesser)
-    job.share(job.judges, Judge.verify)
+    job.share(Judge.verify)
     return job.result("proof")
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -88,13 +88,11 @@ class Job:
         message = f"name one of the procedures {names}" if names else "there is no procedure"
         raise InputError(Diagnostic("error", message, self.program.source))
 
-    def share(
-        self, judges: Sequence[Judge], work: Callable[[Judge], object], part: float = 1
-    ) -> None:
-        """Do `work` for each. A hard one leaves some of this `part` of the time to the rest."""
+    def share(self, work: Callable[[Judge], object], part: float = 1) -> None:
+        """Do `work` for each judge, in this `part` of the time. A hard one leaves the rest some."""
         end = self.after(part)
-        for judge in judges:
-            share = 1.0 if judge is judges[-1] else SHARE
+        for judge in self.judges:
+            share = 1.0 if judge is self.judges[-1] else SHARE
             self.attend(judge, work, (now := time.monotonic()) + share * (end - now))
 
     def after(self, part: float) -> float:

@@ -40,7 +40,7 @@ def minimize(job: Job, tariff: Tariff, part: float) -> None:
     for judge in job.judges:
         first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
         job.attend(judge, lambda j: own[j].begin(), job.after(first))
-    job.share(job.judges, lambda judge: own[judge].bound(), FOR_LANDMARKS)
+    job.share(lambda judge: own[judge].bound(), FOR_LANDMARKS)
     unsettled = [judge for judge in job.judges if not own[judge].settled]
     for number, judge in enumerate(unsettled):
         job.attend(judge, lambda j: own[j].improve(), job.after(part / (len(unsettled) - number)))

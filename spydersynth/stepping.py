@@ -17,6 +17,7 @@ from spydersynth.rules.completion.outline import one_line
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.search.engine import Search
 from spydersynth.search.graph import Move, Status
+from spydersynth.search.strategies import DepthFirst
 
 SHOWN = 8
 """So many moves of earlier goals are listed, unless all are asked for."""
@@ -55,12 +56,6 @@ def _where(move: Move) -> str:
     return f"  (line {at.line})" if at else f"  (after step {move.parent and move.parent.number})"
 
 
-def _finish(search: Search) -> None:
-    stack = search.frontier[::-1]
-    while stack and not search.done:
-        stack += reversed(search.take(stack.pop()))
-
-
 class Interactive:
     """The strategy that asks on standard error, and reads its answers from standard input."""
 
@@ -82,7 +77,7 @@ class Interactive:
             if (answer := line.strip() or ("1" if line else "a")) in numbers:
                 search.take(numbers[answer])
             elif answer == "a":
-                _finish(search)
+                DepthFirst().go_on(search, moves)
             elif answer == "q":
                 return
             elif answer != "m":
@@ -138,7 +133,7 @@ class Stepper:
         """
 
         def conclude(judge: Judge) -> None:
-            _finish(self.search)
+            DepthFirst().go_on(self.search, self.moves)
             if found := self.search.derivation:
                 judge.outcome = judge.checked(found)
             else:
