@@ -11,21 +11,25 @@ from typing import TypeAlias
 
 from spydersynth.calculus.substitution import before_write, ghost, reindex, rename
 from spydersynth.calculus.terms import (
+    RESIZED,
     TRUE,
     Binary,
+    Collection,
     Expr,
     Foreach,
     Idx,
     Index,
     Iterator,
     Lit,
+    Neighbour,
     Place,
-    Prev,
     Size,
     Symbol,
+    Type,
     Val,
     Var,
     conjunction,
+    is_extent,
     operands,
     rewrite,
     root_of,
@@ -74,20 +78,37 @@ def after_write(pre: Assertion, place: Place, value: Expr | None, stamp: int) ->
     return (*kept, Binary("=", place, before_write(value, place, stamp)))
 
 
+def cells_of(what: Collection | Iterator) -> list[Iterator]:
+    """Iterators for `foreach`es, each inside the one before, from `what` down to its elements."""
+    root, nest = root_of(what), list[Iterator]()
+    for depth in range(len(root.dims) - len(what.dims), len(root.dims)):
+        name = root.name[0] + "s" * (len(root.dims) - depth - 1)
+        nest.append(
+            Iterator(name, nest[-1] if nest else what, Index(f"k{depth}", root.dims[depth]))
+        )
+    return nest
+
+
+def everywhere(nest: Iterable[Iterator], formula: Expr) -> Expr:
+    for iterator in reversed(list(nest)):
+        formula = Foreach((iterator,), formula)
+    return formula
+
+
+def size_of(size: Symbol) -> Size:
+    """The term for a variable that `extent` has given."""
+    table = Collection(size.name.removesuffix(RESIZED), Type.INT, (size.name,))
+    return Size(table, epoch=size.stamp)
+
+
 def unchanged(what: Symbol | Iterator, stamp: int) -> Expr:
     """That a variable, or each cell of a collection or row, equals its ghost."""
     if isinstance(what, Var):
-        return Binary("=", what, ghost(what, stamp))
-    root, nest = root_of(what), [what]
-    for depth in range(len(root.dims) - len(what.dims), len(root.dims)):
-        name = root.name[0] + "s" * (len(root.dims) - depth - 1)
-        nest.append(Iterator(name, nest[-1], Index(f"k{depth}", root.dims[depth])))
-    iterators = [each for each in nest[1:] if isinstance(each, Iterator)]
-    cell = Val(iterators[-1])
-    formula: Expr = Binary("=", cell, rename(cell, {root: ghost(root, stamp)}))
-    for iterator in reversed(iterators):
-        formula = Foreach((iterator,), formula)
-    return formula
+        now, then = what, ghost(what, stamp)
+        return Binary("=", *map(size_of, (now, then))) if is_extent(now) else Binary("=", now, then)
+    root, nest = root_of(what), cells_of(what)
+    cell = Val(nest[-1])
+    return everywhere(nest, Binary("=", cell, rename(cell, {root: ghost(root, stamp)})))
 
 
 def in_range(iterator: Iterator) -> Assertion:
@@ -101,14 +122,14 @@ def specialize(formula: Foreach, loop: tuple[Iterator, ...], back: int = 0) -> E
 
 
 def weaken_prev(formula: Expr, index: Index, written: Iterable[Symbol], stamp: int) -> Expr:
-    """Make the element before `index` unknown, in each collection that is `written`.
+    """Make the elements beside `index` unknown, in each collection that is `written`.
 
     Replacing the atoms that mention it by `true` would be no weakening under `!`, `==>` or `<=>`.
     """
     past = {symbol: ghost(symbol, stamp) for symbol in formula.free.intersection(written)}
 
     def change(term: Expr) -> Expr:
-        if isinstance(term, Prev) and term.iterator.index == index:
+        if isinstance(term, Neighbour) and term.iterator.index == index:
             return rename(term, past).rebuild(term.parts)
         return term
 
@@ -120,8 +141,8 @@ def merge(formulas: Iterable[Foreach]) -> Foreach:
     first, *others = formulas
     bindings, bodies = list(first.bindings), [first.body]
     for other in others:
-        if other.index != first.index:
+        if (other.index, other.epoch) != (first.index, first.epoch):
             raise ValueError("only foreach formulas with one index can be merged")
         bindings += other.bindings
         bodies.append(other.body)
-    return Foreach(tuple(dict.fromkeys(bindings)), conjunction(bodies))
+    return Foreach(tuple(dict.fromkeys(bindings)), conjunction(bodies), epoch=first.epoch)

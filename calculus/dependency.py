@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from attrs import frozen
 
-from spydersynth.calculus.terms import Expr, Idx, Size, Symbol, subterms
+from spydersynth.calculus.terms import Aggregate, Expr, Idx, Next, Size, Symbol, subterms
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]
@@ -27,7 +27,7 @@ def with_shape(formula: Expr) -> Iterable[Hashable]:
 def with_sizes(formula: Expr) -> Iterable[Hashable]:
     """Links that include each dimension whose size or index the formula reads."""
     terms = list(subterms(formula)) if formula.shaped else []
-    sizes = [term.over.dims[0] for term in terms if isinstance(term, Size)]
+    sizes = [term.dim for term in terms if isinstance(term, Size | Next | Aggregate)]
     return (*formula.free, *sizes, *(t.iterator.index.dim for t in terms if isinstance(t, Idx)))
 
 

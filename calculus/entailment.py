@@ -13,7 +13,8 @@ from spydersynth.calculus.assertions import Assertion, also, free, innermost
 from spydersynth.calculus.dependency import Neighbourhood, groups, with_shape
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.calculus.native.session import Outputs, Session
-from spydersynth.calculus.smt import SORTS, Encoder, Query
+from spydersynth.calculus.query import Query
+from spydersynth.calculus.smt import SORTS, Encoder
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import FALSE, Binary, Expr, Scalar, Var, conjunction, operands
 
@@ -119,8 +120,9 @@ class Solver:
             present = {symbol: ghost(symbol, 0) for symbol in new - free(facts)}
             goals = [rename(goal, present) for goal in goals]
         goals = [goal for goal in goals if not _evident(goal, known.given)]
-        plain = [goal for goal in goals if not goal.quantified]
-        for goal in [conjunction(plain)] * bool(plain) + [g for g in goals if g.quantified]:
+        plain = [goal for goal in goals if not (goal.quantified or goal.aggregated)]
+        hard = [goal for goal in goals if goal.quantified or goal.aggregated]
+        for goal in [conjunction(plain)] * bool(plain) + hard:
             if (answer := self._decide(known, goal)) is not Answer.YES:
                 self.unknowns += answer is Answer.UNKNOWN
                 return answer

@@ -2,19 +2,37 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from attrs import Factory, define, field
 
-from spydersynth.calculus.program import Assign, Block, For, If, Invariant, Procedure, Program, Put
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    Block,
+    Change,
+    For,
+    If,
+    Invariant,
+    Procedure,
+    Program,
+    Put,
+    Remove,
+    Resize,
+    Store,
+    Write,
+)
 from spydersynth.calculus.terms import (
     ZERO,
+    Aggregate,
     Binary,
+    Call,
     Collection,
     Expr,
     Foreach,
@@ -23,6 +41,7 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Next,
     Prev,
     Scalar,
     Size,
@@ -32,6 +51,7 @@ from spydersynth.calculus.terms import (
     Unary,
     Val,
     Var,
+    root_of,
 )
 from spydersynth.calculus.wellformed import fits
 
@@ -69,6 +89,17 @@ OPERATORS: Mapping[str, Callable[[Any, Any], Scalar]] = {
     "<=>": operator.eq,
 }
 
+FUNCTIONS: Mapping[str, Callable[..., Any]] = {
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "floor": math.floor,
+    "sum": sum,
+    "count": sum,
+    "any": any,
+    "all": all,
+}
+
 
 def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
     """Compute the operators of `expr`, and ask `leaf` for all that depends on a state."""
@@ -85,6 +116,9 @@ def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
             return OPERATORS[op](evaluate(left, leaf), evaluate(right, leaf))
         case Unary(op, operand):
             return not evaluate(operand, leaf) if op == "!" else -evaluate(operand, leaf)
+        case Call(op, arguments):
+            result: Scalar = FUNCTIONS[op](*(evaluate(each, leaf) for each in arguments))
+            return result
         case Ite(test, yes, no):
             return evaluate(yes if evaluate(test, leaf) else no, leaf)
     return leaf(expr)
@@ -100,13 +134,15 @@ class Machine:
     """A state that statements change in place, and the positions of the loops around them.
 
     A local declared without a value takes it from `arbitrary`, or else is 0 or `false`.
-    `log` records each write: the statement, the cell and the value.
+    `log` records each write: the statement, the cell where it lies by now, and the value.
+    `resizes` has the appends and removes that have changed a size.
     """
 
     state: State
     positions: dict[Index, int] = Factory(dict)
     arbitrary: Arguments = Factory(dict)
-    log: list[tuple[Assign | Put, Cell, Scalar]] = Factory(list)
+    log: list[tuple[Change, Cell, Scalar]] = Factory(list)
+    resizes: list[Resize] = field(factory=list, init=False)
     _declared: Counter[str] = field(factory=Counter, init=False)
 
     def value(self, expr: Expr) -> Any:
@@ -117,12 +153,16 @@ class Machine:
             match statement:
                 case Assign(_, None):
                     self._store(statement, self.unset(statement))
-                case Assign(_, Expr() as value) | Put(_, value):
+                case Assign(_, Expr() as value) | Put(_, value) | Store(_, value):
                     self._store(statement, self.value(value))
+                case Append():
+                    self._append(statement)
+                case Remove():
+                    self._remove(statement)
                 case If(test, then, otherwise):
                     self.execute(then if self.value(test) else otherwise)
                 case For(bindings, body):
-                    for position in self._range(bindings):
+                    for position in self._range(bindings)[:: -1 if statement.reversed else 1]:
                         self.positions[statement.index] = position
                         self.execute(body)
                     self.positions.pop(statement.index, None)
@@ -136,15 +176,53 @@ class Machine:
             value = value[turn] if turn < len(value) else None
         return value if value is not None and fits(Lit(value), sort) else ZERO[sort]
 
-    def _store(self, statement: Assign | Put, value: Scalar) -> None:
+    def _store(self, statement: Write, value: Scalar) -> None:
         value = Fraction(value) if statement.place.type is Type.REAL else value
         if isinstance(target := statement.target, Var):
             self.state[target.name] = value
             cell: Cell = (target.name, ())
-        else:
+        elif isinstance(target, Iterator):
             self._at(target.over)[self._position(target)] = value
-            cell = (target.root.name, tuple(self.positions[index] for index, _ in target.path))
+            cell = (target.root.name, self._path(target))
+        elif found := self._locate(target):
+            row, path = found
+            row[path[-1]] = value
+            cell = (root_of(target.over).name, self._path(target.over) + path)
+        else:
+            return
         self.log.append((statement, cell, value))
+
+    def _append(self, append: Append) -> None:
+        row = {column: self.value(value) for column, value in append.row.items()}
+        for column, value in row.items():
+            cells = self._at(column)
+            cells.append(Fraction(value) if column.element is Type.REAL else value)
+            if column in append.source_columns:
+                self.log.append((append, (column.name, (len(cells) - 1,)), cells[-1]))
+        self.resizes.append(append)
+
+    def _remove(self, remove: Remove) -> None:
+        if not (found := self._locate(remove.target)):
+            return
+        gone, names = found[1], {column.name for column in remove.table}
+        for name in names:
+            del self.state[name][gone[0]]
+        self.log = [
+            (write, (name, (path[0] - 1,) if name in names and path > gone else path), value)
+            for write, (name, path), value in self.log
+            if name not in names or path != gone
+        ]
+        self.resizes.append(remove)
+
+    def _locate(self, cell: Subscript) -> tuple[list[Any], tuple[int, ...]] | None:
+        """The innermost list that holds `cell`, and its subscripts; None if it is out of range."""
+        row = found = self._at(cell.over)
+        path = tuple(map(self.value, cell.subscripts))
+        for position in path:
+            if not 0 <= position < len(found):
+                return None
+            row, found = found, found[position]
+        return row, path
 
     def _read(self, expr: Expr) -> Any:
         match expr:
@@ -157,21 +235,29 @@ class Machine:
             case Prev(iterator, default):
                 position = self._position(iterator)
                 return self._at(iterator.over)[position - 1] if position else self.value(default)
+            case Next(iterator, default):
+                row, position = self._at(iterator.over), self._position(iterator) + 1
+                return row[position] if position < len(row) else self.value(default)
             case Size(over):
                 return len(self._at(over))
-            case Subscript(over, subscripts):
-                found = self._at(over)
-                for position in map(self.value, subscripts):
-                    if not 0 <= position < len(found):
-                        return ZERO[expr.type]
-                    found = found[position]
-                return found
-            case Foreach(bindings, body):
-                return all(
-                    Machine(self.state, self.positions | {expr.index: position}).value(body)
-                    for position in self._range(bindings)
-                )
+            case Subscript():
+                found = self._locate(expr)
+                return found[0][found[1][-1]] if found else ZERO[expr.type]
+            case Foreach(_, body):
+                return all(each.value(body) for each in self._within(expr))
+            case Aggregate(op, _, body, test, default):
+                values = [each.value(body) for each in self._within(expr) if each.value(test)]
+                return FUNCTIONS[op](values) if values or not expr.extreme else self.value(default)
         raise TypeError(f"not an expression: {expr!r}")
+
+    def _within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+        """A machine at each position of `binder`."""
+        for position in self._range(binder.bindings):
+            yield Machine(self.state, self.positions | {binder.index: position})
+
+    def _path(self, over: Collection | Iterator) -> tuple[int, ...]:
+        steps = over.path if isinstance(over, Iterator) else ()
+        return tuple(self.positions[index] for index, _ in steps)
 
     def _position(self, iterator: Iterator) -> int:
         return self.positions[iterator.index] - iterator.back

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -12,14 +12,21 @@ from spydersynth.calculus.assertions import Assertion, conjuncts, free
 from spydersynth.calculus.dependency import Group, Neighbourhood, groups, with_sizes
 from spydersynth.calculus.source import Diagnostic, Source, Span
 from spydersynth.calculus.terms import (
+    ZERO,
+    Binary,
+    Collection,
     Expr,
     Index,
     Iterator,
     Lit,
     Place,
+    Size,
+    Subscript,
     Symbol,
+    Target,
     Val,
     Var,
+    extent,
     symbol_of,
 )
 
@@ -37,8 +44,21 @@ class Statement:
 
     @cached_property
     def writes(self) -> frozenset[Symbol]:
-        """The paper's mod: the variables and collections that it may change."""
-        return frozenset(symbol_of(write.place) for write in writes_in((self,)))
+        """The paper's mod: the variables, collections and sizes that it may change."""
+        if isinstance(self, Resize):
+            return extent(self.dim).union(self.table)
+        if isinstance(self, Write):
+            return frozenset({symbol_of(self.place)})
+        return frozenset().union(*(each.writes for each in changes_in((self,))))
+
+    @cached_property
+    def pins(self) -> frozenset[Symbol]:
+        """Those of `writes` that get a value: no column that is only resized."""
+        if isinstance(self, Resize):
+            return extent(self.dim).union(map(symbol_of, places(self)))
+        if isinstance(self, Write):
+            return self.writes
+        return frozenset().union(*(each.pins for each in changes_in((self,))))
 
     @cached_property
     def reads(self) -> frozenset[Symbol]:
@@ -76,6 +96,71 @@ class Put(Statement):
 
 
 @frozen(slots=False, cache_hash=True)
+class Store(Statement):
+    """`xs[e]…[e] <- value`. Out of range it does nothing."""
+
+    target: Subscript
+    value: Expr
+
+    @property
+    def place(self) -> Subscript:
+        return self.target
+
+
+@frozen(slots=False, cache_hash=True)
+class Append(Statement):
+    """`append e to xs, f to ys`. The last `added` of the `columns` are not the programmer's.
+
+    The other collections of the `table` get 0 or `false`.
+    """
+
+    columns: tuple[Collection, ...]
+    values: tuple[Expr, ...]
+    table: tuple[Collection, ...]
+    added: int = 0
+
+    @property
+    def dim(self) -> str:
+        return self.table[0].dims[0]
+
+    @property
+    def source_columns(self) -> tuple[Collection, ...]:
+        return self.columns[: len(self.columns) - self.added]
+
+    @property
+    def added_columns(self) -> tuple[Collection, ...]:
+        return self.columns[len(self.columns) - self.added :]
+
+    @property
+    def row(self) -> dict[Collection, Expr]:
+        """What each collection of the table gets."""
+        zeros: dict[Collection, Expr] = {each: Lit(ZERO[each.element]) for each in self.table}
+        return zeros | dict(zip(self.columns, self.values, strict=True))
+
+
+@frozen(slots=False, cache_hash=True)
+class Remove(Statement):
+    """`remove xs[e]`, which takes a row out of the `table`. Out of range it does nothing."""
+
+    target: Subscript
+    table: tuple[Collection, ...]
+
+    @property
+    def dim(self) -> str:
+        return self.target.dim
+
+    @property
+    def position(self) -> Expr:
+        return self.target.subscripts[0]
+
+
+Write: TypeAlias = Assign | Put | Store
+Resize: TypeAlias = Append | Remove
+Change: TypeAlias = Write | Resize
+"""A statement of straight-line code."""
+
+
+@frozen(slots=False, cache_hash=True)
 class If(Statement):
     """`if test: then else: otherwise`. An `elif` is an `If` that is all of `otherwise`."""
 
@@ -95,6 +180,7 @@ class For(Statement):
     body: Block
     added: int = 0
     counter: str | None = field(default=None, eq=False, kw_only=True)
+    reversed: bool = field(default=False, kw_only=True)
 
     @property
     def index(self) -> Index:
@@ -183,7 +269,20 @@ def expressions(statement: Statement) -> tuple[Expr, ...]:
     match statement:
         case Assign(_, Expr() as expr) | Put(_, expr) | If(expr):
             return (expr,)
+        case Store(target, value):
+            return (*target.subscripts, value)
+        case Append(_, values):
+            return values
+        case Remove(target):
+            return target.subscripts
     return ()
+
+
+def source_expressions(statement: Statement) -> tuple[Expr, ...]:
+    """Those that are the programmer's."""
+    if isinstance(statement, Append):
+        return statement.values[: len(statement.source_columns)]
+    return () if statement.inserted else expressions(statement)
 
 
 def statements(block: Block) -> Generator[Statement, None, None]:
@@ -196,9 +295,37 @@ def statements(block: Block) -> Generator[Statement, None, None]:
             stack.extend(reversed(inner))
 
 
-def writes_in(block: Block) -> list[Assign | Put]:
-    """The assignments and puts of `block`, at any depth."""
-    return [s for s in statements(block) if isinstance(s, Assign | Put)]
+def writes_in(block: Block) -> list[Write]:
+    """The assignments, puts and stores of `block`, at any depth."""
+    return [s for s in statements(block) if isinstance(s, Write)]
+
+
+def changes_in(block: Block) -> list[Change]:
+    """Its writes, appends and removes."""
+    return [s for s in statements(block) if isinstance(s, Change)]
+
+
+def places(change: Change) -> tuple[Target, ...]:
+    """Those to which `change` gives a value of the programmer's, as they are called after it."""
+    if isinstance(change, Append):
+        last = (Binary("-", Size(change.columns[0]), Lit(1)),)
+        return tuple(Subscript(column, last) for column in change.source_columns)
+    return (change.place,) if isinstance(change, Write) else ()
+
+
+def iterator_of(change: Change) -> Iterator | None:
+    """The one through which `change` writes an element, or a cell of a row."""
+    through = change.target.over if isinstance(change, Store) else getattr(change, "target", None)
+    return through if isinstance(through, Iterator) else None
+
+
+def patched_symbols(block: Block) -> list[Symbol]:
+    """What the patches of `block` write: a symbol for each write, and for each added column."""
+    found: list[Symbol] = []
+    for change in changes_in(block):
+        found += change.added_columns if isinstance(change, Append) else ()
+        found += change.writes if change.inserted else ()
+    return found
 
 
 def unset_locals(block: Block) -> list[Var]:
@@ -211,10 +338,16 @@ def modified(block: Block) -> frozenset[Symbol]:
     return frozenset().union(*(statement.writes for statement in block))
 
 
+def pinned(block: Iterable[Statement]) -> frozenset[Symbol]:
+    return frozenset().union(*(statement.pins for statement in block))
+
+
 def reads(block: Block) -> frozenset[Symbol]:
     return frozenset().union(*(statement.reads for statement in block))
 
 
-def write(place: Place, value: Expr) -> Assign | Put:
+def write(place: Target, value: Expr) -> Write:
     """The statement that gives `place` a value."""
+    if isinstance(place, Subscript):
+        return Store(place, value)
     return Put(place.iterator, value) if isinstance(place, Val) else Assign(place, value)

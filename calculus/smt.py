@@ -1,19 +1,22 @@
-"""Formulas as SMT-LIB text, without quantifiers.
+"""Terms as SMT-LIB text.
 
-A collection is a function from its indices. A `foreach` that is to be refuted gets a fresh index;
-one that is assumed is instantiated at the indices that the query mentions. Both steps keep a
-satisfiable query satisfiable, so `unsat` can be trusted, while a model may be spurious.
+A collection is a function from its indices, which says nothing beyond its sizes. An aggregate is an
+unknown function of its free indices, about which `aggregates.py` says what is known.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from fractions import Fraction
+from functools import reduce
+
+from attrs import evolve
 
 from spydersynth.calculus.terms import (
     ZERO,
+    Aggregate,
     Binary,
+    Call,
     Collection,
     Expr,
     Foreach,
@@ -22,6 +25,7 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Next,
     Prev,
     Scalar,
     Size,
@@ -30,6 +34,7 @@ from spydersynth.calculus.terms import (
     Unary,
     Val,
     Var,
+    extent,
     root_of,
     spelt,
     subterms,
@@ -64,11 +69,13 @@ class Encoder:
             self.declarations.append(f"(declare-fun {name} ({'Int ' * arity}) {SORTS[sort]})")
         return self._names[thing]
 
-    def size(self, dim: str) -> str:
-        return f"(abs {self.name(('size', dim))})"  # any size, and none below 0
+    def size(self, dim: str, epoch: int = 0) -> str:
+        # A ghost of a size that never changes is that size, since no formula has it free.
+        name = self.name(("size", dim, extent(dim, epoch)))
+        return f"(abs {name})"  # any size, and none below 0
 
-    def within(self, position: str, dim: str) -> str:
-        return f"(and (<= 0 {position}) (< {position} {self.size(dim)}))"
+    def within(self, position: str, dim: str, epoch: int = 0) -> str:
+        return f"(and (<= 0 {position}) (< {position} {self.size(dim, epoch)}))"
 
     def term(self, expr: Expr, wanted: Type | None = None) -> str:
         if expr not in self._texts:
@@ -86,29 +93,38 @@ class Encoder:
                 return self._cell(iterator)
             case Idx(iterator):
                 return self._position(iterator.index, iterator.back)
-            case Size(over):
-                return self.size(over.dims[0])
+            case Size():
+                return self.size(expr.dim, expr.epoch)
             case Prev(iterator, default):
                 here = self._position(iterator.index, iterator.back)
                 before = self._cell(iterator.over, f"(- {here} 1)")
                 return f"(ite (> {here} 0) {before} {self.term(default, expr.type)})"
+            case Next(iterator, default):
+                there = f"(+ {self._position(iterator.index, iterator.back)} 1)"
+                inside = f"(< {there} {self.size(expr.dim, expr.epoch)})"
+                cell = self._cell(iterator.over, there)
+                return f"(ite {inside} {cell} {self.term(default, expr.type)})"
             case Subscript(over, subscripts):
                 positions = [self.term(subscript) for subscript in subscripts]
-                inside = " ".join(map(self.within, positions, over.dims))
+                epochs = [expr.epoch] + [0] * len(subscripts)
+                inside = " ".join(map(self.within, positions, over.dims, epochs))
                 cell = self._cell(over, *positions)
                 return f"(ite (and {inside}) {cell} {literal(ZERO[expr.type])})"
             case Unary(op, operand):
                 return f"({'not' if op == '!' else '-'} {self.term(operand)})"
             case Binary():
                 return self._binary(expr)
+            case Call():
+                return self._call(expr)
+            case Aggregate():
+                return self._aggregate(expr)
             case Ite(test, yes, no):
                 branches = f"{self.term(yes, expr.type)} {self.term(no, expr.type)}"
                 return f"(ite {self.term(test)} {branches})"
             case Foreach(_, body):
                 k = self.name(expr.index)
-                return (
-                    f"(forall (({k} Int)) (=> {self.within(k, expr.index.dim)} {self.term(body)}))"
-                )
+                inside = self.within(k, expr.dim, expr.epoch)
+                return f"(forall (({k} Int)) (=> {inside} {self.term(body)}))"
         raise TypeError(f"not an expression: {expr!r}")
 
     def _binary(self, expr: Binary) -> str:
@@ -119,6 +135,22 @@ class Encoder:
             return text
         zero = literal(ZERO[expr.type])
         return f"(ite (= {right} {zero}) {left if expr.op == '%' else zero} {text})"
+
+    def _call(self, call: Call) -> str:
+        if call.op == "floor":
+            return f"(to_int {self.term(call.arguments[0], Type.REAL)})"
+        values = [self.term(each, call.type) for each in call.arguments]
+        if call.op == "abs":
+            return f"(abs {values[0]})"
+        choice = f"(ite ({'<' if call.op == 'min' else '>'} l r) l r)"
+        return reduce(lambda left, right: f"(let ((l {left}) (r {right})) {choice})", values)
+
+    def _aggregate(self, aggregate: Aggregate) -> str:
+        number = as_number(aggregate)
+        indices = [self.name(index) for index in sorted(number.indices, key=repr)]
+        text = self.name(number, number.type, len(indices))
+        text = f"({text} {' '.join(indices)})" if indices else text
+        return {"any": f"(> {text} 0)", "all": f"(= {text} 0)"}.get(aggregate.op, text)
 
     def _position(self, index: Index, back: int) -> str:
         return f"(- {self.name(index)} {literal(back)})" if back else self.name(index)
@@ -139,53 +171,9 @@ class Encoder:
         return self._reached[formula]
 
 
-class Query:
-    """The text of one question: can all `facts` hold, and `goal` fail?"""
-
-    def __init__(self, encoder: Encoder, facts: Iterable[Expr], goal: Expr | None) -> None:
-        self._encoder = encoder
-        self._witnesses = 0
-        self._positions: dict[str, dict[str, None]] = defaultdict(dict)
-        facts = list(facts)
-        formulas = facts if goal is None else [*facts, goal]
-        self._looks_back = False
-        if any(formula.quantified for formula in formulas):
-            self._looks_back = any(isinstance(t, Prev) for f in formulas for t in subterms(f))
-            for formula in formulas:
-                for dim, position in encoder.reached(formula):
-                    self._note(dim, position)
-        # The goal comes first: the facts are instantiated at the indices that it brings.
-        parts = [] if goal is None else [f"(not {self._formula(goal, False)})"]
-        parts += [self._formula(fact, True) for fact in facts]
-        self.text = f"(assert (and true {' '.join(parts)}))"
-
-    def _note(self, dim: str, position: str) -> None:
-        self._positions[dim][position] = None
-        if self._looks_back:
-            self._positions[dim][f"(- {position} 1)"] = None
-
-    def _formula(self, formula: Expr, assumed: bool) -> str:
-        """`formula` made weaker if it is `assumed`, and otherwise as easy to refute."""
-        match formula:
-            case _ if not formula.quantified:
-                pass
-            case Binary("&&" | "||" | "==>" as op, left, right):
-                first = self._formula(left, assumed != (op == "==>"))
-                return f"({SPELLING[op]} {first} {self._formula(right, assumed)})"
-            case Foreach() if assumed:
-                positions = list(self._positions[formula.index.dim]) or ["0"]
-                return f"(and true {' '.join(self._at(formula, p, True) for p in positions)})"
-            case Foreach():
-                self._witnesses += 1
-                k = self._encoder.name(("witness", self._witnesses))
-                self._note(formula.index.dim, k)
-                here = self._at(formula, k, False)
-                if not self._looks_back:
-                    return here
-                # Induction: if it fails anywhere, it fails somewhere first.
-                return f"(=> {self._at(formula, f'(- {k} 1)', True)} {here})"
-        return self._encoder.term(formula)
-
-    def _at(self, formula: Foreach, position: str, assumed: bool) -> str:
-        k, body = self._encoder.name(formula.index), self._formula(formula.body, assumed)
-        return f"(let (({k} {position})) (=> {self._encoder.within(k, formula.index.dim)} {body}))"
+def as_number(aggregate: Aggregate) -> Aggregate:
+    """A sum, a minimum or a maximum. `count`, `any` and `all` come to a sum of ones."""
+    if aggregate.body.type is not Type.BOOL:
+        return aggregate
+    counted = Unary("!", aggregate.body) if aggregate.op == "all" else aggregate.body
+    return evolve(aggregate, op="sum", body=Lit(1), test=Binary("&&", aggregate.test, counted))

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from spydersynth.calculus.terms import (
+    Aggregate,
     Binary,
+    Call,
     Foreach,
     Ite,
     Iterator,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -14,7 +17,7 @@ from spydersynth.calculus.terms import (
     Unary,
     Val,
 )
-from spydersynth.calculus.wellformed import fits, negator, takes
+from spydersynth.calculus.wellformed import applies, fits, negator, takes
 
 
 def well_sorted(term: object) -> bool:
@@ -24,7 +27,7 @@ def well_sorted(term: object) -> bool:
             return over.dims[:1] == (index.dim,)
         case Val(iterator):
             return not iterator.dims
-        case Prev(iterator, default):
+        case Prev(iterator, default) | Next(iterator, default):
             return not iterator.dims and fits(default, term.type)
         case Size(over):
             return bool(over.dims)
@@ -38,4 +41,8 @@ def well_sorted(term: object) -> bool:
             return test.type is Type.BOOL and takes("=", {yes.type, no.type})
         case Foreach(bindings, body):
             return body.type is Type.BOOL and all(each.index == term.index for each in bindings)
+        case Call():
+            return applies(term)
+        case Aggregate(_, bindings):
+            return applies(term) and all(each.path[-1] == (term.index, 0) for each in bindings)
     return True

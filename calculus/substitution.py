@@ -9,12 +9,16 @@ from typing import TypeAlias, TypeVar
 from attrs import evolve
 
 from spydersynth.calculus.terms import (
+    Aggregate,
+    Binder,
+    Bounded,
     Collection,
     Expr,
     Foreach,
     Idx,
     Index,
     Iterator,
+    Next,
     Place,
     Prev,
     Size,
@@ -22,6 +26,7 @@ from spydersynth.calculus.terms import (
     Symbol,
     Val,
     Var,
+    extent,
     rewrite,
     subterms,
     symbol_of,
@@ -40,7 +45,7 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """`expr[e ↦ values[e]]`, for all keys at once."""
     if expr in values:
         return values[expr]
-    if isinstance(expr, Foreach):
+    if isinstance(expr, Binder):
         taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
         if expr.index in taken:
             expr = _rebind(expr, taken)
@@ -48,23 +53,33 @@ def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     return expr if parts == expr.parts else expr.rebuild(parts)
 
 
-def _rebind(formula: Foreach, taken: frozenset[Index]) -> Foreach:
-    """The same formula, binding an index that is not `taken`."""
-    inner = {term.index for term in subterms(formula) if isinstance(term, Foreach)}
-    choices = (Index(f"k{n}", formula.index.dim) for n in count())
-    index = next(k for k in choices if k not in taken | inner | formula.indices)
-    bindings = tuple(evolve(iterator, index=index) for iterator in formula.bindings)
-    return Foreach(bindings, reindex(formula.body, formula.index, index), pos=formula.pos)
+def _rebind(binder: Binder, taken: frozenset[Index]) -> Expr:
+    """The same term, binding an index that is not `taken`."""
+    inner = {term.index for term in subterms(binder) if isinstance(term, Binder)}
+    choices = (Index(f"{binder.index.name[0]}{n}", binder.dim) for n in count())
+    return binding(binder, next(k for k in choices if k not in taken | inner | binder.indices))
+
+
+def binding(binder: Binder, index: Index) -> Expr:
+    """The same term, binding `index`, which must not be free in it."""
+    moved = evolve(
+        binder,
+        bindings=tuple(evolve(iterator, index=index) for iterator in binder.bindings),
+        body=reindex(binder.body, binder.index, index),
+    )
+    if isinstance(moved, Aggregate):
+        return evolve(moved, test=reindex(moved.test, binder.index, index))
+    return moved
 
 
 def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
     """Apply `change` to the iterators and collections that this one node refers to."""
     match term:
-        case Val(iterator) | Prev(iterator) | Idx(iterator):
+        case Val(iterator) | Prev(iterator) | Next(iterator) | Idx(iterator):
             return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
         case Subscript(over) | Size(over):
             return evolve(term, over=change(over))
-        case Foreach(bindings):
+        case Foreach(bindings) | Aggregate(_, bindings):
             return evolve(term, bindings=tuple(map(change, bindings)))  # type: ignore[arg-type]
     return term
 
@@ -80,6 +95,9 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
     def change(term: Expr) -> Expr:
         if isinstance(term, Var):
             return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
+        if isinstance(term, Bounded):
+            for size in extent(term.dim, term.epoch) & symbols.keys():
+                term = evolve(term, epoch=symbols[size].stamp)  # type: ignore[misc]
         return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
 
     return rewrite(expr, change, frozenset(symbols.keys() & expr.free))
@@ -102,7 +120,9 @@ def reindex(
     def visit(term: Expr) -> Expr:
         if not (term.shaped or term.indices) or (isinstance(term, Foreach) and term.index == old):
             return term
-        if isinstance(term, Foreach) and term.index == new:
+        if isinstance(term, Aggregate) and term.index == old:
+            return evolve(term, default=visit(term.default))
+        if isinstance(term, Binder) and term.index == new:
             term = _rebind(term, frozenset({old, new}))
         if term.parts:
             term = term.rebuild(tuple(map(visit, term.parts)))
@@ -115,7 +135,7 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
     """`expr[v ↦ v′]`: what `expr` said before a write to `place`, v′ being the ghost `stamp`.
 
     After a put, whatever may read the written cell reads the ghost of its collection instead.
-    Cells at a known distance from it, `x.prev` among them, are not affected.
+    Cells at a known distance from it, `x.prev` and `x.next` among them, are not affected.
     """
     symbol = symbol_of(place)
     past = {symbol: ghost(symbol, stamp)}
@@ -133,7 +153,9 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
                 return term
             case Prev(iterator) if apart(evolve(iterator, back=iterator.back + 1)):
                 return term
-            case Val() | Prev() | Subscript():
+            case Next(iterator) if apart(evolve(iterator, back=iterator.back - 1)):
+                return term
+            case Val() | Prev() | Next() | Subscript():
                 return rename(term, past).rebuild(term.parts)
         return term
 

@@ -24,6 +24,11 @@ Scalar: TypeAlias = int | bool | Fraction
 ARITHMETIC = frozenset({"+", "-", "*", "/", "div", "%"})  # `/` divides reals, `div` integers
 COMPARISONS = frozenset({"=", "!=", "<", "<=", ">", ">="})
 CONNECTIVES = frozenset({"&&", "||", "==>", "<=>"})
+FUNCTIONS = frozenset({"min", "max", "abs", "floor"})
+AGGREGATES = frozenset({"sum", "count", "any", "all", "min", "max"})
+
+RESIZED = ".size"
+"""How the name of a dimension ends if the program appends to it, or removes from it."""
 
 
 class Type(StrEnum):
@@ -48,9 +53,10 @@ class Collection:
 
 @frozen(slots=False, cache_hash=True)
 class Index:
-    """The position that one loop or one `foreach` is at, in the dimension `dim`.
+    """The position that one loop, `foreach` or aggregate is at, in the dimension `dim`.
 
-    At nesting depth d, a loop's index is named `i<d>`, and a `foreach`'s is named `k<d>`.
+    At nesting depth d, a loop's index is named `i<d>`, and a `foreach`'s is named `k<d>`. Inside d
+    other aggregates, an aggregate's is named `a<d>`.
     """
 
     name: str
@@ -103,12 +109,14 @@ class Expr:
 
     @cached_property
     def free(self) -> frozenset[Symbol]:
-        """The variables and collections whose values it reads. Sizes and indices read none."""
+        """The variables and collections whose values it reads, and the sizes that can change."""
         inner: frozenset[Symbol] = frozenset().union(*(part.free for part in self.parts))
+        if isinstance(self, Bounded):
+            inner |= extent(self.dim, self.epoch)
         match self:
             case Var():
                 return frozenset({self})
-            case Val(iterator) | Prev(iterator):
+            case Val(iterator) | Prev(iterator) | Next(iterator):
                 return inner | {iterator.root}
             case Subscript(over):
                 return inner | {root_of(over)}
@@ -121,10 +129,12 @@ class Expr:
         match self:
             case Idx(iterator):
                 return frozenset({iterator.index})
-            case Val(iterator) | Prev(iterator) | Subscript(Iterator() as iterator):
-                return inner | {index for index, _ in iterator.path}
+            case Val(over) | Prev(over) | Next(over) | Subscript(Iterator() as over):
+                return inner | {index for index, _ in over.path}
             case Foreach():
                 return inner - {self.index}
+            case Aggregate():
+                return inner - {self.index} | self.default.indices
         return inner
 
     @cached_property
@@ -138,9 +148,14 @@ class Expr:
         return isinstance(self, Foreach) or any(part.quantified for part in self.parts)
 
     @cached_property
+    def aggregated(self) -> bool:
+        """Whether it contains an aggregate."""
+        return isinstance(self, Aggregate) or any(part.aggregated for part in self.parts)
+
+    @cached_property
     def shaped(self) -> bool:
         """Whether it depends on an index or a size."""
-        here = isinstance(self, Idx | Size | Prev | Subscript | Foreach)
+        here = isinstance(self, Idx | Prev | Bounded)
         return here or any(part.shaped for part in self.parts)
 
     @cached_property
@@ -151,6 +166,17 @@ class Expr:
             if all(factor.free or factor.shaped for factor in factors):
                 return False
         return all(part.linear for part in self.parts)
+
+
+@frozen(slots=False, cache_hash=True)
+class Bounded(Expr):
+    """An expression that depends on the size of `dim`; with an `epoch`, on that size's ghost."""
+
+    epoch: int = field(default=0, repr=False, kw_only=True)
+
+    @property
+    def dim(self) -> str:
+        raise NotImplementedError
 
 
 @frozen(slots=False, cache_hash=True)
@@ -218,6 +244,29 @@ class Prev(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
+class Next(Bounded):
+    """`x.next(default)`: the element after `x` as it is now, or `default` at the last index."""
+
+    iterator: Iterator
+    default: Expr
+
+    @property
+    def dim(self) -> str:
+        return self.iterator.index.dim
+
+    @property
+    def type(self) -> Type:
+        return self.iterator.root.element
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.default,)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return evolve(self, default=parts[0])
+
+
+@frozen(slots=False, cache_hash=True)
 class Idx(Expr):
     """`x.idx`, which is the same for all iterators of one loop."""
 
@@ -229,10 +278,14 @@ class Idx(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
-class Size(Expr):
+class Size(Bounded):
     """`xs.size`, which is the same for all collections and rows of one dimension."""
 
     over: Collection | Iterator = field(eq=lambda over: over.dims[0])
+
+    @property
+    def dim(self) -> str:
+        return self.over.dims[0]
 
     @property
     def type(self) -> Type:
@@ -240,11 +293,15 @@ class Size(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
-class Subscript(Expr):
+class Subscript(Bounded):
     """`xs[e]…[e]`, down to an element. Out of range it is 0 or `false`."""
 
     over: Collection | Iterator
     subscripts: tuple[Expr, ...]
+
+    @property
+    def dim(self) -> str:
+        return self.over.dims[0]  # only a flat collection is ever resized
 
     @property
     def type(self) -> Type:
@@ -300,6 +357,26 @@ class Binary(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
+class Call(Expr):
+    """`min(a, b, …)`, `max(a, b, …)`, `abs(a)` or `floor(a)`"""
+
+    op: str
+    arguments: tuple[Expr, ...]
+
+    @cached_property
+    def type(self) -> Type:
+        real = any(each.type is Type.REAL for each in self.arguments)
+        return Type.REAL if real and self.op != "floor" else Type.INT
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return self.arguments
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return evolve(self, arguments=parts)
+
+
+@frozen(slots=False, cache_hash=True)
 class Ite(Expr):
     """`if test then yes else no`. Only assertions use it."""
 
@@ -320,7 +397,7 @@ class Ite(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
-class Foreach(Expr):
+class Foreach(Bounded):
     """`foreach x in xs, y in ys: body`. Its iterators share one index, which is all it binds."""
 
     bindings: tuple[Iterator, ...] = field(eq=lambda bindings: bindings[0].index)
@@ -336,6 +413,10 @@ class Foreach(Expr):
         return self.bindings[0].index
 
     @property
+    def dim(self) -> str:
+        return self.index.dim
+
+    @property
     def type(self) -> Type:
         return Type.BOOL
 
@@ -347,10 +428,59 @@ class Foreach(Expr):
         return evolve(self, body=parts[0])
 
 
+@frozen(slots=False, cache_hash=True)
+class Aggregate(Bounded):
+    """`op(body for x in xs, … if test else default)`. Its index is not bound in `default`.
+
+    Only `min` and `max` have a default. The others leave it at 0.
+    """
+
+    op: str
+    bindings: tuple[Iterator, ...] = field(eq=lambda bindings: bindings[0].index)
+    body: Expr
+    test: Expr = Lit(True)
+    default: Expr = Lit(0)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.index.name.startswith("a"):
+            raise ValueError(f"an aggregate cannot bind the index {self.index.name}")
+
+    @property
+    def index(self) -> Index:
+        return self.bindings[0].index
+
+    @property
+    def dim(self) -> str:
+        return self.index.dim
+
+    @property
+    def extreme(self) -> bool:
+        return self.op in ("min", "max")
+
+    @cached_property
+    def type(self) -> Type:
+        if self.op in ("any", "all", "count"):
+            return Type.INT if self.op == "count" else Type.BOOL
+        return _wider(self.body, self.default) if self.extreme else self.body.type
+
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.body, self.test, self.default)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return evolve(self, body=parts[0], test=parts[1], default=parts[2])
+
+
+Binder: TypeAlias = Foreach | Aggregate
+Neighbour: TypeAlias = Prev | Next
+
 Symbol: TypeAlias = Var | Collection
 """Something that holds values."""
 
 Place: TypeAlias = Var | Val
+"""Something that an assignment or a put can write."""
+
+Target: TypeAlias = Place | Subscript
 """Something that one statement can write."""
 
 ZERO: Mapping[Type, Scalar] = {Type.INT: 0, Type.BOOL: False, Type.REAL: Fraction(0)}
@@ -381,7 +511,18 @@ def element_of(symbol: Symbol) -> Type:
     return symbol.element if isinstance(symbol, Collection) else symbol.type
 
 
-def symbol_of(place: Place) -> Symbol:
+def extent(dim: str, stamp: int = 0) -> frozenset[Symbol]:
+    """The variable that holds the size of `dim`, or its ghost; none if that size never changes."""
+    return frozenset({Var(dim, Type.INT, stamp)} if dim.endswith(RESIZED) else ())
+
+
+def is_extent(symbol: Symbol) -> bool:
+    return symbol.name.endswith(RESIZED)
+
+
+def symbol_of(place: Target) -> Symbol:
+    if isinstance(place, Subscript):
+        return root_of(place.over)
     return place.iterator.root if isinstance(place, Val) else place
 
 

@@ -25,6 +25,8 @@ class Calculus:
 
     name: str
     rules: tuple[Rule, ...] = field(converter=_instances)
+    tables: bool = field(default=True, kw_only=True)
+    """Whether its rules know the forms that the paper lacks. If not, such a program is refused."""
 
     @property
     def completion_rules(self) -> tuple[CompletionRule, ...]:

@@ -13,7 +13,16 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.assertions import conjuncts
 from spydersynth.calculus.entailment import Answer, Solver
-from spydersynth.calculus.program import Block, For, If, Procedure, Program, modified
+from spydersynth.calculus.program import (
+    Append,
+    Block,
+    For,
+    If,
+    Procedure,
+    Program,
+    modified,
+    source_expressions,
+)
 from spydersynth.calculus.source import Span
 from spydersynth.calculus.wellformed import IllFormed, check_procedure
 from spydersynth.rules import hoare, hoare_loops
@@ -34,6 +43,10 @@ HOARE_RULES: Mapping[str, HoareRule] = {
         hoare_loops.For(),
         hoare_loops.ForShared(),
         hoare.Skip(),
+        hoare.Store(),
+        hoare.Append(),
+        hoare.Remove(),
+        hoare_loops.ForReversed(),
     )
 }
 
@@ -89,7 +102,7 @@ def check(
 
 
 def erase(block: Block) -> Block:
-    """`block` without its patches and added loop bindings."""
+    """`block` without its patches, and the bindings and columns that were added."""
     kept = []
     for statement in block:
         if isinstance(statement, If):
@@ -98,6 +111,9 @@ def erase(block: Block) -> Block:
         elif isinstance(statement, For):
             own, body = statement.source_bindings, erase(statement.body)
             statement = evolve(statement, bindings=own, body=body, added=0)
+        elif isinstance(statement, Append) and statement.added:
+            columns, values = statement.source_columns, source_expressions(statement)
+            statement = evolve(statement, columns=columns, values=values, added=0)
         if not statement.inserted:
             kept.append(statement)
     return tuple(kept)

@@ -2,11 +2,13 @@
 
 This is its one definition. The checker follows it along a proof, the refuter along every run.
 
-1. A patch stands between the `pieces` of a block, never inside straight-line code.
+1. A patch stands between the `pieces` of a block, never inside straight-line code. There it may only
+   remember a value in a local, and add columns to an `append`. It never changes a size.
 2. It writes only data that the invariants relate to an earlier write of the programmer's.
 3. The writes of a basic block are *held*, and no patch may write their variables. They are released
    together, where all related invariants hold: those that they broke, or a patch did for them.
 4. A released write *yields*, and may be overwritten, only once a related write may have followed.
+5. A store or an append protects only its `cells`, for as long as they can be told from the others.
 
 Whether invariants hold is for the caller to say, as a formula: `TRUE` or `FALSE` in a proof.
 """
@@ -20,64 +22,91 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import Factory, evolve, frozen
 
-from spydersynth.calculus.assertions import Assertion, also, specialize
+from spydersynth.calculus.assertions import Assertion, also, free, specialize
 from spydersynth.calculus.dependency import Group
 from spydersynth.calculus.program import (
-    Assign,
+    Append,
     Block,
+    Change,
     For,
+    If,
     Program,
-    Put,
+    Statement,
+    Store,
     blocks,
+    changes_in,
+    iterator_of,
     modified,
-    writes_in,
+    places,
 )
 from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
+    Aggregate,
     Binary,
     Expr,
     Foreach,
     Iterator,
-    Prev,
+    Neighbour,
+    Subscript,
     Symbol,
+    Target,
     Unary,
     Val,
     dims_of,
+    extent,
     rewrite,
     subterms,
-    symbol_of,
 )
 
 Frame: TypeAlias = Literal["block", "procedure"]
 """Under `procedure`, no write ever yields, and the programmer's code reads nothing of a patch's."""
 
-Write: TypeAlias = Assign | Put
-
 
 def pieces(block: Block) -> list[Block]:
     """The programmer's `block`, cut into basic blocks and single conditionals and loops."""
     found: list[Block] = []
-    for straight, run in groupby(block, lambda statement: isinstance(statement, Write)):
+    for straight, run in groupby(block, lambda statement: isinstance(statement, Change)):
         whole = tuple(run)
         found += [whole] if straight else [(statement,) for statement in whole]
     return found
 
 
-def basic_blocks(block: Block) -> list[list[Write]]:
+def basic_blocks(block: Block) -> list[list[Change]]:
     """Those of `block`, at any depth."""
-    found: list[list[Write]] = []
+    found: list[list[Change]] = []
     for piece in pieces(block):
         for inner in blocks(piece[0]):
             found += basic_blocks(inner)
-        if isinstance(piece[0], Write):
-            found.append(writes_in(piece))
+        if isinstance(piece[0], Change):
+            found.append(changes_in(piece))
     return found
 
 
-def carried_writes(loop: For) -> list[Write]:
+def carried_writes(loop: For) -> list[Change]:
     """The writes of one iteration whose place the next iteration may write again."""
-    return [write for write in writes_in(loop.body) if loop.index not in write.place.indices]
+    through = ((change, iterator_of(change)) for change in changes_in(loop.body))
+    return [change for change, own in through if not (own and loop.index in dict(own.path))]
+
+
+def cells(passed: Iterable[Statement]) -> dict[int, tuple[Target, ...]]:
+    """For the `id` of each store and append outside of loops, the cells that it has written.
+
+    One is left out if, by the end of what has `passed`, their subscripts may mean other cells.
+    """
+    found: dict[int, tuple[tuple[Target, ...], frozenset[Symbol]]] = {}
+    stack = list(passed)[::-1]
+    while stack:
+        if isinstance(statement := stack.pop(), If):
+            stack += reversed(statement.then + statement.otherwise)
+            continue
+        if isinstance(statement, Store):
+            cell = statement.target
+            found[id(statement)] = (cell,), free(cell.subscripts) | extent(cell.dim)
+        found = {k: each for k, each in found.items() if each[1].isdisjoint(statement.writes)}
+        if isinstance(statement, Append):
+            found[id(statement)] = places(statement), extent(statement.dim)
+    return {key: written for key, (written, _) in found.items()}
 
 
 def at_cell(facts: Assertion, symbol: Symbol, scope: Iterable[Iterator]) -> Assertion:
@@ -85,10 +114,10 @@ def at_cell(facts: Assertion, symbol: Symbol, scope: Iterable[Iterator]) -> Asse
     cursors = {len(each.path) - 1: each for each in scope if each.root == symbol}
 
     def here(fact: Expr) -> Expr:
-        cells = [t.iterator for t in subterms(fact) if isinstance(t, Val | Prev)]
+        read = [t.iterator for t in subterms(fact) if isinstance(t, Val | Neighbour)]
         at = {
             index: cursors[depth]
-            for cell in [each for each in cells if each.root == symbol][:1] or cells
+            for cell in [each for each in read if each.root == symbol][:1] or read
             for depth, (index, _) in enumerate(cell.path)
             if depth in cursors and index.dim == cursors[depth].index.dim
         }
@@ -106,7 +135,7 @@ def at_cell(facts: Assertion, symbol: Symbol, scope: Iterable[Iterator]) -> Asse
 class Claim:
     """The `writes` to one `group` in one basic block, which writes the symbols `together`."""
 
-    writes: tuple[Write, ...]
+    writes: tuple[Change, ...]
     group: Group
     together: tuple[Symbol, ...]
 
@@ -128,7 +157,7 @@ class Guard:
 
     program: Program
     watched: Container[Symbol]
-    causes: Mapping[Group, Write] = Factory(dict)
+    causes: Mapping[Group, Change] = Factory(dict)
     echoes: frozenset[Group] = frozenset()
     claims: Mapping[Claim, Standing] = Factory(dict)
 
@@ -143,7 +172,7 @@ class Guard:
     def after(self, piece: Block) -> Guard:
         """Past a basic block, or past a whole loop, whose later iterations may undo a repair."""
         groups = self.program.groups
-        causes = {groups[s]: w for w in writes_in(piece) for s in w.writes if s in groups}
+        causes = {groups[s]: w for w in changes_in(piece) for s in w.writes if s in groups}
         guard = self._holding(basic_blocks(piece))
         return evolve(guard, causes={**self.causes, **causes})
 
@@ -180,16 +209,17 @@ class Guard:
                 claims[claim] = Standing(held, _unless(_either(one.yields, two.yields), held))
         return evolve(self, causes={**self.causes, **other.causes}, claims=claims)
 
-    def _holding(self, basics: list[list[Write]]) -> Guard:
+    def _holding(self, basics: list[list[Change]]) -> Guard:
         groups, claims = self.program.groups, dict(self.claims)
-        hit = {groups.get(symbol_of(write.place)) for basic in basics for write in basic}
+        hit = {groups.get(s) for basic in basics for write in basic for s in write.writes}
         for claim, (held, yields) in self.claims.items():
             if claim.group in hit:
                 claims[claim] = Standing(held, _either(yields, _unless(TRUE, held)))
         for basic in basics:
-            written = tuple(dict.fromkeys(s for w in basic for s in w.writes if s in groups))
+            every = (s for write in basic for s in sorted(write.writes, key=lambda s: s.name))
+            written = tuple(dict.fromkeys(s for s in every if s in groups))
             for group in dict.fromkeys(groups[s] for s in written if s in self.watched):
-                writes = tuple(write for write in basic if write.writes <= group.symbols)
+                writes = tuple(write for write in basic if write.writes & group.symbols)
                 claims[Claim(writes, group, written)] = Standing()
         return evolve(self, claims=claims)
 
@@ -201,7 +231,8 @@ def _spreads(group: Group, loop: For) -> bool:
     def linking(fact: Expr) -> bool:
         terms = list(subterms(fact))
         passes = sum(isinstance(term, Foreach) and term.index.dim == dim for term in terms)
-        return passes > 1 or any(isinstance(term, Prev) for term in terms)
+        across = (isinstance(term, Aggregate | Subscript) and term.dim == dim for term in terms)
+        return passes > 1 or any(across) or any(isinstance(term, Neighbour) for term in terms)
 
     return any(dim not in dims_of(s) for s in group.symbols) or any(map(linking, group.facts))
 

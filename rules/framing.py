@@ -9,26 +9,34 @@ from typing import NamedTuple
 from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.effects import apart, coordinates
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import (
+    Append,
     Assign,
     Block,
+    Change,
     For,
     If,
     Procedure,
     Program,
+    Put,
+    Resize,
+    Statement,
+    Write,
     blocks,
-    expressions,
     modified,
+    patched_symbols,
+    source_expressions,
     statements,
-    writes_in,
 )
 from spydersynth.calculus.terms import (
     TRUE,
     Binary,
+    Idx,
     Iterator,
     Lit,
-    Prev,
+    Neighbour,
     Subscript,
     Symbol,
     Unary,
@@ -36,7 +44,7 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.rules.frame import Frame, Guard, Write, pieces
+from spydersynth.rules.frame import Frame, Guard, cells, pieces
 from spydersynth.rules.hoare import Consequence, Proof, Sequence
 
 
@@ -48,8 +56,8 @@ class FrameError(Exception):
 class Overwrite:
     """`patch` may change what the programmer wrote in `earlier`, to make room for `later`."""
 
-    earlier: Write
-    later: Write
+    earlier: Change
+    later: Change
     patch: Write
 
 
@@ -79,6 +87,7 @@ class _Walk:
     def __init__(self, source: Block, patched: Block, frame: Frame, solver: Solver) -> None:
         self.found: list[Overwrite] = []
         self._frame, self._solver = frame, solver
+        self._passed: list[Statement] = []  # a loop counts as a whole, from its start
         # A test means the same for the rest of a run if it reads none of these.
         varying = modified(tuple(s for s in patched if not (isinstance(s, Assign) and s.declares)))
         self._tests = dict(_tests(source, varying, ()))
@@ -89,32 +98,49 @@ class _Walk:
         points, rest = deque(_points(proof)), source
         for piece in pieces(source):
             guard, rest = self._boundary(points, guard, rest, scope), rest[len(piece) :]
-            steps = [points.popleft().step for _ in piece]
-            for statement, step in zip(piece, steps, strict=True):
-                if _inserted(step):
-                    reason = "a patch stands in the middle of straight-line code"
-                    raise FrameError(reason, statement)
-            premises = steps[0].premises if steps[0] else ()
+            for statement in piece:
+                step = self._step(statement, points, guard, scope)
             match piece[0]:
                 case If(_, then, otherwise):
-                    taken = self.block(then, premises[0], guard, scope)
-                    guard = taken | self.block(otherwise, premises[1], guard, scope)
+                    taken = self.block(then, step.premises[0], guard, scope)
+                    guard = taken | self.block(otherwise, step.premises[1], guard, scope)
                     continue
                 case For(bindings, body) as loop:
-                    self.block(body, premises[0], guard.inside(loop), scope + bindings)
+                    self.block(body, step.premises[0], guard.inside(loop), scope + bindings)
             guard = guard.after(piece)
         return self._boundary(points, guard, (), scope)
+
+    def _step(
+        self, statement: Statement, points: deque[_Point], guard: Guard, scope: tuple[Iterator, ...]
+    ) -> Proof:
+        """The one for the programmer's `statement`, before which values may only be remembered."""
+        while (step := points.popleft().step) and _inserted(step):
+            if not _remembers(patch := step.conclusion.block[0]):
+                raise FrameError("a patch stands in the middle of straight-line code", statement)
+            self._passed.append(patch)
+        assert step, "the proof is about the source with patches"
+        completed = step.conclusion.block[0]
+        for column in completed.added_columns if isinstance(completed, Append) else ():
+            if column not in guard.program.groups:
+                raise FrameError(f"a patch fills `{column.name}`, which is unrelated", statement)
+        if not (scope or isinstance(statement, If)):
+            self._passed.append(completed if isinstance(statement, For) else statement)
+        return step
 
     def _boundary(
         self, points: deque[_Point], guard: Guard, rest: Block, scope: tuple[Iterator, ...]
     ) -> Guard:
         while (patch := points[0].step) and _inserted(patch):
             points.popleft()
+            self._passed += patch.conclusion.block
             for step in patch.walk():
                 write = step.conclusion.statement
                 if write is not None and not write.inserted:
                     raise FrameError("a statement inside a patch is not marked as inserted", write)
-                if isinstance(write, Write) and not step.premises:
+                if isinstance(write, Resize):
+                    raise FrameError("a patch changes a size", write)
+                if isinstance(write, Write) and not (step.premises or _remembers(write)):
+                    _stay_in(scope, write)
                     self._write(write, step.conclusion.pre, guard, rest)
         known = points[0].known
         return guard.released(
@@ -128,7 +154,9 @@ class _Walk:
             raise FrameError(f"{writes}, which is not data", patch)
         changed = []
         for claim, (held, yields) in guard.claims.items():
-            for earlier in (write for write in claim.writes if write.writes == {symbol}):
+            for earlier in (write for write in claim.writes if symbol in write.pins):
+                if self._misses(patch, known, earlier):
+                    continue
                 if held != TRUE and self._spares(patch, known, earlier):
                     continue
                 if yields != TRUE or self._frame == "procedure":
@@ -138,13 +166,32 @@ class _Walk:
             raise FrameError(f"{writes}, before the programmer has written anything related", patch)
         self.found += changed[-1:]
 
-    def _spares(self, patch: Write, known: Assertion, earlier: Write) -> bool:
+    def _misses(self, patch: Write, known: Assertion, earlier: Change) -> bool:
+        """Whether `patch` writes another cell than `earlier` has."""
+        written = () if isinstance(earlier, Assign | Put) else cells(self._passed).get(id(earlier))
+        rivals = [each for each in written or () if symbol_of(each) == symbol_of(patch.place)]
+        return any(self._solver.holds(known, apart(patch.place, each)) for each in rivals)
+
+    def _spares(self, patch: Write, known: Assertion, earlier: Change) -> bool:
         """Whether `patch` changes nothing on the runs that have performed `earlier`."""
         # Tests on an index tell which cells were written, if the cells are indexed alike.
-        run = (*known, *(self._tests[id(earlier)] if earlier.place == patch.place else ()))
+        alike = not isinstance(earlier, Put) or earlier.place == patch.place
+        run = (*known, *(self._tests[id(earlier)] if alike else ()))
         return patch.value is not None and self._solver.holds(
             run, Binary("=", patch.place, patch.value)
         )
+
+
+def _remembers(patch: Statement) -> bool:
+    return isinstance(patch, Assign) and patch.declares and patch.value is not None
+
+
+def _stay_in(scope: tuple[Iterator, ...], patch: Write) -> None:
+    """In a loop over its collection, no claim protects what the other iterations write."""
+    for cursor in (each for each in scope if each.root == symbol_of(patch.place)):
+        if coordinates(patch.place)[len(cursor.path) - 1] != Idx(cursor):
+            reason = f"in a loop over `{cursor.over.name}`, a patch writes another of its cells"
+            raise FrameError(reason, patch)
 
 
 def _inserted(step: Proof | None) -> bool:
@@ -177,19 +224,19 @@ def _tests(
                 yield from _tests(otherwise, varying, passed + (Unary("!", test),) * lasting)
             case For(_, body):
                 yield from _tests(body, varying, passed)
-            case _ if isinstance(statement, Write):
-                cell = statement.place.indices
+            case _:
+                cell = statement.place.indices if isinstance(statement, Put) else frozenset()
                 yield id(statement), tuple(test for test in passed if test.indices <= cell)
 
 
 def _patched(block: Block) -> frozenset[Symbol]:
-    return modified(tuple(write for write in writes_in(block) if write.inserted))
+    return frozenset(patched_symbols(block))
 
 
 def _unobserved(block: Block, patched: frozenset[Symbol]) -> None:
     """Raise unless the programmer's code computes what it does without patches."""
     for statement in block:
-        seen = free(expressions(statement)) & patched
+        seen = free(source_expressions(statement)) & patched
         if isinstance(statement, For):
             seen = carried_reads(statement) & _patched(statement.body)
         if seen and not statement.inserted:
@@ -203,10 +250,8 @@ def carried_reads(loop: For) -> frozenset[Symbol]:
     """What the programmer's code in one iteration may read of another iteration's writes."""
     found: set[Symbol] = set()
     for statement in statements(loop.body):
-        for term in (t for e in expressions(statement) for t in subterms(e)):
+        for term in (t for e in source_expressions(statement) for t in subterms(e)):
             own = isinstance(term, Val) and loop.index in term.indices
-            if not (statement.inserted or own) and (
-                isinstance(term, Prev | Subscript) or not term.parts
-            ):
+            if not own and (isinstance(term, Neighbour | Subscript) or not term.parts):
                 found |= term.free
     return frozenset(found)

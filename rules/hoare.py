@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus import program
-from spydersynth.calculus.assertions import Assertion, after_write, free
+from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.effects import after
 from spydersynth.calculus.entailment import Answer
-from spydersynth.calculus.program import Block, expressions
+from spydersynth.calculus.program import Block, expressions, places
 from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import Unary, symbol_of
+from spydersynth.calculus.terms import Unary
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Condition, Option, Require, Rule
 
@@ -141,22 +142,26 @@ class Assign(HoareRule):
         ⟨P⟩ v := E ⟨∃v′. P[v ↦ v′] ∧ v = E[v ↦ v′]⟩
         where v′ is fresh
     """
-    form: type[program.Assign | program.Put] = program.Assign
+    form: type[program.Change] = program.Assign
 
     def demands(self, goal: Triple, witness: int) -> Demands:
         write = goal.statement
         yield Require(f"the block is one {self.name.lower()}", isinstance(write, self.form))
-        assert isinstance(write, program.Assign | program.Put)
-        past = ghost(symbol_of(write.place), witness)
-        used = free((*goal.pre, *expressions(write), write.place))
-        fresh, letters = witness > goal.fixed and past not in used, {"v′": past}
+        assert isinstance(write, program.Change)
+        past = [ghost(symbol, witness) for symbol in sorted(write.writes, key=repr)]
+        used = free((*goal.pre, *expressions(write), *places(write)))
+        fresh = witness > goal.fixed and used.isdisjoint(past)
+        letters = {"v′": past if past[1:] else past[0]}
         yield Require("v′ is fresh", fresh, routine=True, letters=letters)
-        strongest = after_write(goal.pre, write.place, write.value, witness)
+        strongest = after(goal.pre, write, witness)
         yield Require("the postcondition records the write", goal.post == strongest)
 
 
 class Put(Assign):
-    """As Assign, for the cell alone: `x.prev` and `x.idx` keep their meaning."""
+    """As Assign, for the cell alone: `x.prev` and `x.idx` keep their meaning.
+
+    If P aggregates the collection, the postcondition adds that the other cells stay, as Store's.
+    """
 
     name = "Put"
     figure = """
@@ -165,6 +170,41 @@ class Put(Assign):
         where v′ is fresh
     """
     form = program.Put
+
+
+class Store(Assign):
+    name = "Store"
+    figure = """
+        ──────────────────────────────────────────────────────────────────────────────
+        ⟨P⟩ v[I] ← E ⟨∃v′. P[v ↦ v′] ∧ (0 ≤ I′ < n ⇒ v[I′] = E′) ∧ ∀k ≠ I′. v[k] = v′[k]⟩
+        where v′ is fresh
+        where I′ and E′ are I and E with v′ for v
+    """
+    form = program.Store
+
+
+class Append(Assign):
+    """v is the table: each of its columns, and its size n."""
+
+    name = "Append"
+    figure = """
+        ──────────────────────────────────────────────────────────────────────────────────
+        ⟨P⟩ append E to v ⟨∃v′. P[v ↦ v′] ∧ n = n′ + 1 ∧ v[n′] = E′ ∧ ∀k < n′. v[k] = v′[k]⟩
+        where v′ is fresh
+        where E′ is E with v′ for v, or 0 for a column that is not named
+    """
+    form = program.Append
+
+
+class Remove(Assign):
+    name = "Remove"
+    figure = """
+        ───────────────────────────────────────────────────────────────────────────────────────
+        ⟨P⟩ remove v[I] ⟨∃v′. P[v ↦ v′] ∧ n = n′ − [0 ≤ I′ < n′] ∧ ∀k. v[k] = v′[k + [0 ≤ I′ ≤ k]]⟩
+        where v′ is fresh
+        where I′ is I with v′ for v, and [C] is 1 if C holds and else 0
+    """
+    form = program.Remove
 
 
 class Conditional(HoareRule):

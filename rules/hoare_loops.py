@@ -1,4 +1,4 @@
-"""The Hoare rules for loops, For and For-Shared, and the loop invariants that they take."""
+"""The Hoare rules for loops, For, For-Shared and For-Reversed, and the loop invariants that they take."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from spydersynth.calculus.assertions import (
     unchanged,
     weaken_prev,
 )
-from spydersynth.calculus.program import writes_in
+from spydersynth.calculus.program import changes_in
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     Binary,
@@ -27,6 +27,8 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Neighbour,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -35,7 +37,6 @@ from spydersynth.calculus.terms import (
     rewrite,
     root_of,
     subterms,
-    symbol_of,
 )
 from spydersynth.rules.hoare import Demands, HoareRule, Triple
 from spydersynth.rules.rule import Require
@@ -48,6 +49,8 @@ class LoopInvariant:
     These are F, φ and ψ. F may mention i through `idx` and `prev`. Of what ψ and φ mention, the
     body may write the cells of the iterators `own`, and the symbols `shared`. No ghost here is
     newer than `stamp`; the rules use the three stamps above it.
+
+    For a reversed loop all is mirrored: `after` holds above i, and `next` takes the part of `prev`.
     """
 
     kept: Assertion
@@ -73,9 +76,19 @@ class LoopInvariant:
         return self.stamp + 3
 
 
+def behind(loop: program.For) -> type[Neighbour]:
+    """The neighbour that `loop` has visited last."""
+    return Next if loop.reversed else Prev
+
+
 def _at(
-    fact: Expr, index: Index, position: Callable[[Idx], Expr], last: Callable[[Prev], Expr]
+    fact: Expr,
+    loop: program.For,
+    position: Callable[[Idx], Expr],
+    last: Callable[[Neighbour], Expr],
 ) -> Expr:
+    index = loop.index
+
     def current(iterator: Iterator) -> bool:
         once = [i for i, _ in iterator.path].count(index) == 1
         return once and iterator.path[-1] == (index, 0)
@@ -83,56 +96,73 @@ def _at(
     def change(term: Expr) -> Expr:
         if isinstance(term, Idx) and current(term.iterator):
             return position(term)
-        return last(term) if isinstance(term, Prev) and current(term.iterator) else term
+        visited = isinstance(term, behind(loop)) and not getattr(term, "epoch", 0)
+        return (
+            last(term)
+            if visited and isinstance(term, Neighbour) and current(term.iterator)
+            else term
+        )
 
     return rewrite(fact, change) if index in fact.indices else fact
 
 
+def _last_index(loop: program.For) -> Expr:
+    return Binary("-", Size(loop.bindings[0].over), Lit(1))
+
+
 def at_start(fact: Expr, loop: program.For) -> Expr:
-    """F at index 0."""
-    return _at(fact, loop.index, lambda _: Lit(0), lambda prev: prev.default)
+    """F at index 0; reversed, at n − 1."""
+    first = _last_index(loop) if loop.reversed else Lit(0)
+    return _at(fact, loop, lambda _: first, lambda neighbour: neighbour.default)
 
 
 def at_next(fact: Expr, loop: program.For) -> Expr:
-    """F at index i + 1."""
-    return _at(fact, loop.index, lambda i: Binary("+", i, Lit(1)), lambda prev: Val(prev.iterator))
+    """F at index i + 1; reversed, at i − 1."""
+    step = "-" if loop.reversed else "+"
+    return _at(fact, loop, lambda i: Binary(step, i, Lit(1)), lambda each: Val(each.iterator))
 
 
 def at_end(fact: Expr, loop: program.For) -> Expr:
-    """F at index n, the loop's size."""
+    """F at index n, the loop's size; reversed, at −1."""
     size = Size(loop.bindings[0].over)
+    beyond, end = (Lit(-1), Lit(0)) if loop.reversed else (size, _last_index(loop))
 
-    def last(prev: Prev) -> Expr:
-        element = Subscript(prev.iterator.over, (Binary("-", size, Lit(1)),))
-        return Ite(Binary(">", size, Lit(0)), element, prev.default)
+    def last(neighbour: Neighbour) -> Expr:
+        element = Subscript(neighbour.iterator.over, (end,))
+        return Ite(Binary(">", size, Lit(0)), element, neighbour.default)
 
-    return _at(fact, loop.index, lambda _: size, last)
+    return _at(fact, loop, lambda _: beyond, last)
 
 
-def elementwise(formula: Foreach, own: tuple[Iterator, ...]) -> bool:
-    """Whether `formula` reads the collections of `own` only through its own iterators."""
+def elementwise(formula: Foreach, own: tuple[Iterator, ...], loop: program.For) -> bool:
+    """Whether `formula` ranges over the elements of `loop`.
+
+    It must read the collections of `own` only through its own iterators, and never look ahead.
+    """
     depths = {iterator.root: len(iterator.path) - 1 for iterator in own}
     for term in subterms(formula.body):
         match term:
             case Foreach() if term.index == formula.index:
                 return False
-            case Val(over) | Prev(over) | Subscript(over) if root_of(over) in depths:
-                path = over.path if isinstance(over, Iterator) else ()
-                if path[depths[root_of(over)] :][:1] != ((formula.index, 0),):
+            case Val(over) | Prev(over) | Next(over) | Subscript(over) if root_of(over) in depths:
+                path = over.path[depths[root_of(over)] :] if isinstance(over, Iterator) else ()
+                ahead = isinstance(term, Neighbour) and not isinstance(term, behind(loop))
+                if path[:1] != ((formula.index, 0),) or (ahead and not path[1:]):
                     return False
-    return True
+    return (formula.dim, formula.epoch) == (loop.index.dim, 0)
 
 
 def strays(loop: program.For, invariant: LoopInvariant) -> frozenset[Symbol]:
     """What the body writes, and ψ or φ mentions, that is neither own nor shared."""
     depths = {iterator.root: len(iterator.path) - 1 for iterator in invariant.own}
 
-    def through_own(write: program.Assign | program.Put) -> bool:
-        if not isinstance(target := write.target, Iterator) or target.root not in depths:
+    def through_own(change: program.Change) -> bool:
+        through = program.iterator_of(change)
+        if through is None or through.root not in depths:
             return False
-        return target.path[depths[target.root] :][:1] == ((loop.index, 0),)
+        return through.path[depths[through.root] :][:1] == ((loop.index, 0),)
 
-    written = {symbol_of(w.place) for w in writes_in(loop.body) if not through_own(w)}
+    written = {s for each in changes_in(loop.body) if not through_own(each) for s in each.writes}
     return free((*invariant.before, *invariant.after)) & written - set(invariant.shared)
 
 
@@ -164,24 +194,24 @@ def undisturbed(formula: Foreach, loop: program.For, invariant: LoopInvariant) -
 
 
 def whole_loop(loop: program.For, invariant: LoopInvariant, fixed: int) -> Triple:
-    """The conclusion of For and For-Shared."""
+    """The conclusion of the rules for loops."""
     pre = (*(at_start(fact, loop) for fact in invariant.kept), *invariant.before)
     post = (*(at_end(fact, loop) for fact in invariant.kept), *invariant.after)
     return Triple(pre, (loop,), post, fixed)
 
 
 def iteration(loop: program.For, invariant: LoopInvariant) -> Triple:
-    """The premise of For and For-Shared."""
+    """The premise of the rules for loops."""
     i, j = Idx(loop.bindings[0]), Idx(another(loop))
     written = [iterator.root for iterator in invariant.own]
     pre = [*invariant.kept, *in_range(loop.bindings[0])]
     for formula in invariant.before:
         here = specialize(formula, loop.bindings)
         pre.append(weaken_prev(here, loop.index, written, invariant.prev_stamp))
+    started = Binary("<", i, _last_index(loop)) if loop.reversed else Binary(">", i, Lit(0))
     for formula in invariant.after:
-        pre.append(
-            Binary("==>", Binary(">", i, Lit(0)), specialize(formula, loop.bindings, back=1))
-        )
+        visited = specialize(formula, loop.bindings, back=-1 if loop.reversed else 1)
+        pre.append(Binary("==>", started, visited))
     post = [at_next(fact, loop) for fact in invariant.kept]
     post += [specialize(formula, loop.bindings) for formula in invariant.after]
     if not invariant.shared:
@@ -209,17 +239,17 @@ class ForShared(HoareRule):
         where K is (ψ[s ↦ s′] ⇒ ψ) ∧ (φ[s ↦ s′] ⇒ φ) at j, for any elements
         where B writes nothing free in ψ or φ but its own iterators and s
     """
+    reversed = False
 
     def demands(self, goal: Triple, witness: LoopInvariant) -> Demands:
-        loop = goal.statement
-        yield Require("the block is one loop", isinstance(loop, program.For))
+        loop, kind = goal.statement, "reversed loop" if self.reversed else "loop"
+        directed = isinstance(loop, program.For) and loop.reversed == self.reversed
+        yield Require(f"the block is one {kind}", directed)
         assert isinstance(loop, program.For)
         fits = goal == whole_loop(loop, witness, goal.fixed)
         yield Require("the assertions are those of the loop invariant", fits)
         formulas = (*witness.before, *witness.after)
-        aligned = all(
-            f.index.dim == loop.index.dim and elementwise(f, witness.own) for f in formulas
-        )
+        aligned = all(elementwise(formula, witness.own, loop) for formula in formulas)
         letters = {"B": loop.body, "ψ or φ": formulas, "ψ": witness.before, "φ": witness.after}
         yield Require("ψ and φ range over the loop's elements", aligned, letters=letters)
         private = {loop.index, another(loop).index}
@@ -250,3 +280,17 @@ class For(ForShared):
     def demands(self, goal: Triple, witness: LoopInvariant) -> Demands:
         yield Require("nothing is shared", not witness.shared)
         yield from super().demands(goal, witness)
+
+
+class ForReversed(ForShared):
+    """For, or with something shared For-Shared, in a mirror."""
+
+    name = "For-Reversed"
+    figure = """
+        ⟨F ∧ 0 ≤ i < n ∧ weaken_next(ψ) ∧ (i < n−1 ⇒ φ at i+1)⟩ B ⟨F at i−1 ∧ φ⟩
+        ────────────────────────────────────────────────────────────────────────
+        ⟨F at n−1 ∧ foreach ψ⟩ for reversed B ⟨F at −1 ∧ foreach φ⟩
+        where B writes nothing free in ψ or φ but its own iterators
+        where what is shared is treated as in For-Shared
+    """
+    reversed = True

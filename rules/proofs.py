@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, after_write, also, free
+from spydersynth.calculus.assertions import Assertion, also, free
+from spydersynth.calculus.effects import after
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Assign, Block, For, If, Put, expressions
+from spydersynth.calculus.program import Assign, Block, Change, For, If, Put, expressions, write
 from spydersynth.calculus.substitution import ghost
 from spydersynth.calculus.terms import (
     Expr,
@@ -55,10 +56,13 @@ def fresh_stamp(place: Place, facts: Assertion, fixed: int) -> int:
     return 1 + max([fixed, *(symbol.stamp for symbol in free(facts) if symbol.name == name)])
 
 
-def assign(pre: Assertion, write: Assign | Put, fixed: int) -> Proof:
-    stamp = fresh_stamp(write.place, (*pre, *expressions(write)), fixed)
-    triple = Triple(pre, (write,), after_write(pre, write.place, write.value, stamp), fixed)
-    return Derivation(HOARE_RULES["Put" if isinstance(write, Put) else "Assign"], triple, (), stamp)
+def assign(pre: Assertion, write: Change, fixed: int) -> Proof:
+    """A statement of straight-line code, by the rule of its name."""
+    names = {symbol.name for symbol in write.writes}
+    used = free((*pre, *expressions(write)))
+    stamp = 1 + max([fixed, *(symbol.stamp for symbol in used if symbol.name in names)])
+    triple = Triple(pre, (write,), after(pre, write, stamp), fixed)
+    return Derivation(HOARE_RULES[type(write).__name__], triple, (), stamp)
 
 
 def branches(pre: Assertion, branch: If) -> tuple[Assertion, Assertion]:
@@ -87,7 +91,7 @@ def _join(pre: Assertion, yes: Triple, no: Triple) -> Assertion:
         for place in _places(other.block):
             stamp, symbol = fresh_stamp(place, pre, this.fixed), symbol_of(place)
             if symbol in mentioned and ghost(symbol, stamp) not in free(post):
-                post = after_write(post, place, place, stamp)
+                post = after(post, write(place, place), stamp)
         return post
 
     left, right = padded(yes, no), padded(no, yes)
@@ -111,9 +115,10 @@ def _places(block: Block) -> list[Place]:
 
 
 def loop(statement: For, invariant: LoopInvariant, body: Proof, fixed: int) -> Proof:
-    """`statement`, whose body `body` is about, by For or For-Shared."""
+    """`statement`, whose body `body` is about, by the rule that fits."""
     premise = iteration(statement, invariant)
-    rule = HOARE_RULES["For-Shared" if invariant.shared else "For"]
+    forwards = "For-Shared" if invariant.shared else "For"
+    rule = HOARE_RULES["For-Reversed" if statement.reversed else forwards]
     fitted = consequence(body, premise.pre, premise.post)
     return Derivation(rule, whole_loop(statement, invariant, fixed), (fitted,), invariant)
 
@@ -129,7 +134,7 @@ def strongest(pre: Assertion, block: Block, fixed: int) -> Proof:
             parts.append(
                 conditional(known, statement, then, strongest(no, statement.otherwise, fixed))
             )
-        elif isinstance(statement, Assign | Put):
+        elif isinstance(statement, Change):
             parts.append(assign(known, statement, fixed))
         else:
             raise ValueError("a loop has no strongest postcondition that can be computed")

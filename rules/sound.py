@@ -1,23 +1,31 @@
-"""The default calculus: the paper's rules, mended."""
+"""The default calculus: the paper's rules, mended, and those for tables."""
 
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.checker import HOARE_RULES
-from spydersynth.rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
-from spydersynth.rules.completion.patches import SynthBase, SynthLoop
-from spydersynth.rules.completion.statements import Assign, Conditional, Inv, Put
+from spydersynth.rules.completion import loops, passes, patches, statements, upkeep
 
 SOUND = Calculus(
     "sound",
     (
         *HOARE_RULES.values(),
-        SynthBase(),
-        SynthLoop(),
-        Assign(),
-        Put(),
-        Inv(),
-        ForExtend(),
-        ForeachExtend(),
-        ForSpecialize(),
-        Conditional(),
+        patches.SynthBase(),
+        patches.SynthLoop(),
+        statements.Assign(),
+        statements.Put(),
+        statements.Inv(),
+        loops.ForExtend(),
+        loops.ForeachExtend(),
+        loops.ForSpecialize(),
+        statements.Conditional(),
+        statements.Store(),
+        statements.Append(),
+        statements.Remove(),
+        statements.Patch(),
+        upkeep.Difference(),
+        upkeep.PatchCell(),
+        upkeep.AppendExtend(),
+        patches.Recompute(),
+        patches.SynthReversed(),
+        passes.SynthOthers(),
     ),
 )

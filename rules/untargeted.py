@@ -57,6 +57,10 @@ class LateConditional(Conditional):
         return [Option(())] if isinstance(goal.head, If) else ()
 
 
-UNTARGETED = SOUND.called("untargeted").replacing(
-    LateInv(), LateForExtend(), LateForeachExtend(), LateForSpecialize(), LateConditional()
+UNTARGETED = (
+    SOUND.called("untargeted")
+    .without("Difference", "Patch-Cell", "Append-Extend", "Patch")
+    .replacing(
+        LateInv(), LateForExtend(), LateForeachExtend(), LateForSpecialize(), LateConditional()
+    )
 )

@@ -9,11 +9,22 @@ from typing import Any, Protocol, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.program import Block, For, Statement, expressions, statements
+from spydersynth.calculus.linear import size
+from spydersynth.calculus.program import (
+    Append,
+    Block,
+    For,
+    Statement,
+    Write,
+    blocks,
+    expressions,
+    patched_symbols,
+    source_expressions,
+    statements,
+)
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.calculus.terms import Symbol, subterms
+from spydersynth.calculus.terms import Aggregate, Expr, Symbol
 from spydersynth.rules.completion.judgment import Completed
-from spydersynth.rules.frame import Write
 from spydersynth.rules.rule import Rule
 from spydersynth.search.rubbish import Rubbish
 
@@ -36,12 +47,12 @@ Objective: TypeAlias = Priced | Costed | Callable[[Block], float]
 
 
 class Assignments:
-    """The assignments and puts that are added."""
+    """The writes that are added, and the columns that an `append` gains."""
 
     least = 1
 
     def price(self, statement: Statement) -> int:
-        return int(isinstance(statement, Write))
+        return _writes(statement)
 
 
 class Nodes:
@@ -52,7 +63,37 @@ class Nodes:
     def price(self, statement: Statement) -> int:
         if isinstance(statement, For) and not statement.inserted:
             return BINDING * statement.added
+        if isinstance(statement, Append):
+            return sum(2 + size(value) for value in statement.values[-statement.added :])
         return nodes(statement)
+
+
+class Work:
+    """The steps that the added code takes on a run, if each collection has `ROWS` elements.
+
+    A write is a step, as is a test, an iteration of a new loop and an element of an aggregate. An
+    arm of a conditional counts for half of the runs.
+    """
+
+    ROWS = 100
+
+    def cost(self, body: Block) -> float:
+        return sum(map(self._steps, body))
+
+    def _steps(self, statement: Statement) -> float:
+        added = expressions(statement)[len(source_expressions(statement)) :]
+        steps = len(added) if isinstance(statement, Append) else int(statement.inserted)
+        steps += sum(map(self._passes, added))
+        inner = sum(map(self.cost, blocks(statement)))
+        return self.ROWS * (steps + inner) if isinstance(statement, For) else steps + inner / 2
+
+    def _passes(self, expr: Expr) -> int:
+        inner = sum(map(self._passes, expr.parts))
+        return self.ROWS * (1 + inner) if isinstance(expr, Aggregate) else inner
+
+
+def _writes(statement: Statement) -> int:
+    return statement.added if isinstance(statement, Append) else int(isinstance(statement, Write))
 
 
 BINDING = 2
@@ -61,15 +102,15 @@ BINDING = 2
 
 def nodes(statement: Statement) -> int:
     """Its size in the syntax tree, without the statements inside it."""
-    size = 1 + sum(1 for each in expressions(statement) for _ in subterms(each))
+    own = 1 + sum(map(size, expressions(statement)))
     if isinstance(statement, For):
-        return size + BINDING * len(statement.bindings)
-    return size + isinstance(statement, Write)
+        return own + BINDING * len(statement.bindings)
+    return own + isinstance(statement, Write)
 
 
 def additions(block: Block) -> Iterator[Statement]:
-    """The inserted statements, at any depth, and the programmer's loops that got bindings."""
-    return (s for s in statements(block) if s.inserted or (isinstance(s, For) and s.added))
+    """The inserted statements, at any depth, and the programmer's that got bindings or columns."""
+    return (s for s in statements(block) if s.inserted or getattr(s, "added", 0))
 
 
 @frozen(eq=False)
@@ -150,6 +191,6 @@ class Bill:
             return evolve(self, counted=True, provisional=False).after(result)
         if not (self.counted and isinstance(result, Completed)):
             return self
-        written = {s for each in result.patches for s in each.writes}
+        written = set(patched_symbols(result.block))
         owed = frozenset(filter(written.isdisjoint, self.owed))
         return evolve(self, owed=owed, paid=_sum(self.paid, self.tariff.prices(result.block)))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Block
@@ -14,7 +15,15 @@ from spydersynth.rules.hoare import Proof
 from spydersynth.rules.rule import Option
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
-from spydersynth.search.tactics import history, loops, patches, placement, regrouping
+from spydersynth.search.tactics import (
+    history,
+    loops,
+    others,
+    patches,
+    placement,
+    regrouping,
+    upkeep,
+)
 
 
 @frozen
@@ -26,6 +35,9 @@ class Oracle:
     guesser: Guesser = Factory(Patterns)
     undivided: bool = False
     """Whether to leave out the moves that split a new loop of mere definitions."""
+    steps: dict[Completion, upkeep.Step | None] = field(
+        factory=dict, init=False, eq=False, repr=False
+    )
 
     def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
         options = _TACTICS[rule](goal, self)
@@ -43,4 +55,11 @@ _TACTICS: Mapping[str, Callable[[Completion, Oracle], Iterable[Option]]] = {
     "For-Extend": loops.for_extend,
     "Foreach-Extend": loops.foreach_extend,
     "For-Specialize": loops.for_specialize,
+    "Recompute": patches.recompute,
+    "Synth-Reversed": loops.synth_reversed,
+    "Synth-Others": others.synth_others,
+    **{
+        rule: partial(upkeep.options, rule)
+        for rule in ("Difference", "Patch-Cell", "Append-Extend")
+    },
 }

@@ -11,12 +11,15 @@ from attrs import evolve
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import (
+    Append,
     Assign,
     Block,
     For,
     If,
     Put,
+    Remove,
     Statement,
+    Store,
     expressions,
     statements,
     writes_in,
@@ -26,12 +29,13 @@ from spydersynth.calculus.terms import (
     ARITHMETIC,
     COMPARISONS,
     CONNECTIVES,
+    Aggregate,
     Binary,
     Expr,
     Idx,
     Iterator,
     Lit,
-    Prev,
+    Neighbour,
     Scalar,
     Size,
     Subscript,
@@ -153,14 +157,15 @@ def _patch(patch: object) -> Block:
     block = _block(patch)
     terms = [t for s in statements(block) for e in expressions(s) for t in subterms(e)]
     terms += [write.place for write in writes_in(block)]
-    sources = {t.iterator for t in terms if isinstance(t, Val | Prev | Idx)}
+    sources = {t.iterator for t in terms if isinstance(t, Val | Neighbour | Idx)}
     overs = {t.over for t in terms if isinstance(t, Size | Subscript)} | sources
+    overs |= {each.over for t in terms if isinstance(t, Aggregate) for each in t.bindings}
     declared = {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
     variables = {t for t in terms if isinstance(t, Var)} - declared
     context = Context(
         constants=frozenset(t for t in terms if isinstance(t, Lit)),
         symbols=frozenset(variables | {o for o in overs if not isinstance(o, Iterator)}),
-        iterators=frozenset(o for o in overs if isinstance(o, Iterator)),
+        iterators=frozenset(o for o in overs if isinstance(o, Iterator) and o.index.name[0] != "a"),
     )
     try:
         check_block(block, context)
@@ -187,8 +192,10 @@ def _statement(statement: object, loops: bool) -> Statement:
     match statement:
         case Assign(Var(), None):
             return statement
-        case Assign(Var(), value) | Put(Iterator(), value):
+        case Assign(Var(), value) | Put(Iterator(), value) | Store(Subscript(), value):
             _expression(value)
+            return statement
+        case Append() | Remove() if loops:
             return statement
         case If(test, then, otherwise):
             _expression(test)

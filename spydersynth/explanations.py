@@ -8,20 +8,29 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.program import Invariant, Procedure, Program, Statement, modified
+from spydersynth.calculus.assertions import free, innermost
+from spydersynth.calculus.program import (
+    Invariant,
+    Procedure,
+    Program,
+    Statement,
+    Write,
+    modified,
+    writes_in,
+)
 from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
-from spydersynth.calculus.terms import Expr, Symbol, spelt, symbol_of
+from spydersynth.calculus.terms import Expr, Symbol, Val, spelt, subterms, symbol_of
 from spydersynth.rules.checker import Rejected
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.framing import Overwrite
 from spydersynth.search.engine import Search
 from spydersynth.search.graph import Status
-from spydersynth.search.synthesizers.owners import BY_CASES, directness
+from spydersynth.search.synthesizers.owners import BY_CASES, SOLVABLE, directness
+from spydersynth.search.tactics.flow import looked_up
 from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:
@@ -106,10 +115,11 @@ class Explainer:
             found.append(f"with `requires {show(requires)}` there is a patch")
         elif requires is not None:
             found.append(f"there is a patch where `{show(requires, 'prototype')}` holds")
-        pins = [write for write in witness.writes if write.value == write.place]
-        found += [f"unpin `{w.target.name}` by removing {self._quoted(w)}" for w in pins]
-        if len(witness.writes) > 1 and not pins:
-            names = " or ".join(dict.fromkeys(f"`{w.target.name}`" for w in witness.writes))
+        writes = [each for each in witness.writes if isinstance(each, Write)]
+        pins = [write for write in writes if write.value == write.place]
+        found += [f"unpin `{show(w.place)}` by removing {self._quoted(w)}" for w in pins]
+        if len(writes) > 1 and not pins:
+            names = " or ".join(dict.fromkeys(f"`{show(w.place)}`" for w in writes))
             found.append(f"unpin {names}: leave one of them for a patch to compute")
             found += ["or let the later write win, with --frame block"] * (frame == "procedure")
         return found or ["rule such runs out with a `requires` or an `if`, or weaken the invariant"]
@@ -163,6 +173,27 @@ class Explainer:
         details += [f"{reason} ({count}×)" for reason, count in reasons.most_common(3)]
         return self._with_details(headline, details, None)
 
+    def free_elements(self, patched: Procedure) -> list[Diagnostic]:
+        """Where a patch changes elements that are data in their own right."""
+        defined = {
+            symbol_of(term)
+            for body in map(innermost, self.program.facts)
+            for term in subterms(body)
+            if isinstance(term, Val) and directness(body, term) <= SOLVABLE
+        }
+        places = [write.place for write in writes_in(patched.body) if write.inserted]
+        changed = dict.fromkeys(
+            symbol_of(place) for place in places if place.shaped or place.indices
+        )
+        message = "the patch changes elements of `{}`, which no invariant defines"
+        return [
+            Diagnostic(
+                "note", f"in `{patched.name}`, {message.format(s.name)}", self.program.source
+            )
+            for s in changed
+            if s not in defined
+        ]
+
     def open_choices(self, derivation: Derivation[Completes], search: Search) -> list[Diagnostic]:
         """Where a patch wrote one variable although no invariant singles it out."""
         notes: dict[str, None] = {}
@@ -171,7 +202,8 @@ class Explainer:
             if step.premises or not (written := modified(step.conclusion.result.block)):
                 continue
             for fact in goal.broken(search.oracle.solver):
-                places = [p for p in candidates(goal, (fact,)) if symbol_of(p) not in goal.written]
+                fixed = goal.written | looked_up(fact)
+                places = [p for p in candidates(goal, (fact,)) if symbol_of(p) not in fixed]
                 chosen = [place for place in places if symbol_of(place) in written]
                 passed = sorted(symbol.name for symbol in free(places) - written)
                 defined = [directness(fact, place) <= BY_CASES for place in chosen]

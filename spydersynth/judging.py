@@ -103,6 +103,7 @@ class Judge:
         finally:
             phases.solver.calls += solver.calls
         notes = self.explain.open_choices(derivation, search) if outcome.ok else []
+        notes += self.explain.free_elements(outcome.patched) if outcome.patched else []
         diagnostics = (*outcome.diagnostics, *notes)
         return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 

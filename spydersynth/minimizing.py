@@ -10,13 +10,13 @@ from contextlib import contextmanager, suppress
 from attrs import Factory, define, evolve
 
 from spydersynth.calculus.giving_up import OutOfTime
-from spydersynth.calculus.program import modified
+from spydersynth.calculus.program import patched_symbols, pinned
 from spydersynth.calculus.source import Diagnostic
 from spydersynth.calculus.terms import Symbol
 from spydersynth.job import SHARE, Job
 from spydersynth.judging import Judge
 from spydersynth.results import Outcome, Verdict
-from spydersynth.rules.completion.judgment import Completes, patches_in
+from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.sound import SOUND
@@ -97,9 +97,9 @@ class _Minimizer:
         if self.settled or not self.tariff.least:
             return
         setting = Setting(judge.program, judge.procedure)
-        suspects = setting.related(setting.source_writes) - setting.source_writes
+        suspects = setting.related(setting.source_writes) - pinned(judge.procedure.body)
         if self.default and self.default.patched:
-            suspects = modified(patches_in(self.default.patched.body))
+            suspects = frozenset(patched_symbols(self.default.patched.body))
         # One by one, so that a time-out keeps those that were found.
         for each in landmarks(
             judge.program, judge.procedure, suspects, phases.frame, phases.solver
@@ -127,7 +127,7 @@ class _Minimizer:
             judge.outcome = judge.refused()
         if default and default.patched and best and best.patched and best is not default:
             found = stale_reads(judge.program, default.patched, best.patched, phases.solver)
-            restored = modified(patches_in(default.patched.body))
+            restored = patched_symbols(default.patched.body)
             self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
 
     @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Block, For, If, Program
+from spydersynth.calculus.program import Append, Block, For, If, Program
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.splice import spliced_pieces
@@ -73,5 +73,7 @@ def _unmarked(block: Block) -> Block:
             statement = evolve(statement, then=then, otherwise=otherwise)
         elif isinstance(statement, For):
             statement = evolve(statement, body=_unmarked(statement.body), added=0)
+        elif isinstance(statement, Append):
+            statement = evolve(statement, added=0)
         plain.append(evolve(statement, inserted=False) if statement.inserted else statement)
     return tuple(plain)

@@ -59,6 +59,7 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
     "objective": {
         "assignments": "spydersynth.search.objectives:Assignments",
         "nodes": "spydersynth.search.objectives:Nodes",
+        "work": "spydersynth.search.objectives:Work",
     },
 }
 

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.program import Block, Procedure, Program, blocks, statements, writes_in
+from spydersynth.calculus.program import (
+    Append,
+    Block,
+    Procedure,
+    Program,
+    blocks,
+    patched_symbols,
+    statements,
+)
 from spydersynth.calculus.source import Diagnostic, InputError
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.rules.checker import assumed
@@ -136,15 +144,16 @@ class Outcome:
 
     @property
     def assignments(self) -> int:
-        """How many assignments and puts were added."""
-        return sum(write.inserted for write in writes_in(self._body))
+        """How many writes were added, and columns to an `append`."""
+        return len(patched_symbols(self._body))
 
     @property
     def places(self) -> int:
         """At how many points of the source code was added."""
         inner = [each for s in statements(self._body) if not s.inserted for each in blocks(s)]
         return sum(
-            statement.inserted and not (number and block[number - 1].inserted)
+            (statement.inserted and not (number and block[number - 1].inserted))
+            or (isinstance(statement, Append) and statement.added > 0)
             for block in (self._body, *inner)
             for number, statement in enumerate(block)
         )

@@ -9,12 +9,12 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.alarm import deadline_in
-from spydersynth.calculus.program import modified, writes_in
-from spydersynth.calculus.terms import Symbol, symbol_of
+from spydersynth.calculus.program import patched_symbols
+from spydersynth.calculus.terms import Symbol
 from spydersynth.job import Job
 from spydersynth.judging import Judge
 from spydersynth.results import Outcome, Verdict
-from spydersynth.rules.completion.judgment import Completes, patches_in
+from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.derivation import Derivation
 from spydersynth.search.enumeration import Enumeration
 from spydersynth.search.objectives import Assignments, Bill, Tariff
@@ -52,12 +52,12 @@ def by_pinning(judge: Judge, first: Outcome) -> Iterator[Outcome]:
     """Checked patches that write other variables: each spares what one before it writes."""
     queue: deque[tuple[frozenset[Symbol], Outcome]] = deque([(frozenset(), first)])
     phases, program, procedure = judge.phases, judge.program, judge.procedure
-    written = modified(patches_in(first.patched.body)) if first.patched else frozenset()
+    written = frozenset(patched_symbols(first.patched.body if first.patched else ()))
     needed, tried = list(landmarks(program, procedure, written, phases.frame, phases.solver)), set()
     while queue:
         pinned, outcome = queue.popleft()
-        patches = patches_in(outcome.patched.body) if outcome.patched else ()
-        for symbol in [symbol_of(write.place) for write in writes_in(patches)]:
+        patched = patched_symbols(outcome.patched.body if outcome.patched else ())
+        for symbol in (each for each in patched if each in program.data):
             if (pins := pinned | {symbol}) not in tried and not any(map(pins.issuperset, needed)):
                 tried.add(pins)
                 derivation = phases.patched(program, procedure, pins, DepthFirst())

@@ -44,6 +44,11 @@ class Editor:
         """Put text in the middle of a line. Each of `lines` but the first starts a new one."""
         self.replace(offset, offset, *lines)
 
+    def remark(self, offset: int, comment: str) -> None:
+        """Put `comment` at `offset`, if nothing follows there on its line."""
+        if not self._text[offset : self._end_of(self._line_at(offset - 1))].strip():
+            self.insert(offset, comment)
+
     def replace(self, start: int, end: int, *lines: str) -> None:
         self._edits.append((start, end, self._newline.join(lines)))
 

@@ -8,6 +8,7 @@ import lark
 from attrs import evolve
 
 from spydersynth.calculus.source import Span
+from spydersynth.calculus.syntax.functions import read_function
 from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
 from spydersynth.calculus.syntax.scope import Scope, described
 from spydersynth.calculus.syntax.trees import Token, Tree, parts, span
@@ -22,6 +23,7 @@ from spydersynth.calculus.terms import (
     Idx,
     Iterator,
     Lit,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -32,8 +34,13 @@ from spydersynth.calculus.terms import (
     rewrite,
 )
 
-_MEMBERS = ("val", "idx", "prev", "size")
-_IN_PROTOTYPE = {"val": "write `{}`", "idx": "name it by `with`", "prev": "write `prev({}, e)`"}
+_MEMBERS = ("val", "idx", "prev", "next", "size")
+_IN_PROTOTYPE = {
+    "val": "write `{}`",
+    "idx": "name it by `with`",
+    "prev": "write `prev({}, e)`",
+    "next": "the paper's has",
+}
 
 
 class Expressions:
@@ -49,10 +56,10 @@ class Expressions:
 
     def formula(self, tree: Tree) -> Expr:
         """An invariant's formula, the only place for a `foreach`."""
-        return self._fit(self.read(tree, conjunct=True), Type.BOOL, "an invariant")
+        return self.fit(self.read(tree, conjunct=True), Type.BOOL, "an invariant")
 
     def typed(self, tree: Tree, wanted: Type, role: str) -> Expr:
-        return self._fit(self.read(tree), wanted, role)
+        return self.fit(self.read(tree), wanted, role)
 
     def read(self, tree: Tree, *, conjunct: bool = False) -> Expr:
         """`conjunct` says that only `&&` and `foreach` stand between it and an invariant's top."""
@@ -84,7 +91,9 @@ class Expressions:
             case "call":
                 return self._call(tree)
             case "subscript":
-                return self._subscript(tree)
+                return self.cell(first, rest, tree)
+            case "aggregate" | "extreme":
+                return read_function(tree, self, self._scope)
         return self._foreach(tree, conjunct)
 
     def _foreach(self, tree: Tree, conjunct: bool) -> Expr:
@@ -146,8 +155,8 @@ class Expressions:
                 raise self._scope.error(message, operator)
         else:
             wanted = Type.BOOL if op in CONNECTIVES else Type.INT if op == "%" else Type.REAL
-            self._fit(left, wanted, f"the left side of `{op}`")
-            self._fit(right, wanted, f"the right side of `{op}`")
+            self.fit(left, wanted, f"the left side of `{op}`")
+            self.fit(right, wanted, f"the right side of `{op}`")
         if op == "/" and left.type is right.type is Type.INT:
             op = "div"
         return Binary(op, left, right, pos=span(tree))
@@ -156,15 +165,16 @@ class Expressions:
         name, member, *call = parts(tree)
         meaning, error = self._scope.lookup(name), self._scope.error
         if member not in _MEMBERS:
-            hint = suggestion(member, _MEMBERS) or "; the members are val, idx, prev and size"
+            hint = suggestion(member, _MEMBERS) or "; the members are val, idx, prev, next and size"
             raise error(f"unknown member `{member}`{hint}", member)
         if self._scope.dialect == "prototype" and member in _IN_PROTOTYPE:
             hint = _IN_PROTOTYPE[member].format(name)
             raise error(f"the prototype's dialect has no `.{member}`; {hint}", member)
-        if member == "prev":
+        if member in ("prev", "next"):
             if not call or len(parts(call[0])) != 1:
-                raise error(f"write `{name}.prev(e)`, where `e` is its value at index 0", member)
-            return self._prev(name, parts(call[0])[0], span(tree))
+                end = "index 0" if member == "prev" else "the last index"
+                raise error(f"write `{name}.{member}(e)`, where `e` is its value at {end}", member)
+            return self._neighbour(member, name, parts(call[0])[0], span(tree))
         if call:
             raise error(f"`.{member}` takes no parentheses", call[0])
         if member == "size":
@@ -177,28 +187,29 @@ class Expressions:
         name, call = parts(tree)
         arguments, prototype = parts(call), self._scope.dialect == "prototype"
         if prototype and name == "prev" and len(arguments) == 2 and arguments[0].data == "name":
-            return self._prev(parts(arguments[0])[0], arguments[1], span(tree))
-        if name == "prev":
-            usage = "prev(x, e)" if prototype else "x.prev(e)"
+            return self._neighbour(name, parts(arguments[0])[0], arguments[1], span(tree))
+        if name == "prev" or (name == "next" and not prototype):
+            usage = "prev(x, e)" if prototype else f"x.{name}(e)"
             raise self._scope.error(f"write `{usage}`, where `x` is an iterator", name)
-        hint = suggestion(name, ["prev"])
-        raise self._scope.error(f"cannot call `{name}`: Spyder has no functions{hint}", name)
+        if not prototype:
+            return read_function(tree, self, self._scope)
+        message = f"cannot call `{name}`: the prototype's dialect has no functions"
+        raise self._scope.error(message + suggestion(name, ["prev"]), name)
 
-    def _prev(self, name: Token, default: Tree, pos: Span) -> Expr:
-        iterator = self._element(name, "`prev`")
-        value = self.typed(default, iterator.root.element, "the default of `prev`")
-        return Prev(iterator, value, pos=pos)
+    def _neighbour(self, side: str, name: Token, default: Tree, pos: Span) -> Expr:
+        iterator = self._element(name, f"`{side}`")
+        value = self.typed(default, iterator.root.element, f"the default of `{side}`")
+        return (Prev if side == "prev" else Next)(iterator, value, pos=pos)
 
-    def _subscript(self, tree: Tree) -> Expr:
-        name, *trees = parts(tree)
+    def cell(self, name: Token, trees: list[Tree], whole: Tree) -> Subscript:
         over = self._collection(name, "a subscript")
-        if self._invariant:
-            raise self._scope.error("an invariant cannot use a subscript; use `foreach`", tree)
+        if self._invariant and self._scope.dialect == "prototype":
+            raise self._scope.error("a relation cannot use a subscript; use `foreach`", whole)
         if len(trees) != len(over.dims):
             message = f"`{name}` needs {counted(len(over.dims), 'subscript')}, not {len(trees)}"
-            raise self._scope.error(message, tree)
+            raise self._scope.error(message, whole)
         subscripts = tuple(self.typed(each, Type.INT, "a subscript") for each in trees)
-        return Subscript(over, subscripts, pos=span(tree))
+        return Subscript(over, subscripts, pos=span(whole))
 
     def _element(self, name: Token, use: str) -> Iterator:
         meaning = self._scope.lookup(name)
@@ -214,7 +225,7 @@ class Expressions:
         message = f"{use} needs a collection or a row, but `{name}` is {described(meaning)}"
         raise self._scope.error(message, name)
 
-    def _fit(self, expr: Expr, wanted: Type, role: str) -> Expr:
+    def fit(self, expr: Expr, wanted: Type, role: str) -> Expr:
         if expr.type is wanted or (expr.type, wanted) == (Type.INT, Type.REAL):
             return expr
         needed = "a number" if wanted is Type.REAL else wanted

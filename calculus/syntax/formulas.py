@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 from spydersynth.calculus.syntax.notation import Notation, literal
 from spydersynth.calculus.terms import (
+    TRUE,
+    Aggregate,
     Binary,
+    Call,
     Collection,
     Expr,
     Foreach,
@@ -18,6 +21,7 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -25,6 +29,7 @@ from spydersynth.calculus.terms import (
     Unary,
     Val,
     Var,
+    subterms,
 )
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -35,13 +40,15 @@ class Formulas(NamedTuple):
 
     Equal iterators may bear different names, so a name is taken from the enclosing `bindings`,
     and from the term only if none matches. `counters` are the prototype's names for indices.
-    An iterator or a counter is renamed rather than given a `reserved` name.
+    An iterator or a counter is renamed rather than given a `reserved` name, and an aggregate's
+    iterator rather than hide any name, even one of the procedure's `local` ones.
     """
 
     notation: Notation
     reserved: Container[str] = ()
     bindings: tuple[tuple[Iterator, str], ...] = ()
     counters: tuple[tuple[Index, str], ...] = ()
+    local: frozenset[str] = frozenset()
 
     def inside(self, iterators: Iterable[Iterator]) -> Formulas:
         """The printer for the body of a loop or a `foreach` that binds `iterators`."""
@@ -68,7 +75,7 @@ class Formulas(NamedTuple):
         name = next((name for bound, name in reversed(self.bindings) if bound == what), what.name)
         name += _primes(what.root.stamp) + "ⱼ" * what.index.name.startswith("j")  # For-Shared's j
         if what.back:
-            name += "⁻" + str(what.back).translate(_SUPERSCRIPTS)
+            name += "⁻⁺"[what.back < 0] + str(abs(what.back)).translate(_SUPERSCRIPTS)
         in_earlier_row = any(back for _, back in what.path[:-1])
         return f"{name}@{self.name(what.over)}" if in_earlier_row else name
 
@@ -88,13 +95,19 @@ class Formulas(NamedTuple):
                 return f"prev({self.name(iterator)}, {self.show(default)})"
             case Prev(iterator, default):
                 return f"{self.name(iterator)}.prev({self.show(default)})"
+            case Next(iterator, default):
+                return f"{self.name(iterator)}.next({self.show(default)})"
+            case Call(op, arguments):
+                return f"{op}({', '.join(map(self.show, arguments))})"
+            case Aggregate():
+                return self._aggregate(expr)
             case Idx():
                 return self._index(expr)
             case Size(over):
                 if isinstance(over, Iterator):
                     rows = [each for each, _ in self.bindings if each.dims[:1] == over.dims[:1]]
                     over = _pick(over, rows)
-                return f"{self.name(over)}.size"
+                return f"{self.name(over)}.size{_primes(expr.epoch)}"
             case Subscript(over, subscripts):
                 return self.name(over) + "".join(f"[{self.show(each)}]" for each in subscripts)
             case Unary(op, operand):
@@ -108,6 +121,27 @@ class Formulas(NamedTuple):
                 inner = self.inside(bindings)
                 return f"foreach {inner.pairs(bindings)}: {inner.show(body)}"
         raise TypeError(f"not an expression: {expr!r}")
+
+    def _aggregate(self, aggregate: Aggregate) -> str:
+        first, *others = aggregate.bindings
+        default = f" else {self.show(aggregate.default)}" if aggregate.extreme else ""
+        if not others and (aggregate.body, aggregate.test) == (Val(first), TRUE):
+            return f"{aggregate.op}({self.name(first.over)}{default})"
+        named = {each.name for each in subterms(aggregate) if isinstance(each, Lit | Var)}
+        taken = self.local | named | {symbol.name for symbol in aggregate.free}
+        inner = self
+        for each in aggregate.bindings:
+            inner = inner._replace(
+                bindings=(*inner.bindings, (each, inner.fresh(each.name, taken)))
+            )
+        text = f"{inner.show(aggregate.body)} for {inner.pairs(aggregate.bindings)}"
+        test = "" if aggregate.test == TRUE else f" if {inner.show(aggregate.test)}"
+        return f"{aggregate.op}({text}{test}{default})"
+
+    def entries(self, columns: Iterable[Collection], values: Iterable[Expr]) -> str:
+        """`e to xs, f to ys`"""
+        pairs = zip(columns, values, strict=True)
+        return ", ".join(f"{self.show(value)} to {self.name(column)}" for column, value in pairs)
 
     def _index(self, expr: Idx) -> str:
         iterator = expr.iterator

@@ -30,7 +30,7 @@ def parser_for(dialect: Dialect) -> lark.Lark:
 
 
 def grammar_of(dialect: Dialect) -> str:
-    return "".join((FOLDER / f"{part}.lark").read_text("utf-8") for part in (dialect, "shared"))
+    return "".join((FOLDER / f"{part}.lark").read_text("utf-8") for part in ("shared", dialect))
 
 
 def build(dialect: Dialect) -> lark.Lark:

@@ -60,7 +60,7 @@ class Layout:
 
     def _take(self, lexeme: Lexeme) -> Lexemes:
         kind = lexeme.kind
-        if kind in _HEADERS:
+        if kind in _HEADERS and (kind == "foreach" or not self._brackets):  # else an aggregate's
             self._header = _Block(kind, self._brackets, None)
         elif kind == ":" and self._header and self._header.brackets == self._brackets:
             self._blocks.append(self._header)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import lark
@@ -19,7 +19,11 @@ from spydersynth.calculus.syntax.wording import abridged, alternatives, closest
 _EOF = "$END"
 _BOUNDARIES = frozenset({OPEN, CLOSE, END, "{", "}", ";"})
 _FOREIGN = {"and": "&&", "or": "||", "not": "!", "elif": "else if"}  # words of other languages
+_SOFT = {"append": "_APPEND", "remove": "_REMOVE", "to": "_TO", "reversed": "REVERSED"}
+_AFTER_A_TARGET = frozenset({"[", ".", "=", ":=", "<-"})
+_ENDS_AN_OPERAND = frozenset({NAME, NUMBER, ")", "]", "true", "false"})
 _PHRASES = {
+    **{kind: f"`{word}`" for word, kind in _SOFT.items()},
     NAME: "a name",
     OPEN: "`:`",
     CLOSE: "the end of the block",
@@ -54,9 +58,10 @@ class _Parser:
         self._brackets: list[Lexeme] = []  # those still open
         self._statement: list[Lexeme] = []  # what has been read of the current one
         self._last = Lexeme(END, "", 0, 0, 1, 1)
+        self._blocks: list[str] = []  # the first word of each open one
 
     def run(self, lexemes: Iterable[Lexeme]) -> Tree:
-        for lexeme in lexemes:
+        for lexeme in self._with_keywords(iter(lexemes)):
             if lexeme.text == "<-" and self._terminals.get("<-") not in self._lark.choices():
                 _, _, start, end, line, column = lexeme  # no put can stand here: `x<-1` compares
                 self._feed(Lexeme("<", "<", start, start + 1, line, column))
@@ -64,6 +69,20 @@ class _Parser:
             self._feed(lexeme)
         tree: Tree = self._feed(self._last._replace(kind=_EOF, text=""))
         return tree
+
+    def _with_keywords(self, lexemes: Iterator[Lexeme]) -> Iterator[Lexeme]:
+        """`lexemes`, with a word of the tables as a keyword wherever it cannot be a name."""
+        for lexeme in lexemes:
+            word, first = lexeme.text, self._statement[0].kind if self._statement else None
+            if word in ("append", "remove") and not first and self._blocks[:1] == ["procedure"]:
+                following = next(lexemes)  # there is at least the end of the block
+                named = following.kind in _AFTER_A_TARGET
+                yield from (lexeme if named else lexeme._replace(kind=_SOFT[word]), following)
+            elif (first, word) in (("_APPEND", "to"), ("for", "reversed")) and self._blocks:
+                soft = self._last.kind in _ENDS_AN_OPERAND
+                yield lexeme._replace(kind=_SOFT[word]) if soft else lexeme
+            else:
+                yield lexeme
 
     def _feed(self, lexeme: Lexeme) -> Tree:
         kind, text, start, end, line, column = lexeme
@@ -84,6 +103,10 @@ class _Parser:
             self._brackets.append(lexeme)
         elif lexeme.kind in (")", "]", "}"):
             self._brackets.pop()
+        if lexeme.kind == OPEN:
+            self._blocks.append(self._statement[0].kind)
+        elif lexeme.kind == CLOSE:
+            self._blocks.pop()
         if lexeme.kind in _BOUNDARIES:
             self._statement.clear()
         else:
@@ -121,6 +144,7 @@ class _Parser:
         # A misspelt first word reads as a name, and the parser stops only after it.
         if self._statement and (len(self._statement) == 1 or found.kind in (":", "{")):
             openers = keywords - {"in", "with", "true", "false"} | {"Component"}
+            openers |= {"append", "remove"} if self._blocks else set()
             if found.kind not in ("=", ":=", "==", "<", "<-"):
                 suspects.append((self._statement[0], openers))
         for lexeme, candidates in suspects:
@@ -150,6 +174,7 @@ def _summary(expected: set[str]) -> str:
         return "an expression"
     operator = ["an operator"] if "+" in expected else []
     # Whatever may continue an expression or a name would only hide what must come.
-    hidden = {*PAPER.levels, "(", "[", "."} if operator else {"[", "."}
+    hidden = {*PAPER.levels, "(", "[", ".", "for"} if operator else {"[", ".", "REVERSED"}
+    hidden |= {"else"} if "for" in expected else set()
     rest = sorted(expected - hidden or expected)
     return alternatives(operator + [_PHRASES.get(kind, f"`{kind}`") for kind in rest])

@@ -6,6 +6,7 @@ from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from spydersynth.calculus.program import (
+    Append,
     Assign,
     Block,
     For,
@@ -13,7 +14,9 @@ from spydersynth.calculus.program import (
     Procedure,
     Program,
     Put,
+    Remove,
     Statement,
+    Store,
     expressions,
     statements,
 )
@@ -154,6 +157,12 @@ class Printer(NamedTuple):
                 return self._loop(statement, indent)
             case Put(target, value):
                 text = f"{self.formulas.name(target)} {spell('<-')} {show(value)}"
+            case Store(cell, value):
+                text = f"{show(cell)} {spell('<-')} {show(value)}"
+            case Append(columns, values):
+                text = f"append {self.formulas.entries(columns, values)}"
+            case Remove(cell):
+                text = f"remove {show(cell)}"
             case Assign(target, Expr() as value, False):
                 text = f"{show(target)} {spell(':=')} {show(value)}"
             case Assign(target, start):
@@ -175,7 +184,7 @@ class Printer(NamedTuple):
             collections = ", ".join(inner.formulas.name(each.over) for each in loop.bindings)
             bindings = f"({iterators}){inner.counter(loop)} in ({collections})"
         else:
-            bindings = inner.formulas.pairs(loop.bindings)
+            bindings = inner.formulas.pairs(loop.bindings) + " reversed" * loop.reversed
         head = f"{indent}for {bindings}{self._opener}{self._comment(loop)}"
         return [head, *inner._body(loop.body, indent), *self.otherwise((), indent)]
 

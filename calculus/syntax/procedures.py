@@ -6,11 +6,22 @@ from itertools import takewhile
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Put, Statement
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    Block,
+    For,
+    If,
+    Procedure,
+    Put,
+    Remove,
+    Statement,
+    Store,
+)
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.scope import Scope, described
 from spydersynth.calculus.syntax.trees import Token, Tree, header, parts, span
-from spydersynth.calculus.terms import Expr, Iterator, Type, Var
+from spydersynth.calculus.terms import Collection, Expr, Iterator, Type, Var
 
 
 def read_procedures(scope: Scope, trees: list[Tree]) -> tuple[Procedure, ...]:
@@ -56,6 +67,10 @@ class _Reader:
         match tree.data:
             case "assign" | "put":
                 return self._write(tree)
+            case "append":
+                return self._append(tree)
+            case "remove":
+                return self._remove(tree)
             case "let":
                 name, type_tree = parts(first)
                 sort = self._scope.scalar_type(type_tree)
@@ -67,9 +82,10 @@ class _Reader:
                 return If(test, then, self._branch(rest[1]) if rest[1:] else (), pos=span(tree))
             case "loop":
                 with self._scope.loop(first, "i") as bindings:
-                    body = self._statements(parts(rest[0]))
-                counter = header(first).counter
-                return For(bindings, body, counter=counter and str(counter), pos=span(tree))
+                    body = self._statements(parts(rest[-1]))
+                counter, backwards = header(first).counter, len(rest) > 1
+                name = counter and str(counter)
+                return For(bindings, body, counter=name, reversed=backwards, pos=span(tree))
         raise self._scope.error("`requires` must come before a procedure's statements", tree)
 
     def _write(self, tree: Tree) -> Statement:
@@ -77,7 +93,7 @@ class _Reader:
         name, *suffix = parts(target)
         meaning, error = self._scope.lookup(name), self._scope.error
         if suffix and suffix[0].data == "element":
-            raise error("nothing writes through a subscript; write to an iterator instead", target)
+            return self._store(tree)
         if suffix:
             raise error(f"a member cannot be written; write to `{name}` itself", target)
         if isinstance(meaning, Var):
@@ -90,6 +106,40 @@ class _Reader:
         if tree.data == "assign" and self._scope.dialect == "paper":
             raise error(f"`{name}` is an iterator; write to it with `<-`", name)
         return Put(meaning, self._value(value, meaning.root.element, name), pos=span(tree))
+
+    def _store(self, tree: Tree) -> Store:
+        target, value = parts(tree)
+        name, element = parts(target)
+        if self._scope.dialect == "prototype":
+            message = "the prototype's dialect writes no subscript; write to an iterator instead"
+            raise self._scope.error(message, target)
+        cell = self._expressions.cell(name, parts(element), target)
+        if tree.data == "assign":
+            raise self._scope.error(f"write to a cell of `{name}` with `<-`", target)
+        return Store(cell, self._value(value, cell.type, name), pos=span(tree))
+
+    def _append(self, tree: Tree) -> Append:
+        trees: dict[Token, Tree] = {}
+        for value, target in map(parts, parts(tree)):
+            name, *suffix = parts(target)
+            if suffix:
+                message = "`append` takes the name of a collection, and no part of one"
+                raise self._scope.error(message, target)
+            if name in trees:
+                raise self._scope.error(f"this `append` names `{name}` twice", name)
+            trees[name] = value
+        table = self._scope.table(list(trees), "append to")
+        by_name: dict[str, Collection] = {column.name: column for column in table}
+        values = (self._value(value, by_name[name].element, name) for name, value in trees.items())
+        return Append(tuple(by_name[name] for name in trees), tuple(values), table, pos=span(tree))
+
+    def _remove(self, tree: Tree) -> Remove:
+        (row,) = parts(tree)
+        if row.data != "subscript":
+            raise self._scope.error("write `remove xs[i]`, where `i` is the row's position", row)
+        name, *subscripts = parts(row)
+        table = self._scope.table([name], "remove from")
+        return Remove(self._expressions.cell(name, subscripts, row), table, pos=span(tree))
 
     def _condition(self, tree: Tree) -> Expr:
         return self._expressions.typed(tree, Type.BOOL, "a condition")

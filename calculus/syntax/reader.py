@@ -43,4 +43,4 @@ def _read(source: Source) -> Program:
     with deep_recursion():
         program = read(tree, source, dimensions)
         # Terms carry their dimensions' names, which are settled only once all zips are seen.
-        return read(tree, source, dimensions) if dimensions.merged else program
+        return read(tree, source, dimensions) if dimensions.changed else program

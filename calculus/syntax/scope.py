@@ -49,7 +49,8 @@ def described(meaning: Meaning) -> str:
 class Scope:
     """The names in force, in one table for all open blocks.
 
-    No name hides another, but in the prototype's dialect an iterator may hide its collection.
+    No name hides another, but an aggregate's iterator may hide any, and in the prototype's dialect
+    an iterator may hide its collection.
     """
 
     def __init__(self, source: Source, dialect: Dialect, dimensions: Dimensions) -> None:
@@ -60,7 +61,7 @@ class Scope:
         self._names: dict[str, tuple[Meaning, Token]] = {}
         self._loops: list[list[Iterator]] = []
         self._unpaired: list[str] = []
-        self._depth = 0
+        self._depth = self._aggregates = 0
 
     def error(self, message: str, at: Tree | Token) -> InputError:
         return self.source.error(message, span(at))
@@ -144,6 +145,45 @@ class Scope:
             self._loops.pop()
             self._names.update(outer)
         del self._unpaired[unpaired:]
+
+    @contextmanager
+    def aggregate(
+        self, pairs: list[tuple[Token, Token]]
+    ) -> Generator[tuple[Iterator, ...], None, None]:
+        """The parts of an aggregate in which each name stands for an element of its collection."""
+        collections = [self._iterable(over) for _, over in pairs]
+        index, outer = Index(f"a{self._aggregates}", collections[0].dims[0]), self._names
+        self._names, bindings = {}, []
+        for (name, _), over in zip(pairs, collections, strict=True):
+            bindings.append(Iterator(str(name), over, index, pos=span(name)))
+            self.declare(name, bindings[-1])
+            self._dimensions.zip(index.dim, over.dims[0])
+        self._names = outer | self._names
+        self._aggregates += 1
+        yield tuple(bindings)
+        self._aggregates -= 1
+        self._names = outer
+
+    def table(self, names: list[Token], verb: str) -> tuple[Collection, ...]:
+        """The collections that are resized with those of these `names`."""
+        dims = []
+        for name in names:
+            if not isinstance(over := self.lookup(name), Collection):
+                raise self.error(f"cannot {verb} `{name}`, which is {described(over)}", name)
+            dims.append(over.dims[0])
+            self._dimensions.zip(dims[0], dims[-1])
+        self._dimensions.resize(dims[0])
+        name, data = names[0], (meaning for meaning, _ in self._names.values())
+        table = [each for each in data if isinstance(each, Collection) and set(dims) & {*each.dims}]
+        for nested in (each for each in table if len(each.dims) > 1):
+            cause = (
+                "it" if nested.name == name else f"it shares its size with `{nested.name}`, which"
+            )
+            raise self.error(f"cannot {verb} `{name}`: {cause} is a nested collection", name)
+        for walked in (loop[0].over for loop in self._loops if loop[0].index.dim in dims):
+            over = "it" if walked.name == name else f"`{walked.name}`, which is of the same table"
+            raise self.error(f"cannot {verb} `{name}` inside a loop over {over}", name)
+        return tuple(table)
 
     def _pair_up(self, head: Header, tree: Tree) -> None:
         iterators, collections = len(head.iterators), len(head.collections)

@@ -6,11 +6,20 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Block, For, If, Program, Statement, statements
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    Block,
+    For,
+    If,
+    Program,
+    Statement,
+    statements,
+)
 from spydersynth.calculus.syntax.editor import Editor
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.parser import parse_tree
-from spydersynth.calculus.syntax.printer import Printer, formulas_for
+from spydersynth.calculus.syntax.printer import Printer, formulas_for, patch_comment
 from spydersynth.calculus.syntax.trees import Tree, header, parts, parts_named, span
 
 _DEFAULT_STEP = "  "
@@ -30,12 +39,17 @@ def spliced_pieces(program: Program, patched: Mapping[str, Block]) -> list[tuple
     printer = Printer(formulas_for(program, dialect), _DEFAULT_STEP, invariants, editor.words)
     with deep_recursion():
         for procedure in (each for owner in owners for each in parts_named(owner, "procedure")):
-            name, _, body = parts(procedure)
+            name, parameters, body = parts(procedure)
             indent = editor.indentation(span(procedure).start)
             # A body that shows no step of its own keeps that of the procedure before.
             if step := (_indentation(editor, body) or "")[len(indent) :]:
                 printer = printer._replace(step=step)
             if name in patched:
+                local = {str(parts(each)[0]) for each in parts(parameters)}
+                local |= {s.target.name for s in statements(patched[name]) if isinstance(s, Assign)}
+                printer = printer._replace(
+                    formulas=printer.formulas._replace(local=frozenset(local))
+                )
                 _Splicer(editor, printer).block(body, patched[name], indent)
     return editor.pieces()
 
@@ -88,6 +102,14 @@ class _Splicer:
             self._conditional(tree, statement, indent)
         elif isinstance(statement, For):
             self._loop(tree, statement, indent)
+        elif isinstance(statement, Append) and statement.added:
+            self._extend_row(tree, statement)
+
+    def _extend_row(self, tree: Tree, append: Append) -> None:
+        editor, printer = self._editor, self._printer
+        entries = printer.formulas.entries(append.added_columns, append.values[-append.added :])
+        editor.insert(span(parts(tree)[-1]).end, f", {entries}")
+        editor.remark(span(tree).end, patch_comment(append.restores, printer.invariants))
 
     def _conditional(self, tree: Tree, statement: If, outer: str) -> None:
         _, then, *rest = parts(tree)
@@ -134,7 +156,7 @@ class _Splicer:
             self._add(place.end, list(block[own + 1 :]), indent, resume=outer)
 
     def _loop(self, tree: Tree, loop: For, outer: str) -> None:
-        head, body = parts(tree)
+        head, *_, body = parts(tree)
         counter = header(head).counter
         loop = evolve(loop, counter=counter and str(counter))
         inner = self._printer.inside(loop)

@@ -13,10 +13,12 @@ from spydersynth.rules.completion.statements import Assign
 
 __all__ = ["AS_PRINTED"]
 
+_UNCHANGED = ("Consequence", "Conditional", "Assign", "Put", "Sequence", "Skip")
+
 AS_PRINTED = Calculus(
     "as-printed",
     (
-        *(rule for name, rule in HOARE_RULES.items() if name not in ("For", "For-Shared")),
+        *(rule for name, rule in HOARE_RULES.items() if name in _UNCHANGED),
         For(),
         SynthBase(),
         SynthLoop(),
@@ -28,4 +30,5 @@ AS_PRINTED = Calculus(
         ForSpecialize(),
         Conditional(),
     ),
+    tables=False,
 )

@@ -7,15 +7,17 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from spydersynth.calculus.program import For, Put, expressions, statements
+from spydersynth.calculus.program import Change, For, expressions, iterator_of, statements
 from spydersynth.calculus.substitution import reindex
 from spydersynth.calculus.syntax.vocabulary import KEYWORDS
 from spydersynth.calculus.terms import (
+    Aggregate,
     Collection,
     Expr,
     Foreach,
     Index,
     Iterator,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -36,8 +38,10 @@ def _iterators(expr: Expr) -> list[Iterator]:
     found = []
     for term in subterms(expr):
         match term:
-            case Val(over) | Prev(over) | Subscript(over) | Size(over):
+            case Val(over) | Prev(over) | Next(over) | Subscript(over) | Size(over):
                 found += _chain(over)
+            case Aggregate(_, bindings):
+                found += (row for each in bindings for row in _chain(each.over))
     return found
 
 
@@ -54,13 +58,13 @@ def named(
     bindings: tuple[Iterator, ...], goal: Completion, beside: For | None
 ) -> tuple[Iterator, ...]:
     """`bindings` under fresh names, their rows called as in the enclosing loops."""
-    taken = _names(goal.setting, beside) | {iterator.name for iterator in goal.scope}
+    taken = names_in_use(goal.setting, beside) | {iterator.name for iterator in goal.scope}
     rows: dict[Collection | Iterator, Iterator] = {iterator: iterator for iterator in goal.scope}
     wishes = Counter(iterator.name for iterator in bindings)
     result = []
     for iterator in sorted(bindings, key=lambda each: goal.setting.data_order[each.root]):
         over = rows.get(iterator.over, iterator.over)
-        liked = [iterator.name, _singular(over.name)]
+        liked = [iterator.name, singular(over.name)]
         # A name says little if it comes from a generic relation, or serves two collections.
         if goal.setting.program.dialect == "prototype" or wishes[iterator.name] > 1:
             liked.reverse()
@@ -71,7 +75,7 @@ def named(
     return tuple(result)
 
 
-def _singular(name: str) -> str:
+def singular(name: str) -> str:
     """`entry` for `entries` and `xs` for `xss`, or nothing for a name that is no plural."""
     if len(name) > 4 and name.endswith("ies"):
         return name[:-3] + "y"
@@ -79,7 +83,7 @@ def _singular(name: str) -> str:
     return name[:-1] if plural else ""
 
 
-def _names(setting: Setting, beside: For | None) -> set[str]:
+def names_in_use(setting: Setting, beside: For | None) -> set[str]:
     """The names that a new iterator of the loop `beside`, or of a new loop, could capture."""
     program, procedure = setting.program, setting.procedure
     names = {*KEYWORDS[program.dialect], *(each.name or "" for each in program.constants)}
@@ -104,8 +108,8 @@ def pruned(loop: For) -> For:
     used: set[Iterator] = set()
     for statement in statements(loop.body):
         used.update(each for expr in expressions(statement) for each in _iterators(expr))
-        if isinstance(statement, Put):
-            used.update(_chain(statement.target))
+        if isinstance(statement, Change) and (through := iterator_of(statement)):
+            used.update(_chain(through))
         elif isinstance(statement, For):
             used.update(row for each in statement.bindings for row in _chain(each))
     own = () if loop.inserted else loop.source_bindings

@@ -8,17 +8,19 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
+from spydersynth.calculus.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.dependency import related
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import (
     Block,
+    Change,
     For,
     Statement,
     blocks,
     modified,
+    patched_symbols,
+    pinned,
     reads,
-    writes_in,
 )
 from spydersynth.calculus.source import Span
 from spydersynth.calculus.terms import Expr, Iterator, Symbol
@@ -27,7 +29,7 @@ from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.outline import one_line, outline
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.frame import Write, at_cell, carried_writes
+from spydersynth.rules.frame import at_cell, carried_writes
 from spydersynth.rules.framing import carried_reads
 from spydersynth.rules.hoare import Proof
 
@@ -60,6 +62,8 @@ class Completion:
     """What nothing but an earlier iteration has given a cause to patch."""
     later: Block = ()
     """The programmer's code that follows the block, out to the end of the procedure."""
+    earlier: Block = ()
+    """The code on the way here, with its patches. An enclosing loop stands there as a whole."""
 
     @staticmethod
     def of(setting: Setting, pinned: Iterable[Symbol] = ()) -> Completion:
@@ -97,7 +101,7 @@ class Completion:
     @property
     def patchable(self) -> bool:
         """Whether a patch may stand before the block."""
-        return self.setting.patches and (self.boundary or not isinstance(self.head, Write))
+        return self.setting.patches and (self.boundary or not isinstance(self.head, Change))
 
     def premise(
         self,
@@ -131,7 +135,7 @@ class Completion:
         if not isinstance(head, For):
             left = (fact for fact in self.wanted if fact not in goal.post)
             return evolve(goal, md=md, hopes=also(self.hopes, left), boundary=True)
-        carried = free(write.place for write in carried_writes(head)) & setting.data
+        carried = pinned(carried_writes(head)) & setting.data
         reread = carried_reads(head) if setting.frame == "procedure" else frozenset()
         # The frame releases a single cell only in the programmer's own loop over it.
         walked = {each.root for each in head.source_bindings if not head.inserted}
@@ -142,6 +146,7 @@ class Completion:
             written=self.written | self.md | carried,
             spared=goal.spared | reread | md - walked,
             loops=(*self.loops, head.bindings),
+            earlier=(*self.earlier, head),
             boundary=True,
             unprompted=self.unprompted | fresh,
         )
@@ -151,12 +156,14 @@ class Completion:
         """The goal for the rest of the block, once `first` has dealt with a patch or its start."""
         done, reached = first.conclusion.block, first.conclusion.post
         source = self.block[: sum(not statement.inserted for statement in done)]
-        new_loop = self.head is not None and self.head.inserted
-        rest = self.block[1 if new_loop else len(source) :]
-        md, data = self.md, modified(source) & self.setting.data
-        if source and not isinstance(source[0], Write):
+        planned = self.head is not None and self.head.inserted
+        rest = self.block[len(done) if planned else len(source) :]
+        md, data = self.md, pinned(source) & self.setting.data
+        if source and not isinstance(source[0], Change):
             md = self.settled(md, self.pre, solver)
-        straight = isinstance(done[-1], Write) and not done[-1].inserted if done else False
+        straight = isinstance(done[-1], Change) and not done[-1].inserted if done else False
+        upkeep = planned and not isinstance(self.head, For)
+        straight |= upkeep and bool(rest) and isinstance(rest[0], Change)
         return evolve(
             self,
             md=md | data if straight else self.settled(md | data, reached, solver),
@@ -164,9 +171,10 @@ class Completion:
             block=rest,
             written=self.written | self.md | data,
             # Patches that follow at the end of a block must not undo this one.
-            spared=self.spared if source or rest else self.spared | modified(done),
-            boundary=not straight if source else self.boundary,
+            spared=self.spared if source or rest or upkeep else self.spared | modified(done),
+            boundary=not straight if source or upkeep else self.boundary,
             unprompted=self.unprompted and self.unprompted - self.setting.related(data),
+            earlier=self.earlier + done,
         )
 
     def patch(self, statements: Iterable[Statement]) -> Block:
@@ -239,8 +247,8 @@ class Completed:
 
     @property
     def size(self) -> int:
-        """How many assignments and puts were inserted."""
-        return sum(write.inserted for write in writes_in(self.block))
+        """How many writes were inserted, and columns added to an `append`."""
+        return len(patched_symbols(self.block))
 
     @cached_property
     def patches(self) -> Block:

@@ -1,4 +1,4 @@
-"""The completion rules that make new code: Synth-Base and Synth-Loop."""
+"""The completion rules that make new code: Synth-Base, Synth-Loop, and their kin for tables."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from spydersynth.rules.rule import DeadEnd, Option, Require
 class SynthBase(CompletionRule):
     """The witness is the patch."""
 
-    name = "Synth-Base"
+    name = tactic = "Synth-Base"
     keeps_patches = True
     figure = """
         ─────────────────────────
@@ -27,7 +27,7 @@ class SynthBase(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        return () if goal.block else oracle.suggest("Synth-Base", goal)
+        return () if goal.block else oracle.suggest(self.tactic, goal)
 
     def complete(self, goal: Completion, witness: Block, oracle: Oracle) -> Steps:
         if any(isinstance(statement, For) for statement in statements(witness)):
@@ -41,13 +41,26 @@ class SynthBase(CompletionRule):
         return Completed(proofs.learn(patch, *goal.wanted), goal.md)
 
 
+class Recompute(SynthBase):
+    """Synth-Base with a patch that computes an aggregate anew, and so makes a pass."""
+
+    name = tactic = "Recompute"
+    figure = """
+        ─────────────────────────────
+        md ⊢ ⟨Π⟩ skip ⟨Φ⟩ ↪ B
+        where B computes an aggregate of Φ
+        where mod(B) ∩ md = ∅
+        where ⟨Π⟩ B ⟨Φ⟩
+    """
+
+
 class SynthLoop(CompletionRule):
     """Starts an empty loop, the witness, over the collection of a broken `foreach`.
 
     The paper asks for a collection in md, but the cause is more often a scalar.
     """
 
-    name = "Synth-Loop"
+    name = tactic = "Synth-Loop"
     keeps_patches = True
     figure = """
         md ⊢ ⟨Π⟩ for v in u: skip ⟨foreach v in u: φ ∧ Φ⟩ ↪ B
@@ -57,9 +70,21 @@ class SynthLoop(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        return oracle.suggest("Synth-Loop", goal) if goal.patchable and not goal.block else ()
+        return oracle.suggest(self.tactic, goal) if goal.patchable and not goal.block else ()
 
     def complete(self, goal: Completion, witness: For, oracle: Oracle) -> Steps:
         free, letters = bindable(witness.bindings, goal), {"u": [v.over for v in witness.bindings]}
         yield Require("no loop around has u", free, routine=True, letters=letters)
         return (yield goal.premise(block=(witness,)))
+
+
+class SynthReversed(SynthLoop):
+    """Synth-Loop for a φ that looks ahead, by `next`, at what it has to change."""
+
+    name = tactic = "Synth-Reversed"
+    figure = """
+        md ⊢ ⟨Π⟩ for v in u reversed: skip ⟨foreach v in u: φ ∧ Φ⟩ ↪ B
+        ───────────────────────────────────────────────────────────────
+        md ⊢ ⟨Π⟩ skip ⟨foreach v in u: φ ∧ Φ⟩ ↪ B
+        where v is fresh, and no loop around has u
+    """

@@ -1,8 +1,9 @@
-"""The completion rules that walk through a block: Assign, Put, Conditional and Inv."""
+"""The completion rules that walk through a block: one for each statement, Patch and Inv."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import takewhile
 
 from spydersynth.calculus import program
 from spydersynth.calculus.assertions import Assertion
@@ -22,12 +23,13 @@ class Assign(CompletionRule):
         md ⊢ ⟨Π⟩ v := E; B ⟨Φ⟩ ↪ v := E; B′
         where v′ is fresh
     """
-    form: type[program.Assign | program.Put] = program.Assign
+    form: type[program.Change] = program.Assign
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        return [Option(goal.head)] if isinstance(goal.head, self.form) else ()
+        head = goal.head
+        return [Option(head)] if isinstance(head, self.form) and not head.inserted else ()
 
-    def complete(self, goal: Completion, witness: program.Assign, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: program.Change, oracle: Oracle) -> Steps:
         write = oracle.forget(proofs.assign(goal.pre, witness, goal.fixed), goal)
         rest = yield goal.after(write, oracle.solver)
         return rest.after(write)
@@ -42,6 +44,70 @@ class Put(Assign):
         where v′ is fresh
     """
     form = program.Put
+
+
+class Store(Assign):
+    name = "Store"
+    figure = """
+        md ∪ {v} ⊢ ⟨Π′⟩ B ⟨Φ⟩ ↪ B′
+        ─────────────────────────────────────────
+        md ⊢ ⟨Π⟩ v[I] ← E; B ⟨Φ⟩ ↪ v[I] ← E; B′
+        where ⟨Π⟩ v[I] ← E ⟨Π′⟩ by Store
+    """
+    form = program.Store
+
+
+class Append(Assign):
+    """A column that it does not name is left to a patch."""
+
+    name = "Append"
+    figure = """
+        md ∪ {v, v.size} ⊢ ⟨Π′⟩ B ⟨Φ⟩ ↪ B′
+        ───────────────────────────────────────────────────
+        md ⊢ ⟨Π⟩ append E to v; B ⟨Φ⟩ ↪ append E to v; B′
+        where ⟨Π⟩ append E to v ⟨Π′⟩ by Append
+    """
+    form = program.Append
+
+
+class Remove(Assign):
+    name = "Remove"
+    figure = """
+        md ∪ {v.size} ⊢ ⟨Π′⟩ B ⟨Φ⟩ ↪ B′
+        ───────────────────────────────────────────────
+        md ⊢ ⟨Π⟩ remove v[I]; B ⟨Φ⟩ ↪ remove v[I]; B′
+        where ⟨Π⟩ remove v[I] ⟨Π′⟩ by Remove
+    """
+    form = program.Remove
+
+
+class Patch(CompletionRule):
+    """Walks past statements without loops, the witness, that a rule below has put in the block."""
+
+    name = "Patch"
+    keeps_patches = True
+    bookkeeping = True
+    figure = """
+        md′ ⊢ ⟨Π′⟩ B ⟨Φ⟩ ↪ B′
+        ───────────────────────────
+        md ⊢ ⟨Π⟩ P; B ⟨Φ⟩ ↪ P; B′
+        where P is a patch, and ⟨Π⟩ P ⟨Π′⟩
+    """
+
+    def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
+        patch = tuple(takewhile(is_upkeep, goal.block))
+        return [Option(patch)] if patch else ()
+
+    def complete(self, goal: Completion, witness: program.Block, oracle: Oracle) -> Steps:
+        patch = oracle.forget(proofs.strongest(goal.pre, witness, goal.fixed), goal)
+        rest = yield goal.after(patch, oracle.solver)
+        return rest.after(patch)
+
+
+def is_upkeep(statement: program.Statement) -> bool:
+    """Whether it is a patch without loops."""
+    inside = program.statements((statement,))
+    return statement.inserted and not any(isinstance(each, program.For) for each in inside)
 
 
 class Conditional(CompletionRule):
@@ -59,7 +125,8 @@ class Conditional(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        return oracle.suggest("Conditional", goal) if isinstance(goal.head, program.If) else ()
+        own = isinstance(goal.head, program.If) and not is_upkeep(goal.head)
+        return oracle.suggest("Conditional", goal) if own else ()
 
     def complete(self, goal: Completion, witness: Assertion, oracle: Oracle) -> Steps:
         branch, solver = goal.head, oracle.solver

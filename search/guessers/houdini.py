@@ -24,7 +24,7 @@ from spydersynth.calculus.assertions import (
 )
 from spydersynth.calculus.dependency import related
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Assign, For, expressions, statements, writes_in
+from spydersynth.calculus.program import Assign, For, expressions, modified, statements, writes_in
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     Binary,
@@ -35,6 +35,7 @@ from spydersynth.calculus.terms import (
     symbol_of,
 )
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.frame import carried_writes
 from spydersynth.rules.hoare_loops import (
     LoopInvariant,
     at_next,
@@ -47,6 +48,7 @@ from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.search.guessers.interface import Guesser, LoopProblem
 from spydersynth.search.guessers.patterns import for_all, looked_back_at
+from spydersynth.search.tactics.flow import outputs
 from spydersynth.search.vetting import guesses
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
@@ -84,6 +86,11 @@ class Plan:
         pins = {symbol_of(w.place) for w in writes_in(loop.body) if w.value == w.place}
         following = _following(required, loop.writes - pins)
         changed = loop.writes | patchable - (looked_back_at(required) - following)
+        for fact in required:  # what holds an aggregate, or has a cell that follows a store
+            if fact.aggregated or (
+                fact.quantified and fact.free & modified(tuple(carried_writes(loop)))
+            ):
+                changed |= outputs(fact, goal.protected | loop.pins)
         left = set(also(goal.wanted, goal.hopes)).difference(required)
         return Plan(required, changed, bool(goal.block[1:] or free(left) & changed))
 
@@ -96,7 +103,8 @@ class Houdini:
     ) -> None:
         self._goal, self._loop, self._plan = goal, loop, plan
         self._guesser, self._solver = guesser, solver
-        self._own = tuple(each for each in loop.bindings if each.root in plan.changed)
+        stored = modified(tuple(carried_writes(loop)))
+        self._own = tuple(each for each in loop.bindings if each.root in plan.changed - stored)
         self._common = plan.changed - {iterator.root for iterator in self._own}
         at_risk = (fact for fact in also(goal.wanted, goal.hopes) if fact.free & plan.changed)
         self._wished = also(plan.required, at_risk)
@@ -119,7 +127,7 @@ class Houdini:
         self._whole = self._invariant(self._claims)
 
         self.invariant = self._invariant(self._relied_on)
-        required = {("φ" if fact.quantified else "F", fact) for fact in plan.required}
+        required = {("φ" if ("φ", f) in self._claims else "F", f) for f in plan.required}
         self.required = also(*(self._duties(claim) for claim in self._claims if claim in required))
         pre = iteration(loop, self.invariant).pre
         given = {*self.required, *(fact for fact in pre if fact.free.isdisjoint(plan.changed))}
@@ -199,9 +207,7 @@ class Houdini:
                 yield "F", fact
 
     def _aligned(self, fact: Expr) -> bool:
-        if not isinstance(fact, Foreach):
-            return False
-        return fact.index.dim == self._loop.index.dim and elementwise(fact, self._own)
+        return isinstance(fact, Foreach) and elementwise(fact, self._own, self._loop)
 
     def _defines(self, fact: Expr) -> bool:
         """Whether `fact` gives the value of something that will change, and so will not last."""

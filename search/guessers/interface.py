@@ -11,7 +11,7 @@ from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Expr, Idx, Size, Symbol, Val
+from spydersynth.calculus.terms import Binary, Expr, Idx, Lit, Size, Symbol, Val
 
 
 @frozen
@@ -30,7 +30,8 @@ class LoopProblem:
     @property
     def index(self) -> Expr:
         """How many iterations are over."""
-        return Idx(self.loop.bindings[0])
+        here = Idx(self.loop.bindings[0])
+        return Binary("-", Binary("-", self.size, Lit(1)), here) if self.loop.reversed else here
 
     @property
     def size(self) -> Expr:

@@ -9,9 +9,19 @@ from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion, free, specialize, unchanged
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Assign, Block, For, If, Put, statements, writes_in
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    For,
+    If,
+    Put,
+    modified,
+    statements,
+    writes_in,
+)
 from spydersynth.calculus.substitution import ghost, reindex, rename, substitute
 from spydersynth.calculus.terms import (
+    Aggregate,
     Binary,
     Expr,
     Foreach,
@@ -20,8 +30,8 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Neighbour,
     Place,
-    Prev,
     Subscript,
     Symbol,
     Type,
@@ -30,8 +40,9 @@ from spydersynth.calculus.terms import (
     rewrite,
     subterms,
 )
+from spydersynth.calculus.wellformed import fits
 from spydersynth.rules.frame import carried_writes
-from spydersynth.rules.hoare_loops import at_start
+from spydersynth.rules.hoare_loops import at_start, behind
 from spydersynth.search.guessers.interface import LoopProblem
 
 LARGEST = 200
@@ -45,7 +56,7 @@ class Patterns:
 
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
         loop, stamp = problem.loop, problem.stamp
-        for fact in _accumulators(loop, free(problem.post), stamp) + _fed(loop, problem.post):
+        for fact in _accumulators(problem) + _fed(loop, problem.post) + _so_far(problem):
             if loop.index not in at_start(fact, loop).indices:
                 yield fact
         if own := tuple(each for each in loop.bindings if each.root in problem.remembered):
@@ -54,7 +65,9 @@ class Patterns:
 
 
 def looked_back_at(facts: Assertion) -> frozenset[Symbol]:
-    return frozenset(t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Prev))
+    return frozenset(
+        t.iterator.root for f in facts for t in subterms(f) if isinstance(t, Neighbour)
+    )
 
 
 def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
@@ -66,9 +79,9 @@ def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
         def current(term: Expr) -> Expr:
             if isinstance(term, Var | Val) and term in store:
                 return store[term]
-            if isinstance(term, Var | Val | Prev) and not term.free.isdisjoint(shared):
+            if isinstance(term, Var | Val | Neighbour) and not term.free.isdisjoint(shared):
                 return _UNKNOWN
-            if isinstance(term, Subscript) and not term.free.isdisjoint(loop.writes):
+            if isinstance(term, Subscript | Aggregate) and not term.free.isdisjoint(loop.writes):
                 return _UNKNOWN
             return rename(term, past) if isinstance(term, Val) else term
 
@@ -86,7 +99,8 @@ def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
                         yes, no = (value(place, side) for side in sides)
                         store[place] = yes if yes == no else _bounded(Ite(condition, yes, no))
                 case For(_, body):
-                    lost = {write.place: _UNKNOWN for write in carried_writes(statement)}
+                    carried = (w for w in carried_writes(statement) if isinstance(w, Assign | Put))
+                    lost = {write.place: _UNKNOWN for write in carried}
                     store = execute(body, store | lost) | lost
         return store
 
@@ -111,12 +125,33 @@ def for_all(fact: Expr, iterator: Iterator, outermost: Index) -> Expr:
     return for_all(fact, iterator.over, outermost)
 
 
-def _accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertion:
-    """How the scalars that `loop` writes may relate to their ghosts with `stamp`, at each index."""
+def _so_far(problem: LoopProblem) -> Assertion:
+    """That a scalar which the loop carries has a wanted aggregate of the elements so far."""
+    loop = problem.loop
+    terms = (t for fact in problem.post if fact.aggregated for t in subterms(fact))
+    wanted = (t for t in terms if isinstance(t, Aggregate) and t.dim == loop.index.dim)
+    scalars = [w.target for w in carried_writes(loop) if isinstance(w, Assign) and not w.declares]
+    found: list[Expr] = []
+    for whole in dict.fromkeys(t for t in wanted if all(k.name[0] == "i" for k in t.indices)):
+        visited = Binary(
+            ">" if loop.reversed else "<", Idx(whole.bindings[0]), Idx(loop.bindings[0])
+        )
+        part: Expr = evolve(whole, test=Binary("&&", whole.test, visited))
+        for scalar in (each for each in dict.fromkeys(scalars) if fits(part, each.type)):
+            summed = whole.op in ("sum", "count")
+            found.append(
+                Binary("=", scalar, Binary("+", problem.old(scalar), part) if summed else part)
+            )
+    return tuple(found)
+
+
+def _accumulators(problem: LoopProblem) -> Assertion:
+    """How the scalars that the loop writes may relate to their old values, at each index."""
+    loop, watched, stamp = problem.loop, free(problem.post), problem.stamp
     writes = writes_in(loop.body)
     local = {each.target for each in writes if isinstance(each, Assign) and each.declares}
     tested = {symbol for s in statements(loop.body) if isinstance(s, If) for symbol in s.test.free}
-    position = Idx(loop.bindings[0])
+    position = problem.index
     found: list[Expr] = []
     for scalar in dict.fromkeys(w.target for w in writes if isinstance(w, Assign)):
         if scalar in local:
@@ -137,13 +172,13 @@ def _accumulators(loop: For, watched: frozenset[Symbol], stamp: int) -> Assertio
                 case Assign(Var() as copy, Val(cell)) | Put(cell, Var() as copy) if (
                     copy == scalar and cell in loop.bindings and cell.root.element is scalar.type
                 ):
-                    found.append(Binary("=", scalar, Prev(cell, first)))
+                    found.append(Binary("=", scalar, behind(loop)(cell, first)))
     return tuple(found)
 
 
 def _fed(loop: For, wished: Assertion) -> Assertion:
     """What `wished` asks of the scalars that `loop` carries along and puts into cells."""
-    carried = free(write.place for write in carried_writes(loop))
+    carried = modified(tuple(carried_writes(loop)))
     return tuple(
         substitute(specialize(fact, loop.bindings), {put.place: put.value})
         for put in writes_in(loop.body)

@@ -15,17 +15,18 @@ from typing import TypeAlias
 from attrs import frozen
 
 from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.linear import Linear, constant, divided, mentions, number, size
+from spydersynth.calculus.linear import Linear, constant, divided, mentions, negative, number, size
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,
+    Call,
     Expr,
     Idx,
     Lit,
+    Neighbour,
     Place,
-    Prev,
     Scalar,
     Size,
     Subscript,
@@ -49,7 +50,7 @@ WIDEST = 2000
 def leaves(*formulas: Expr) -> list[Expr]:
     """The terms whose values a model must give for `formulas` to be evaluated."""
     terms = (term for formula in formulas for term in subterms(formula))
-    found = (t for t in terms if isinstance(t, Var | Val | Prev | Idx | Size | Subscript))
+    found = (t for t in terms if isinstance(t, Var | Val | Neighbour | Idx | Size | Subscript))
     return list(dict.fromkeys(found))
 
 
@@ -102,6 +103,12 @@ class _Isolation:
             found = self.roots(form.expr(), self.place)
             steps = (0,) if op == "=" else (0, 1, -1)
             return [(Linear.of(root) + step).expr() for root in found for step in steps]
+        for call in (each for each in unknowns if isinstance(each, Call) and each.op != "floor"):
+            cases = call.arguments if call.op != "abs" else (*call.parts, negative(call.parts[0]))
+            forms = (
+                form.without(call) + Linear.of(e, self.place) * form.terms[call] for e in cases
+            )
+            return [point for each in forms for point in self.points(each, op)]
         if len(unknowns) > 1:  # such as y + y / 2: the root without rounding is near enough
             relaxed = self._unrounded(form)
             return self.points(relaxed, "=") if self.place in relaxed.terms else []
@@ -111,9 +118,9 @@ class _Isolation:
         if form.terms[atom] < 0:
             form, op = form * -1, MIRRORED[op]
         if atom.type is Type.REAL:
-            return self._real(form, op)
+            return self._real(form, op) if atom == self.place else []
         if not form.integral:
-            return []  # the language cannot round a real
+            return []  # no patch rounds a real unless the invariant does
         form = form.primitive()
         k, target = int(form.terms[atom]), form.without(atom) * -1
         bounds = {
@@ -145,6 +152,8 @@ class _Isolation:
         """The points of `atom op bound`, where `op` is `=`, `<=` or `>=`."""
         if atom == self.place:
             return [bound]
+        if isinstance(atom, Call):  # `floor` changes at whole numbers
+            return self.points(Linear.of(atom.parts[0], self.place) - Linear.of(bound), "=")
         if not isinstance(atom, Binary) or not (k := constant(atom.right)):
             return []
         inner, divisor = Linear.of(atom.left, self.place), Linear.of(atom.right)

@@ -7,7 +7,7 @@ from functools import partial
 
 from spydersynth.calculus.assertions import Assertion, also, free
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Assign, Block, Put, modified
+from spydersynth.calculus.program import Assign, Block, Change, Put, modified
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import (
     Binary,
@@ -22,13 +22,13 @@ from spydersynth.calculus.terms import (
     subterms,
 )
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.frame import Write, pieces
+from spydersynth.rules.frame import pieces
 from spydersynth.rules.rule import DeadEnd, Option
 
 
 def foreseeing(goal: Completion, part: Assertion, solver: Solver) -> Iterable[Option]:
     """For Inv: `part`, and what the next block needs of the facts that no later patch can mend."""
-    if isinstance(goal.head, Write):
+    if isinstance(goal.head, Change):
         block = pieces(goal.block)[0]
         written = modified(block)
         stuck = tuple(fact for fact in part if fact.free <= written and not fact.quantified)
@@ -41,9 +41,8 @@ def _with_needs(
     goal: Completion, part: Assertion, needs: Assertion, block: Block, solver: Solver
 ) -> Assertion:
     for write in reversed(block):
-        assert isinstance(write, Assign | Put)
         if not free(needs).isdisjoint(write.writes):
-            if write.value is None:
+            if not isinstance(write, Assign | Put) or write.value is None:
                 raise DeadEnd("the next block may write anything")
             needs = tuple(substitute(fact, {write.place: write.value}) for fact in needs)
     # Otherwise it would steer the programmer's code even on runs that need no repair here.

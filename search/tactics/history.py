@@ -8,6 +8,7 @@ from spydersynth.calculus.assertions import Assertion, also, free
 from spydersynth.calculus.dependency import groups
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.linear import Linear, size
+from spydersynth.calculus.program import Assign, Change, Put
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.terms import (
@@ -24,7 +25,6 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.frame import Write
 from spydersynth.rules.hoare import Proof
 from spydersynth.rules.proofs import broken
 
@@ -40,12 +40,22 @@ HIGHEST = 32
 
 def forget(proof: Proof, goal: Completion, solver: Solver) -> Proof:
     """`proof`, a first step for `goal`, with a shorter postcondition if that has grown long."""
-    if isinstance(write := proof.conclusion.statement, Write) and not write.inserted:
-        return _condensed(_without_towers(proof, write, goal, solver), goal)
+    if isinstance(write := proof.conclusion.statement, Change) and not write.inserted:
+        if isinstance(write, Assign | Put):
+            proof = _without_towers(proof, write, goal, solver)
+        return _condensed(proof, goal)
+    if _within_a_basic_block(proof, goal):
+        return proof
     return _without_restored(proof, goal, solver)
 
 
-def _without_towers(proof: Proof, write: Write, goal: Completion, solver: Solver) -> Proof:
+def _within_a_basic_block(proof: Proof, goal: Completion) -> bool:
+    """Whether `proof` only remembers old values, for the statement after it to lose."""
+    rest = goal.block[len(proof.conclusion.block) :]
+    return bool(goal.head and goal.head.inserted and rest and isinstance(rest[0], Change))
+
+
+def _without_towers(proof: Proof, write: Assign | Put, goal: Completion, solver: Solver) -> Proof:
     """`proof` without the history of a value whose degree is too high for the solver."""
     if write.value is None or write.value.linear:
         return proof
@@ -73,10 +83,15 @@ def _without_restored(proof: Proof, goal: Completion, solver: Solver) -> Proof:
     known = proof.conclusion.post
     history = [fact for fact in known if fact.newest > goal.fixed]
     facts = also(goal.wanted, goal.hopes)
-    if len(history) <= REMEMBERED or len(goal.block) <= 1:
+    dear = any(fact.aggregated for fact in history)  # each pair of sums is compared in a query
+    if not dear and (len(history) <= REMEMBERED or len(goal.block) <= 1):
         return proof
 
     failing = broken(facts, known, solver)
+    if len(history) <= REMEMBERED or len(goal.block) <= 1:
+        if not any(fact.aggregated for fact in failing):
+            known = tuple(f for f in known if not (f.aggregated and f.newest > goal.fixed))
+        return proofs.consequence(proof, post=also(known, (f for f in facts if f not in failing)))
     unrestored = free(failing)
     kept = _without_history(known, goal.fixed, lambda chain: unrestored.isdisjoint(free(chain)))
     return proofs.consequence(proof, post=also(kept, (f for f in facts if f not in failing)))

@@ -8,30 +8,60 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, free
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
 from spydersynth.calculus.dependency import groups, related
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import For, reads
-from spydersynth.calculus.terms import Collection, Expr, Foreach, Symbol
+from spydersynth.calculus.program import For, modified, reads
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Collection,
+    Expr,
+    Foreach,
+    Iterator,
+    Next,
+    Subscript,
+    Symbol,
+    is_extent,
+    subterms,
+)
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.frame import carried_writes
+from spydersynth.rules.hoare_loops import elementwise
 from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.guessers.houdini import Houdini, Plan, is_equation
+from spydersynth.search.tactics.flow import downstream, outputs, wasteful
 from spydersynth.search.tactics.placement import can_wait, describe
+from spydersynth.search.tactics.upkeep import is_due
 
 if TYPE_CHECKING:
     from spydersynth.search.oracle import Oracle
 
 
 def synth_loop(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    return _new_loops(goal, goal.broken(oracle.solver), backwards=False)
+
+
+def synth_reversed(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    facts = tuple(fact for fact in goal.wanted if fact.quantified and _looks_ahead(fact, goal))
+    return _new_loops(goal, broken(facts, goal.pre, oracle.solver), backwards=True)
+
+
+def _looks_ahead(fact: Expr, goal: Completion) -> bool:
+    """Whether `fact` reads the next element of what a patch for it would write."""
+    ahead = (t.iterator for t in subterms(fact) if isinstance(t, Next))
+    own = (each.root for each in ahead if each.index == getattr(fact, "index", None))
+    return any(root in outputs(fact, goal.protected) for root in own)
+
+
+def _new_loops(goal: Completion, failing: Assertion, backwards: bool) -> Iterable[Option]:
     loops: dict[str, For] = {}
-    for fact in goal.broken(oracle.solver):
-        if isinstance(fact, Foreach) and not fact.newest:
+    for fact in failing:
+        if isinstance(fact, Foreach) and not fact.newest and not wasteful(goal, fact):
             bindings = bindings_for(fact, goal)
-            if bindings and bindable(bindings, goal):
-                loop = For(named(bindings[:1], goal, None), (), inserted=True)
+            if bindings and bindable(bindings, goal) and _looks_ahead(fact, goal) == backwards:
+                loop = For(named(bindings[:1], goal, None), (), inserted=True, reversed=backwards)
                 loops.setdefault(fact.index.dim, loop)
     for loop in loops.values():
         yield Option(loop, f"a new loop over {loop.bindings[0].over.name}", 2)
@@ -77,7 +107,8 @@ def for_specialize(goal: Completion, oracle: Oracle) -> Iterable[Option]:
 def _can_wait(goal: Completion, loop: For) -> bool:
     """Whether later code writes the same variables again, and so needs the same patch."""
     touched = (group for group in groups(goal.wanted) if free(group) & loop.writes)
-    return all(can_wait(group, (), goal.md | loop.writes, goal.block[1:]) for group in touched)
+    md, later = goal.md | loop.writes, goal.block[1:]
+    return all(can_wait(each, (), md, later) and not is_due(each, (loop,)) for each in touched)
 
 
 def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
@@ -86,24 +117,52 @@ def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
     found = targets(goal, loop, oracle.solver)
     elements = conjuncts(each for each in found if bound(bindings_for(each, goal)))
     # What is computed from a shared scalar must wait until that scalar has its final value.
-    bounds = tuple(f for f in elements if not (is_equation(f) and f.free - _collections(f)))
+    bounds = tuple(f for f in elements if not (is_equation(f) and _scalars(f)))
     if loop.inserted:
         return [each for each in (elements, bounds) if broken(each, goal.pre, oracle.solver)]
-    carried = free(write.place for write in carried_writes(loop))
+    carried = modified(tuple(carried_writes(loop)))
     others = related((fact for fact in goal.wanted if fact not in elements), carried)
     failing = broken(others, goal.pre, oracle.solver)
-    scalars = tuple(fact for fact in others if fact not in failing and not fact.quantified)
+    scalars = tuple(
+        fact for fact in others if fact not in failing and not (fact.quantified or fact.aggregated)
+    )
     # One patch after the loop is enough, unless the body reads what that patch would write.
     observed = reads(loop.body) & free(scalars) - loop.writes
     first, second = (scalars, ()) if observed else ((), scalars)
     parts = groups(elements, _collections)
     fewer = [tuple(fact for fact in elements if fact not in part) for part in parts[:3]]
     return [
+        *(also(elements, each, first) for each in _carried(goal, loop, elements, oracle.solver)),
         elements + first,
         elements + second,
         *(each + first for each in (*fewer, bounds, ())),
         (),
     ]
+
+
+def _carried(goal: Completion, loop: For, elements: Assertion, solver: Solver) -> list[Assertion]:
+    """The other facts that each iteration might keep up by its own differences: all, or sums."""
+    if not is_due(goal.wanted, (loop,)):
+        return []
+    protected, whole = goal.protected | loop.pins, goal.wanted
+    reached = downstream((f for f in whole if f.free & loop.writes), whole, protected)
+    others = tuple(fact for fact in conjuncts(reached) if fact not in elements)
+    failing = broken(others, goal.pre, solver)
+    held = [fact for fact in others if fact not in failing]
+    dear = [fact for fact in held if fact.aggregated or fact.quantified]
+
+    def with_inputs(facts: list[Expr]) -> Assertion:
+        """A flag waits for the end of the loop, unless the body or one of `facts` reads it."""
+        read = loop.reads - loop.writes
+        ends = {*facts, *(fact for fact in held if outputs(fact, protected) & read)}
+        return tuple(f for f in held if not ends.isdisjoint(downstream([f], whole, protected)))
+
+    sums = [fact for fact in dear if _additive(fact)]
+    return [with_inputs(each) for each in (dear, sums, [f for f in sums if f.aggregated]) if each]
+
+
+def _additive(fact: Expr) -> bool:
+    return all(t.op in ("sum", "count") for t in subterms(fact) if isinstance(t, Aggregate))
 
 
 def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
@@ -116,7 +175,7 @@ def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
         formula
         for formula in goal.post
         if isinstance(formula, Foreach)
-        and formula.index.dim == loop.index.dim
+        and elementwise(formula, _changing(formula, goal, loop), loop)
         and formula.free.isdisjoint(carried)
         and bindable(bindings_for(formula, goal), goal, loop)
     ]
@@ -125,6 +184,21 @@ def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
         failing = broken(conjuncts(fitting), goal.pre, solver)
         causes = frozenset().union(*map(_collections, failing))
     return related(fitting, causes, _collections)
+
+
+def _changing(formula: Foreach, goal: Completion, loop: For) -> tuple[Iterator, ...]:
+    """Iterators over what `loop` would write, if `formula` looks anything up or ahead."""
+    if not any(
+        isinstance(term, Aggregate | Subscript | Next) or loop.reversed
+        for term in subterms(formula)
+    ):
+        return ()
+    written = loop.writes | outputs(formula, goal.protected | loop.writes)
+    return tuple(x for x in (*loop.bindings, *bindings_for(formula, goal)) if x.root in written)
+
+
+def _scalars(formula: Expr) -> bool:
+    return any(not is_extent(symbol) for symbol in formula.free - _collections(formula))
 
 
 def _collections(formula: Expr) -> frozenset[Symbol]:

@@ -1,20 +1,21 @@
-"""The patches that Synth-Base tries: which facts and which places to put to the synthesizer."""
+"""The patches that Synth-Base and Recompute try: which facts and which places to put to the synthesizer."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.dependency import groups
-from spydersynth.calculus.program import Block, Statement, modified
+from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.dependency import groups, related
+from spydersynth.calculus.program import Block, Statement, expressions, modified, statements
 from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
     Idx,
     Lit,
+    Next,
     Place,
     Prev,
     Size,
@@ -28,24 +29,60 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.tactics.flow import looked_up, wasteful
+from spydersynth.search.tactics.opaque import synthesized, with_holders
 
 
 def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     failing = goal.broken(oracle.solver)
     if not failing:
         yield Option((), "no patch", 0)
-    elif goal.setting.patches and any(fact.quantified for fact in failing):
-        if candidates(goal, failing):  # such as the `c` that all elements equal
+    elif goal.setting.patches and not _needs_a_pass(goal, failing):
+        yield from _patches(goal, failing, oracle, passes=False)
+
+
+def recompute(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    if goal.setting.patches and any(fact.aggregated for fact in goal.wanted):
+        failing = goal.broken(oracle.solver)
+        dear = [f for f in related(goal.wanted, free(failing)) if f.aggregated and not f.quantified]
+        if dear and not any(wasteful(goal, fact) for fact in dear if fact in failing):
+            yield from _patches(goal, failing, oracle, passes=True)
+
+
+def _needs_a_pass(goal: Completion, failing: Assertion) -> bool:
+    if not any(fact.aggregated for fact in failing):
+        return False
+    held = zip(goal.wanted, with_holders(goal.wanted), strict=True)
+    return any(shorter.aggregated for fact, shorter in held if fact in failing)
+
+
+def _patches(
+    goal: Completion, failing: Assertion, oracle: Oracle, passes: bool
+) -> Iterable[Option]:
+    """Those that compute an aggregate, or those that do not."""
+
+    def option(find: Callable[[], Block], label: str, cost: float) -> Option:
+        def of_its_kind() -> Block:
+            patch = find()
+            code = [expr for each in statements(patch) for expr in expressions(each)]
+            if any(expr.aggregated for expr in code) != passes:
+                raise DeadEnd(f"the patch computes {'no' if passes else 'an'} aggregate")
+            return patch
+
+        return Option(find=of_its_kind, label=label, cost=cost + passes / 2)
+
+    choices = candidates(goal, failing)
+    if any(fact.quantified for fact in failing):
+        if choices:  # such as the `c` that all elements equal
             find = partial(_find_patch, _at_first_element(goal, failing), failing, oracle)
-            yield Option(find=find, label="a patch without a loop", cost=4)
-    elif goal.setting.patches:
-        yield Option(find=partial(_find_patch, goal, failing, oracle), label="the best patch")
-        choices = candidates(goal, failing)
-        for place in choices[:3] if len(choices) > 1 else ():
-            label = f"a patch that spares {symbol_of(place).name}"
-            yield Option(find=partial(_other, goal, place, oracle), label=label, cost=3)
+            yield option(find, "a patch without a loop", 4)
+        return
+    yield option(partial(_find_patch, goal, failing, oracle), "the best patch", 1)
+    for place in choices[:3] if len(choices) > 1 else ():
+        label = f"a patch that spares {symbol_of(place).name}"
+        yield option(partial(_other, goal, place, oracle), label, 3)
 
 
 def _other(goal: Completion, place: Place, oracle: Oracle) -> Block:
@@ -91,6 +128,8 @@ def _at_first_element(goal: Completion, failing: Assertion) -> Completion:
                     return Subscript(iterator.over, (Lit(0),))
                 case Prev(iterator, default) if iterator.index == formula.index:
                     return default
+                case Next(iterator, default) if iterator.index == formula.index:
+                    return Subscript(iterator.over, (Lit(1),))
                 case Idx(iterator) if iterator.index == formula.index:
                     return Lit(0)
             return term
@@ -98,7 +137,9 @@ def _at_first_element(goal: Completion, failing: Assertion) -> Completion:
         inhabited = Binary(">", Size(formula.bindings[0].over), Lit(0))
         return Binary("==>", inhabited, rewrite(formula.body, read))
 
-    flat = [f for f in failing if isinstance(f, Foreach) and not f.body.quantified]
+    flat = [
+        f for f in failing if isinstance(f, Foreach) and not (f.body.quantified or f.aggregated)
+    ]
     return goal.premise(post=(*goal.wanted, *map(first, flat)))
 
 
@@ -114,16 +155,17 @@ def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
     for group in groups(goal.wanted, links):
         if disturbed.isdisjoint(group):
             continue
-        places = tuple(candidates(goal, group))
+        fixed = frozenset().union(*(looked_up(fact) for fact in group if fact.shaped))
+        places = tuple(p for p in candidates(goal, group) if symbol_of(p) not in fixed)
         unwritten = tuple(place for place in places if symbol_of(place) not in goal.written)
         near = oracle.solver.nearby(goal.pre, conjunction(group))
-        problems = (
-            Problem(pre, group, writable)
+        patches = (
+            synthesized(pre, group, writable, oracle)
             for writable in dict.fromkeys([unwritten, places])
             for pre in ([goal.pre] if near is goal.pre else [near, goal.pre])
             if writable
         )
-        found = next((each for each in map(oracle.synthesize, problems) if each is not None), None)
+        found = next((each for each in patches if each is not None), None)
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")

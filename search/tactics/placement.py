@@ -12,7 +12,9 @@ from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import Option
+from spydersynth.search.tactics.flow import first_stage
 from spydersynth.search.tactics.foresight import foreseeing
+from spydersynth.search.tactics.upkeep import is_due
 
 LOOKAHEAD = 16
 """A patch waits for later statements only among the last so many of a block."""
@@ -20,12 +22,15 @@ LOOKAHEAD = 16
 
 def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     """On `skip` it restores the scalar part of Φ, so that the first premise is never the goal."""
-    if isinstance(head := goal.head, For) and (head.inserted or head.added):
+    if (head := goal.head) and (head.inserted or getattr(head, "added", 0)):
         return
     failing = goal.broken(oracle.solver)
     if head is None:
         scalar = tuple(fact for fact in goal.wanted if not fact.quantified)
-        if scalar != goal.wanted and not set(failing).isdisjoint(scalar):
+        stage = first_stage(goal, failing)
+        if stage != goal.wanted and not set(failing).isdisjoint(stage):
+            yield Option(stage, "first what the others look up", 0)
+        elif scalar != goal.wanted and not set(failing).isdisjoint(scalar):
             yield Option(scalar, "the scalars first", 0)
         return
     now, waiting = _due(goal, failing)
@@ -82,6 +87,8 @@ def _in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
     loops = any(isinstance(statement, For) for statement in statements((branch,)))
 
     def once_after(group: Assertion) -> bool:
+        if is_due(group, (branch,)):
+            return False
         symbols = free(group)
         yes, no = modified(branch.then) & symbols, modified(branch.otherwise) & symbols
         if loops or not (yes or no) or reads(branch.then + branch.otherwise) & symbols - yes - no:

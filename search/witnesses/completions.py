@@ -12,8 +12,10 @@ from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.interpreter import Cell
 from spydersynth.calculus.program import Block, For, If, Procedure, Program
 from spydersynth.calculus.terms import (
+    FALSE,
     TRUE,
     Binary,
+    Collection,
     Expr,
     Ite,
     Unary,
@@ -65,6 +67,11 @@ class _Patched(Unrolling):
             self._guard = before.after(piece)
         self._boundary(site, ())
 
+    def filled(self, column: Collection, value: Expr) -> Expr:
+        if column not in self.program.groups:
+            return value
+        return Ite(self._spared.get(column.name, FALSE), value, self.unknown(column.element))
+
     def _from(self, guard: Guard, block: Block, site: Site) -> Guard:
         self._guard = guard
         self.execute(block, site)
@@ -78,15 +85,13 @@ class _Patched(Unrolling):
                     protected[cell].append(Binary("&&", done, Unary("!", standing.yields)))
         admitted = {each.name for each in self.program.data if guard.admits(each, rest)}
         current = [self.cell(iterator, site.positions) for iterator in site.scope]
-        for cell, first in self.initial.items():
-            # A collection is not iterated twice at once, so a patch has its current cell alone.
+        for cell, sort in self.data.items():
+            # In a loop over a collection, a patch has its current cell alone.
             near = all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
             if near and cell[0] in admitted:
                 protected[cell] += _when(self._spared, cell)
                 may = Binary("&&", site.reached, Unary("!", disjunction(protected[cell])))
-                self.cells[cell] = self.named(
-                    Ite(may, self.unknown(first.type), self.cells[cell]), first.type
-                )
+                self.cells[cell] = self.named(Ite(may, self.unknown(sort), self.cells[cell]), sort)
 
         def holds(facts: Assertion) -> Expr:
             """A proof may show anything of a point that the run does not reach."""
@@ -107,10 +112,10 @@ def patched_at_the_end(
     """The source's runs, after which each cell that was not written may take any value."""
     runs = Unrolling(program, bound)
     runs.run(procedure)
-    for cell, initial in runs.initial.items():
+    for cell, sort in runs.data.items():
         written = [each[cell] for each in runs.written.values() if cell in each]
         kept = disjunction(written + _when(spared, cell))
-        runs.cells[cell] = Ite(kept, runs.cells[cell], runs.unknown(initial.type))
+        runs.cells[cell] = Ite(kept, runs.cells[cell], runs.unknown(sort))
     return runs
 
 

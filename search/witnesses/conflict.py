@@ -13,7 +13,7 @@ from attrs import evolve
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Cell
-from spydersynth.calculus.program import Assign, Procedure, Program, Put
+from spydersynth.calculus.program import Change, Procedure, Program, Resize
 from spydersynth.calculus.terms import (
     Binary,
     Expr,
@@ -77,7 +77,7 @@ def _hopeless(
 
 def _narrowed(
     witness: Witness,
-    last: dict[Cell, Assign | Put],
+    last: dict[Cell, Change],
     runs: Unrolling,
     model: Mapping[Expr, Scalar],
     solver: Solver,
@@ -85,9 +85,9 @@ def _narrowed(
     """`witness`, with a minimal set of invariants and writes that are in conflict."""
     program, final, runs = runs.program, runs.cells, copy(runs)
     given = [*pinned_to(model), *runs.definitions]
-    runs.cells = {cell: runs.unknown(initial.type) for cell, initial in runs.initial.items()}
+    runs.cells = {cell: runs.unknown(sort) for cell, sort in runs.data.items()}
 
-    def clash(numbers: Sequence[int], writes: Sequence[Assign | Put]) -> bool:
+    def clash(numbers: Sequence[int], writes: Sequence[Change]) -> bool:
         places = set(map(id, writes))
         kept = [
             Binary("=", runs.cells[c], final[c]) for c, write in last.items() if id(write) in places
@@ -99,4 +99,5 @@ def _narrowed(
     numbers = minimal(range(len(program.invariants)), lambda some: clash(some, writes))
     writes = minimal(writes, lambda some: clash(numbers, some))
     invariants = tuple(program.invariants[number] for number in numbers)
-    return evolve(witness, invariants=invariants, writes=tuple(writes))
+    resizes = [each for each in witness.writes if isinstance(each, Resize)]  # no patch undoes one
+    return evolve(witness, invariants=invariants, writes=tuple(writes or resizes))

@@ -9,7 +9,7 @@ from attrs import frozen
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Arguments, Cell, State, broken, is_valid, launch
-from spydersynth.calculus.program import Assign, Invariant, Procedure, Program, Put
+from spydersynth.calculus.program import Change, Invariant, Procedure, Program
 from spydersynth.calculus.terms import Unary
 from spydersynth.search.witnesses.unrolling import Start, Unrolling, bounds
 
@@ -26,12 +26,12 @@ class Witness:
     arguments: Arguments
     final: State
     invariants: tuple[Invariant, ...]
-    writes: tuple[Assign | Put, ...]
+    writes: tuple[Change, ...]
 
 
 def replay(
     program: Program, procedure: Procedure, start: Start
-) -> tuple[Witness, dict[Cell, Assign | Put]] | None:
+) -> tuple[Witness, dict[Cell, Change]] | None:
     """The run from `start`, with the last write to each cell, if it is legal and ends invalid."""
     if not is_valid(program, procedure, *start):
         return None
@@ -43,6 +43,7 @@ def replay(
     last = {cell: write for write, cell, _ in machine.log if cell[0] in final}
     names = {symbol.name for invariant in invariants for symbol in invariant.formula.free}
     writes = {write.pos: write for (name, _), write in last.items() if name in names}
+    writes |= {each.pos: each for each in machine.resizes if each.dim in names}
     witness = Witness(
         start.state, start.arguments, final, tuple(invariants), tuple(writes.values())
     )

@@ -33,14 +33,16 @@ def landmarks(
     """Disjoint ones, around the `suspects`. What any one patch writes will do for those."""
     needed = _Necessity(program, procedure, frame, solver)
     taken, left = set(suspects), []
-    for symbol in sorted(suspects, key=program.data.index):
+    for symbol in (each for each in program.data if each in suspects):
         if needed(alone := frozenset({symbol})):
             yield alone
         else:
             left.append(symbol)
     for symbol in left:
         near, group = free(program.neighbourhood.at(symbol)), program.groups[symbol].symbols
-        wider = dict.fromkeys(each.difference(taken) | {symbol} for each in (near, group))
+        wider = dict.fromkeys(
+            each.intersection(program.data) - taken | {symbol} for each in (near, group)
+        )
         if found := next((each for each in wider if len(each) > 1 and needed(each)), None):
             taken |= found
             yield found

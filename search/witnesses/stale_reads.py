@@ -12,15 +12,17 @@ from spydersynth.calculus.program import (
     Procedure,
     Program,
     Statement,
-    expressions,
-    modified,
+    patched_symbols,
+    source_expressions,
     statements,
 )
 from spydersynth.calculus.source import Span
 from spydersynth.calculus.terms import (
     TRUE,
+    Aggregate,
     Binary,
     Expr,
+    Next,
     Prev,
     Subscript,
     Symbol,
@@ -29,9 +31,7 @@ from spydersynth.calculus.terms import (
     conjunction,
     disjunction,
     root_of,
-    subterms,
 )
-from spydersynth.rules.completion.judgment import patches_in
 from spydersynth.search.witnesses.unrolling import Site, Unrolling, bounds
 
 
@@ -53,13 +53,17 @@ class _Reading(Unrolling):
 
 
 def _reads(statement: Statement) -> Iterator[tuple[Expr, Symbol]]:
-    for expr in () if statement.inserted else expressions(statement):
-        for term in subterms(expr):
-            match term:
-                case Var():
-                    yield term, term
-                case Val(over) | Prev(over) | Subscript(over):
-                    yield term, root_of(over)
+    stack = list(reversed(source_expressions(statement)))
+    while stack:
+        match term := stack.pop():
+            case Var():
+                yield term, term
+            case Val(over) | Prev(over) | Next(over) | Subscript(over):
+                yield term, root_of(over)
+            case Aggregate():
+                yield from ((term, symbol) for symbol in sorted(term.free, key=repr))
+                continue
+        stack += reversed(term.parts)
 
 
 def stale_reads(
@@ -68,7 +72,7 @@ def stale_reads(
     """For each variable that a patch writes, a read at which a small run may differ."""
     source = {each.pos: each for each in statements(usual.body) if not each.inserted}
     read = {symbol for each in source.values() for _, symbol in _reads(each)}
-    watched = read.intersection(modified(patches_in(usual.body + other.body)))
+    watched = read.intersection(patched_symbols(usual.body + other.body))
     for bound in bounds(program, usual):
         for position, symbol in _differing(program, usual, other, watched, bound, solver):
             watched.remove(symbol)
@@ -88,7 +92,7 @@ def _differing(
     runs = _Reading(program, bound, frozenset(watched))
     runs.run(usual)
     before, runs.reads = runs.reads, {}
-    runs.cells = {**runs.initial, **{(name, ()): v for name, v in runs.parameters.items()}}
+    runs.restart()
     runs.execute(other.body, Site(TRUE, {}, ()))
     for read in (each for each in before if each[1] in watched):
         differ = disjunction(

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from collections.abc import Iterator as Stream
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,13 +15,17 @@ from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Arguments, Cell, Machine, State
 from spydersynth.calculus.program import (
+    Append,
     Assign,
     Block,
+    Change,
     For,
     If,
     Procedure,
     Program,
     Put,
+    Remove,
+    Store,
     expressions,
     statements,
 )
@@ -30,6 +33,7 @@ from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     ZERO,
+    Aggregate,
     Binary,
     Collection,
     Expr,
@@ -39,6 +43,7 @@ from spydersynth.calculus.terms import (
     Ite,
     Iterator,
     Lit,
+    Next,
     Prev,
     Scalar,
     Size,
@@ -54,6 +59,7 @@ from spydersynth.calculus.terms import (
     root_of,
     subterms,
 )
+from spydersynth.search.witnesses.folding import first, folded
 
 Positions: TypeAlias = Mapping[Index, int]
 
@@ -104,6 +110,8 @@ def bounds(program: Program, procedure: Procedure | None) -> list[int]:
         for term in comparison.parts
         if isinstance(term, Lit) and term.type is Type.INT
     }
+    if any(formula.aggregated for formula in formulas):  # each instance is as long as a size
+        depth += 1
     sizes = sorted({2, 3, 5, 12, *named} - {1})
     return [1] + [n for n in sizes if depth and n**depth * work <= EFFORT]
 
@@ -113,6 +121,7 @@ class Unrolling:
 
     `inputs` determine a run. `cells` holds the present value of each cell, and `written` says
     when each write, by its `id`, has reached it. `definitions` define the variables in `derived`.
+    `sizes` are the present ones, and none exceeds its `room`.
     """
 
     def __init__(self, program: Program, bound: int) -> None:
@@ -121,26 +130,34 @@ class Unrolling:
         self.definitions: list[Expr] = []
         self.derived: list[Var] = []
         dims = [dim for each in program.data if isinstance(each, Collection) for dim in each.dims]
-        self.sizes = {dim: self._input(Type.INT) for dim in dict.fromkeys(dims)}
+        self._sizes = {dim: self._input(Type.INT) for dim in dict.fromkeys(dims)}
         self.initial: dict[Cell, Var] = {
             (symbol.name, path): self._input(element_of(symbol))
             for symbol in program.data
             for path in product(range(bound), repeat=len(dims_of(symbol)))
         }
-        self.cells: dict[Cell, Expr] = dict(self.initial)
         self.written: dict[int, dict[Cell, Expr]] = defaultdict(dict)
         self.parameters: dict[str, Var] = {}
         self.unset: dict[tuple[int, ...], Var] = {}  # locals' values, by statement and iteration
         self._body: Block = ()
+        self.restart()
         self.assumptions: list[Expr] = [Binary("<=", Lit(0), size) for size in self.sizes.values()]
         self.assumptions += [Binary("<=", size, Lit(bound)) for size in self.sizes.values()]
         self.assumptions += map(self.holds, self.instances)
 
-    @cached_property
+    def restart(self) -> None:
+        """Go back to the inputs."""
+        self.cells: dict[Cell, Expr] = {(n, ()): each for n, each in self.parameters.items()}
+        self.cells |= self.initial
+        self.sizes: dict[str, Expr] = dict(self._sizes)
+        self.room = dict.fromkeys(self.sizes, self.bound)
+        self.data: dict[Cell, Type] = {cell: each.type for cell, each in self.initial.items()}
+
+    @property
     def instances(self) -> list[Instance]:
         def expand(number: int, fact: Expr, positions: Positions) -> Stream[Instance]:
             if isinstance(fact, Foreach):
-                for position in range(self.bound):
+                for position in range(self.room[fact.dim]):
                     yield from expand(number, fact.body, {**positions, fact.index: position})
             else:
                 yield Instance(number, fact, positions)
@@ -168,11 +185,22 @@ class Unrolling:
             match statement:
                 case Assign(target, None):
                     key = (id(statement), *site.positions.values())
-                    self._store(
-                        statement, self.unset.setdefault(key, self._input(target.type)), site
-                    )
-                case Assign(_, Expr() as value) | Put(_, value):
-                    self._store(statement, self.value(value, site.positions), site)
+                    given = self.unset.setdefault(key, self._input(target.type))
+                    self._store(statement, (target.name, ()), given, site.reached, target.type)
+                case Assign(target, Expr() as value) | Put(target, value):
+                    cell, new = self.cell(target, site.positions), self.read(value, site)
+                    self._store(statement, cell, new, site.reached, statement.place.type)
+                case Store(cell, value):
+                    new = self.named(self.read(value, site), cell.type)
+                    wanted = [self.read(each, site) for each in cell.subscripts]
+                    for each, here in self._candidates(cell, wanted, site.positions):
+                        self._store(
+                            statement, each, new, Binary("&&", site.reached, here), cell.type
+                        )
+                case Append():
+                    self._append(statement, site)
+                case Remove():
+                    self._remove(statement, site)
                 case If():
                     for branch, inner in self.branches(statement, site):
                         self.execute(branch, inner)
@@ -181,27 +209,56 @@ class Unrolling:
                         self.execute(body, inner)
 
     def branches(self, branch: If, site: Site) -> list[tuple[Block, Site]]:
-        taken = self.named(self.value(branch.test, site.positions))
+        taken = self.named(self.read(branch.test, site))
         return [
             (block, site._replace(reached=self.named(Binary("&&", site.reached, case))))
             for block, case in ((branch.then, taken), (branch.otherwise, Unary("!", taken)))
         ]
 
     def iterations(self, loop: For, site: Site) -> Stream[Site]:
-        for position in range(self.bound):
+        for position in range(self.room[loop.index.dim])[:: -1 if loop.reversed else 1]:
             reached = Binary("&&", site.reached, self._within(loop.index.dim, position))
             yield Site(
                 reached, {**site.positions, loop.index: position}, site.scope + loop.bindings
             )
 
-    def _store(self, write: Assign | Put, value: Expr, site: Site) -> None:
-        cell, sort = self.cell(write.target, site.positions), write.place.type
-        if cell in self.initial:
+    def _store(self, write: Change | None, cell: Cell, value: Expr, when: Expr, sort: Type) -> None:
+        if write and cell in self.data:
             done = self.written[id(write)]
-            done[cell] = self.named(Binary("||", done.get(cell, FALSE), site.reached))
+            done[cell] = self.named(Binary("||", done.get(cell, FALSE), when))
         old = self.cells.get(cell)
-        merged = value if old is None or old.type is not sort else Ite(site.reached, value, old)
+        merged = value if old is None or old.type is not sort else Ite(when, value, old)
         self.cells[cell] = self.named(merged, sort)
+
+    def _append(self, append: Append, site: Site) -> None:
+        dim, size = append.dim, self.sizes[append.dim]
+        row = {c: self.named(self.read(value, site), c.element) for c, value in append.row.items()}
+        for column, value in row.items():
+            own, sort = column in append.source_columns, column.element
+            value = value if own else self.filled(column, value)
+            self.data[column.name, (self.room[dim],)] = sort
+            for position in range(self.room[dim] + 1):
+                last = Binary("&&", site.reached, Binary("=", size, Lit(position)))
+                self._store(append if own else None, (column.name, (position,)), value, last, sort)
+        self.room[dim] += 1
+        self.sizes[dim] = self.named(Ite(site.reached, Binary("+", size, Lit(1)), size), Type.INT)
+
+    def filled(self, column: Collection, value: Expr) -> Expr:
+        """What an `append` gives to a column that the programmer has not named."""
+        return value
+
+    def _remove(self, remove: Remove, site: Site) -> None:
+        dim, size = remove.dim, self.sizes[remove.dim]
+        gap = self.named(self.read(remove.position, site), Type.INT)
+        found = [site.reached, Binary("<=", Lit(0), gap), Binary("<", gap, size)]
+        removed = self.named(conjunction(found))
+        for position, column in product(range(self.room[dim]), remove.table):
+            moves = Binary("&&", removed, Binary("<=", gap, Lit(position)))
+            here, above = (column.name, (position,)), (column.name, (position + 1,))
+            self._store(None, here, self.cells.get(above, self.cells[here]), moves, column.element)
+            for done in (each for each in self.written.values() if {here, above} & each.keys()):
+                done[here] = self.named(Ite(moves, done.get(above, FALSE), done.get(here, FALSE)))
+        self.sizes[dim] = self.named(Ite(removed, Binary("-", size, Lit(1)), size), Type.INT)
 
     def unknown(self, sort: Type) -> Var:
         self.derived.append(Var(f"#{len(self.derived)}", sort))
@@ -215,7 +272,14 @@ class Unrolling:
         self.definitions.append(Binary("=", variable, value))
         return variable
 
-    def value(self, expr: Expr, positions: Positions) -> Expr:
+    def read(self, expr: Expr, site: Site) -> Expr:
+        """The `value` of code, with a name for each subscript, so that it stays small."""
+        return self.value(expr, site.positions, lambda each: self.named(each, Type.INT))
+
+    def value(
+        self, expr: Expr, positions: Positions, name: Callable[[Expr], Expr] = lambda each: each
+    ) -> Expr:
+        """By default it needs no `definitions`, and so can stand under a quantifier."""
         match expr:
             case Var():
                 return self.cells[expr.name, ()]
@@ -225,32 +289,46 @@ class Unrolling:
                 return Lit(positions[iterator.index])
             case Size(over):
                 return self.sizes[over.dims[0]]
-            case Prev(iterator, _) if position := positions[iterator.index]:
-                return self.cells[self.cell(iterator, {**positions, iterator.index: position - 1})]
-            case Prev(_, default):
-                return self.value(default, positions)
-            case Subscript():
-                return self._subscript(expr, positions)
+            case Prev(iterator, default) | Next(iterator, default):
+                there = positions[iterator.index] + (1 if isinstance(expr, Next) else -1)
+                cell = self.cells.get(self.cell(iterator, {**positions, iterator.index: there}))
+                if cell is not None and isinstance(expr, Prev):
+                    return cell
+                otherwise = self.value(default, positions, name)
+                exists = self._within(iterator.index.dim, there)
+                return otherwise if cell is None else Ite(exists, cell, otherwise)
+            case Subscript(_, subscripts):
+                wanted = [name(self.value(each, positions, name)) for each in subscripts]
+                found = self._candidates(expr, wanted, positions)
+                return first([(here, self.cells[c]) for c, here in found], Lit(ZERO[expr.type]))
             case Foreach(_, body):
                 return conjunction(
                     self.holds(Instance(0, body, {**positions, expr.index: position}))
-                    for position in range(self.bound)
+                    for position in range(self.room[expr.dim])
                 )
-        return expr.rebuild(tuple(self.value(part, positions) for part in expr.parts))
+            case Aggregate(op, _, body, test, default):
+                rows = []
+                for position in range(self.room[expr.dim]):
+                    at, exists = (
+                        {**positions, expr.index: position},
+                        self._within(expr.dim, position),
+                    )
+                    counts = Binary("&&", exists, self.value(test, at, name))
+                    rows.append((counts, self.value(body, at, name)))
+                return folded(op, rows, self.value(default, positions, name))
+        return expr.rebuild(tuple(self.value(part, positions, name) for part in expr.parts))
 
-    def _subscript(self, expr: Subscript, positions: Positions) -> Expr:
-        name, prefix = self.cell(expr.over, positions)
-        wanted = [self.named(self.value(each, positions), Type.INT) for each in expr.subscripts]
-        found: Expr = Lit(ZERO[expr.type])
-        for path in product(range(self.bound), repeat=len(wanted)):
-            tests: list[Expr] = [
-                Binary("=", each, Lit(at)) for each, at in zip(wanted, path, strict=True)
-            ]
-            tests += map(self._within, expr.over.dims, path)
-            found = self.named(
-                Ite(conjunction(tests), self.cells[name, prefix + path], found), expr.type
+    def _candidates(
+        self, cell: Subscript, wanted: list[Expr], positions: Positions
+    ) -> Stream[tuple[Cell, Expr]]:
+        """Each cell that `cell` may be, and when it is, if its subscripts are `wanted`."""
+        name, prefix = self.cell(cell.over, positions)
+        for path in product(*(range(self.room[dim]) for dim in cell.over.dims)):
+            tests = [Binary("=", each, Lit(at)) for each, at in zip(wanted, path, strict=True)]
+            yield (
+                (name, prefix + path),
+                conjunction([*tests, *map(self._within, cell.over.dims, path)]),
             )
-        return found
 
     def cell(self, what: Symbol | Iterator, positions: Positions) -> Cell:
         if isinstance(what, Iterator):
@@ -295,7 +373,7 @@ class Unrolling:
         def build(symbol: Symbol, path: tuple[int, ...]) -> Any:
             if len(path) == len(dims_of(symbol)):
                 return model[self.initial[symbol.name, path]]
-            size = int(model[self.sizes[dims_of(symbol)[len(path)]]])
+            size = int(model[self._sizes[dims_of(symbol)[len(path)]]])
             return [build(symbol, (*path, position)) for position in range(size)]
 
         state = {symbol.name: build(symbol, ()) for symbol in self.program.data}

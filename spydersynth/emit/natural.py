@@ -43,9 +43,7 @@ def _block(
 def _invariant(loop: spyder.For, facts: Assertion) -> LoopInvariant:
     own = tuple(iterator for iterator in loop.bindings if iterator.root in loop.writes)
     elements = tuple(
-        fact
-        for fact in facts
-        if isinstance(fact, Foreach) and fact.index.dim == loop.index.dim and elementwise(fact, own)
+        fact for fact in facts if isinstance(fact, Foreach) and elementwise(fact, own, loop)
     )
     kept = tuple(fact for fact in facts if fact not in elements)
     return LoopInvariant(kept, elements, elements, own, (), 0)

@@ -8,7 +8,16 @@ from random import Random
 from attrs import evolve
 
 from spydersynth.calculus.assertions import free
-from spydersynth.calculus.program import Block, For, If, Program, Statement, statements, write
+from spydersynth.calculus.program import (
+    Block,
+    For,
+    If,
+    Program,
+    Statement,
+    Write,
+    statements,
+    write,
+)
 from spydersynth.calculus.terms import (
     TRUE,
     ZERO,
@@ -20,7 +29,6 @@ from spydersynth.calculus.terms import (
     Var,
     symbol_of,
 )
-from spydersynth.rules.frame import Write
 
 
 def tightened(body: Block, program: Program, random: Random) -> list[Block]:

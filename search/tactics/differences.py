@@ -1,0 +1,244 @@
+"""The patches of Difference: what holds an aggregate follows the rows that have changed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator as Stream
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from spydersynth.calculus.assertions import innermost
+from spydersynth.calculus.linear import Linear, constant
+from spydersynth.calculus.program import Append, Block, Change, Remove, Write, modified, write
+from spydersynth.calculus.smt import as_number
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
+    FALSE,
+    TRUE,
+    Aggregate,
+    Binary,
+    Expr,
+    Index,
+    Lit,
+    Place,
+    Size,
+    Subscript,
+    Target,
+    Type,
+    Unary,
+    Val,
+    operands,
+    subterms,
+)
+from spydersynth.search.synthesizers.points import solution
+from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal
+from spydersynth.search.tactics.positions import (
+    Positions,
+    addressed,
+    disturbed,
+    inside,
+    nest_of,
+    selected,
+    shifted,
+)
+from spydersynth.search.tactics.recall import Recall, guarded
+
+
+class NoDifference(Exception):
+    """The change is not confined to a few rows, or the invariant is not linear in its sums."""
+
+
+class Share(NamedTuple):
+    """What one row adds where `test` holds, to the aggregate whose outer indices are `at`."""
+
+    test: Expr
+    value: Expr
+    at: Positions
+
+
+class Row(NamedTuple):
+    """One that `exists`, with its share before and after a change."""
+
+    exists: Expr
+    old: Share
+    new: Share
+
+
+_NONE = Share(FALSE, Lit(0), {})
+
+
+def difference(fact: Expr, holder: Place, recall: Recall) -> Block:
+    """A patch of `holder` for `fact`, which held before the block. Raises `NoDifference`."""
+    if (value := solution(innermost(fact), holder, lambda *_: [])) is None:
+        raise NoDifference
+    outer = [iterator.index for iterator in nest_of(fact)]
+    if isinstance(value, Aggregate) and value.op not in ("sum", "count") and not outer:
+        return _extreme(value, holder, recall)
+    sums: dict[tuple[Target, Expr], Linear] = defaultdict(lambda: Linear({}))
+    for share in _Changes(recall, outer).of(value, {}):
+        place, test, amount = _placed(share, holder, outer, recall)
+        sums[place, test] += Linear.of(amount)
+    return _moves({key: amount for key, amount in sums.items() if amount != Linear({})}, recall)
+
+
+class _Changes:
+    """The shares that add up to how much a term has changed, under a `foreach` with `outer`."""
+
+    def __init__(self, recall: Recall, outer: list[Index]) -> None:
+        self._recall, self._outer = recall, outer
+        self._written = modified(recall.block)
+
+    def of(self, term: Expr, at: Positions) -> Stream[Share]:
+        for atom, k in Linear.of(term).terms.items():
+            for share in self._of_atom(atom, at) if atom.free & self._written else ():
+                yield share._replace(value=(Linear.of(share.value) * k).expr())
+
+    def _of_atom(self, atom: Expr, at: Positions) -> Stream[Share]:
+        match atom:
+            case _ if not atom.aggregated and not atom.indices & {*self._outer, *at}:
+                yield Share(TRUE, Binary("-", atom, self._recall.at(atom, 0)), at)
+            case Aggregate("sum", _, body, test) if (
+                body.aggregated
+                and not (test.free | Size(atom.bindings[0].over).free) & self._written
+            ):
+                for share in _Changes(self._recall, [*self._outer, atom.index]).of(body, at):
+                    yield share._replace(test=all_of((normal(test), share.test)))
+            case Aggregate("sum" | "count"):
+                for row in self.rows(as_number(atom)):
+                    for share, sign in ((row.new, 1), (row.old, -1)):
+                        value = (Linear.of(share.value) * sign).expr()
+                        yield Share(all_of((row.exists, share.test)), value, share.at)
+            case Binary("*", left, right) if not (left.aggregated and right.aggregated):
+                factor, varying = (right, left) if left.aggregated else (left, right)
+                if factor.free & self._written:
+                    raise NoDifference
+                for share in self.of(varying, at):
+                    yield share._replace(value=Binary("*", factor, share.value))
+            case _:
+                raise NoDifference
+
+    def rows(self, aggregate: Aggregate) -> Stream[Row]:
+        """Those that the block changes, in turn."""
+        for time, change in self._recall.events():
+            if change.writes & aggregate.free:
+                yield from self._rows(aggregate, change, time)
+
+    def _rows(self, aggregate: Aggregate, change: Change, time: int) -> Stream[Row]:
+        recall, index, iterator = self._recall, aggregate.index, aggregate.bindings[0]
+
+        def share(at: Positions, when: int, values: dict[Expr, Expr]) -> Share:
+            test, value = (
+                recall.at(substitute(addressed(part, at, recall.goal.scope), values), when)
+                for part in (aggregate.test, aggregate.body)
+            )
+            if test.aggregated or value.aggregated:
+                raise NoDifference
+            return Share(
+                normal(test),
+                value,
+                {k: recall.at(p, time) for k, p in at.items()} if isinstance(change, Write) else {},
+            )
+
+        if isinstance(change, Write):
+            cell = change.place if isinstance(change.place, Val | Subscript) else None
+            found = disturbed(aggregate, cell, [*self._outer, index]) if cell else [{}]
+            if any(index not in at for at in found):
+                raise NoDifference
+            for at in found:
+                # Where the write was out of range, old and new are alike. A neighbour's are not.
+                beside = len(found) > 1 or aggregate.extreme or not _plain(aggregate)
+                exists = recall.at(inside(at[index], iterator), time) if beside else TRUE
+                yield Row(exists, share(at, time, {}), share(at, time + 1, {}))
+        elif change.dim != aggregate.dim:
+            raise NoDifference
+        elif isinstance(change, Remove):
+            exists = recall.at(inside(change.position, iterator), time)
+            yield Row(exists, share({index: change.position}, time, {}), _NONE)
+        else:
+            assert isinstance(change, Append)
+            last, later = shifted(Size(iterator.over), -1), modified(recall.block[time:])
+            values: dict[Expr, Expr] = {
+                Subscript(column, (last,)): value
+                for column, value in change.row.items()
+                if not (value.free & later or value.aggregated)
+            }
+            yield Row(TRUE, _NONE, share({index: last}, time + 1, values))
+
+
+def _plain(aggregate: Aggregate) -> bool:
+    """Whether it reads no neighbour of its elements."""
+    return not any(hasattr(term, "iterator") and term.parts for term in subterms(aggregate))
+
+
+def _placed(
+    share: Share, holder: Place, outer: list[Index], recall: Recall
+) -> tuple[Target, Expr, Expr]:
+    """The cell that gets `share`, with its test and value there. The test may say which it is."""
+    at = dict(share.at)
+    for index in (each for each in outer if each not in at):
+        tests = operands("&&", share.test)
+        found = [
+            p for each in tests if getattr(each, "op", "") == "=" for p in selected(each, index)
+        ]
+        if not found:
+            raise NoDifference
+        at[index] = found[0]
+    place, test, value = (addressed(e, at, recall.goal.scope) for e in (holder, *share[:2]))
+    assert isinstance(place, Target)
+    return place, recall.simplified(test), value
+
+
+def _moves(sums: dict[tuple[Target, Expr], Linear], recall: Recall) -> Block:
+    """`v := v + amount` under each test. Opposite amounts are made only where just one is due."""
+    tests = {key: key[1] for key in sums}
+    for one, other in combinations(sums, 2):
+        paired = tests[one] != one[1] or tests[other] != other[1]
+        if one[0] == other[0] and sums[one] + sums[other] == Linear({}) and not paired:
+            for this, that in ((one, other), (other, one)):
+                tests[this] = recall.simplified(all_of((this[1], negation(that[1]))))
+    patch: Block = ()
+    for (place, _), test in tests.items():
+        amount = _factored(sums[place, _])
+        idle = Binary("=", amount.expr(), Lit(0))
+        for part in operands("&&", test) if constant(idle) is None else ():
+            if recall.solver.holds((*recall.known(), negation(part)), idle):
+                test = all_of(each for each in operands("&&", test) if each != part)
+        patch += guarded(test, (write(place, (Linear({place: Fraction(1)}) + amount).expr()),))
+    return patch
+
+
+def _factored(amount: Linear) -> Linear:
+    """`p * (n - old)` for `p * n - p * old`."""
+    match list(amount.terms.items()):
+        case [(Binary("*", a, b), k), (Binary("*", c, d), j)] if k == -j and (a == c or b == d):
+            common, new, old = (a, b, d) if a == c else (b, a, c)
+            return Linear({Binary("*", common, Binary("-", new, old)): k}, amount.offset)
+    return amount
+
+
+def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
+    """A row that beats `holder` takes its place. Only the loss of the best row needs a pass."""
+    patch: Block = ()
+    for number, (exists, old, new) in enumerate(_Changes(recall, []).rows(as_number(aggregate))):
+        if aggregate.type is Type.BOOL:
+            wins, value, lost = new.test, Lit(aggregate.op == "any"), old.test
+            lost = all_of((lost, holder if aggregate.op == "any" else Unary("!", holder)))
+        else:
+            beats = Binary(">=" if aggregate.op == "max" else "<=", new.value, holder)
+            lost = all_of((old.test, Binary("=", old.value, holder)))
+            if aggregate.test != TRUE:  # the holder may have the default, for want of a row
+                first = all_of((new.test, negation(old.test)))
+                lost = any_of((lost, all_of((first, Binary("=", holder, aggregate.default)))))
+            elif old is _NONE:
+                time = [t for t, each in recall.events() if each.writes & aggregate.free][number]
+                size = recall.at(Size(aggregate.bindings[0].over), time + 1)
+                beats = any_of((Binary("=", size, Lit(1)), beats))
+            wins, value = all_of((new.test, beats)), new.value  # type: ignore[assignment]
+        if not patch:  # after that, what is known of the holder is out of date
+            exists = recall.simplified(exists)
+            wins = recall.simplified(wins, exists)
+            lost = recall.simplified(lost, exists, negation(wins))
+        search = guarded(lost, (write(holder, aggregate),))
+        patch += guarded(exists, guarded(wins, (write(holder, value),), search))
+    return patch

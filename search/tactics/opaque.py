@@ -1,0 +1,80 @@
+"""Putting a problem to a synthesizer with a variable for each aggregate and each cell to write."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from attrs import evolve
+
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.program import Block, If, Statement, Write, write
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Binary,
+    Expr,
+    Place,
+    Subscript,
+    Target,
+    Var,
+)
+from spydersynth.rules.completion.protocol import Oracle, Problem
+
+
+def synthesized(
+    pre: Assertion, post: Assertion, writable: Sequence[Target], oracle: Oracle
+) -> Block | None:
+    """So no synthesizer has to know of tables. No aggregate may read what is `writable`."""
+    post = with_holders(post)
+    hidden = [*(t for fact in post for t in _aggregates(fact)), *writable]
+    terms = dict.fromkeys(each for each in hidden if isinstance(each, Aggregate | Subscript))
+    names: dict[Expr, Expr] = {term: Var(f"#{n}", term.type) for n, term in enumerate(terms)}
+    places = tuple(p for p in (names.get(each, each) for each in writable) if isinstance(p, Place))
+    if not names:
+        return oracle.synthesize(Problem(pre, post, places))
+    known = (*pre, *(Binary("=", name, term) for term, name in names.items()))
+    patch = oracle.synthesize(Problem(known, tuple(substitute(f, names) for f in post), places))
+    meanings = {name: term for term, name in names.items()}
+    return patch and rewritten(patch, lambda expr: substitute(expr, meanings))
+
+
+def with_holders(facts: Assertion) -> Assertion:
+    """`facts`, which read `total` for `sum(xs)` if one of them is `total = sum(xs)`."""
+    holders: dict[Expr, tuple[Expr, Expr]] = {}
+    for fact in facts:
+        if fact.aggregated and isinstance(fact, Binary) and fact.op in ("=", "<=>"):
+            for holder, held in (fact.parts, fact.parts[::-1]):
+                if isinstance(holder, Place) and isinstance(held, Aggregate):
+                    if holder.type is held.type and holder.free.isdisjoint(held.free):
+                        holders.setdefault(held, (holder, fact))
+    return tuple(
+        substitute(fact, {held: v for held, (v, own) in holders.items() if own != fact})
+        if fact.aggregated
+        else fact
+        for fact in facts
+    )
+
+
+def _aggregates(expr: Expr) -> list[Expr]:
+    """The outermost ones, but for those under a `foreach`."""
+    if isinstance(expr, Aggregate):
+        return [expr]
+    inner = expr.parts if expr.aggregated and not expr.quantified else ()
+    return [each for part in inner for each in _aggregates(part)]
+
+
+def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:
+    """A block without loops, with `change` applied to its expressions and places."""
+
+    def anew(statement: Statement) -> Statement:
+        if isinstance(statement, If):
+            then, otherwise = (rewritten(b, change) for b in (statement.then, statement.otherwise))
+            return evolve(statement, test=change(statement.test), then=then, otherwise=otherwise)
+        assert isinstance(statement, Write)
+        place = change(statement.place)
+        if statement.value is None or getattr(statement, "declares", False):
+            return evolve(statement, value=statement.value and change(statement.value))  # type: ignore[arg-type]
+        assert isinstance(place, Target)
+        return write(place, change(statement.value))
+
+    return tuple(map(anew, block))

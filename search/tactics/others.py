@@ -1,0 +1,222 @@
+"""What Synth-Others tries: pushing the neighbours of a written cell, or clearing its rivals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from attrs import evolve
+
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, specialize
+from spydersynth.calculus.dependency import related
+from spydersynth.calculus.effects import coordinates
+from spydersynth.calculus.program import For, write
+from spydersynth.calculus.smt import as_number
+from spydersynth.calculus.substitution import ghost, reindex, rename
+from spydersynth.calculus.terms import (
+    TRUE,
+    ZERO,
+    Aggregate,
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Neighbour,
+    Next,
+    Prev,
+    Size,
+    Unary,
+    Val,
+    conjunction,
+    rewrite,
+    subterms,
+)
+from spydersynth.rules.completion.bindings import bindings_for, named
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.passes import Pass, Passes, protected_cells
+from spydersynth.rules.hoare_loops import iteration
+from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal, tidy
+from spydersynth.search.tactics.flow import looked_up, outputs
+from spydersynth.search.tactics.opaque import synthesized
+from spydersynth.search.tactics.positions import addressed
+from spydersynth.search.tactics.recall import guarded
+
+if TYPE_CHECKING:
+    from spydersynth.search.oracle import Oracle
+
+
+def synth_others(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    shaped = goal.setting.program.dialect == "paper" and any(f.shaped for f in goal.wanted)
+    failing = goal.broken(oracle.solver) if shaped else ()
+    for fact in (each for each in failing if _links(each) and _open(goal, each)):
+        pinned = any(_open(goal, fact).values())
+        find = partial(_pushing, goal, fact, oracle)
+        yield Option(
+            find=find,
+            label="push the neighbours",
+            cost=1.75 if pinned and not outputs(fact, goal.protected) else 5,
+        )
+        break
+    for fact in (each for each in failing if each.aggregated and not each.quantified):
+        if not outputs(fact, goal.protected) and any(_open(goal, fact).values()):
+            yield Option(
+                find=partial(_clearing, goal, fact, oracle), label="clear the others", cost=5
+            )
+            break
+
+
+def _flat(fact: Expr) -> bool:
+    return isinstance(fact, Foreach) and not (
+        fact.body.quantified or fact.newest or looked_up(fact)
+    )
+
+
+def _links(fact: Expr) -> bool:
+    return _flat(fact) and any(isinstance(term, Neighbour) for term in subterms(fact))
+
+
+def _open(goal: Completion, *facts: Expr) -> dict[Collection, list[Expr]]:
+    """The flat collections that a patch may write, each with the positions that it must spare."""
+    found = {}
+    for symbol in (
+        each for each in goal.setting.program.data if any(each in f.free for f in facts)
+    ):
+        if isinstance(symbol, Collection) and len(symbol.dims) == 1:
+            if (cells := protected_cells(goal, symbol)) is not None:
+                found[symbol] = [coordinates(cell)[0] for cell in cells]
+    return found
+
+
+def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
+    """From the written cell forwards, and from it backwards. If there is none, from the end."""
+    solver = oracle.solver
+    alike = [each for each in goal.wanted if _flat(each) and each.index == fact.index]  # type: ignore[attr-defined]
+    facts = related(alike, _open(goal, fact), lambda each: _open(goal, each))
+    spared = _open(goal, *facts)
+    match list(dict.fromkeys(position for each in spared.values() for position in each)):
+        case []:
+            regions: list[tuple[bool, Expr]] = [(True, TRUE)]
+        case [position]:
+            here = Idx(fact.bindings[0])
+            regions = [(False, Binary(">", here, position)), (True, Binary("<", here, position))]
+        case _:
+            raise DeadEnd("several cells are protected")
+    # What a sorted list says of its first element often holds of all, and a pass must keep that.
+    known, bounds = goal.pre, []
+    for each in filter(_linking, (*conjuncts(goal.pre), *facts)):
+        bound = rewrite(each, lambda t: t.default if isinstance(t, Neighbour) else t)
+        if not solver.holds((), bound) and solver.holds(known, bound):
+            known, bounds = also(known, [bound]), [*bounds, bound]
+    lemmas = tuple(each for each in bounds if each.newest or solver.holds(goal.pre, each))
+    kept, passes = [each for each in bounds if not each.newest], []
+    pre = also(goal.pre, lemmas)
+    for backwards, region in regions:
+        wanted = [part for each in (*facts, *kept) for part in _facing(each, backwards)]
+        whole = Foreach(tuple(x for f in facts for x in f.bindings), conjunction(wanted))  # type: ignore[attr-defined]
+        step = _pass(goal, pre, whole, region, list(spared), facts, backwards, oracle)
+        if step.loop.body:
+            passes.append(step)
+            invariant = step.invariant(pre, goal.fixed)
+            pre = (*invariant.kept, *invariant.after)
+    if not passes:
+        raise DeadEnd("no other cell is to blame")
+    return Passes(TRUE, tuple(passes), facts, lemmas)
+
+
+def _linking(fact: Expr) -> bool:
+    return isinstance(fact, Foreach) and any(isinstance(t, Neighbour) for t in subterms(fact))
+
+
+def _facing(fact: Expr, backwards: bool) -> list[Expr]:
+    """What the `foreach` says, in terms of the current element and the one visited before it."""
+    assert isinstance(fact, Foreach)
+    ahead, behind, step = (Prev, Next, 1) if backwards else (Next, Prev, -1)
+    if not any(isinstance(term, ahead) for term in subterms(fact)):
+        return [fact.body]
+    if any(isinstance(term, behind) for term in subterms(fact)):
+        raise DeadEnd("the invariant looks both ways")
+
+    def moved(term: Expr) -> Expr:
+        if isinstance(term, Val):
+            return behind(term.iterator, Lit(ZERO[term.type]))
+        if isinstance(term, Neighbour):
+            return Val(term.iterator)
+        return Binary("+", term, Lit(step)) if isinstance(term, Idx) else term
+
+    here, size = Idx(fact.bindings[0]), Size(fact.bindings[0].over)
+    first, last = Binary("=", here, Lit(0)), Binary(">=", Binary("+", here, Lit(1)), size)
+    start, end = (last, first) if backwards else (first, last)
+    alone = rewrite(fact.body, lambda term: term.default if isinstance(term, Neighbour) else term)
+    return [Binary("||", start, tidy(rewrite(fact.body, moved))), Binary("==>", end, alone)]
+
+
+def _clearing(goal: Completion, fact: Expr, oracle: Oracle) -> Passes:
+    """Where `fact` fails, the other rows get values with which they do not count."""
+    aggregate = next(term for term in subterms(fact) if isinstance(term, Aggregate))
+    spared, number, index = _open(goal, aggregate), as_number(aggregate), Index("k0", aggregate.dim)
+    if aggregate.extreme or aggregate.body.aggregated or aggregate.test.aggregated:
+        raise DeadEnd("only a plain sum or count can be cleared")
+    idle = normal(Binary("||", Unary("!", number.test), Binary("=", number.body, Lit(0))))
+    bindings = tuple(evolve(each, index=index) for each in aggregate.bindings)
+    whole = Foreach(bindings, reindex(idle, aggregate.index, index))
+    positions = list(dict.fromkeys(position for each in spared.values() for position in each))
+    region = conjunction(Binary("!=", Idx(bindings[0]), position) for position in positions)
+    # That the written cell counts is a cheaper test, if the patch is then idle where it should be.
+    test = negation(addressed(idle, {aggregate.index: positions[0]}))
+    quiet = whole.rebuild((Binary("==>", region, whole.body),))
+    solver, pre = oracle.solver, goal.pre
+    if not (solver.holds((*pre, negation(test)), fact) and solver.holds((*pre, test, fact), quiet)):
+        test = negation(fact)
+    test = in_context(test, pre, solver)
+    pre = pre if test == TRUE else (*pre, test)
+    step = _pass(goal, pre, whole, region, list(spared), (fact,), False, oracle)
+    if not step.loop.body:
+        raise DeadEnd("no other cell is to blame")
+    return Passes(test, (step,), (fact,))
+
+
+def _pass(
+    goal: Completion,
+    pre: Assertion,
+    wanted: Foreach,
+    region: Expr,
+    writable: list[Collection],
+    cause: Assertion,
+    backwards: bool,
+    oracle: Oracle,
+) -> Pass:
+    """A loop that restores `wanted` at the positions in `region`, and leaves the others alone."""
+    bindings = named(bindings_for(wanted, goal), goal, None)
+    loop = For(bindings, (), inserted=True, reversed=backwards)
+    stamp = Pass(loop, ()).invariant(pre, goal.fixed).stamp
+
+    def same(iterator: Iterator) -> Expr:
+        cell = Val(evolve(iterator, index=wanted.index))
+        return Binary("=", cell, rename(cell, {iterator.root: ghost(iterator.root, stamp)}))
+
+    def ending(body: For) -> Pass:
+        facts = [Binary("==>", region, wanted.body)]
+        for each in bindings:
+            stays = TRUE if each.root not in body.writes else Unary("!", region)
+            facts.append(Binary("==>", stays, same(each)))
+        return Pass(body, tuple(evolve(wanted, body=fact) for fact in facts))
+
+    anything = evolve(
+        loop, body=tuple(write(Val(x), Val(x)) for x in bindings if x.root in writable)
+    )
+    premise = iteration(loop, ending(anything).invariant(pre, goal.fixed))
+    test = specialize(evolve(wanted, body=region), bindings)
+    places = [Val(each) for each in reversed(bindings) if each.root in writable]
+    post = conjuncts([specialize(wanted, bindings)])
+    if (body := synthesized((*premise.pre, test), post, places, oracle)) is None:
+        raise DeadEnd("no patch was found for the other cells")
+    body = goal.premise(post=cause).patch(guarded(all_of([test]), body))
+    restores = tuple(sorted({number for each in body for number in each.restores}))
+    body = tuple(evolve(each, restores=()) for each in body)
+    return ending(evolve(loop, body=body, restores=restores))

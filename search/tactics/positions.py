@@ -1,0 +1,133 @@
+"""Invariants at one position: which cells a write disturbs, and how code can name them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from attrs import evolve
+
+from spydersynth.calculus.effects import coordinates
+from spydersynth.calculus.linear import Linear
+from spydersynth.calculus.substitution import binding
+from spydersynth.calculus.terms import (
+    ZERO,
+    Aggregate,
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Neighbour,
+    Next,
+    Prev,
+    Size,
+    Subscript,
+    Target,
+    Type,
+    Unary,
+    Val,
+    rewrite,
+    subterms,
+    symbol_of,
+)
+
+Positions: TypeAlias = Mapping[Index, Expr]
+
+
+def nest_of(fact: Expr) -> list[Iterator]:
+    """An iterator of each `foreach` that `fact` starts with."""
+    return [fact.bindings[0], *nest_of(fact.body)] if isinstance(fact, Foreach) else []
+
+
+def shifted(position: Expr, step: int) -> Expr:
+    return (Linear.of(position) + step).expr() if step else position
+
+
+def inside(position: Expr, iterator: Iterator) -> Expr:
+    """That `iterator` can be at `position`."""
+    low, high = Binary("<=", Lit(0), position), Binary("<", position, Size(iterator.over))
+    return Binary("&&", low, high)
+
+
+def _cell(term: Expr) -> Subscript | None:
+    """The cell that this one node reads, from the top of its collection."""
+    if not isinstance(term, Val | Neighbour | Subscript):
+        return None
+    place = term if isinstance(term, Subscript) else Val(term.iterator)
+    *row, last = coordinates(place)
+    step = isinstance(term, Next) - isinstance(term, Prev)
+    return Subscript(symbol_of(place), (*row, shifted(last, step)))  # type: ignore[arg-type]
+
+
+def disturbed(expr: Expr, written: Target, bound: Iterable[Index]) -> list[Positions]:
+    """For each read in `expr` that `written` may be, where that puts the `bound` indices."""
+    found: list[Positions] = []
+    indices = set(bound)
+    for cell in filter(None, map(_cell, subterms(expr))):
+        if symbol_of(cell) == symbol_of(written):
+            at = {}
+            for read, position in zip(cell.subscripts, coordinates(written), strict=True):
+                form = Linear.of(read)
+                match list(form.terms.items()):
+                    case [(Idx(iterator), 1)] if iterator.index in indices:
+                        at[iterator.index] = shifted(position, -int(form.offset))
+            found += [at] * (at not in found)
+    return found
+
+
+def selected(formula: Expr, index: Index) -> list[Expr]:
+    """The terms that `formula` equates with `index`, as `chosen` in `x.idx = chosen`."""
+    return [
+        other
+        for term in subterms(formula)
+        if isinstance(term, Binary) and term.op in ("=", "!=")
+        for side, other in (term.parts, term.parts[::-1])
+        if isinstance(side, Idx) and side.iterator.index == index
+        if index not in other.indices and other.type is Type.INT
+    ]
+
+
+def addressed(expr: Expr, at: Positions, scope: tuple[Iterator, ...] = ()) -> Expr:
+    """`expr` at some positions, by subscripts, or by the iterators of the loops with `scope`."""
+    current: dict[Expr | None, Expr] = {_cell(Val(x)): Val(x) for x in scope if not x.dims}
+
+    def change(term: Expr) -> Expr:
+        if isinstance(term, Idx):
+            return at.get(term.iterator.index, term)
+        over = getattr(term, "iterator", getattr(term, "over", None))
+        moved = isinstance(over, Iterator) and any(index in at for index, _ in over.path)
+        if not (moved and (cell := _cell(term))):
+            return term
+        subscripts = [Linear.of(rewrite(each, change)).expr() for each in cell.subscripts]
+        cell = evolve(cell, subscripts=tuple(subscripts))
+        if not isinstance(term, Neighbour) or term.default == Lit(ZERO[term.type]):
+            return current.get(cell, cell)
+        ends = (
+            (Lit(-1), subscripts[-1])
+            if isinstance(term, Prev)
+            else (subscripts[-1], Size(term.iterator.over))
+        )
+        return _choice(Binary("<", *ends), cell, term.default)
+
+    return rewrite(expr, change) if at else expr
+
+
+def _choice(test: Expr, yes: Expr, no: Expr) -> Expr:
+    if yes.type is not Type.BOOL:
+        return Ite(test, yes, no)
+    return Binary("||", Binary("&&", test, yes), Binary("&&", Unary("!", test), no))
+
+
+def renumbered(expr: Expr, level: int = 0) -> Expr:
+    """`expr` with the indices of its aggregates as the reader would name them."""
+    if not expr.aggregated:
+        return expr
+    if not isinstance(expr, Aggregate):
+        return expr.rebuild(tuple(renumbered(part, level) for part in expr.parts))
+    body, test, default = (own := binding(expr, Index(f"a{level}", expr.dim))).parts
+    inner = (renumbered(body, level + 1), renumbered(test, level + 1))
+    return own.rebuild((*inner, renumbered(default, level)))

@@ -1,0 +1,163 @@
+"""A basic block, and the locals that let a patch after it read the values that it has lost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator as Stream
+from functools import cached_property
+from itertools import count
+
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    Block,
+    Change,
+    For,
+    If,
+    Remove,
+    Statement,
+    Write,
+    changes_in,
+    expressions,
+    modified,
+    reads,
+    statements,
+)
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import (
+    FALSE,
+    TRUE,
+    Binary,
+    Call,
+    Expr,
+    Ite,
+    Size,
+    Subscript,
+    Target,
+    Unary,
+    Var,
+    root_of,
+    subterms,
+)
+from spydersynth.rules import proofs
+from spydersynth.rules.completion.bindings import names_in_use, singular
+from spydersynth.rules.completion.judgment import Completion
+from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
+from spydersynth.search.tactics.opaque import rewritten
+from spydersynth.search.tactics.positions import shifted
+
+
+class Recall:
+    """The `block` that `goal` starts with. *Time* t is just before its statement t."""
+
+    def __init__(self, goal: Completion, block: Block, solver: Solver) -> None:
+        self.goal, self.block, self.solver = goal, block, solver
+        self._locals: dict[tuple[int, Expr], Var] = {}
+
+    def events(self) -> Stream[tuple[int, Change]]:
+        """Each change and its time. Writes to one place in the arms of a patch are one."""
+        for time, statement in enumerate(self.block):
+            changes = {getattr(each, "place", None): each for each in changes_in((statement,))}
+            yield from ((time, change) for change in changes.values())
+
+    def at(self, expr: Expr, time: int) -> Expr:
+        """What a patch after the block reads for the value that `expr` had at `time`."""
+        losses = (t for t in range(time, len(self.block)) if self.block[t].writes & expr.free)
+        if (lost := next(losses, None)) is None:
+            return expr
+        if isinstance(expr, Binary | Unary | Call | Ite):
+            return expr.rebuild(tuple(self.at(part, time) for part in expr.parts))
+        if (lost, expr) not in self._locals:
+            self._locals[lost, expr] = self._declared(expr, lost) or self._fresh(expr)
+        return self._locals[lost, expr]
+
+    def simplified(self, test: Expr, *given: Expr) -> Expr:
+        """`test`, without what is settled after the block, and where `given` holds."""
+        return in_context(normal(tidy(test)), (*self.known(), *given), self.solver)
+
+    def known(self) -> Assertion:
+        block = self._with_locals(set(self._locals.values()))
+        return proofs.strongest(self.goal.pre, block, self.goal.fixed).conclusion.post
+
+    def extended(self, patch: Block, facts: Assertion) -> Block:
+        """The block with `patch`, which is for `facts`, and the locals that it reads."""
+        patch = self._without_choices(patch, ())
+        marked = self.goal.premise(post=facts).patch(patch)
+        return self._with_locals(set(reads(patch))) + marked
+
+    def _with_locals(self, wanted: set[object]) -> Block:
+        block: list[Statement] = []
+        for time, statement in enumerate(self.block):
+            for (lost, value), local in self._locals.items():
+                if lost == time and local in wanted and local not in self._in_scope:
+                    block.append(Assign(local, value, declares=True, inserted=True))
+            block.append(statement)
+        return tuple(block)
+
+    def _declared(self, value: Expr, time: int) -> Var | None:
+        """A local that has `value` at `time` already, and keeps it."""
+        for number, each in enumerate(self.block[:time]):
+            if isinstance(each, Assign) and each.declares and each.value == value:
+                stale = modified(self.block[number:time]) & value.free
+                kept = each.target not in modified(self.block[number + 1 :])
+                if kept and not stale and each.target.type is value.type:
+                    return each.target
+        return None
+
+    @cached_property
+    def _in_scope(self) -> set[Var]:
+        code = (*self.goal.earlier, *self.block)
+        return {each.target for each in code if isinstance(each, Assign) and each.declares}
+
+    def _fresh(self, value: Expr) -> Var:
+        setting = self.goal.setting
+        loops = (s for s in statements(setting.procedure.body) if isinstance(s, For))
+        taken = names_in_use(setting, None) | {x.name for loop in loops for x in loop.bindings}
+        taken |= {each.name for each in (*self._in_scope, *self._locals.values(), *self.goal.scope)}
+        over = getattr(value, "iterator", getattr(value, "over", None))
+        noun = singular(root_of(over).name) or root_of(over).name if over else None
+        noun = "size" if isinstance(value, Size) else noun or getattr(value, "name", "value")
+        stem = f"old{noun[0].upper()}{noun[1:]}"
+        names = (stem if number == 1 else f"{stem}{number}" for number in count(1))
+        return Var(next(name for name in names if name not in taken), value.type)
+
+    def _without_choices(self, block: Block, given: Assertion) -> Block:
+        """`block` with an `if` for each conditional expression, which code lacks."""
+        done: list[Statement] = []
+        for statement in block:
+            terms = (t for expr in expressions(statement) for t in subterms(expr))
+            if choice := next((term for term in terms if isinstance(term, Ite)), None):
+                yes, no = (
+                    rewritten((statement,), lambda e, v=v: tidy(substitute(e, {choice: v})))  # type: ignore[misc]
+                    for v in (choice.yes, choice.no)
+                )
+                done += self._without_choices(
+                    guarded(self.simplified(choice.test, *given), yes, no), given
+                )
+            elif isinstance(statement, If):
+                test = statement.test
+                then = self._without_choices(statement.then, (*given, test))
+                otherwise = self._without_choices(statement.otherwise, (*given, Unary("!", test)))
+                done.append(If(test, then, otherwise))
+            else:
+                done.append(statement)
+        return tuple(done)
+
+
+def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:
+    if test in (TRUE, FALSE):
+        return then if test == TRUE else otherwise
+    if len(then) == 1 and isinstance(inner := then[0], If) and not (otherwise or inner.otherwise):
+        return (If(normal(Binary("&&", test, inner.test)), inner.then),)
+    return (If(test, then, otherwise),) if then or otherwise else ()
+
+
+def touched(change: Change) -> list[Target]:
+    """The places that differ after `change`. For a remove, those that have moved into its gap."""
+    if isinstance(change, Append):
+        return [Subscript(column, (shifted(Size(column), -1),)) for column in change.table]
+    if isinstance(change, Remove):
+        return [Subscript(column, change.target.subscripts) for column in change.table]
+    assert isinstance(change, Write)
+    return [change.place]
