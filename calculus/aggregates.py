@@ -74,8 +74,7 @@ class Laws:
             if one.term.extreme:
                 laws.append(self._attains(one))
             else:
-                zero = literal(ZERO[one.term.type])
-                laws.append(self._comparison(one, zero, lambda _: zero))  # noqa: B023
+                laws.append(self._with_nothing(one))
                 for other in self._done:
                     laws += self._compared(one, other) if self._alike(one, other) else ()
             self._done.append(one)
@@ -97,6 +96,10 @@ class Laws:
                     laws.append(f"(=> {self._counts(one, k)} (>= {value} 1))")
         return laws
 
+    def _with_nothing(self, one: Instance) -> str:
+        zero = literal(ZERO[one.term.type])
+        return self._comparison(one, zero, lambda _: zero)
+
     def _alike(self, one: Instance, other: Instance) -> bool:
         first, second = one.term, other.term
         if second.extreme or (first.dim, first.type) != (second.dim, second.type):
@@ -113,10 +116,7 @@ class Laws:
         for dim, position in self._gaps if old.term.epoch != new.term.epoch else ():
             if dim == old.term.dim:
                 gap = self._query.encoder.term(position)
-
-                def widened(k: str, gap: str = gap) -> str:
-                    return f"(ite (= {k} {gap}) {zero} {summand(f'(ite (< {k} {gap}) {k} (- {k} 1))')})"
-
+                widened = partial(_with_gap, summand, gap, zero)
                 laws.append(self._comparison(old, self._value(new), widened, gap))
         return laws
 
@@ -141,6 +141,7 @@ class Laws:
     def _attains(self, one: Instance) -> str:
         query, term = self._query, one.term
         k = query.witness(term.dim)
+        query.positions[term.dim]["0"] = None  # which counts, unless there is a test or no element
         some = self._attained[one] = self._counts(one, k)
         query.term(term.default, dict(one.at))  # for the aggregates in it
         default = query.let(dict(one.at), query.encoder.term(term.default, term.type))
@@ -162,6 +163,10 @@ class Laws:
 
     def _part(self, one: Instance, part: Expr, k: str) -> str:
         return self._query.term(part, {**dict(one.at), one.term.index: k}, follow=True)
+
+
+def _with_gap(summand: Summand, gap: str, zero: str, k: str) -> str:
+    return f"(ite (= {k} {gap}) {zero} {summand(f'(ite (< {k} {gap}) {k} (- {k} 1))')})"
 
 
 def _collections(term: Expr) -> set[str]:

@@ -5,6 +5,11 @@ Each of the symbols that it may change has a ghost, with one `stamp`, for its ol
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
+from attrs import evolve
+
 from spydersynth.calculus.assertions import Assertion, after_write, cells_of, everywhere
 from spydersynth.calculus.program import Append, Change, Put, Remove, Store
 from spydersynth.calculus.substitution import ghost, rename
@@ -30,24 +35,52 @@ from spydersynth.calculus.terms import (
 
 
 def after(pre: Assertion, change: Change, stamp: int) -> Assertion:
-    past = {symbol: ghost(symbol, stamp) for symbol in change.writes}
     if isinstance(change, Store):
-        cell = change.target
-        written = cell.rebuild(tuple(rename(each, past) for each in cell.subscripts))
-        assert isinstance(written, Subscript)
-        stored = Binary("==>", exists(written), Binary("=", written, rename(change.value, past)))
-        effects: Assertion = (stored, _others_stay(written, stamp))
-    elif isinstance(change, Append):
-        values = {column: rename(value, past) for column, value in change.row.items()}
-        effects = _one_row_more(values, stamp)
-    elif isinstance(change, Remove):
-        effects = _one_row_fewer(change.table, rename(change.position, past), stamp)
-    else:
-        post = after_write(pre, change.place, change.value, stamp)
-        if isinstance(change, Put) and _aggregates(pre, change.target.root):
-            return (*post, _others_stay(Val(change.target), stamp))
-        return post
-    return (*(rename(fact, past) for fact in pre), *effects)
+        return after_store(pre, change, stamp)
+    if isinstance(change, Append):
+        return after_append(pre, change, stamp)
+    if isinstance(change, Remove):
+        return after_remove(pre, change, stamp)
+    post = after_write(pre, change.place, change.value, stamp)
+    if isinstance(change, Put) and _aggregates(pre, change.target.root):
+        return (*post, _others_stay(Val(change.target), stamp))
+    return post
+
+
+def after_store(pre: Assertion, store: Store, stamp: int) -> Assertion:
+    old = _past(store, stamp)
+    cell = evolve(store.target, subscripts=tuple(map(old, store.target.subscripts)))
+    stored = Binary("==>", exists(cell), Binary("=", cell, old(store.value)))
+    return (*map(old, pre), stored, _others_stay(cell, stamp))
+
+
+def after_append(pre: Assertion, append: Append, stamp: int) -> Assertion:
+    old, size = _past(append, stamp), Size(append.table[0])
+    facts: list[Expr] = [Binary("=", size, Binary("+", old(size), Lit(1)))]
+    for column, value in append.row.items():
+        last = Subscript(column, (old(size),))
+        facts += [Binary("=", last, old(value)), _others_stay(last, stamp)]
+    return (*map(old, pre), *facts)
+
+
+def after_remove(pre: Assertion, remove: Remove, stamp: int) -> Assertion:
+    old, size = _past(remove, stamp), Size(remove.table[0])
+    gap = old(remove.position)
+    inside = Binary("<=", Lit(0), gap)
+    found = Binary("&&", inside, Binary("<", gap, old(size)))
+    facts: list[Expr] = [Binary("=", size, Ite(found, Binary("-", old(size), Lit(1)), old(size)))]
+    for column in remove.table:
+        (x,) = cells_of(column)
+        moved = Binary("&&", inside, Binary("<=", gap, Idx(x)))
+        origin = Ite(moved, Binary("+", Idx(x), Lit(1)), Idx(x))
+        source = Subscript(ghost(column, stamp), (origin,), epoch=stamp)
+        facts.append(Foreach((x,), Binary("=", Val(x), source)))
+    return (*map(old, pre), *facts)
+
+
+def _past(change: Change, stamp: int) -> Callable[[Expr], Expr]:
+    """[v ↦ v′], for each v that `change` writes."""
+    return partial(rename, symbols={symbol: ghost(symbol, stamp) for symbol in change.writes})
 
 
 def coordinates(cell: Target) -> tuple[Expr, ...]:
@@ -86,26 +119,3 @@ def _others_stay(written: Val | Subscript, stamp: int) -> Expr:
     cell = Val(nest[-1])
     same = Binary("=", cell, rename(cell, {root: ghost(root, stamp)}))
     return everywhere(nest, Binary("==>", apart(cell, written), same))
-
-
-def _one_row_more(values: dict[Collection, Expr], stamp: int) -> Assertion:
-    first = next(iter(values))
-    size = Size(first, epoch=stamp)
-    facts: list[Expr] = [Binary("=", Size(first), Binary("+", size, Lit(1)))]
-    for column, value in values.items():
-        last = Subscript(column, (size,))
-        facts += [Binary("=", last, value), _others_stay(last, stamp)]
-    return tuple(facts)
-
-
-def _one_row_fewer(table: tuple[Collection, ...], position: Expr, stamp: int) -> Assertion:
-    size, inside = Size(table[0], epoch=stamp), Binary("<=", Lit(0), position)
-    fewer = Ite(Binary("&&", inside, Binary("<", position, size)), Binary("-", size, Lit(1)), size)
-    facts: list[Expr] = [Binary("=", Size(table[0]), fewer)]
-    for column in table:
-        (x,) = cells_of(column)
-        moved = Binary("&&", inside, Binary("<=", position, Idx(x)))
-        origin = Ite(moved, Binary("+", Idx(x), Lit(1)), Idx(x))
-        old = Subscript(ghost(column, stamp), (origin,), epoch=stamp)
-        facts.append(Foreach((x,), Binary("=", Val(x), old)))
-    return tuple(facts)

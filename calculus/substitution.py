@@ -97,7 +97,7 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
             return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
         if isinstance(term, Bounded):
             for size in extent(term.dim, term.epoch) & symbols.keys():
-                term = evolve(term, epoch=symbols[size].stamp)  # type: ignore[misc]
+                term = evolve(term, epoch=symbols[size].stamp)
         return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
 
     return rewrite(expr, change, frozenset(symbols.keys() & expr.free))

@@ -2,8 +2,8 @@
 
 This is its one definition. The checker follows it along a proof, the refuter along every run.
 
-1. A patch stands between the `pieces` of a block, never inside straight-line code. There it may only
-   remember a value in a local, and add columns to an `append`. It never changes a size.
+1. A patch stands between the `pieces` of a block, never inside straight-line code. There it may
+   only remember a value in a local, and add columns to an `append`. It changes no size.
 2. It writes only data that the invariants relate to an earlier write of the programmer's.
 3. The writes of a basic block are *held*, and no patch may write their variables. They are released
    together, where all related invariants hold: those that they broke, or a patch did for them.

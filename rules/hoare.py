@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus import program
+from spydersynth.calculus import effects, program
 from spydersynth.calculus.assertions import Assertion, free
-from spydersynth.calculus.effects import after
 from spydersynth.calculus.entailment import Answer
 from spydersynth.calculus.program import Block, expressions, places
 from spydersynth.calculus.substitution import ghost
@@ -143,6 +142,7 @@ class Assign(HoareRule):
         where v′ is fresh
     """
     form: type[program.Change] = program.Assign
+    strongest: Callable[[Assertion, Any, int], Assertion] = staticmethod(effects.after)
 
     def demands(self, goal: Triple, witness: int) -> Demands:
         write = goal.statement
@@ -153,7 +153,7 @@ class Assign(HoareRule):
         fresh = witness > goal.fixed and used.isdisjoint(past)
         letters = {"v′": past if past[1:] else past[0]}
         yield Require("v′ is fresh", fresh, routine=True, letters=letters)
-        strongest = after(goal.pre, write, witness)
+        strongest = self.strongest(goal.pre, write, witness)
         yield Require("the postcondition records the write", goal.post == strongest)
 
 
@@ -181,6 +181,8 @@ class Store(Assign):
         where I′ and E′ are I and E with v′ for v
     """
     form = program.Store
+    strongest = staticmethod(effects.after_store)
+    tabular = True
 
 
 class Append(Assign):
@@ -194,6 +196,8 @@ class Append(Assign):
         where E′ is E with v′ for v, or 0 for a column that is not named
     """
     form = program.Append
+    strongest = staticmethod(effects.after_append)
+    tabular = True
 
 
 class Remove(Assign):
@@ -205,6 +209,8 @@ class Remove(Assign):
         where I′ is I with v′ for v, and [C] is 1 if C holds and else 0
     """
     form = program.Remove
+    strongest = staticmethod(effects.after_remove)
+    tabular = True
 
 
 class Conditional(HoareRule):

@@ -1,4 +1,4 @@
-"""The Hoare rules for loops, For, For-Shared and For-Reversed, and the loop invariants that they take."""
+"""The Hoare rules For, For-Shared and For-Reversed, and the loop invariants that they take."""
 
 from __future__ import annotations
 
@@ -293,4 +293,4 @@ class ForReversed(ForShared):
         where B writes nothing free in ψ or φ but its own iterators
         where what is shared is treated as in For-Shared
     """
-    reversed = True
+    reversed = tabular = True

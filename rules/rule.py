@@ -77,6 +77,8 @@ class Rule:
     figure: ClassVar[str] = ""
     bookkeeping: ClassVar[bool] = False
     """Whether a drawing may fold its steps away."""
+    tabular: ClassVar[bool] = False
+    """Whether it is about the forms of tables, which the lab must then offer it."""
     judgment: ClassVar[type] = object
     result_type: ClassVar[type] = object
 

@@ -110,7 +110,7 @@ def nodes(statement: Statement) -> int:
 
 def additions(block: Block) -> Iterator[Statement]:
     """The inserted statements, at any depth, and the programmer's that got bindings or columns."""
-    return (s for s in statements(block) if s.inserted or getattr(s, "added", 0))
+    return (s for s in statements(block) if s.inserted or (isinstance(s, For | Append) and s.added))
 
 
 @frozen(eq=False)

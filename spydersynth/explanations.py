@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import frozen
@@ -22,14 +22,15 @@ from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
-from spydersynth.calculus.terms import Expr, Symbol, Val, spelt, subterms, symbol_of
+from spydersynth.calculus.terms import Expr, Symbol, Val, Var, spelt, subterms, symbol_of
 from spydersynth.rules.checker import Rejected
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.framing import Overwrite
 from spydersynth.search.engine import Search
 from spydersynth.search.graph import Status
-from spydersynth.search.synthesizers.owners import BY_CASES, SOLVABLE, directness
+from spydersynth.search.guessers.houdini import is_equation
+from spydersynth.search.synthesizers.owners import AWKWARD, BY_CASES, directness
 from spydersynth.search.tactics.flow import looked_up
 from spydersynth.search.tactics.patches import candidates
 
@@ -55,6 +56,10 @@ def _values(values: Mapping[str, Any]) -> str:
 
 def _listed(invariants: Iterable[Invariant]) -> str:
     return " and ".join(f"`{each.name}` ({_line(each.pos)})" for each in invariants)
+
+
+def _solved(fact: Expr, changed: Collection[Symbol]) -> bool:
+    return is_equation(fact) and len(fact.free.intersection(changed)) == 1 and not fact.aggregated
 
 
 def vacuous(program: Program, found: Vacuity) -> Diagnostic:
@@ -175,16 +180,16 @@ class Explainer:
 
     def free_elements(self, patched: Procedure) -> list[Diagnostic]:
         """Where a patch changes elements that are data in their own right."""
+        places = [write.place for write in writes_in(patched.body) if write.inserted]
+        changed = dict.fromkeys(symbol_of(each) for each in places if not isinstance(each, Var))
         defined = {
             symbol_of(term)
             for body in map(innermost, self.program.facts)
             for term in subterms(body)
-            if isinstance(term, Val) and directness(body, term) <= SOLVABLE
+            if isinstance(term, Val)
+            # An equation also fixes an element that it does not name alone, if it is the only one.
+            if directness(body, term) <= (AWKWARD if _solved(body, changed) else BY_CASES)
         }
-        places = [write.place for write in writes_in(patched.body) if write.inserted]
-        changed = dict.fromkeys(
-            symbol_of(place) for place in places if place.shaped or place.indices
-        )
         message = "the patch changes elements of `{}`, which no invariant defines"
         return [
             Diagnostic(

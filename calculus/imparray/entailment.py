@@ -6,7 +6,16 @@ from spydersynth.calculus.entailment import Answer
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.imparray.quantifiers import by_induction
 from spydersynth.calculus.imparray.smt import AXIOMS, DEFINITIONS, Script
-from spydersynth.calculus.imparray.terms import Apply, Assertion, Term, apply, joined, operands
+from spydersynth.calculus.imparray.terms import (
+    Apply,
+    Assertion,
+    Fold,
+    Term,
+    apply,
+    joined,
+    operands,
+    subterms,
+)
 from spydersynth.calculus.native.session import Session
 
 MATCHING_EFFORT = 300_000  # in Z3's resource units, which do not depend on the machine
@@ -55,7 +64,10 @@ class Prover:
             model = self._session.ask_afresh(text, (), self._seconds, tactics=True)
         except Undecided:
             return Answer.UNKNOWN
-        return Answer.YES if model is None else Answer.NO
+        if model is None:
+            return Answer.YES
+        folds = any(isinstance(term, Fold) for each in (*facts, goal) for term in subterms(each))
+        return Answer.UNKNOWN if folds else Answer.NO
 
 
 def _question(facts: Assertion, goal: Term) -> tuple[list[str], str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -10,10 +11,11 @@ from typing import Any
 from attrs import Factory, define
 
 from spydersynth.calculus.imparray.program import Assign, Block, If, Update, While
-from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
+from spydersynth.calculus.imparray.terms import Apply, Fold, Forall, Lit, Size, Term, Var
 from spydersynth.calculus.imparray.translation import (
     translate_block,
     translate_index,
+    translate_size,
     translate_symbol,
 )
 from spydersynth.calculus.interpreter import State, key
@@ -37,6 +39,10 @@ class Array:
             del cells[arguments[:-1]]
         return Array(cells, self.default)
 
+    def remove(self, gap: int) -> Array:
+        kept = ((i, value) for (i,), value in self.cells.items() if i != gap)
+        return Array({(i - (i > gap),): value for i, value in kept}, self.default)
+
 
 def _euclid(a: int, b: int) -> tuple[int, int]:
     if b == 0:
@@ -56,7 +62,9 @@ _MEANINGS: Mapping[str, Callable[..., Any]] = {
     "&&": lambda *operands: all(operands),
     "||": lambda *operands: any(operands),
     "if": lambda test, yes, no: yes if test else no,
-    "real": Fraction, "select": Array.select, "store": Array.store,
+    "real": Fraction, "select": Array.select, "store": Array.store, "remove": Array.remove,
+    "min": min, "max": max, "abs": abs, "min.real": min, "max.real": max, "abs.real": abs,
+    "floor": math.floor,
 }  # fmt: skip
 
 
@@ -83,7 +91,19 @@ class Machine:
                     Machine(self.values | {variable: position}, self.sizes).value(body)
                     for position in range(self.value(low), self.value(high))
                 )
+            case Fold():
+                return self._fold(term)
         raise TypeError(f"not a term: {term!r}")
+
+    def _fold(self, fold: Fold) -> Any:
+        found: dict[int, Any] = {}
+        for position in range(self.value(fold.high)):
+            there = Machine(self.values | {fold.variable: position}, self.sizes)
+            found |= {position: there.value(fold.body)} if there.value(fold.test) else {}
+        if fold.op == "sum" or not found:
+            return sum(found.values(), self.value(fold.default))
+        best = _MEANINGS[fold.op.removeprefix("at.")](found, key=found.get)
+        return best if fold.op.startswith("at.") else found[best]
 
     def holds(self, facts: Iterable[Term]) -> bool:
         """Whether an assertion is true, with its ghosts as the machine has them."""
@@ -114,7 +134,8 @@ class Machine:
         def part(*indices: int) -> Any:
             if len(indices) == len(variable.dims):
                 return self.values[variable].select(*indices)
-            return [part(*indices, i) for i in range(self.sizes[variable.dims[len(indices)]])]
+            size = self.value(translate_size(variable.dims[len(indices)]))
+            return [part(*indices, i) for i in range(size)]
 
         return part() if variable.dims else self.values[variable]
 
@@ -138,6 +159,7 @@ def load(
         cells = {at: _exact(variable, value) for at, value in level.items()}
         sparse = Array({at: value for at, value in cells.items() if value}, ZERO[variable.sort])
         values[variable] = sparse if variable.dims else cells[()]
+    values |= {v: size for dim, size in sizes.items() if isinstance(v := translate_size(dim), Var)}
     return Machine(values, sizes)
 
 

@@ -20,7 +20,19 @@ from spydersynth.calculus.imparray.program import (
     terms_in,
 )
 from spydersynth.calculus.imparray.quantifiers import prenex
-from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var, free
+from spydersynth.calculus.imparray.terms import (
+    ZERO,
+    Apply,
+    Fold,
+    Forall,
+    Lit,
+    Size,
+    Term,
+    Var,
+    between,
+    free,
+    joined,
+)
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.notation import literal
 from spydersynth.calculus.syntax.printer import patch_comment
@@ -76,6 +88,10 @@ class Printer:
         new.sort(key=lambda each: each.stamp > 0 or each.counts is not None)
         return self.naming((each, each.name + "'" * bool(each.stamp)) for each in new)
 
+    def binding(self, variables: Iterable[Var]) -> Self:
+        letters = chain((x for x in "kmnpq" if x not in self.names.taken), repeat("k"))
+        return self.naming(zip(variables, letters, strict=False))
+
     def typed(self, variable: Var) -> str:
         indices = f"[{', '.join('int' for _ in variable.dims)}]" * bool(variable.dims)
         return f"{self.term(variable)}: {indices}{variable.sort}"
@@ -99,10 +115,15 @@ class Printer:
                 return f"size({dim})", ATOM
             case Forall():
                 variables, claim = prenex(term)
-                letters = chain((x for x in "kmnpq" if x not in self.names.taken), repeat("k"))
-                inner = self.naming(zip(variables, letters, strict=False))
+                inner = self.binding(variables)
                 binders = ", ".join(map(inner.typed, variables))
                 return f"(forall {binders} :: {inner.claim(variables, claim)})", ATOM
+            case Fold(op, variable, high, test, body, default):
+                inner = self.binding([variable])
+                counts = (*between(ZERO, variable, high), *[test] * (test != Lit(True)))
+                otherwise = "" if op == "sum" else f" else {self.term(default)}"
+                head = f"{op} {inner.typed(variable)} | {inner.term(joined('&&', counts))}"
+                return f"({head} :: {inner.term(body)}{otherwise})", ATOM
             case Apply(op, arguments):
                 return self._applied(op, arguments)
         raise TypeError(f"not a term: {term!r}")
@@ -123,13 +144,12 @@ class Printer:
             case "store":
                 change = f"{self.listed(rest[:-1])} := {self.term(rest[-1])}"
                 return f"{self.term(first, ATOM)}[{change}]", ATOM
-            case "real":
-                return f"real({self.term(first)})", ATOM
             case "if":
                 return "(if {} then {} else {})".format(*map(self.term, arguments)), ATOM
             case "!" | "neg":
                 return sign + self.term(first, ATOM), PREFIX
-        level = _LEVELS[op]
+        if (level := _LEVELS.get(op)) is None:
+            return f"{op.removesuffix('.real')}({self.listed(arguments)})", ATOM
         chained = level > _LEVELS["="] or (op in ("&&", "||") and getattr(first, "op", "") == op)
         parts = [self.term(first, level + (not chained)), *(self.term(e, level + 1) for e in rest)]
         return f" {sign} ".join(parts), level

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from spydersynth.calculus.imparray.quantifiers import prenex, triggers
-from spydersynth.calculus.imparray.terms import Apply, Forall, Lit, Size, Term, Var
+from spydersynth.calculus.imparray.terms import Apply, Fold, Forall, Lit, Size, Term, Var, shape
 from spydersynth.calculus.terms import Type
 
 _NONLINEAR = (
@@ -33,7 +33,7 @@ AXIOMS = "".join(
 _LINEAR = {"*": "*", "/": "/", "div": "div", "%": "mod"}
 _FUNCTIONS = {
     "*": "product", "/": "divide", "div": "quotient", "%": "remainder",
-    "neg": "-", "real": "to_real",
+    "neg": "-", "real": "to_real", "floor": "to_int", "abs.real": "abs",
     "!=": "distinct", "!": "not", "&&": "and", "||": "or", "==>": "=>", "<=>": "=", "if": "ite",
 }  # fmt: skip
 
@@ -55,6 +55,22 @@ class Script:
 
     def _encode(self, term: Term) -> str:
         match term:
+            case Apply("min" | "max" | "min.real" | "max.real" as op, (left, right)):
+                choice = f"(ite ({'<' if 'min' in op else '>'} l r) l r)"
+                return f"(let ((l {self.text(left)}) (r {self.text(right)})) {choice})"
+            case Apply("remove", (array, gap)):
+                cell = f"(select {self.text(array)} (ite (< k {self.text(gap)}) k (+ k 1)))"
+                return f"(lambda ((k Int)) {cell})"
+            case Fold():  # an unknown function: no law of aggregates holds here
+                general, given = shape(term)
+                if general not in self._texts:
+                    arrays = [each for each in given[1:] if isinstance(each, Var)]
+                    sorts = ["Int", *(_sort(each.sort, len(each.dims)) for each in arrays)]
+                    name = f"|{term.sort} of {' '.join(sorts)} {len(self.declarations)}|"
+                    result = _sort(term.sort, 0)
+                    self.declarations.append(f"(declare-fun {name} ({' '.join(sorts)}) {result})")
+                    self._texts[general] = name
+                return f"({self._texts[general]} {' '.join(map(self.text, given))})"
             case Apply(op, arguments):
                 factors = arguments if op == "*" else arguments[1:]
                 linear = op in _LINEAR and any(isinstance(f, Lit) and f.value for f in factors)
@@ -81,7 +97,10 @@ class Script:
         raise TypeError(f"not a term: {term!r}")
 
     def _declare(self, element: Type, rank: int) -> str:
-        name, sort = f"{element}{rank}_{len(self.declarations)}", element.capitalize()
-        sort = f"(Array {'Int ' * rank}{sort})" if rank else sort
-        self.declarations.append(f"(declare-const {name} {sort})")
+        name = f"{element}{rank}_{len(self.declarations)}"
+        self.declarations.append(f"(declare-const {name} {_sort(element, rank)})")
         return name
+
+
+def _sort(element: Type, rank: int) -> str:
+    return f"(Array {'Int ' * rank}{element.capitalize()})" if rank else element.capitalize()

@@ -1,12 +1,13 @@
 """ImpArray's expressions, which are also its formulas, and substitution on them.
 
-An array is a total map from tuples of integers. Its sizes are part of its type and never change.
+An array is a total map from tuples of integers. Its sizes are part of its type; one that changes is
+a variable.
 As in Spyder, an assertion is a tuple of facts, and the paper's ∃ is a ghost: a stamped variable.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TypeAlias
 
@@ -27,6 +28,8 @@ class Term:
                 return free(arguments)
             case Forall(variable, low, high, body):
                 return low.free | high.free | (body.free - {variable})
+            case Fold(_, variable, high, test, body, default):
+                return high.free | default.free | (free((test, body)) - {variable})
         return frozenset()
 
 
@@ -68,6 +71,9 @@ class Apply(Term):
     if(c, a, b)            if c then a else b
     select(v, i, …)        v[i, …]
     store(v, i, …, e)      v[i, … := e]
+    remove(v, i)           v, with each cell after i one place lower
+    min, max, abs          on integers; `min.real` and so on, on reals
+    floor(e)               of a real
     """
 
     op: str
@@ -84,9 +90,26 @@ class Forall(Term):
     body: Term
 
 
+@frozen(slots=False, cache_hash=True)
+class Fold(Term):
+    """The `sum`, `min` or `max` of `body`, over each 0 ≤ `variable` < `high` that passes `test`.
+
+    If none does, it is `default`. `at.min` and `at.max` give the first such position instead.
+    """
+
+    op: str
+    variable: Var
+    high: Term
+    test: Term
+    body: Term
+    default: Term
+    sort: Type = Type.INT
+
+
 Assertion: TypeAlias = tuple[Term, ...]
 
 ZERO, ONE = Lit(0), Lit(1)
+COUNT, POSITION = Var("n", counts="shape"), Var("m", counts="shape")
 
 
 def apply(op: str, *arguments: Term) -> Apply:
@@ -120,6 +143,31 @@ def free(terms: Iterable[Term]) -> frozenset[Var]:
     return frozenset().union(*[term.free for term in terms])
 
 
+def subterms(term: Term) -> Iterator[Term]:
+    """`term` and all terms in it, in the order in which they are written."""
+    stack = [term]
+    while stack:
+        yield (term := stack.pop())
+        match term:
+            case Apply(_, arguments):
+                stack += reversed(arguments)
+            case Forall(_, low, high, body):
+                stack += (body, high, low)
+            case Fold(_, _, high, test, body, default):
+                stack += (default, body, test, high)
+
+
+def shape(fold: Fold) -> tuple[Fold, tuple[Term, ...]]:
+    """A function, as a fold over parameters, and the arguments for which it gives `fold`."""
+    inner = evolve(fold, high=ZERO)
+    found = [each for each in dict.fromkeys(subterms(inner)) if isinstance(each, Var)]
+    arguments = [each for each in found if each in inner.free]
+    names = {v: Var(f"x{n}", v.sort, ("",) * len(v.dims)) for n, v in enumerate(arguments, 1)}
+    test, body = substitute_all((fold.test, fold.body), {**names, fold.variable: POSITION})
+    general = Fold(fold.op, POSITION, COUNT, test, body, substitute(fold.default, names), fold.sort)
+    return general, (fold.high, *arguments)
+
+
 def substitute(term: Term, values: Mapping[Var, Term] | Mapping[Term, Term]) -> Term:
     """`term[e ↦ values[e]]`, for all keys at once and without capture.
 
@@ -147,6 +195,11 @@ def substitute_all(facts: Assertion, values: Mapping[Var, Term] | Mapping[Term, 
                         variable = evolve(variable, name=variable.name + "′")
                     body = substitute(body, {term.variable: variable})
                 return Forall(variable, visit(low), visit(high), visit(body))
+            case Fold(op, variable, high, test, body, default, sort):
+                bound = visit(Forall(variable, default, high, apply("&&", test, body)))
+                assert isinstance(bound, Forall)
+                test, body = operands("&&", bound.body)
+                return Fold(op, bound.variable, bound.high, test, body, bound.low, sort)
         return term
 
     return tuple(map(visit, facts))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import reduce
 
 from spydersynth.calculus import program as statements
 from spydersynth.calculus import terms as spyder
@@ -16,6 +17,7 @@ from spydersynth.calculus.imparray.terms import (
     ONE,
     ZERO,
     Assertion,
+    Fold,
     Forall,
     Lit,
     Size,
@@ -25,6 +27,7 @@ from spydersynth.calculus.imparray.terms import (
     between,
     joined,
 )
+from spydersynth.calculus.smt import as_number
 from spydersynth.calculus.terms import ZERO as DEFAULTS
 from spydersynth.calculus.terms import Type
 
@@ -35,6 +38,11 @@ def translate_symbol(symbol: spyder.Symbol) -> Var:
 
 def translate_index(index: spyder.Index) -> Var:
     return Var(index.name, counts=index.dim)
+
+
+def translate_size(dim: str, epoch: int = 0) -> Term:
+    """A variable, if the program changes it."""
+    return next(map(translate_symbol, spyder.extent(dim, epoch)), Size(dim))
 
 
 def translate_assertion(facts: Iterable[spyder.Expr]) -> Assertion:
@@ -59,26 +67,51 @@ def translate_expression(expr: spyder.Expr, wanted: Type | None = None) -> Term:
             return _cell(iterator)
         case spyder.Idx(iterator):
             return _position(iterator.index, iterator.back)
-        case spyder.Size(over):
-            return Size(over.dims[0])
+        case spyder.Size():
+            return translate_size(expr.dim, expr.epoch)
         case spyder.Prev(iterator, default):
             started = apply(">", _position(iterator.index, iterator.back), ZERO)
             before = _cell(iterator.over, _position(iterator.index, iterator.back + 1))
             return apply("if", started, before, translate_expression(default, expr.type))
+        case spyder.Next(iterator, default):
+            there = _position(iterator.index, iterator.back - 1)
+            exists = apply("<", there, translate_size(expr.dim, expr.epoch))
+            otherwise = translate_expression(default, expr.type)
+            return apply("if", exists, _cell(iterator.over, there), otherwise)
         case spyder.Subscript(over, subscripts):
-            positions = translate_assertion(subscripts)
-            bounds = (between(ZERO, p, Size(d)) for p, d in zip(positions, over.dims, strict=True))
-            inside = joined("&&", sum(bounds, start=()))
-            return apply("if", inside, _cell(over, *positions), Lit(DEFAULTS[expr.type]))
+            cell = _cell(over, *translate_assertion(subscripts))
+            return apply("if", _exists(expr), cell, Lit(DEFAULTS[expr.type]))
+        case spyder.Call(op, arguments):
+            sort = Type.REAL if op == "floor" else expr.type
+            first, *others = (translate_expression(each, sort) for each in arguments)
+            op += ".real" * (expr.type is Type.REAL)
+            return (
+                reduce(lambda a, b: apply(op, a, b), others, first) if others else apply(op, first)
+            )
+        case spyder.Aggregate(op):
+            total = translate_aggregate(expr)
+            return (
+                apply(">" if op == "any" else "=", total, ZERO) if op in ("any", "all") else total
+            )
         case spyder.Unary(op, operand):
             return apply("!" if op == "!" else "neg", translate_expression(operand))
         case spyder.Ite(test, yes, no):
             branches = (translate_expression(part, expr.type) for part in (yes, no))
             return apply("if", translate_expression(test), *branches)
         case spyder.Foreach(_, body):
-            index = expr.index
-            return Forall(translate_index(index), ZERO, Size(index.dim), translate_expression(body))
+            size = translate_size(expr.dim, expr.epoch)
+            return Forall(translate_index(expr.index), ZERO, size, translate_expression(body))
     raise TypeError(f"not an expression: {expr!r}")
+
+
+def translate_aggregate(aggregate: spyder.Aggregate) -> Fold:
+    """For `count`, `any` and `all`, a sum of ones."""
+    number = as_number(aggregate)
+    tests = [each for each in spyder.operands("&&", number.test) if each != spyder.TRUE]
+    body, default = (translate_expression(e, number.type) for e in (number.body, number.default))
+    variable, size = translate_index(number.index), translate_size(number.dim, number.epoch)
+    test = joined("&&", translate_assertion(tests))
+    return Fold(number.op, variable, size, test, body, default, number.type)
 
 
 def translate_block(block: statements.Block) -> Block:
@@ -93,9 +126,17 @@ def conditional(branch: statements.If, then: Block, otherwise: Block) -> If:
 def counting(loop: statements.For, body: Block, invariants: Assertion = ()) -> Block:
     """The translation of `loop`, given that of its body."""
     counter = translate_index(loop.index)
-    test, step = apply("<", counter, Size(loop.index.dim)), apply("+", counter, ONE)
+    size = translate_size(loop.index.dim)
+    first: Term
+    first, test, step = ZERO, apply("<", counter, size), apply("+", counter, ONE)
+    if loop.reversed:
+        first, test, step = (
+            apply("-", size, ONE),
+            apply(">=", counter, ZERO),
+            apply("-", counter, ONE),
+        )
     repeated = While(test, (*body, Assign(counter, step)), invariants, restores=loop.restores)
-    return Assign(counter, ZERO), repeated
+    return Assign(counter, first), repeated
 
 
 def _statement(statement: statements.Statement) -> tuple[Statement, ...]:
@@ -107,6 +148,15 @@ def _statement(statement: statements.Statement) -> tuple[Statement, ...]:
             array = translate_symbol(target.root)
             term = translate_expression(value, array.sort)
             return (Update(array, _path(target), term, restores=statement.restores),)
+        case statements.Store(cell, value):
+            array = translate_symbol(spyder.root_of(cell.over))
+            at = (*_path(cell.over), *translate_assertion(cell.subscripts))
+            update = Update(array, at, translate_expression(value, array.sort))
+            return (If(_exists(cell), (update,), (), restores=statement.restores),)
+        case statements.Append():
+            return _append(statement)
+        case statements.Remove():
+            return _remove(statement)
         case statements.If(_, then, otherwise):
             return (conditional(statement, translate_block(then), translate_block(otherwise)),)
         case statements.For(_, body):
@@ -114,8 +164,34 @@ def _statement(statement: statements.Statement) -> tuple[Statement, ...]:
     raise TypeError(f"not a statement: {statement!r}")
 
 
+def _append(append: statements.Append) -> Block:
+    """No value can read the new row, which lies beyond the size until the end."""
+    size = Var(append.dim)
+    cells = (
+        Update(translate_symbol(column), (size,), translate_expression(value, column.element))
+        for column, value in append.row.items()
+    )
+    return (*cells, Assign(size, apply("+", size, ONE), restores=append.restores))
+
+
+def _remove(remove: statements.Remove) -> Block:
+    size, row = Var(remove.dim), Var("row", counts="")
+    columns = map(translate_symbol, remove.table)
+    shifts = (Assign(column, apply("remove", column, row)) for column in columns)
+    exists = joined("&&", between(ZERO, row, size))
+    removal = If(exists, (*shifts, Assign(size, apply("-", size, ONE))), ())
+    return Assign(row, translate_expression(remove.position)), removal
+
+
+def _exists(cell: spyder.Subscript) -> Term:
+    sizes = [translate_size(cell.dim, cell.epoch), *map(Size, cell.over.dims[1:])]
+    pairs = zip(translate_assertion(cell.subscripts), sizes, strict=True)
+    return joined("&&", (bound for p, size in pairs for bound in between(ZERO, p, size)))
+
+
 def _position(index: spyder.Index, back: int) -> Term:
-    return apply("-", translate_index(index), Lit(back)) if back else translate_index(index)
+    counter = translate_index(index)
+    return apply("-" if back > 0 else "+", counter, Lit(abs(back))) if back else counter
 
 
 def _path(over: spyder.Collection | spyder.Iterator) -> tuple[Term, ...]:

@@ -127,7 +127,7 @@ class Formulas(NamedTuple):
         default = f" else {self.show(aggregate.default)}" if aggregate.extreme else ""
         if not others and (aggregate.body, aggregate.test) == (Val(first), TRUE):
             return f"{aggregate.op}({self.name(first.over)}{default})"
-        named = {each.name for each in subterms(aggregate) if isinstance(each, Lit | Var)}
+        named = {each.name or "" for each in subterms(aggregate) if isinstance(each, Lit | Var)}
         taken = self.local | named | {symbol.name for symbol in aggregate.free}
         inner = self
         for each in aggregate.bindings:

@@ -181,8 +181,8 @@ class Scope:
             )
             raise self.error(f"cannot {verb} `{name}`: {cause} is a nested collection", name)
         for walked in (loop[0].over for loop in self._loops if loop[0].index.dim in dims):
-            over = "it" if walked.name == name else f"`{walked.name}`, which is of the same table"
-            raise self.error(f"cannot {verb} `{name}` inside a loop over {over}", name)
+            what = "it" if walked.name == name else f"`{walked.name}`, which is of the same table"
+            raise self.error(f"cannot {verb} `{name}` inside a loop over {what}", name)
         return tuple(table)
 
     def _pair_up(self, head: Header, tree: Tree) -> None:

@@ -67,7 +67,7 @@ class SynthOthers(CompletionRule):
     """The witness is `Passes`. A write protects its cell, and not its whole collection."""
 
     name = "Synth-Others"
-    keeps_patches = True
+    keeps_patches = tabular = True
     figure = """
         md ⊢ ⟨Ψ ∧ Π′⟩ skip ⟨Φ⟩ ↪ B
         ──────────────────────────────

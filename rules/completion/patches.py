@@ -45,6 +45,7 @@ class Recompute(SynthBase):
     """Synth-Base with a patch that computes an aggregate anew, and so makes a pass."""
 
     name = tactic = "Recompute"
+    tabular = True
     figure = """
         ─────────────────────────────
         md ⊢ ⟨Π⟩ skip ⟨Φ⟩ ↪ B
@@ -82,6 +83,7 @@ class SynthReversed(SynthLoop):
     """Synth-Loop for a φ that looks ahead, by `next`, at what it has to change."""
 
     name = tactic = "Synth-Reversed"
+    tabular = True
     figure = """
         md ⊢ ⟨Π⟩ for v in u reversed: skip ⟨foreach v in u: φ ∧ Φ⟩ ↪ B
         ───────────────────────────────────────────────────────────────

@@ -54,6 +54,7 @@ class Store(Assign):
         md ⊢ ⟨Π⟩ v[I] ← E; B ⟨Φ⟩ ↪ v[I] ← E; B′
         where ⟨Π⟩ v[I] ← E ⟨Π′⟩ by Store
     """
+    tabular = True
     form = program.Store
 
 
@@ -66,8 +67,16 @@ class Append(Assign):
         ───────────────────────────────────────────────────
         md ⊢ ⟨Π⟩ append E to v; B ⟨Φ⟩ ↪ append E to v; B′
         where ⟨Π⟩ append E to v ⟨Π′⟩ by Append
+        where no added column is spared
     """
     form = program.Append
+    keeps_patches = tabular = True
+
+    def complete(self, goal: Completion, witness: program.Change, oracle: Oracle) -> Steps:
+        spared = goal.before(goal.block[1:]).spared
+        free = spared.isdisjoint(program.patched_symbols((witness,)))
+        yield Require("no added column is spared", free, routine=True)
+        return (yield from super().complete(goal, witness, oracle))
 
 
 class Remove(Assign):
@@ -78,6 +87,7 @@ class Remove(Assign):
         md ⊢ ⟨Π⟩ remove v[I]; B ⟨Φ⟩ ↪ remove v[I]; B′
         where ⟨Π⟩ remove v[I] ⟨Π′⟩ by Remove
     """
+    tabular = True
     form = program.Remove
 
 
@@ -85,13 +95,14 @@ class Patch(CompletionRule):
     """Walks past statements without loops, the witness, that a rule below has put in the block."""
 
     name = "Patch"
-    keeps_patches = True
+    keeps_patches = tabular = True
     bookkeeping = True
     figure = """
         md′ ⊢ ⟨Π′⟩ B ⟨Φ⟩ ↪ B′
         ───────────────────────────
         md ⊢ ⟨Π⟩ P; B ⟨Φ⟩ ↪ P; B′
         where P is a patch, and ⟨Π⟩ P ⟨Π′⟩
+        where mod(P) ∩ md = ∅
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
@@ -99,6 +110,12 @@ class Patch(CompletionRule):
         return [Option(patch)] if patch else ()
 
     def complete(self, goal: Completion, witness: program.Block, oracle: Oracle) -> Steps:
+        protected = goal.here(goal.post).protected
+        yield Require(
+            "mod(P) ∩ md = ∅",
+            protected.isdisjoint(program.modified(witness) & goal.setting.data),
+            routine=True,
+        )
         patch = oracle.forget(proofs.strongest(goal.pre, witness, goal.fixed), goal)
         rest = yield goal.after(patch, oracle.solver)
         return rest.after(patch)

@@ -16,7 +16,6 @@ from spydersynth.calculus.imparray.terms import (
     ZERO,
     Assertion,
     Forall,
-    Size,
     Term,
     Var,
     apply,
@@ -26,11 +25,12 @@ from spydersynth.calculus.imparray.terms import (
 from spydersynth.calculus.imparray.translation import (
     translate_expression,
     translate_index,
+    translate_size,
     translate_symbol,
 )
 from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Collection, Expr, Index, Symbol
+from spydersynth.calculus.terms import Collection, Expr, Index, Symbol, is_extent
 from spydersynth.rules.hoare_loops import LoopInvariant, another
 
 
@@ -53,9 +53,17 @@ class Loop:
 
     def invariants(self) -> Assertion:
         """The invariants, less what is true throughout since the loop writes nothing in it."""
-        index = self.statement.index
-        bounds = within(ZERO, translate_index(index), Size(index.dim))
-        return tuple(dict.fromkeys((bounds, *self._kept(), *self._elements(), *self._frames())))
+        bounds = within(ZERO, self.border(), translate_size(self.statement.index.dim))
+        resized = sorted(filter(is_extent, self.statement.writes), key=repr)
+        sizes = (apply(">=", translate_symbol(size), ZERO) for size in resized)
+        return tuple(
+            dict.fromkeys((bounds, *sizes, *self._kept(), *self._elements(), *self._frames()))
+        )
+
+    def border(self) -> Term:
+        """The first position of the upper elements: those to come; or reversed, those visited."""
+        counter = translate_index(self.statement.index)
+        return apply("+", counter, ONE) if self.statement.reversed else counter
 
     def _kept(self) -> Iterator[Term]:
         for fact in self.invariant.kept:
@@ -63,19 +71,20 @@ class Loop:
                 yield from _closed(fact, self.outer)
 
     def _elements(self) -> Iterator[Term]:
-        counter = translate_index(self.statement.index)
         before, after = self.invariant.before, self.invariant.after
         for formula in dict.fromkeys(after + before):
             if formula in before and not self._affects(formula):
                 continue
-            size = Size(formula.index.dim)
+            size = translate_size(formula.dim)
             ahead = weaken_prev(formula.body, formula.index, self.written, self.entry)
             parts: list[tuple[Term, Term, Expr]] = []
             if formula in after and formula in before and ahead == formula.body:
                 parts = [(ZERO, size, formula.body)]
             else:
-                parts += [(ZERO, counter, formula.body)] * (formula in after)
-                parts += [(counter, size, ahead)] * (formula in before)
+                halves = [(ZERO, self.border()), (self.border(), size)]
+                visited, to_come = halves[:: -1 if self.statement.reversed else 1]
+                parts += [(*visited, formula.body)] * (formula in after)
+                parts += [(*to_come, ahead)] * (formula in before)
             for low, high, body in parts:
                 for closed in _closed(body, self.outer):
                     yield Forall(translate_index(formula.index), low, high, closed)
@@ -98,7 +107,7 @@ class Loop:
             )
             formula: Term = apply("==>", joined("||", apart), apply("=", now, then))
             for variable, dim in reversed([*zip(cell, root.dims, strict=True)]):
-                formula = Forall(variable, ZERO, Size(dim), formula)
+                formula = Forall(variable, ZERO, translate_size(dim), formula)
             yield formula
 
     def _affects(self, fact: Expr) -> bool:
@@ -122,12 +131,14 @@ def _closed(fact: Expr, loops: tuple[Loop, ...]) -> list[Term]:
     }
     below = rename(fact, actual)
     above = weaken_prev(below, j, loop.written, loop.entry)
+    if loop.statement.reversed:
+        below, above = above, below
     counter = translate_index(loop.statement.index)
     return [
         Forall(translate_index(j), low, high, closed)
         for low, high, part in (
             (ZERO, counter, below),
-            (apply("+", counter, ONE), Size(j.dim), above),
+            (apply("+", counter, ONE), translate_size(j.dim), above),
         )
         for closed in _closed(part, others)
     ]

@@ -15,15 +15,15 @@ from spydersynth.calculus import program as spyder
 from spydersynth.calculus.assertions import Assertion, newest
 from spydersynth.calculus.assertions import free as symbols_in
 from spydersynth.calculus.imparray.program import Assign, Block, If, Statement, While
-from spydersynth.calculus.imparray.terms import Var, free
+from spydersynth.calculus.imparray.terms import Term, Var, free
 from spydersynth.calculus.imparray.translation import (
     conditional,
     counting,
     translate_block,
     translate_symbol,
 )
-from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import Collection, Symbol, symbol_of
+from spydersynth.calculus.substitution import ghost, rename
+from spydersynth.calculus.terms import Collection, Symbol
 from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.hoare import Consequence, Proof, Sequence
 from spydersynth.rules.hoare_loops import LoopInvariant
@@ -97,15 +97,28 @@ class Outliner:
 
     def _statement(self, step: Proof, loops: tuple[Loop, ...]) -> Block:
         match statement := step.conclusion.statement:
-            case spyder.Assign() | spyder.Put():
-                past = ghost(symbol_of(statement.place), step.witness)
-                return _snapshots([past]) + translate_block((statement,))
+            case _ if isinstance(statement, spyder.Change):
+                past = (ghost(symbol, step.witness) for symbol in statement.writes)
+                return _snapshots(past) + translate_block((statement,))
             case spyder.If():
                 return (conditional(statement, *(self.block(p, loops) for p in step.premises)),)
             case spyder.For() if isinstance(step.witness, LoopInvariant):
                 loop = Loop(statement, step.witness, next(self.stamps), loops)
-                return annotated(loop, self.block(step.premises[0], (*loops, loop)))
+                body = self.block(step.premises[0], (*loops, loop))
+                return annotated(loop, self._other_rows(loop, body))
         raise ForeignRule(step.rule.name)
+
+    def _other_rows(self, loop: Loop, body: Block) -> Block:
+        """`body`, and that it keeps the aggregates of the other rows, which For takes as given."""
+        formulas = (*loop.invariant.before, *loop.invariant.after)
+        if not (
+            kept := tuple(f for f in formulas if f.aggregated and f.free & loop.statement.writes)
+        ):
+            return body
+        stamp = next(self.stamps)
+        past: dict[Symbol, Symbol] = {root: ghost(root, stamp) for root in loop.written}
+        lemmas = self._lemmas(tuple(rename(fact, past) for fact in kept), kept)
+        return _snapshots(past.values()) + body + lemmas
 
 
 def annotated(loop: Loop, body: Block) -> Block:
@@ -134,12 +147,14 @@ def _prune(block: Block, live: frozenset[Var]) -> tuple[Block, frozenset[Var]]:
                 if target not in live:
                     continue
                 live = live - {target} | {value}
+            case Assign(target, Term() as value) if target.stamp:  # a lemma's own variable
+                live |= value.free
             case If(_, then, otherwise):
                 (then, yes), (otherwise, no) = _prune(then, live), _prune(otherwise, live)
                 statement, live = evolve(statement, then=then, otherwise=otherwise), yes | no
-            case While(_, body, invariants):
+            case While(test, body, invariants):
                 # A snapshot never passes from one iteration to the next but through an invariant.
-                live |= free(invariants)
+                live |= free((test, *invariants))
                 body, inside = _prune(body, live)
                 statement, live = evolve(statement, body=body), live | inside
         kept.append(statement)

@@ -110,7 +110,7 @@ class Projection:
 
 
 def _written(patch: Block) -> list[Place]:
-    return list(dict.fromkeys(write.place for write in writes_in(patch)))
+    return list(dict.fromkeys(w.place for w in writes_in(patch) if isinstance(w.place, Place)))
 
 
 def _dispensable(

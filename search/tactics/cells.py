@@ -24,7 +24,7 @@ from spydersynth.calculus.terms import (
 )
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.protocol import Oracle
-from spydersynth.search.synthesizers.simplify import tidy
+from spydersynth.search.synthesizers.simplify import compares, tidy
 from spydersynth.search.tactics.opaque import rewritten, synthesized
 from spydersynth.search.tactics.positions import (
     Positions,
@@ -53,7 +53,7 @@ def cell_patch(
     for at in positions:
         exists = conjunction(inside(at[each.index], each) for each in nest)
         known = proofs.strongest(recall.known(), patch, recall.goal.fixed).conclusion.post
-        here = tuple(addressed(body, at, scope) for body in bodies)
+        here = tuple(_decided(addressed(body, at, scope)) for body in bodies)
         cells = [
             cell for place in places if isinstance(cell := addressed(place, at, scope), Target)
         ]
@@ -62,6 +62,11 @@ def cell_patch(
         shared = any(isinstance(symbol, Var) for symbol in modified(found))
         patch += guarded(recall.simplified(exists), found) if shared and nest else found
     return patch
+
+
+def _decided(fact: Expr) -> Expr:
+    """`fact` with `true` for `chosen = chosen`."""
+    return rewrite(fact, lambda t: tidy(t) if compares(t) and t.parts[0] == t.parts[1] else t)
 
 
 def _positions(facts: Assertion, recall: Recall) -> list[Positions]:
@@ -86,8 +91,7 @@ def extended_row(append: Append, patch: Block) -> Append | None:
     size = Size(append.table[0])
 
     def earlier(expr: Expr) -> Expr:
-        grown = rewrite(expr, lambda t: Binary("+", t, Lit(1)) if t == size else t)
-        return tidy(grown)
+        return tidy(rewrite(expr, lambda t: Binary("+", t, Lit(1)) if t == size else t))
 
     for store in rewritten(patch, earlier):
         if not isinstance(store, Store) or store.target.subscripts != (size,):

@@ -105,7 +105,7 @@ class _Changes:
                 for share in _Changes(self._recall, [*self._outer, atom.index]).of(body, at):
                     yield share._replace(test=all_of((normal(test), share.test)))
             case Aggregate("sum" | "count"):
-                for row in self.rows(as_number(atom)):
+                for row in self.rows(atom):
                     for share, sign in ((row.new, 1), (row.old, -1)):
                         value = (Linear.of(share.value) * sign).expr()
                         yield Share(all_of((row.exists, share.test)), value, share.at)
@@ -126,11 +126,12 @@ class _Changes:
 
     def _rows(self, aggregate: Aggregate, change: Change, time: int) -> Stream[Row]:
         recall, index, iterator = self._recall, aggregate.index, aggregate.bindings[0]
+        number = as_number(aggregate)
 
         def share(at: Positions, when: int, values: dict[Expr, Expr]) -> Share:
             test, value = (
                 recall.at(substitute(addressed(part, at, recall.goal.scope), values), when)
-                for part in (aggregate.test, aggregate.body)
+                for part in (number.test, number.body)
             )
             if test.aggregated or value.aggregated:
                 raise NoDifference
@@ -147,7 +148,9 @@ class _Changes:
                 raise NoDifference
             for at in found:
                 # Where the write was out of range, old and new are alike. A neighbour's are not.
-                beside = len(found) > 1 or aggregate.extreme or not _plain(aggregate)
+                beside = (
+                    len(found) > 1 or aggregate.op not in ("sum", "count") or not _plain(aggregate)
+                )
                 exists = recall.at(inside(at[index], iterator), time) if beside else TRUE
                 yield Row(exists, share(at, time, {}), share(at, time + 1, {}))
         elif change.dim != aggregate.dim:
@@ -220,12 +223,12 @@ def _factored(amount: Linear) -> Linear:
 def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
     """A row that beats `holder` takes its place. Only the loss of the best row needs a pass."""
     patch: Block = ()
-    for number, (exists, old, new) in enumerate(_Changes(recall, []).rows(as_number(aggregate))):
+    for number, (exists, old, new) in enumerate(_Changes(recall, []).rows(aggregate)):
         if aggregate.type is Type.BOOL:
             wins, value, lost = new.test, Lit(aggregate.op == "any"), old.test
             lost = all_of((lost, holder if aggregate.op == "any" else Unary("!", holder)))
         else:
-            beats = Binary(">=" if aggregate.op == "max" else "<=", new.value, holder)
+            beats: Expr = Binary(">=" if aggregate.op == "max" else "<=", new.value, holder)
             lost = all_of((old.test, Binary("=", old.value, holder)))
             if aggregate.test != TRUE:  # the holder may have the default, for want of a row
                 first = all_of((new.test, negation(old.test)))

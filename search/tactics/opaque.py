@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Block, If, Statement, Write, write
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.terms import (
     Aggregate,
     Binary,
     Expr,
+    Ite,
     Place,
     Subscript,
     Target,
@@ -25,9 +27,8 @@ def synthesized(
     pre: Assertion, post: Assertion, writable: Sequence[Target], oracle: Oracle
 ) -> Block | None:
     """So no synthesizer has to know of tables. No aggregate may read what is `writable`."""
-    post = with_holders(post)
-    hidden = [*(t for fact in post for t in _aggregates(fact)), *writable]
-    terms = dict.fromkeys(each for each in hidden if isinstance(each, Aggregate | Subscript))
+    hidden = [term for fact in post if fact.shaped for term in _opaque(fact, writable)]
+    terms = dict.fromkeys([*hidden, *(each for each in writable if isinstance(each, Subscript))])
     names: dict[Expr, Expr] = {term: Var(f"#{n}", term.type) for n, term in enumerate(terms)}
     places = tuple(p for p in (names.get(each, each) for each in writable) if isinstance(p, Place))
     if not names:
@@ -44,9 +45,9 @@ def with_holders(facts: Assertion) -> Assertion:
     for fact in facts:
         if fact.aggregated and isinstance(fact, Binary) and fact.op in ("=", "<=>"):
             for holder, held in (fact.parts, fact.parts[::-1]):
-                if isinstance(holder, Place) and isinstance(held, Aggregate):
-                    if holder.type is held.type and holder.free.isdisjoint(held.free):
-                        holders.setdefault(held, (holder, fact))
+                fits = holder.type is held.type and holder.free.isdisjoint(held.free)
+                if fits and isinstance(holder, Place) and isinstance(held, Aggregate):
+                    holders.setdefault(held, (holder, fact))
     return tuple(
         substitute(fact, {held: v for held, (v, own) in holders.items() if own != fact})
         if fact.aggregated
@@ -55,12 +56,12 @@ def with_holders(facts: Assertion) -> Assertion:
     )
 
 
-def _aggregates(expr: Expr) -> list[Expr]:
-    """The outermost ones, but for those under a `foreach`."""
-    if isinstance(expr, Aggregate):
+def _opaque(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
+    """The outermost aggregates and conditionals, but for those under a `foreach`."""
+    chosen = isinstance(expr, Ite) and not any(mentions(expr, each) for each in writable)
+    if chosen or isinstance(expr, Aggregate):
         return [expr]
-    inner = expr.parts if expr.aggregated and not expr.quantified else ()
-    return [each for part in inner for each in _aggregates(part)]
+    return [each for part in expr.parts if not expr.quantified for each in _opaque(part, writable)]
 
 
 def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:

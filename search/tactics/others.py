@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, specialize
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, free, specialize
 from spydersynth.calculus.dependency import related
 from spydersynth.calculus.effects import coordinates
 from spydersynth.calculus.program import For, write
@@ -54,21 +54,16 @@ if TYPE_CHECKING:
 def synth_others(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     shaped = goal.setting.program.dialect == "paper" and any(f.shaped for f in goal.wanted)
     failing = goal.broken(oracle.solver) if shaped else ()
-    for fact in (each for each in failing if _links(each) and _open(goal, each)):
-        pinned = any(_open(goal, fact).values())
+    linking = [f for f in failing if isinstance(f, Foreach) and _flat(f) and _linking(f)]
+    for fact in [each for each in linking if _open(goal, each)][:1]:
+        stuck = any(_open(goal, fact).values()) and not outputs(fact, goal.protected)
         find = partial(_pushing, goal, fact, oracle)
-        yield Option(
-            find=find,
-            label="push the neighbours",
-            cost=1.75 if pinned and not outputs(fact, goal.protected) else 5,
-        )
-        break
-    for fact in (each for each in failing if each.aggregated and not each.quantified):
-        if not outputs(fact, goal.protected) and any(_open(goal, fact).values()):
-            yield Option(
-                find=partial(_clearing, goal, fact, oracle), label="clear the others", cost=5
-            )
-            break
+        yield Option(find=find, label="push the neighbours", cost=1.75 if stuck else 5)
+    bounds = [
+        f for f in failing if f.aggregated and not (f.quantified or outputs(f, goal.protected))
+    ]
+    for bound in [each for each in bounds if any(_open(goal, each).values())][:1]:
+        yield Option(find=partial(_clearing, goal, bound, oracle), label="clear the others", cost=5)
 
 
 def _flat(fact: Expr) -> bool:
@@ -77,26 +72,22 @@ def _flat(fact: Expr) -> bool:
     )
 
 
-def _links(fact: Expr) -> bool:
-    return _flat(fact) and any(isinstance(term, Neighbour) for term in subterms(fact))
-
-
 def _open(goal: Completion, *facts: Expr) -> dict[Collection, list[Expr]]:
     """The flat collections that a patch may write, each with the positions that it must spare."""
-    found = {}
-    for symbol in (
-        each for each in goal.setting.program.data if any(each in f.free for f in facts)
-    ):
-        if isinstance(symbol, Collection) and len(symbol.dims) == 1:
-            if (cells := protected_cells(goal, symbol)) is not None:
-                found[symbol] = [coordinates(cell)[0] for cell in cells]
-    return found
+    read = (each for each in goal.setting.program.data if each in free(facts))
+    flat = (each for each in read if isinstance(each, Collection) and len(each.dims) == 1)
+    spared = {each: protected_cells(goal, each) for each in flat}
+    return {
+        s: [coordinates(c)[0] for c in cells] for s, cells in spared.items() if cells is not None
+    }
 
 
 def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
     """From the written cell forwards, and from it backwards. If there is none, from the end."""
     solver = oracle.solver
-    alike = [each for each in goal.wanted if _flat(each) and each.index == fact.index]  # type: ignore[attr-defined]
+    alike = [
+        f for f in goal.wanted if isinstance(f, Foreach) and _flat(f) and f.index == fact.index
+    ]
     facts = related(alike, _open(goal, fact), lambda each: _open(goal, each))
     spared = _open(goal, *facts)
     match list(dict.fromkeys(position for each in spared.values() for position in each)):
@@ -108,7 +99,7 @@ def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
         case _:
             raise DeadEnd("several cells are protected")
     # What a sorted list says of its first element often holds of all, and a pass must keep that.
-    known, bounds = goal.pre, []
+    known, bounds = goal.pre, list[Expr]()
     for each in filter(_linking, (*conjuncts(goal.pre), *facts)):
         bound = rewrite(each, lambda t: t.default if isinstance(t, Neighbour) else t)
         if not solver.holds((), bound) and solver.holds(known, bound):
@@ -118,7 +109,7 @@ def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
     pre = also(goal.pre, lemmas)
     for backwards, region in regions:
         wanted = [part for each in (*facts, *kept) for part in _facing(each, backwards)]
-        whole = Foreach(tuple(x for f in facts for x in f.bindings), conjunction(wanted))  # type: ignore[attr-defined]
+        whole = Foreach(tuple(x for f in facts for x in f.bindings), conjunction(wanted))
         step = _pass(goal, pre, whole, region, list(spared), facts, backwards, oracle)
         if step.loop.body:
             passes.append(step)
@@ -158,7 +149,10 @@ def _facing(fact: Expr, backwards: bool) -> list[Expr]:
 
 def _clearing(goal: Completion, fact: Expr, oracle: Oracle) -> Passes:
     """Where `fact` fails, the other rows get values with which they do not count."""
-    aggregate = next(term for term in subterms(fact) if isinstance(term, Aggregate))
+    aggregates = (term for term in subterms(fact) if isinstance(term, Aggregate))
+    aggregate = next((each for each in aggregates if any(_open(goal, each).values())), None)
+    if aggregate is None or len(aggregate.bindings[0].root.dims) > 1:
+        raise DeadEnd("no cell of an aggregate was written")
     spared, number, index = _open(goal, aggregate), as_number(aggregate), Index("k0", aggregate.dim)
     if aggregate.extreme or aggregate.body.aggregated or aggregate.test.aggregated:
         raise DeadEnd("only a plain sum or count can be cleared")
@@ -193,6 +187,8 @@ def _pass(
 ) -> Pass:
     """A loop that restores `wanted` at the positions in `region`, and leaves the others alone."""
     bindings = named(bindings_for(wanted, goal), goal, None)
+    if not all(len(each.root.dims) == 1 for each in bindings):
+        raise DeadEnd("the collection is nested")
     loop = For(bindings, (), inserted=True, reversed=backwards)
     stamp = Pass(loop, ()).invariant(pre, goal.fixed).stamp
 

@@ -1,4 +1,4 @@
-"""The patches that Synth-Base and Recompute try: which facts and which places to put to the synthesizer."""
+"""The patches that Synth-Base and Recompute try: what to put to the synthesizer."""
 
 from __future__ import annotations
 
@@ -151,8 +151,10 @@ def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         return fact.free & changeable
 
     patch: list[tuple[Statement, list[Expr]]] = []
-    disturbed = set(failing)
-    for group in groups(goal.wanted, links):
+    held = dict(zip(goal.wanted, with_holders(goal.wanted), strict=True))
+    disturbed = {held.get(fact, fact) for fact in failing}
+    stated = {shorter: fact for fact, shorter in held.items()}
+    for group in groups(stated, links):
         if disturbed.isdisjoint(group):
             continue
         fixed = frozenset().union(*(looked_up(fact) for fact in group if fact.shaped))
@@ -169,7 +171,8 @@ def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         if found is None:
             names = ", ".join(symbol_of(place).name for place in places)
             raise DeadEnd(f"no patch was found over {names}" if names else "all is protected")
-        patch += zip(found, _causes(found, group, disturbed), strict=True)
+        causes = ([stated[fact] for fact in each] for each in _causes(found, group, disturbed))
+        patch += zip(found, causes, strict=True)
     return attributed(patch, goal.setting)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from spydersynth.calculus.assertions import Assertion, also, free
 from spydersynth.calculus.dependency import groups, related
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block, For, If, modified, reads, statements
+from spydersynth.calculus.program import Append, Block, For, If, modified, reads, statements
 from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
@@ -22,7 +22,7 @@ LOOKAHEAD = 16
 
 def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     """On `skip` it restores the scalar part of Φ, so that the first premise is never the goal."""
-    if (head := goal.head) and (head.inserted or getattr(head, "added", 0)):
+    if (head := goal.head) and (head.inserted or (isinstance(head, For | Append) and head.added)):
         return
     failing = goal.broken(oracle.solver)
     if head is None:

@@ -93,7 +93,6 @@ def selected(formula: Expr, index: Index) -> list[Expr]:
 
 def addressed(expr: Expr, at: Positions, scope: tuple[Iterator, ...] = ()) -> Expr:
     """`expr` at some positions, by subscripts, or by the iterators of the loops with `scope`."""
-    current: dict[Expr | None, Expr] = {_cell(Val(x)): Val(x) for x in scope if not x.dims}
 
     def change(term: Expr) -> Expr:
         if isinstance(term, Idx):
@@ -105,7 +104,7 @@ def addressed(expr: Expr, at: Positions, scope: tuple[Iterator, ...] = ()) -> Ex
         subscripts = [Linear.of(rewrite(each, change)).expr() for each in cell.subscripts]
         cell = evolve(cell, subscripts=tuple(subscripts))
         if not isinstance(term, Neighbour) or term.default == Lit(ZERO[term.type]):
-            return current.get(cell, cell)
+            return _nearest(cell, scope)
         ends = (
             (Lit(-1), subscripts[-1])
             if isinstance(term, Prev)
@@ -114,6 +113,17 @@ def addressed(expr: Expr, at: Positions, scope: tuple[Iterator, ...] = ()) -> Ex
         return _choice(Binary("<", *ends), cell, term.default)
 
     return rewrite(expr, change) if at else expr
+
+
+def _nearest(cell: Subscript, scope: tuple[Iterator, ...]) -> Expr:
+    """`cell`, through the innermost iterator that leads to it."""
+    size = Size(cell.over)  # under its own name
+    wanted = tuple(rewrite(each, lambda t: size if t == size else t) for each in cell.subscripts)
+    for iterator in sorted(scope, key=lambda each: -len(each.path)):
+        depth = len(iterator.path)
+        if iterator.root == cell.over and coordinates(Val(iterator)) == wanted[:depth]:
+            return Subscript(iterator, wanted[depth:]) if iterator.dims else Val(iterator)
+    return evolve(cell, subscripts=wanted)
 
 
 def _choice(test: Expr, yes: Expr, no: Expr) -> Expr:

@@ -32,10 +32,13 @@ from spydersynth.calculus.terms import (
     Call,
     Expr,
     Ite,
+    Next,
+    Prev,
     Size,
     Subscript,
     Target,
     Unary,
+    Val,
     Var,
     root_of,
     subterms,
@@ -114,10 +117,9 @@ class Recall:
         setting = self.goal.setting
         loops = (s for s in statements(setting.procedure.body) if isinstance(s, For))
         taken = names_in_use(setting, None) | {x.name for loop in loops for x in loop.bindings}
-        taken |= {each.name for each in (*self._in_scope, *self._locals.values(), *self.goal.scope)}
-        over = getattr(value, "iterator", getattr(value, "over", None))
-        noun = singular(root_of(over).name) or root_of(over).name if over else None
-        noun = "size" if isinstance(value, Size) else noun or getattr(value, "name", "value")
+        taken |= {each.name for each in (*self._in_scope, *self._locals.values())}
+        taken |= {each.name for each in self.goal.scope}
+        noun = _noun(value)
         stem = f"old{noun[0].upper()}{noun[1:]}"
         names = (stem if number == 1 else f"{stem}{number}" for number in count(1))
         return Var(next(name for name in names if name not in taken), value.type)
@@ -143,6 +145,16 @@ class Recall:
             else:
                 done.append(statement)
         return tuple(done)
+
+
+def _noun(value: Expr) -> str:
+    match value:
+        case Var(name):
+            return name
+        case Val(over) | Prev(over) | Next(over) | Subscript(over):
+            root = root_of(over)
+            return "cell" if root.dims[1:] else singular(root.name) or root.name
+    return "size" if isinstance(value, Size) else "value"
 
 
 def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:

@@ -23,8 +23,10 @@ from spydersynth.calculus.program import (
 )
 from spydersynth.calculus.terms import Expr, Foreach, Place, Symbol, Var, subterms, symbol_of
 from spydersynth.calculus.wellformed import Context, IllFormed, check_block
+from spydersynth.rules import proofs
+from spydersynth.rules.checker import erase
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.upkeep import Upkeep, at_its_end, basic_block
+from spydersynth.rules.completion.upkeep import basic_block
 from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.tactics.cells import cell_patch, extended_row
@@ -40,7 +42,7 @@ if TYPE_CHECKING:
 
 class Step(NamedTuple):
     rule: str
-    upkeep: Upkeep
+    block: Block
     label: str
 
 
@@ -50,7 +52,7 @@ def options(rule: str, goal: Completion, oracle: Oracle) -> Iterable[Option]:
         if goal not in oracle.steps:  # three rules ask
             oracle.steps[goal] = _Planner(goal, block, oracle).step()
         if (step := oracle.steps[goal]) and step.rule == rule:
-            yield Option(step.upkeep, step.label, 0.5)
+            yield Option(step.block, step.label, 0.5)
 
 
 def is_due(facts: Assertion, block: Block) -> bool:
@@ -67,10 +69,24 @@ def is_due(facts: Assertion, block: Block) -> bool:
     return any(isinstance(each, Var) and each in written for each in picks)
 
 
+def _at_its_end(goal: Completion, block: Block) -> Completion:
+    """The goal of a patch after `block`, which stands for the first basic block of `goal`."""
+    data, rest = pinned(erase(block)) & goal.setting.data, goal.block[len(basic_block(goal)) :]
+    end = evolve(
+        goal,
+        md=goal.md | data,
+        pre=proofs.strongest(goal.pre, block, goal.fixed).conclusion.post,
+        block=rest,
+        written=goal.written | goal.md | data,
+        unprompted=goal.unprompted - goal.setting.related(data),
+    )
+    return end.here(goal.wanted)
+
+
 class _Planner:
     def __init__(self, goal: Completion, block: Block, oracle: Oracle) -> None:
         self._goal, self._block, self._oracle = goal, block, oracle
-        self._end = at_its_end(goal, block)
+        self._end = _at_its_end(goal, block)
         done = modified(tuple(each for each in block if each.inserted))
         self._fixed = self._end.protected | done
 
@@ -115,7 +131,7 @@ class _Planner:
                 continue
             taken = {
                 *append.columns,
-                *self._end.spared,
+                *goal.before(goal.block[time + 1 :]).spared,
                 *pinned(e for e in block[time:] if isinstance(e, Store)),
             }
             fixed = goal.setting.data - set(append.table) | taken
@@ -128,8 +144,7 @@ class _Planner:
                 row = evolve(row, restores=tuple(restores))
                 whole = (*block[:time], row, *block[time + 1 :])
                 if self._holds(whole[: time + 1], facts):
-                    kept = tuple(each for each in facts if self._holds(whole, (each,)))
-                    return Step("Append-Extend", Upkeep(whole, kept), f"append to {_named(patch)}")
+                    return Step("Append-Extend", whole, f"append to {_named(patch)}")
         return None
 
     def _fellows(self, fact: Expr, fixed: frozenset[Symbol]) -> tuple[Assertion, list[Symbol]]:
@@ -152,12 +167,10 @@ class _Planner:
             return None
         block = recall.extended(rewritten(patch, renumbered), facts)
         fits = self._sayable(tuple(each for each in block if each.inserted))
-        return (
-            Step(rule, Upkeep(block, facts), label) if fits and self._holds(block, facts) else None
-        )
+        return Step(rule, block, label) if fits and self._holds(block, facts) else None
 
     def _holds(self, block: Block, facts: Assertion) -> bool:
-        return self._oracle.solver.holds(at_its_end(self._goal, block).pre, *facts)
+        return self._oracle.solver.holds(_at_its_end(self._goal, block).pre, *facts)
 
     def _sayable(self, patch: Block) -> bool:
         """Whether it is code here. The size of a row, for one, has no name outside a loop."""

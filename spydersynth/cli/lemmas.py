@@ -61,6 +61,7 @@ from spydersynth.search.witnesses.unrolling import Start
     metavar="FACTOR",
     help="Spend so many times the usual work on each rule.",
 )
+@click.option("--tables", is_flag=True, help="Use aggregates, cells and rows throughout.")
 @options.calculus
 @options.seed
 @workers.jobs
@@ -136,7 +137,7 @@ def command(
             lemmas=chosen, programs=given or programs, starts=starts, watch=watch, **choices
         )
     summary = summarise(report)
-    words = list(files)
+    words = [*files, *["--tables"] * choices["tables"]]
     for option, usual in (("effort", 1), ("timeout", TIMEOUT)):
         words += [f"--{option}", f"{choices[option]:g}"] * (choices[option] != usual)
     try:

@@ -10,6 +10,7 @@ from spydersynth.calculus.assertions import Assertion, conjuncts, specialize
 from spydersynth.calculus.imparray.program import Block
 from spydersynth.calculus.imparray.translation import conditional, translate_block
 from spydersynth.calculus.terms import Foreach
+from spydersynth.rules.frame import carried_writes
 from spydersynth.rules.hoare_loops import LoopInvariant, elementwise
 from spydersynth.rules.imparray.invariants import Loop
 from spydersynth.rules.imparray.outline import annotated, needed
@@ -41,7 +42,8 @@ def _block(
 
 
 def _invariant(loop: spyder.For, facts: Assertion) -> LoopInvariant:
-    own = tuple(iterator for iterator in loop.bindings if iterator.root in loop.writes)
+    stored = spyder.modified(tuple(carried_writes(loop)))
+    own = tuple(iterator for iterator in loop.bindings if iterator.root in loop.writes - stored)
     elements = tuple(
         fact for fact in facts if isinstance(fact, Foreach) and elementwise(fact, own, loop)
     )

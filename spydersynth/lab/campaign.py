@@ -119,11 +119,12 @@ class _Examiner:
     lemmas: tuple[Lemma | str, ...]
     seed: int
     timeout: float
+    tables: bool
 
     def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | Findings:
         if isinstance(task, Inquiry):
             calculus = plugins.resolve("calculus", self.calculus)
-            return task.carry_out(calculus, self.seed, self.timeout)
+            return task.carry_out(calculus, self.seed, self.timeout, self.tables)
         case = self._case(task)
         trial = try_lemmas(case, [resolve(lemma) for lemma in self.lemmas], self.timeout)
         pairs = zip(self.lemmas, trial.verdicts, strict=True)
@@ -134,7 +135,7 @@ class _Examiner:
     def _case(self, task: int | Subject) -> Case:
         calculus = plugins.resolve("calculus", self.calculus)
         if isinstance(task, int):
-            program = numbered_program(self.seed, task)
+            program = numbered_program(self.seed, task, self.tables)
             return Case(program, program.procedures[0], calculus, self.seed * _SEEDS + task)
         case = Case(task.program, task.program.procedures[task.procedure], calculus, self.seed)
         return case.starting([*task.starts, *case.starts])
@@ -151,6 +152,7 @@ def check_lemmas(
     scheduler: str | None = None,
     timeout: float = TIMEOUT,
     effort: float = 1,
+    tables: bool = False,
     watch: Callable[[Report], None] = lambda report: None,
 ) -> Report:
     """Check `lemmas` on so many random programs, or on each procedure of the given ones.
@@ -158,7 +160,8 @@ def check_lemmas(
     Given programs are run on `starts` first. One lemma has `timeout` seconds for one case, and so
     has a rule for one goal. `effort` scales the study of each rule. `watch` is called before each
     case or study is counted, and before each step of shrinking. An interrupt ends the campaign, and
-    the report has what was found until then.
+    the report has what was found until then. With `tables`, the random programs and the instances
+    of every rule have aggregates, cells and rows.
     """
     choices = tuple([lemmas] if isinstance(lemmas, str) else dict.fromkeys(lemmas))
     if not choices:
@@ -174,7 +177,7 @@ def check_lemmas(
         calculus=calculus if isinstance(calculus, str) else rules.name,
         seed=seed,
     )
-    examiner = _Examiner(calculus, choices, seed, timeout)
+    examiner = _Examiner(calculus, choices, seed, timeout, tables)
     try:
         with closing(unordered(examiner, tasks, jobs=jobs, scheduler=scheduler)) as results:
             for task, result in results:

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.syntax.reader import parse
+from spydersynth.lab.table_generation import random_table_program
 
 T = TypeVar("T")
 
@@ -36,9 +37,10 @@ def random_program(random: Random) -> Program:
     return parse(_Writer(random).program())
 
 
-def numbered_program(seed: int, number: int) -> Program:
+def numbered_program(seed: int, number: int, tables: bool = False) -> Program:
     """The program of this number in every campaign with this seed."""
-    return random_program(Random(f"program {number} of {seed}"))
+    write = random_table_program if tables else random_program
+    return write(Random(f"program {number} of {seed}"))
 
 
 class _Writer:

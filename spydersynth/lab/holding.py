@@ -13,8 +13,18 @@ from itertools import pairwise, product
 from attrs import define, field, frozen
 
 from spydersynth.calculus.assertions import Assertion, free
-from spydersynth.calculus.program import Assign, Block, Put, modified, writes_in
-from spydersynth.calculus.terms import Iterator, Symbol, dims_of, symbol_of
+from spydersynth.calculus.effects import coordinates
+from spydersynth.calculus.program import Append, Block, Change, Remove, patched_symbols, places
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Foreach,
+    Iterator,
+    Symbol,
+    Target,
+    dims_of,
+    is_extent,
+    symbol_of,
+)
 from spydersynth.lab.grounding import cell_name, values_of
 from spydersynth.lab.running import Run, Total
 from spydersynth.lab.validity import in_order
@@ -34,6 +44,8 @@ class Promise:
     left: frozenset[Symbol]
     spared: frozenset[Symbol]
     scope: tuple[Iterator, ...]
+    cells: tuple[Target, ...] = ()
+    """If md has a collection only for some of its cells, those."""
 
     @property
     def symbols(self) -> frozenset[Symbol]:
@@ -43,18 +55,23 @@ class Promise:
         """How the completed `block` breaks the promise, on the run from `start`."""
         if erase(block) != erase(self.source):
             return "the result is not the same code with patches"
-        patches = modified(tuple(write for write in writes_in(block) if write.inserted))
-        for symbol in in_order(patches & self.spared):
+        for symbol in in_order(self.spared.intersection(patched_symbols(block))):
             return f"a patch writes `{symbol.name}`, which is to be spared"
         held = [cell for s in in_order(self.md & self.symbols) for cell in self._cells(s, start)]
         for (_, before), (write, after) in pairwise(start.trace(block)):
             held = [cell for cell in held if self._broken(cell, before)]
-            if isinstance(write, Assign | Put) and symbol_of(write.place) in self.symbols:
-                path = write.target.path if isinstance(write, Put) else ()
-                cell = symbol_of(write.place), tuple(after.positions[index] for index, _ in path)
+            if isinstance(write, Remove):  # their cells have moved
+                held = [cell for cell in held if cell[0] not in write.table]
+            for place in places(write) if isinstance(write, Change) else ():
+                cell = _cell(
+                    place,
+                    after
+                    if isinstance(write, Append)
+                    else before._replace(positions=after.positions),
+                )
                 name = cell_name(cell[0].name, cell[1])
-                if not write.inserted:
-                    held.append(cell)
+                if not (write and write.inserted):
+                    held += [cell] * (cell[0] in self.symbols and cell in _every(cell[0], after))
                 elif cell in held and values_of(before.state)[name] != values_of(after.state)[name]:
                     return f"a patch changes `{name}`, whose invariants await repair"
         for symbol in in_order({symbol for symbol, _ in held} - self.left):
@@ -64,12 +81,22 @@ class Promise:
     def _cells(self, symbol: Symbol, run: Run) -> list[_Cell]:
         """Inside a loop over `symbol`, md speaks of the current cell or row."""
         at = [run.positions.get(each.index, 0) for each in self.scope if each.root == symbol]
-        ranges = [range(run.sizes[dim]) for dim in dims_of(symbol)]
-        return [(symbol, path) for path in product(*ranges) if list(path[: len(at)]) == at]
+        found = [cell for cell in _every(symbol, run) if list(cell[1][: len(at)]) == at]
+        named = [_cell(each, run) for each in self.cells if symbol_of(each) == symbol]
+        return [cell for cell in found if cell in named or not named]
 
     def _broken(self, cell: _Cell, run: Run) -> bool:
         machine = _AtCell(run.state, {}, sizes=run.sizes, cell=cell)
         return not all(machine.value(fact) for fact in self.invariants if cell[0] in fact.free)
+
+
+def _cell(place: Target, run: Run) -> _Cell:
+    return symbol_of(place), tuple(map(run.machine().value, coordinates(place)))
+
+
+def _every(symbol: Symbol, run: Run) -> list[_Cell]:
+    ranges = (range(run.machine().size(dim)) for dim in dims_of(symbol))
+    return [] if is_extent(symbol) else [(symbol, path) for path in product(*ranges)]
 
 
 @define
@@ -78,7 +105,7 @@ class _AtCell(Total):
 
     cell: _Cell = field(kw_only=True)
 
-    def _range(self, bindings: tuple[Iterator, ...]) -> range:
+    def _positions(self, binder: Foreach | Aggregate) -> range:
         at = dict(zip(dims_of(self.cell[0]), self.cell[1], strict=True))
-        position = at.get(bindings[0].index.dim)
-        return super()._range(bindings) if position is None else range(position, position + 1)
+        position = at.get(binder.dim) if isinstance(binder, Foreach) else None
+        return super()._positions(binder) if position is None else range(position, position + 1)

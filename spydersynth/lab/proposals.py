@@ -23,10 +23,11 @@ from spydersynth.calculus.terms import (
     Var,
     dims_of,
     element_of,
+    is_extent,
     operands,
     subterms,
 )
-from spydersynth.lab.grounding import Sizes, Values
+from spydersynth.lab.grounding import Sizes, Values, room
 
 LARGE = 12
 """No collection is ever made longer."""
@@ -68,10 +69,14 @@ class Proposer:
     def cells(self, symbol: Symbol, sizes: Sizes) -> Any:
         """A value for `symbol`, of numbers so small that they often meet."""
         random, sort = self.random, element_of(symbol)
+        if is_extent(symbol):
+            return (
+                random.randint(0, room(sizes, symbol.name)) if symbol.stamp else sizes[symbol.name]
+            )
 
         def filled(dims: tuple[str, ...]) -> Any:
             if dims:
-                return [filled(dims[1:]) for _ in range(sizes[dims[0]])]
+                return [filled(dims[1:]) for _ in range(room(sizes, dims[0]))]
             if self._landmarks and sort is not Type.BOOL and random.random() < 0.1:
                 return random.choice(self._landmarks) + self.scalar(sort, 1)
             value = self.scalar(sort, random.choice((1, 2, 2, 4)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from attrs import define, evolve, field
@@ -9,20 +10,23 @@ from attrs import define, evolve, field
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Machine, State, key
-from spydersynth.calculus.program import Assign, Block, For, Put, Statement
+from spydersynth.calculus.program import Append, Block, For, Remove, Statement, Write, iterator_of
 from spydersynth.calculus.terms import (
     ZERO,
+    Aggregate,
     Expr,
     Foreach,
     Iterator,
+    Next,
     Prev,
     Scalar,
     Size,
     Subscript,
     Val,
     Var,
+    extent,
 )
-from spydersynth.lab.grounding import Positions, Sizes, Values, walked
+from spydersynth.lab.grounding import Positions, Sizes, Values, room
 
 BITS = 512
 """A run that computes a longer number is given up, since a loop of squarings would never end."""
@@ -78,7 +82,7 @@ class Total(Machine):
         for statement in block:
             if isinstance(statement, For):
                 outer = self.positions  # a careless rule may nest two loops with one index
-                for position in self._range(statement.bindings):
+                for position in self._range(statement.bindings)[:: -1 if statement.reversed else 1]:
                     self.positions = {**outer, statement.index: position}
                     self._note(None)
                     self.execute(statement.body)
@@ -86,12 +90,39 @@ class Total(Machine):
             else:
                 super().execute((statement,))
 
-    def _store(self, statement: Assign | Put, value: Scalar) -> None:
+    def _store(self, statement: Write, value: Scalar) -> None:
         if max(value.numerator.bit_length(), value.denominator.bit_length()) > BITS:
             raise Undecided("the numbers grow too long")
-        if isinstance(statement, Assign) or self._exists(statement.target):
+        through = iterator_of(statement)
+        if through is None or self._exists(through):
             super()._store(statement, value)
             self._note(statement)
+
+    def _append(self, append: Append) -> None:
+        if (size := self.size(append.dim)) == room(self.sizes, append.dim):
+            raise Undecided("the table outgrows its room")
+        for column, value in [(c, self.value(value)) for c, value in append.row.items()]:
+            self.state[column.name][size] = value
+        self.state[append.dim] = size + 1
+        self._note(append)
+
+    def _remove(self, remove: Remove) -> None:
+        if 0 <= (gap := self.value(remove.position)) < (size := self.size(remove.dim)):
+            for column in remove.table:
+                self.state[column.name].pop(gap)
+                self.state[column.name].append(ZERO[column.element])
+            self.state[remove.dim] = size - 1
+            self._note(remove)
+
+    def size(self, dim: str, epoch: int = 0) -> int:
+        for variable in extent(dim, epoch):
+            size: int = self.state.get(key(variable), self.sizes[dim])
+            return min(max(size, 0), room(self.sizes, dim))
+        return self.sizes[dim]
+
+    def _locate(self, cell: Subscript) -> tuple[list[Any], tuple[int, ...]] | None:
+        found = super()._locate(cell)
+        return found if found and found[1][0] < self.size(cell.dim, cell.epoch) else None
 
     def _note(self, write: Statement | None) -> None:
         if self.points is not None:
@@ -102,32 +133,34 @@ class Total(Machine):
         match expr:
             case Var():
                 return self.state[key(expr)]
-            case Size(over):
-                return self.sizes[over.dims[0]]
+            case Size():
+                return self.size(expr.dim, expr.epoch)
+            case Next(iterator, default):
+                last = self._position(iterator) + 1 >= self.size(expr.dim, expr.epoch)
+                return self.value(
+                    default if last else Val(evolve(iterator, back=iterator.back - 1))
+                )
             case Prev(iterator, default) if self._position(iterator) <= 0:
                 return self.value(default)
             case Prev(iterator):
                 return self._read(Val(evolve(iterator, back=iterator.back + 1)))
             case Val(Iterator() as over) | Subscript(Iterator() as over) if not self._exists(over):
                 return ZERO[expr.type]
-            case Foreach():
-                return self._everywhere(expr)
         return super()._read(expr)
 
-    def _everywhere(self, formula: Foreach) -> bool:
-        outer = self.positions
-        try:
-            for position in self._range(formula.bindings):
-                self.positions = {**outer, formula.index: position}
-                if not self.value(formula.body):
-                    return False
-            return True
-        finally:
-            self.positions = outer
+    def _within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+        for position in self._positions(binder):
+            yield evolve(self, positions={**self.positions, binder.index: position})
+
+    def _positions(self, binder: Foreach | Aggregate) -> range:
+        past = binder.epoch and extent(binder.dim)
+        return range(self.size(binder.dim, binder.epoch)) if past else self._range(binder.bindings)
 
     def _exists(self, iterator: Iterator) -> bool:
         steps = zip(iterator.path, iterator.root.dims, strict=False)
-        return all(0 <= self.positions[i] - back < self.sizes[dim] for (i, back), dim in steps)
+        return all(
+            0 <= self.positions[i] - back < room(self.sizes, dim) for (i, back), dim in steps
+        )
 
     def _range(self, bindings: tuple[Iterator, ...]) -> range:
-        return walked(bindings, self.sizes)
+        return range(min(self.size(iterator.over.dims[0]) for iterator in bindings))

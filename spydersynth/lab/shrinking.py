@@ -11,7 +11,17 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, Block, For, If, Procedure, Program, Put, Statement
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    For,
+    If,
+    Procedure,
+    Program,
+    Put,
+    Statement,
+    Store,
+)
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse
@@ -86,7 +96,7 @@ def _blocks(block: Block) -> Iterator[Block]:
 
 def _statements(statement: Statement) -> Iterator[Block]:
     match statement:
-        case Assign(_, Expr() as value) | Put(_, value):
+        case Assign(_, Expr() as value) | Put(_, value) | Store(_, value):
             yield from ((evolve(statement, value=each),) for each in _expressions(value))
         case If(test, then, otherwise):
             yield from (then, otherwise)

@@ -47,7 +47,9 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
         if values is None:
             failures += FALSE not in ground or failures <= 4  # a wrong size costs next to nothing
             continue
-        start = Start(state_of(program.data, sizes, values), state_of(inputs, sizes, values))
+        state = state_of(program.data, sizes, values)
+        state |= {s.name: state[s.name][: sizes[dims_of(s)[0]]] for s in program.data if dims_of(s)}
+        start = Start(state, state_of(inputs, sizes, values))
         if not is_valid(program, procedure, *start):
             raise AssertionError(f"the interpreter does not confirm the state {start}")
         found.append(start)

@@ -10,14 +10,15 @@ from spydersynth.calculus.program import Procedure, Program
 from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states
+from spydersynth.lab.table_generation import random_table_program
 from spydersynth.search.witnesses.unrolling import Start
 
 __all__ = ["programs", "states"]
 
 
-def programs() -> st.SearchStrategy[Program]:
+def programs(*, tables: bool = False) -> st.SearchStrategy[Program]:
     """Well-formed programs of one procedure, with satisfiable invariants. They shrink."""
-    return st.randoms(use_true_random=False).map(random_program)
+    return st.randoms(use_true_random=False).map(random_table_program if tables else random_program)
 
 
 def states(program: Program, procedure: Procedure) -> st.SearchStrategy[Start]:

@@ -10,11 +10,11 @@ from attrs import evolve
 from spydersynth.calculus.assertions import free
 from spydersynth.calculus.program import (
     Block,
+    Change,
     For,
     If,
     Program,
     Statement,
-    Write,
     statements,
     write,
 )
@@ -27,6 +27,7 @@ from spydersynth.calculus.terms import (
     Symbol,
     Val,
     Var,
+    is_extent,
     symbol_of,
 )
 
@@ -34,13 +35,15 @@ from spydersynth.calculus.terms import (
 def tightened(body: Block, program: Program, random: Random) -> list[Block]:
     """`body` with a pin beside a write, and with a write after a loop or a conditional."""
     zipped = _zipped(body, program, frozenset())
-    scalars = tuple(each for each in program.groups if isinstance(each, Var))
+    scalars = tuple(
+        each for each in program.groups if isinstance(each, Var) and not is_extent(each)
+    )
     near, far, later = list[Block](), list[Block](), list[Block]()
     for block, before, place in _insertions(zipped, scalars):
         groups, symbol = program.groups, symbol_of(place)
         if symbol in groups and before.writes & groups[symbol].symbols:
             beside = free(program.neighbourhood.at(symbol)) & before.writes
-            (later if not isinstance(before, Write) else near if beside else far).append(block)
+            (later if not isinstance(before, Change) else near if beside else far).append(block)
     # Under a test, more boundaries follow the pin, at which a patch might overwrite it.
     pinned = [(If(TRUE, each),) for each in random.sample(far or near, bool(far or near))]
     return [*pinned, *random.sample(later, bool(later))]
@@ -75,7 +78,7 @@ def _insertions(block: Block, places: tuple[Place, ...]) -> Stream[tuple[Block, 
     for number, statement in enumerate(block):
         ahead, behind = block[:number], block[number + 1 :]
         for place in (each for each in places if symbol_of(each) not in statement.writes):
-            added = write(place, place if isinstance(statement, Write) else Lit(ZERO[place.type]))
+            added = write(place, place if isinstance(statement, Change) else Lit(ZERO[place.type]))
             yield (*ahead, statement, added, *behind), statement, place
         inside = places
         if isinstance(statement, For):

@@ -16,10 +16,9 @@ from spydersynth.calculus.assertions import free
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import State, key
 from spydersynth.calculus.program import (
-    Assign,
     Block,
     For,
-    Put,
+    Write,
     blocks,
     expressions,
     modified,
@@ -32,16 +31,16 @@ from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     FALSE,
     ZERO,
+    Bounded,
     Expr,
-    Foreach,
     Index,
     Lit,
-    Size,
     Symbol,
     Unary,
     Var,
     conjunction,
     dims_of,
+    extent,
     subterms,
 )
 from spydersynth.lab.grounding import (
@@ -71,7 +70,7 @@ def in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
 def _free_indices(block: Block) -> set[Index]:
     found: set[Index] = set()
     for statement in block:
-        places = [statement.place] if isinstance(statement, Assign | Put) else []
+        places = [statement.place] if isinstance(statement, Write) else []
         found.update(*(term.indices for term in (*expressions(statement), *places)))
         for inner in blocks(statement):
             found |= _free_indices(inner) - {getattr(statement, "index", None)}
@@ -97,6 +96,7 @@ class Claim:
         block, after = triple.block, free(triple.post)
         self._existential = in_order(each for each in after if each.stamp > triple.fixed)
         before = free(triple.pre) | reads(block) | modified(block) | beside
+        before = before.union(*(extent(dim) for each in before for dim in dims_of(each)))
         self.symbols = in_order(before | after.difference(self._existential))
         indices = _free_indices(block).union(*(f.indices for f in (*triple.pre, *triple.post)))
         self.indices = sorted(indices, key=lambda index: (index.name, index.dim))
@@ -112,7 +112,7 @@ class Claim:
         """
         proposer, state, at = self._proposer, dict(run.state), dict(run.positions)
         for index in self.indices:
-            if not (choices := self._range(index, run.sizes)):
+            if not (choices := self._range(index, run)):
                 return None
             if at.get(index) not in choices:
                 at[index] = proposer.random.choice(choices)
@@ -195,8 +195,7 @@ class Claim:
         found = {dim for s in (*self.symbols, *self._existential) for dim in dims_of(s)}
         found |= {index.dim for index in self.indices}
         found |= {s.index.dim for s in statements(self.triple.block) if isinstance(s, For)}
-        found |= {term.index.dim for term in self._terms if isinstance(term, Foreach)}
-        return sorted(found | {t.over.dims[0] for t in self._terms if isinstance(t, Size)})
+        return sorted(found | {term.dim for term in self._terms if isinstance(term, Bounded)})
 
     @cached_property
     def _terms(self) -> list[Expr]:
@@ -206,12 +205,12 @@ class Claim:
     def _inputs(self, sizes: Sizes) -> list[Var]:
         return unknowns([*self.symbols, *map(arbitrary, self._unset)], sizes)
 
-    def _range(self, index: Index, sizes: Sizes) -> range:
-        return range(sizes[index.dim] + (index in self._beyond))
+    def _range(self, index: Index, run: Run) -> range:
+        return range(run.machine().size(index.dim) + (index in self._beyond))
 
     def _positions(self, sizes: Sizes) -> list[Positions]:
         """Those that the precondition's facts about indices and sizes allow."""
-        ranges = [self._range(index, sizes) for index in self.indices]
+        ranges = [self._range(index, Run.blank(sizes)) for index in self.indices]
         bounds = tuple(fact for fact in self.triple.pre if not fact.free and not fact.quantified)
         every = (dict(zip(self.indices, at, strict=True)) for at in product(*ranges))
         return [at for at in every if Run(sizes, {}, at, {}).holds(bounds)]

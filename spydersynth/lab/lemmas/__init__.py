@@ -8,6 +8,7 @@ from spydersynth import plugins
 from spydersynth.blame import PluginError, failure
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
+from spydersynth.lab.lemmas.aggregates import AggregateLaws
 from spydersynth.lab.lemmas.refusal import RefusalSoundness
 from spydersynth.lab.lemmas.rules import BlockAppend, Mutate, RuleSoundness
 from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
@@ -23,6 +24,7 @@ LEMMAS: Mapping[str, Lemma] = {
         ArraySubstitution(),
         BlockAppend(),
         WeakenPrev(),
+        AggregateLaws(),
         Translation(),
         RelativeSoundness(),
         SynthesisSoundness(),

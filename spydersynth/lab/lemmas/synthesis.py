@@ -55,15 +55,15 @@ class Extension(Lemma):
         for start in case.starts:
             expected = {cell: value for _, cell, value in _writes(case.procedure, start)}
             log = _writes(patched, start)
-            final = values_of(start.state) | {cell: value for _, cell, value in log}
+            final = values_of(run(patched, *start))
             own = {cell: value for write, cell, value in log if not write.inserted}
             for cell, value in expected.items():
-                if final[cell] != value:
+                if final.get(cell) != value:
                     undone = cell in own and own[cell] == value
                     subject = (
                         "a patch that undoes a write" if undone else "code that runs otherwise"
                     )
-                    ends = f"which leaves `{cell}` at {final[cell]}, and the source at {value}"
+                    ends = f"which leaves `{cell}` at {final.get(cell)}, and the source at {value}"
                     yield Counterexample(_completed(patched) + ends, *start, subject=subject)
             if expected:
                 yield Held()

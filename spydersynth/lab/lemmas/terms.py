@@ -13,10 +13,13 @@ from spydersynth.calculus.program import Assign, For, Put, expressions
 from spydersynth.calculus.substitution import before_write, ghost, rename, substitute
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.terms import (
+    Binder,
     Expr,
     Foreach,
+    Idx,
     Lit,
-    Prev,
+    Neighbour,
+    Next,
     Subscript,
     Val,
     Var,
@@ -26,6 +29,8 @@ from spydersynth.calculus.terms import (
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
+from spydersynth.rules.hoare_loops import at_start, behind
+from spydersynth.search.tactics.flow import looked_up
 
 POINTS = 4
 """How many points of a case one lemma looks at."""
@@ -48,7 +53,13 @@ def _specialized(case: Case, loops: Sequence[For]) -> list[Expr]:
 def _terms(case: Case, point: Point) -> list[Expr]:
     """Terms that have a value at `point`. Numbers tell more than the formulas around them."""
     whole = [*_specialized(case, point.loops), *expressions(point.statement)]
-    parts = [part for term in whole if not term.quantified for part in term.parts]
+    parts = [
+        part
+        for term in whole
+        if not isinstance(term, Binder)
+        for part in term.parts
+        if not part.quantified
+    ]
     return list(dict.fromkeys(whole + parts))
 
 
@@ -113,7 +124,7 @@ class ArraySubstitution(Lemma):
 
 
 def _only_through(write: Put, term: Expr) -> bool:
-    reads = [t for t in subterms(term) if isinstance(t, Val | Prev | Subscript)]
+    reads = [t for t in subterms(term) if isinstance(t, Val | Neighbour | Subscript)]
     return all(
         not isinstance(read, Subscript) and read.iterator == write.target
         for read in reads
@@ -152,6 +163,17 @@ class Bindings(Lemma):
         return Held()
 
 
+def _started(point: Point) -> bool:
+    """Whether the innermost loop is past its first iteration."""
+    loop = point.loops[-1]
+    first: int = point.machine().value(at_start(Idx(loop.bindings[0]), loop))
+    return first != point.positions[loop.index]
+
+
+def _both_ways(fact: Expr) -> bool:
+    return len({type(term) for term in subterms(fact) if isinstance(term, Neighbour)}) > 1
+
+
 class WeakenPrev(Lemma):
     """φ at i implies weaken_prev(φ) at i, whatever earlier iterations have written.
 
@@ -162,20 +184,19 @@ class WeakenPrev(Lemma):
 
     def check(self, case: Case, random: Random) -> Evidence:
         proposer = Proposer(random)
-        for point in some_points(
-            case, random, lambda p: p.loops and p.positions[p.loops[-1].index]
-        ):
-            index = point.loops[-1].index
+        for point in some_points(case, random, lambda p: p.loops and _started(p)):
+            index, kind = point.loops[-1].index, behind(point.loops[-1])
             for fact in _specialized(case, point.loops):
-                looks = [t.iterator for t in subterms(fact) if isinstance(t, Prev)]
-                cells = [cell for cell in looks if cell.index == index and not fact.quantified]
+                looks = [t.iterator for t in subterms(fact) if isinstance(t, kind)]
+                cells = [cell for cell in looks if cell.index == index]
+                cells = [] if fact.quantified or looked_up(fact) or _both_ways(fact) else cells
                 if not cells or not point.machine().value(fact):
                     continue
                 machine = point.machine()
                 for cell in cells:
                     machine.state[key(ghost(cell.root, 1))] = point.state[cell.root.name]
                     other = Lit(proposer.scalar(cell.root.element, 100))
-                    machine.execute((Put(evolve(cell, back=1), other),))
+                    machine.execute((Put(evolve(cell, back=-1 if kind is Next else 1), other),))
                 weakened = weaken_prev(fact, index, [cell.root for cell in cells], 1)
                 how = "weakened, and with the element before it overwritten,"
                 yield _compared(point, fact, True, machine.value(weakened), how)

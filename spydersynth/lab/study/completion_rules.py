@@ -11,13 +11,23 @@ from attrs import evolve
 from spydersynth.blame import place_of
 from spydersynth.calculus.assertions import also
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Block, For, Invariant, Procedure, modified, statements
-from spydersynth.calculus.terms import Place, Symbol, subterms
+from spydersynth.calculus.program import (
+    Block,
+    For,
+    Invariant,
+    Procedure,
+    Store,
+    modified,
+    statements,
+)
+from spydersynth.calculus.terms import Collection, Lit, Place, Subscript, Symbol, subterms
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.lab.study.application import Application, Examinee, Refused
+from spydersynth.lab.study.careless import Careless
 from spydersynth.lab.study.specimen import Specimen
+from spydersynth.lab.study.vocabulary import has_tables
 from spydersynth.rules import proofs
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
@@ -89,6 +99,9 @@ class CompletionExaminee(Examinee):
             return done.patch
 
         lying = evolve(oracle, synthesize=synthesize)
+        if self.rule.tabular and specimen.option >= OPTIONS:
+            slip = specimen.option - OPTIONS
+            lying = Careless(oracle.solver, oracle.synthesize, oracle.guesser, slip=slip)
         if not (options := self.watch(partial(options_of, self.rule, goal, lying))):
             raise Refused("it has no option")
         option, finding = options[specimen.option % len(options)], True
@@ -167,7 +180,22 @@ class CompletionExaminee(Examinee):
     ) -> Judgment:
         facts = goal.setting.program.facts
         promise = Promise(goal.block, goal.wanted, facts, goal.md, left, goal.spared, goal.scope)
+        if not goal.block:  # so only a store before it can have put a collection in md
+            stores = (
+                each.target
+                for each in goal.earlier
+                if isinstance(each, Store) and not each.inserted
+            )
+            promise = evolve(promise, cells=tuple(stores))
         return Judgment(self._vetted(triple), name, promise)
+
+
+def _stores(specimen: Specimen) -> Block:
+    """In the world of tables, a write to the second cell of each flat collection in md."""
+    if specimen.block or specimen.loops or not has_tables(specimen.world.data):
+        return ()
+    flat = (each for each in specimen.md if isinstance(each, Collection) and len(each.dims) == 1)
+    return tuple(Store(cell := Subscript(each, (Lit(1),)), cell) for each in flat)
 
 
 def _goal(specimen: Specimen) -> Completion:
@@ -185,4 +213,5 @@ def _goal(specimen: Specimen) -> Completion:
         loops=specimen.loops,
         fixed=specimen.fixed,
         boundary=specimen.boundary,
+        earlier=_stores(specimen) if specimen.option % 2 or specimen.searched else (),
     )

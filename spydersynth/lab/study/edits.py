@@ -61,7 +61,7 @@ class Edits:
                     (If(test, otherwise, then), If(test, then, then), mirrored)
                 )
             case For(_, body) if self._words.chance(0.8):
-                return For(self._words.loop_over(scope), body)
+                return For(self._words.loop_over(scope), body, reversed=statement.reversed)
             case Assign(target, value, declares) if self._words.chance(0.1):
                 return Assign(target, value if self._words.chance(0.7) else None, not declares)
         return self._words.statement(scope)

@@ -10,17 +10,20 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, newest
-from spydersynth.calculus.program import For, statements
-from spydersynth.calculus.terms import Expr, Foreach
+from spydersynth.calculus.assertions import Assertion, newest, specialize
+from spydersynth.calculus.program import For, modified, statements
+from spydersynth.calculus.substitution import ghost
+from spydersynth.calculus.terms import Binary, Expr, Foreach, Lit, Type, Val, Var, is_extent
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.study.application import DEMANDS, Application, Examinee
 from spydersynth.lab.study.specimen import Specimen
+from spydersynth.lab.study.vocabulary import has_tables
 from spydersynth.lab.validity import in_order
 from spydersynth.rules import hoare, proofs
 from spydersynth.rules.hoare import Entails, HoareRule, Triple
 from spydersynth.rules.hoare_loops import ForShared, LoopInvariant, strays
 from spydersynth.rules.rule import Require
+from spydersynth.search.guessers.patterns import for_all
 from spydersynth.search.rubbish import Rubbish
 from spydersynth.search.vetting import yielded
 
@@ -61,6 +64,8 @@ class HoareExaminee(Examinee):
         changed = new != [specimen.pre, specimen.post]
         if not changed or not all(isinstance(fact, Expr) for each in new for fact in each):
             return None
+        if self.dropped and has_tables(specimen.world.data):  # it may want an index out of scope
+            return evolve(specimen, pre=new[0], post=new[1])
         return specimen.grown((new[0], specimen.block, new[1], *specimen.tree[3:]))
 
     def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
@@ -125,8 +130,29 @@ def _usual(rule: HoareRule, goal: Triple, random: Random) -> Any:
             )
             return (cut, some(pre, post, reached)), (len(block) - cut, post)
         case ForShared():
-            return _invariant(goal, random)
+            invariant = _invariant(goal, random)
+            return _slipped(invariant, goal, random) if rule.tabular else invariant
     return None
+
+
+def _slipped(invariant: LoopInvariant, goal: Triple, random: Random) -> LoopInvariant:
+    """`invariant`, or at times with one of the slips that the side conditions are there for."""
+    roll, loop = random.random(), goal.statement
+    scalars = [s for s in in_order(modified(goal.block)) if isinstance(s, Var) and not is_extent(s)]
+    if roll > 0.3 or not isinstance(loop, For):
+        return invariant
+    if roll < 0.1:  # F speaks of the current element
+        here = (specialize(f, loop.bindings) for f in invariant.after if f.dim == loop.index.dim)
+        return evolve(invariant, kept=tuple(here), before=())
+    now = random.choice(scalars or [Var("a", Type.INT)])
+    then = ghost(now, 1)
+    if roll < 0.2:  # F has a ghost that the body may take for its own
+        cell = Val(loop.bindings[0]) if not loop.bindings[0].dims else now
+        bound = for_all(Binary("=", cell, then), loop.bindings[0], loop.index)
+        assert isinstance(bound, Foreach)
+        return evolve(invariant, kept=(), before=(), after=(bound,), shared=(), stamp=0)
+    kept = (Binary("<=", now, Binary("+", then, Lit(1))),)  # and here s = s′ says too much
+    return evolve(invariant, kept=kept, before=(), after=(), shared=(now, then), stamp=1)
 
 
 def _invariant(goal: Triple, random: Random) -> LoopInvariant:

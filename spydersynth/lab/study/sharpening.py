@@ -41,6 +41,7 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
     disjunction,
+    is_extent,
 )
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.running import Run
@@ -191,7 +192,7 @@ class Sharpener:
     def _symbols(self) -> list[Var | Collection]:
         block = self.specimen.block
         own = reads(block) | modified(block) | {each.root for each in self.specimen.scope}
-        return in_order(own) or [self.specimen.world.data[0]]
+        return in_order(s for s in own if not is_extent(s)) or [self.specimen.world.data[0]]
 
     @cached_property
     def _shape(self) -> list[Expr]:
@@ -205,7 +206,7 @@ class Sharpener:
         if not shaped:
             return cells + [Val(each) for each in self.specimen.scope if not each.dims]
         for table in (each for each in self._symbols if isinstance(each, Collection)):
-            paths = product(*(range(run.sizes[dim]) for dim in table.dims))
+            paths = product(*(range(run.machine().size(dim)) for dim in table.dims))
             cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
         return cells
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property, lru_cache
+from itertools import chain, repeat
 from typing import Any
 
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.assertions import Assertion, also, free, newest
 from spydersynth.calculus.program import (
+    Append,
     Assign,
     Block,
     For,
@@ -17,8 +19,8 @@ from spydersynth.calculus.program import (
     Invariant,
     Procedure,
     Program,
-    Put,
     Statement,
+    Write,
     expressions,
     modified,
     reads,
@@ -29,17 +31,20 @@ from spydersynth.calculus.substitution import ghost, reindex
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.terms import (
     Binary,
+    Binder,
     Expr,
     Foreach,
     Idx,
     Index,
     Iterator,
+    Next,
     Prev,
     Size,
     Subscript,
     Symbol,
     Type,
     Val,
+    is_extent,
     rewrite,
     root_of,
     subterms,
@@ -111,14 +116,18 @@ class Specimen:
     def symbols(self) -> list[Symbol]:
         """Those that it mentions, but for ghosts."""
         facts = free((*self.pre, *self.post, *self.invariants))
-        return in_order(s for s in facts | reads(self.block) | modified(self.block) if not s.stamp)
+        return in_order(
+            s
+            for s in facts | reads(self.block) | modified(self.block)
+            if not (s.stamp or is_extent(s))
+        )
 
     @property
     def data(self) -> list[Symbol]:
         """Those symbols, and the collections that it walks or measures, as they are declared."""
         found = {*self.symbols, *(each.root for each in self.scope)}
         for node in (site.node for site in self.sites if site.path[0] != WITNESS):
-            if isinstance(node, For | Foreach):
+            if isinstance(node, For | Binder):
                 found.update(each.root for each in node.bindings)
             elif isinstance(node, Size):
                 found.add(root_of(node.over))
@@ -149,7 +158,7 @@ class Specimen:
         if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
             raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
         symbols = (ghost(each, 0) if each.stamp else each for each in free((*pre, *post)))
-        if not all(each in self.world.data for each in symbols):
+        if not all(each in self.world.data or is_extent(each) for each in symbols):
             raise IllFormed("an assertion is about another world")
         if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):
             raise IllFormed("a completion is about invariants, and aims at no ghost")
@@ -198,11 +207,18 @@ def is_fact(fact: Expr) -> bool:
 
 def is_typed(block: Block) -> bool:
     for statement in statements(block):
-        wanted = statement.place.type if isinstance(statement, Assign | Put) else Type.BOOL
-        for expr in expressions(statement):
+        for expr, wanted in zip(reversed(expressions(statement)), _types(statement), strict=False):
             if not (all(map(well_sorted, subterms(expr))) and fits(expr, wanted)):
                 return False
     return True
+
+
+def _types(statement: Statement) -> Iterable[Type]:
+    """Those that its expressions must have, the last first."""
+    if isinstance(statement, Append):
+        return (column.element for column in reversed(statement.columns))
+    value = [statement.place.type] if isinstance(statement, Write) else []
+    return chain(value, repeat(Type.BOOL if isinstance(statement, If) else Type.INT))
 
 
 def _declared(block: Block) -> set[Symbol]:
@@ -231,7 +247,7 @@ def _statement(statement: Statement, scope: Scope, depth: int) -> Statement:
             if not all(over.dims for _, over in walked):
                 raise IllFormed("a loop walks a collection or a row")
             own = tuple(Iterator(n, over, Index(f"i{depth}", over.dims[0])) for n, over in walked)
-            return For(own, _housed(body, scope + own, depth + 1))
+            return For(own, _housed(body, scope + own, depth + 1), reversed=statement.reversed)
         case If(test, then, otherwise):
             branches = (_housed(each, scope, depth) for each in (then, otherwise))
             return If(_expression(test, scope), *branches)
@@ -246,8 +262,8 @@ def _statement(statement: Statement, scope: Scope, depth: int) -> Statement:
 def _expression(expr: Expr, scope: Scope) -> Expr:
     def change(term: Expr) -> Expr:
         match term:
-            case Val(iterator) | Prev(iterator) | Idx(iterator) if iterator not in scope:
-                return evolve(term, iterator=_bound(iterator, scope))
+            case Val(x) | Prev(x) | Next(x) | Idx(x) if x not in scope and x.index.name[0] != "a":
+                return evolve(term, iterator=_bound(x, scope))
             case Size(Iterator() as row) | Subscript(Iterator() as row) if row not in scope:
                 return evolve(term, over=_bound(row, scope))
             case Binary("/" | "div", left, right):

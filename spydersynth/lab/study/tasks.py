@@ -13,6 +13,7 @@ from spydersynth.lab.study.figure import refutation_sheet
 from spydersynth.lab.study.refutation import Refutation
 from spydersynth.lab.study.seeds import seeds_in
 from spydersynth.lab.study.studies import Findings, Study
+from spydersynth.lab.study.table_world import table_seeds
 from spydersynth.lab.trial import Finding, Status, Verdict
 from spydersynth.rules.calculus import Calculus
 
@@ -37,9 +38,11 @@ class Inquiry(NamedTuple):
     enough: float
     mutate: bool
 
-    def carry_out(self, calculus: Calculus, seed: int, timeout: float) -> Findings:
+    def carry_out(self, calculus: Calculus, seed: int, timeout: float, tables: bool) -> Findings:
+        rule = calculus.rules[self.rule]
         seeds = [each for program in self.programs for each in seeds_in(program)]
-        study = Study(calculus.rules[self.rule], calculus, seed, timeout, seeds)
+        seeds += table_seeds() if tables or rule.tabular else []
+        study = Study(rule, calculus, seed, timeout, seeds)
         try:
             study.run(self.effort, self.enough)
             if self.mutate and study.findings.verdict == "passed":

@@ -6,8 +6,18 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
-from spydersynth.calculus.program import Assign, For, If, Put, write
-from spydersynth.calculus.terms import Collection, Expr, Foreach, Iterator, Val, Var
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    For,
+    If,
+    Put,
+    Remove,
+    Store,
+    expressions,
+    write,
+)
+from spydersynth.calculus.terms import Binder, Collection, Expr, Iterator, Place, Target, Var
 from spydersynth.calculus.wellformed import IllFormed
 
 Path: TypeAlias = tuple[int, ...]
@@ -30,8 +40,10 @@ def children(node: object) -> tuple[Any, ...]:
             return node
         case Assign(target, None):
             return (target,)
-        case Assign() | Put():
+        case Assign() | Put() | Store():
             return (node.place, node.value)
+        case Append() | Remove():
+            return expressions(node)
         case If(test, then, otherwise):
             return (test, then, otherwise)
         case For(_, body):
@@ -51,14 +63,19 @@ def rebuilt(node: Any, parts: tuple[Any, ...]) -> Any:
             return type(node)(*parts) if hasattr(node, "_fields") else parts
         case Assign(declares=True) if isinstance(parts[0], Var):
             return Assign(parts[0], parts[1] if parts[1:] else None, declares=True)
-        case Assign() | Put():
-            if len(parts) != 2 or not isinstance(parts[0], Var | Val):
+        case Assign() | Put() | Store():
+            kinds = Target if isinstance(node, Store) else Place
+            if len(parts) != 2 or not isinstance(parts[0], kinds):
                 raise IllFormed("a write needs a place and a value")
-            return write(*parts)
+            return attrs.evolve(write(*parts), inserted=node.inserted)
+        case Append():
+            return attrs.evolve(node, values=parts)
+        case Remove():
+            return Remove(attrs.evolve(node.target, subscripts=parts), node.table)
         case If():
             return If(*parts)
         case For():
-            return For(node.bindings, *parts)
+            return For(node.bindings, *parts, reversed=node.reversed)
     names = [each.alias for each in attrs.fields(type(node)) if each.init]
     return attrs.evolve(node, **dict(zip(names, parts, strict=True)))
 
@@ -70,7 +87,7 @@ def sites(root: object, scope: Scope = ()) -> list[Site]:
         found.append(site := stack.pop())
         path, node, scope = site
         if parts := children(node):
-            inside = scope + node.bindings if isinstance(node, For | Foreach) else scope
+            inside = scope + node.bindings if isinstance(node, For | Binder) else scope
             stack += [Site((*path, n), parts[n], inside) for n in range(len(parts) - 1, -1, -1)]
     return found
 

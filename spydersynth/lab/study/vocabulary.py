@@ -8,9 +8,11 @@ from functools import cache
 from random import Random
 from typing import TypeVar
 
-from spydersynth.calculus.program import Assign, For, If, Program, Statement, write
+from spydersynth.calculus.program import Append, Assign, For, If, Program, Remove, Statement, write
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.terms import (
+    TRUE,
+    Aggregate,
     Binary,
     Collection,
     Expr,
@@ -19,6 +21,7 @@ from spydersynth.calculus.terms import (
     Index,
     Iterator,
     Lit,
+    Next,
     Place,
     Prev,
     Size,
@@ -29,6 +32,8 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
     dims_of,
+    element_of,
+    extent,
 )
 from spydersynth.calculus.wellformed import IllFormed
 from spydersynth.lab.study.trees import Scope
@@ -81,6 +86,11 @@ def world() -> Program:
     return parse(_WORLD)
 
 
+def has_tables(data: Sequence[Symbol]) -> bool:
+    """Whether instances over `data` are to have the forms of tables."""
+    return any(extent(dim) for symbol in data for dim in dims_of(symbol))
+
+
 class Vocabulary:
     """Random pieces over `data`, mostly the `favourites`, with `numbers` among their literals.
 
@@ -95,6 +105,7 @@ class Vocabulary:
         numbers: Sequence[int],
     ) -> None:
         self.random, self._data, self._favourites, self._numbers = random, data, favourites, numbers
+        self.tables = has_tables(data)
 
     def symbol(self, fits: Callable[[Symbol], object] = lambda symbol: True) -> Symbol:
         """One that is in use already, or else one of the first that are declared."""
@@ -124,6 +135,8 @@ class Vocabulary:
     def leaf(self, sort: Type, scope: Scope) -> Expr:
         if sort is Type.REAL and self.chance(0.3):
             sort = Type.INT
+        if self.tables and sort is Type.INT and self.chance(0.15):
+            return self._of_a_table(scope)
         roll = self.random.random()
         if roll < 0.25:
             return self.literal(sort)
@@ -138,6 +151,32 @@ class Vocabulary:
         if self.chance(0.35):
             return self.size(over)
         return Subscript(over, tuple(self._subscript(over, scope) for _ in over.dims))
+
+    def _of_a_table(self, scope: Scope) -> Expr:
+        if (cells := [each for each in scope if not each.dims]) and self.chance(0.4):
+            return Next(self.random.choice(cells), self.literal(Type.INT))
+        level = len({each.index for each in scope if each.index.name[0] == "a"})
+        x = _iterator(self._flat(), f"a{level}")
+        test = self.test((*scope, x), Val(x)) if self.chance(0.3) else TRUE
+        return Aggregate(self.random.choice(("sum", "sum", "max", "min")), (x,), Val(x), test)
+
+    def _flat(self) -> Collection:
+        found = self.symbol(lambda s: len(dims_of(s)) == 1 and element_of(s) is Type.INT)
+        assert isinstance(found, Collection)
+        return found
+
+    def _on_a_table(self, scope: Scope) -> Statement:
+        column, roll = self._flat(), self.random.random()
+        cell = Subscript(column, (self._subscript(column, scope),))
+        table = tuple(s for s in self._data if isinstance(s, Collection) and s.dims == column.dims)
+        if roll < 0.2:
+            bindings = self.loop_over(scope)
+            return For(bindings, (self.statement(scope + bindings),), reversed=True)
+        if roll < 0.6 or not extent(cell.dim):
+            return write(cell, self.term(Type.INT, scope))
+        if roll < 0.8:
+            return Append((column,), (self.term(Type.INT, scope),), table)
+        return Remove(cell, table)
 
     def _subscript(self, over: Collection | Iterator, scope: Scope) -> Expr:
         ends = [Lit(0), Lit(1), Binary("-", self.size(over), Lit(1)), self.place(scope, Type.INT)]
@@ -231,6 +270,8 @@ class Vocabulary:
         return tuple(_iterator(each, index) for each in walked if not isinstance(each, Var))
 
     def statement(self, scope: Scope) -> Statement:
+        if self.tables and self.chance(0.4):
+            return self._on_a_table(scope)
         roll = self.random.random()
         if roll < 0.12:
             otherwise = (self.statement(scope),) if self.chance(0.4) else ()
