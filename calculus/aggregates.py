@@ -6,8 +6,8 @@ and otherwise 0. `count`, `any` and `all` are sums of ones.
 Comparison  Apart from some positions, a sum exceeds another, or 0, only if one more summand does.
 Gap         A summand 0, put in at any position, changes no sum.
 Attained    A maximum is the body at a position that counts; or if none does, the default.
-Bound       No body that counts exceeds a maximum. A count is at most the size, and at least 1 if
-            a position counts.
+Bound       No body that counts exceeds a maximum. A count lies between 0 and the size, and is not 0
+            if a position counts.
 
 A minimum is like a maximum. Which instances are stated is a guess, and costs at worst a proof.
 """
@@ -19,6 +19,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from spydersynth.calculus.smt import literal
+from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     ZERO,
     Aggregate,
@@ -29,6 +30,8 @@ from spydersynth.calculus.terms import (
     Index,
     Ite,
     Lit,
+    Next,
+    Prev,
     Subscript,
     subterms,
 )
@@ -56,12 +59,18 @@ def gaps(formulas: Iterable[Expr]) -> list[tuple[str, Expr]]:
     return list(found)
 
 
+def sides(terms: Iterable[Expr]) -> str:
+    """The steps, `-` and `+`, from a position to the neighbours that `terms` read there."""
+    kinds = {type(part) for term in terms for part in subterms(term)}
+    return "-" * (Prev in kinds) + "+" * (Next in kinds)
+
+
 class Laws:
     """The instances of the laws for one `query`, which is about `formulas`."""
 
     def __init__(self, query: Query, formulas: list[Expr]) -> None:
         self._query, self._gaps = query, gaps(formulas)
-        self._apart = {dim: list(positions) for dim, positions in query.positions.items()}
+        self._apart = {dim: list(positions) for dim, positions in query.named.items()}
         self._linked = [_collections(each) for each in formulas if each.quantified]
         self._done: list[Instance] = []
         self._attained: dict[Instance, str] = {}
@@ -74,7 +83,9 @@ class Laws:
             if one.term.extreme:
                 laws.append(self._attains(one))
             else:
-                laws.append(self._with_nothing(one))
+                rivals = (each.term for each in self._query.instances if self._alike(one, each))
+                if not one.term.newest or all(each.newest for each in rivals):
+                    laws.append(self._with_nothing(one))
                 for other in self._done:
                     laws += self._compared(one, other) if self._alike(one, other) else ()
             self._done.append(one)
@@ -91,8 +102,8 @@ class Laws:
                     bound = f"(and {some} ({order} {value} {self._body(one, k)}))"
                     laws.append(f"(=> {self._counts(one, k)} {bound})")
             elif term.body == Lit(1):
-                laws.append(f"(<= {value} {self._query.encoder.size(term.dim, term.epoch)})")
-                for k in list(self._query.positions[term.dim]):
+                laws.append(f"(<= 0 {value} {self._query.encoder.size(term.dim, term.epoch)})")
+                for k in list(self._query.named[term.dim]):
                     laws.append(f"(=> {self._counts(one, k)} (>= {value} 1))")
         return laws
 
@@ -105,7 +116,13 @@ class Laws:
         if second.extreme or (first.dim, first.type) != (second.dim, second.type):
             return False
         mine, theirs = _collections(first), _collections(second)
-        linked = mine & theirs or any(mine & each and theirs & each for each in self._linked)
+        if mine & theirs and (first.newest, first.epoch) != (second.newest, second.epoch):
+            now, later = _present(first), _present(second)  # one sum at two times, or a part of it
+            linked: object = now == later or (
+                now.parts[0] == later.parts[0] and now.indices | later.indices
+            )
+        else:
+            linked = mine & theirs or any(mine & each and theirs & each for each in self._linked)
         places = [{position for _, position in each.at} for each in (one, other)]
         return bool(linked) and (places[0] <= places[1] or places[1] <= places[0])
 
@@ -120,10 +137,17 @@ class Laws:
                 laws.append(self._comparison(old, self._value(new), widened, gap))
         return laws
 
-    def _comparison(self, one: Instance, total: str, summand: Summand, *also: str) -> str:
+    def _comparison(self, one: Instance, total: str, summand: Summand, gap: str = "") -> str:
         """Between `one`, and the `total` of some `summand` over all positions."""
         zero, dim = literal(ZERO[one.term.type]), one.term.dim
-        apart = list(dict.fromkeys([*also, *self._apart.get(dim, ())]))
+        reads = sides([one.term])
+        readers = "+" * ("-" in reads or bool(gap)) + "-" * ("+" in reads)
+        apart = list(dict.fromkeys([*[gap] * bool(gap), *self._apart.get(dim, ())]))
+        apart += [f"({step} {k} 1)" for step in readers for k in apart]
+        witness = self._query.witness(dim, ())
+        for k in (*apart, witness):
+            for moved in (k, f"(- {k} 1)") if gap else (k,):
+                self._query.note(dim, moved, reads)
 
         def beyond(k: str, others: list[str]) -> str:
             """The difference of the summands at `k`, unless that is one of the `others`."""
@@ -133,14 +157,14 @@ class Laws:
         known = " ".join(beyond(k, apart[:n]) for n, k in enumerate(apart))
         rest, more = (
             f"(- {self._value(one)} {total} {known})",
-            beyond(self._query.witness(dim), apart),
+            beyond(witness, apart),
         )
         signs = " ".join(f"(=> ({op} rest {zero}) ({op} more {zero}))" for op in "<>")
         return f"(let ((rest {rest}) (more {more})) (and {signs}))"
 
     def _attains(self, one: Instance) -> str:
         query, term = self._query, one.term
-        k = query.witness(term.dim)
+        k = query.witness(term.dim, "-+" if self._gaps else sides([term]))
         query.positions[term.dim]["0"] = None  # which counts, unless there is a test or no element
         some = self._attained[one] = self._counts(one, k)
         query.term(term.default, dict(one.at))  # for the aggregates in it
@@ -163,6 +187,10 @@ class Laws:
 
     def _part(self, one: Instance, part: Expr, k: str) -> str:
         return self._query.term(part, {**dict(one.at), one.term.index: k}, follow=True)
+
+
+def _present(term: Expr) -> Expr:
+    return rename(term, {symbol: ghost(symbol, 0) for symbol in term.free})
 
 
 def _with_gap(summand: Summand, gap: str, zero: str, k: str) -> str:

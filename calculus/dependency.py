@@ -3,13 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, TypeVar
 
 from attrs import frozen
 
-from spydersynth.calculus.terms import Aggregate, Expr, Idx, Next, Size, Symbol, subterms
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Next,
+    Size,
+    Subscript,
+    Symbol,
+    Val,
+    Var,
+    subterms,
+    symbol_of,
+)
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]
@@ -62,6 +76,25 @@ def related(
 ) -> tuple[Formula, ...]:
     """Those of `formulas` that a chain of links connects to one of `seeds`, in their order."""
     return Neighbourhood(formulas, links).around(seeds)
+
+
+def without_idle_aggregates(facts: list[Expr], goal: Expr) -> list[Expr]:
+    """`facts`, less each `v = aggregate` whose v matters neither to `goal` nor to another fact."""
+    defined = {fact: _defined(fact) for fact in facts}
+    holders = Counter(symbol for fact, symbol in defined.items() if fact.aggregated)
+    matter: set[Symbol | None] = {None, *goal.free, *(s for s, n in holders.items() if n > 1)}
+    while new := {s for fact in facts if defined[fact] in matter for s in fact.free} - matter:
+        matter |= new
+    return [fact for fact in facts if defined[fact] in matter or not fact.aggregated]
+
+
+def _defined(fact: Expr) -> Symbol | None:
+    match fact:
+        case Foreach(_, body) | Binary("==>", _, body):
+            return _defined(body)
+        case Binary("=" | "<=>", Var() | Val() | Subscript() as place, value) if value.free:
+            return symbol_of(place)
+    return None
 
 
 @frozen(eq=False)

@@ -79,6 +79,7 @@ class Solver:
         self.calls = self.unknowns = 0
         self._patience = HARD_SECONDS
         self._encoder = Encoder()
+        self._opaque = self._encoder.without_products()
         beside = context._session if isinstance(context, Solver) else None
         self._session: Session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
         self._answers: dict[tuple[Assertion, Expr], Answer] = {}
@@ -158,13 +159,25 @@ class Solver:
     def _ask(self, facts: Assertion, goal: Expr) -> Answer:
         if (facts, goal) not in self._answers:
             try:
-                found = self._solve(Query(self._encoder, facts, goal).text, [*facts, goal])
+                proved = self._by_congruence(facts, goal)
+                text = "" if proved else Query(self._encoder, facts, goal).text
+                found = None if proved else self._solve(text, [*facts, goal])
                 self._answers[facts, goal] = Answer.YES if found is None else Answer.NO
             except Undecided:
                 if self._patience < HARD_SECONDS:
                     return Answer.UNKNOWN
                 self._answers[facts, goal] = Answer.UNKNOWN
         return self._answers[facts, goal]
+
+    def _by_congruence(self, facts: Assertion, goal: Expr) -> bool:
+        """A sum of products mostly needs no more than that equal factors give equal products."""
+        if all(each.linear for each in (*facts, goal) if each.aggregated):
+            return False
+        text = Query(self._opaque, facts, goal).text
+        with suppress(Undecided):
+            declarations = self._encoder.declarations
+            return self._session.ask(declarations, text, (), self._seconds(), timed=True) is None
+        return False
 
     def model(
         self,

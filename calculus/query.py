@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from spydersynth.calculus.aggregates import Instance, Laws, gaps
+from spydersynth.calculus.aggregates import Instance, Laws, gaps, sides
+from spydersynth.calculus.dependency import without_idle_aggregates
 from spydersynth.calculus.smt import SPELLING, Encoder, as_number
 from spydersynth.calculus.terms import (
     Aggregate,
@@ -18,10 +19,7 @@ from spydersynth.calculus.terms import (
     Expr,
     Foreach,
     Index,
-    Next,
-    Prev,
     Subscript,
-    subterms,
 )
 
 At = Mapping[Index, str]
@@ -34,15 +32,22 @@ class Query:
     def __init__(self, encoder: Encoder, facts: Iterable[Expr], goal: Expr | None) -> None:
         self.encoder = encoder
         self.positions: dict[str, dict[str, None]] = defaultdict(dict)
+        self.named: dict[str, dict[str, None]] = defaultdict(dict)  # without their neighbours
         self.instances: dict[Instance, None] = {}
-        self._witnesses = 0
-        self._steps: list[str] = []  # to the neighbours of a position that matter too
+        self._focus, self._witnesses = self.named, 0
+        self._steps = ""
         facts = list(facts)
+        if goal is not None and any(fact.aggregated for fact in facts):
+            facts = without_idle_aggregates(facts, goal)
         formulas = facts if goal is None else [*facts, goal]
         if any(formula.quantified or formula.aggregated for formula in formulas):
             self._survey(formulas)
         # The goal comes first: the facts are instantiated at the indices that it brings.
         parts = [] if goal is None else [f"(not {self._formula(goal, False, {})})"]
+        if places := [place for each in self.instances for place in each.at]:
+            self._focus = defaultdict(dict)  # the goal is about the aggregates of these rows alone
+            for index, position in places:
+                self._focus[index.dim][position] = None
         given = [self._formula(fact, True, {}) for fact in facts]
         if self.instances:  # and once more, at those that the laws bring
             laws = Laws(self, formulas)
@@ -51,17 +56,15 @@ class Query:
         self.text = f"(assert (and true {' '.join(parts + given)}))"
 
     def _survey(self, formulas: list[Expr]) -> None:
-        kinds = {type(term) for formula in formulas for term in subterms(formula)}
-        shifted = bool(gaps(formulas))
-        self._steps = ["-"] * (Prev in kinds or shifted) + ["+"] * (Next in kinds or shifted)
+        self._steps = "-+" if gaps(formulas) else sides(formulas)
         for formula in formulas:
             for dim, position in self.encoder.reached(formula):
-                self._note(dim, position)
+                self.note(dim, position, self._steps)
 
-    def witness(self, dim: str) -> str:
+    def witness(self, dim: str, steps: Iterable[str]) -> str:
         """A position about which nothing is known yet."""
         self._witnesses += 1
-        self._note(dim, k := self.encoder.name(("witness", self._witnesses)))
+        self.note(dim, k := self.encoder.name(("witness", self._witnesses)), steps)
         return k
 
     def term(self, expr: Expr, at: At, *, follow: bool = False) -> str:
@@ -77,18 +80,20 @@ class Query:
         if isinstance(expr, Aggregate):
             indices = sorted(expr.indices, key=repr)
             places = tuple((k, at.get(k) or self.encoder.name(k)) for k in indices)
-            self.instances[Instance(as_number(expr), places)] = None
+            if follow or all(at[k] in self._focus[k.dim] for k in indices if k in at):
+                self.instances[Instance(as_number(expr), places)] = None
         elif expr.aggregated or (follow and expr.shaped and not expr.quantified):
             if follow and isinstance(expr, Subscript):
                 for dim, subscript in zip(expr.over.dims, expr.subscripts, strict=True):
                     if not subscript.indices.isdisjoint(at):
-                        self._note(dim, self.let(at, self.encoder.term(subscript)))
+                        self.note(dim, self.let(at, self.encoder.term(subscript)), ())
             for part in expr.parts:
                 self._meet(part, at, follow)
 
-    def _note(self, dim: str, position: str) -> None:
-        self.positions[dim][position] = None
-        for step in self._steps:
+    def note(self, dim: str, position: str, steps: Iterable[str]) -> None:
+        """`position` matters, and so do its neighbours by these `steps`, which are `-` or `+`."""
+        self.positions[dim][position] = self.named[dim][position] = None
+        for step in steps:
             self.positions[dim][f"({step} {position} 1)"] = None
 
     def _formula(self, formula: Expr, assumed: bool, at: At) -> str:
@@ -103,7 +108,7 @@ class Query:
                 positions = list(self.positions[formula.dim]) or ["0"]
                 return f"(and true {' '.join(self._at(formula, p, True, at) for p in positions)})"
             case Foreach():
-                here = self._at(formula, k := self.witness(formula.dim), False, at)
+                here = self._at(formula, k := self.witness(formula.dim, self._steps), False, at)
                 if not self._steps:
                     return here
                 # Induction: if it fails anywhere, it fails somewhere first, and somewhere last.

@@ -7,6 +7,7 @@ unknown function of its free indices, about which `aggregates.py` says what is k
 from __future__ import annotations
 
 from collections.abc import Hashable
+from copy import copy
 from fractions import Fraction
 from functools import reduce
 
@@ -61,12 +62,23 @@ class Encoder:
         self.declarations: list[str] = []
         self._names: dict[Hashable, str] = {}
         self._texts: dict[Expr, str] = {}
+        self._products = True
         self._reached: dict[Expr, tuple[tuple[str, str], ...]] = {}
 
-    def name(self, thing: Hashable, sort: Type = Type.INT, arity: int = 0) -> str:
+    def without_products(self) -> Encoder:
+        """One with the same names, to which a product of variables is an unknown function."""
+        other = copy(self)
+        other._texts, other._reached, other._products = {}, {}, False
+        return other
+
+    def name(
+        self, thing: Hashable, sort: Type = Type.INT, arity: int = 0, of: Type = Type.INT
+    ) -> str:
         if thing not in self._names:
             name = self._names[thing] = f"v{len(self._names)}"
-            self.declarations.append(f"(declare-fun {name} ({'Int ' * arity}) {SORTS[sort]})")
+            self.declarations.append(
+                f"(declare-fun {name} ({f'{SORTS[of]} ' * arity}) {SORTS[sort]})"
+            )
         return self._names[thing]
 
     def size(self, dim: str, epoch: int = 0) -> str:
@@ -130,6 +142,8 @@ class Encoder:
     def _binary(self, expr: Binary) -> str:
         real = Type.REAL in (expr.type, expr.left.type, expr.right.type)
         left, right = (self.term(part, Type.REAL if real else None) for part in expr.parts)
+        if expr.op == "*" and not self._products and all(p.free or p.shaped for p in expr.parts):
+            return f"({self.name(('product', expr.type), expr.type, 2, expr.type)} {left} {right})"
         text = f"({SPELLING.get(expr.op, expr.op)} {left} {right})"
         if expr.op not in ("/", "div", "%") or (isinstance(expr.right, Lit) and expr.right.value):
             return text

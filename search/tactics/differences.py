@@ -76,7 +76,7 @@ def difference(fact: Expr, holder: Place, recall: Recall) -> Block:
     if isinstance(value, Aggregate) and value.op not in ("sum", "count") and not outer:
         return _extreme(value, holder, recall)
     sums: dict[tuple[Target, Expr], Linear] = defaultdict(lambda: Linear({}))
-    for share in _Changes(recall, outer).of(value, {}):
+    for share in (each for each in _Changes(recall, outer).of(value, {}) if each.test != FALSE):
         place, test, amount = _placed(share, holder, outer, recall)
         sums[place, test] += Linear.of(amount)
     return _moves({key: amount for key, amount in sums.items() if amount != Linear({})}, recall)
