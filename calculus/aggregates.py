@@ -116,15 +116,13 @@ class Laws:
         if second.extreme or (first.dim, first.type) != (second.dim, second.type):
             return False
         mine, theirs = _collections(first), _collections(second)
-        if mine & theirs and (first.newest, first.epoch) != (second.newest, second.epoch):
-            now, later = _present(first), _present(second)  # one sum at two times, or a part of it
-            linked: object = now == later or (
-                now.parts[0] == later.parts[0] and now.indices | later.indices
-            )
-        else:
-            linked = mine & theirs or any(mine & each and theirs & each for each in self._linked)
+        linked = bool(mine & theirs) or any(mine & each and theirs & each for each in self._linked)
+        if mine & theirs and first.newest != second.newest:  # one sum at two times, or a part of it
+            now, later = _present(first), _present(second)
+            partly = now.parts[0] == later.parts[0] and bool(now.indices | later.indices)
+            linked = now == later or partly
         places = [{position for _, position in each.at} for each in (one, other)]
-        return bool(linked) and (places[0] <= places[1] or places[1] <= places[0])
+        return linked and (places[0] <= places[1] or places[1] <= places[0])
 
     def _compared(self, one: Instance, other: Instance) -> list[str]:
         old, new = sorted((one, other), key=lambda each: (not each.term.epoch, each.term.epoch))

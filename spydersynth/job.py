@@ -13,6 +13,7 @@ from attrs import evolve
 from spydersynth import plugins
 from spydersynth.alarm import by_deadline, deadline_in
 from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.forms import table_forms
 from spydersynth.calculus.giving_up import OutOfTime
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import Diagnostic, InputError
@@ -23,6 +24,7 @@ from spydersynth.explanations import vacuous
 from spydersynth.judging import Judge
 from spydersynth.patched_text import as_written, with_text
 from spydersynth.results import Result, Statistics, procedure_named
+from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.frame import Frame
 from spydersynth.search.objectives import Tariff
 from spydersynth.search.phases import Phases
@@ -41,6 +43,14 @@ _DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "gue
 def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Program:
     """Read a `.spy` file of either dialect; `-` is standard input. Raises `InputError`."""
     return parse(read(path, encoding))
+
+
+def vet_forms(program: Program, calculus: Calculus) -> None:
+    """Raises `InputError` if `program` has forms that `calculus` lacks."""
+    if not calculus.tables and (uses := list(table_forms(program))):
+        forms = ", ".join(dict.fromkeys(name for name, _ in uses))
+        message = f"the calculus {calculus.name} has only the paper's forms, and lacks {forms}"
+        raise program.source.error(f"{message}; the calculus sound has them", uses[0][1])
 
 
 class Job:
@@ -66,6 +76,7 @@ class Job:
             as_written(program) if isinstance(program, Program) else load(program)
         )
         self.chosen = chosen = plugins.Chosen(self.deadline, **_DEFAULTS | choices)
+        vet_forms(program, chosen["calculus"])
         self.tariff = Tariff(chosen["objective"]) if "objective" in chosen.names else None
         trusted, self._solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
         parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self._solver

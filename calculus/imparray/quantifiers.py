@@ -9,6 +9,7 @@ from spydersynth.calculus.imparray.terms import (
     ONE,
     Apply,
     Assertion,
+    Fold,
     Forall,
     Term,
     Var,
@@ -43,6 +44,10 @@ def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
     Z3 then picks just one set by itself, which may be of an array that the goal does not mention.
     """
     cells = list(dict.fromkeys(_cells(claim)))
+    folds = [each for each in cells if isinstance(each, Fold) and each.free.issuperset(variables)]
+    if folds:
+        whole = [each for each in cells if each.free.issuperset(variables)]
+        return [(each,) for each in whole[:MOST_TRIGGERS]]
     if len(variables) == 1 or any(cell.free.issuperset(variables) for cell in cells):
         return []
     choices = ([cell for cell in cells if variable in cell.free] for variable in variables)
@@ -50,7 +55,9 @@ def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
 
 
 def _cells(term: Term) -> Iterator[Term]:
-    """The cells of `term` whose indices are plain variables, outside of inner quantifiers."""
+    """Its aggregates, and its cells whose indices are plain variables, outside of quantifiers."""
+    if isinstance(term, Fold):
+        yield term
     if isinstance(term, Apply):
         if term.op == "select" and all(isinstance(each, Var) for each in term.arguments):
             yield term

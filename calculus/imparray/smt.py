@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from spydersynth.calculus.imparray.folds import shape
 from spydersynth.calculus.imparray.quantifiers import prenex, triggers
-from spydersynth.calculus.imparray.terms import Apply, Fold, Forall, Lit, Size, Term, Var, shape
+from spydersynth.calculus.imparray.terms import Apply, Fold, Forall, Lit, Size, Term, Var
 from spydersynth.calculus.terms import Type
 
 _NONLINEAR = (

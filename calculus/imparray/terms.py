@@ -157,17 +157,6 @@ def subterms(term: Term) -> Iterator[Term]:
                 stack += (default, body, test, high)
 
 
-def shape(fold: Fold) -> tuple[Fold, tuple[Term, ...]]:
-    """A function, as a fold over parameters, and the arguments for which it gives `fold`."""
-    inner = evolve(fold, high=ZERO)
-    found = [each for each in dict.fromkeys(subterms(inner)) if isinstance(each, Var)]
-    arguments = [each for each in found if each in inner.free]
-    names = {v: Var(f"x{n}", v.sort, ("",) * len(v.dims)) for n, v in enumerate(arguments, 1)}
-    test, body = substitute_all((fold.test, fold.body), {**names, fold.variable: POSITION})
-    general = Fold(fold.op, POSITION, COUNT, test, body, substitute(fold.default, names), fold.sort)
-    return general, (fold.high, *arguments)
-
-
 def substitute(term: Term, values: Mapping[Var, Term] | Mapping[Term, Term]) -> Term:
     """`term[e ↦ values[e]]`, for all keys at once and without capture.
 

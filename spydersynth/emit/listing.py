@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Self
 
@@ -10,14 +10,23 @@ from attrs import evolve
 
 from spydersynth.calculus.imparray.entailment import Prover
 from spydersynth.calculus.imparray.printer import Printer
-from spydersynth.calculus.imparray.program import Assign, Block, assigned
-from spydersynth.calculus.imparray.terms import Lit, substitute_all
+from spydersynth.calculus.imparray.program import Assign, Block, assigned, terms_in
+from spydersynth.calculus.imparray.terms import (
+    ZERO,
+    Assertion,
+    Lit,
+    Term,
+    Var,
+    apply,
+    substitute_all,
+)
 from spydersynth.calculus.imparray.translation import (
     translate_assertion,
     translate_expression,
     translate_symbol,
 )
 from spydersynth.calculus.program import Procedure, Program
+from spydersynth.calculus.terms import dims_of, extent
 from spydersynth.emit.natural import natural_outline
 from spydersynth.emit.proved import proved_outline
 from spydersynth.rules.hoare import Proof
@@ -34,15 +43,27 @@ class Listing(Printer):
         data = [f"var {printer.typed(translate_symbol(symbol))};" for symbol in program.data]
         constants = (Lit(each.value, each.name) for each in program.constants)
         invariants = translate_assertion(each.formula for each in program.invariants)
-        prover, procedures = Prover(), []
+        data += [f"var {printer.typed(size)};" for size in resized(program)]
+        prover, bodies = Prover(), []
         for procedure in program.procedures:
             proof = proofs.get(procedure.name)
             if proof is None:
                 body = natural_outline(program, procedure)
             else:
-                pre = invariants + translate_assertion(procedure.requires)
+                pre = invariants + translate_assertion(procedure.requires) + _sizes_exist(program)
                 body = proved_outline(proof, (pre, invariants), prover)
-            procedures.append(printer._procedure(program, procedure, body))
+            bodies.append(body)
+        printer = printer.for_terms(
+            [
+                *invariants,
+                *(t for body in bodies for t in terms_in(body)),
+                *(translate_expression(e) for p in program.procedures for e in p.requires),
+            ]
+        )
+        procedures = [
+            printer._procedure(program, *pair)
+            for pair in zip(program.procedures, bodies, strict=True)
+        ]
         sections = [
             list(map(printer.constant, constants)),
             data,
@@ -53,9 +74,13 @@ class Listing(Printer):
 
     def for_program(self, program: Program) -> Self:
         """A printer with names for all that `program` declares."""
-        printer = self.declaring(map(translate_symbol, program.data))
+        printer = self.declaring([*map(translate_symbol, program.data), *resized(program)])
         printer = printer.naming((translate_expression(c), c.name or "") for c in program.constants)
         return printer.naming((each, each.name) for each in program.procedures)
+
+    def for_terms(self, terms: Sequence[Term]) -> Self:
+        """A printer with names for the functions that `terms` need."""
+        return self
 
     def constant(self, constant: Lit) -> str:
         return f"const {self.term(constant)} = {self.term(Lit(constant.value))};"
@@ -93,3 +118,13 @@ class Listing(Printer):
             *inner.lines(body, "  "),
             "}",
         ]
+
+
+def resized(program: Program) -> list[Var]:
+    """The variables that hold the sizes which change."""
+    dims = dict.fromkeys(dim for symbol in program.data for dim in dims_of(symbol))
+    return [translate_symbol(size) for dim in dims for size in extent(dim)]
+
+
+def _sizes_exist(program: Program) -> Assertion:
+    return tuple(apply(">=", size, ZERO) for size in resized(program))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from attrs import evolve
 
 from spydersynth.calculus import assertions as spyder
+from spydersynth.calculus.dependency import without_idle_aggregates
 from spydersynth.calculus.imparray.entailment import Prover
 from spydersynth.calculus.imparray.program import Assign, Block, If, While
 from spydersynth.calculus.imparray.quantifiers import by_induction
@@ -22,6 +21,7 @@ from spydersynth.calculus.imparray.terms import (
 )
 from spydersynth.calculus.imparray.translation import translate_assertion, translate_expression
 from spydersynth.calculus.terms import Foreach, Prev, subterms
+from spydersynth.emit.laws import laws_for
 from spydersynth.rules.hoare import Proof
 from spydersynth.rules.imparray.checker import entailments
 from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
@@ -38,7 +38,23 @@ def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: 
     conditions = entailments(derive(pre, lean, post, outliner.stamps))
     if all(prover.matches(each.facts, each.goals) for each in conditions):
         return lean
-    return needed(Outliner(first, partial(_lemmas, prover)).block(proof))
+
+    def lemmas(facts: spyder.Assertion, goals: spyder.Assertion) -> Block:
+        return _laws(prover, facts, goals) + _lemmas(prover, facts, goals)
+
+    return needed(Outliner(first, lemmas).block(proof))
+
+
+def _laws(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) -> Block:
+    """Ghost loops for the `goals` that follow from `facts` only by the laws of aggregates."""
+    loops: Block = ()
+    for goal in spyder.conjuncts(goal for goal in goals if goal not in facts):
+        near = tuple(without_idle_aggregates(list(facts), goal))
+        copy = any(symbol.stamp for symbol in goal.free - spyder.free(facts))
+        due = any(each.aggregated for each in (*near, goal)) and not copy
+        if due and not prover.matches(translate_assertion(near), (translate_expression(goal),)):
+            loops += laws_for(near, (goal,))
+    return loops
 
 
 def _without_history(block: Block, first: int) -> Block:

@@ -10,6 +10,7 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
+from spydersynth.calculus.forms import table_forms
 from spydersynth.calculus.imparray.names import Names
 from spydersynth.calculus.program import Assign, Procedure, Program, unset_locals, writes_in
 from spydersynth.calculus.source import Diagnostic, InputError
@@ -38,13 +39,15 @@ _GLOBALS = _TYPES | {
     *("Any", "State", "TypeError", "ValueError", "dataclass", "invariants"),
     *("abs", "all", "float", "isinstance", "len", "range", "type"),
 }
+_FOR_TABLES = frozenset({"any", "max", "min", "reversed", "row", "sum"})
 
 
 def python_module(program: Program) -> str:
     """Raises `InputError` if `program` is nested more deeply than Python allows."""
     members = Names(_spell, _MEMBERS).extended((each, each.name) for each in program.data)
     members = members.extended((each.name, each.name) for each in program.procedures)
-    names = Names(_spell, _GLOBALS).extended((c, c.name or "") for c in program.constants)
+    taken = _GLOBALS | _FOR_TABLES if any(table_forms(program)) else _GLOBALS
+    names = Names(_spell, taken).extended((c, c.name or "") for c in program.constants)
     code = Code(members, names, [invariant.name for invariant in program.invariants])
     parts = [
         ['"""The data. They are copied, and must satisfy the invariants."""'],
@@ -133,7 +136,9 @@ def _method(procedure: Procedure, outer: Code) -> list[str]:
         for thing, v in arguments.items()
     ]
     lines = [f"def {code.members[procedure.name]}({', '.join(signature)}) -> None:"]
-    lines += [_converted(names[thing], variable) for thing, variable in arguments.items()]
+    for thing, variable in arguments.items():  # a call would cost more than most patches do
+        lines += [f"    if type({names[thing]}) is not {_annotation(variable)}:"]
+        lines += ["    " + _converted(names[thing], variable)]
     for clause in procedure.requires:
         message = f"{procedure.name} requires {show(clause)}"
         lines += [

@@ -8,18 +8,32 @@ from fractions import Fraction
 from attrs import evolve, frozen
 
 from spydersynth.calculus.imparray.names import Names, counter_name
-from spydersynth.calculus.program import Assign, Block, For, If, Put, Statement
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    Block,
+    For,
+    If,
+    Put,
+    Remove,
+    Statement,
+    Store,
+)
 from spydersynth.calculus.syntax.notation import literal
 from spydersynth.calculus.syntax.printer import patch_comment
 from spydersynth.calculus.terms import (
     COMPARISONS,
+    TRUE,
     ZERO,
+    Aggregate,
     Binary,
+    Call,
     Expr,
     Foreach,
     Idx,
     Iterator,
     Lit,
+    Next,
     Prev,
     Scalar,
     Size,
@@ -32,6 +46,7 @@ from spydersynth.calculus.terms import (
     spelt,
     subterms,
 )
+from spydersynth.emit.python_ranges import idle, plain, ranges, stretches
 
 _CHOICE, _OR, _AND, _NOT, _COMPARE, _XOR, _SUM, _PRODUCT, _SIGN, _ATOM = range(10)
 _OPERATORS = {
@@ -67,6 +82,8 @@ class Code:
     names: Names
     invariants: Sequence[str]
     depth: int = 0
+    existing: Subscript | None = None
+    """A cell that a test around this place has found to be in range."""
 
     def expression(self, expr: Expr, level: int = _CHOICE) -> str:
         """`expr`, in parentheses if it binds less tightly than `level`."""
@@ -79,7 +96,17 @@ class Code:
         return f"self.{self.members[what]}" if what in self.members else self.names[what]
 
     def lines(self, block: Block, indent: str) -> list[str]:
-        lines = [line for statement in block for line in self._statement(statement, indent)]
+        lines = []
+        for cell, stretch in stretches(block) if self.existing is None else [(None, block)]:
+            code = self if cell is None else evolve(self, existing=cell)
+            inner = indent + "    " * (cell is not None)
+            lines += [f"{indent}if {self._exists(cell)}:"] if cell else []
+            lines += [line for statement in stretch for line in code._statement(statement, inner)]
+            if cell and (otherwise := [s for s in stretch if not idle(s, cell)]):
+                lines += [
+                    f"{indent}else:",
+                    *(x for s in otherwise for x in self._statement(s, inner)),
+                ]
         return lines or [f"{indent}pass"]
 
     def _text(self, expr: Expr) -> tuple[str, int]:
@@ -98,9 +125,28 @@ class Code:
             case Prev(iterator, default):
                 i, first = self.names[iterator.index], self.expression(default)
                 return f"{self.place(iterator.over)}[{i} - 1] if {i} > 0 else {first}", _CHOICE
+            case Next(iterator, default):
+                i, cells = self.names[iterator.index], self.place(iterator.over)
+                return (
+                    f"{cells}[{i} + 1] if {i} + 1 < len({cells}) else {self.expression(default)}",
+                    _CHOICE,
+                )
+            case Call("floor", (value,)):
+                return f"{self.expression(value, _PRODUCT)} // 1", _PRODUCT
+            case Call(op, arguments):
+                return f"{op}({', '.join(map(self.expression, arguments))})", _ATOM
+            case Aggregate():
+                return self._aggregate(expr), _ATOM
+            case Subscript() if self._inside_range(expr):
+                return self._cell(expr), _ATOM
+            case Subscript(_, subscripts) if all(map(plain, subscripts)):
+                return (
+                    f"{self._cell(expr)} if {self._exists(expr)} else {constant(ZERO[expr.type])}",
+                    _CHOICE,
+                )
             case Subscript(over, subscripts):
-                arguments = ", ".join([self.place(over), *map(self.expression, subscripts)])
-                return f"_at({arguments}, otherwise={constant(ZERO[expr.type])})", _ATOM
+                given = ", ".join([self.place(over), *map(self.expression, subscripts)])
+                return f"_at({given}, otherwise={constant(ZERO[expr.type])})", _ATOM
             case Unary("!", operand):
                 level = _NOT if isinstance(operand, Unary) else _SIGN
                 return f"not {self.expression(operand, level)}", _NOT
@@ -112,6 +158,31 @@ class Code:
                 inner, header = self._inside(bindings[0])
                 return f"all({inner.expression(body)} {header})", _ATOM
         raise TypeError(f"not an expression of a program: {expr!r}")
+
+    def _aggregate(self, aggregate: Aggregate) -> str:
+        op, first = "sum" if aggregate.op == "count" else aggregate.op, aggregate.bindings[0]
+        values = self.place(first.over)
+        if (aggregate.body, aggregate.test) != (Val(first), TRUE):
+            inner, header = self._inside(first)
+            test = f" if {inner.expression(aggregate.test, _OR)}" * (aggregate.test != TRUE)
+            values = f"{inner.expression(aggregate.body)} {header}{test}"
+            values = f"({values})" if aggregate.extreme else values
+        default = f", default={self.expression(aggregate.default)}" if aggregate.extreme else ""
+        return f"{op}({values}{default})"
+
+    def _cell(self, cell: Subscript) -> str:
+        return self.place(cell.over) + "".join(f"[{self.expression(e)}]" for e in cell.subscripts)
+
+    def _exists(self, cell: Subscript) -> str:
+        row, tests = self.place(cell.over), []
+        for position in (self.expression(each, _SUM) for each in cell.subscripts):
+            tests.append(f"0 <= {position} < len({row})")
+            row += f"[{position}]"
+        return " and ".join(tests)
+
+    def _inside_range(self, cell: Subscript) -> bool:
+        known = ranges(self.existing) if self.existing else []
+        return all(each in known for each in ranges(cell))
 
     def _binary(self, expr: Binary) -> tuple[str, int]:
         """A chain of operators stays flat, since Python nests only 200 parentheses."""
@@ -139,6 +210,22 @@ class Code:
         header = f"for {names[iterator.index]} in range(len({self.place(iterator.over)}))"
         return evolve(self, names=names, depth=self.depth + 1), header
 
+    def _stored(self, value: Expr, sort: Type) -> str:
+        text = self.expression(value)
+        return f"Fraction({text})" if sort is Type.REAL and not _surely_real(value) else text
+
+    def _append(self, append: Append, indent: str, note: str) -> list[str]:
+        """All values are computed first, if a later one could tell."""
+        values = [self._stored(value, column.element) for column, value in append.row.items()]
+        lines = []
+        if any(value.free & append.writes for value in list(append.row.values())[1:]):
+            lines, values = (
+                [f"row = {', '.join(values)}"],
+                [f"row[{n}]" for n in range(len(values))],
+            )
+        lines += [f"{self.place(c)}.append({v})" for c, v in zip(append.table, values, strict=True)]
+        return [indent + line for line in (*lines[:-1], lines[-1] + note)]
+
     def _statement(self, statement: Statement, indent: str, keyword: str = "if") -> list[str]:
         note = patch_comment(statement.restores, self.invariants, "#")
         inside = indent + "    "
@@ -148,10 +235,23 @@ class Code:
                     return []
                 return [f"{indent}{self.place(target)} = {self.names[Given(target)]}"]
             case Assign(target, Expr() as value) | Put(target, value):
-                text = self.expression(value)
-                if statement.place.type is Type.REAL and not _surely_real(value):
-                    text = f"Fraction({text})"
+                text = self._stored(value, statement.place.type)
                 return [f"{indent}{self.place(target)} = {text}{note}"]
+            case Store(cell, value):
+                line = f"{self._cell(cell)} = {self._stored(value, cell.type)}{note}"
+                if self._inside_range(cell):
+                    return [indent + line]
+                return [f"{indent}if {self._exists(cell)}:", inside + line]
+            case Append():
+                return self._append(statement, indent, note)
+            case Remove(cell, table):
+                row, lines = self.expression(statement.position), list[str]()
+                if table[1:] and not statement.position.free.isdisjoint(statement.writes):
+                    row, lines = "row", [f"row = {row}"]
+                lines.append("del " + ", ".join(f"{self.place(each)}[{row}]" for each in table))
+                if self._inside_range(cell):
+                    return [indent + line for line in lines]
+                return [f"{indent}if {self._exists(cell)}:", *(inside + line for line in lines)]
             case If(test, then, otherwise):
                 lines = [
                     f"{indent}{keyword} {self.expression(test)}:{note}",
@@ -162,6 +262,8 @@ class Code:
                 return lines + [f"{indent}else:", *self.lines(otherwise, inside)] * bool(otherwise)
             case For(bindings, body):
                 inner, header = self._inside(bindings[0])
+                if statement.reversed:
+                    header = header.replace(" in range(", " in reversed(range(", 1) + ")"
                 return [f"{indent}{header}:{note}", *inner.lines(body, inside)]
         raise TypeError(f"not a statement: {statement!r}")
 
@@ -173,7 +275,6 @@ def _compares_truths(expr: Expr) -> bool:
 
 
 def _surely_real(expr: Expr) -> bool:
-    """Whether Python gives a `Fraction`, as it may not for the default of a `prev`."""
-    return expr.type is Type.REAL and not any(
-        isinstance(term, Prev) and term.default.type is Type.INT for term in subterms(expr)
-    )
+    """Whether Python gives a `Fraction`, as it may not where an `int` is one of several values."""
+    choices = (t for t in subterms(expr) if isinstance(t, Prev | Next | Call | Aggregate))
+    return expr.type is Type.REAL and all(p.type is Type.REAL for t in choices for p in t.parts)

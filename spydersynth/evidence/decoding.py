@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from attrs import evolve
 
 from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.program import Program, Statement
+from spydersynth.calculus.program import Program, Resize, Statement
 from spydersynth.calculus.sorts import well_sorted
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.terms import Collection, Expr, Index, Lit, Type
@@ -24,6 +24,7 @@ from spydersynth.evidence.forms import (
     MAX_FACTS,
     MAX_NESTING,
     MAX_NODES,
+    MODIFIERS,
     ROLES,
     TERMS,
     WITNESSES,
@@ -79,6 +80,12 @@ def _scalar(sort: object, text: object) -> Any:
     pattern, value = _among(sort, _LITERALS, "type")
     _expect(isinstance(text, str) and re.fullmatch(pattern, text), "expected a literal")
     return value(str(text))
+
+
+def _is_table(fields: Mapping[str, Any]) -> bool:
+    columns = fields.get("columns", fields["table"])
+    paired = len(fields.get("values", columns)) == len(columns) > fields.get("added", 0)
+    return paired and set(columns) <= set(fields["table"])
 
 
 def _each(rows: object, where: str, read: Callable[[Any], object]) -> None:
@@ -208,6 +215,7 @@ class Reader:
         _expect(well_sorted(term), f"this `{tag}` is ill typed")
         if isinstance(term, Expr):  # row by row, since from 3.12 on Python's C stack is short
             _ = hash(term), term.free, term.indices, term.quantified, term.shaped, term.linear
+            _ = term.aggregated
         self._terms.append(term)
         self._extents.append((nodes, depth))
 
@@ -224,12 +232,20 @@ class Reader:
                 dims = _among(name, self._collections, "collection").dims
                 letters = _among(role, ROLES, "index of the role")
                 return Index(f"{letters}{_count(number)}", dims[_count(depth, len(dims))])
+        if tag in MODIFIERS:
+            base, name, kind = MODIFIERS[tag]
+            row, value = listed(fields, 2)
+            return evolve(self._field(row, (base,)), **{name: self._field(value, kind)})
         form, kinds = _among(tag, FORMS, "form")
         place = {}
         if issubclass(form, Statement) and fields and (origin := fields.pop()) is not None:
             place["pos"] = self._origins[_count(origin, len(self._origins))].pos
         values = self._fields(fields, kinds)
         _expect(values.get("bindings", True), "expected at least one binding")
+        if issubclass(form, Resize):
+            _expect(
+                _is_table(values), "expected a value for each column, and a table that has them"
+            )
         try:
             return form(**values, **place)
         except ValueError as error:
@@ -247,6 +263,8 @@ class Reader:
                 return name_of(value)
             case "count":
                 return _count(value)
+            case "offset":
+                return -_count(-value) if type(value) is int and value < 0 else _count(value)
             case "flag":
                 _expect(isinstance(value, bool), "expected true or false")
                 return value

@@ -10,6 +10,8 @@ from operator import ne
 from string import digits
 from typing import Any
 
+from attrs import evolve
+
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.program import Program, Statement
 from spydersynth.calculus.terms import Collection, Index, Lit, spelt
@@ -18,6 +20,7 @@ from spydersynth.evidence.forms import (
     FORMS,
     INVARIANT,
     MAX_NESTING,
+    MODIFIERS,
     ROLES,
     TERMS,
     WITNESSES,
@@ -132,6 +135,9 @@ class Tables:
             case Index(name, dim):
                 letters = name.rstrip(digits)
                 return ("index", _ROLES[letters], int(name[len(letters) :]), *self._dimensions[dim])
+        for tag, (form, name, _) in MODIFIERS.items():
+            if isinstance(term, form) and (value := getattr(term, name)):
+                return (tag, self._term(evolve(term, **{name: type(value)()})), value)  # type: ignore[misc]
         tag = _TAGS[type(term)]
         fields = self._fields(term, FORMS[tag][1])
         if isinstance(term, Statement):

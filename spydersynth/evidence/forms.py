@@ -34,14 +34,16 @@ class Rows:
     classes: tuple[type, ...]
 
 
-Kind: TypeAlias = Literal["name", "count", "flag", "type", "facts"] | tuple[type, ...] | Rows
+Kind: TypeAlias = (
+    Literal["name", "count", "offset", "flag", "type", "facts"] | tuple[type, ...] | Rows
+)
 """What a field holds. `facts` is an assertion's number, and a tuple admits a row of its classes."""
 
 _EXPR, _ITERATOR, _OVER = (Expr,), (Iterator,), (Collection, Iterator)
-_BLOCK = Rows((program.Statement,))
+_BLOCK, _CELL, _COLUMNS = Rows((program.Statement,)), (terms.Subscript,), Rows((Collection,))
 
 FORMS: Mapping[str, tuple[type, Mapping[str, Kind]]] = {
-    "iterator": (Iterator, {"name": "name", "over": _OVER, "index": (Index,), "back": "count"}),
+    "iterator": (Iterator, {"name": "name", "over": _OVER, "index": (Index,), "back": "offset"}),
     "var": (Var, {"name": "name", "sort": "type", "stamp": "count"}),
     "val": (terms.Val, {"iterator": _ITERATOR}),
     "prev": (terms.Prev, {"iterator": _ITERATOR, "default": _EXPR}),
@@ -62,11 +64,38 @@ FORMS: Mapping[str, tuple[type, Mapping[str, Kind]]] = {
         program.For,
         {"inserted": "flag", "bindings": Rows(_ITERATOR), "body": _BLOCK, "added": "count"},
     ),
+    "next": (terms.Next, {"iterator": _ITERATOR, "default": _EXPR}),
+    "call": (terms.Call, {"op": "name", "arguments": Rows(_EXPR)}),
+    "aggregate": (
+        terms.Aggregate,
+        {"op": "name", "bindings": Rows(_ITERATOR), "body": _EXPR, "test": _EXPR, "default": _EXPR},
+    ),
+    "store": (program.Store, {"inserted": "flag", "target": _CELL, "value": _EXPR}),
+    "append": (
+        program.Append,
+        {
+            "inserted": "flag",
+            "columns": _COLUMNS,
+            "values": Rows(_EXPR),
+            "table": _COLUMNS,
+            "added": "count",
+        },
+    ),
+    "remove": (program.Remove, {"inserted": "flag", "target": _CELL, "table": _COLUMNS}),
 }
 """The rows that are one object each, field by field. A statement's row ends in its `origin`.
 
 The rows `literal`, `collection` and `index` are spelt in the user's names instead of ours.
 """
+
+MODIFIERS: Mapping[str, tuple[type, str, Kind]] = {
+    "earlier": (terms.Bounded, "epoch", "count"),
+    "reversed": (program.For, "reversed", "flag"),
+}
+"""The rows that are an earlier row of this class, with a value for one more field."""
+
+OF_TABLES = frozenset({"next", "call", "aggregate", "store", "append", "remove", *MODIFIERS})
+"""The tags that need version 3."""
 
 INVARIANT: Mapping[str, Kind] = {
     "kept": "facts",
@@ -78,7 +107,7 @@ INVARIANT: Mapping[str, Kind] = {
 }
 """The fields of the witness of a loop."""
 
-ROLES: Mapping[str, str] = {"loop": "i", "foreach": "k", "other": "ji"}
+ROLES: Mapping[str, str] = {"loop": "i", "foreach": "k", "other": "ji", "aggregate": "a"}
 """Whose position an index is, and how its name starts."""
 
 WITNESSES: Mapping[str, Literal["none", "stamp", "assertions", "cuts", "invariant"]] = {
@@ -90,6 +119,10 @@ WITNESSES: Mapping[str, Literal["none", "stamp", "assertions", "cuts", "invarian
     "Sequence": "cuts",
     "For": "invariant",
     "For-Shared": "invariant",
+    "Store": "stamp",
+    "Append": "stamp",
+    "Remove": "stamp",
+    "For-Reversed": "invariant",
 }
 
 CONTAINERS: Mapping[str, type] = {each.__name__: each for each in (tuple, list, set, frozenset)}

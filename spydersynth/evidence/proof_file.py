@@ -7,11 +7,12 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from spydersynth.calculus.forms import table_forms
 from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.evidence.decoding import Reader, name_of
 from spydersynth.evidence.encoding import Tables
-from spydersynth.evidence.forms import MAX_BYTES, Malformed
+from spydersynth.evidence.forms import MAX_BYTES, OF_TABLES, Malformed
 from spydersynth.results import Result
 from spydersynth.rules.checker import HOARE_RULES
 
@@ -28,8 +29,8 @@ _KEYS: Mapping[str, type] = {
     "assertions": list,
     "proofs": dict,
 }
-_VERSIONS = {1: _KEYS, 2: {**_KEYS, "assumes": list}}
-"""A proof that assumes no rule has version 1, which every release can read."""
+_VERSIONS = {1: _KEYS, 2: {**_KEYS, "assumes": list}, 3: {**_KEYS, "assumes": list}}
+"""A proof has the lowest that will do: 2 if it assumes a rule, and 3 for the forms of tables."""
 
 
 @deep_recursion()
@@ -40,7 +41,7 @@ def dumps(result: Result) -> str:
     """
     try:
         document = _document(result)
-        if "assumes" in document:
+        if document.get("assumes"):
             _read_back(document, result)
     except Malformed as error:
         raise InputError(f"error: the proof cannot be saved: {error}") from None
@@ -51,11 +52,13 @@ def _document(result: Result) -> dict[str, Any]:
     tables = Tables(result.program)
     proofs = {each.name: tables.steps(each.proof) for each in result.outcomes if each.proof}
     assumes = sorted({name for each in result.outcomes for name in each.assumes})
+    tabular = any(table_forms(result.program)) or any(row[0] in OF_TABLES for row in tables.terms)
+    version = 3 if tabular else 2 if assumes else 1
     return {
         "format": FORMAT,
-        "version": 2 if assumes else 1,
+        "version": version,
         "digest": "",
-        **({"assumes": assumes} if assumes else {}),
+        **({"assumes": assumes} if version > 1 else {}),
         "frame": result.frame,
         "source": result.program.source.text,
         "patched": result.text,
@@ -110,7 +113,7 @@ def document_in(data: bytes) -> dict[str, Any]:
     if type(version := document.get("version")) is not int:
         raise Malformed('"version" is missing, or of the wrong kind')
     if version not in _VERSIONS:
-        raise Malformed(f"it has version {version}, and this spydersynth reads versions 1 and 2")
+        raise Malformed(f"it has version {version}, and this spydersynth reads versions 1 to 3")
     for key, kind in _VERSIONS[version].items():
         if type(document.get(key)) is not kind:
             raise Malformed(f'"{key}" is missing, or of the wrong kind')

@@ -13,6 +13,7 @@ from attrs import Factory, define, frozen
 from spydersynth import plugins
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.source import InputError
+from spydersynth.job import vet_forms
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Lemma
@@ -169,6 +170,8 @@ def check_lemmas(
     if not 0 < effort < math.inf:
         raise InputError(f"error: the effort is a number above 0, not {effort}")
     rules: Calculus = plugins.resolve("calculus", calculus)
+    if tables and not rules.tables:
+        raise InputError(f"error: the calculus {rules.name} has only the paper's forms")
     tasks = _tasks(choices, rules, programs, starts, effort)
     report = Report(
         [_tally(choice, rules) for choice in choices],
@@ -213,6 +216,8 @@ def _tasks(
     if programs is None:
         programs = 0 if all(isinstance(each, RuleSoundness) for each in lemmas) else PROGRAMS
     given = [] if isinstance(programs, int) else list(programs)
+    for program in given:
+        vet_forms(program, calculus)
     ours, inquiries = {type(rule) for rule in SOUND.rules}, list[Inquiry]()
     for number, lemma in enumerate(lemmas):
         places = lemma.rules(calculus) if isinstance(lemma, RuleSoundness) else []

@@ -9,7 +9,8 @@ from typing import TypeAlias
 from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion, after_write, free
-from spydersynth.calculus.program import Assign, Put, Statement
+from spydersynth.calculus.effects import after
+from spydersynth.calculus.program import Assign, Change, Put, Statement
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import Expr, Foreach, symbol_of
 from spydersynth.viz.naming.code import Scope, whole
@@ -57,14 +58,14 @@ class Assertions:
         self._facts, self._ghosts = facts, ghosts
         self._mentions: dict[Key, Mention] = {}
         self._by_parts: dict[tuple[tuple[str, ...], frozenset[Expr]], Mention] = {}
-        self._trail: dict[int, tuple[Assertion, Assign | Put, Assertion]] = {}
+        self._trail: dict[int, tuple[Assertion, Change, Assertion]] = {}
         self._counts: Counter[str] = Counter()
         self._definitions: dict[str, Entry] = {}
         self.remarks: dict[str, None] = {}
 
     def note_write(self, pre: Assertion, head: Statement | None, post: Assertion) -> None:
         """Note that `post` may be the strongest postcondition of `head` from `pre`."""
-        if isinstance(head, Assign | Put):
+        if isinstance(head, Change):
             self._trail[id(post)] = pre, head, post
 
     def _known(self, facts: Assertion, scope: Scope) -> Mention | None:
@@ -75,7 +76,7 @@ class Assertions:
     ) -> Mention:
         """What stands for `facts`. It may be defined in terms of an assertion that is `near`."""
         # Follow the noted writes back to an assertion that the figure has already.
-        writes: list[tuple[Assign | Put, int]] = []
+        writes: list[tuple[Change, int]] = []
         start = facts
         while not self._known(start, scope) and (trace := self._trail.pop(id(start), None)):
             if not (stamp := _stamp(*trace)):
@@ -95,9 +96,9 @@ class Assertions:
         self._mentions[Key(scope.names, facts)] = found
         return found
 
-    def _after(self, start: Mention, writes: list[tuple[Assign | Put, int]], scope: Scope) -> Line:
-        if self._ghosts and len(writes) == 1:
-            ((write, stamp),) = writes
+    def _after(self, start: Mention, writes: list[tuple[Change, int]], scope: Scope) -> Line:
+        write, stamp = writes[0]
+        if self._ghosts and len(writes) == 1 and isinstance(write, Assign | Put):
             symbol = symbol_of(write.place)
             past = rename(write.place, {symbol: ghost(symbol, stamp)})
             swap = scope.show(write.place) + plain(" ↦ ") + scope.show(past)
@@ -179,9 +180,14 @@ def _conjoined(terms: list[Line]) -> Line:
     return joined(code(" ∧ ") if coded else plain(" ∧ "), terms)
 
 
-def _stamp(pre: Assertion, write: Assign | Put, post: Assertion) -> int:
+def _stamp(pre: Assertion, write: Change, post: Assertion) -> int:
     """The stamp by which `post` is the strongest postcondition of `write`, or 0 if it is not."""
     changed = [new for old, new in zip(pre, post, strict=False) if old is not new]
-    written = symbol_of(write.place).name
-    stamp = max([1, *(s.stamp for s in free([*changed, *post[-1:]]) if s.name == written)])
-    return stamp if post == after_write(pre, write.place, write.value, stamp) else 0
+    written = {symbol.name for symbol in write.writes}
+    stamp = max([1, *(s.stamp for s in free([*changed, *post[-1:]]) if s.name in written)])
+    exact = (
+        after_write(pre, write.place, write.value, stamp)
+        if isinstance(write, Assign | Put)
+        else after(pre, write, stamp)
+    )
+    return stamp if post == exact else 0

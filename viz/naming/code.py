@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Mapping
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.program import Block, For, If, Statement
+from spydersynth.calculus.program import Append, Block, For, If, Statement, source_expressions
 from spydersynth.calculus.syntax.formulas import Formulas
 from spydersynth.calculus.syntax.notation import NOTATIONS
 from spydersynth.calculus.syntax.printer import Printer
@@ -66,6 +66,8 @@ def clauses(statement: Statement, scope: Scope) -> list[tuple[Line, Block | None
         then = shaded(code("if ") + scope.show(statement.test), patch), statement.then
         otherwise = shaded(code("else"), patch), statement.otherwise
         return [then, otherwise] if statement.otherwise else [then]
+    if isinstance(statement, Append) and statement.added:
+        return [(_longer_row(statement, scope), None)]
     (text,) = Printer(scope.formulas).lines((statement,), "")
     return [(shaded(code(text.removesuffix(";")), patch), None)]
 
@@ -76,7 +78,13 @@ def _loop_head(loop: For, scope: Scope) -> Line:
     for binding in loop.added_bindings:
         patch = scope.patches.get(id(binding), Patch())
         line += code(", ") + shaded(code(formulas.pairs([binding])), patch)
-    return line
+    return line + shaded(code(" reversed"), scope.patch_of(loop)) if loop.reversed else line
+
+
+def _longer_row(append: Append, scope: Scope) -> Line:
+    own = scope.formulas.entries(append.source_columns, source_expressions(append))
+    added = scope.formulas.entries(append.added_columns, append.values[-append.added :])
+    return code(f"append {own}, ") + shaded(code(added), Patch(append.restores))
 
 
 def tag(statement: Statement) -> Line:

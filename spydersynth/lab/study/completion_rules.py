@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve
 
 from spydersynth.blame import place_of
-from spydersynth.calculus.assertions import also
+from spydersynth.calculus.assertions import also, free
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import (
     Block,
@@ -20,7 +20,15 @@ from spydersynth.calculus.program import (
     modified,
     statements,
 )
-from spydersynth.calculus.terms import Collection, Lit, Place, Subscript, Symbol, subterms
+from spydersynth.calculus.terms import (
+    Collection,
+    Lit,
+    Place,
+    Subscript,
+    Symbol,
+    is_extent,
+    subterms,
+)
 from spydersynth.lab.holding import Promise
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.searcher import Searcher, Spent
@@ -94,6 +102,8 @@ class CompletionExaminee(Examinee):
                 problem = evolve(
                     problem, writable=tuple(dict.fromkeys(t for t in terms if isinstance(t, Place)))
                 )
+            if not all(s in specimen.world.data or is_extent(s) for s in free(problem.visible)):
+                return oracle.synthesize(problem)  # its patch has a variable for an aggregate
             given = specimen.witness
             done.patch = oracle.synthesize(problem) if given is None else given
             return done.patch
