@@ -26,7 +26,7 @@ class _Writer:
 
     def __init__(self, random: Random) -> None:
         self._random = random
-        self._nested = self._chance(12)
+        self._nested = self._chance(8)
         self._real = "real" if self._chance(8) else "int"
         self._data = {"xss" if self._nested else "xs": self._real + "[]" * (1 + self._nested)}
         self._columns: list[str] = [] if self._nested else ["x"]  # of numbers, as iterators
@@ -34,8 +34,8 @@ class _Writer:
 
     def program(self) -> str:
         make = self._of_a_grid if self._nested else self._of_a_table
-        invariants = [make() for _ in range(self._pick((1, 1, 1, 2, 2, 3)))]
-        body = [line for _ in range(self._pick((1, 1, 1, 2, 2, 3))) for line in self._statement()]
+        invariants = [make() for _ in range(self._pick((1, 1, 1, 2)))]
+        body = [line for _ in range(self._pick((1, 1, 1, 1, 2))) for line in self._statement()]
         requires = [self._pick(("requires n >= 0;", "requires i >= 0;"))] * self._chance(15)
         lines = [f"data {name}: {kind};" for name, kind in self._data.items()] + invariants
         lines += ["procedure p(i: int, n: int):", *(f"  {line}" for line in requires + body)]
