@@ -9,6 +9,7 @@ from spydersynth.calculus.imparray.terms import (
     ONE,
     POSITION,
     ZERO,
+    Apply,
     Assertion,
     Fold,
     Lit,
@@ -24,13 +25,25 @@ from spydersynth.calculus.terms import Type
 
 def shape(fold: Fold) -> tuple[Fold, tuple[Term, ...]]:
     """A function, as a fold over parameters, and the arguments for which it gives `fold`."""
-    inner = evolve(fold, high=ZERO)
+    limits: dict[Var, Term] = {}
+
+    def opened(test: Term) -> Term:  # `k < 0` and `k < i + 1` are `k < i`, for other arguments
+        match test:
+            case Apply("&&", parts):
+                return apply("&&", *map(opened, parts))
+            case Apply("<" | ">" | "<=" | ">=" as op, (fold.variable, limit)):
+                if fold.variable not in limit.free:
+                    limits[name := Var(f"#{len(limits)}")] = limit
+                    return apply(op, fold.variable, name)
+        return test
+
+    inner = evolve(fold, high=ZERO, test=opened(fold.test))
     found = [each for each in dict.fromkeys(subterms(inner)) if isinstance(each, Var)]
-    arguments = [each for each in found if each in inner.free]
-    names = {v: Var(f"x{n}", v.sort, ("",) * len(v.dims)) for n, v in enumerate(arguments, 1)}
-    test, body = substitute_all((fold.test, fold.body), {**names, fold.variable: POSITION})
+    read = [each for each in found if each in inner.free]
+    names = {v: Var(f"x{n}", v.sort, ("",) * len(v.dims)) for n, v in enumerate(read, 1)}
+    test, body = substitute_all((inner.test, fold.body), {**names, fold.variable: POSITION})
     general = Fold(fold.op, POSITION, COUNT, test, body, substitute(fold.default, names), fold.sort)
-    return general, (fold.high, *arguments)
+    return general, (fold.high, *(limits.get(each, each) for each in read))
 
 
 def best(fold: Fold) -> Fold:

@@ -65,7 +65,7 @@ class Script:
             case Fold():  # an unknown function: no law of aggregates holds here
                 general, given = shape(term)
                 if general not in self._texts:
-                    arrays = [each for each in given[1:] if isinstance(each, Var)]
+                    arrays = [each for each in shape(general)[1][1:] if isinstance(each, Var)]
                     sorts = ["Int", *(_sort(each.sort, len(each.dims)) for each in arrays)]
                     name = f"|{term.sort} of {' '.join(sorts)} {len(self.declarations)}|"
                     result = _sort(term.sort, 0)

@@ -23,7 +23,7 @@ from spydersynth.calculus.imparray.translation import (
     translate_symbol,
 )
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Collection, Symbol
+from spydersynth.calculus.terms import Aggregate, Collection, Symbol, subterms
 from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.hoare import Consequence, Proof, Sequence
 from spydersynth.rules.hoare_loops import LoopInvariant
@@ -116,7 +116,8 @@ class Outliner:
         ):
             return body
         stamp = next(self.stamps)
-        past: dict[Symbol, Symbol] = {root: ghost(root, stamp) for root in loop.written}
+        read = symbols_in(t for fact in kept for t in subterms(fact) if isinstance(t, Aggregate))
+        past: dict[Symbol, Symbol] = {r: ghost(r, stamp) for r in loop.written if r in read}
         lemmas = self._lemmas(tuple(rename(fact, past) for fact in kept), kept)
         return _snapshots(past.values()) + body + lemmas
 

@@ -83,7 +83,7 @@ def laws_for(facts: Assertion, goals: Assertion) -> Block:
             loops.append(
                 _extreme(use, [ZERO, *apart, *_beside(bests, "-+" * bool(gaps(formulas)))])
             )
-        elif not (exact and any(use in pair for pair in pairs)):
+        elif use.fold.test != Lit(True) or not (exact and any(use in pair for pair in pairs)):
             loops.append(_comparison(use, None, apart, ("<=", ">=")))
     for pair in pairs:
         old, new = sorted(pair, key=lambda each: (not each.source.epoch, each.source.epoch))

@@ -20,6 +20,7 @@ from spydersynth.calculus.imparray.terms import (
     within,
 )
 from spydersynth.calculus.imparray.translation import translate_assertion, translate_expression
+from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import Foreach, Prev, subterms
 from spydersynth.emit.laws import laws_for
 from spydersynth.rules.hoare import Proof
@@ -48,10 +49,12 @@ def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: 
 def _laws(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) -> Block:
     """Ghost loops for the `goals` that follow from `facts` only by the laws of aggregates."""
     loops: Block = ()
-    for goal in spyder.conjuncts(goal for goal in goals if goal not in facts):
+    # A ghost that an entailment brings in is a copy of its symbol.
+    copies = {s: ghost(s, 0) for s in spyder.free(goals) - spyder.free(facts) if s.stamp}
+    known = spyder.conjuncts(facts)
+    for goal in dict.fromkeys(rename(goal, copies) for goal in spyder.conjuncts(goals)):
         near = tuple(without_idle_aggregates(list(facts), goal))
-        copy = any(symbol.stamp for symbol in goal.free - spyder.free(facts))
-        due = any(each.aggregated for each in (*near, goal)) and not copy
+        due = any(each.aggregated for each in (*near, goal)) and goal not in (*facts, *known)
         if due and not prover.matches(translate_assertion(near), (translate_expression(goal),)):
             loops += laws_for(near, (goal,))
     return loops
