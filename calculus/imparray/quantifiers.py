@@ -18,6 +18,7 @@ from spydersynth.calculus.imparray.terms import (
     free,
     joined,
     substitute,
+    subterms,
 )
 
 MOST_TRIGGERS = 8
@@ -52,6 +53,17 @@ def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
         return []
     choices = ([cell for cell in cells if variable in cell.free] for variable in variables)
     return [tuple(dict.fromkeys(each)) for each in islice(product(*choices), MOST_TRIGGERS)]
+
+
+def settled(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
+    """If `claim` reads a neighbour, its cells of other arrays: from those, instances do not breed.
+
+    Where `remove` shifts the cells, Z3 otherwise follows the neighbours without end.
+    """
+    reads = [each for each in subterms(claim) if isinstance(each, Apply) and each.op == "select"]
+    cells = [each for each in dict.fromkeys(_cells(claim)) if each.free.issuperset(variables)]
+    shifted = {r.arguments[0] for r in reads if r not in cells and r.free & set(variables)}
+    return [(each,) for each in cells if shifted and each.free.isdisjoint(shifted)]
 
 
 def _cells(term: Term) -> Iterator[Term]:

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from spydersynth.calculus.imparray.folds import equations, shape
 from spydersynth.calculus.imparray.printer import ATOM, Text
 from spydersynth.calculus.imparray.program import Block, assigned
-from spydersynth.calculus.imparray.quantifiers import triggers
+from spydersynth.calculus.imparray.quantifiers import settled, triggers
 from spydersynth.calculus.imparray.terms import (
     ONE,
     POSITION,
@@ -27,7 +27,7 @@ from spydersynth.calculus.imparray.terms import (
 from spydersynth.calculus.imparray.translation import translate_symbol
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.terms import Lit as SpyderLit
-from spydersynth.calculus.terms import dims_of, extent
+from spydersynth.calculus.terms import Type, dims_of, extent
 from spydersynth.emit.listing import Listing, resized
 
 _DIVISIONS: Mapping[str, tuple[str, str]] = {
@@ -46,6 +46,7 @@ _FUNCTIONS: Mapping[str, tuple[str, str]] = {
             ("min", "(a: T, b: T): T { if a < b then a else b }"),
             ("max", "(a: T, b: T): T { if a > b then a else b }"),
             ("abs", "(a: T): T { if a > -a then a else -a }"),
+            ("times", "(a: T, b: T): T { a * b }"),
         )
     },
 }
@@ -68,6 +69,7 @@ class Boogie(Listing):
     """
 
     folds: tuple[Fold, ...] = ()
+    resizes: bool = False
 
     keywords: ClassVar[frozenset[str]] = Listing.keywords - {"ghost", "size", "skip"} | {
         *_KEYWORDS.split(),
@@ -82,7 +84,8 @@ class Boogie(Listing):
     def for_program(self, program: Program) -> Self:
         sizes = ((size, f"{size.dim.replace('[]', '.row')}.size") for size in _sizes(program))
         functions = [(op, name) for op, (name, _) in _FUNCTIONS.items()] + [("step", "step")]
-        return super().for_program(program).naming(sizes).naming(functions)
+        named = super().for_program(program).naming(sizes).naming(functions)
+        return evolve(named, resizes=bool(resized(program)))
 
     def for_terms(self, terms: Sequence[Term]) -> Self:
         folds: dict[Fold, None] = {}
@@ -104,7 +107,7 @@ class Boogie(Listing):
         text = "\n".join([procedures, *(line for lines in folds for line in lines)])
         step = [f"function {self.names['step']}(m: int): bool {{ true }}"] * bool(folds)
         functions = [
-            f"function {{:inline}} {self.names[op]}{definition}"
+            f"function {'{:inline} ' * ('times' not in op)}{self.names[op]}{definition}"
             for op, (_, definition) in _FUNCTIONS.items()
             if re.search(rf"(?<![\w.]){re.escape(self.names[op])}\(", text)
         ]
@@ -137,7 +140,8 @@ class Boogie(Listing):
         return modifies + [f"requires {self.term(size)} >= 0;" for size in sizes]
 
     def claim(self, variables: tuple[Var, ...], claim: Term) -> str:
-        hints = (f"{{{self.listed(cells)}}} " for cells in triggers(variables, claim))
+        sets = triggers(variables, claim) or settled(variables, claim) * self.resizes
+        hints = (f"{{{self.listed(cells)}}} " for cells in sets)
         return "".join(hints) + self.term(claim)
 
     def text(self, term: Term) -> Text:
@@ -150,6 +154,10 @@ class Boogie(Listing):
                 return f"{self.names[op]}({self.listed(arguments)})", ATOM
             case Apply(op, arguments) if op == "step" or op in _FUNCTIONS.keys() - _DIVISIONS:
                 return f"{self.names[op]}({self.listed(arguments)})", ATOM
+            case Apply("*", factors) if self.folds and all(each.free for each in factors):
+                # As a function, equal factors give equal products without nonlinear reasoning.
+                name = self.names["times" + ".real" * _is_real(term)]
+                return f"{name}({self.listed(factors)})", ATOM
             case Apply("floor", (value,)):
                 return f"int({self.term(value)})", ATOM
             case Apply("remove", (array, gap)):
@@ -167,6 +175,19 @@ class Boogie(Listing):
 def _sizes(program: Program) -> list[Size]:
     dims = (dim for symbol in program.data for dim in dims_of(symbol))
     return [Size(dim) for dim in dict.fromkeys(dims) if not extent(dim)]
+
+
+def _is_real(number: Term) -> bool:
+    match number:
+        case Var() | Fold():
+            return number.sort is Type.REAL
+        case Lit(value):
+            return SpyderLit(value).type is Type.REAL
+        case Apply("real" | "floor" as op):
+            return op == "real"
+        case Apply(op, arguments):
+            return _is_real(arguments[op == "if"])
+    return False
 
 
 def _may_be_zero(divisor: Term) -> bool:

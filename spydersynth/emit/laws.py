@@ -15,7 +15,7 @@ from attrs import evolve
 from spydersynth.calculus import terms as spyder
 from spydersynth.calculus.aggregates import gaps, sides
 from spydersynth.calculus.assertions import Assertion, innermost
-from spydersynth.calculus.imparray.folds import best
+from spydersynth.calculus.imparray.folds import best, shape
 from spydersynth.calculus.imparray.program import Assign, Block, While
 from spydersynth.calculus.imparray.terms import (
     ONE,
@@ -64,13 +64,16 @@ class _Use(NamedTuple):
         return best(evolve(self.fold, high=high))
 
 
-def laws_for(facts: Assertion, goals: Assertion) -> Block:
+def laws_for(facts: Assertion, goals: Assertion) -> list[Block]:
     """Loops after which `goals` follow from `facts`, if the checker's laws make them."""
     formulas = [*facts, *goals]
     uses = list(dict.fromkeys(use for formula in formulas for use in _uses(formula, ())))
     exact = all(_is_sum(goal) for goal in goals)
     loops: list[Block] = []
     pairs = [pair for pair in combinations(uses, 2) if _comparable(*pair)]
+    twins = [pair for pair in pairs if shape(pair[0].fold)[0] == shape(pair[1].fold)[0]]
+    followed = {use for pair in twins for use in pair}  # what has a past is compared with that
+    pairs = [pair for pair in pairs if pair in twins or not followed.issuperset(pair)]
     for use in uses:
         apart = _positions(formulas, use)
         if use.source.extreme:
@@ -94,7 +97,7 @@ def laws_for(facts: Assertion, goals: Assertion) -> Block:
                 gap = translate_expression(position)
                 wider = [gap, *_beside(apart, "+")] if apart[1:] else [gap]
                 loops.append(_comparison(old, new, list(dict.fromkeys(wider)), orders, gap))
-    return sum(loops, start=())
+    return loops
 
 
 def _uses(expr: Expr, around: tuple[Binder, ...]) -> Iterator[_Use]:

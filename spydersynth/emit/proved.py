@@ -48,7 +48,7 @@ def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: 
 
 def _laws(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) -> Block:
     """Ghost loops for the `goals` that follow from `facts` only by the laws of aggregates."""
-    loops: Block = ()
+    loops: list[Block] = []
     # A ghost that an entailment brings in is a copy of its symbol.
     copies = {s: ghost(s, 0) for s in spyder.free(goals) - spyder.free(facts) if s.stamp}
     known = spyder.conjuncts(facts)
@@ -57,7 +57,7 @@ def _laws(prover: Prover, facts: spyder.Assertion, goals: spyder.Assertion) -> B
         due = any(each.aggregated for each in (*near, goal)) and goal not in (*facts, *known)
         if due and not prover.matches(translate_assertion(near), (translate_expression(goal),)):
             loops += laws_for(near, (goal,))
-    return loops
+    return sum({repr(each): each for each in loops}.values(), start=())  # == skips invariants
 
 
 def _without_history(block: Block, first: int) -> Block:
