@@ -182,14 +182,18 @@ class Explainer:
         """Where a patch changes elements that are data in their own right."""
         places = [write.place for write in writes_in(patched.body) if write.inserted]
         changed = dict.fromkeys(symbol_of(each) for each in places if not isinstance(each, Var))
-        defined = {
-            symbol_of(term)
-            for body in map(innermost, self.program.facts)
-            for term in subterms(body)
-            if isinstance(term, Val)
-            # An equation also fixes an element that it does not name alone, if it is the only one.
-            if directness(body, term) <= (AWKWARD if _solved(body, changed) else BY_CASES)
-        }
+        defined: set[Symbol] = set()
+        while True:  # an equation also fixes the last of its elements that is still open
+            more = {
+                symbol_of(term)
+                for body in map(innermost, self.program.facts)
+                for level in [AWKWARD if _solved(body, changed.keys() - defined) else BY_CASES]
+                for term in subterms(body)
+                if isinstance(term, Val) and directness(body, term) <= level
+            }
+            if more <= defined:
+                break
+            defined |= more
         message = "the patch changes elements of `{}`, which no invariant defines"
         return [
             Diagnostic(

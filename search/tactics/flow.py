@@ -33,11 +33,18 @@ def outputs(fact: Expr, protected: frozenset[Symbol]) -> frozenset[Symbol]:
     return frozenset(symbol_of(p) for p in places if best > BY_CASES or levels[p] == best)
 
 
+def equates(fact: Expr) -> bool:
+    return getattr(innermost(fact), "op", "") == "="
+
+
 def downstream(start: Iterable[Expr], facts: Assertion, protected: frozenset[Symbol]) -> Assertion:
     """Those of `facts` that are in `start`, or that patches for those may break in turn."""
     found = new = set(start)
-    while new:
-        written = frozenset().union(*(outputs(fact, protected) for fact in new))
+    written = frozenset[Symbol]()
+    while new:  # an equation passes a change on to its other side
+        written = frozenset().union(
+            *(outputs(f, protected | written if equates(f) else protected) for f in new)
+        )
         new = {fact for fact in facts if fact.free & written} - found
         found = found | new
     return tuple(fact for fact in facts if fact in found)

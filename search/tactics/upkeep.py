@@ -31,7 +31,7 @@ from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.tactics.cells import cell_patch, extended_row
 from spydersynth.search.tactics.differences import NoDifference, difference
-from spydersynth.search.tactics.flow import downstream, outputs, upstream_first, wasteful
+from spydersynth.search.tactics.flow import downstream, equates, outputs, upstream_first, wasteful
 from spydersynth.search.tactics.opaque import rewritten, with_holders
 from spydersynth.search.tactics.positions import nest_of, renumbered, selected
 from spydersynth.search.tactics.recall import Recall
@@ -149,10 +149,15 @@ class _Planner:
 
     def _fellows(self, fact: Expr, fixed: frozenset[Symbol]) -> tuple[Assertion, list[Symbol]]:
         """The facts of one shape that a patch for `fact` must mind, and what it may write."""
-        shape = [each.index for each in nest_of(fact)]
+        shape, data = [each.index for each in nest_of(fact)], self._goal.setting.data
         alike = [f for f in self._goal.wanted if [each.index for each in nest_of(f)] == shape]
         alike = [each for each in alike if each == fact or not each.aggregated]
-        facts = related(alike, outputs(fact, fixed), lambda each: outputs(each, fixed))
+        if len(mine := outputs(fact, fixed)) == 1 and equates(fact):
+            # A second equation for the same cell is solved in its turn, for another.
+            alike = [
+                f for f in alike if f == fact or not (equates(f) and (f.free & data) - fixed - mine)
+            ]
+        facts = related(alike, mine, lambda each: outputs(each, fixed))
         symbols = frozenset().union(*(outputs(each, fixed) for each in facts))
         order = self._goal.setting.data_order
         return facts, sorted(symbols & order.keys(), key=lambda s: (isinstance(s, Var), -order[s]))
