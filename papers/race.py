@@ -13,6 +13,7 @@ from spydersynth.compare.standings import best_costs
 from spydersynth.compare.tables import of_standings
 from spydersynth.output import write_files
 from spydersynth.suite import BEST_KNOWN, suite
+from spydersynth.suite.families import objective_of
 
 STRATEGIES = ("dfs", "branch-and-bound", "a-star", "mcts")
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -32,19 +33,22 @@ def best_known(runs: list[Run]) -> str:
 @click.command()
 @click.option("-o", "--output", default="out/race", show_default=True, metavar="DIR")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, show_default=True)
-def main(output: str, jobs: int) -> None:
+@click.option("--minimize", type=click.Choice(["assignments", "work"]), default="assignments")
+def main(output: str, jobs: int, minimize: str) -> None:
     """Print the standings as Markdown, and update the docs' plots and the best known costs."""
-    programs = {Path(output, "suite", f"{n}.spy"): text.encode() for n, text in suite().items()}
+    texts = {name: text for name, text in suite().items() if objective_of(name) == minimize}
+    programs = {Path(output, "suite", f"{n}.spy"): text.encode() for n, text in texts.items()}
     write_files(programs)
     runs = compare(
         programs,
         strategies=STRATEGIES,
-        minimize="assignments",
+        minimize=minimize,
         timeout=10,
         folder=output,
         jobs=jobs,
     )
     plots = {IMAGES / p.name: p.read_bytes() for p in runs.save(output) if p.suffix == ".svg"}
+    plots = plots if minimize == "assignments" else {}
     write_files({**plots, Path(str(BEST_KNOWN)): best_known(runs).encode()})
     standings = of_standings(runs)
     print(table(standings.heading, standings.body))

@@ -2,16 +2,29 @@
 
 from spydersynth.calculus.entailment import Answer, Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Assign, For, If, Put, statements, write
+from spydersynth.calculus.program import (
+    Append,
+    Assign,
+    For,
+    If,
+    Put,
+    Remove,
+    Store,
+    statements,
+    write,
+)
 from spydersynth.calculus.substitution import substitute
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.terms import (
+    Aggregate,
     Binary,
+    Call,
     Expr,
     Foreach,
     Idx,
     Ite,
     Lit,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -39,11 +52,14 @@ from spydersynth.search.synthesizers.interface import Synthesizer
 
 __all__ = [
     "SOUND",
+    "Aggregate",
     "Answer",
+    "Append",
     "Assign",
     "BestFirst",
     "Binary",
     "Calculus",
+    "Call",
     "Completed",
     "Completion",
     "CompletionRule",
@@ -61,17 +77,20 @@ __all__ = [
     "Lit",
     "LoopProblem",
     "Move",
+    "Next",
     "Option",
     "Oracle",
     "Patterns",
     "Prev",
     "Problem",
     "Put",
+    "Remove",
     "Require",
     "Rule",
     "Search",
     "Size",
     "Solver",
+    "Store",
     "Strategy",
     "Subscript",
     "Synthesizer",

@@ -78,9 +78,18 @@ class Judge:
 
     def synthesize(self, strategy: Strategy | None = None) -> None:
         program, procedure, phases = self.program, self.procedure, self.phases
-        found = phases.unchanged(program, procedure)
+        found = None if self._plainly_broken() else phases.unchanged(program, procedure)
         found = found or phases.patched(program, procedure, strategy=strategy)
         self.outcome = self.refused() if found is None else self.checked(found)
+
+    def _plainly_broken(self) -> bool:
+        """With aggregates, a proof is far slower to fail than a small run."""
+        if not any(fact.aggregated for fact in self.program.facts):
+            return False
+        from spydersynth.search.witnesses.counterexample import counterexample
+
+        with (solver := self.phases.solver).hurried():
+            return counterexample(self.program, self.procedure, solver, largest=2) is not None
 
     def undecided(self, sought: str, cause: str) -> Outcome:
         diagnostics = self.explain.undecided(sought, cause, self.phases.searches)

@@ -13,7 +13,7 @@ from typing import TypeVar
 import click
 from attrs import evolve, frozen
 
-from papers.benchmark import boogie, growth
+from papers.benchmark import boogie, growth, upkeep
 from papers.benchmark.families import FAMILIES
 from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
@@ -44,10 +44,16 @@ class Bench:
         found = [growth.measure(family, self.stopwatch, self.folder) for family in families]
         return growth.report(found, self.stopwatch)
 
+    def python(self) -> Report:
+        repeats = self.stopwatch.repeats
+        chosen = self._chosen([(each.name, each) for each in upkeep.WORKLOADS])
+        found = [(w, [upkeep.measure(w, rows, repeats) for rows in upkeep.ROWS]) for w in chosen]
+        return upkeep.report(found, repeats)
+
     def cvc5(self) -> Report:
         if not find_spec("cvc5"):
             return Report("Against cvc5", ("Skipped: install cvc5 with `pip install '.[bench]'`.",))
-        # A child's peak memory is never below its parent's, so Z3 is loaded late, and this is last.
+        # A child's peak memory is never below its parent's, so Z3 is loaded late, as is this.
         from papers.benchmark import rival
 
         stopwatch = evolve(self.stopwatch, limit=self.cvc5_limit)
@@ -70,7 +76,12 @@ class Bench:
             yield each
 
 
-SECTIONS = {"boogie": Bench.boogie, "growth": Bench.growth, "cvc5": Bench.cvc5}
+SECTIONS = {
+    "boogie": Bench.boogie,
+    "growth": Bench.growth,
+    "cvc5": Bench.cvc5,
+    "python": Bench.python,
+}
 FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 from attrs import frozen
@@ -50,9 +51,11 @@ def replay(
     return witness, last
 
 
-def counterexample(program: Program, procedure: Procedure, solver: Solver) -> Witness | None:
+def counterexample(
+    program: Program, procedure: Procedure, solver: Solver, largest: float = math.inf
+) -> Witness | None:
     """A small run of `procedure` that breaks an invariant, if one is found."""
-    for bound in bounds(program, procedure):
+    for bound in (each for each in bounds(program, procedure) if each <= largest):
         runs = Unrolling(program, bound)
         runs.run(procedure)
         with suppress(Undecided):

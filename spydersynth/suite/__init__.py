@@ -9,13 +9,13 @@ from random import Random
 
 from spydersynth.compare.best_known import remark
 from spydersynth.lab.generation import numbered_program
-from spydersynth.suite.families import FAMILIES
+from spydersynth.suite.families import FAMILIES, objective_of
 
 SIZES = (1, 2, 4, 7, 10, 13, 16, 20)
 SEEDS = "ab"
 
 BEST_KNOWN = files(__package__) / "best_known.json"
-"""By name, the fewest assignments of a checked patch, and whether that is shown optimal."""
+"""By name, the least cost of a checked patch, and whether that is shown optimal."""
 
 
 def suite() -> dict[str, str]:
@@ -24,7 +24,7 @@ def suite() -> dict[str, str]:
     texts = dict(family_programs())
     for name in known.keys() - texts.keys():
         texts[name] = random_program(int(name.rpartition("_")[2]))
-    return {name: remark("assignments", *known[name]) + texts[name] for name in known}
+    return {name: remark(objective_of(name), *known[name]) + texts[name] for name in known}
 
 
 def family_programs() -> Iterator[tuple[str, str]]:

@@ -130,7 +130,24 @@ def sliders(size: int, random: Random) -> Draft:
     return Draft(declarations, body)
 
 
+def totals(size: int, random: Random) -> Draft:
+    """Rows are edited, added and removed. Totals may follow each change, or be found anew."""
+    kinds = ["sum(prices)", "sum(p * {} for p in prices if p > 0)", "count(p > {} for p in prices)"]
+    declarations, body = ["data prices: int[];", *_scalars("alerts")], []
+    for i, kind in enumerate(random.sample(kinds, min(3, 1 + size // 7))):
+        declarations += [*_scalars(f"total{i}"), f"total{i} = {kind.format(random.randint(2, 9))}"]
+    for i in range(1 + size // 2):
+        edit = random.choice(["prices[n] <- m;", "append m to prices;", "remove prices[n];"])
+        body += _under(f"{random.choice(['if', 'elif']) if i else 'if'} (m > {9 - i})", edit)
+    return Draft(declarations, [*body, *_under(f"if (n < {random.randint(1, 9)})", "alerts := 1;")])
+
+
 FAMILIES: Mapping[str, Callable[[int, Random], Draft]] = {
     family.__name__: family
-    for family in (orders, dispatch, pipeline, tariffs, layout, reserve, sliders)
+    for family in (orders, dispatch, pipeline, tariffs, layout, reserve, sliders, totals)
 }
+
+
+def objective_of(name: str) -> str:
+    """That for which the program `name` was written, and whose best known cost it states."""
+    return "work" if name.startswith(totals.__name__) else "assignments"

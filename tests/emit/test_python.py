@@ -3,43 +3,15 @@ import sys
 from dataclasses import astuple
 from fractions import Fraction
 from pathlib import Path
-from random import Random
 
 import pytest
 
 from spydersynth import InputError, load, parse
-from spydersynth.calculus import interpreter
-from spydersynth.calculus.program import Assign, writes_in
 from spydersynth.emit import emit
 from spydersynth.lab.generation import numbered_program
-from spydersynth.lab.states import valid_states
+from tests.emit.running import assert_agreement, state_class
 
 TESTS = Path(__file__).parents[1]
-
-
-def state_class(text):
-    module = {"__name__": __name__}
-    exec(text, module)
-    return module["State"]
-
-
-def assert_agreement(program, text, count):
-    """By position, so that no name is needed, and by `repr`, so that an inexact real shows."""
-    State = state_class(text)
-    methods = [each for name, each in vars(State).items() if callable(each) and name[:2] != "__"]
-    for procedure, method in zip(program.procedures, methods[1:], strict=True):
-        unset = [
-            w.target for w in writes_in(procedure.body) if isinstance(w, Assign) and not w.value
-        ]
-        for data, arguments in valid_states(program, procedure, Random(2), count):
-            state = State(*(data[symbol.name] for symbol in program.data))
-            method(
-                state, *(arguments[v.name] for v in (*procedure.parameters, *dict.fromkeys(unset)))
-            )
-            final = interpreter.run(procedure, data, arguments)
-            assert repr(astuple(state)) == repr(tuple(final[s.name] for s in program.data))
-            assert state.broken() == [each.name for each in interpreter.broken(program, final)]
-            yield state
 
 
 def test_patched_modules_agree_with_the_interpreter(results):
@@ -50,7 +22,7 @@ def test_patched_modules_agree_with_the_interpreter(results):
 
 
 def test_unpatched_modules_agree_with_the_interpreter():
-    programs = [numbered_program(4, number) for number in range(40)]
+    programs = [numbered_program(4, n, tables) for n in range(30) for tables in (False, True)]
     states = [s for p in programs for s in assert_agreement(p, emit(p, "python"), 4)]
     assert sum(bool(state.broken()) for state in states) > 20
 

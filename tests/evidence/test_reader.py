@@ -25,7 +25,7 @@ def text(saved):
         (lambda text: "[" * 100_000, "not JSON text"),
         (lambda text: "1" * 10_000, "not JSON text"),
         (lambda text: "[]", 'lacks "format"'),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "has version 3"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "has version 4"),
         (lambda text: text.replace('"version": 1', '"version": 2'), '"assumes" is missing'),
         (lambda text: text.replace('"version": 1', '"version": true'), '"version" is missing'),
         (lambda text: text.replace('"terms"', '"turns"'), '"terms" is missing'),
@@ -158,7 +158,7 @@ def mutate(document, random):
 def test_mutated_proofs(saved, replayed):
     fixture = Path(__file__).parent / "fixtures" / "format-1.proof.json"
     texts = [saved(name) for name in ("late_write", "rising", "shared_bound")] * 4
-    texts.append(fixture.read_text())
+    texts += [fixture.read_text(), *[fixture.with_name("format-3.proof.json").read_text()] * 3]
     ends = Counter()
     for random in map(Random, range(200)):
         document = json.loads(random.choice(texts))

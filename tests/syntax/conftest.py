@@ -15,9 +15,9 @@ def sample(request):
     return request.param
 
 
-@pytest.fixture(params=["layouts", "components"])
+@pytest.fixture(params=["layouts", "components", "tables"])
 def showcase(request):
-    """For each dialect, a text that uses all of it."""
+    """Texts that use all of each dialect."""
     return (HERE / "samples" / f"{request.param}.spy").read_text("utf-8")
 
 

@@ -10,6 +10,7 @@ from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.splice import splice
 
 ODD = [*"(){}[]:;,.!-\n\t\r\0é←", "/*", "*/", "//", "<-", "foreach", "else", "while", "1.5", "\n  "]
+ODD += [" for ", " if ", " to ", " reversed", "sum(", "append ", "remove ", ".next"]
 
 
 def mutated(text, chance):

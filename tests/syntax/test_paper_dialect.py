@@ -5,7 +5,17 @@ import pytest
 from spydersynth.calculus.program import Assign, If, Put, expressions, statements
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import Binary, Foreach, Index, Lit, Type, Unary, Var, subterms
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Binary,
+    Foreach,
+    Index,
+    Lit,
+    Type,
+    Unary,
+    Var,
+    subterms,
+)
 
 DATA = "data x: int; data r: real; data a: bool; data xs: int[]; data g: int[][]; const k = 2\n"
 BODY = DATA + "procedure p():\n  "
@@ -115,7 +125,9 @@ def test_every_term_has_its_place(showcase):
     steps = [each for procedure in program.procedures for each in statements(procedure.body)]
     roots = [each.formula for each in program.invariants]
     roots += [expr for step in steps for expr in expressions(step)]
-    for term in [*steps, *(each for root in roots for each in subterms(root))]:
+    terms = [each for root in roots for each in subterms(root)]
+    implied = {id(p) for t in terms if isinstance(t, Aggregate) for p in t.parts if not p.pos}
+    for term in [*steps, *(each for each in terms if id(each) not in implied)]:
         assert program.source.span(term.pos.start).line == term.pos.line
         assert program.source.span(term.pos.start).column == term.pos.column
 

@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, For, If, Put
+from spydersynth.calculus.program import Assign, For, If, Put, Store
 from spydersynth.calculus.syntax.files import read
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.splice import splice
@@ -19,6 +19,7 @@ from spydersynth.calculus.terms import (
     Index,
     Iterator,
     Lit,
+    Next,
     Prev,
     Size,
     Subscript,
@@ -68,10 +69,16 @@ class Patcher:
 
     def statement(self, loops, depth):
         marks = {"inserted": True, "restores": (0,) if self.chance() else ()}
-        match self.random.choice(["write", "write", "if", "for"]):
+        tables = self.program.dialect == "paper"
+        match self.random.choice(["write", "write", "if", "for"] + ["store"] * tables):
+            case "store" if self.collections:
+                over = self.random.choice(self.collections)
+                cell = Subscript(over, tuple(self.expr(Type.INT, loops, 1) for _ in over.dims))
+                return Store(cell, self.expr(over.element, loops), **marks)
             case "for" if free := self.free(loops):
                 over = self.random.choice(free)
                 bindings = (self.iterator(over, Index(f"i{len(loops)}", over.dims[0])),)
+                marks["reversed"] = tables and self.chance()
                 return For(bindings, self.patch([*loops, bindings], depth - 1), **marks)
             case "write" if places := self.scalars + [b for b in visible(loops) if not b.dims]:
                 place = self.random.choice(places)
@@ -100,6 +107,7 @@ class Patcher:
                 leaves += [Size(over), Subscript(over, (Lit(1),) * len(over.dims))]
             else:
                 leaves += [Val(over), Prev(over, Val(over))]
+                leaves += [Next(over, Val(over))] * (self.program.dialect == "paper")
         return leaves
 
     def free(self, loops):

@@ -13,14 +13,15 @@ from spydersynth.compare.best_known import best_known
 from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.plots import qualities
 from spydersynth.suite import suite
-from spydersynth.suite.families import FAMILIES
+from spydersynth.suite.families import FAMILIES, objective_of
 
 
 def test_each_program_is_written_with_its_cost_and_nothing_else_is_overwritten(tmp_path, cli):
     assert cli("suite", "-o", tmp_path).returncode == 0
     texts = [path.read_text() for path in tmp_path.glob("*.spy")]
     assert len(set(texts)) >= 150
-    assert all(best_known(text, "assignments") > 0 and parse(text).procedures for text in texts)
+    assert all(best_known(text, "assignments") or best_known(text, "work") for text in texts)
+    assert all(parse(text).procedures for text in texts)
     (tmp_path / "orders_1a.spy").write_text("mine")
     assert cli("suite", "-o", tmp_path).returncode == 2
     assert (tmp_path / "orders_1a.spy").read_text() == "mine"
@@ -28,9 +29,9 @@ def test_each_program_is_written_with_its_cost_and_nothing_else_is_overwritten(t
 
 @pytest.mark.parametrize("name", [f"{family}_1b" for family in FAMILIES])
 def test_a_best_known_cost_is_what_the_search_finds(name):
-    text = suite()[name]
-    outcome = synthesize(parse(text), minimize="assignments", max_steps=800, timeout=None)["p"]
-    assert outcome.cost == best_known(text, "assignments")
+    text, objective = suite()[name], objective_of(name)
+    outcome = synthesize(parse(text), minimize=objective, max_steps=800, timeout=None)["p"]
+    assert outcome.cost == best_known(text, objective)
 
 
 def run(program, strategy, *progress, optimal=False):

@@ -1,0 +1,118 @@
+"""Programs with tables get what their first lines expect, and so do their other forms.
+
+Those in `blind/` and `misuse/` were written by a model that had seen the language's description
+alone, and their first lines are model-labelled.
+"""
+
+import re
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from spydersynth import InputError, Verdict, check, draw, load, parse, save, synthesize, verify
+from spydersynth.emit import emit
+from tests.claims import check_patched, check_round_trip, check_witness, expectation
+from tests.emit.running import assert_agreement
+
+HERE = Path(__file__).parent
+CASES = sorted(HERE.parent.glob("cases/tables/*.spy"))
+OWN, BLIND, MISUSE = (sorted(HERE.glob(f"{name}/*.spy")) for name in ("own", "blind", "misuse"))
+needs_boogie = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
+
+
+def each(paths, long=()):
+    marked = [pytest.param(path, marks=pytest.mark.long) for path in long]
+    return pytest.mark.parametrize("path", [*paths, *marked], ids=lambda path: path.stem)
+
+
+def patchable(paths):
+    return [path for path in paths if expectation(path)[0] == "patched"]
+
+
+@cache
+def patched(path):
+    return check_patched(path, expectation(path)[1:])
+
+
+@each([*CASES, *OWN], long=BLIND)
+def test_a_program_gets_what_it_expects(path):
+    verdict = expectation(path)[0]
+    if verdict == "impossible":
+        check_witness(synthesize(path).outcomes[0])
+    elif verdict == "broken":
+        check_witness(next(o for o in verify(path).outcomes if not o.ok), Verdict.BROKEN)
+    else:
+        result = patched(path)
+        states = list(assert_agreement(result.patched, emit(result, "python"), 6))
+        assert states and not any(state.broken() for state in states)
+
+
+@each(patchable(CASES), long=patchable([*OWN, *BLIND]))
+def test_a_result_needs_no_patch_and_its_proof_replays(path, tmp_path):
+    check_round_trip(result := patched(path))
+    save(result, tmp_path)
+    assert check(tmp_path / f"{path.stem}.proof.json").text == result.text
+    assert all(str(draw(o, view=v)) for o in result.outcomes for v in ("completion", "hoare"))
+
+
+def test_a_proof_of_format_3_opens():
+    assert check(HERE.parent / "evidence/fixtures/format-3.proof.json").ok
+
+
+def boogie(texts, folder):
+    """The number of errors in each text."""
+    for number, text in enumerate(texts):
+        (folder / f"{number}.bpl").write_text(text)
+    command = ["boogie", "/verifySeparately", *(f"{n}.bpl" for n in range(len(texts)))]
+    output = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    return [int(n) for n in re.findall(r"finished with \d+ verified, (\d+) errors?$", output, re.M)]
+
+
+@needs_boogie
+@pytest.mark.parametrize(
+    "paths", [CASES, *(pytest.param(each, marks=pytest.mark.long) for each in (OWN, BLIND))]
+)
+def test_boogie_verifies_the_results(paths, tmp_path):
+    texts = [emit(patched(path), "boogie") for path in patchable(paths)]
+    assert boogie(texts, tmp_path) == [0] * len(texts)
+    assert not re.search(r"\b(assume|free)\b|:verify", "".join(texts))
+
+
+@needs_boogie
+def test_the_axioms_let_no_wrong_patch_through(tmp_path):
+    edits = {"cart": ("- oldPrice", "- 1"), "high_score": (">= best", ">= best + 2")}
+    texts = {name: emit(patched(CASES[0].with_stem(name)), "boogie") for name in edits}
+    assert all(edits[name][0] in text for name, text in texts.items())
+    errors = boogie([text.replace(*edits[name]) for name, text in texts.items()], tmp_path)
+    assert len(errors) == 2 and all(errors)
+
+
+@each(MISUSE)
+def test_misuse_is_refused_at_its_line(path):
+    (line,) = re.findall(r"^// error: line (\d+)", path.read_text())
+    with pytest.raises(InputError, match=rf"{path.name}:{line}:\d+: error: "):
+        load(path)
+
+
+def test_the_papers_calculus_says_which_forms_it_lacks(cli):
+    done = cli("synth", CASES[0].with_stem("cart"), "--calculus", "as-printed", text=True)
+    assert done.returncode == 2 and re.search(r"cart.spy:\d+:\d+: error: .*as-printed", done.stderr)
+
+
+def notes(result):
+    return [d.message for o in result.outcomes for d in o.diagnostics if "defines" in d.message]
+
+
+def test_a_note_names_changed_elements_that_no_invariant_defines():
+    assert len(notes(patched(CASES[0].with_stem("handles")))) == 1
+    assert not notes(patched(OWN[0].with_stem("periods")))
+
+
+def test_the_least_work_is_a_difference_and_the_fewest_nodes_a_new_sum():
+    program = parse("data xs: int[]; data t: int\nt = sum(xs)\nprocedure p(i: int): xs[i] <- 1")
+    work, nodes = (synthesize(program, minimize=name)["p"] for name in ("work", "nodes"))
+    assert (work.cost, work.optimal) == (2, True) and "t := sum(xs)" not in work.text
+    assert "t := sum(xs)" in nodes.text
