@@ -58,11 +58,12 @@ class Share(NamedTuple):
 
 
 class Row(NamedTuple):
-    """One that `exists`, with its share before and after a change."""
+    """One that `exists`, with its share before and after the change at `time`."""
 
     exists: Expr
     old: Share
     new: Share
+    time: int
 
 
 _NONE = Share(FALSE, Lit(0), {})
@@ -152,12 +153,12 @@ class _Changes:
                     len(found) > 1 or aggregate.op not in ("sum", "count") or not _plain(aggregate)
                 )
                 exists = recall.at(inside(at[index], iterator), time) if beside else TRUE
-                yield Row(exists, share(at, time, {}), share(at, time + 1, {}))
+                yield Row(exists, share(at, time, {}), share(at, time + 1, {}), time)
         elif change.dim != aggregate.dim:
             raise NoDifference
         elif isinstance(change, Remove):
             exists = recall.at(inside(change.position, iterator), time)
-            yield Row(exists, share({index: change.position}, time, {}), _NONE)
+            yield Row(exists, share({index: change.position}, time, {}), _NONE, time)
         else:
             assert isinstance(change, Append)
             last, later = shifted(Size(iterator.over), -1), modified(recall.block[time:])
@@ -166,7 +167,7 @@ class _Changes:
                 for column, value in change.row.items()
                 if not (value.free & later or value.aggregated)
             }
-            yield Row(TRUE, _NONE, share({index: last}, time + 1, values))
+            yield Row(TRUE, _NONE, share({index: last}, time + 1, values), time)
 
 
 def _plain(aggregate: Aggregate) -> bool:
@@ -223,7 +224,7 @@ def _factored(amount: Linear) -> Linear:
 def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
     """A row that beats `holder` takes its place. Only the loss of the best row needs a pass."""
     patch: Block = ()
-    for number, (exists, old, new) in enumerate(_Changes(recall, []).rows(aggregate)):
+    for exists, old, new, time in _Changes(recall, []).rows(aggregate):
         if aggregate.type is Type.BOOL:
             wins, value, lost = new.test, Lit(aggregate.op == "any"), old.test
             lost = all_of((lost, holder if aggregate.op == "any" else Unary("!", holder)))
@@ -234,7 +235,6 @@ def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
                 first = all_of((new.test, negation(old.test)))
                 lost = any_of((lost, all_of((first, Binary("=", holder, aggregate.default)))))
             elif old is _NONE:
-                time = [t for t, each in recall.events() if each.writes & aggregate.free][number]
                 size = recall.at(Size(aggregate.bindings[0].over), time + 1)
                 beats = any_of((Binary("=", size, Lit(1)), beats))
             wins, value = all_of((new.test, beats)), new.value  # type: ignore[assignment]
