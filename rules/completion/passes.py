@@ -79,7 +79,7 @@ class SynthOthers(CompletionRule):
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
         outside = goal.patchable and not (goal.block or goal.loops)
-        return oracle.suggest(self.name, goal) if outside else ()
+        return oracle.suggest("Synth-Others", goal) if outside else ()
 
     def complete(self, goal: Completion, witness: Passes, oracle: Oracle) -> Steps:
         fixed, branch = goal.fixed, If(witness.test, (), inserted=True)

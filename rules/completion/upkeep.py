@@ -25,10 +25,11 @@ def basic_block(goal: Completion) -> Block:
 
 class _Extension(CompletionRule):
     keeps_patches = tabular = True
+    tactic: str  # its own name, which a subclass may change
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
         starts = goal.setting.patches and goal.boundary and basic_block(goal)
-        return oracle.suggest(self.name, goal) if starts else ()
+        return oracle.suggest(self.tactic, goal) if starts else ()
 
     def complete(self, goal: Completion, witness: Block, oracle: Oracle) -> Steps:
         block = basic_block(goal)
@@ -39,7 +40,7 @@ class _Extension(CompletionRule):
 class Difference(_Extension):
     """Moves what holds an aggregate by as much as W changes it. Locals remember the old values."""
 
-    name = "Difference"
+    name = tactic = "Difference"
     figure = """
         md ⊢ ⟨Π⟩ let t = E; W; v := v + (E − t); B ⟨v = sum E ∧ Φ⟩ ↪ B′
         ───────────────────────────────────────────────────────────────
@@ -52,7 +53,7 @@ class Difference(_Extension):
 class PatchCell(_Extension):
     """Restores a `foreach` at just the positions that W disturbs."""
 
-    name = "Patch-Cell"
+    name = tactic = "Patch-Cell"
     figure = """
         md ⊢ ⟨Π⟩ W; u[I] ← F; B ⟨foreach φ ∧ Φ⟩ ↪ B′
         ────────────────────────────────────────────
@@ -65,7 +66,7 @@ class PatchCell(_Extension):
 class AppendExtend(_Extension):
     """Gives an `append` values for columns that it does not name."""
 
-    name = "Append-Extend"
+    name = tactic = "Append-Extend"
     figure = """
         md ⊢ ⟨Π⟩ W; append E to v, F to u; B ⟨foreach φ ∧ Φ⟩ ↪ B′
         ─────────────────────────────────────────────────────────

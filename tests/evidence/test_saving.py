@@ -84,7 +84,9 @@ def test_format_1_opens_for_ever_and_without_search(monkeypatch):
     assert [each.name for each in result.outcomes] == ["edit", "bump", "scale", "count", "shift"]
 
 
-def test_the_fixture_has_every_form_and_rule():
-    document = json.loads(FIXTURE.read_text())
-    assert {row[0] for row in document["terms"]} == {*FORMS, "literal", "collection", "index"}
-    assert {row[0] for rows in document["proofs"].values() for row in rows} == set(WITNESSES)
+def test_the_fixtures_have_every_form_and_rule():
+    saved = [json.loads(FIXTURE.with_stem(f"format-{n}.proof").read_text()) for n in (1, 3)]
+    forms = {row[0] for document in saved for row in document["terms"]}
+    assert forms >= {*FORMS, "literal", "collection", "index"}
+    steps = [row for each in saved for rows in each["proofs"].values() for row in rows]
+    assert {row[0] for row in steps} == set(WITNESSES)

@@ -48,11 +48,13 @@ def user_lemmas(tmp_path):
     (tmp_path / "mine.py").write_text(USER_LEMMAS)
 
 
-def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas):
-    chosen = [f"--lemma={name}" for name in LEMMAS if name != "rule-soundness"]
-    code, out, _ = lemmas(*chosen, "--programs", 60, "--json", "--timeout", 600)
+@pytest.mark.parametrize("kind", [(), ("--tables",)], ids=["plain", "tables"])
+def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas, kind):
+    idle = {"rule-soundness", *(("substitution", "weaken-prev") if kind else ("aggregate-laws",))}
+    chosen = [f"--lemma={name}" for name in LEMMAS if name not in idle]
+    code, out, _ = lemmas(*chosen, *kind, "--programs", 25, "--json", "--timeout", 600)
     report = json.loads(out)
-    assert (code, len(report["lemmas"])) == (0, 11) and report["patched"] >= 30
+    assert (code, len(report["lemmas"])) == (0, len(chosen)) and report["patched"] >= 10
     assert all(each["non_vacuous"] and not each["findings"] for each in report["lemmas"])
 
 

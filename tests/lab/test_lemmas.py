@@ -10,12 +10,12 @@ from spydersynth.calculus.imparray import program as imparray
 from spydersynth.calculus.imparray import translation as translator
 from spydersynth.calculus.imparray.terms import ONE, apply
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Binary, Lit, Val
+from spydersynth.calculus.terms import Binary, Lit, Prev, Val
 from spydersynth.extend import Completed, CompletionRule, Option
 from spydersynth.lab import Case, check_lemmas
 from spydersynth.lab import case as cases
 from spydersynth.lab.inference import Judgment, Standing, judge
-from spydersynth.lab.lemmas import LEMMAS, terms
+from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.trial import Status, verdict_on
 from spydersynth.rules import proofs
@@ -58,7 +58,7 @@ def leaking(derivation):
         step,
         conclusion=evolve(
             step.conclusion,
-            post=(Binary("=", cell, cell), Binary("<", Lit(0), terms.Prev(cell.iterator, cell))),
+            post=(Binary("=", cell, cell), Binary("<", Lit(0), Prev(cell.iterator, cell))),
         ),
     )
 

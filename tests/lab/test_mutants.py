@@ -6,6 +6,7 @@ from unittest import mock
 import pytest
 from attrs import evolve
 
+from spydersynth.calculus import effects
 from spydersynth.calculus.assertions import after_write
 from spydersynth.calculus.program import modified
 from spydersynth.calculus.substitution import before_write
@@ -15,7 +16,7 @@ from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.study.studies import Study
 from spydersynth.lab.trial import Status, verdict_on
-from spydersynth.rules import hoare, hoare_loops
+from spydersynth.rules import hoare_loops
 from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import Entails, Triple
@@ -106,10 +107,10 @@ HOARE_MUTANTS = {
     ),
     "Sequence ignores the block's end": without("Sequence", "the parts make up"),
     "Assign reuses a ghost": without("Assign", "fresh"),
-    "Assign leaves v in E": using("Assign", hoare, after_write=stale_value),
-    "Assign leaves v in P": using("Assign", hoare, after_write=stale_precondition),
-    "Put leaves x in E": using("Put", hoare, after_write=stale_value),
-    "Put overlooks aliases": using("Put", hoare, after_write=stale_foreach),
+    "Assign leaves v in E": using("Assign", effects, after_write=stale_value),
+    "Assign leaves v in P": using("Assign", effects, after_write=stale_precondition),
+    "Put leaves x in E": using("Put", effects, after_write=stale_value),
+    "Put overlooks aliases": using("Put", effects, after_write=stale_foreach),
     "Conditional forgets else": demanding("Conditional", lambda ds: islice(ds, 2)),
     "For lets the body write anything": without("For", "B writes nothing"),
     "For keeps prev": using("For", hoare_loops, weaken_prev=lambda formula, *_: formula),

@@ -66,7 +66,9 @@ class RuleSoundness(Lemma):
         every = enumerate(calculus.rules)
         known = {n: rule for n, rule in every if isinstance(rule, HoareRule | CompletionRule)}
         if found := [n for n, each in known.items() if self.rule in (None, each.name, label(each))]:
-            return found
+            # A user's rule may have had the name of one for tables before that was built in.
+            plain = [n for n in found if not known[n].tabular]
+            return plain if plain and self.rule is not None else found
         what = f"rule `{self.rule}`" if self.rule is not None else "rule"
         if any(self.rule in (None, rule.name) for rule in calculus.rules):
             raise PluginError(
