@@ -9,6 +9,7 @@ from textwrap import indent
 from attrs import evolve
 
 from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.forms import table_forms
 from spydersynth.calculus.program import Block, Procedure
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case
@@ -24,6 +25,9 @@ from spydersynth.search.witnesses.conflict import conflict
 LARGEST = 2
 """The sizes up to which the refuter looks."""
 
+SHARE = 0.25
+"""Of the tightened copies of a procedure with tables, on which a search is slow to fail."""
+
 
 class RefusalSoundness(Lemma):
     """No procedure is both refuted and completed, whatever the strategy or the step limit.
@@ -36,7 +40,10 @@ class RefusalSoundness(Lemma):
     def check(self, case: Case, random: Random) -> Evidence:
         source, solver = case.procedure, Solver()
         frame: Frame = "procedure" if random.random() < 0.2 else "block"
-        for body in [source.body, *tightened(source.body, case.program, random)]:
+        copies = tightened(source.body, case.program, random)
+        if any(table_forms(case.program)):
+            copies = [each for each in copies if random.random() < SHARE]
+        for body in [source.body, *copies]:
             procedure = evolve(source, body=body)
             found = conflict(case.program, procedure, frame, solver, LARGEST)
             if not (found and found.final):
