@@ -20,7 +20,7 @@ DOCS = Path(__file__).resolve().parent
 FENCE = "```text\n"
 SCREEN = {"width": 560, "font_size": 11}
 TREES = {
-    "weeks.svg": ("examples/weeks.spy", "completion"),
+    "basket.svg": ("examples/basket.spy", "completion"),
     "weeks-hoare.svg": ("examples/weeks.spy", "hoare"),
     "budget.svg": ("examples/budget.spy", "completion"),
     "failed-search.svg": ("tests/cases/odd_week.spy", "search"),

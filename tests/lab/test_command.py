@@ -50,7 +50,7 @@ def user_lemmas(tmp_path):
 
 @pytest.mark.parametrize("kind", [(), ("--tables",)], ids=["plain", "tables"])
 def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas, kind):
-    idle = {"rule-soundness", *(("substitution", "weaken-prev") if kind else ("aggregate-laws",))}
+    idle = {"rule-soundness", *(("substitution", "weaken-prev") if kind else ())}
     chosen = [f"--lemma={name}" for name in LEMMAS if name not in idle]
     code, out, _ = lemmas(*chosen, *kind, "--programs", 25, "--json", "--timeout", 600)
     report = json.loads(out)
@@ -62,11 +62,11 @@ def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas, kind):
 def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path, root):
     code, out, _ = lemmas("--programs", 60, "--json", "--timeout", 600)
     report = json.loads(out)
-    assert len(report["lemmas"]) == 12
+    assert len(report["lemmas"]) == 13
     for lemma in report["lemmas"]:
         assert lemma["non_vacuous"] > 0 and lemma["findings"] == [], lemma
     rules = report["lemmas"][-1]["rules"]
-    assert len(rules) == 17 and all(each["true_premises"] >= 100 for each in rules)
+    assert len(rules) == 31 and all(each["true_premises"] >= 100 for each in rules)
     assert code == 0
     reference = (root / "docs/rules.md").read_text("utf-8")
     rows = [f"| {each['rule']} | {part['name']} |" for each in rules for part in each["parts"]]

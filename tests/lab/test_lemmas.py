@@ -6,6 +6,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import load, parse
+from spydersynth.calculus import aggregates
 from spydersynth.calculus.imparray import program as imparray
 from spydersynth.calculus.imparray import translation as translator
 from spydersynth.calculus.imparray.terms import ONE, apply
@@ -193,3 +194,26 @@ def test_the_example_finds_its_careless_rule(root, launch):
     out, _ = launch(root / "examples/add_a_rule.py").communicate()
     assert "careless: not passed" in out and "this conclusion is false" in out
     assert out.endswith("careful: passed\n")
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "wrong"),
+    [
+        (aggregates, "_with_gap", lambda summand, gap, zero, k: zero),
+        (aggregates.Laws, "_summand", lambda self, one, k: "0"),
+        (aggregates.Laws, "_counts", lambda self, one, k: "true"),
+    ],
+)
+def test_a_false_law_of_aggregates_is_caught(owner, name, wrong, monkeypatch):
+    invariants = "t = sum(xs); m = max(x for x in xs if x < 1 else 0)"
+    program = parse(
+        f"data xs: int[]; data t: int; data m: int\n{invariants}\nprocedure p(): remove xs[0]"
+    )
+
+    def found():
+        made = (Case(program, program.procedures[0], SOUND, seed) for seed in range(12))
+        return {verdict_on(case, LEMMAS["aggregate-laws"], 600).status for case in made}
+
+    assert found() == {Status.HELD}
+    monkeypatch.setattr(owner, name, wrong)
+    assert Status.FAILED in found()

@@ -88,6 +88,7 @@ def budget(daily):
         "weekly": [7 * amount for amount in daily],
         "monthly": monthly,
         "yearly": [364 * amount for amount in daily],
+        "total": sum(monthly),
         "totals": totals,
         "rowColours": [int(amount < 0) for amount in daily],
         "totalColours": [int(total < 0) for total in totals],
@@ -104,6 +105,14 @@ def test_an_amount_can_be_entered_for_any_period(procedure, days):
     for row, amount in [(0, 100), (1, -5000), (2, 0), (1, Fraction(1, 3))]:
         state = run(patched("budget"), procedure, state, {"row": row, "amount": amount})
         daily[row] = Fraction(amount) / days
+        assert state == budget(daily)
+
+
+def test_rows_are_added_and_removed():
+    state = run(patched("budget"), "addMonthly", saved("budget"), {"amount": -1820})
+    assert state == budget([-30, 90, -12, -60])
+    for row, daily in [(1, [-30, -12, -60]), (3, [-30, -12, -60]), (0, [-12, -60])]:
+        state = run(patched("budget"), "removeRow", state, {"row": row})
         assert state == budget(daily)
 
 
