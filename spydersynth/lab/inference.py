@@ -139,11 +139,17 @@ def _accused(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Ru
     if false := _false_from(given, [start]):
         return Ruling(Standing.SAVED, start, flaw, false)
     false = (
-        _false_from(given, _points(conclusion, start)[1:])
-        or _false_at(given, lambda _: [start.sizes])
+        _false_from(given, (points := _points(conclusion, start))[1:])
+        or _false_at(given, lambda _: _sizes_along(points))
         or _false_at(given, lambda claim: claim.small_sizes(start.sizes))
     )
     return Ruling(Standing.SAVED if false else Standing.REFUTED, start, flaw, false or "", True)
+
+
+def _sizes_along(points: list[Run]) -> list[Sizes]:
+    """A premise about the rest of a block may need the size that a table has by then."""
+    found = (tuple((dim, run.machine().size(dim)) for dim in run.sizes) for run in points)
+    return [dict(each) for each in dict.fromkeys((tuple(points[0].sizes.items()), *found))]
 
 
 def _points(conclusion: Tried, start: Run) -> list[Run]:

@@ -22,8 +22,10 @@ from spydersynth.calculus.terms import (
     Scalar,
     Size,
     Subscript,
+    Symbol,
     Val,
     Var,
+    dims_of,
     extent,
 )
 from spydersynth.lab.grounding import Positions, Sizes, Values, room
@@ -50,6 +52,11 @@ class Run(NamedTuple):
 
     def holds(self, facts: Assertion) -> bool:
         return all(map(self.machine().value, facts))
+
+    def shown(self, symbol: Symbol) -> Any:
+        """Its value, without the room that a table has to grow in."""
+        value, dims = self.state[key(symbol)], dims_of(symbol)
+        return value[: self.machine().size(dims[0], symbol.stamp)] if dims else value
 
     def after(self, block: Block) -> Run:
         return self.trace(block, steps=False)[-1][1]

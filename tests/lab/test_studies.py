@@ -198,10 +198,12 @@ def test_a_slip_shows_just_past_a_size_in_the_rule(study):
     assert code == 1 and [len(each) for each in json.loads(found["start"]).values()] == [7]
 
 
+@pytest.mark.long
 def test_premises_with_existential_ghosts_count_as_true(study):
     assert study("HALVES", "--effort", 0.12)[0] == 0
 
 
+@pytest.mark.long
 def test_a_witness_that_the_rule_does_not_list_is_named(study):
     code, out, _ = study("UNLISTED")
     assert code == 1 and "the witness is `None`, which the rule does not list" in out

@@ -6,6 +6,7 @@ from papers.planted.trials import planted, timed
 
 RULES = planted()
 LONG = {"Last-Case", "Element-Cases", "Join-Else", "Fuse-Outer", "Extremes", "Unswitch"}
+LONG |= {"Counter-Closed-Form", "Loop-Interchange", "Sign-Analysis"}
 
 
 def each(sound):

@@ -60,7 +60,7 @@ class Refutation:
         symbols = [
             s for s in _symbols(self.specimen, self.conclusion) if key(s) in self.start.state
         ]
-        found = [(wording.name_of(each), dump_value(run.state[key(each)])) for each in symbols]
+        found = [(wording.name_of(each), dump_value(run.shown(each))) for each in symbols]
         loops = [first for first, *_ in self.specimen.loops if first.index in self.start.positions]
         found += [(show(Idx(each)), str(self.start.positions[each.index])) for each in loops]
         return [f"{name} = {value}".replace('"', "") for name, value in found]
