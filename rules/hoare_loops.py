@@ -185,8 +185,8 @@ def undisturbed(formula: Foreach, loop: program.For, invariant: LoopInvariant) -
     )
 
     def implies(old: Expr, new: Expr) -> Expr:
-        # Element by element, which is stronger, and which an inner loop can prove.
-        if isinstance(old, Foreach) and isinstance(new, Foreach):
+        # Element by element, which an inner loop can prove. That is stronger, if the size stays.
+        if isinstance(old, Foreach) and isinstance(new, Foreach) and old.epoch == new.epoch:
             return new.rebuild((implies(old.body, new.body),))
         return Binary("==>", old, new)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
+from spydersynth.calculus.program import Append
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.passes import Passes
 from spydersynth.rules.rule import Option
@@ -38,7 +39,9 @@ class Careless(Oracle):
         witness = option.witness if option.find is None else option.find()
         if not isinstance(witness, Passes):  # a block, which loses a statement
             at = self.slip % len(witness)
-            return witness[:at] + witness[at + 1 :]
+            lost = witness[at]  # or else passes its columns off as the programmer's
+            kept = (evolve(lost, added=0),) if isinstance(lost, Append) and lost.added else ()
+            return witness[:at] + kept + witness[at + 1 :]
         idle = tuple(evolve(each, loop=evolve(each.loop, body=())) for each in witness.passes)
         spoilt = (
             evolve(witness, lemmas=goal.wanted),
