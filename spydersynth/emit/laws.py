@@ -190,11 +190,9 @@ def _extreme(use: _Use, positions: list[Term]) -> Block:
         return apply("==>", apply("&&", use.counts(k), apply("<", k, _SEEN)), beaten)
 
     attained = apply("==>", found, apply("&&", use.counts(best), apply("<", best, _SEEN)))
-    claims = [
-        attained,
-        *map(bound, dict.fromkeys(positions)),
-        Forall(_ANY, ZERO, _SEEN, bound(_ANY)),
-    ]
+    claims = [attained, *map(bound, dict.fromkeys(positions))]
+    if not sides([use.source]):  # or each instance would breed that of a neighbour
+        claims.append(Forall(_ANY, ZERO, _SEEN, bound(_ANY)))
     return _induction(use.fold.high, {}, use, [joined("&&", claims)])
 
 
