@@ -47,7 +47,7 @@ class Bench:
     def python(self) -> Report:
         repeats = self.stopwatch.repeats
         chosen = self._chosen([(each.name, each) for each in upkeep.WORKLOADS])
-        found = [(w, [upkeep.measure(w, rows, repeats) for rows in upkeep.ROWS]) for w in chosen]
+        found = [(w, upkeep.measure(w, repeats)) for w in chosen]
         return upkeep.report(found, repeats)
 
     def cvc5(self) -> Report:

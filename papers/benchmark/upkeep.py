@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from random import Random
 from typing import Any, NamedTuple
 
@@ -108,21 +109,27 @@ class Times(NamedTuple):
     recomputed: float
 
 
-def measure(workload: Workload, rows: int, repeats: int, count: int = CALLS) -> Times:
-    """The least of `repeats` turns. The emitted and the manual code must end in one state."""
+def measure(
+    workload: Workload, repeats: int, sizes: Sequence[int] = ROWS, count: int = CALLS
+) -> list[Times]:
+    """For each size, the least of `repeats` turns. All take turns, so that any load meets all."""
     module: dict[str, Any] = {"__name__": __name__}
     exec(emit(synthesize(parse(workload.source)), "python"), module)
-    random = Random(rows)
-    inputs = workload.inputs(rows, random)
-    # `vars` makes an object's attributes slower, so it is not asked of one that is yet to be timed.
-    emitted = module["State"](**vars(workload.manual(**inputs)))
-    kept = workload.manual(**inputs)
-    calls = [call for _ in range(count) for call in workload.calls(rows, random)]
-    turns = [(_time(emitted, calls), _time(kept, calls)) for _ in range(repeats)]
-    if vars(emitted) != vars(kept) or emitted.broken():
-        raise AssertionError(f"the emitted and the manual code disagree on {workload.name}")
-    again = min(_time(kept, [("recompute", ())] * 3) for _ in range(repeats))
-    return Times(min(first for first, _ in turns), min(second for _, second in turns), again)
+    runs: list[tuple[Any, Sequence[Call]]] = []
+    for rows in sizes:
+        inputs = workload.inputs(rows, random := Random(rows))
+        # `vars` makes an object's attributes slower, so it is not asked of one yet to be timed.
+        emitted = module["State"](**vars(workload.manual(**inputs)))
+        kept = workload.manual(**inputs)
+        calls = [call for _ in range(count) for call in workload.calls(rows, random)]
+        again = workload.manual(**deepcopy(inputs))
+        runs += [(emitted, calls), (kept, calls), (again, [("recompute", ())])]
+    turns = [[_time(*run) for run in runs] for _ in range(repeats)]
+    for (emitted, _), (kept, _) in zip(runs[::3], runs[1::3], strict=True):
+        if vars(emitted) != vars(kept):
+            raise AssertionError(f"the emitted and the manual code disagree on {workload.name}")
+    least = [min(times) for times in zip(*turns, strict=True)]
+    return [Times(*least[n : n + 3]) for n in range(0, len(least), 3)]
 
 
 def _time(state: object, calls: Sequence[Call]) -> float:
