@@ -44,8 +44,6 @@ def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
 
     Z3 then picks just one set by itself, which may be of an array that the goal does not mention.
     """
-    if (mark := apply("step", variables[0])) in subterms(claim):
-        return [(mark,)]
     cells = list(dict.fromkeys(_cells(claim)))
     folds = [each for each in cells if isinstance(each, Fold) and each.free.issuperset(variables)]
     if folds:

@@ -171,15 +171,13 @@ def _comparison(
             "&&", (apply("<", k, _SEEN), *(apply("!=", k, each) for each in apart[:number]))
         )
         rest = apply("-", rest, apply("if", new, apply("-", one.summand(k), theirs(k)), zero))
-    # From the cells, whose rows have shifted, each instance would breed another.
-    marked = [apply("step", _ANY)] * bool(gap)
-    elsewhere = joined("&&", (*marked, *(apply("!=", _ANY, k) for k in apart)))
+    elsewhere = joined("&&", (apply("!=", _ANY, k) for k in apart))
     claims = []
     for order in orders:
         each = apply("==>", elsewhere, apply(order, one.summand(_ANY), theirs(_ANY)))
         claims.append(apply("==>", Forall(_ANY, ZERO, _SEEN, each), apply(order, rest, zero)))
     end = apply("max", one.fold.high, apply("+", other.fold.high, ONE)) if other else one.fold.high
-    return _induction(end, counters, one, [apply("step", _SEEN)] * bool(gap) + claims)
+    return _induction(end, counters, one, claims)
 
 
 def _extreme(use: _Use, positions: list[Term]) -> Block:

@@ -23,6 +23,7 @@ OWN, BLIND, MISUSE = (sorted(HERE.glob(f"{name}/*.spy")) for name in ("own", "bl
 needs_boogie = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
 
 Z3_OPTIONS = {
+    "changes": "arith.solver=2",
     "theatre_seats": "arith.solver=2",
     "growing_bound": "MBQI=true",
 }
