@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.calculus.assertions import Assertion, free, innermost
-from spydersynth.calculus.program import For
+from spydersynth.calculus.program import Block, For, expressions, statements
 from spydersynth.calculus.terms import (
     Aggregate,
     Expr,
@@ -65,6 +65,11 @@ def first_stage(goal: Completion, failing: Assertion) -> Assertion:
     written = frozenset().union(*(outputs(fact, protected) for fact in pending))
     later = downstream((f for f in pending if looked_up(f) & written), facts, protected)
     return tuple(fact for fact in facts if fact not in later)
+
+
+def makes_a_pass(patch: Block) -> bool:
+    """Whether it computes an aggregate."""
+    return any(expr.aggregated for each in statements(patch) for expr in expressions(each))
 
 
 def wasteful(goal: Completion, fact: Expr) -> bool:

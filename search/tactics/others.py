@@ -101,7 +101,7 @@ def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
     # What a sorted list says of its first element often holds of all, and a pass must keep that.
     known, bounds = goal.pre, list[Expr]()
     for each in filter(_linking, (*conjuncts(goal.pre), *facts)):
-        bound = rewrite(each, lambda t: t.default if isinstance(t, Neighbour) else t)
+        bound = _alone(each)
         if not solver.holds((), bound) and solver.holds(known, bound):
             known, bounds = also(known, [bound]), [*bounds, bound]
     lemmas = tuple(each for each in bounds if each.newest or solver.holds(goal.pre, each))
@@ -124,6 +124,11 @@ def _linking(fact: Expr) -> bool:
     return isinstance(fact, Foreach) and any(isinstance(t, Neighbour) for t in subterms(fact))
 
 
+def _alone(fact: Expr) -> Expr:
+    """What `fact` says of an element without neighbours."""
+    return rewrite(fact, lambda term: term.default if isinstance(term, Neighbour) else term)
+
+
 def _facing(fact: Expr, backwards: bool) -> list[Expr]:
     """What the `foreach` says, in terms of the current element and the one visited before it."""
     assert isinstance(fact, Foreach)
@@ -143,7 +148,7 @@ def _facing(fact: Expr, backwards: bool) -> list[Expr]:
     here, size = Idx(fact.bindings[0]), Size(fact.bindings[0].over)
     first, last = Binary("=", here, Lit(0)), Binary(">=", Binary("+", here, Lit(1)), size)
     start, end = (last, first) if backwards else (first, last)
-    alone = rewrite(fact.body, lambda term: term.default if isinstance(term, Neighbour) else term)
+    alone = _alone(fact.body)
     return [Binary("||", start, tidy(rewrite(fact.body, moved))), Binary("==>", end, alone)]
 
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from spydersynth.calculus.assertions import Assertion, free
 from spydersynth.calculus.dependency import groups, related
-from spydersynth.calculus.program import Block, Statement, expressions, modified, statements
+from spydersynth.calculus.program import Block, Statement, modified
 from spydersynth.calculus.terms import (
     Binary,
     Expr,
@@ -31,7 +31,7 @@ from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.tactics.flow import looked_up, wasteful
+from spydersynth.search.tactics.flow import looked_up, makes_a_pass, wasteful
 from spydersynth.search.tactics.opaque import synthesized, with_holders
 
 
@@ -66,8 +66,7 @@ def _patches(
     def option(find: Callable[[], Block], label: str, cost: float) -> Option:
         def of_its_kind() -> Block:
             patch = find()
-            code = [expr for each in statements(patch) for expr in expressions(each)]
-            if any(expr.aggregated for expr in code) != passes:
+            if makes_a_pass(patch) != passes:
                 raise DeadEnd(f"the patch computes {'no' if passes else 'an'} aggregate")
             return patch
 

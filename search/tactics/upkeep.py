@@ -31,7 +31,14 @@ from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.tactics.cells import cell_patch, extended_row
 from spydersynth.search.tactics.differences import NoDifference, difference
-from spydersynth.search.tactics.flow import downstream, equates, outputs, upstream_first, wasteful
+from spydersynth.search.tactics.flow import (
+    downstream,
+    equates,
+    makes_a_pass,
+    outputs,
+    upstream_first,
+    wasteful,
+)
 from spydersynth.search.tactics.opaque import rewritten, with_holders
 from spydersynth.search.tactics.positions import nest_of, renumbered, selected
 from spydersynth.search.tactics.recall import Recall
@@ -108,7 +115,7 @@ class _Planner:
             recall = Recall(goal, self._block, self._oracle.solver)
             with suppress(NoDifference):
                 patch = difference(fact, holder, recall)
-                if not (_passes(patch) and wasteful(self._end, fact)):
+                if not (makes_a_pass(patch) and wasteful(self._end, fact)):
                     label = f"move {symbol_of(holder).name} by the difference"
                     return self._checked("Difference", recall, patch, (fact,), label)
         return None
@@ -190,10 +197,6 @@ class _Planner:
         except IllFormed:
             return False
         return True
-
-
-def _passes(patch: Block) -> bool:
-    return any(expr.aggregated for each in statements(patch) for expr in expressions(each))
 
 
 def _named(patch: Block | None) -> str:
