@@ -115,7 +115,10 @@ class _Changes:
                 if factor.free & self._written:
                     raise NoDifference
                 for share in self.of(varying, at):
-                    yield share._replace(value=Binary("*", factor, share.value))
+                    scaled: Expr = Binary("*", factor, share.value)
+                    if isinstance(share.value, Unary):  # a loss, whose sign belongs in front
+                        scaled = Unary("-", Binary("*", factor, share.value.operand))
+                    yield share._replace(value=scaled)
             case _:
                 raise NoDifference
 

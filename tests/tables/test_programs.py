@@ -127,3 +127,9 @@ def test_the_least_work_is_a_difference_and_the_fewest_nodes_a_new_sum():
     work, nodes = (synthesize(program, minimize=name)["p"] for name in ("work", "nodes"))
     assert (work.cost, work.optimal) == (2, True) and "t := sum(xs)" not in work.text
     assert "t := sum(xs)" in nodes.text
+
+
+def test_a_factor_of_a_sum_multiplies_the_difference():
+    data = "data hours: int[]; data rate: int; data pay: int\npay = rate * sum(hours)\n"
+    result = synthesize(parse(data + "procedure log(d: int, h: int): hours[d] <- h"))
+    assert "pay := pay + rate * (hours[d] - oldHour);" in result.text
