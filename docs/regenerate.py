@@ -27,9 +27,16 @@ TREES = {
 }
 
 
+def hall() -> spydersynth.Figure:
+    """The derivation for the last program that the tutorial writes."""
+    page = (DOCS / "tutorial.md").read_text("utf-8")
+    source = re.findall(r"(?ms)^cat > hall.spy <<'END'\n(.*?)^END$", page)[-1]
+    return draw(spydersynth.synthesize(spydersynth.parse(source))["book"], **SCREEN)
+
+
 def pictures() -> dict[str, spydersynth.Figure]:
     """The figures in docs/images, but for the counterexample, which takes the lab to find."""
-    found = {"rules.svg": draw(SOUND, **SCREEN)}
+    found = {"rules.svg": draw(SOUND, **SCREEN), "hall.svg": hall()}
     for image, (file, view) in TREES.items():
         (outcome,) = spydersynth.synthesize(DOCS.parent / file).outcomes
         found[image] = draw(outcome, view=view, **SCREEN)
