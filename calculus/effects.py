@@ -16,7 +16,6 @@ from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     Aggregate,
     Binary,
-    Collection,
     Expr,
     Foreach,
     Idx,
@@ -42,7 +41,7 @@ def after(pre: Assertion, change: Change, stamp: int) -> Assertion:
     if isinstance(change, Remove):
         return after_remove(pre, change, stamp)
     post = after_write(pre, change.place, change.value, stamp)
-    if isinstance(change, Put) and _aggregates(pre, change.target.root):
+    if isinstance(change, Put) and _looks_across(pre, change.target):
         return (*post, _others_stay(Val(change.target), stamp))
     return post
 
@@ -108,9 +107,16 @@ def apart(one: Target, other: Target) -> Expr:
     return disjunction(Binary("!=", *pair) for pair in pairs)
 
 
-def _aggregates(facts: Assertion, collection: Collection) -> bool:
-    terms = (term for fact in facts if fact.aggregated for term in subterms(fact))
-    return any(isinstance(term, Aggregate) and collection in term.free for term in terms)
+def _looks_across(facts: Assertion, cursor: Iterator) -> bool:
+    """Whether they aggregate the collection of `cursor`, or set its other cells against that."""
+    for fact in (each for each in facts if cursor.root in each.free):
+        for term in subterms(fact) if fact.aggregated or fact.quantified else ():
+            if isinstance(term, Aggregate) and cursor.root in term.free:
+                return True
+            own = isinstance(term, Val) and term.iterator.root == cursor.root
+            if own and cursor.index in fact.indices - term.indices:
+                return True
+    return False
 
 
 def _others_stay(written: Val | Subscript, stamp: int) -> Expr:

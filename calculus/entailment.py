@@ -8,11 +8,13 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import Enum
 from functools import cached_property
+from itertools import product
 
 from spydersynth.calculus.assertions import Assertion, also, free, innermost
 from spydersynth.calculus.dependency import Neighbourhood, groups, with_shape
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
-from spydersynth.calculus.native.session import Outputs, Session
+from spydersynth.calculus.multiples import divisions, laws
+from spydersynth.calculus.native.session import Kind, Outputs, Session
 from spydersynth.calculus.query import Query
 from spydersynth.calculus.smt import SORTS, Encoder
 from spydersynth.calculus.substitution import ghost, rename
@@ -21,6 +23,7 @@ from spydersynth.calculus.terms import FALSE, Binary, Expr, Scalar, Var, conjunc
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query
 HURRIED_SECONDS = 0.2
+BRIEF_SECONDS = 0.05
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
 
@@ -105,6 +108,20 @@ class Solver:
         finally:
             self._patience = before
 
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Work for so long at most. If time is left after that, it ends in `Undecided`."""
+        before = self.deadline
+        self.deadline = min(before, time.monotonic() + seconds)
+        try:
+            yield
+        except OutOfTime:
+            if time.monotonic() >= before:
+                raise
+            raise Undecided("its share of the time is over") from None
+        finally:
+            self.deadline = before
+
     def holds(self, facts: Assertion, *goals: Expr) -> bool:
         """Whether `facts` are proved to entail all `goals`, with every ghost fixed."""
         return self.entails(facts, goals) is Answer.YES
@@ -169,15 +186,28 @@ class Solver:
                 self._answers[facts, goal] = Answer.UNKNOWN
         return self._answers[facts, goal]
 
-    def _by_congruence(self, facts: Assertion, goal: Expr) -> bool:
-        """A sum of products mostly needs no more than that equal factors give equal products."""
-        if all(each.linear for each in (*facts, goal) if each.aggregated):
+    def _by_congruence(self, facts: Sequence[Expr], goal: Expr) -> bool:
+        """Sums of products, and quotients by variables, mostly need only a few linear laws."""
+        if not (hard := [each for each in (*facts, goal) if not each.linear]):
             return False
-        text = Query(self._opaque, facts, goal).text
+        known = list(laws(hard))
+        if not known and not any(each.aggregated for each in hard):
+            return False
+        text = Query(self._opaque, [*facts, *known], goal).text
+        text += self._branches([*facts, *known, goal], self._opaque) if known else ""
         with suppress(Undecided):
             declarations = self._encoder.declarations
             return self._session.ask(declarations, text, (), self._seconds(), timed=True) is None
         return False
+
+    def _branches(self, formulas: Sequence[Expr], encoder: Encoder) -> str:
+        """A new name for each integer term that Z3 should branch on."""
+        from spydersynth.calculus.whole_parts import whole_parts
+
+        parts = enumerate(whole_parts(formulas))
+        return "".join(
+            f"(assert (= {encoder.name(('branch', n))} {encoder.term(part)}))" for n, part in parts
+        )
 
     def model(
         self,
@@ -190,6 +220,8 @@ class Solver:
         With `never`, no values of its variables may satisfy its formula. Raises `Undecided`.
         """
         encoder, terms = self._encoder, list(terms)
+        if divisions(facts) and self._by_congruence(facts, FALSE):
+            return None
         text = Query(encoder, facts, None).text
         if never is not None:
             bound = " ".join(f"({encoder.term(v)} {SORTS[v.type]})" for v in never[0])
@@ -207,24 +239,29 @@ class Solver:
         outputs: Outputs = (),
         quick: bool = True,
     ) -> list[Scalar] | None:
-        """Try the incremental solver briefly, and then fresh ones, each of its own kind."""
+        """Try the incremental solver briefly, and then fresh ones: each kind briefly, first."""
         self.calls += 1
         linear = all(formula.linear for formula in formulas)
         session, declarations = self._session, self._encoder.declarations
         if quick:
             # A timer doubles the cost of a small query, and only products escape the effort limit.
-            seconds = self.seconds_left() if linear else self._seconds()
+            seconds = self.seconds_left() if linear else self._seconds(BRIEF_SECONDS)
             with suppress(Undecided):
                 return session.ask(declarations, text, outputs, seconds, timed=not linear)
-        whole = "".join(declarations) + text
-        for tactics in (False, True) if quick and linear else (True,):
+        branches = self._branches(formulas, self._encoder) if quick else ""
+        whole = "".join(declarations) + text + branches
+        kinds: tuple[Kind, ...] = ("plain", "tactics") if quick and linear else ("tactics",)
+        brief: tuple[Kind, ...] = ("substituting", "simplex", "tactics")
+        if quick and linear:
+            brief = ("plain", *brief) if branches else ()
+        for kind, limit in [*product(brief, [BRIEF_SECONDS]), *product(kinds, [math.inf])]:
             with suppress(Undecided):
-                return session.ask_afresh(whole, outputs, self._seconds(), tactics=tactics)
+                return session.ask_afresh(whole, outputs, self._seconds(limit), kind)
         self.seconds_left()
         raise Undecided
 
-    def _seconds(self) -> float:
-        return min(self.seconds_left(), self._patience)
+    def _seconds(self, most: float = math.inf) -> float:
+        return min(self.seconds_left(), self._patience, most)
 
 
 def _evident(goal: Expr, known: set[Expr]) -> bool:

@@ -161,11 +161,14 @@ class Machine:
                     self._remove(statement)
                 case If(test, then, otherwise):
                     self.execute(then if self.value(test) else otherwise)
-                case For(bindings, body):
-                    for position in self._range(bindings)[:: -1 if statement.reversed else 1]:
-                        self.positions[statement.index] = position
-                        self.execute(body)
-                    self.positions.pop(statement.index, None)
+                case For():
+                    self.loop(statement)
+
+    def loop(self, loop: For) -> None:
+        for position in self._range(loop.bindings)[:: -1 if loop.reversed else 1]:
+            self.positions[loop.index] = position
+            self.execute(loop.body)
+        self.positions.pop(loop.index, None)
 
     def unset(self, declaration: Assign) -> Scalar:
         """The value that a local is declared with this time. A namesake's may not fit its type."""
@@ -244,13 +247,13 @@ class Machine:
                 found = self._locate(expr)
                 return found[0][found[1][-1]] if found else ZERO[expr.type]
             case Foreach(_, body):
-                return all(each.value(body) for each in self._within(expr))
+                return all(each.value(body) for each in self.within(expr))
             case Aggregate(op, _, body, test, default):
-                values = [each.value(body) for each in self._within(expr) if each.value(test)]
+                values = [each.value(body) for each in self.within(expr) if each.value(test)]
                 return FUNCTIONS[op](values) if values or not expr.extreme else self.value(default)
         raise TypeError(f"not an expression: {expr!r}")
 
-    def _within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+    def within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
         """A machine at each position of `binder`."""
         for position in self._range(binder.bindings):
             yield Machine(self.state, self.positions | {binder.index: position})

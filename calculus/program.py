@@ -243,6 +243,11 @@ class Program:
         return conjuncts(invariant.formula for invariant in self.invariants)
 
     @cached_property
+    def order(self) -> dict[Symbol, int]:
+        """The place of each symbol among the `data`."""
+        return {symbol: number for number, symbol in enumerate(self.data)}
+
+    @cached_property
     def groups(self) -> dict[Symbol, Group]:
         """The group of each symbol that an invariant mentions."""
         found = [Group(facts, free(facts)) for facts in groups(self.facts)]

@@ -66,7 +66,7 @@ class Encoder:
         self._reached: dict[Expr, tuple[tuple[str, str], ...]] = {}
 
     def without_products(self) -> Encoder:
-        """One with the same names, to which a product of variables is an unknown function."""
+        """One with the same names, to which `*` and `/` on variables are unknown functions."""
         other = copy(self)
         other._texts, other._reached, other._products = {}, {}, False
         return other
@@ -142,8 +142,8 @@ class Encoder:
     def _binary(self, expr: Binary) -> str:
         real = Type.REAL in (expr.type, expr.left.type, expr.right.type)
         left, right = (self.term(part, Type.REAL if real else None) for part in expr.parts)
-        if expr.op == "*" and not self._products and all(p.free or p.shaped for p in expr.parts):
-            return f"({self.name(('product', expr.type), expr.type, 2, expr.type)} {left} {right})"
+        if not self._products and expr.multiplies:
+            return f"({self.name((expr.op, expr.type), expr.type, 2, expr.type)} {left} {right})"
         text = f"({SPELLING.get(expr.op, expr.op)} {left} {right})"
         if expr.op not in ("/", "div", "%") or (isinstance(expr.right, Lit) and expr.right.value):
             return text

@@ -161,11 +161,8 @@ class Expr:
     @cached_property
     def linear(self) -> bool:
         """Whether it multiplies and divides by constants only."""
-        if isinstance(self, Binary) and self.op in ("*", "/", "div", "%"):
-            factors = self.parts if self.op == "*" else (self.right,)
-            if all(factor.free or factor.shaped for factor in factors):
-                return False
-        return all(part.linear for part in self.parts)
+        here = isinstance(self, Binary) and self.multiplies
+        return not here and all(part.linear for part in self.parts)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -354,6 +351,12 @@ class Binary(Expr):
 
     def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return Binary(self.op, parts[0], parts[1], pos=self.pos)
+
+    @property
+    def multiplies(self) -> bool:
+        """Whether it is a product of variables, or divides by one."""
+        factors = self.parts if self.op == "*" else (self.right,)
+        return self.op in ("*", "/", "div", "%") and all(f.free or f.shaped for f in factors)
 
 
 @frozen(slots=False, cache_hash=True)

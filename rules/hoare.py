@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus import effects, program
-from spydersynth.calculus.assertions import Assertion, free
+from spydersynth.calculus.assertions import Assertion, after_write, free
 from spydersynth.calculus.entailment import Answer
 from spydersynth.calculus.program import Block, expressions, places
 from spydersynth.calculus.substitution import ghost
@@ -153,14 +153,16 @@ class Assign(HoareRule):
         fresh = witness > goal.fixed and used.isdisjoint(past)
         letters = {"v′": past if past[1:] else past[0]}
         yield Require("v′ is fresh", fresh, routine=True, letters=letters)
-        strongest = self.strongest(goal.pre, write, witness)
-        yield Require("the postcondition records the write", goal.post == strongest)
+        yield Require("the postcondition records the write", self.records(goal, write, witness))
+
+    def records(self, goal: Triple, write: Any, stamp: int) -> bool:
+        return goal.post == self.strongest(goal.pre, write, stamp)
 
 
 class Put(Assign):
     """As Assign, for the cell alone: `x.prev` and `x.idx` keep their meaning.
 
-    If P aggregates the collection, the postcondition adds that the other cells stay, as Store's.
+    If P reads across the collection, the postcondition may add that the other cells stay.
     """
 
     name = "Put"
@@ -170,6 +172,10 @@ class Put(Assign):
         where v′ is fresh
     """
     form = program.Put
+
+    def records(self, goal: Triple, write: program.Put, stamp: int) -> bool:
+        plain = after_write(goal.pre, write.place, write.value, stamp)
+        return goal.post == plain or super().records(goal, write, stamp)
 
 
 class Store(Assign):

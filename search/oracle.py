@@ -15,6 +15,7 @@ from spydersynth.rules.hoare import Proof
 from spydersynth.rules.rule import Option
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.guessers.visits import Observations
 from spydersynth.search.tactics import (
     history,
     loops,
@@ -35,6 +36,8 @@ class Oracle:
     guesser: Guesser = Factory(Patterns)
     undivided: bool = False
     """Whether to leave out the moves that split a new loop of mere definitions."""
+    observations: Observations | None = None
+    """Runs for the guesser to learn from. With them, nothing is forgotten."""
     steps: dict[Completion, upkeep.Step | None] = field(
         factory=dict, init=False, eq=False, repr=False
     )
@@ -44,7 +47,7 @@ class Oracle:
         return regrouping.undivided(rule, goal, options, self) if self.undivided else options
 
     def forget(self, proof: Proof, goal: Completion) -> Proof:
-        return history.forget(proof, goal, self.solver)
+        return proof if self.observations else history.forget(proof, goal, self.solver)
 
 
 _TACTICS: Mapping[str, Callable[[Completion, Oracle], Iterable[Option]]] = {

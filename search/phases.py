@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from random import Random
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, field
 
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Block, Procedure, Program, statements
@@ -27,9 +27,12 @@ from spydersynth.search.engine import OutOfSteps, Search
 from spydersynth.search.enumeration import Enumeration, Tally
 from spydersynth.search.guessers.interface import Guesser
 from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.guessers.visits import Observations
 from spydersynth.search.oracle import Oracle
+from spydersynth.search.ration import SHARE, Ration
 from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
+from spydersynth.search.synthesizers.spelling import spelt_out
 from spydersynth.search.vetting import patch_by
 
 PATIENCE = 200
@@ -54,6 +57,8 @@ class Phases:
     searches: list[Search] = Factory(list)
     explored: list[Search] = Factory(list)
     """Those of `searches` that `strategy` has had a say in."""
+    ration: Ration | None = field(default=None, init=False)
+    """The synthesizer's, in the latest search for a patch."""
 
     def anew(self) -> Phases:
         return evolve(self, searches=[], explored=[])
@@ -71,10 +76,21 @@ class Phases:
 
         return Oracle(solver, synthesize, self.guesser)
 
-    def unchanged(self, program: Program, procedure: Procedure) -> Derivation[Completes] | None:
+    def oracle_for(self, setting: Setting) -> Oracle:
+        oracle = self.oracle
+        if not setting.patches:
+            return evolve(oracle, synthesize=lambda _: None)
+        if self.calculus.tables and setting.program.dialect == "paper":
+            return oracle
+        return evolve(oracle, synthesize=lambda p: (b := oracle.synthesize(p)) and spelt_out(b))
+
+    def unchanged(
+        self, program: Program, procedure: Procedure, observations: Observations | None = None
+    ) -> Derivation[Completes] | None:
         """A derivation that adds nothing. It leaves no choice, so the strategy has no say."""
-        search = self.search(Setting(program, procedure, patches=False))
-        return self.explore(search, DepthFirst())
+        setting = Setting(program, procedure, patches=False)
+        oracle = evolve(self.oracle_for(setting), observations=observations)
+        return self.explore(self.search(setting, oracle=oracle), DepthFirst())
 
     def patched(
         self,
@@ -85,9 +101,13 @@ class Phases:
     ) -> Derivation[Completes] | None:
         """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
         setting = Setting(program, procedure, frame=self.frame)
-        if found := self.explore(self.search(setting, pinned), strategy):
+        oracle = self.oracle_for(setting)
+        self.ration = Ration(oracle.synthesize, self.solver, SHARE * self.solver.seconds_left())
+        oracle = evolve(oracle, synthesize=self.ration)
+        if found := self.explore(self.search(setting, pinned, oracle), strategy):
             return found
-        found = self.explore(self.search(evolve(setting, overwrites=True), pinned), strategy)
+        setting = evolve(setting, overwrites=True)
+        found = self.explore(self.search(setting, pinned, oracle), strategy)
         if found:
             shaped = with_stand_ins(elaborate(found), HOARE_RULES, self.solver)
             try:  # goals know the frame only by md, which does not tell which writes yield
@@ -96,9 +116,11 @@ class Phases:
                 return None
         return found
 
-    def search(self, setting: Setting, pinned: Iterable[Symbol] = ()) -> Search:
+    def search(
+        self, setting: Setting, pinned: Iterable[Symbol] = (), oracle: Oracle | None = None
+    ) -> Search:
         """A search for the first derivation, yet to be started."""
-        oracle = self.oracle if setting.patches else evolve(self.oracle, synthesize=lambda _: None)
+        oracle = oracle or self.oracle_for(setting)
         patience = PATIENCE if setting.patches and not setting.overwrites else math.inf
         goal, rules, random = Completion.of(setting, pinned), self.calculus.rules, Random(self.seed)
         steps = self.max_steps or usual_steps(setting.procedure)
@@ -114,7 +136,7 @@ class Phases:
         search = Enumeration(
             Completion.of(setting),
             self.calculus.rules,
-            self.oracle,
+            self.oracle_for(setting),
             self.max_steps or sys.maxsize,
             Random(self.seed),
             deadline=self.solver.deadline,

@@ -29,7 +29,7 @@ def synthesize(
     *,
     strategy: Strategy | str | None = None,
     synthesizer: Synthesizer | str = "auto",
-    guesser: Guesser | str = "patterns",
+    guesser: Guesser | str = "inference",
     calculus: Calculus | str = "sound",
     trust: str | Iterable[str] = (),
     frame: Frame = "block",
@@ -94,7 +94,7 @@ def derivations(
     *,
     strategy: Strategy | str = "dfs",
     synthesizer: Synthesizer | str = "auto",
-    guesser: Guesser | str = "patterns",
+    guesser: Guesser | str = "inference",
     calculus: Calculus | str = "sound",
     trust: str | Iterable[str] = (),
     frame: Frame = "block",
@@ -125,7 +125,7 @@ def derivations(
 def verify(
     program: Subject,
     *,
-    guesser: Guesser | str = "patterns",
+    guesser: Guesser | str = "inference",
     procedure: str | None = None,
     timeout: float | None = TIMEOUT,
 ) -> Result:

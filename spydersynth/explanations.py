@@ -135,6 +135,10 @@ class Explainer:
         message += f"and may overwrite {self._quoted(found.earlier)}"
         return self._say("warning", message, found.later.pos)
 
+    def perhaps_needless(self) -> Diagnostic:
+        message = f"no run was found on which `{self.procedure.name}` needs its patch, but without "
+        return Diagnostic("note", message + "it no proof was found", self.program.source)
+
     def no_alternative(self) -> Diagnostic:
         message = f"no other patch for `{self.procedure.name}` was found"
         return Diagnostic("note", message, self.program.source)

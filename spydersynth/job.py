@@ -37,7 +37,7 @@ Subject: TypeAlias = Program | str | os.PathLike[str]
 SHARE = 0.75
 """Of the time that is left, for a procedure that is not alone."""
 
-_DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "guesser": "patterns"}
+_DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "guesser": "inference"}
 
 
 def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Program:

@@ -18,6 +18,7 @@ from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
+from spydersynth.search.examination import Examination
 from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.trust import Watched
@@ -66,30 +67,28 @@ class Judge:
         return Explainer(self.program, self.procedure)
 
     def verify(self) -> None:
-        from spydersynth.search.witnesses.counterexample import counterexample
-
-        if derivation := self.phases.unchanged(self.program, self.procedure):
+        found = Examination(self.program, self.procedure, self.phases)
+        if derivation := found.proof():
             self.outcome = self.checked(derivation)
-        elif witness := counterexample(self.program, self.procedure, self.phases.solver):
+        elif witness := found.witness():
             notes = tuple(self.explain.breaks(witness))
             self.outcome = evolve(self._failed(Verdict.BROKEN), witness=witness, diagnostics=notes)
         else:
-            self.outcome = self.undecided("proof", "no small run breaks an invariant")
+            self.outcome = self.undecided("proof", "no run that was tried breaks an invariant")
 
     def synthesize(self, strategy: Strategy | None = None) -> None:
-        program, procedure, phases = self.program, self.procedure, self.phases
-        found = None if self._plainly_broken() else phases.unchanged(program, procedure)
-        found = found or phases.patched(program, procedure, strategy=strategy)
-        self.outcome = self.refused() if found is None else self.checked(found)
-
-    def _plainly_broken(self) -> bool:
-        """With aggregates, a proof is far slower to fail than a small run."""
-        if not any(fact.aggregated for fact in self.program.facts):
-            return False
-        from spydersynth.search.witnesses.counterexample import counterexample
-
-        with (solver := self.phases.solver).hurried():
-            return counterexample(self.program, self.procedure, solver, largest=2) is not None
+        program, procedure = self.program, self.procedure
+        found = Examination(program, procedure, self.phases)
+        if derivation := found.proof():
+            self.outcome = self.checked(derivation)
+        elif derivation := self.phases.patched(program, procedure, strategy=strategy):
+            self.outcome = outcome = self.checked(derivation)
+            if outcome.verdict is Verdict.PATCHED and not found.broken:
+                notes = (*outcome.diagnostics, self.explain.perhaps_needless())
+                self.outcome = evolve(outcome, diagnostics=notes)
+                self.outcome = outcome if found.witness() else self.outcome
+        else:
+            self.outcome = self.refused()
 
     def undecided(self, sought: str, cause: str) -> Outcome:
         diagnostics = self.explain.undecided(sought, cause, self.phases.searches)
@@ -125,6 +124,8 @@ class Judge:
         if not (found and found.final):
             spent = any(search.steps >= search.max_steps for search in phases.searches)
             cause = "the search used up its steps" if spent else "the search is exhausted"
+            if phases.ration and phases.ration.seconds <= 0:
+                cause = "the synthesizer's time ran out"
             outcome = self.undecided("patch", cause + ", and no small run rules a patch out")
             notes = [self.explain.obstacle(found.witness)] if found else []
             return evolve(outcome, diagnostics=(*outcome.diagnostics, *notes))

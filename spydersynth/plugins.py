@@ -53,6 +53,7 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
         "as-printed": "spydersynth.rules.as_printed:AS_PRINTED",
     },
     "guesser": {
+        "inference": "spydersynth.search.guessers.inference:Inference",
         "patterns": "spydersynth.search.guessers.patterns:Patterns",
         "none": "spydersynth.search.guessers.interface:NoGuesses",
     },

@@ -1,17 +1,20 @@
 """What the first line of a sample program may claim, as the interpreter judges it.
 
 The claims are `keeps` (written cells end with the source's values), `least` (a run that ends valid
-is left alone), `constant` (no more iterations than the source), `spares=v`, `most=N` assignments,
-and `same`. Without such a line, the first two.
+is left alone), `constant` (no more iterations than the source), `minimal` (no fewer of the changed
+scalars would do), `nearest=v` (if `v` alone would do, it alone moves, and no further than it must),
+`spares=v`, `most=N` assignments, and `same`. Without such a line, the first two.
 """
 
 from random import Random
 from unittest.mock import patch
 
 from spydersynth import Verdict, parse, run, synthesize, verify
+from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import Machine, broken, launch
 from spydersynth.calculus.program import writes_in
-from spydersynth.calculus.terms import symbol_of
+from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.terms import Binary, Call, Lit, Var, symbol_of
 from spydersynth.lab.states import valid_states
 
 
@@ -47,11 +50,30 @@ def cell_value(state, cell):
     return value
 
 
-def check_runs(result, claims):
+def would_do(program, state, names, *also):
+    """Whether other values of the scalars with these `names` make `state` valid."""
+    scalars = [each for each in program.data if isinstance(each, Var)]
+    given = {each: Lit(state[each.name]) for each in scalars if each.name not in names}
+    return Solver().model([*(substitute(f, given) for f in program.facts), *also]) is not None
+
+
+def check_change(program, before, after, claims):
+    changed = {name for name in before if before[name] != after[name]}
+    if "minimal" in claims:
+        assert not any(would_do(program, before, changed - {n}) for n in changed), (before, after)
+    for v in (each for each in program.data if f"nearest={each.name}" in claims):
+        if would_do(program, before, {v.name}):
+            distance = Call("abs", (Binary("-", v, Lit(before[v.name])),))
+            nearer = Binary("<", distance, Lit(abs(after[v.name] - before[v.name])))
+            assert changed <= {v.name}, (before, after)
+            assert not would_do(program, before, {v.name}, nearer), (before, after)
+
+
+def check_runs(result, claims, runs=14):
     """Runs the source and the text that the user gets, side by side."""
     program, printed = result.program, parse(result.text)
     for source, patched in zip(program.procedures, printed.procedures, strict=True):
-        starts = valid_states(program, source, Random(0), 14)
+        starts = valid_states(program, source, Random(0), runs)
         assert starts
         for state, arguments in starts:
             expected, written = execute(source, state, arguments)
@@ -61,6 +83,7 @@ def check_runs(result, claims):
                 assert {cell: cell_value(final, cell) for cell in written} == written
             if "least" in claims and not broken(program, expected):
                 assert final == expected
+            check_change(program, expected, final, claims)
             if "constant" in claims:
                 start = state, arguments
                 assert iterations(patched, *start) <= iterations(source, *start), source.name

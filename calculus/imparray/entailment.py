@@ -61,7 +61,7 @@ class Prover:
         declarations, question = _question(facts, goal)
         text = DEFINITIONS + "".join(declarations) + question
         try:
-            model = self._session.ask_afresh(text, (), self._seconds, tactics=True)
+            model = self._session.ask_afresh(text, (), self._seconds, "tactics")
         except Undecided:
             return Answer.UNKNOWN
         if model is None:

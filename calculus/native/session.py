@@ -6,7 +6,7 @@ import math
 import weakref
 from collections.abc import Mapping, Sequence
 from itertools import count
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.native.process import Z3_CALLS, Ended, Process
@@ -17,6 +17,9 @@ GRACE = 1.0
 
 Outputs: TypeAlias = Sequence[tuple[str, Type]]
 """The names and types of the constants whose values are wanted from a model."""
+
+Kind: TypeAlias = Literal["plain", "simplex", "substituting", "tactics"]
+"""Z3's core; that with its older arithmetic; that after solving equations; or all its tactics."""
 
 _keys = count(1)
 
@@ -52,10 +55,10 @@ class Session:
         return self._call(process, "ask", new + text, outputs, seconds, limit)
 
     def ask_afresh(
-        self, text: str, outputs: Outputs, seconds: float, *, tactics: bool
+        self, text: str, outputs: Outputs, seconds: float, kind: Kind
     ) -> list[Scalar] | None:
-        """Ask a new solver, which with `tactics` simplifies the question first."""
-        options = _milliseconds(seconds), tactics
+        """Ask a new solver."""
+        options = _milliseconds(seconds), kind
         return self._call(self._begun(), "ask_afresh", text, outputs, seconds, *options)
 
     def _begun(self) -> Process:

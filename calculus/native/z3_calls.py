@@ -39,8 +39,15 @@ def ask(key: int, text: str, outputs: Outputs, milliseconds: int | None) -> Any:
             solver.set(timeout=_NO_TIMEOUT)
 
 
-def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, tactics: bool) -> Any:
-    solver = (z3.Solver if tactics else z3.SimpleSolver)(ctx=_solvers[key].ctx)
+def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, kind: str) -> Any:
+    context = _solvers[key].ctx
+    if kind == "substituting":
+        steps = ("simplify", "propagate-values", "solve-eqs", "simplify", "smt")
+        solver = z3.Then(*steps, ctx=context).solver()
+    else:
+        solver = (z3.Solver if kind == "tactics" else z3.SimpleSolver)(ctx=context)
+    if kind == "simplex":
+        solver.set("arith.solver", 2)
     solver.set(timeout=milliseconds, ctrl_c=False)
     return _answer(solver, text, outputs)
 

@@ -64,9 +64,9 @@ class Setting:
         """Those that they mention under a `foreach`."""
         return free(fact for fact in self.invariants if fact.quantified)
 
-    @cached_property
+    @property
     def data_order(self) -> dict[Symbol, int]:
-        return {symbol: number for number, symbol in enumerate(self.program.data)}
+        return self.program.order
 
     @cached_property
     def source_writes(self) -> frozenset[Symbol]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -23,7 +23,6 @@ from spydersynth.calculus.assertions import (
     unchanged,
 )
 from spydersynth.calculus.dependency import related
-from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import Assign, For, expressions, modified, statements, writes_in
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
@@ -46,10 +45,13 @@ from spydersynth.rules.hoare_loops import (
 )
 from spydersynth.rules.proofs import broken
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.guessers.interface import Guesser, LoopProblem
+from spydersynth.search.guessers.interface import LoopProblem
 from spydersynth.search.guessers.patterns import for_all, looked_back_at
 from spydersynth.search.tactics.flow import outputs
 from spydersynth.search.vetting import guesses
+
+if TYPE_CHECKING:
+    from spydersynth.search.oracle import Oracle
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""
@@ -98,11 +100,9 @@ class Plan:
 class Houdini:
     """The `Guess` for the `loop` at the head of `goal`."""
 
-    def __init__(
-        self, goal: Completion, loop: For, plan: Plan, guesser: Guesser, solver: Solver
-    ) -> None:
+    def __init__(self, goal: Completion, loop: For, plan: Plan, oracle: Oracle) -> None:
         self._goal, self._loop, self._plan = goal, loop, plan
-        self._guesser, self._solver = guesser, solver
+        self._oracle, self._solver, self._seen = oracle, oracle.solver, oracle.observations
         stored = modified(tuple(carried_writes(loop)))
         self._own = tuple(each for each in loop.bindings if each.root in plan.changed - stored)
         self._common = plan.changed - {iterator.root for iterator in self._own}
@@ -142,7 +142,7 @@ class Houdini:
             raise DeadEnd(f"the body also writes {names}", again)
         claims = self._claims + [claim for claim in self._guessed(loop) if claim[0] == "φ"]
         duties = {claim: self._duties(claim) for claim in claims}
-        failing = set(broken(also(*duties.values()), reached, self._solver))
+        failing = set(self._failing(also(*duties.values()), reached))
         refuted = {claim for claim in claims if not failing.isdisjoint(duties[claim])}
         if not refuted.isdisjoint(self._relied_on):
             again = self._again("a weaker invariant", refuted=plan.refuted | refuted)
@@ -151,12 +151,17 @@ class Houdini:
 
     def _again(self, label: str, **changes: Any) -> Option:
         plan = evolve(self._plan, **changes)
-        find = partial(Houdini, self._goal, self._loop, plan, self._guesser, self._solver)
+        find = partial(Houdini, self._goal, self._loop, plan, self._oracle)
         return Option(find=find, label=label)
 
     def _holding(self, facts: Assertion, known: Assertion) -> Assertion:
-        failing = broken(facts, known, self._solver)
+        failing = self._failing(facts, known)
         return tuple(fact for fact in facts if fact not in failing)
+
+    def _failing(self, facts: Assertion, known: Assertion) -> Assertion:
+        if self._seen:  # the facts are many, but none of them is far from the others
+            return tuple(fact for fact in facts if not self._solver.holds(known, fact))
+        return broken(facts, known, self._solver)
 
     def _remembered(self) -> dict[Symbol, Symbol | Iterator]:
         """The symbols that get a ghost, each with the part of it that the loop may change."""
@@ -198,12 +203,15 @@ class Houdini:
     def _guessed(self, loop: For) -> Iterable[Claim]:
         """The guesser's facts. One that reads an element is claimed of them all."""
         problem = LoopProblem(loop, self.start, self._wished, frozenset(self._sources), self._stamp)
-        for fact in guesses(self._guesser, problem, self._solver):
+        if seen := self._seen:
+            visits = seen.visits.get(loop.pos, ())
+            problem = evolve(problem, effort=seen.effort, visits=visits, hints=seen.hints)
+        for fact in guesses(self._oracle.guesser, problem, self._solver):
             if loop.index in at_start(fact, loop).indices:
                 fact = for_all(fact, loop.bindings[0], loop.index)
-            if self._aligned(fact):
+            if of_each := self._aligned(fact) and loop.index not in fact.indices:
                 yield "φ", fact
-            else:
+            if not of_each or seen:
                 yield "F", fact
 
     def _aligned(self, fact: Expr) -> bool:

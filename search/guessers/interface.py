@@ -9,9 +9,22 @@ from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import Machine, State, key
 from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Binary, Expr, Idx, Lit, Size, Symbol, Val
+from spydersynth.calculus.terms import Binary, Expr, Idx, Index, Lit, Scalar, Size, Symbol, Val
+
+
+@frozen(eq=False)
+class Visit:
+    """A run at the head of a loop: before an iteration, or after the last.
+
+    It has reached `state`, with the loops at `positions`. The loop began in the state `before`.
+    """
+
+    state: State
+    positions: dict[Index, int]
+    before: State
 
 
 @frozen
@@ -19,6 +32,10 @@ class LoopProblem:
     """Find facts that `loop` keeps, which starts from `pre` and should end in `post`.
 
     The ghosts with `stamp` hold the values that the `remembered` symbols had before the loop.
+
+    With an `effort` above 0, a cheaper proof has failed, and yet no run has broken an invariant.
+    Then there are `visits` from such runs, and `hints`: the tests and flags of the whole procedure
+    and its invariants.
     """
 
     loop: For
@@ -26,6 +43,9 @@ class LoopProblem:
     post: Assertion
     remembered: frozenset[Symbol]
     stamp: int
+    effort: int = 0
+    visits: tuple[Visit, ...] = ()
+    hints: Assertion = ()
 
     @property
     def index(self) -> Expr:
@@ -47,8 +67,20 @@ class LoopProblem:
         """`term` as it was before the loop."""
         return rename(term, {symbol: ghost(symbol, self.stamp) for symbol in self.remembered})
 
+    def values(self, term: Expr) -> list[Scalar]:
+        """That of `term` at each visit. It may read `index` and `old` values, but no element."""
+        return [machine_at(visit, self).value(term) for visit in self.visits]
+
+
+def machine_at(visit: Visit, problem: LoopProblem) -> Machine:
+    known = (symbol for symbol in problem.remembered if symbol.name in visit.before)
+    ghosts = {key(ghost(symbol, problem.stamp)): visit.before[symbol.name] for symbol in known}
+    return Machine(visit.state | ghosts, visit.positions)
+
 
 class Guesser(Protocol):
+    """One that has a number `efforts` is asked again with each `effort` up to that."""
+
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
         """Facts that may hold before each iteration, or if they read an element, of it afterwards.
 

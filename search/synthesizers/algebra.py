@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.linear import divided, mentions, number
-from spydersynth.calculus.terms import Binary, Expr, Lit, Place, Type, Unary
+from spydersynth.calculus.terms import Binary, Call, Expr, Lit, Place, Type, Unary
 from spydersynth.search.synthesizers.projection import Projection
+from spydersynth.search.synthesizers.simplify import tidy
 
 
 class Algebra(Projection):
@@ -19,45 +20,51 @@ class Algebra(Projection):
     """
 
     def roots(self, term: Expr, place: Place) -> list[Expr]:
-        sympy = import_whole("sympy")  # late, since that takes longer than most patches do
-        unknown = sympy.Dummy()
-        atoms: dict[Expr, Any] = {}
+        return list(_roots(term, place))
 
-        def symbolic(expr: Expr) -> Any:
-            match expr:
-                case Lit(value, None):
-                    return sympy.Rational(Fraction(value))
-                case Unary("-", operand):
-                    return -symbolic(operand)
-                case Binary("+", left, right):
-                    return symbolic(left) + symbolic(right)
-                case Binary("-", left, right):
-                    return symbolic(left) - symbolic(right)
-                case Binary("*", left, right):
-                    return symbolic(left) * symbolic(right)
-                case Binary(op, left, right) if op == "/" or (
-                    op == "div" and mentions(expr, place)
-                ):
-                    return symbolic(left) / symbolic(right)
-            return (
-                unknown if expr == place else atoms.setdefault(expr, sympy.Symbol(f"a{len(atoms)}"))
-            )
 
-        numerator, _ = sympy.fraction(sympy.together(symbolic(term)))
-        if any(mentions(atom, place) for atom in atoms) or not numerator.is_polynomial(unknown):
-            return []
-        named = {symbol: atom for atom, symbol in atoms.items()}
-        found = []
-        # A root is a term of the language only if it is the root of a factor of degree 1.
-        for factor, _ in sympy.factor_list(numerator)[1]:
-            if sympy.degree(factor, unknown) == 1:
-                (root,) = sympy.solve(factor, unknown)
-                top, bottom = (_term(part, named) for part in sympy.fraction(sympy.together(root)))
-                if place.type is Type.REAL:
-                    found.append(top if bottom == Lit(1) else divided(top, bottom))
-                elif Type.REAL not in (top.type, bottom.type):
-                    found.append(top if bottom == Lit(1) else Binary("div", top, bottom))
-        return found
+@lru_cache(maxsize=1024)
+def _roots(term: Expr, place: Place) -> list[Expr]:
+    sympy = import_whole("sympy")  # late, since that takes longer than most patches do
+    unknown = sympy.Dummy()
+    atoms: dict[Expr, Any] = {}
+
+    def symbolic(expr: Expr) -> Any:
+        match expr:
+            case Lit(value, None):
+                return sympy.Rational(Fraction(value))
+            case Unary("-", operand):
+                return -symbolic(operand)
+            case Binary("+", left, right):
+                return symbolic(left) + symbolic(right)
+            case Binary("-", left, right):
+                return symbolic(left) - symbolic(right)
+            case Binary("*", left, right):
+                return symbolic(left) * symbolic(right)
+            case Binary(op, left, right) if op == "/" or (op == "div" and mentions(expr, place)):
+                return symbolic(left) / symbolic(right)
+        return unknown if expr == place else atoms.setdefault(expr, sympy.Symbol(f"a{len(atoms)}"))
+
+    numerator, _ = sympy.fraction(sympy.together(symbolic(term)))
+    if any(mentions(atom, place) for atom in atoms) or not numerator.is_polynomial(unknown):
+        return []
+    named = {symbol: atom for atom, symbol in atoms.items()}
+    found = []
+    # A root is a term of the language only if it is the root of a factor of degree 1.
+    for factor, _ in sympy.factor_list(numerator)[1]:
+        if sympy.degree(factor, unknown) == 1:
+            slope, offset = sympy.Poly(factor, unknown).all_coeffs()
+            root = -offset / slope
+            parts = sympy.fraction(sympy.together(root))
+            sign = -1 if parts[0 if parts[1].is_Add else 1].could_extract_minus_sign() else 1
+            top, bottom = (tidy(_term(sign * p, named)) for p in parts)
+            if place.type is Type.REAL:
+                found.append(top if bottom == Lit(1) else divided(top, bottom))
+            elif Type.REAL not in (top.type, bottom.type):
+                found.append(top if bottom == Lit(1) else Binary("div", top, bottom))
+            else:
+                found.append(Call("floor", (divided(top, bottom),)))
+    return found
 
 
 def _term(polynomial: Any, named: dict[Any, Expr]) -> Expr:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.program import Block
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.search.synthesizers.projection import Projection
@@ -18,5 +21,7 @@ class Auto:
         from spydersynth.search.synthesizers.cegis import Cegis
 
         with solver.hurried():  # most drafts are wrong, and a wrong one may never be refuted
-            patch = Algebra().synthesize(problem, solver)
+            patch = None
+            with suppress(Undecided), solver.limited(solver.seconds_left() / 2):
+                patch = Algebra().synthesize(problem, solver)
             return Cegis().synthesize(problem, solver) if patch is None else patch

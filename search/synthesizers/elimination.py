@@ -1,13 +1,26 @@
-"""Eliminating one place from a formula, by model-based projection."""
+"""Eliminating one place from a formula."""
 
 from __future__ import annotations
 
+from itertools import product
+
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.linear import Linear, constant, mentions
 from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import ZERO, Expr, Lit, Place
-from spydersynth.search.synthesizers.points import Roots, all_points, best_point, leaves, solution
+from spydersynth.calculus.terms import ZERO, Binary, Expr, Lit, Place, Type, operands, subterms
+from spydersynth.search.synthesizers.grids import is_rounding
+from spydersynth.search.synthesizers.intervals import Interval
+from spydersynth.search.synthesizers.points import (
+    Roots,
+    all_points,
+    at,
+    best_point,
+    leaves,
+    solution,
+)
 from spydersynth.search.synthesizers.simplify import (
+    MIRRORED,
     all_of,
     any_of,
     in_context,
@@ -15,11 +28,6 @@ from spydersynth.search.synthesizers.simplify import (
     normal,
     tidy,
 )
-
-
-def at(formula: Expr, place: Place, value: Expr) -> Expr:
-    """`formula[place ↦ value]`, simplified."""
-    return normal(tidy(substitute(formula, {place: value})))
 
 
 def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> Assertion:
@@ -30,20 +38,72 @@ def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> A
     for fact in facts:
         if (value := solution(fact, place, roots)) is not None:
             return conjuncts(
-                at(each, place, value)
+                _solvable(fact, place, value, solver) if each is fact else at(each, place, value)
                 for each in facts
-                if each is not fact or not _defines(fact, place, value)
             )
-    formula, zero = all_of(map(normal, facts)), Lit(ZERO[place.type])
+    formula = all_of(map(normal, facts))
+    found = _shadow(place, formula, solver)
+    return conjuncts([in_context(found or _by_models(place, formula, solver, roots), (), solver)])
+
+
+def _solvable(equation: Expr, place: Place, value: Expr, solver: Solver) -> Expr:
+    """That `value` solves `equation`; for a quotient, in words that do not divide."""
+    if set(equation.parts) == {place, value}:
+        return Lit(True)
+    solved = at(equation, place, value)
+    match value:
+        case Binary("/" | "div" as op, top, bottom) if constant(bottom) is None:
+            plain: Expr = Binary("=", Binary("%", top, bottom), Lit(0))
+            if op == "/":
+                plain = Binary("||", Binary("!=", bottom, Lit(0)), Binary("=", top, Lit(0)))
+            if solver.holds((), Binary("<=>", plain, solved)):
+                return normal(tidy(plain))
+    return solved
+
+
+def _shadow(place: Place, formula: Expr, solver: Solver) -> Expr | None:
+    """That no lower bound exceeds an upper one, if an end of the interval is then a solution.
+
+    This is the real shadow of the Omega test. It needs no rounding, and no case for each bound.
+    """
+    if place.type is Type.BOOL or not formula.linear:
+        return None
+    bounds = Interval.of(formula, place)
+    rounds = any(is_rounding(term) for end in bounds.ends for term in subterms(end))
+    if bounds.grid or not (rounds or max(len(bounds.lows), len(bounds.highs)) > 2):
+        return None
+    pairs = [_compatible(low, high, place) for low, high in product(bounds.lows, bounds.highs)]
+    others = [each for each in operands("&&", formula) if not mentions(each, place)]
+    shadow = all_of([*others, *filter(None, pairs)])
+    solved = (solver.holds((shadow,), substitute(formula, {place: end})) for end in bounds.ends)
+    return shadow if any(solved) else None
+
+
+def _compatible(low: Expr, high: Expr, place: Place) -> Expr | None:
+    """Fourier and Motzkin's sum of two bounds, in which `place` cancels."""
+    total, strict = Linear({}), False
+    for bound in (low, high):
+        assert isinstance(bound, Binary)
+        form, op = Linear.of(Binary("-", bound.left, bound.right), place), bound.op
+        if op == "=" or [atom for atom in form.terms if mentions(atom, place)] != [place]:
+            return None
+        if op[0] == ">":
+            form, op = form * -1, MIRRORED[op]
+        if op == "<" and form.integral:
+            form, op = form.primitive() + 1, "<="
+        total, strict = total + form * (1 / abs(form.terms[place])), strict or op == "<"
+    total = total.primitive() if total.terms else total
+    return normal(tidy(Binary("<" if strict else "<=", total.expr(), Lit(0))))
+
+
+def _by_models(place: Place, formula: Expr, solver: Solver, roots: Roots) -> Expr:
+    """Model-based projection: one case for each test point that some model needs."""
+    zero = Lit(ZERO[place.type])
     points = all_points(formula, place, roots, zero)
     cases: list[Expr] = []
     read = leaves(place, formula, *points)  # a point is tidied, and so may read another `prev`
     while model := solver.model([formula, *map(negation, cases)], read):
-        if (point := best_point(points, formula, place, model, zero)) is None:
+        if (point := best_point(points, formula, place, model, zero, solver)) is None:
             break
         cases.append(at(formula, place, point))
-    return conjuncts([in_context(any_of(cases), (), solver)])
-
-
-def _defines(equation: Expr, place: Place, value: Expr) -> bool:
-    return set(equation.parts) == {place, value}
+    return any_of(cases)

@@ -24,9 +24,10 @@ def directness(fact: Expr, place: Place) -> int:
     assert isinstance(fact, Binary)
     form = Linear.of(Binary("-", fact.left, fact.right), place)
     plain = [atom for atom in form.terms if mentions(atom, place)] == [place]
-    if not plain or (place.type is Type.INT and abs(form.primitive().terms[place]) != 1):
-        return AWKWARD
-    return SOLVABLE if fact.op == "=" else BOUNDED
+    if fact.op != "=":
+        return BOUNDED
+    whole = plain and (place.type is not Type.INT or abs(form.primitive().terms[place]) == 1)
+    return SOLVABLE if whole else AWKWARD
 
 
 def _by_cases(fact: Expr, place: Place) -> int:
@@ -45,10 +46,13 @@ class Owners:
     """Gives each fact that a write may disturb one place, which is to answer for it.
 
     This is how a person propagates a change: from the `failing` facts outwards, recomputing what a
-    fact defines before touching what it is defined from.
+    fact defines before touching what it is defined from. If they are `few`, a place that answers
+    for one failing fact answers for the others that it is in, as for both ends of a range.
     """
 
-    def __init__(self, facts: Assertion, failing: Assertion, writable: Sequence[Place]) -> None:
+    def __init__(
+        self, facts: Assertion, failing: Assertion, writable: Sequence[Place], few: bool = False
+    ) -> None:
         rank = {place: number for number, place in enumerate(writable)}
         self._places: dict[Expr, list[Place]] = {
             fact: [t for t in dict.fromkeys(subterms(fact)) if isinstance(t, Place) and t in rank]
@@ -65,14 +69,15 @@ class Owners:
 
         self._owned: dict[Place, tuple[Expr, int]] = {}
         queue = deque(failing)
-        seen = set(failing)
+        seen, broken = set(failing), set(failing)
         while queue:
             fact = queue.popleft()
             taken = [place for place in self._places[fact] if place in self._owned]
             others = [place for place in self._places[fact] if place not in self._owned]
             another_case = any(levels[p][fact] == self._owned[p][1] == BY_CASES for p in taken)
             defines = any(levels[place][fact] == ALONE for place in others)
-            if not others or (another_case and not defines):
+            shared = few and fact in broken and any(self._owned[p][0] in broken for p in taken)
+            if not others or ((another_case or shared) and not defines):
                 continue
 
             def preference(place: Place, fact: Expr = fact) -> tuple[int, bool, int, int]:
@@ -99,3 +104,13 @@ class Owners:
             else:
                 done[stack.pop()] = None
         return list(done)
+
+
+def coarsest_first(order: list[Place], failing: Assertion) -> list[Place]:
+    """`order`, with the digits of one number in turn: hours, and then minutes, and then seconds."""
+    for fact in filter(compares, failing):
+        form = Linear.of(Binary("-", *fact.parts))
+        digits = [place for place in order if place.type is Type.INT and place in form.terms]
+        ranked = iter(sorted(digits, key=lambda place: -abs(form.terms[place])))
+        order = [next(ranked) if place in digits else place for place in order]
+    return order

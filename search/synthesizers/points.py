@@ -14,6 +14,7 @@ from typing import TypeAlias
 
 from attrs import frozen
 
+from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import evaluate
 from spydersynth.calculus.linear import Linear, constant, divided, mentions, negative, number, size
 from spydersynth.calculus.substitution import substitute
@@ -35,7 +36,8 @@ from spydersynth.calculus.terms import (
     Var,
     subterms,
 )
-from spydersynth.search.synthesizers.simplify import MIRRORED, compares, tidy
+from spydersynth.search.synthesizers.grids import grid_of, is_rounding
+from spydersynth.search.synthesizers.simplify import MIRRORED, compares, normal, tidy
 
 Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]
 """For a term that is not linear in a place, the values of that place which make it 0."""
@@ -45,6 +47,15 @@ Model: TypeAlias = Mapping[Expr, Scalar]
 MOST_BASES = 16
 WIDEST = 2000
 """How far from a test point a solution is looked for."""
+
+
+def no_roots(term: Expr, place: Place) -> list[Expr]:
+    return []
+
+
+def at(formula: Expr, place: Place, value: Expr) -> Expr:
+    """`formula[place ↦ value]`, simplified."""
+    return normal(tidy(substitute(formula, {place: value})))
 
 
 def leaves(*formulas: Expr) -> list[Expr]:
@@ -82,6 +93,8 @@ def boundaries(literal: Expr, place: Place, roots: Roots, bases: Iterable[Expr])
     if not compares(literal) or not mentions(literal, place):
         return []
     assert isinstance(literal, Binary)
+    if grid := grid_of(literal, place):
+        return [point for base in bases for point in (grid.up(base), grid.down(base))]
     names = {t.value: t for t in subterms(literal) if isinstance(t, Lit) and t.name}
     solver = _Isolation(place, roots, tuple(bases), names)
     points = solver.points(Linear.of(Binary("-", literal.left, literal.right), place), literal.op)
@@ -102,7 +115,8 @@ class _Isolation:
         if not all(atom.linear for atom in unknowns):
             found = self.roots(form.expr(), self.place)
             steps = (0,) if op == "=" else (0, 1, -1)
-            return [(Linear.of(root) + step).expr() for root in found for step in steps]
+            points = [(Linear.of(root) + step).expr() for root in found for step in steps]
+            return points + [p for root in found if op != "=" for p in _rounded_up(root)]
         for call in (each for each in unknowns if isinstance(each, Call) and each.op != "floor"):
             cases = call.arguments if call.op != "abs" else (*call.parts, negative(call.parts[0]))
             forms = (
@@ -110,7 +124,7 @@ class _Isolation:
             )
             return [point for each in forms for point in self.points(each, op)]
         if len(unknowns) > 1:  # such as y + y / 2: the root without rounding is near enough
-            relaxed = self._unrounded(form)
+            relaxed = unrounded(form, self.place)
             return self.points(relaxed, "=") if self.place in relaxed.terms else []
         if not unknowns:
             return []
@@ -120,7 +134,7 @@ class _Isolation:
         if atom.type is Type.REAL:
             return self._real(form, op) if atom == self.place else []
         if not form.integral:
-            return []  # no patch rounds a real unless the invariant does
+            return self._rounded(form, atom, op)
         form = form.primitive()
         k, target = int(form.terms[atom]), form.without(atom) * -1
         bounds = {
@@ -132,6 +146,21 @@ class _Isolation:
             ">": [(target + k, ">=")],
         }[op]
         return [p for bound, op in bounds for p in self._atom(atom, op, self._floor(bound, k))]
+
+    def _rounded(self, form: Linear, atom: Expr, op: str) -> list[Expr]:
+        """The points of a whole `atom` that is compared with a real."""
+        target = form.without(atom) * (-1 / form.terms[atom])
+        below = Linear.of(Call("floor", (target.expr(),)))
+        above = Linear.of(Call("floor", ((target * -1).expr(),))) * -1
+        bounds = {
+            "=": [(below, "=")],
+            "!=": [(below + 1, "="), (below + -1, "=")],
+            "<=": [(below, "<=")],
+            "<": [(above + -1, "<=")],
+            ">=": [(above, ">=")],
+            ">": [(below + 1, ">=")],
+        }[op]
+        return [point for bound, op in bounds for point in self._atom(atom, op, bound.expr())]
 
     def _floor(self, dividend: Linear, k: int) -> Expr:
         return (
@@ -153,7 +182,11 @@ class _Isolation:
         if atom == self.place:
             return [bound]
         if isinstance(atom, Call):  # `floor` changes at whole numbers
-            return self.points(Linear.of(atom.parts[0], self.place) - Linear.of(bound), "=")
+            form = Linear.of(atom.parts[0], self.place) - Linear.of(bound)
+            if self.place.type is Type.REAL:
+                return self.points(form, "=")
+            ends = [(form, ">=")] * (op != "<=") + [(form + -1, "<")] * (op != ">=")
+            return [point for end, op in ends for point in self.points(end, op)]
         if not isinstance(atom, Binary) or not (k := constant(atom.right)):
             return []
         inner, divisor = Linear.of(atom.left, self.place), Linear.of(atom.right)
@@ -189,14 +222,26 @@ class _Isolation:
         )
         return [Binary(op, base, Binary("*", stride, n)) for op, n in (("+", up), ("-", down))]
 
-    def _unrounded(self, form: Linear) -> Linear:
-        total = Linear({}, form.offset)
-        for atom, k in form.terms.items():
-            if atom == self.place or not mentions(atom, self.place):
-                total += Linear({atom: k})
-            elif isinstance(atom, Binary) and atom.op == "div" and (by := constant(atom.right)):
-                total += self._unrounded(Linear.of(atom.left, self.place)) * (k / by)
-        return total
+
+def _rounded_up(root: Expr) -> list[Expr]:
+    """`(a + b - 1) / b` for `a / b`."""
+    match root:
+        case Binary("div", top, bottom):
+            return [Binary("div", (Linear.of(top) + Linear.of(bottom) + -1).expr(), bottom)]
+    return []
+
+
+def unrounded(form: Linear, place: Place) -> Linear:
+    """`form` as if nothing rounded `place`, and without its remainders."""
+    total = Linear({}, form.offset)
+    for atom, k in form.terms.items():
+        if atom == place or not mentions(atom, place):
+            total += Linear({atom: k})
+        elif isinstance(atom, Binary) and atom.op == "div" and (by := constant(atom.right)):
+            total += unrounded(Linear.of(atom.left, place), place) * (k / by)
+        elif isinstance(atom, Call) and atom.op == "floor":
+            total += unrounded(Linear.of(atom.parts[0], place), place) * k
+    return total
 
 
 def _reduced(form: Linear, modulus: int) -> Expr:
@@ -211,13 +256,14 @@ def _reduced(form: Linear, modulus: int) -> Expr:
 
 def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[Expr]:
     """The points of all literals of a normal `formula`. Remainders count from `start`, too."""
-    literals = [term for term in subterms(formula) if compares(term) or term == place]
+    literals = [t for t in dict.fromkeys(subterms(formula)) if compares(t) or t == place]
     points = [point for each in literals for point in boundaries(each, place, roots, ())]
     bases = dict.fromkeys([start, *points])
     remainders = [
         each
         for each in literals
-        if boundaries(each, place, roots, [start]) != boundaries(each, place, roots, ())
+        if any(map(is_rounding, subterms(each)))
+        and boundaries(each, place, roots, [start]) != boundaries(each, place, roots, ())
     ]
     for literal in remainders:  # each from where those before it have arrived, as digits are set
         found = boundaries(literal, place, roots, list(bases)[:MOST_BASES])
@@ -232,7 +278,7 @@ def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[E
 
 
 def best_point(
-    points: list[Expr], formula: Expr, place: Place, model: Model, start: Expr
+    points: list[Expr], formula: Expr, place: Place, model: Model, start: Expr, solver: Solver
 ) -> Expr | None:
     """The point that satisfies `formula` in `model` and is nearest to `start`, or one beside it."""
 
@@ -245,7 +291,8 @@ def best_point(
     values = {point: value(point) for point in points}
     if working := [point for point in points if satisfies(values[point])]:
         return min(working, key=lambda p: (abs(values[p] - value(start)), size(p)))
-    if place.type is not Type.INT:
+    given = {leaf: Lit(value) for leaf, value in model.items() if leaf != place}
+    if place.type is not Type.INT or solver.model([substitute(formula, given)]) is None:
         return None
     values[start] = value(start)
     for distance in range(min(_period(formula), WIDEST) + 1):

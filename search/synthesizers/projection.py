@@ -33,9 +33,11 @@ from spydersynth.calculus.terms import (
 from spydersynth.rules import proofs
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.proofs import broken
+from spydersynth.search.synthesizers.drafting import Task
 from spydersynth.search.synthesizers.elimination import eliminate
-from spydersynth.search.synthesizers.owners import BY_CASES, Owners, directness
-from spydersynth.search.synthesizers.repair import Repair
+from spydersynth.search.synthesizers.owners import BY_CASES, Owners, coarsest_first, directness
+from spydersynth.search.synthesizers.repair import repair
+from spydersynth.search.synthesizers.sparing import sparing
 
 TRIMMED = 6
 """A patch that writes up to so many places is tried without each of them."""
@@ -47,10 +49,10 @@ class Projection:
         failing = broken(facts, problem.pre, solver)
         owners = Owners(facts, failing, problem.writable)
         for order in self._orders(problem, facts, failing, owners):
-            if (patch := self._attempt(order, problem, solver)) is not None:
+            if (patch := self._attempt(order, problem, owners, solver)) is not None:
                 for place in _dispensable(_written(patch), problem, failing, owners):
                     fewer = [each for each in _written(patch) if each != place]
-                    patch = self._attempt(fewer, problem, solver) or patch
+                    patch = self._attempt(fewer, problem, owners, solver) or patch
                 return patch
         return None
 
@@ -61,8 +63,10 @@ class Projection:
     def _orders(
         self, problem: Problem, facts: Assertion, failing: Assertion, owners: Owners
     ) -> Iterator[list[Place]]:
-        natural = owners.order()
-        yield natural
+        natural, few = owners.order(), Owners(facts, failing, problem.writable, few=True).order()
+        if len(few) < len(natural):
+            yield coarsest_first(few, failing)
+        yield coarsest_first(natural, failing)
         others = [place for place in reversed(problem.writable) if place not in natural]
         # The facts that a patch cannot read may rule out a first choice.
         if problem.visible != problem.post:
@@ -76,33 +80,38 @@ class Projection:
             sets = (each for n in (1, 2, 3) for each in combinations(problem.writable[:TRIMMED], n))
             for places in sets:
                 if all(any(mentions(fact, place) for place in places) for fact in failing):
-                    yield sorted(places, key=computed)
+                    # Among equals the most willingly written comes last, and so changes first.
+                    yield sorted(places, key=computed, reverse=True)[::-1]
         elif others:
-            yield others + natural
+            yield coarsest_first(others + natural, failing)
 
-    def _attempt(self, order: list[Place], problem: Problem, solver: Solver) -> Block | None:
+    def _attempt(
+        self, order: list[Place], problem: Problem, owners: Owners, solver: Solver
+    ) -> Block | None:
         """A patch that writes only places of `order`, in that order."""
-        facts = conjuncts(_split_on_defaults(fact, order) for fact in problem.visible)
+        facts = wanted = conjuncts(_split_on_defaults(fact, order) for fact in problem.visible)
         with suppress(Undecided):
             turns = []
             for place in reversed(order):
                 own = tuple(fact for fact in facts if mentions(fact, place))
                 facts = tuple(fact for fact in facts if fact not in own)
                 turns.append((place, own))
-                # For the first place this only serves to fail early, which products make dear.
-                if own and (place != order[0] or all(fact.linear for fact in own)):
+                if own and place != order[0]:
                     facts = also(facts, eliminate(place, own, solver, self.roots))
             if not solver.holds(problem.pre, *facts):
                 return None
             known, fixed = problem.pre, newest(problem.post, 0)
             patch: list[Statement] = []
-            for place, own in reversed(turns):
+            for turn, (place, own) in enumerate(reversed(turns), 1):
                 # In a long chain the nearest facts nearly always suffice, and keep the cost linear.
                 tries = dict.fromkeys([solver.nearby(known, conjunction(own)), known])
-                blocks = (Repair(place, own, some, solver, self.roots).block() for some in tries)
-                if (block := next((each for each in blocks if each is not None), None)) is None:
+                tasks = (Task(place, own, some, solver, self.roots) for some in tries)
+                repairs = ((t, each) for t in tasks if (each := repair(t)) is not None)
+                if (found := next(repairs, None)) is None:
                     return None
-                patch += block
+                later = [each for each in order[turn:] if each not in owners.defined]
+                followers = [each for each in order[turn:] if each in owners.defined]
+                patch += (block := sparing(*found, wanted, later, followers))
                 known = proofs.strongest(known, block, fixed).conclusion.post
                 known = also(known, own)
             return tuple(patch) if solver.holds(known, *problem.post) else None

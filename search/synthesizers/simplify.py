@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import product
+from math import floor
+from typing import TypeGuard
 
 from spydersynth.calculus.assertions import Assertion
 from spydersynth.calculus.entailment import Solver
@@ -14,6 +16,7 @@ from spydersynth.calculus.terms import (
     FALSE,
     TRUE,
     Binary,
+    Call,
     Expr,
     Lit,
     Type,
@@ -26,6 +29,9 @@ from spydersynth.calculus.terms import (
 
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
+
+MOST_LITERALS = 48
+"""A formula with more is not worth two questions for each."""
 
 
 def compares(formula: Expr) -> bool:
@@ -60,9 +66,9 @@ def normal(formula: Expr, positive: bool = True) -> Expr:
             return normal(operand, not positive)
         case Binary(op, left, right) if compares(formula):
             return formula if positive else Binary(OPPOSITE[op], left, right)
-        case Binary("&&" | "||" as op, left, right):
+        case Binary("&&" | "||" as op):
             join = all_of if (op == "&&") == positive else any_of
-            return join((normal(left, positive), normal(right, positive)))
+            return join([normal(each, positive) for each in operands(op, formula)])
         case Binary("==>", left, right):
             return normal(Binary("||", Unary("!", left), right), positive)
         case Binary(op, left, right):  # two booleans agree, or differ
@@ -76,29 +82,73 @@ def negation(formula: Expr) -> Expr:
     return normal(formula, False)
 
 
+def _joins(formula: Expr) -> TypeGuard[Binary]:
+    return isinstance(formula, Binary) and formula.op in ("&&", "||")
+
+
+def literals(formula: Expr) -> list[Expr]:
+    """Those of a normal formula, each once."""
+    found: dict[Expr, None] = {}
+    stack = [formula]
+    while stack:
+        if _joins(part := stack.pop()):
+            stack += (part.right, part.left)
+        elif not isinstance(part, Lit):
+            found[part] = None
+    return list(found)
+
+
+def assuming(formula: Expr, literal: Expr) -> Expr:
+    """A normal formula, where one of its literals is true."""
+    values = {literal: TRUE, negation(literal): FALSE}
+
+    def decided(part: Expr) -> Expr:
+        if not _joins(part):
+            return values.get(part, part)
+        return (all_of if part.op == "&&" else any_of)(map(decided, operands(part.op, part)))
+
+    return decided(formula)
+
+
 def clauses(formula: Expr, limit: int = 32) -> list[list[Expr]] | None:
-    """A normal formula as a conjunction of disjunctions, unless that takes over `limit`."""
-    if not isinstance(formula, Binary) or formula.op not in ("&&", "||"):
+    """A normal formula as a conjunction of disjunctions, unless one multiplies out past `limit`."""
+    if not _joins(formula):
         return [[formula]]
     left, right = clauses(formula.left, limit), clauses(formula.right, limit)
     if left is None or right is None:
         return None
-    found = left + right if formula.op == "&&" else [a + b for a, b in product(left, right)]
-    return found if len(found) <= limit else None
+    if formula.op == "&&":
+        return left + right
+    small = len(left) * len(right) <= max(limit, len(left), len(right))
+    return [a + b for a, b in product(left, right)] if small else None
 
 
 def in_context(formula: Expr, known: Assertion, solver: Solver) -> Expr:
     """A normal formula without the literals that `known`, or the rest of it, decides."""
-    if not isinstance(formula, Binary) or formula.op not in ("&&", "||"):
-        if isinstance(formula, Lit) or solver.holds(known, formula):
-            return formula if isinstance(formula, Lit) else TRUE
-        return FALSE if solver.holds(known, negation(formula)) else formula
-    both = formula.op == "&&"
+    if isinstance(formula, Lit):
+        return formula
+    if solver.holds(known, formula):
+        return TRUE
+    return FALSE if solver.holds(known, negation(formula)) else _pruned(formula, known, solver)
+
+
+def _pruned(formula: Expr, known: Assertion, solver: Solver) -> Expr:
+    """The same for one that `known` does not decide, so that no operand decides it either."""
+    if not _joins(formula):
+        return formula
+    both, stated = formula.op == "&&", set(known)
     parts = operands(formula.op, formula)
-    for n in sorted(range(len(parts)), key=lambda n: (-size(parts[n]), -n)):
-        others = [each if both else negation(each) for each in parts[:n] + parts[n + 1 :]]
-        parts[n] = in_context(parts[n], (*known, *others), solver)
-    return all_of(parts) if both else any_of(parts)
+    context = [each if both else negation(each) for each in parts]
+    open_ = [n for n in range(len(parts)) if context[n] not in stated]
+    if sum(len(literals(parts[n])) for n in open_) <= MOST_LITERALS:
+        for n in sorted(open_, key=lambda n: (-size(parts[n]), -n)):
+            others = (*known, *(context[m] for m in open_ if m != n))
+            if open_[1:] and solver.holds(others, context[n]):
+                open_.remove(n)
+            elif _joins(parts[n]):
+                parts[n] = _pruned(parts[n], others, solver)
+                context[n] = parts[n] if both else negation(parts[n])
+    return (all_of if both else any_of)(parts[n] for n in open_)
 
 
 def tidy(expr: Expr) -> Expr:
@@ -107,6 +157,8 @@ def tidy(expr: Expr) -> Expr:
     def shorter(term: Expr) -> Expr:
         if isinstance(term, Unary) and term.op == "-":
             term = negative(term.operand)
+        if isinstance(term, Call) and term.op == "floor":
+            return min([term, _floored(term.arguments[0])], key=size)
         if not isinstance(term, Binary):
             return term
         if term.op == "/":
@@ -115,9 +167,30 @@ def tidy(expr: Expr) -> Expr:
             return min([term, *_comparisons(term)], key=size)
         if term.type is Type.BOOL:
             return term
-        return min([term, *_divisions(term), Linear.of(term).expr()], key=size)
+        form = Linear.of(term)
+        return min([term, *_divisions(term), form.expr(), *_quotients(form)], key=size)
 
     return rewrite(expr, shorter)
+
+
+def _floored(value: Expr) -> Expr:
+    """`floor(value)`, with its whole parts taken out."""
+    form = Linear.of(value)
+    terms = {a: k for a, k in form.terms.items() if a.type is Type.INT and k.denominator == 1}
+    whole = Linear(terms, Fraction(floor(form.offset)))
+    rest = form - whole
+    return (whole + Linear.of(Call("floor", (rest.expr(),))) if rest.terms else whole).expr()
+
+
+def _quotients(form: Linear) -> list[Expr]:
+    """`form` with `e / k * k` for an `e - e % k` in it."""
+    found = []
+    for atom, k in form.terms.items():
+        match atom:
+            case Binary("%", left, right) if k == -1 and left.parts:
+                multiple = Linear({Binary("*", Binary("div", left, right), right): Fraction(1)})
+                found.append((form.without(atom) - Linear.of(left) + multiple).expr())
+    return found
 
 
 def _divisions(term: Expr) -> list[Expr]:

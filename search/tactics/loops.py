@@ -96,11 +96,12 @@ def for_specialize(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     choices = _choices(goal, loop, oracle) if goal.setting.patches else [()]
     plans = [Plan.first(goal, loop, required) for required in choices]
     plans[1:1] = [evolve(plan, remember=True) for plan in plans[:1]]
+    del plans[: bool(oracle.observations)]  # a last resort has no use for the cheaper plan
     idle = 0.25 if _can_wait(goal, loop) else 1.75
     for rank, plan in enumerate(dict.fromkeys(plans)):
         label = f"the body restores {describe(plan.required)}"
         label += ", with ghosts" if plan.remember else ""
-        guess = partial(Houdini, goal, loop, plan, oracle.guesser, oracle.solver)
+        guess = partial(Houdini, goal, loop, plan, oracle)
         yield Option(find=guess, label=label, cost=1 + rank / 16 if plan.required else idle)
 
 

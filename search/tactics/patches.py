@@ -32,6 +32,7 @@ from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.search.tactics.flow import looked_up, makes_a_pass, wasteful
+from spydersynth.search.tactics.matching import by_matching
 from spydersynth.search.tactics.opaque import synthesized, with_holders
 
 
@@ -77,6 +78,9 @@ def _patches(
         if choices:  # such as the `c` that all elements equal
             find = partial(_find_patch, _at_first_element(goal, failing), failing, oracle)
             yield option(find, "a patch without a loop", 4)
+            if not passes and goal.setting.program.dialect == "paper":
+                find = partial(by_matching, goal, failing, choices, oracle.solver)
+                yield Option(find=find, label="a value at hand", cost=4.5)
         return
     yield option(partial(_find_patch, goal, failing, oracle), "the best patch", 1)
     for place in choices[:3] if len(choices) > 1 else ():

@@ -12,7 +12,8 @@ from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.interpreter import Arguments, Cell, State, broken, is_valid, launch
 from spydersynth.calculus.program import Change, Invariant, Procedure, Program
 from spydersynth.calculus.terms import Unary
-from spydersynth.search.witnesses.unrolling import Start, Unrolling, bounds
+from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.witnesses.unrolling import Unrolling, bounds
 
 
 @frozen
@@ -52,10 +53,14 @@ def replay(
 
 
 def counterexample(
-    program: Program, procedure: Procedure, solver: Solver, largest: float = math.inf
+    program: Program,
+    procedure: Procedure,
+    solver: Solver,
+    largest: float = math.inf,
+    least: int = 0,
 ) -> Witness | None:
     """A small run of `procedure` that breaks an invariant, if one is found."""
-    for bound in (each for each in bounds(program, procedure) if each <= largest):
+    for bound in (each for each in bounds(program, procedure) if least <= each <= largest):
         runs = Unrolling(program, bound)
         runs.run(procedure)
         with suppress(Undecided):

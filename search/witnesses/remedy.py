@@ -29,6 +29,7 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
+from spydersynth.search.synthesizers.algebra import Algebra
 from spydersynth.search.synthesizers.elimination import eliminate
 from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
 from spydersynth.search.tactics.flow import looked_up
@@ -72,7 +73,7 @@ def precondition(
     for place in dict.fromkeys(place for place in unknown if place not in values):
         own = tuple(fact for fact in facts if mentions(fact, place))
         rest = [fact for fact in facts if fact not in own]
-        facts = also(rest, eliminate(place, own, solver, lambda *_: []) if own else ())
+        facts = also(rest, eliminate(place, own, solver, Algebra().roots) if own else ())
     known = also(program.facts, conjuncts(procedure.requires))
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
     sayable = not found.indices and all(

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Arguments, Cell, Machine, State
+from spydersynth.calculus.interpreter import Cell, Machine
 from spydersynth.calculus.program import (
     Append,
     Assign,
@@ -60,6 +60,7 @@ from spydersynth.calculus.terms import (
     subterms,
 )
 from spydersynth.search.witnesses.folding import first, folded
+from spydersynth.search.witnesses.trials import Start
 
 Positions: TypeAlias = Mapping[Index, int]
 
@@ -68,13 +69,6 @@ EFFORT = 20_000
 
 GRIDS = ((20, 1), (20, 2), (200, 1), (5, 60))
 """Where to look for reals, failing all else: up to which size, in steps of one over what."""
-
-
-class Start(NamedTuple):
-    """What determines a run."""
-
-    state: State
-    arguments: Arguments
 
 
 class Site(NamedTuple):

@@ -40,7 +40,7 @@ def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @_names("--strategies", "strategy", "all")
 @_names("--synthesizers", "synthesizer", "auto")
-@_names("--guessers", "guesser", "patterns")
+@_names("--guessers", "guesser", "inference")
 @_names("--calculi", "calculus", "sound")
 @options.minimize
 @click.option(

@@ -27,7 +27,7 @@ from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import Archive
 from spydersynth.lab.study.tasks import finding_of
 from spydersynth.lab.summary import as_text, summarise
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 
 @click.command("lemmas")

@@ -44,10 +44,10 @@ trust = click.option(
 )
 guesser = click.option(
     "--guesser",
-    default="patterns",
+    default="inference",
     show_default=True,
     metavar="NAME",
-    help="Of loop invariants: patterns, none, an installed one, or file.py:Name.",
+    help="Of loop invariants: inference, patterns, none, an installed one, or file.py:Name.",
 )
 minimize = click.option(
     "--minimize",

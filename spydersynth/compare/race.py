@@ -27,7 +27,7 @@ def compare(
     *,
     strategies: Field = ("dfs",),
     synthesizers: Field = ("auto",),
-    guessers: Field = ("patterns",),
+    guessers: Field = ("inference",),
     calculi: Field = ("sound",),
     minimize: object = None,
     repeats: int = 1,

@@ -26,7 +26,7 @@ from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
 from spydersynth.parallel import WorkerDied, unordered
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 TIMEOUT = 20.0
 

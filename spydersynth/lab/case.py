@@ -22,7 +22,7 @@ from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 STATES = 8
 """How many valid states a case is run on."""

@@ -14,7 +14,7 @@ from spydersynth.calculus.program import Procedure, Program, unset_locals
 from spydersynth.calculus.terms import FALSE, Symbol, dims_of
 from spydersynth.lab.grounding import Grounding, Sizes, state_of, unknowns
 from spydersynth.lab.proposals import Proposer
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 LARGEST = 16
 """The largest size that is tried, for programs that rule out the small ones."""

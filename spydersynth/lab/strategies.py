@@ -11,7 +11,7 @@ from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states
 from spydersynth.lab.table_generation import random_table_program
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 __all__ = ["programs", "states"]
 

@@ -12,7 +12,7 @@ from spydersynth.calculus.terms import Scalar
 from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import cell_name, values_of
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
-from spydersynth.search.witnesses.unrolling import Start
+from spydersynth.search.witnesses.trials import Start
 
 
 def _completed(patched: Procedure) -> str:

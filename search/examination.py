@@ -1,0 +1,100 @@
+"""Whether a procedure is correct as it stands. Proofs and runs take turns, the cheapest first."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from attrs import evolve
+
+from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.program import For, Procedure, Program, statements
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.derivation import Derivation
+from spydersynth.search.phases import Phases
+from spydersynth.search.witnesses.trials import Start, Trials
+
+if TYPE_CHECKING:
+    from spydersynth.search.witnesses.counterexample import Witness
+
+WATCHED = 30
+"""How many runs a guesser may learn from."""
+
+TINY = 2
+"""Up to this size, the solver is asked for a run before a guesser is asked to make an effort."""
+
+
+class Examination:
+    """`broken` says whether a run has been found that breaks an invariant."""
+
+    def __init__(self, program: Program, procedure: Procedure, phases: Phases) -> None:
+        self._program, self._procedure, self._phases = program, procedure, phases
+        self._solver = phases.solver
+        self._invariants = Setting(program, procedure).invariants
+        self.broken = False
+
+    def proof(self) -> Derivation[Completes] | None:
+        self.broken = self._trials.plainly_broken()
+        if not self.broken and any(fact.aggregated for fact in self._invariants):
+            self.broken = self._breaks_early()  # here a proof is far slower to fail than a run
+        if self.broken:
+            return None
+        if found := self._phases.unchanged(self._program, self._procedure):
+            return found
+        starts = list(self._trials.small(WATCHED))
+        self.broken = any(map(self._trials.breaks, starts)) or self._breaks_early()
+        return None if self.broken else self._with_effort(starts)
+
+    def witness(self) -> Witness | None:
+        """A run that breaks an invariant: a small one by the solver, or else any by trial."""
+        from spydersynth.search.witnesses.counterexample import counterexample, replay
+
+        program, procedure = self._program, self._procedure
+        if found := counterexample(program, procedure, self._solver, largest=TINY):
+            return found
+        trials = Trials(procedure, program.facts, program.data, self._solver)
+        start = next(filter(trials.breaks, trials.small(WATCHED)), None) or trials.large_failure()
+        run = start and replay(program, procedure, start)
+        largest = _largest(run[0].state) if run else float("inf")
+        with suppress(Undecided), self._solver.limited(self._solver.seconds_left() / 2):
+            if largest <= 12 or not run:
+                found = counterexample(program, procedure, self._solver, largest, TINY + 1)
+        return found or (run[0] if run else None)
+
+    @cached_property
+    def _trials(self) -> Trials:
+        used = Trials.used(self._procedure, self._invariants)
+        order = self._program.order
+        data = sorted(used & order.keys(), key=order.__getitem__)
+        return Trials(self._procedure, self._invariants, data, self._solver)
+
+    def _breaks_early(self) -> bool:
+        from spydersynth.search.witnesses.counterexample import counterexample
+
+        with self._solver.hurried():
+            return bool(counterexample(self._program, self._procedure, self._solver, TINY))
+
+    def _with_effort(self, starts: list[Start]) -> Derivation[Completes] | None:
+        from spydersynth.search.guessers.hints import hints
+        from spydersynth.search.guessers.visits import Observations, visits
+
+        phases, procedure, solver = self._phases, self._procedure, self._solver
+        efforts = getattr(phases.guesser, "efforts", 0)
+        if not (efforts and any(isinstance(each, For) for each in statements(procedure.body))):
+            return None
+        seen = Observations(visits(self._trials, starts), hints(procedure, self._invariants))
+        with suppress(Undecided), solver.limited(solver.seconds_left() / 2), solver.hurried():
+            for effort in range(1, efforts + 1):
+                if found := phases.unchanged(self._program, procedure, evolve(seen, effort=effort)):
+                    return found
+        return None
+
+
+def _largest(value: object) -> int:
+    """The greatest size in a state."""
+    parts = list(value.values()) if isinstance(value, dict) else value
+    if not isinstance(parts, list):
+        return 0
+    return max([len(parts) * isinstance(value, list), *map(_largest, parts)])

@@ -1,0 +1,76 @@
+"""The comparisons and flags that a program cares about, of which loop invariants may be made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from attrs import evolve
+
+from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.linear import mentions
+from spydersynth.calculus.program import Assign, Procedure, Put, expressions, statements, writes_in
+from spydersynth.calculus.substitution import reindex, substitute
+from spydersynth.calculus.terms import (
+    CONNECTIVES,
+    Aggregate,
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Lit,
+    Type,
+    Unary,
+    Val,
+    subterms,
+)
+
+MOST_HINTS = 60
+LONGEST_PERIOD = 8
+
+
+def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
+    """The atoms of the invariants and the code, and what they ask of values that are written."""
+    code = [e for each in statements(procedure.body) for e in expressions(each)]
+    formulas = (*invariants, *procedure.requires, *code)
+    found = dict.fromkeys(atom for formula in formulas for atom in _atoms(formula))
+    for write in reversed(writes_in(procedure.body)):
+        if isinstance(write, Assign | Put) and write.value is not None and write.value.free:
+            earlier = (_before(atom, write, write.value) for atom in list(found))
+            found |= dict.fromkeys(filter(None, earlier) if len(found) < MOST_HINTS else ())
+    found |= dict.fromkeys(_residues(formulas))
+    return tuple(atom for atom in found if atom.free or atom.shaped)
+
+
+def _atoms(expr: Expr) -> Iterator[Expr]:
+    joins = isinstance(expr, Binary) and (expr.op in CONNECTIVES or expr.left.type is Type.BOOL)
+    if expr.type is Type.BOOL and not (joins or isinstance(expr, Unary | Foreach)):
+        yield expr
+    if isinstance(expr, Aggregate):
+        yield from _atoms(expr.body)
+        yield from _atoms(expr.test)
+    else:
+        yield from (atom for part in expr.parts for atom in _atoms(part))
+
+
+def _before(atom: Expr, write: Assign | Put, value: Expr) -> Expr | None:
+    """What must hold before `write` for `atom` to hold after it, unless it builds on itself."""
+    if mentions(value, write.place) or write.writes.isdisjoint(atom.free) or atom.aggregated:
+        return None
+    if isinstance(write, Assign):
+        return None if value.indices else substitute(atom, {write.place: value})
+    cells = (t.iterator for t in subterms(atom) if isinstance(t, Val))
+    for cell in (each for each in cells if each.root == write.target.root):
+        for (index, _), (own, _) in zip(cell.path, write.target.path, strict=True):
+            value = reindex(value, own, index)
+        return substitute(atom, {Val(cell): value})
+    return None
+
+
+def _residues(formulas: Iterable[Expr]) -> Iterator[Expr]:
+    """`x.idx % 2 = 0` and `x.idx % 2 = 1`, if anything is divided by 2 that depends on an index."""
+    for term in (term for formula in formulas for term in subterms(formula)):
+        match term:
+            case Binary("%" | "div", left, Lit(int(period))) if 1 < period <= LONGEST_PERIOD:
+                for index in [t for t in subterms(left) if isinstance(t, Idx)][:1]:
+                    residue = evolve(term, op="%", left=index)
+                    yield from (Binary("=", residue, Lit(rest)) for rest in range(period))

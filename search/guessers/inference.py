@@ -1,0 +1,234 @@
+"""The default guesser: `patterns`, and if those fail, what holds on the runs that were watched.
+
+It tabulates terms at each visit to the loop. Within a region of such a table, as "the elements so
+far", it fits polynomials to what the loop changes, and keeps each comparison that is never false.
+So closed forms, sums, bounds and guarded facts all come from one method, in the manner of Daikon
+and DIG. Which of them are inductive is left to Houdini and the checker.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from collections.abc import Iterator as Stream
+from functools import cached_property, lru_cache
+from itertools import product
+
+from attrs import evolve, frozen
+
+from spydersynth.calculus.assertions import everywhere
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.linear import Linear, mentions
+from spydersynth.calculus.terms import (
+    TRUE,
+    Binary,
+    Expr,
+    Idx,
+    Lit,
+    Size,
+    Type,
+    Val,
+    Var,
+    subterms,
+)
+from spydersynth.search.guessers.fitting import fit
+from spydersynth.search.guessers.interface import LoopProblem
+from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.guessers.tabulation import Table
+from spydersynth.search.guessers.vocabulary import Nest, Vocabulary
+from spydersynth.search.synthesizers.simplify import all_of, negation
+
+DEGREE = 4
+SUPPORT = 3
+"""A guard that fewer rows meet is not believed."""
+
+MOST_GUARDS = 3
+"""For one conclusion in one region."""
+
+
+class Inference:
+    efforts = 2
+
+    def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
+        yield from Patterns().guess(problem, solver)
+        if problem.visits:
+            yield from _inferred(evolve(problem, pre=(), post=()))
+
+
+@lru_cache(maxsize=32)  # an inner loop is asked about in each round of the outer one
+def _inferred(problem: LoopProblem) -> list[Expr]:
+    words = Vocabulary(problem)
+    nests = {_indices(nest): nest for nest in ((), *words.atoms.values(), *words.numbers.values())}
+    tables = (_Inquiry(words, Table(problem, nest), problem.effort) for nest in nests.values())
+    return list(dict.fromkeys(fact for table in tables for fact in table.facts()))
+
+
+def _indices(nest: Nest) -> tuple[object, ...]:
+    return tuple(iterator.index for iterator in nest)
+
+
+@frozen(slots=False)
+class _Inquiry:
+    """What can be said under the `foreach`es of one table."""
+
+    words: Vocabulary
+    table: Table
+    effort: int
+
+    def facts(self) -> Stream[Expr]:
+        for region in self._regions():
+            if (rows := self.table.mask(region)).bit_count() < SUPPORT:
+                continue
+            equations = self._equations(self._targets, rows, DEGREE)
+            found = [*equations.values(), *self._comparisons(region, rows, equations)]
+            guarded = [(region, fact) for fact in found]
+            guarded += self._guarded(region, rows, [t for t in self._targets if t not in equations])
+            for guard, fact in guarded:
+                yield everywhere(
+                    self.table.nest, fact if guard == TRUE else Binary("==>", guard, fact)
+                )
+
+    def _here(self, terms: dict[Expr, Nest]) -> list[Expr]:
+        """Those that this table can evaluate."""
+        own = _indices(self.table.nest)
+        return [term for term, nest in terms.items() if _indices(nest) == own[: len(nest)]]
+
+    def _innermost(self, term: Expr) -> bool:
+        """Whether no table with fewer `foreach`es has `term`."""
+        return not self.table.nest or self.table.nest[-1].index in term.indices
+
+    @cached_property
+    def _numbers(self) -> list[Expr]:
+        return self._here(self.words.numbers)
+
+    @cached_property
+    def _literals(self) -> list[Expr]:
+        """The atoms and their negations."""
+        started = Binary(">", self.words.problem.index, Lit(0))
+        atoms = dict.fromkeys([*self._here(self.words.atoms), started])
+        return [each for atom in atoms for each in (atom, negation(atom))]
+
+    @cached_property
+    def _targets(self) -> list[Expr]:
+        """What the loop writes."""
+        written = (t for t in self._numbers if isinstance(t, Var | Val | Size))
+        return [t for t in written if self.words.changes(t) and self._innermost(t)]
+
+    @cached_property
+    def _shape(self) -> list[Expr]:
+        fixed = (
+            t for t in self._numbers if isinstance(t, Idx | Size) and not self.words.changes(t)
+        )
+        cursors = map(Idx, self.table.nest)
+        return list(dict.fromkeys([*cursors, self.words.position, *fixed]))
+
+    @cached_property
+    def _data(self) -> list[Expr]:
+        """What a target may be computed from: old values first, and what changes last."""
+        others = [t for t in self._numbers if t not in self._shape and t not in self._targets]
+        changing = [t for t in self._numbers if self.words.changes(t)]
+        old = [then for term in changing if (then := self.words.old(term)) is not None]
+        return [*old, *sorted(others, key=self.words.changes)]
+
+    def _regions(self) -> list[Expr]:
+        """The elements so far and the rest; and those on either side of a variable that moves."""
+        words, sides = self.words, []
+        moving = [t for t in self._numbers if isinstance(t, Var) and t.type is Type.INT]
+        moving = [t for t in moving if words.changes(t) and self._is_position(t)]
+        for cursor in self.table.nest:
+            own: list[Expr] = [TRUE]
+            if cursor.index.dim == words.problem.loop.index.dim:
+                own = [words.visited(cursor), negation(words.visited(cursor))]
+            if self._targets or self.effort > 1:
+                own += [Binary(op, Idx(cursor), v) for v in moving for op in ("<", ">")]
+            sides.append(own)
+        return [all_of(parts) for parts in product(*sides)]
+
+    def _is_position(self, variable: Expr) -> bool:
+        sizes = [self.table.column(t) for t in self._numbers if isinstance(t, Size)]
+        columns = zip(self.table.column(variable), *sizes, strict=True)
+        return all(-1 <= value <= max(limits, default=0) for value, *limits in columns)
+
+    def _equations(self, targets: list[Expr], rows: int, degree: int) -> dict[Expr, Expr]:
+        """Polynomials; and where none fits, sums of the elements so far."""
+        sums = [] if self.table.nest else self.words.aggregates
+        terms = (*self._targets, *self._shape, *self._data, *sums)
+        columns = {term: self.table.within(term, rows) for term in terms}
+        found = fit(targets, self._shape, self._data, columns, degree) if targets else {}
+        wanted = any(hint.aggregated for hint in self.words.problem.hints)
+        if sums and (wanted or len(found) < len(targets)) and rows == self.table.all:
+            left = [target for target in targets if target not in found]
+            more = fit([*sums, *left], self._shape, self._data, columns, 2)
+            used = [s for s in sums if any(mentions(more[t], s) for t in left if t in more)]
+            found |= {t: e for t, e in more.items() if wanted or t in left or t in used}
+        return found
+
+    def _comparisons(self, region: Expr, rows: int, solved: dict[Expr, Expr]) -> Stream[Expr]:
+        """The literals that hold in all of `rows`, and how what has no equation is bounded."""
+        for literal in self._literals:
+            if self._is_news(literal, region) and not rows & ~self.table.mask(literal):
+                yield literal
+        if not (targets := [t for t in self._targets if t not in solved]) and self.effort < 2:
+            return
+        scalars = [t for t in self._numbers if isinstance(t, Var) and self.words.changes(t)]
+        cells = [t for t in self._numbers if isinstance(t, Val) and self._innermost(t)]
+        others = [*self._shape, *self._data, *self._targets]
+        pairs = [(t, u) for t in targets for u in others if u != t]
+        pairs += [(t, u) for t in scalars for u in cells if self.table.nest]
+        for one, other in pairs:
+            yield from self._bounds(Linear.of(one) - Linear.of(other), rows, 1)
+        for target in targets:
+            yield from self._bounds(Linear.of(target), rows, self._largest)
+            yield from self._rates(target, rows)
+
+    @cached_property
+    def _largest(self) -> int:
+        """A bound beyond the program's own numbers is taken for chance."""
+        code = (t for hint in self.words.problem.hints for t in subterms(hint))
+        return 1 + max([2, *(abs(int(t.value)) for t in code if isinstance(t, Lit))])
+
+    def _bounds(self, form: Linear, rows: int, largest: int) -> Stream[Expr]:
+        values = self.table.within(term := form.expr(), rows)
+        for op, end in ((">=", min(values)), ("<=", max(values))):
+            if abs(end) <= largest and values.count(end) >= SUPPORT:
+                yield Binary(op, term, Lit(end))
+
+    def _rates(self, target: Expr, rows: int) -> Stream[Expr]:
+        """`s - s′ <= 2 * i`, if no iteration was seen to add more than 2."""
+        if self.table.nest or (old := self.words.old(target)) is None:
+            return
+        gain, count = Binary("-", target, old), self.words.problem.index
+        pairs = zip(self.table.within(gain, rows), self.table.within(count, rows), strict=True)
+        rates = [each / n for each, n in pairs if n]
+        for op, rate in ((">=", min(rates, default=0)), ("<=", max(rates, default=0))):
+            if rate and rate == int(rate) and rates.count(rate) >= SUPPORT:
+                yield Binary(op, gain, Binary("*", Lit(int(rate)), count))
+
+    def _is_news(self, literal: Expr, guard: Expr) -> bool:
+        """Whether the loop has a part in it."""
+        changes = self.words.changes(literal) or self.words.changes(guard)
+        return changes and bool(literal.free) and self._innermost(literal)
+
+    def _guarded(self, region: Expr, rows: int, unsolved: list[Expr]) -> Stream[tuple[Expr, Expr]]:
+        """What holds only under one more literal. At first those on `i` and on flags are tried."""
+        table = self.table
+        simple = (g for g in self._literals if self.effort > 1 or len(g.free) <= 1)
+        guards = {rows & table.mask(g): g for g in reversed(list(simple))}
+        guards = {m: g for m, g in guards.items() if m != rows and m.bit_count() >= SUPPORT}
+        masks = sorted(guards, key=lambda mask: -mask.bit_count())
+        for literal in self._literals:
+            true = table.mask(literal)
+            taken: list[int] = [rows] if not rows & ~true else []
+            for mask in (each for each in masks if not each & ~true):
+                guard = all_of((region, guards[mask]))
+                if any(not mask & ~wider for wider in taken) or len(taken) == MOST_GUARDS:
+                    continue
+                if self._is_news(literal, guard) and guards[mask].free != literal.free:
+                    taken.append(mask)
+                    yield guard, literal
+        solved: dict[Expr, list[int]] = {target: [] for target in unsolved}
+        for mask in masks:
+            left = [t for t in unsolved if all(mask & ~wider for wider in solved[t])]
+            left = [t for t in left if not mentions(guards[mask], t) or guards[mask].free > t.free]
+            for target, equation in self._equations(left, mask, 2).items():
+                solved[target].append(mask)
+                yield all_of((region, guards[mask])), equation

@@ -1,0 +1,227 @@
+"""The terms of which the invariants of one loop may be made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from collections.abc import Iterator as Stream
+from functools import cached_property
+from itertools import product
+
+from attrs import evolve, frozen
+
+from spydersynth.calculus.assertions import cells_of, free
+from spydersynth.calculus.interpreter import key
+from spydersynth.calculus.linear import Linear
+from spydersynth.calculus.program import Assign, Block, If, blocks, expressions, statements
+from spydersynth.calculus.substitution import ghost, reindex, substitute
+from spydersynth.calculus.terms import (
+    TRUE,
+    Aggregate,
+    Binary,
+    Binder,
+    Call,
+    Collection,
+    Expr,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Neighbour,
+    Size,
+    Subscript,
+    Symbol,
+    Type,
+    Unary,
+    Val,
+    Var,
+    conjunction,
+    extent,
+    is_extent,
+    rewrite,
+    subterms,
+)
+from spydersynth.search.guessers.interface import LoopProblem
+
+Nest = tuple[Iterator, ...]
+
+DEEPEST = 2
+"""How many `foreach`es an inferred fact may have."""
+
+
+@frozen(slots=False)
+class Vocabulary:
+    problem: LoopProblem
+
+    @cached_property
+    def symbols(self) -> list[Symbol]:
+        """Those that matter and have a value at each visit, but for the body's own locals."""
+        problem, loop = self.problem, self.problem.loop
+        own = {s.target for s in statements(loop.body) if isinstance(s, Assign) and s.declares}
+        found = free(problem.hints) | loop.reads | loop.writes | {x.root for x in loop.bindings}
+
+        def seen(symbol: Symbol) -> bool:
+            values = (visit.before.get(key(symbol)) for visit in problem.visits)
+            kind = isinstance(symbol, Var) and symbol.type
+            return all(v is not None and isinstance(v, bool) == (kind is Type.BOOL) for v in values)
+
+        return sorted((s for s in found - own if not is_extent(s) and seen(s)), key=repr)
+
+    @cached_property
+    def outer(self) -> frozenset[Index]:
+        """The indices of the loops around."""
+        return frozenset(self.problem.visits[0].positions) - {self.problem.loop.index}
+
+    @cached_property
+    def position(self) -> Idx:
+        return Idx(self.problem.loop.bindings[0])
+
+    def changes(self, term: Expr) -> bool:
+        loop = self.problem.loop
+        return loop.index in term.indices or not term.free.isdisjoint(loop.writes)
+
+    def visited(self, iterator: Iterator) -> Expr:
+        return Binary(">" if self.problem.loop.reversed else "<", Idx(iterator), self.position)
+
+    def old(self, term: Expr) -> Expr | None:
+        """`term` before the loop, if ghosts remember that."""
+        if isinstance(term, Size) and isinstance(term.over, Collection):
+            size = Size(ghost(term.over, self.problem.stamp), epoch=self.problem.stamp)
+            return size if term.free & self.problem.remembered else None
+        resized = any(extent(d) & self.problem.remembered for s in term.free for d in _dims(s))
+        then = self.problem.old(term)
+        return None if resized or then == term else then
+
+    @cached_property
+    def atoms(self) -> dict[Expr, Nest]:
+        """The hints, each with the iterators that it is to be read at; and of the part so far."""
+        size, so_far = self.problem.size, self.problem.index
+        found = self._placed(self.problem.hints)
+        for atom, nest in list(found.items()):
+            found.setdefault(substitute(atom, {size: so_far}), nest)
+            found.setdefault(rewrite(atom, self._so_far), nest)
+            if nest and nest[0].index.dim == self.problem.loop.index.dim and not atom.free:
+                found.setdefault(reindex(atom, nest[0].index, self.problem.loop.index), nest[1:])
+        return {atom: nest for atom, nest in found.items() if self._known(atom, nest)}
+
+    @cached_property
+    def numbers(self) -> dict[Expr, Nest]:
+        """Variables, cells, sizes, and what the program looks up, multiplies or rounds."""
+        collections = [s for s in self.symbols if isinstance(s, Collection)]
+        seeds: list[Expr] = [s for s in self.symbols if isinstance(s, Var)]
+        seeds += [Val(cells_of(each)[-1]) for each in collections]
+        seeds += [Size(each) for each in collections]
+        seeds += [Size(x.over) for each in collections for x in cells_of(each)[1:]]
+        code = [e for each in statements(self.problem.loop.body) for e in expressions(each)]
+        for term in (t for formula in (*code, *self.problem.hints) for t in subterms(formula)):
+            hard = isinstance(term, Binary) and (term.multiplies or term.op in ("div", "%"))
+            if isinstance(term, Subscript | Neighbour | Call | Idx) or (hard and term.free):
+                seeds.append(term)
+        found = self._placed(seed for seed in seeds if seed.type is not Type.BOOL)
+        return {term: nest for term, nest in found.items() if self._known(term, nest)}
+
+    @cached_property
+    def aggregates(self) -> list[Expr]:
+        """Of the part so far: those of the hints, what the body adds up, and plain sums."""
+        loop = self.problem.loop
+        terms = (t for hint in self.problem.hints if hint.aggregated for t in subterms(hint))
+        wholes = self._placed(t for t in terms if isinstance(t, Aggregate))
+        found = [self._so_far(t) for t, nest in wholes.items() if not nest]
+        index = Index("a0", loop.index.dim)
+        cursors = tuple(evolve(each, index=index) for each in loop.bindings)
+        plain = [(Val(x), TRUE) for x in loop.bindings if not x.dims]
+        for body, test in (*_summands(loop.body, ()), *plain):
+            if body.type is not Type.BOOL and not (body.aggregated or test.aggregated):
+                whole = Aggregate(
+                    "sum", cursors, *(reindex(e, loop.index, index) for e in (body, test))
+                )
+                scalars = {s for s in whole.free if isinstance(s, Var)}
+                if scalars.isdisjoint(loop.writes):
+                    found += map(self._so_far, filter(None, (whole, self.old(whole))))
+        fits = (t for t in dict.fromkeys(found) if self._known(t, ()) and self.changes(t))
+        return [term for term in fits if term.type is not Type.BOOL]
+
+    def _so_far(self, term: Expr) -> Expr:
+        if not isinstance(term, Aggregate) or term.dim != self.problem.loop.index.dim:
+            return term
+        tests = [term.test] * (term.test != TRUE) + [self.visited(term.bindings[0])]
+        return evolve(term, test=conjunction(tests))
+
+    def _known(self, term: Expr, nest: Nest) -> bool:
+        """Whether every visit gives it a value."""
+        here = self.problem.loop.index
+        named = {ghost(s, 0) for s in term.free if not is_extent(s)}
+        named |= {each.root for each in _iterators(term)}
+        named |= {
+            t.over for t in subterms(term) if isinstance(t, Size) and isinstance(t.over, Collection)
+        }
+        state = self.problem.visits[0].state
+        if any(s not in self.symbols if isinstance(s, Var) else s.name not in state for s in named):
+            return False
+        cells = (t for t in subterms(term) if isinstance(t, Val | Neighbour | Subscript | Size))
+        overs = (t.over if isinstance(t, Subscript | Size) else t.iterator for t in cells)
+        current = any(here in dict(over.path) for over in overs if isinstance(over, Iterator))
+        return not current and term.indices <= {here, *self.outer, *(x.index for x in nest)}
+
+    def _placed(self, terms: Iterable[Expr]) -> dict[Expr, Nest]:
+        """Each term, with each of its indices bound anew, or at the loop around of that size."""
+        found: dict[Expr, Nest] = {}
+        for term in terms:
+            own = list(dict.fromkeys(x.index for x in _iterators(term) if x.index in _open(term)))
+            ways = [
+                [None, *sorted((k for k in self.outer if k.dim == each.dim), key=repr)]
+                for each in own
+            ]
+            for way in product(*ways) if len(own) <= DEEPEST else ():
+                placed = term
+                for number, index in enumerate(own):  # by way of names that nothing else has
+                    placed = reindex(placed, index, Index(f"~{number}", index.dim))
+                bound: list[Index] = []
+                for number, (index, around) in enumerate(zip(own, way, strict=True)):
+                    bound += [Index(f"k{len(bound)}", index.dim)] * (around is None)
+                    placed = reindex(placed, Index(f"~{number}", index.dim), around or bound[-1])
+                cursors = {each.index: each for each in reversed(list(_iterators(placed)))}
+                found.setdefault(placed, tuple(cursors[index] for index in bound))
+        return found
+
+
+def _dims(symbol: Symbol) -> tuple[str, ...]:
+    return symbol.dims if isinstance(symbol, Collection) else ()
+
+
+def _open(term: Expr) -> frozenset[Index]:
+    """Its free indices, with those of the rows whose sizes it reads."""
+    bound = {each.index for each in subterms(term) if isinstance(each, Binder)}
+    return frozenset(each.index for each in _iterators(term)) - bound
+
+
+def _iterators(term: Expr) -> Stream[Iterator]:
+    """Those through which `term` reads, each after the rows that it lies in."""
+    for part in subterms(term):
+        overs = [getattr(part, "iterator", None), getattr(part, "over", None)]
+        for over in (*overs, *getattr(part, "bindings", ())):
+            chain = []
+            while isinstance(over, Iterator):
+                chain.append(over)
+                over = over.over
+            yield from reversed(chain)
+
+
+def _summands(block: Block, tests: tuple[Expr, ...]) -> Stream[tuple[Expr, Expr]]:
+    """What `block` adds to a variable, and under which condition."""
+    for statement in block:
+        if isinstance(statement, If):
+            for inner, test in zip(
+                blocks(statement), (statement.test, Unary("!", statement.test)), strict=True
+            ):
+                yield from _summands(inner, (*tests, test))
+        elif (
+            isinstance(statement, Assign)
+            and statement.value
+            and statement.target.type is not Type.BOOL
+        ):
+            form = Linear.of(statement.value)
+            if form.terms.get(statement.target) == 1:
+                rest = form.without(statement.target)
+                rest = rest * -1 if all(k < 0 for k in rest.terms.values()) else rest
+                if tests or rest.terms:
+                    yield (rest.expr() if rest.terms else Lit(1)), conjunction(tests)

@@ -1,0 +1,28 @@
+"""Patches without `min` and `max`, for a dialect or a calculus that lacks them."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from spydersynth.calculus.linear import mentions
+from spydersynth.calculus.program import Assign, Block, If, Put, Statement, write
+from spydersynth.calculus.terms import Binary, Call
+
+
+def spelt_out(block: Block) -> Block:
+    """`m := a; if (b > m): m := b` for `m := max(a, b)`."""
+    return tuple(each for statement in block for each in _steps(statement))
+
+
+def _steps(statement: Statement) -> Block:
+    match statement:
+        case If(_, then, otherwise):
+            return (evolve(statement, then=spelt_out(then), otherwise=spelt_out(otherwise)),)
+        case Assign(_, Call("min" | "max" as op, (first, *others)), False) | Put(
+            _, Call("min" | "max" as op, (first, *others))
+        ):
+            place, beats = statement.place, "<" if op == "min" else ">"
+            if not any(mentions(each, place) for each in others):
+                start = () if first == place else _steps(write(place, first))
+                return (*start, *(If(Binary(beats, v, place), (write(place, v),)) for v in others))
+    return (statement,)

@@ -1,0 +1,196 @@
+"""Running a procedure from random valid states: to break an invariant, or to watch its loops."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
+from functools import cached_property
+from itertools import cycle, islice
+from random import Random
+from typing import NamedTuple
+
+from spydersynth.calculus.assertions import Assertion, also, free
+from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.interpreter import Arguments, Machine, State
+from spydersynth.calculus.program import (
+    For,
+    Procedure,
+    Write,
+    expressions,
+    modified,
+    reads,
+    statements,
+    unset_locals,
+)
+from spydersynth.calculus.terms import (
+    Aggregate,
+    Expr,
+    Foreach,
+    Lit,
+    Scalar,
+    Size,
+    Subscript,
+    Symbol,
+    Type,
+    dims_of,
+    root_of,
+    subterms,
+)
+from spydersynth.calculus.terms import Iterator as Cursor
+from spydersynth.search.witnesses.sampling import Sampler, Style
+
+Sizes = Mapping[str, int]
+
+VARIED = (Style(-3, 3), Style(1, 9), Style(-40, 40), Style(0, 2), Style(-1, 1), Style(-9, 9))
+PLAIN = (Style(0, 0), Style(1, 1), Style(-1, -1), Style(0, 0, 1), Style(-9, 9))
+SMALL = (3, 2, 5, 0, 1, 4, 6, 7, 2, 8, 3, 1, 5, 4)
+LADDER = (16, 64, 256, 1100, 4200)
+
+MOST_STEPS = 60_000
+"""How many cells, and how many iterations, one run may have."""
+
+LONGEST = 1 << 1000
+"""A run is given up at a number this large, since a few more squarings would never end."""
+
+
+class Start(NamedTuple):
+    """What determines a run."""
+
+    state: State
+    arguments: Arguments
+
+
+class TooLong(Exception):
+    pass
+
+
+class Metered(Machine):
+    """Raises `TooLong` rather than run for ever."""
+
+    steps = 0
+
+    def _range(self, bindings: tuple[Cursor, ...]) -> range:
+        positions = super()._range(bindings)
+        self.steps += len(positions)
+        if self.steps > MOST_STEPS:
+            raise TooLong
+        return positions
+
+    def _store(self, statement: Write, value: Scalar) -> None:
+        if max(abs(value.numerator), value.denominator) > LONGEST:
+            raise TooLong
+        super()._store(statement, value)
+
+
+class Trials:
+    """Runs of `procedure` from states with `invariants`. They have `data`, and all that is read."""
+
+    def __init__(
+        self, procedure: Procedure, invariants: Assertion, data: Iterable[Symbol], solver: Solver
+    ) -> None:
+        self._procedure, self._invariants, self._solver = procedure, invariants, solver
+        self._facts = also(procedure.requires, invariants)
+        self._inputs = [*procedure.parameters, *unset_locals(procedure.body)]
+        self._data = list(data)
+        self._dims = list(dict.fromkeys(dim for each in self._data for dim in dims_of(each)))
+
+    @staticmethod
+    def used(procedure: Procedure, invariants: Assertion) -> set[Symbol]:
+        """What a state must have for the code and `invariants` to be evaluated."""
+        code = list(statements(procedure.body))
+        formulas = [*invariants, *procedure.requires, *(e for s in code for e in expressions(s))]
+        found = {*free(formulas), *modified(procedure.body), *reads(procedure.body)}
+        found.update(x.root for each in code if isinstance(each, For) for x in each.bindings)
+        for term in (term for formula in formulas if formula.shaped for term in subterms(formula)):
+            if isinstance(term, Size | Subscript):
+                found.add(root_of(term.over))
+            elif isinstance(term, Foreach | Aggregate):
+                found.update(x.root for x in term.bindings)
+        return found
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        """Those that the code and the invariants name, without their signs."""
+        code = (e for each in statements(self._procedure.body) for e in expressions(each))
+        terms = (term for formula in (*self._facts, *code) for term in subterms(formula))
+        found = {abs(int(t.value)) for t in terms if isinstance(t, Lit) and t.type is not Type.BOOL}
+        return sorted(n for n in found if n < 10**9)
+
+    def plainly_broken(self) -> bool:
+        """Whether one of a very few small runs breaks an invariant."""
+        plans = zip((dict.fromkeys(self._dims, n) for n in SMALL[:2]), VARIED, strict=False)
+        return any(self.breaks(self._start(*plan, seed=0, numbers=())) for plan in plans)
+
+    def small(self, count: int) -> Iterator[Start]:
+        """Valid starts of varied sizes and values. There are fewer if they are hard to find."""
+        random = Random(0)
+        named = [n + more for n in self.numbers if 3 < n <= 128 for more in (2, 0)][:6]
+
+        def plans() -> Iterator[tuple[Sizes, Style, int]]:
+            ordered = zip(cycle([*SMALL, *named]), cycle([*VARIED, Style(0, 0)]))
+            for seed, (size, style) in enumerate(islice(ordered, 4 * count)):
+                sizes = {dim: random.choice(SMALL) if seed % 3 else size for dim in self._dims}
+                yield sizes | dict.fromkeys(self._dims[:1], size), style, seed
+
+        starts = (self._start(*plan, numbers=self.numbers) for plan in plans())
+        return islice(filter(None, starts), count)
+
+    def large_failure(self) -> Start | None:
+        """A run that breaks an invariant, at about the least size at which such a run does."""
+        named = (n + 2 for n in self.numbers if SMALL[0] < n < MOST_STEPS)
+        for size in sorted({*LADDER, *islice(named, 8)}) if self._dims else ():
+            for style in PLAIN[:: 1 if size < LADDER[-1] else 2]:
+                for long in dict.fromkeys([tuple(self._dims), *zip(self._dims)]):
+                    if found := self._shrunk(long, size, style):
+                        return found
+        return None
+
+    def _shrunk(self, long: Iterable[str], size: int, style: Style) -> Start | None:
+        """By bisection. The dimensions that are not `long` have two elements."""
+
+        def failure(n: int) -> Start | None:
+            sizes = dict.fromkeys(self._dims, 2) | dict.fromkeys(long, n)
+            start = self._start(sizes, style, seed=0, numbers=())
+            return start if self.breaks(start) else None
+
+        found, harmless = failure(size), 0
+        while found and size - harmless > 1:
+            if smaller := failure(middle := (size + harmless) // 2):
+                found, size = smaller, middle
+            else:
+                harmless = middle
+        return found
+
+    def _start(self, sizes: Sizes, style: Style, seed: int, numbers: Iterable[int]) -> Start | None:
+        self._solver.seconds_left()
+        cells = sum(math.prod(sizes[dim] for dim in dims_of(each)) for each in self._data)
+        if cells > MOST_STEPS or sum(_steps(f, sizes) for f in self._facts) > MOST_STEPS:
+            return None
+        sampler = Sampler([*self._inputs, *self._data], self._facts, list(numbers), Random(seed))
+        if (state := sampler.state(sizes, style)) is None:
+            return None
+        data = {each.name: state[each.name] for each in self._data}
+        return Start(data, {each.name: state[each.name] for each in self._inputs})
+
+    def run(self, start: Start, kind: type[Metered] = Metered) -> Metered | None:
+        """The machine of this `kind` at the end of the run, unless that takes too long."""
+        given = {each.name: start.arguments[each.name] for each in self._procedure.parameters}
+        machine = kind(deepcopy(start.state) | given, arbitrary=start.arguments)
+        try:
+            machine.execute(self._procedure.body)
+        except TooLong:
+            return None
+        return machine
+
+    def breaks(self, start: Start | None) -> bool:
+        machine = start and self.run(start)
+        return machine is not None and not all(map(Machine(machine.state).value, self._invariants))
+
+
+def _steps(formula: Expr, sizes: Sizes) -> int:
+    """About how many it takes to evaluate `formula`."""
+    if not formula.shaped:
+        return 0
+    inner = sum(_steps(part, sizes) for part in formula.parts)
+    return sizes[formula.dim] * (1 + inner) if isinstance(formula, Foreach | Aggregate) else inner
