@@ -15,10 +15,12 @@ from spydersynth.calculus.terms import Binary, Expr
 Column: TypeAlias = Sequence[Any]
 Monomial: TypeAlias = tuple[Expr, ...]
 
-SPARE_ROWS = 4
-"""A fit needs so many more distinct rows than it has terms to choose from. Else anything fits."""
+SPARE_POINTS = 3
+"""A fit needs so many more distinct points than it has monomials, since else anything fits."""
 
-MOST_MONOMIALS = 72
+MOST_MONOMIALS = 56
+MOST_ROWS = 72
+"""Only so many are fitted. The caller can try an equation on the others."""
 
 
 class Span:
@@ -37,22 +39,14 @@ class Span:
             self._basis = [(p, [*each, 0]) for p, each in self._basis] + [(pivot, vector)]
         return pivot is not None
 
-    def equation(self, target: Expr, column: Column) -> Expr | None:
-        """That `target` is such a combination, if its `column` is one."""
+    def weights(self, column: Column) -> tuple[int, dict[Monomial, int]] | None:
+        """A positive multiple of `column`, and the combination that it is, if it is one."""
         vector = self._reduced(column)
         if any(vector[: len(column)]):
             return None
         *weights, own = vector[len(column) :]
-        sign = -1 if own > 0 else 1
-        terms = {
-            _product(monomial): Fraction(sign * weight)
-            for monomial, weight in reversed(list(zip(self.monomials, weights, strict=True)))
-            if monomial and weight
-        }
         pairs = zip(self.monomials, weights, strict=True)
-        offset = Fraction(sum(sign * weight for monomial, weight in pairs if not monomial))
-        left = Linear({target: Fraction(abs(own))})
-        return Binary("=", left.expr(), Linear(terms, offset).expr())
+        return abs(own), {monomial: w if own < 0 else -w for monomial, w in pairs if w}
 
     def _reduced(self, column: Column) -> list[int]:
         scale = lcm(*(value.denominator for value in column))
@@ -66,8 +60,14 @@ class Span:
         return vector
 
 
-def _product(monomial: Monomial) -> Expr:
-    return reduce(lambda left, right: Binary("*", left, right), monomial)
+def _equation(target: Expr, multiple: int, weights: Mapping[Monomial, int]) -> Expr:
+    terms = {
+        reduce(lambda left, right: Binary("*", left, right), monomial): Fraction(weight)
+        for monomial, weight in reversed(list(weights.items()))
+        if monomial
+    }
+    polynomial = Linear(terms, Fraction(weights.get((), 0)))
+    return Binary("=", Linear({target: Fraction(multiple)}).expr(), polynomial.expr())
 
 
 def fit(
@@ -83,7 +83,7 @@ def fit(
     it may have earlier targets too.
     """
     terms = [*targets, *shape, *data]
-    rows = list(dict.fromkeys(zip(*(columns[term] for term in terms), strict=True)))
+    rows = list(dict.fromkeys(zip(*(columns[term] for term in terms), strict=True)))[:MOST_ROWS]
     values = dict(zip(terms, zip(*rows, strict=True), strict=False))
     span, found = Span(), dict[Expr, Expr]()
 
@@ -93,8 +93,11 @@ def fit(
 
     def solve(some: Sequence[Expr]) -> None:
         for target in (each for each in some if each not in found):
-            if len(rows) >= len(span.monomials) + SPARE_ROWS or len(span.monomials) == 1:
-                found.update({target: e} if (e := span.equation(target, values[target])) else {})
+            if fitted := span.weights(values[target]):
+                used = {term for monomial in fitted[1] for term in monomial}
+                points = set(zip(*(values[term] for term in used), strict=True))
+                if not used or len(points) >= len(fitted[1]) + SPARE_POINTS:
+                    found[target] = _equation(target, *fitted)
 
     if not rows:
         return found

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.assertions import Assertion, innermost
 from spydersynth.calculus.linear import mentions
 from spydersynth.calculus.program import Assign, Procedure, Put, expressions, statements, writes_in
 from spydersynth.calculus.substitution import reindex, substitute
@@ -33,6 +33,10 @@ def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
     code = [e for each in statements(procedure.body) for e in expressions(each)]
     formulas = (*invariants, *procedure.requires, *code)
     found = dict.fromkeys(atom for formula in formulas for atom in _atoms(formula))
+    for fact in map(innermost, invariants):  # what is wanted under a guard, as a whole
+        while isinstance(fact, Binary) and fact.op == "==>":
+            fact = fact.right
+        found |= {} if fact.quantified else {fact: None}
     for write in reversed(writes_in(procedure.body)):
         if isinstance(write, Assign | Put) and write.value is not None and write.value.free:
             earlier = (_before(atom, write, write.value) for atom in list(found))

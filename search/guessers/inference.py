@@ -15,7 +15,7 @@ from itertools import product
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.assertions import everywhere
+from spydersynth.calculus.assertions import everywhere, free
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.linear import Linear, mentions
 from spydersynth.calculus.terms import (
@@ -25,6 +25,7 @@ from spydersynth.calculus.terms import (
     Idx,
     Lit,
     Size,
+    Symbol,
     Type,
     Val,
     Var,
@@ -51,12 +52,13 @@ class Inference:
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
         yield from Patterns().guess(problem, solver)
         if problem.visits:
-            yield from _inferred(evolve(problem, pre=(), post=()))
+            known = frozenset(symbol for symbol in free(problem.pre) if not symbol.stamp)
+            yield from _inferred(evolve(problem, pre=(), post=()), known)
 
 
 @lru_cache(maxsize=32)  # an inner loop is asked about in each round of the outer one
-def _inferred(problem: LoopProblem) -> list[Expr]:
-    words = Vocabulary(problem)
+def _inferred(problem: LoopProblem, known: frozenset[Symbol]) -> list[Expr]:
+    words = Vocabulary(problem, known)
     nests = {_indices(nest): nest for nest in ((), *words.atoms.values(), *words.numbers.values())}
     tables = (_Inquiry(words, Table(problem, nest), problem.effort) for nest in nests.values())
     return list(dict.fromkeys(fact for table in tables for fact in table.facts()))
@@ -75,17 +77,22 @@ class _Inquiry:
     effort: int
 
     def facts(self) -> Stream[Expr]:
+        unconditional: set[Expr] = set()
         for region in self._regions():
             if (rows := self.table.mask(region)).bit_count() < SUPPORT:
                 continue
             equations = self._equations(self._targets, rows, DEGREE)
-            found = [*equations.values(), *self._comparisons(region, rows, equations)]
+            unsolved = [target for target in self._targets if target not in equations]
+            found = [*equations.values(), *self._comparisons(region, rows, unsolved)]
+            found += self._sums(unsolved, rows)
             guarded = [(region, fact) for fact in found]
-            guarded += self._guarded(region, rows, [t for t in self._targets if t not in equations])
-            for guard, fact in guarded:
-                yield everywhere(
-                    self.table.nest, fact if guard == TRUE else Binary("==>", guard, fact)
-                )
+            for guard, fact in (*guarded, *self._guarded(region, rows, unsolved)):
+                if fact not in unconditional:
+                    body = fact if guard == TRUE else Binary("==>", guard, fact)
+                    yield everywhere(self.table.nest, body)
+            unconditional.update(found if region == TRUE else ())
+            if region == TRUE and self._targets and not unsolved:
+                return
 
     def _here(self, terms: dict[Expr, Nest]) -> list[Expr]:
         """Those that this table can evaluate."""
@@ -102,10 +109,15 @@ class _Inquiry:
 
     @cached_property
     def _literals(self) -> list[Expr]:
-        """The atoms and their negations."""
-        started = Binary(">", self.words.problem.index, Lit(0))
-        atoms = dict.fromkeys([*self._here(self.words.atoms), started])
-        return [each for atom in atoms for each in (atom, negation(atom))]
+        """The atoms, and the negations of the linear ones."""
+        atoms = dict.fromkeys(
+            [*self._here(self.words.atoms), *[self._started] * (not self.table.nest)]
+        )
+        return [each for atom in atoms for each in (atom, negation(atom))[: 1 + atom.linear]]
+
+    @cached_property
+    def _started(self) -> Expr:
+        return Binary(">", self.words.problem.index, Lit(0))
 
     @cached_property
     def _targets(self) -> list[Expr]:
@@ -130,16 +142,19 @@ class _Inquiry:
         return [*old, *sorted(others, key=self.words.changes)]
 
     def _regions(self) -> list[Expr]:
-        """The elements so far and the rest; and those on either side of a variable that moves."""
+        """The elements so far and the rest; and those on either side of a position that moves."""
+        if not self.table.nest:
+            return [TRUE, self._started]
         words, sides = self.words, []
-        moving = [t for t in self._numbers if isinstance(t, Var) and t.type is Type.INT]
-        moving = [t for t in moving if words.changes(t) and self._is_position(t)]
+        scalars = [t for t in self._numbers if isinstance(t, Var) and t.type is Type.INT]
+        moving = [t for t in scalars if words.changes(t) and self._is_position(t)]
         for cursor in self.table.nest:
             own: list[Expr] = [TRUE]
             if cursor.index.dim == words.problem.loop.index.dim:
                 own = [words.visited(cursor), negation(words.visited(cursor))]
             if self._targets or self.effort > 1:
-                own += [Binary(op, Idx(cursor), v) for v in moving for op in ("<", ">")]
+                ends = dict.fromkeys([*moving, *words.stored_at(cursor.index.dim)])
+                own += [Binary(op, Idx(cursor), end) for end in ends for op in ("<", ">")]
             sides.append(own)
         return [all_of(parts) for parts in product(*sides)]
 
@@ -149,25 +164,31 @@ class _Inquiry:
         return all(-1 <= value <= max(limits, default=0) for value, *limits in columns)
 
     def _equations(self, targets: list[Expr], rows: int, degree: int) -> dict[Expr, Expr]:
-        """Polynomials; and where none fits, sums of the elements so far."""
-        sums = [] if self.table.nest else self.words.aggregates
-        terms = (*self._targets, *self._shape, *self._data, *sums)
+        """Closed forms in the indices and sizes; and failing those, in the data too."""
+        terms = (*targets, *self._shape, *self._data)
         columns = {term: self.table.within(term, rows) for term in terms}
-        found = fit(targets, self._shape, self._data, columns, degree) if targets else {}
-        wanted = any(hint.aggregated for hint in self.words.problem.hints)
-        if sums and (wanted or len(found) < len(targets)) and rows == self.table.all:
-            left = [target for target in targets if target not in found]
-            more = fit([*sums, *left], self._shape, self._data, columns, 2)
-            used = [s for s in sums if any(mentions(more[t], s) for t in left if t in more)]
-            found |= {t: e for t, e in more.items() if wanted or t in left or t in used}
-        return found
+        found = {t: e for t in targets for e in fit([t], self._shape, [], columns, degree).values()}
+        left = [target for target in targets if target not in found]
+        found |= fit(left, self._shape, self._data, columns, min(degree, 3)) if left else {}
+        return {t: equation for t, equation in found.items() if self.table.holds(equation, rows)}
 
-    def _comparisons(self, region: Expr, rows: int, solved: dict[Expr, Expr]) -> Stream[Expr]:
-        """The literals that hold in all of `rows`, and how what has no equation is bounded."""
+    def _sums(self, unsolved: list[Expr], rows: int) -> list[Expr]:
+        """How the aggregates of the elements so far relate to `unsolved`, and to one another."""
+        wanted = any(hint.aggregated for hint in self.words.problem.hints)
+        if self.table.nest or not (unsolved or wanted):
+            return []
+        found = self._equations([*self.words.aggregates, *unsolved], rows, DEGREE if wanted else 1)
+        sums = set(self.words.aggregates)
+        telling = (t for t, e in found.items() if wanted or len(sums & {*subterms(e)} | {t}) > 1)
+        return [found[target] for target in telling]
+
+    def _comparisons(self, region: Expr, rows: int, targets: list[Expr]) -> Stream[Expr]:
+        """The literals that hold in all of `rows`, and how `targets` are bounded."""
         for literal in self._literals:
-            if self._is_news(literal, region) and not rows & ~self.table.mask(literal):
+            news = self._is_news(literal, region if self.table.nest else TRUE)
+            if news and self.table.holds(literal, rows):
                 yield literal
-        if not (targets := [t for t in self._targets if t not in solved]) and self.effort < 2:
+        if not targets and self.effort < 2:
             return
         scalars = [t for t in self._numbers if isinstance(t, Var) and self.words.changes(t)]
         cells = [t for t in self._numbers if isinstance(t, Val) and self._innermost(t)]
@@ -211,11 +232,11 @@ class _Inquiry:
     def _guarded(self, region: Expr, rows: int, unsolved: list[Expr]) -> Stream[tuple[Expr, Expr]]:
         """What holds only under one more literal. At first those on `i` and on flags are tried."""
         table = self.table
-        simple = (g for g in self._literals if self.effort > 1 or len(g.free) <= 1)
+        simple = (g for g in self._literals if g.linear and (self.effort > 1 or len(g.free) <= 1))
         guards = {rows & table.mask(g): g for g in reversed(list(simple))}
         guards = {m: g for m, g in guards.items() if m != rows and m.bit_count() >= SUPPORT}
         masks = sorted(guards, key=lambda mask: -mask.bit_count())
-        for literal in self._literals:
+        for literal in (each for each in self._literals if self._innermost(each)):
             true = table.mask(literal)
             taken: list[int] = [rows] if not rows & ~true else []
             for mask in (each for each in masks if not each & ~true):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 from attrs import frozen
 
@@ -12,7 +12,18 @@ from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import Machine, State, key
 from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Binary, Expr, Idx, Index, Lit, Scalar, Size, Symbol, Val
+from spydersynth.calculus.terms import (
+    Binary,
+    Expr,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Scalar,
+    Size,
+    Symbol,
+    Val,
+)
 
 
 @frozen(eq=False)
@@ -72,10 +83,22 @@ class LoopProblem:
         return [machine_at(visit, self).value(term) for visit in self.visits]
 
 
+class _Anywhere(Machine):
+    """All rows have one size, so a formula may ask for it where it is at no row."""
+
+    def _read(self, expr: Expr) -> Any:
+        if not (isinstance(expr, Size) and isinstance(expr.over, Iterator)):
+            return super()._read(expr)
+        rows = self.state[key(expr.over.root)]
+        for _ in expr.over.path:
+            rows = rows[0] if rows else []
+        return len(rows)
+
+
 def machine_at(visit: Visit, problem: LoopProblem) -> Machine:
     known = (symbol for symbol in problem.remembered if symbol.name in visit.before)
     ghosts = {key(ghost(symbol, problem.stamp)): visit.before[symbol.name] for symbol in known}
-    return Machine(visit.state | ghosts, visit.positions)
+    return _Anywhere(visit.state | ghosts, visit.positions)
 
 
 class Guesser(Protocol):

@@ -50,6 +50,9 @@ class Table:
     def mask(self, formula: Expr) -> int:
         return int.from_bytes(bytes(self.column(formula)))
 
+    def holds(self, formula: Expr, mask: int) -> bool:
+        return not mask & ~self.mask(formula)
+
     def within(self, term: Expr, mask: int) -> list[Any]:
         return list(compress(self.column(term), mask.to_bytes(len(self._rows))))
 
@@ -60,5 +63,5 @@ def _rows(machine: Machine, nest: tuple[Iterator, ...]) -> Stream[Machine]:
         return
     size = machine.value(Size(nest[0].over))
     for position in range(0, size, 1 + size // 12):
-        inner = Machine(machine.state, machine.positions | {nest[0].index: position})
+        inner = type(machine)(machine.state, machine.positions | {nest[0].index: position})
         yield from _rows(inner, nest[1:])

@@ -19,7 +19,7 @@ from spydersynth.search.witnesses.trials import Metered, Start, Trials
 MOST_VISITS = 160
 """How many are kept of one loop."""
 
-OF_ONE_LOOP = 10
+OF_ONE_LOOP = 16
 """From a longer loop, about so many visits are taken."""
 
 

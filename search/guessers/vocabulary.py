@@ -12,13 +12,21 @@ from attrs import evolve, frozen
 from spydersynth.calculus.assertions import cells_of, free
 from spydersynth.calculus.interpreter import key
 from spydersynth.calculus.linear import Linear
-from spydersynth.calculus.program import Assign, Block, If, blocks, expressions, statements
+from spydersynth.calculus.program import (
+    Assign,
+    Block,
+    For,
+    If,
+    Store,
+    blocks,
+    expressions,
+    statements,
+)
 from spydersynth.calculus.substitution import ghost, reindex, substitute
 from spydersynth.calculus.terms import (
     TRUE,
     Aggregate,
     Binary,
-    Binder,
     Call,
     Collection,
     Expr,
@@ -50,14 +58,19 @@ DEEPEST = 2
 
 @frozen(slots=False)
 class Vocabulary:
+    """`known` are the symbols of which something is known before the loop."""
+
     problem: LoopProblem
+    known: frozenset[Symbol]
 
     @cached_property
     def symbols(self) -> list[Symbol]:
         """Those that matter and have a value at each visit, but for the body's own locals."""
         problem, loop = self.problem, self.problem.loop
         own = {s.target for s in statements(loop.body) if isinstance(s, Assign) and s.declares}
-        found = free(problem.hints) | loop.reads | loop.writes | {x.root for x in loop.bindings}
+        found = free(problem.hints) | loop.reads | loop.writes
+        found |= {x.root for s in statements((loop,)) if isinstance(s, For) for x in s.bindings}
+        found |= {symbol for symbol in self.known if isinstance(symbol, Collection)}
 
         def seen(symbol: Symbol) -> bool:
             values = (visit.before.get(key(symbol)) for visit in problem.visits)
@@ -99,8 +112,7 @@ class Vocabulary:
         for atom, nest in list(found.items()):
             found.setdefault(substitute(atom, {size: so_far}), nest)
             found.setdefault(rewrite(atom, self._so_far), nest)
-            if nest and nest[0].index.dim == self.problem.loop.index.dim and not atom.free:
-                found.setdefault(reindex(atom, nest[0].index, self.problem.loop.index), nest[1:])
+        found |= self._at_the_index(found)
         return {atom: nest for atom, nest in found.items() if self._known(atom, nest)}
 
     @cached_property
@@ -114,9 +126,12 @@ class Vocabulary:
         code = [e for each in statements(self.problem.loop.body) for e in expressions(each)]
         for term in (t for formula in (*code, *self.problem.hints) for t in subterms(formula)):
             hard = isinstance(term, Binary) and (term.multiplies or term.op in ("div", "%"))
-            if isinstance(term, Subscript | Neighbour | Call | Idx) or (hard and term.free):
+            if isinstance(term, Subscript | Neighbour | Call | Idx | Size) or (
+                hard and (term.free or term.shaped)
+            ):
                 seeds.append(term)
         found = self._placed(seed for seed in seeds if seed.type is not Type.BOOL)
+        found |= self._at_the_index(found)
         return {term: nest for term, nest in found.items() if self._known(term, nest)}
 
     @cached_property
@@ -128,7 +143,10 @@ class Vocabulary:
         found = [self._so_far(t) for t, nest in wholes.items() if not nest]
         index = Index("a0", loop.index.dim)
         cursors = tuple(evolve(each, index=index) for each in loop.bindings)
-        plain = [(Val(x), TRUE) for x in loop.bindings if not x.dims]
+        columns = [
+            s for s in self.symbols if _dims(s) == (index.dim,) and isinstance(s, Collection)
+        ]
+        plain = [(Val(Iterator(each.name[0], each, loop.index)), TRUE) for each in columns]
         for body, test in (*_summands(loop.body, ()), *plain):
             if body.type is not Type.BOOL and not (body.aggregated or test.aggregated):
                 whole = Aggregate(
@@ -139,6 +157,21 @@ class Vocabulary:
                     found += map(self._so_far, filter(None, (whole, self.old(whole))))
         fits = (t for t in dict.fromkeys(found) if self._known(t, ()) and self.changes(t))
         return [term for term in fits if term.type is not Type.BOOL]
+
+    def stored_at(self, dim: str) -> list[Expr]:
+        """The positions in `dim` at which the body is about to store."""
+        cells = [s.target for s in statements(self.problem.loop.body) if isinstance(s, Store)]
+        found = (cell.subscripts[0] for cell in cells if cell.dim == dim)
+        return [term for term in found if self._known(term, ()) and self.changes(term)]
+
+    def _at_the_index(self, terms: dict[Expr, Nest]) -> dict[Expr, Nest]:
+        """Those that read no element, such as `x.idx % 2`, at the loop's own position."""
+        index = self.problem.loop.index
+        return {
+            reindex(term, nest[0].index, index): ()
+            for term, nest in terms.items()
+            if len(nest) == 1 and nest[0].index.dim == index.dim and not term.free
+        }
 
     def _so_far(self, term: Expr) -> Expr:
         if not isinstance(term, Aggregate) or term.dim != self.problem.loop.index.dim:
@@ -157,8 +190,8 @@ class Vocabulary:
         state = self.problem.visits[0].state
         if any(s not in self.symbols if isinstance(s, Var) else s.name not in state for s in named):
             return False
-        cells = (t for t in subterms(term) if isinstance(t, Val | Neighbour | Subscript | Size))
-        overs = (t.over if isinstance(t, Subscript | Size) else t.iterator for t in cells)
+        cells = (t for t in subterms(term) if isinstance(t, Val | Neighbour | Subscript))
+        overs = (t.over if isinstance(t, Subscript) else t.iterator for t in cells)
         current = any(here in dict(over.path) for over in overs if isinstance(over, Iterator))
         return not current and term.indices <= {here, *self.outer, *(x.index for x in nest)}
 
@@ -166,7 +199,7 @@ class Vocabulary:
         """Each term, with each of its indices bound anew, or at the loop around of that size."""
         found: dict[Expr, Nest] = {}
         for term in terms:
-            own = list(dict.fromkeys(x.index for x in _iterators(term) if x.index in _open(term)))
+            own = list(dict.fromkeys(x.index for x in _iterators(term) if x.index in term.indices))
             ways = [
                 [None, *sorted((k for k in self.outer if k.dim == each.dim), key=repr)]
                 for each in own
@@ -186,12 +219,6 @@ class Vocabulary:
 
 def _dims(symbol: Symbol) -> tuple[str, ...]:
     return symbol.dims if isinstance(symbol, Collection) else ()
-
-
-def _open(term: Expr) -> frozenset[Index]:
-    """Its free indices, with those of the rows whose sizes it reads."""
-    bound = {each.index for each in subterms(term) if isinstance(each, Binder)}
-    return frozenset(each.index for each in _iterators(term)) - bound
 
 
 def _iterators(term: Expr) -> Stream[Iterator]:

@@ -10,9 +10,9 @@ from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
 
-from spydersynth.calculus.assertions import Assertion, also, free
+from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Arguments, Machine, State
+from spydersynth.calculus.interpreter import Arguments, Machine, State, evaluate
 from spydersynth.calculus.program import (
     For,
     Procedure,
@@ -34,6 +34,7 @@ from spydersynth.calculus.terms import (
     Symbol,
     Type,
     dims_of,
+    is_extent,
     root_of,
     subterms,
 )
@@ -44,7 +45,7 @@ Sizes = Mapping[str, int]
 
 VARIED = (Style(-3, 3), Style(1, 9), Style(-40, 40), Style(0, 2), Style(-1, 1), Style(-9, 9))
 PLAIN = (Style(0, 0), Style(1, 1), Style(-1, -1), Style(0, 0, 1), Style(-9, 9))
-SMALL = (3, 2, 5, 0, 1, 4, 6, 7, 2, 8, 3, 1, 5, 4)
+SMALL = (3, 2, 5, 0, 1, 4, 6, 7, 2, 8, 3, 18, 1, 10, 4, 27)
 LADDER = (16, 64, 256, 1100, 4200)
 
 MOST_STEPS = 60_000
@@ -90,7 +91,7 @@ class Trials:
         self, procedure: Procedure, invariants: Assertion, data: Iterable[Symbol], solver: Solver
     ) -> None:
         self._procedure, self._invariants, self._solver = procedure, invariants, solver
-        self._facts = also(procedure.requires, invariants)
+        self._facts = also(conjuncts(procedure.requires), invariants)
         self._inputs = [*procedure.parameters, *unset_locals(procedure.body)]
         self._data = list(data)
         self._dims = list(dict.fromkeys(dim for each in self._data for dim in dims_of(each)))
@@ -130,7 +131,7 @@ class Trials:
         def plans() -> Iterator[tuple[Sizes, Style, int]]:
             ordered = zip(cycle([*SMALL, *named]), cycle([*VARIED, Style(0, 0)]))
             for seed, (size, style) in enumerate(islice(ordered, 4 * count)):
-                sizes = {dim: random.choice(SMALL) if seed % 3 else size for dim in self._dims}
+                sizes = {dim: random.choice(SMALL[:11]) if seed % 3 else size for dim in self._dims}
                 yield sizes | dict.fromkeys(self._dims[:1], size), style, seed
 
         starts = (self._start(*plan, numbers=self.numbers) for plan in plans())
@@ -164,6 +165,7 @@ class Trials:
 
     def _start(self, sizes: Sizes, style: Style, seed: int, numbers: Iterable[int]) -> Start | None:
         self._solver.seconds_left()
+        sizes = self._fitted(sizes)
         cells = sum(math.prod(sizes[dim] for dim in dims_of(each)) for each in self._data)
         if cells > MOST_STEPS or sum(_steps(f, sizes) for f in self._facts) > MOST_STEPS:
             return None
@@ -172,6 +174,22 @@ class Trials:
             return None
         data = {each.name: state[each.name] for each in self._data}
         return Start(data, {each.name: state[each.name] for each in self._inputs})
+
+    def _fitted(self, sizes: Sizes) -> Sizes:
+        """`sizes`, each moved to the nearest one that a fact on sizes alone allows."""
+        for fact in self._on_sizes:
+            dims = list(dict.fromkeys(t.dim for t in subterms(fact) if isinstance(t, Size)))
+            reach = min(4 * max(sizes.values()) + max(self.numbers, default=0), LADDER[-1])
+            steps = (step for n in range(reach + 2) for step in (n, -n))
+            others = ({**sizes, dim: sizes[dim] + step} for step in steps for dim in dims)
+            allowed = (each for each in others if min(each.values()) >= 0 and _allows(fact, each))
+            sizes = next(allowed, sizes)
+        return sizes
+
+    @cached_property
+    def _on_sizes(self) -> list[Expr]:
+        plain = (f for f in self._facts if f.shaped and not (f.quantified or f.aggregated))
+        return [fact for fact in plain if all(map(is_extent, fact.free))]
 
     def run(self, start: Start, kind: type[Metered] = Metered) -> Metered | None:
         """The machine of this `kind` at the end of the run, unless that takes too long."""
@@ -186,6 +204,10 @@ class Trials:
     def breaks(self, start: Start | None) -> bool:
         machine = start and self.run(start)
         return machine is not None and not all(map(Machine(machine.state).value, self._invariants))
+
+
+def _allows(fact: Expr, sizes: Sizes) -> bool:
+    return bool(evaluate(fact, lambda size: sizes[size.dim] if isinstance(size, Size) else 0))
 
 
 def _steps(formula: Expr, sizes: Sizes) -> int:
