@@ -7,10 +7,10 @@ import time
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import Enum
-from functools import cached_property
 from itertools import product
 
 from spydersynth.calculus.assertions import Assertion, also, free, innermost
+from spydersynth.calculus.caching import cached_property
 from spydersynth.calculus.dependency import Neighbourhood, groups, with_shape
 from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.calculus.multiples import divisions, laws
@@ -24,6 +24,7 @@ QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the mac
 HARD_SECONDS = 3.0  # for one query
 HURRIED_SECONDS = 0.2
 BRIEF_SECONDS = 0.05
+FEW = 3
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
 
@@ -60,6 +61,10 @@ class _Knowledge:
         """The facts that a chain of shared symbols, indices or sizes links to `goal`."""
         homes = {self._homes[link] for link in with_shape(goal) if link in self._homes}
         return tuple(fact for number in sorted(homes) for fact in self._groups[number])
+
+    def last_word(self, goal: Expr) -> Assertion:
+        """The last fact, if it has the symbols of `goal`. After a patch it often settles that."""
+        return self.facts[-1:] if self.facts[FEW:] and self.facts[-1].free == goal.free else ()
 
     @cached_property
     def _index(self) -> tuple[Assertion, Neighbourhood[Expr]]:
@@ -159,6 +164,8 @@ class Solver:
 
     def _decide(self, known: _Knowledge, goal: Expr) -> Answer:
         """Ask about the facts that bear on `goal`. The others matter only if they are absurd."""
+        if (last := known.last_word(goal)) and self._ask(last, goal) is Answer.YES:
+            return Answer.YES
         if len(known.facts) >= MANY and self._ask(known.nearby(goal), goal) is Answer.YES:
             return Answer.YES
         near = known.about(goal)

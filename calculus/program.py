@@ -247,6 +247,10 @@ class Program:
         """The place of each symbol among the `data`."""
         return {symbol: number for number, symbol in enumerate(self.data)}
 
+    def data_among(self, symbols: Iterable[Symbol]) -> list[Symbol]:
+        """In the order of their declarations."""
+        return sorted((each for each in symbols if each in self.order), key=self.order.__getitem__)
+
     @cached_property
     def groups(self) -> dict[Symbol, Group]:
         """The group of each symbol that an invariant mentions."""

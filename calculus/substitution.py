@@ -10,6 +10,7 @@ from attrs import evolve
 
 from spydersynth.calculus.terms import (
     Aggregate,
+    Binary,
     Binder,
     Bounded,
     Collection,
@@ -38,6 +39,8 @@ AnySymbol = TypeVar("AnySymbol", bound=Symbol)
 
 def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
     """The ghost of `symbol` with this stamp; with stamp 0, the symbol that it is a ghost of."""
+    if isinstance(symbol, Var):
+        return Var(symbol.name, symbol.sort, stamp, pos=symbol.pos)  # type: ignore[return-value]
     return evolve(symbol, stamp=stamp)
 
 
@@ -93,8 +96,10 @@ def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
         return symbols.get(over, over)  # type: ignore[return-value]
 
     def change(term: Expr) -> Expr:
+        if isinstance(term, Binary):
+            return term
         if isinstance(term, Var):
-            return evolve(term, stamp=symbols[term].stamp) if term in symbols else term
+            return ghost(term, symbols[term].stamp) if term in symbols else term
         if isinstance(term, Bounded):
             for size in extent(term.dim, term.epoch) & symbols.keys():
                 term = evolve(term, epoch=symbols[size].stamp)

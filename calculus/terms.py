@@ -12,11 +12,12 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from functools import cached_property, partial, reduce
-from typing import TypeAlias
+from functools import lru_cache, partial, reduce
+from typing import Any, TypeAlias
 
 from attrs import evolve, field, frozen
 
+from spydersynth.calculus.caching import cached_property
 from spydersynth.calculus.source import Span
 
 Scalar: TypeAlias = int | bool | Fraction
@@ -110,17 +111,14 @@ class Expr:
     @cached_property
     def free(self) -> frozenset[Symbol]:
         """The variables and collections whose values it reads, and the sizes that can change."""
-        inner: frozenset[Symbol] = frozenset().union(*(part.free for part in self.parts))
-        if isinstance(self, Bounded):
-            inner |= extent(self.dim, self.epoch)
+        inner: frozenset[Symbol] = frozenset().union(*[part.free for part in self.parts])
         match self:
-            case Var():
-                return frozenset({self})
-            case Val(iterator) | Prev(iterator) | Next(iterator):
-                return inner | {iterator.root}
-            case Subscript(over):
-                return inner | {root_of(over)}
-        return inner
+            case Var(name, sort, stamp):
+                return _alone(Var, name, sort, stamp)
+            case Val(over) | Prev(over) | Next(over) | Subscript(over):
+                root = root_of(over)
+                inner |= _alone(Collection, root.name, root.element, root.dims, root.stamp)
+        return inner | extent(self.dim, self.epoch) if isinstance(self, Bounded) else inner
 
     @cached_property
     def indices(self) -> frozenset[Index]:
@@ -143,6 +141,11 @@ class Expr:
         return max((symbol.stamp for symbol in self.free), default=0)
 
     @cached_property
+    def ghosts(self) -> frozenset[str]:
+        """The names of the symbols of which it reads a ghost."""
+        return frozenset(symbol.name for symbol in self.free if symbol.stamp)
+
+    @cached_property
     def quantified(self) -> bool:
         """Whether it contains a `foreach`."""
         return isinstance(self, Foreach) or any(part.quantified for part in self.parts)
@@ -161,8 +164,7 @@ class Expr:
     @cached_property
     def linear(self) -> bool:
         """Whether it multiplies and divides by constants only."""
-        here = isinstance(self, Binary) and self.multiplies
-        return not here and all(part.linear for part in self.parts)
+        return all(part.linear for part in self.parts)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -352,11 +354,33 @@ class Binary(Expr):
     def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return Binary(self.op, parts[0], parts[1], pos=self.pos)
 
+    # These are read of every new fact, and most nodes are binary.
+    @cached_property
+    def free(self) -> frozenset[Symbol]:
+        return self.left.free | self.right.free
+
+    @cached_property
+    def quantified(self) -> bool:
+        return self.left.quantified or self.right.quantified
+
+    @cached_property
+    def aggregated(self) -> bool:
+        return self.left.aggregated or self.right.aggregated
+
+    @cached_property
+    def shaped(self) -> bool:
+        return self.left.shaped or self.right.shaped
+
+    @cached_property
+    def linear(self) -> bool:
+        return self.left.linear and self.right.linear and not self.multiplies
+
     @property
     def multiplies(self) -> bool:
         """Whether it is a product of variables, or divides by one."""
-        factors = self.parts if self.op == "*" else (self.right,)
-        return self.op in ("*", "/", "div", "%") and all(f.free or f.shaped for f in factors)
+        if self.op not in ("*", "/", "div", "%"):
+            return False
+        return all(f.free or f.shaped for f in (self.parts if self.op == "*" else (self.right,)))
 
 
 @frozen(slots=False, cache_hash=True)
@@ -498,6 +522,12 @@ def spelt(value: Scalar) -> str:
     return str(value).lower() if isinstance(value, bool) else str(Decimal(value))
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
+def _alone(kind: type[Symbol], *fields: Any) -> frozenset[Symbol]:
+    """Mostly one object for equal symbols, so that sets of them need not compare fields."""
+    return frozenset({kind(*fields)})
+
+
 def _wider(left: Expr, right: Expr) -> Type:
     return Type.REAL if right.type is Type.REAL else left.type
 
@@ -516,7 +546,7 @@ def element_of(symbol: Symbol) -> Type:
 
 def extent(dim: str, stamp: int = 0) -> frozenset[Symbol]:
     """The variable that holds the size of `dim`, or its ghost; none if that size never changes."""
-    return frozenset({Var(dim, Type.INT, stamp)} if dim.endswith(RESIZED) else ())
+    return _alone(Var, dim, Type.INT, stamp) if dim.endswith(RESIZED) else frozenset()
 
 
 def is_extent(symbol: Symbol) -> bool:

@@ -6,6 +6,7 @@ The reader refuses ill-formed text. This judgment is what the checker asks of pa
 from __future__ import annotations
 
 from itertools import chain, repeat
+from operator import attrgetter
 
 from attrs import evolve, frozen
 
@@ -101,7 +102,7 @@ def _check_statement(statement: Statement, context: Context) -> Context:
                 check_expression(value, context)
                 _require(fits(value, target.type), "Stmt-Assign", "the value must fit the type")
             if declares:
-                taken = target.stamp or any(s.name == target.name for s in context.symbols)
+                taken = target.stamp or target.name in map(attrgetter("name"), context.symbols)
                 _require(not taken, "Stmt-Assign", f"`{target.name}` must be a new name")
                 return evolve(context, symbols=context.symbols | {target})
             _require(value is not None, "Stmt-Assign", "an assignment needs a value")

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus import effects, program
-from spydersynth.calculus.assertions import Assertion, after_write, free
+from spydersynth.calculus.assertions import Assertion, after_write
 from spydersynth.calculus.entailment import Answer
 from spydersynth.calculus.program import Block, expressions, places
 from spydersynth.calculus.substitution import ghost
@@ -149,8 +149,8 @@ class Assign(HoareRule):
         yield Require(f"the block is one {self.name.lower()}", isinstance(write, self.form))
         assert isinstance(write, program.Change)
         past = [ghost(symbol, witness) for symbol in sorted(write.writes, key=repr)]
-        used = free((*goal.pre, *expressions(write), *places(write)))
-        fresh = witness > goal.fixed and used.isdisjoint(past)
+        used = (each.free for each in (*goal.pre, *expressions(write), *places(write)))
+        fresh = witness > goal.fixed and all(map(frozenset(past).isdisjoint, used))
         letters = {"v′": past if past[1:] else past[0]}
         yield Require("v′ is fresh", fresh, routine=True, letters=letters)
         yield Require("the postcondition records the write", self.records(goal, write, witness))

@@ -52,15 +52,17 @@ def sequence(*parts: Proof) -> Proof:
 
 def fresh_stamp(place: Place, facts: Assertion, fixed: int) -> int:
     """The next stamp for a ghost of `place`."""
-    name = symbol_of(place).name
-    return 1 + max([fixed, *(symbol.stamp for symbol in free(facts) if symbol.name == name)])
+    return _next_stamp({symbol_of(place).name}, facts, fixed)
+
+
+def _next_stamp(names: set[str], facts: Assertion, fixed: int) -> int:
+    used = free([fact for fact in facts if not names.isdisjoint(fact.ghosts)])
+    return 1 + max([fixed, *(symbol.stamp for symbol in used if symbol.name in names)])
 
 
 def assign(pre: Assertion, write: Change, fixed: int) -> Proof:
     """A statement of straight-line code, by the rule of its name."""
-    names = {symbol.name for symbol in write.writes}
-    used = free((*pre, *expressions(write)))
-    stamp = 1 + max([fixed, *(symbol.stamp for symbol in used if symbol.name in names)])
+    stamp = _next_stamp({s.name for s in write.writes}, (*pre, *expressions(write)), fixed)
     triple = Triple(pre, (write,), after(pre, write, stamp), fixed)
     return Derivation(HOARE_RULES[type(write).__name__], triple, (), stamp)
 

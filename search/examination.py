@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from itertools import tee
 from typing import TYPE_CHECKING
 
 from attrs import evolve
@@ -43,8 +45,8 @@ class Examination:
             return None
         if found := self._phases.unchanged(self._program, self._procedure):
             return found
-        starts = list(self._trials.small(WATCHED))
-        self.broken = any(map(self._trials.breaks, starts)) or self._breaks_early()
+        tried, starts = tee(self._trials.small(WATCHED))
+        self.broken = any(map(self._trials.breaks, tried)) or self._breaks_early()
         return None if self.broken else self._with_effort(starts)
 
     def witness(self) -> Witness | None:
@@ -65,9 +67,7 @@ class Examination:
 
     @cached_property
     def _trials(self) -> Trials:
-        used = Trials.used(self._procedure, self._invariants)
-        order = self._program.order
-        data = sorted(used & order.keys(), key=order.__getitem__)
+        data = self._program.data_among(Trials.used(self._procedure, self._invariants))
         return Trials(self._procedure, self._invariants, data, self._solver)
 
     def _breaks_early(self) -> bool:
@@ -76,7 +76,7 @@ class Examination:
         with self._solver.hurried():
             return bool(counterexample(self._program, self._procedure, self._solver, TINY))
 
-    def _with_effort(self, starts: list[Start]) -> Derivation[Completes] | None:
+    def _with_effort(self, starts: Iterable[Start]) -> Derivation[Completes] | None:
         from spydersynth.search.guessers.hints import hints
         from spydersynth.search.guessers.visits import Observations, visits
 

@@ -18,6 +18,8 @@ class Rubbish(TypeError):
 
 def options_of(rule: Rule, goal: object, oracle: object) -> list[Option]:
     given: object = rule.options(goal, oracle) if isinstance(goal, rule.judgment) else ()
+    if type(given) is tuple and not given:  # as most rules answer most goals
+        return []
     options: list[Any] = list(given or ()) if isinstance(given, Iterable | None) else [None]
     if not all(isinstance(each, Option) for each in options):
         raise Rubbish(rule, "options", "`options` must yield or list `Option`s")

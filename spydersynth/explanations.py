@@ -187,13 +187,17 @@ class Explainer:
         places = [write.place for write in writes_in(patched.body) if write.inserted]
         changed = dict.fromkeys(symbol_of(each) for each in places if not isinstance(each, Var))
         defined: set[Symbol] = set()
+        groups = dict.fromkeys(self.program.groups[s] for s in changed if s in self.program.groups)
+        bodies = [innermost(fact) for group in groups for fact in group.facts]
         while True:  # an equation also fixes the last of its elements that is still open
             more = {
                 symbol_of(term)
-                for body in map(innermost, self.program.facts)
+                for body in bodies
                 for level in [AWKWARD if _solved(body, changed.keys() - defined) else BY_CASES]
                 for term in subterms(body)
-                if isinstance(term, Val) and directness(body, term) <= level
+                if isinstance(term, Val)
+                and symbol_of(term) not in defined
+                and directness(body, term) <= level
             }
             if more <= defined:
                 break

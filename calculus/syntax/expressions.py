@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 
 import lark
 from attrs import evolve
@@ -11,7 +12,7 @@ from spydersynth.calculus.source import Span
 from spydersynth.calculus.syntax.functions import read_function
 from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
 from spydersynth.calculus.syntax.scope import Scope, described
-from spydersynth.calculus.syntax.trees import Token, Tree, parts, span
+from spydersynth.calculus.syntax.trees import Token, Tree, parts, placing, span
 from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
 from spydersynth.calculus.syntax.wording import counted, suggestion
 from spydersynth.calculus.terms import (
@@ -237,8 +238,5 @@ def _number(text: str) -> int | Fraction:
 
 
 def _joined(left: Tree, operator: Token, right: Tree) -> Tree:
-    tree: Tree = lark.Tree("binary", [left, operator, right])
-    meta, first = tree.meta, left.meta
-    meta.start_pos, meta.line, meta.column = first.start_pos, first.line, first.column
-    meta.end_pos = right.meta.end_pos
+    tree: Tree = placing(partial(lark.Tree, "binary"))([left, operator, right])
     return tree

@@ -34,7 +34,7 @@ def grammar_of(dialect: Dialect) -> str:
 
 
 def build(dialect: Dialect) -> lark.Lark:
-    return lark.Lark(grammar_of(dialect), parser="lalr", lexer="basic", propagate_positions=True)
+    return lark.Lark(grammar_of(dialect), parser="lalr", lexer="basic")
 
 
 def saved_tables(dialect: Dialect) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import lark
@@ -12,7 +13,7 @@ from spydersynth.calculus.syntax.grammar import parser_for
 from spydersynth.calculus.syntax.layout import CLOSE, END, OPEN, Layout
 from spydersynth.calculus.syntax.lexer import BREAK, NAME, NUMBER, Lexeme, lex
 from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH, MAX_STATEMENT_TOKENS
-from spydersynth.calculus.syntax.trees import Token, Tree
+from spydersynth.calculus.syntax.trees import Token, Tree, placing
 from spydersynth.calculus.syntax.vocabulary import KEYWORDS, PAPER, Dialect
 from spydersynth.calculus.syntax.wording import abridged, alternatives, closest
 
@@ -39,6 +40,7 @@ def dialect_of(source: Source) -> Dialect:
     return "prototype" if first == "Component" else "paper"
 
 
+@lru_cache(maxsize=2)  # a text is read, and then spliced
 def parse_tree(source: Source, dialect: Dialect) -> Tree:
     lexemes = lex(source, KEYWORDS[dialect])
     if dialect == "paper":
@@ -54,6 +56,8 @@ class _Parser:
         self._source = source
         self._dialect = dialect
         self._lark: Any = grammar.parse_interactive("")
+        setup = self._lark.parser_state.parse_conf
+        setup.callbacks = {rule: placing(build) for rule, build in setup.callbacks.items()}
         self._terminals = {each.pattern.value: each.name for each in grammar.terminals}
         self._brackets: list[Lexeme] = []  # those still open
         self._statement: list[Lexeme] = []  # what has been read of the current one

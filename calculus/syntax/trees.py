@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import lark
@@ -13,8 +14,25 @@ Token: TypeAlias = lark.Token
 
 
 def span(node: Tree | Token) -> Span:
-    place: Any = node if isinstance(node, lark.Token) else node.meta
-    return Span(place.start_pos, place.end_pos, place.line, place.column)
+    first, last = ends(node)
+    return Span(first.start_pos, last.end_pos, first.line, first.column)
+
+
+def ends(node: Any) -> tuple[Any, Any]:
+    """Its first token and its last."""
+    return (node, node) if isinstance(node, lark.Token) else node.ends
+
+
+def placing(build: Callable[[list[Any]], Any]) -> Callable[[list[Any]], Any]:
+    """A callback of Lark's that notes `ends`. Its own way to do so takes a third of all parsing."""
+
+    def callback(children: list[Any]) -> Any:
+        place = (ends(children[0])[0], ends(children[-1])[1]) if children else None
+        if isinstance(tree := build(children), lark.Tree):
+            tree.ends = place  # type: ignore[attr-defined]
+        return tree
+
+    return callback
 
 
 def parts(tree: Tree) -> list[Any]:

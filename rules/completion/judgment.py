@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, TypeAlias
 
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.assertions import Assertion, also, conjuncts
+from spydersynth.calculus.caching import cached_property
 from spydersynth.calculus.dependency import related
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.program import (

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TypeAlias
 
 from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.caching import cached_property
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.linear import constant, mentions
 from spydersynth.calculus.program import Assign, Block, If, Put, write

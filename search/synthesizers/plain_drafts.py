@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from spydersynth.calculus.linear import mentions, size
 from spydersynth.calculus.program import Block
 from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Binary, Call, Expr, Type, Unary, operands, rewrite
+from spydersynth.calculus.terms import Binary, Call, Expr, Type, Unary, operands, rewrite, subterms
 from spydersynth.search.synthesizers.drafting import Case, Task
+from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.intervals import Interval, clamped, extreme
 from spydersynth.search.synthesizers.points import boundaries, no_roots, solution
 from spydersynth.search.synthesizers.simplify import any_of, clauses, negation, normal
@@ -25,6 +26,17 @@ def by_equation(task: Task) -> Iterator[Block]:
     for fact in task.facts:
         if (value := solution(fact, task.place, task.roots)) is not None:
             yield task.set(_as_code(value))
+
+
+def by_definition(task: Task) -> Block | None:
+    """The same for a single fact that is solved without rounding, so that it needs no test."""
+    (fact,) = task.facts
+    value = solution(fact, task.place, no_roots)
+    if value is None or set(fact.parts) == {task.place, value}:
+        return value and task.set(_as_code(value))
+    exact = not any(is_rounding(term) for term in (*subterms(fact), *subterms(value)))
+    plain = exact and fact.linear and not any(isinstance(term, Call) for term in subterms(fact))
+    return task.set(value) if plain else None
 
 
 def by_bounds(task: Task) -> Iterator[Block]:

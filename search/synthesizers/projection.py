@@ -94,7 +94,7 @@ class Projection:
             turns = []
             for place in reversed(order):
                 own = tuple(fact for fact in facts if mentions(fact, place))
-                facts = tuple(fact for fact in facts if fact not in own)
+                facts = tuple(fact for fact in facts if not mentions(fact, place))
                 turns.append((place, own))
                 if own and place != order[0]:
                     facts = also(facts, eliminate(place, own, solver, self.roots))
@@ -109,9 +109,7 @@ class Projection:
                 repairs = ((t, each) for t in tasks if (each := repair(t)) is not None)
                 if (found := next(repairs, None)) is None:
                     return None
-                later = [each for each in order[turn:] if each not in owners.defined]
-                followers = [each for each in order[turn:] if each in owners.defined]
-                patch += (block := sparing(*found, wanted, later, followers))
+                patch += (block := sparing(*found, wanted, order[turn:], owners.defined))
                 known = proofs.strongest(known, block, fixed).conclusion.post
                 known = also(known, own)
             return tuple(patch) if solver.holds(known, *problem.post) else None

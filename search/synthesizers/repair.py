@@ -14,7 +14,12 @@ from spydersynth.calculus.program import Assign, Block, If, Put, writes_in
 from spydersynth.calculus.terms import FALSE, Binary, Expr, rewrite, subterms
 from spydersynth.search.synthesizers.case_drafts import by_cases, by_nearest
 from spydersynth.search.synthesizers.drafting import Task
-from spydersynth.search.synthesizers.plain_drafts import by_bounds, by_clauses, by_equation
+from spydersynth.search.synthesizers.plain_drafts import (
+    by_bounds,
+    by_clauses,
+    by_definition,
+    by_equation,
+)
 from spydersynth.search.synthesizers.simplify import all_of, assuming, literals, negation, tidy
 
 SMALL = 100
@@ -32,6 +37,8 @@ def repair(task: Task) -> Block | None:
     """Of the drafts that are right, one that moves to the nearest value, with the fewest writes."""
     if task.solver.holds(task.known, *task.facts):
         return ()
+    if len(task.facts) == 1 and (exact := by_definition(task)):
+        return exact
     found: dict[Block, tuple[bool, int]] = {}
     far, nodes = True, size(task.formula)
     for drafts in (by_equation, by_bounds, by_clauses, _by_regions, by_cases, by_nearest):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import combinations
 
 from attrs import evolve
@@ -22,19 +22,21 @@ MOST_SPARED = 2
 
 
 def sparing(
-    task: Task, block: Block, facts: Assertion, later: Sequence[Place], followers: Sequence[Place]
+    task: Task, block: Block, facts: Assertion, rest: Sequence[Place], defined: Container[Place]
 ) -> Block:
     """`block`, a repair for `task`, with cases for the runs on which it changes too much.
 
-    `facts` are all that is wanted. The `followers` are computed from the others in any case.
+    `facts` are all that is wanted, of it and the `rest` of the places. Those that are `defined`
+    are computed from the others in any case.
     """
+    later = [place for place in rest if place not in defined]
     if not block or not 0 < len(later) <= MOST_SPARED or (task.rounds and task.formula.linear):
         return block  # digits are set together, whether or not one of them would do
     broken = evolve(task, known=(*task.known, negation(task.formula)))
     sets = [some for n in range(len(later)) for some in combinations(reversed(later), n)]
     cases: list[tuple[Expr, Block]] = []
     for changing in sets:
-        wanted = _without([*changing, *followers], facts, task)
+        wanted = _without([p for p in rest if p in changing or p in defined], facts, task)
         narrow = evolve(broken, facts=wanted)
         value = task.run(block, known := list(broken.known), task.place)
         could = narrow.at(task.variable("rival"))
@@ -47,11 +49,11 @@ def sparing(
             broken = evolve(broken, known=(*broken.known, negation(guard)))
     if not cases:
         return block
-    rest = repair(broken)
-    rest = block if rest is None else rest
+    otherwise = repair(broken)
+    otherwise = block if otherwise is None else otherwise
     for guard, better in reversed(cases):
-        rest = task.guarded(guard, better, rest)
-    return task.where_broken(rest)
+        otherwise = task.guarded(guard, better, otherwise)
+    return task.where_broken(otherwise)
 
 
 def _without(places: Sequence[Place], facts: Assertion, task: Task) -> Assertion:

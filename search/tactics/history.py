@@ -29,7 +29,7 @@ from spydersynth.rules.hoare import Proof
 from spydersynth.rules.proofs import broken
 
 REMEMBERED = 12
-"""Up to so many facts about past values, nothing is forgotten."""
+"""Up to so many facts about past values, nothing is forgotten, unless a long block is to come."""
 
 LONGEST = 48
 """A chain of more such facts is forgotten even if its invariant is yet to be restored."""
@@ -84,11 +84,14 @@ def _without_restored(proof: Proof, goal: Completion, solver: Solver) -> Proof:
     history = [fact for fact in known if fact.newest > goal.fixed]
     facts = also(goal.wanted, goal.hopes)
     dear = any(fact.aggregated for fact in history)  # each pair of sums is compared in a query
-    if not dear and (len(history) <= REMEMBERED or len(goal.block) <= 1):
+    short = (
+        len(history) <= (REMEMBERED if len(goal.block) <= LONGEST else 2) or len(goal.block) <= 1
+    )
+    if short and not dear:
         return proof
 
     failing = broken(facts, known, solver)
-    if len(history) <= REMEMBERED or len(goal.block) <= 1:
+    if short:
         if not any(fact.aggregated for fact in failing):
             known = tuple(f for f in known if not (f.aggregated and f.newest > goal.fixed))
         return proofs.consequence(proof, post=also(known, (f for f in facts if f not in failing)))

@@ -12,9 +12,9 @@ from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
 
-from attrs import frozen
+from attrs import define, field
 
-from spydersynth.calculus.assertions import Assertion
+from spydersynth.calculus.assertions import Assertion, free
 from spydersynth.calculus.interpreter import Machine, State
 from spydersynth.calculus.program import write
 from spydersynth.calculus.terms import (
@@ -24,12 +24,15 @@ from spydersynth.calculus.terms import (
     Foreach,
     Lit,
     Scalar,
+    Size,
     Symbol,
     Target,
     Type,
     Unary,
     dims_of,
     element_of,
+    root_of,
+    subterms,
 )
 
 SWEEPS = 8
@@ -43,7 +46,7 @@ class Style(NamedTuple):
     slope: int = 0
 
 
-@frozen
+@define
 class Sampler:
     """`numbers` are those that the program names. Values near them come up more often."""
 
@@ -51,12 +54,13 @@ class Sampler:
     facts: Assertion
     numbers: Sequence[int]
     random: Random
+    _stuck: bool = field(default=False, init=False)
 
     def state(self, sizes: Mapping[str, int], style: Style) -> State | None:
         state = {s.name: self._draw(element_of(s), dims_of(s), sizes, style) for s in self.symbols}
         machine = Machine(state)
-        for _ in range(SWEEPS):
-            changes = len(machine.log)
+        for sweep in range(SWEEPS):
+            changes, self._stuck = len(machine.log), sweep >= SWEEPS // 2
             if all([self._make(fact, True, machine) for fact in self.facts]):  # noqa: C419
                 return state
             if len(machine.log) == changes:
@@ -121,7 +125,7 @@ class Sampler:
         if not cells:
             return
         likely = [each for each in alone if each in local] or local or alone
-        cell, where = self.random.choice(likely if likely and self.random.random() < 0.9 else cells)
+        cell, where = likely[0] if likely and not self._stuck else self.random.choice(cells)
         gap = Binary("-", comparison.left, comparison.right)
 
         def put(value: Scalar) -> Any:
@@ -131,7 +135,7 @@ class Sampler:
         old, before = where.value(cell), machine.value(gap)
         slope = put(old + 1) - before
         root = old - Fraction(before) / slope if slope else old
-        slack = self.random.randint(0, 3)
+        slack = 0 if (comparison.op == "=") == truth else self.random.randint(0, 3)
         for step in (slack, -slack, 0, 1, -1, 2, -2):
             put((math.floor(root) if cell.type is Type.INT else root) + step)
             if machine.value(comparison) == truth:
@@ -146,6 +150,17 @@ class Sampler:
             yield term, machine
         else:
             yield from (cell for part in term.parts for cell in self._cells(part, machine))
+
+
+def read_by(formulas: Sequence[Expr]) -> set[Symbol]:
+    """What a state must have for `formulas` to be evaluated: the collections they measure, too."""
+    found = set(free(formulas))
+    for term in (term for formula in formulas if formula.shaped for term in subterms(formula)):
+        if isinstance(term, Size):
+            found.add(root_of(term.over))
+        elif isinstance(term, Foreach | Aggregate):
+            found.update(each.root for each in term.bindings)
+    return found
 
 
 def _within(binder: Foreach | Aggregate, machine: Machine) -> Iterable[Machine]:

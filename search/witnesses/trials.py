@@ -10,7 +10,7 @@ from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
+from spydersynth.calculus.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import Arguments, Machine, State, evaluate
 from spydersynth.calculus.program import (
@@ -19,7 +19,6 @@ from spydersynth.calculus.program import (
     Write,
     expressions,
     modified,
-    reads,
     statements,
     unset_locals,
 )
@@ -30,16 +29,14 @@ from spydersynth.calculus.terms import (
     Lit,
     Scalar,
     Size,
-    Subscript,
     Symbol,
     Type,
     dims_of,
     is_extent,
-    root_of,
     subterms,
 )
 from spydersynth.calculus.terms import Iterator as Cursor
-from spydersynth.search.witnesses.sampling import Sampler, Style
+from spydersynth.search.witnesses.sampling import Sampler, Style, read_by
 
 Sizes = Mapping[str, int]
 
@@ -101,14 +98,8 @@ class Trials:
         """What a state must have for the code and `invariants` to be evaluated."""
         code = list(statements(procedure.body))
         formulas = [*invariants, *procedure.requires, *(e for s in code for e in expressions(s))]
-        found = {*free(formulas), *modified(procedure.body), *reads(procedure.body)}
-        found.update(x.root for each in code if isinstance(each, For) for x in each.bindings)
-        for term in (term for formula in formulas if formula.shaped for term in subterms(formula)):
-            if isinstance(term, Size | Subscript):
-                found.add(root_of(term.over))
-            elif isinstance(term, Foreach | Aggregate):
-                found.update(x.root for x in term.bindings)
-        return found
+        walked = (x.root for each in code if isinstance(each, For) for x in each.bindings)
+        return {*read_by(formulas), *modified(procedure.body), *walked}
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -130,12 +121,17 @@ class Trials:
 
         def plans() -> Iterator[tuple[Sizes, Style, int]]:
             ordered = zip(cycle([*SMALL, *named]), cycle([*VARIED, Style(0, 0)]))
-            for seed, (size, style) in enumerate(islice(ordered, 4 * count)):
+            for seed, (size, style) in enumerate(ordered):
                 sizes = {dim: random.choice(SMALL[:11]) if seed % 3 else size for dim in self._dims}
                 yield sizes | dict.fromkeys(self._dims[:1], size), style, seed
 
-        starts = (self._start(*plan, numbers=self.numbers) for plan in plans())
-        return islice(filter(None, starts), count)
+        found = 0
+        for tried, plan in enumerate(plans()):
+            if found == count or tried >= len(SMALL) + 4 * found:
+                break
+            if start := self._start(*plan, numbers=self.numbers):
+                found += 1
+                yield start
 
     def large_failure(self) -> Start | None:
         """A run that breaks an invariant, at about the least size at which such a run does."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from random import Random
 
 from attrs import frozen
 
@@ -21,9 +22,11 @@ from spydersynth.calculus.terms import (
     Iterator,
     Lit,
     Size,
+    dims_of,
     subterms,
 )
 from spydersynth.search.witnesses.minimal import minimal
+from spydersynth.search.witnesses.sampling import Sampler, Style, read_by
 
 
 @frozen
@@ -38,7 +41,16 @@ def vacuity(program: Program, solver: Solver) -> Vacuity | None:
     """A proof that the invariants leave nothing to prove things about, if one is found."""
     by_formula = {invariant.formula: invariant for invariant in program.invariants}
     parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
-    return next(filter(None, (_vacuity(part, solver) for part in parts)), None)
+    doubtful = (part for part in parts if not _has_example(part, program))
+    return next(filter(None, (_vacuity(part, solver) for part in doubtful)), None)
+
+
+def _has_example(part: Sequence[Invariant], program: Program) -> bool:
+    """Whether a state with one element in each collection is easily found."""
+    facts = tuple(invariant.formula for invariant in part)
+    symbols = program.data_among(read_by(facts))
+    sizes = {dim: 1 for symbol in symbols for dim in dims_of(symbol)}
+    return Sampler(symbols, facts, (), Random(0)).state(sizes, Style(0, 0)) is not None
 
 
 def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:

@@ -44,7 +44,7 @@ def commands() -> None:
 
 
 def main() -> NoReturn:
-    gc.set_threshold(20_000, 3, 3)  # terms and proofs are many, and form no cycles
+    gc.set_threshold(100_000, 20, 3)  # terms and proofs are many, and form no cycles
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
