@@ -33,7 +33,7 @@ def by_definition(task: Task) -> Block | None:
     (fact,) = task.facts
     value = solution(fact, task.place, no_roots)
     if value is None or set(fact.parts) == {task.place, value}:
-        return value and task.set(_as_code(value))
+        return None if value is None else task.set(_as_code(value))
     exact = not any(is_rounding(term) for term in (*subterms(fact), *subterms(value)))
     plain = exact and fact.linear and not any(isinstance(term, Call) for term in subterms(fact))
     return task.set(value) if plain else None
