@@ -256,7 +256,7 @@ class Machine:
     def within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
         """A machine at each position of `binder`."""
         for position in self._range(binder.bindings):
-            yield type(self)(self.state, self.positions | {binder.index: position})
+            yield Machine(self.state, self.positions | {binder.index: position})
 
     def _path(self, over: Collection | Iterator) -> tuple[int, ...]:
         steps = over.path if isinstance(over, Iterator) else ()

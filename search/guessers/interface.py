@@ -14,6 +14,7 @@ from spydersynth.calculus.program import For
 from spydersynth.calculus.substitution import ghost, rename
 from spydersynth.calculus.terms import (
     Binary,
+    Binder,
     Expr,
     Idx,
     Index,
@@ -36,6 +37,27 @@ class Visit:
     state: State
     positions: dict[Index, int]
     before: State
+
+    def machine(self, problem: LoopProblem) -> Machine:
+        """One that knows the ghosts of `problem`, too."""
+        known = (symbol for symbol in problem.remembered if symbol.name in self.before)
+        ghosts = {key(ghost(each, problem.stamp)): self.before[each.name] for each in known}
+        return _Anywhere(self.state | ghosts, self.positions)
+
+
+class _Anywhere(Machine):
+    """All rows have one size, so a formula may ask for it where it is at no row."""
+
+    def within(self, binder: Binder) -> Iterable[Machine]:
+        return (_Anywhere(each.state, each.positions) for each in super().within(binder))
+
+    def _read(self, expr: Expr) -> Any:
+        if not (isinstance(expr, Size) and isinstance(expr.over, Iterator)):
+            return super()._read(expr)
+        rows = self.state[key(expr.over.root)]
+        for _ in expr.over.path:
+            rows = rows[0] if rows else []
+        return len(rows)
 
 
 @frozen
@@ -80,25 +102,7 @@ class LoopProblem:
 
     def values(self, term: Expr) -> list[Scalar]:
         """That of `term` at each visit. It may read `index` and `old` values, but no element."""
-        return [machine_at(visit, self).value(term) for visit in self.visits]
-
-
-class _Anywhere(Machine):
-    """All rows have one size, so a formula may ask for it where it is at no row."""
-
-    def _read(self, expr: Expr) -> Any:
-        if not (isinstance(expr, Size) and isinstance(expr.over, Iterator)):
-            return super()._read(expr)
-        rows = self.state[key(expr.over.root)]
-        for _ in expr.over.path:
-            rows = rows[0] if rows else []
-        return len(rows)
-
-
-def machine_at(visit: Visit, problem: LoopProblem) -> Machine:
-    known = (symbol for symbol in problem.remembered if symbol.name in visit.before)
-    ghosts = {key(ghost(symbol, problem.stamp)): visit.before[symbol.name] for symbol in known}
-    return _Anywhere(visit.state | ghosts, visit.positions)
+        return [visit.machine(self).value(term) for visit in self.visits]
 
 
 class Guesser(Protocol):

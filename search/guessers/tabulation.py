@@ -9,7 +9,7 @@ from typing import Any
 
 from spydersynth.calculus.interpreter import FUNCTIONS, OPERATORS, Machine
 from spydersynth.calculus.terms import Binary, Call, Expr, Iterator, Lit, Size, Unary
-from spydersynth.search.guessers.interface import LoopProblem, machine_at
+from spydersynth.search.guessers.interface import LoopProblem
 
 MOST_ROWS = 320
 
@@ -26,7 +26,7 @@ class Table:
 
     def __init__(self, problem: LoopProblem, nest: tuple[Iterator, ...]) -> None:
         self.nest = nest
-        rows = [row for visit in problem.visits for row in _rows(machine_at(visit, problem), nest)]
+        rows = [row for visit in problem.visits for row in _rows(visit.machine(problem), nest)]
         self._rows = Random(0).sample(rows, min(len(rows), MOST_ROWS))
         self._columns: dict[Expr, list[Any]] = {}
         self.all = int.from_bytes(bytes([1] * len(self._rows)))

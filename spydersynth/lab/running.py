@@ -155,7 +155,7 @@ class Total(Machine):
                 return ZERO[expr.type]
         return super()._read(expr)
 
-    def _within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+    def within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
         for position in self._positions(binder):
             yield evolve(self, positions={**self.positions, binder.index: position})
 
