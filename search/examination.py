@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 WATCHED = 30
 """How many runs a guesser may learn from."""
 
+SMALL = 12
 TINY = 2
 """Up to this size, the solver is asked for a run before a guesser is asked to make an effort."""
 
@@ -57,13 +59,15 @@ class Examination:
         if found := counterexample(program, procedure, self._solver, largest=TINY):
             return found
         trials = Trials(procedure, program.facts, program.data, self._solver)
-        start = next(filter(trials.breaks, trials.small(WATCHED)), None) or trials.large_failure()
-        run = start and replay(program, procedure, start)
-        largest = _largest(run[0].state) if run else float("inf")
+        start = next(filter(trials.breaks, trials.small(WATCHED)), None)
+        if start is None or extent_of(start.state) > SMALL:
+            start = trials.large_failure() or start
+        size = extent_of(start.state) if start else math.inf
         with suppress(Undecided), self._solver.limited(self._solver.seconds_left() / 2):
-            if largest <= 12 or not run:
-                found = counterexample(program, procedure, self._solver, largest, TINY + 1)
-        return found or (run[0] if run else None)
+            if size <= SMALL or not start:  # the solver's is smaller, and has smaller numbers
+                found = counterexample(program, procedure, self._solver, size, TINY + 1)
+        run = replay(program, procedure, start) if start and not found else None
+        return run[0] if run else found
 
     @cached_property
     def _trials(self) -> Trials:
@@ -92,9 +96,9 @@ class Examination:
         return None
 
 
-def _largest(value: object) -> int:
+def extent_of(value: object) -> int:
     """The greatest size in a state."""
     parts = list(value.values()) if isinstance(value, dict) else value
     if not isinstance(parts, list):
         return 0
-    return max([len(parts) * isinstance(value, list), *map(_largest, parts)])
+    return max([len(parts) * isinstance(value, list), *map(extent_of, parts)])

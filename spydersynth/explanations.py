@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from attrs import frozen
 
 from spydersynth.calculus.assertions import free, innermost
+from spydersynth.calculus.interpreter import Machine
 from spydersynth.calculus.program import (
     Invariant,
     Procedure,
@@ -22,7 +23,17 @@ from spydersynth.calculus.source import Diagnostic, Span
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged, counted
-from spydersynth.calculus.terms import Expr, Symbol, Val, Var, spelt, subterms, symbol_of
+from spydersynth.calculus.terms import (
+    Expr,
+    Foreach,
+    Size,
+    Symbol,
+    Val,
+    Var,
+    spelt,
+    subterms,
+    symbol_of,
+)
 from spydersynth.rules.checker import Rejected
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
@@ -38,6 +49,9 @@ if TYPE_CHECKING:
     from spydersynth.search.witnesses.counterexample import Witness
     from spydersynth.search.witnesses.vacuity import Vacuity
 
+SHOWN, ENDS = 16, 3
+"""A collection with more elements is shown by so many at each end."""
+
 
 def _line(span: Span | None) -> str:
     return f"line {span.line}" if span else "a patch"
@@ -45,13 +59,33 @@ def _line(span: Span | None) -> str:
 
 def _value(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
+        count = f" ({len(value):,} elements)" * (len(value) > SHOWN)
+        return f"[{', '.join(_elements(value))}]{count}"
     text = spelt(value)
     return text if len(text) <= MAX_LITERAL_LENGTH else f"{text[:20]}… ({len(text):,} digits)"
 
 
+def _elements(values: list[Any]) -> list[str]:
+    """All, if they are few. Otherwise the first few and the last few."""
+    if len(values) <= SHOWN:
+        return [_value(each) for each in values]
+    return [*map(_value, values[:ENDS]), "…", *map(_value, values[-ENDS:])]
+
+
 def _values(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {_value(value)}" for name, value in values.items())
+
+
+def _first_failure(witness: Witness) -> Iterable[str]:
+    """Where an invariant fails in a collection that is too long to be shown."""
+    machine = Machine(witness.final)
+    for formula in (each.formula for each in witness.invariants):
+        if isinstance(formula, Foreach) and machine.value(Size(formula.bindings[0].over)) > SHOWN:
+            there = next(each for each in machine.within(formula) if not each.value(formula.body))
+            at = there.positions[formula.index]
+            cells = {f"{x.over.name}[{at}]": there.value(Val(x)) for x in formula.bindings}
+            return [f"it first fails at     {_values(cells)}"]
+    return []
 
 
 def _listed(invariants: Iterable[Invariant]) -> str:
@@ -96,7 +130,8 @@ class Explainer:
     def breaks(self, witness: Witness) -> list[Diagnostic]:
         headline = f"`{self.procedure.name}` breaks {_listed(witness.invariants)}"
         at = witness.writes[-1].pos if witness.writes else None
-        return self._with_details(headline, ["a run that shows it:", *self._run(witness)], at)
+        details = ["a run that shows it:", *self._run(witness), *_first_failure(witness)]
+        return self._with_details(headline, details, at)
 
     def _clash(self, witness: Witness) -> str:
         writes = " and ".join(map(self._quoted, witness.writes))
@@ -106,6 +141,11 @@ class Explainer:
     def obstacle(self, witness: Witness) -> Diagnostic:
         lines = [f"on this run, {self._clash(witness)}:", *self._run(witness)]
         lines += ["a patch would have to change what the code reads, or overwrite an earlier write"]
+        return Diagnostic("note", "\n  ".join(lines), self.program.source)
+
+    def need(self, witness: Witness) -> Diagnostic:
+        lines = [f"a patch is needed, since this run breaks {_listed(witness.invariants)}:"]
+        lines += [*self._run(witness), *_first_failure(witness)]
         return Diagnostic("note", "\n  ".join(lines), self.program.source)
 
     def impossible(self, witness: Witness, requires: Expr | None, frame: str) -> list[Diagnostic]:

@@ -18,10 +18,13 @@ from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
-from spydersynth.search.examination import Examination
+from spydersynth.search.examination import SMALL, Examination, extent_of
 from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.trust import Watched
+
+LARGEST_CONFLICT = 64
+"""A run with larger collections is too long to be unrolled with all its patches."""
 
 
 def checked_outcome(
@@ -88,7 +91,7 @@ class Judge:
                 self.outcome = evolve(outcome, diagnostics=notes)
                 self.outcome = outcome if found.witness() else self.outcome
         else:
-            self.outcome = self.refused()
+            self.outcome = self.refused(found)
 
     def undecided(self, sought: str, cause: str) -> Outcome:
         diagnostics = self.explain.undecided(sought, cause, self.phases.searches)
@@ -115,12 +118,17 @@ class Judge:
         diagnostics = (*outcome.diagnostics, *notes)
         return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 
-    def refused(self) -> Outcome:
+    def refused(self, examination: Examination) -> Outcome:
         from spydersynth.search.witnesses.conflict import conflict
         from spydersynth.search.witnesses.remedy import precondition
 
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
         found = conflict(self.program, self.procedure, phases.frame, phases.solver)
+        run = None if found else examination.witness()
+        if run and SMALL < (size := extent_of(run.state)) <= LARGEST_CONFLICT:
+            found = conflict(
+                self.program, self.procedure, phases.frame, phases.solver, sizes=[size]
+            )
         if not (found and found.final):
             spent = any(search.steps >= search.max_steps for search in phases.searches)
             cause = "the search used up its steps" if spent else "the search is exhausted"
@@ -128,6 +136,7 @@ class Judge:
                 cause = "the synthesizer's time ran out"
             outcome = self.undecided("patch", cause + ", and no small run rules a patch out")
             notes = [self.explain.obstacle(found.witness)] if found else []
+            notes += [self.explain.need(run)] if run and not found else []
             return evolve(outcome, diagnostics=(*outcome.diagnostics, *notes))
         witness = found.witness
         requires = None

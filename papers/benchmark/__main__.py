@@ -6,6 +6,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
@@ -13,7 +14,7 @@ from typing import TypeVar
 import click
 from attrs import evolve, frozen
 
-from papers.benchmark import boogie, growth, upkeep
+from papers.benchmark import boogie, earlier, growth, upkeep
 from papers.benchmark.families import FAMILIES
 from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
@@ -21,6 +22,8 @@ from papers.published import PUBLISHED, TABLE_1
 from spydersynth.calculus.source import InputError
 
 T = TypeVar("T")
+
+NO_CVC5 = "Skipped: install cvc5 with `pip install '.[bench]'`."
 
 
 @frozen
@@ -32,6 +35,7 @@ class Bench:
     stopwatch: Stopwatch
     cvc5_limit: float
     folder: Path
+    other: Path | None
 
     def boogie(self) -> Report:
         if not shutil.which("boogie"):
@@ -52,13 +56,33 @@ class Bench:
 
     def cvc5(self) -> Report:
         if not find_spec("cvc5"):
-            return Report("Against cvc5", ("Skipped: install cvc5 with `pip install '.[bench]'`.",))
+            return Report("Against cvc5", (NO_CVC5,))
         # A child's peak memory is never below its parent's, so Z3 is loaded late, as is this.
         from papers.benchmark import rival
 
         stopwatch = evolve(self.stopwatch, limit=self.cvc5_limit)
         found = [c for each in self._sources() for c in rival.measure(each, stopwatch, self.folder)]
         return rival.report(found, stopwatch)
+
+    def linear(self) -> Report:
+        if not find_spec("cvc5"):
+            return Report("Linear families", (NO_CVC5,))
+        from papers.benchmark import linear
+
+        stopwatch = evolve(self.stopwatch, limit=self.cvc5_limit)
+        families = self._chosen([(family.name, family) for family in linear.FAMILIES])
+        return linear.report(
+            [linear.measure(f, stopwatch, self.folder) for f in families], stopwatch
+        )
+
+    def beside(self) -> Report:
+        if (other := self.other) is None:
+            return Report("Beside another checkout", ("Skipped: name one with `--other`.",))
+        byte_compile(other)
+        work = [(f.name, partial(earlier.family, f)) for f in FAMILIES]
+        chosen = self._chosen([(w[0], w) for w in (*work, (earlier.LAB, partial(earlier.lab)))])
+        pairs = [earlier.measure(n, make(self.folder), other, self.stopwatch) for n, make in chosen]
+        return earlier.report(pairs, self.stopwatch)
 
     def _sources(self) -> Iterator[Path]:
         """In the paper's order, and any others after them."""
@@ -80,7 +104,9 @@ SECTIONS = {
     "boogie": Bench.boogie,
     "growth": Bench.growth,
     "cvc5": Bench.cvc5,
+    "linear": Bench.linear,
     "python": Bench.python,
+    "beside": Bench.beside,
 }
 FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
@@ -107,6 +133,11 @@ SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
     help="The time-out of a run against cvc5, for both sides.",
 )
 @click.option("--keep", type=FOLDER, help="Leave the generated inputs in this folder.")
+@click.option(
+    "--other",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    help="A checkout of another revision, for the section `beside`.",
+)
 def main(
     sections: tuple[str, ...],
     programs: Path | None,
@@ -116,8 +147,9 @@ def main(
     limit: float,
     cvc5_limit: float,
     keep: Path | None,
+    other: Path | None,
 ) -> None:
-    """Print the named sections, or all, as Markdown. Exit with 1 if a target is not met.
+    """Print the named sections, or all, as Markdown. Exit with 1 if a figure is past its limit.
 
     \b
     Example:
@@ -129,7 +161,7 @@ def main(
         folder = keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         stopwatch = Stopwatch(repeats, limit, cpu)
-        bench = Bench(programs or TABLE_1, only, stopwatch, cvc5_limit, folder)
+        bench = Bench(programs or TABLE_1, only, stopwatch, cvc5_limit, folder, other)
         for name, section in SECTIONS.items():
             if name in sections or not sections:
                 try:
@@ -137,7 +169,9 @@ def main(
                 except InputError as error:
                     raise click.UsageError(str(error)) from error
                 print(report, flush=True)
-                met &= all(target.met for target in report.targets)
+                for target in (each for each in report.targets if not each.met):
+                    print(f"past its limit of {target.limit:g}: {target.name}", file=sys.stderr)
+                    met = False
     sys.exit(0 if met else 1)
 
 

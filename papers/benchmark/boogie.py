@@ -57,7 +57,9 @@ def report(races: Sequence[Race], stopwatch: Stopwatch) -> Report:
         "Against Boogie",
         (str(stopwatch), table(header, (race.row() for race in races))),
         (
-            Target("Geometric mean of the ratios", geometric_mean(ratios) if complete else None, 1),
+            Target(
+                "Geometric mean of the ratios", geometric_mean(ratios) if complete else None, 0.75
+            ),
             Target("Worst ratio", max(ratios) if complete else None, 1.5),
             Target("Peak memory of `synth` in MB", max(r.ours.megabytes for r in races), 150),
         ),

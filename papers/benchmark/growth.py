@@ -36,7 +36,7 @@ class Growth:
 
     @property
     def net_time(self) -> float:
-        """A quotient of two small differences, and so too noisy to have a target."""
+        """A quotient of two small differences, and so too noisy to have a limit."""
         return self._net(self.large) / self._net(self.small)
 
     def _net(self, run: Run) -> float:

@@ -37,10 +37,15 @@ def spydersynth(*arguments: str | Path) -> Command:
     return (sys.executable, "-m", "spydersynth", *arguments)
 
 
-def byte_compile() -> None:
+def elsewhere(checkout: Path, command: Command) -> Command:
+    """`command`, run in another checkout and so with its code."""
+    return ("env", "-C", checkout, *command)
+
+
+def byte_compile(checkout: Path = ROOT) -> None:
     """As an installation does; without it, each run might compile the project anew."""
     for package in PACKAGES:
-        compileall.compile_dir(ROOT / package, quiet=1)
+        compileall.compile_dir(checkout / package, quiet=1)
 
 
 @frozen

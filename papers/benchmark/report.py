@@ -20,8 +20,7 @@ class Target:
         return self.figure is not None and self.figure <= self.limit
 
     def __str__(self) -> str:
-        verdict = "met" if self.met else "**not met**"
-        return f"- {self.name}: {measured(self.figure)}. Target: at most {self.limit:g}; {verdict}."
+        return f"- {self.name}: {measured(self.figure)}."
 
 
 @frozen

@@ -43,12 +43,20 @@ class Conflict(NamedTuple):
 
 
 def conflict(
-    program: Program, procedure: Procedure, frame: Frame, solver: Solver, largest: float = math.inf
+    program: Program,
+    procedure: Procedure,
+    frame: Frame,
+    solver: Solver,
+    largest: float = math.inf,
+    sizes: Sequence[int] = (),
 ) -> Conflict | None:
-    """A small run with a conflict, if one is found; a final one, if that is found."""
+    """A small run with a conflict, if one is found; a final one, if that is found.
+
+    It has one of the `sizes`, if any are given.
+    """
     found = None
     with suppress(Undecided):  # a larger bound would only be harder
-        for bound in (each for each in bounds(program, procedure) if each <= largest):
+        for bound in (each for each in sizes or bounds(program, procedure) if each <= largest):
             late = patched_at_the_end(program, procedure, bound, {})
             for model, final in _hopeless(late, procedure, frame, solver):
                 if (final or not found) and (run := replay(program, procedure, late.start(model))):
