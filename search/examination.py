@@ -49,10 +49,14 @@ class Examination:
             return found
         tried, starts = tee(self._trials.small(WATCHED))
         self.broken = any(map(self._trials.breaks, tried)) or self._breaks_early()
+        self.broken = self.broken or bool(self._trials.large_failure(ladder=()))
         return None if self.broken else self._with_effort(starts)
 
-    def witness(self) -> Witness | None:
-        """A run that breaks an invariant: a small one by the solver, or else any by trial."""
+    def witness(self, seconds: float = math.inf) -> Witness | None:
+        """A run that breaks an invariant: a small one by the solver, or else any by trial.
+
+        Beyond the tiniest sizes, the solver has at most these `seconds`.
+        """
         from spydersynth.search.witnesses.counterexample import counterexample, replay
 
         program, procedure = self._program, self._procedure
@@ -63,7 +67,8 @@ class Examination:
         if start is None or extent_of(start.state) > SMALL:
             start = trials.large_failure() or start
         size = extent_of(start.state) if start else math.inf
-        with suppress(Undecided), self._solver.limited(self._solver.seconds_left() / 2):
+        seconds = min(seconds, self._solver.seconds_left() / 2)
+        with suppress(Undecided), self._solver.limited(seconds):
             if size <= SMALL or not start:  # the solver's is smaller, and has smaller numbers
                 found = counterexample(program, procedure, self._solver, size, TINY + 1)
         run = replay(program, procedure, start) if start and not found else None

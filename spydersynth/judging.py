@@ -89,9 +89,9 @@ class Judge:
             if outcome.verdict is Verdict.PATCHED and not found.broken:
                 notes = (*outcome.diagnostics, self.explain.perhaps_needless())
                 self.outcome = evolve(outcome, diagnostics=notes)
-                self.outcome = outcome if found.witness() else self.outcome
+                self.outcome = outcome if found.witness(seconds=1) else self.outcome
         else:
-            self.outcome = self.refused(found)
+            self.outcome = self.refused()
 
     def undecided(self, sought: str, cause: str) -> Outcome:
         diagnostics = self.explain.undecided(sought, cause, self.phases.searches)
@@ -118,13 +118,13 @@ class Judge:
         diagnostics = (*outcome.diagnostics, *notes)
         return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 
-    def refused(self, examination: Examination) -> Outcome:
+    def refused(self) -> Outcome:
         from spydersynth.search.witnesses.conflict import conflict
         from spydersynth.search.witnesses.remedy import precondition
 
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
         found = conflict(self.program, self.procedure, phases.frame, phases.solver)
-        run = None if found else examination.witness()
+        run = None if found else Examination(self.program, self.procedure, phases).witness()
         if run and SMALL < (size := extent_of(run.state)) <= LARGEST_CONFLICT:
             found = conflict(
                 self.program, self.procedure, phases.frame, phases.solver, sizes=[size]

@@ -28,6 +28,7 @@ from spydersynth.search.graph import Move, Node, Status
 
 FORMAT, VERSION = "spydersynth search", 1
 
+_ALIKE = {"inference", "patterns"}  # they differ only in proofs that no strategy has a say in
 _FLAGS = {"objective": "minimize"}
 _NEEDED: dict[str, dict[str, Any]] = {
     "search": {"procedure": str, "trail": list},
@@ -177,7 +178,8 @@ class Recording:
 
     def expect(self, job: Job) -> None:
         for name, now in _conditions(job).items():
-            if (then := self._heading.get(name)) == now:
+            then = self._heading.get(name)
+            if then == now or (name == "guesser" and {str(then), now} == _ALIKE):
                 continue
             if name == "program":
                 raise self._fault(1, f"it was not recorded on {job.program.source.name} as it is")

@@ -115,3 +115,14 @@ def check_witness(outcome, verdict=Verdict.IMPOSSIBLE):
     assert outcome.verdict is verdict
     final = run(program, outcome.name, witness.state, witness.arguments)
     assert final == witness.final and broken(program, final)
+
+
+def check_expected(path, **options):
+    """The result, once it is what the first line of `path` expects."""
+    verdict, *claims = expectation(path)
+    if verdict == "patched":
+        return check_patched(path, claims, **options)
+    result = (verify if verdict == "broken" else synthesize)(path, **options)
+    assert result.exit_code == 1
+    check_witness(next(each for each in result.outcomes if not each.ok), Verdict(verdict))
+    return result

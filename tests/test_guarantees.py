@@ -6,24 +6,22 @@ from pathlib import Path
 import pytest
 
 from spydersynth import InputError, Verdict, load, synthesize, verify
-from tests.claims import check_patched, check_round_trip, check_witness, expectation
+from tests.claims import check_expected, check_patched, check_round_trip, check_witness, expectation
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = ("tests/cases", "tests/cases/verdicts", "tests/programs", "examples")
+FOLDERS = (
+    "tests/cases",
+    "tests/cases/verdicts",
+    "tests/cases/quality",
+    "tests/programs",
+    "examples",
+)
 PROGRAMS = [path for folder in FOLDERS for path in sorted((ROOT / folder).glob("*.spy"))]
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_sample(path):
-    verdict, *claims = expectation(path)
-    if verdict == "impossible":
-        result = synthesize(path)
-        assert result.exit_code == 1
-        check_witness(result.outcomes[0])
-    elif verdict == "broken":
-        check_witness(verify(path).outcomes[0], Verdict.BROKEN)
-    else:
-        result = check_patched(path, claims)
+    if (result := check_expected(path)).ok:
         check_round_trip(result)
         assert synthesize(path, strategy="best-first").text == result.text
 

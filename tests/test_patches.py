@@ -63,7 +63,7 @@ def patch(outcome):
             "a, b, m",
             "m >= a && m >= b && (m = a || m = b)",
             "a := to",
-            "if (a >= b): m := a; else: m := b;",
+            "m := max(a, b);",
         ),
         ("x: real, y: real", "2 * y = x", "x := to", "y := x / 2;"),
         ("n, y: real", "2 * y = n", "n := to", "y := n / 2.0;"),

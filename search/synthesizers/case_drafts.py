@@ -8,8 +8,9 @@ from typing import Any
 from spydersynth.calculus.interpreter import evaluate
 from spydersynth.calculus.linear import Linear, mentions, size
 from spydersynth.calculus.program import Block, expressions, statements
-from spydersynth.calculus.terms import TRUE, Binary, Expr, Type
+from spydersynth.calculus.terms import TRUE, Binary, Expr, Type, subterms
 from spydersynth.search.synthesizers.drafting import Case, Task
+from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.points import Model, all_points, at, best_point, leaves
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal, tidy
 
@@ -48,7 +49,9 @@ def by_cases(task: Task) -> Iterator[Block]:
 def by_nearest(task: Task) -> Iterator[Block]:
     """Each point is taken from one side only, and gives way to a later one that is nearer."""
     place, formula, rival = task.place, task.formula, task.variable("rival")
-    if place.type is Type.BOOL or not formula.linear:
+    twice = (t for own in task.own for r in filter(is_rounding, subterms(own)) for t in r.parts)
+    digits = any(is_rounding(t) and mentions(t, place) for each in twice for t in subterms(each))
+    if place.type is Type.BOOL or not formula.linear or digits:
         return
     points = all_points(formula, place, task.roots, place)
     read = leaves(place, rival, formula, *points)

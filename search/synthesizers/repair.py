@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from itertools import count
 from typing import TypeAlias
 
 from attrs import evolve
 
 from spydersynth.calculus.assertions import conjuncts
+from spydersynth.calculus.giving_up import Undecided
 from spydersynth.calculus.linear import mentions, size
 from spydersynth.calculus.program import Assign, Block, If, Put, writes_in
 from spydersynth.calculus.terms import FALSE, Binary, Expr, rewrite, subterms
@@ -30,6 +32,7 @@ LARGE = 400
 
 MOST_REGIONS = 24
 
+Drafts: TypeAlias = Callable[[Task], Iterator[Block]]
 Tree: TypeAlias = "Task | tuple[Expr, Tree, Tree]"
 
 
@@ -44,16 +47,27 @@ def repair(task: Task) -> Block | None:
     for drafts in (by_equation, by_bounds, by_clauses, _by_regions, by_cases, by_nearest):
         if drafts is by_nearest and not (found and far and nodes <= LARGE):
             break
-        for draft in filter(task.is_right, drafts(task)):
-            far = drafts is not by_equation and not task.is_nearest(draft)
-            found[draft] = far, len(writes_in(draft))
-            if not far or drafts is not by_bounds:
-                break
+        # What can only improve on a draft is not worth a hard question, nor a failure.
+        with ExitStack() as stack:
+            for manager in (suppress(Undecided), task.solver.hurried()) if found else ():
+                stack.enter_context(manager)
+            found |= _judged(task, drafts)
         far, writes = min(found.values(), default=(True, 0))
         if not far and (writes <= (1 if task.rounds else 2) or nodes > SMALL):
             break
     best = min(found, key=found.__getitem__, default=None)
     return best and _without_idle_remainders(task, best)
+
+
+def _judged(task: Task, drafts: Drafts) -> dict[Block, tuple[bool, int]]:
+    """The first draft that is right, with whether it moves too far, and with its writes."""
+    found = {}
+    for draft in filter(task.is_right, drafts(task)):
+        far = drafts is not by_equation and not task.is_nearest(draft)
+        found[draft] = far, len(writes_in(draft))
+        if not far or drafts is not by_bounds:  # of which the later ones are longer, and nearer
+            break
+    return found
 
 
 def _by_regions(task: Task) -> Iterator[Block]:

@@ -133,10 +133,13 @@ class Trials:
                 found += 1
                 yield start
 
-    def large_failure(self) -> Start | None:
-        """A run that breaks an invariant, at about the least size at which such a run does."""
-        named = (n + 2 for n in self.numbers if SMALL[0] < n < MOST_STEPS)
-        for size in sorted({*LADDER, *islice(named, 8)}) if self._dims else ():
+    def large_failure(self, ladder: Iterable[int] = LADDER) -> Start | None:
+        """A run that breaks an invariant, at about the least size at which such a run does.
+
+        It tries sizes just past the numbers that the program names, and those of `ladder`.
+        """
+        named = (n + more for n in self.numbers if 8 < n < MOST_STEPS for more in (1, 2))
+        for size in sorted({*ladder, *islice(named, 12)}) if self._dims else ():
             for style in PLAIN[:: 1 if size < LADDER[-1] else 2]:
                 for long in dict.fromkeys([tuple(self._dims), *zip(self._dims)]):
                     if found := self._shrunk(long, size, style):

@@ -1,7 +1,12 @@
 """Emitted Python, run beside the interpreter."""
 
+import re
+import shutil
+import subprocess
 from dataclasses import astuple
 from random import Random
+
+import pytest
 
 from spydersynth.calculus import interpreter
 from spydersynth.calculus.program import Assign, writes_in
@@ -31,3 +36,15 @@ def assert_agreement(program, text, count):
             assert repr(astuple(state)) == repr(tuple(final[s.name] for s in program.data))
             assert state.broken() == [each.name for each in interpreter.broken(program, final)]
             yield state
+
+
+needs_boogie = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
+
+
+def boogie(texts, folder, *options):
+    """The number of errors in each text."""
+    for number, text in enumerate(texts):
+        (folder / f"{number}.bpl").write_text(text)
+    command = ["boogie", "/verifySeparately", *options, *(f"{n}.bpl" for n in range(len(texts)))]
+    output = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    return [int(n) for n in re.findall(r"finished with \d+ verified, (\d+) errors?$", output, re.M)]

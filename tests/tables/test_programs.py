@@ -5,22 +5,19 @@ alone, and their first lines are model-labelled.
 """
 
 import re
-import shutil
-import subprocess
 from functools import cache
 from pathlib import Path
 
 import pytest
 
-from spydersynth import InputError, Verdict, check, draw, load, parse, save, synthesize, verify
+from spydersynth import InputError, check, draw, load, parse, save, synthesize
 from spydersynth.emit import emit
-from tests.claims import check_patched, check_round_trip, check_witness, expectation
-from tests.emit.running import assert_agreement
+from tests.claims import check_expected, check_patched, check_round_trip, expectation
+from tests.emit.running import assert_agreement, boogie, needs_boogie
 
 HERE = Path(__file__).parent
 CASES = sorted(HERE.parent.glob("cases/tables/*.spy"))
 OWN, BLIND, MISUSE = (sorted(HERE.glob(f"{name}/*.spy")) for name in ("own", "blind", "misuse"))
-needs_boogie = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
 
 Z3_OPTIONS = {
     "changes": "arith.solver=2",
@@ -47,11 +44,8 @@ def patched(path):
 
 @each([*CASES, *OWN], long=BLIND)
 def test_a_program_gets_what_it_expects(path):
-    verdict = expectation(path)[0]
-    if verdict == "impossible":
-        check_witness(synthesize(path).outcomes[0])
-    elif verdict == "broken":
-        check_witness(next(o for o in verify(path).outcomes if not o.ok), Verdict.BROKEN)
+    if expectation(path)[0] != "patched":
+        check_expected(path)
     else:
         result = patched(path)
         states = list(assert_agreement(result.patched, emit(result, "python"), 6))
@@ -70,15 +64,6 @@ def test_a_result_needs_no_patch_and_its_proof_replays(path, tmp_path):
 
 def test_a_proof_of_format_3_opens():
     assert check(HERE.parent / "evidence/fixtures/format-3.proof.json").ok
-
-
-def boogie(texts, folder, *options):
-    """The number of errors in each text."""
-    for number, text in enumerate(texts):
-        (folder / f"{number}.bpl").write_text(text)
-    command = ["boogie", "/verifySeparately", *options, *(f"{n}.bpl" for n in range(len(texts)))]
-    output = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
-    return [int(n) for n in re.findall(r"finished with \d+ verified, (\d+) errors?$", output, re.M)]
 
 
 @needs_boogie
