@@ -104,7 +104,8 @@ class Phases:
         oracle = self.oracle_for(setting)
         self.ration = Ration(oracle.synthesize, self.solver, SHARE * self.solver.seconds_left())
         oracle = evolve(oracle, synthesize=self.ration)
-        if found := self.explore(self.search(setting, pinned, oracle), strategy):
+        found = self.explore(first := self.search(setting, pinned, oracle), strategy)
+        if found or (first.done and len(self.settings(program, procedure)) == 1):
             return found
         setting = evolve(setting, overwrites=True)
         found = self.explore(self.search(setting, pinned, oracle), strategy)

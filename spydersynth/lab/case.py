@@ -27,7 +27,7 @@ from spydersynth.search.witnesses.trials import Start
 STATES = 8
 """How many valid states a case is run on."""
 
-EFFORT = 20
+EFFORT = 60
 """How many solver calls one search may make, for each statement and each fact of the invariants."""
 
 
