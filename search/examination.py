@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 WATCHED = 30
 """How many runs a guesser may learn from."""
 
+LONGEST_EFFORT = 20.0
+"""In seconds."""
+
 SMALL = 12
 TINY = 2
 """Up to this size, the solver is asked for a run before a guesser is asked to make an effort."""
@@ -94,7 +97,8 @@ class Examination:
         if not (efforts and any(isinstance(each, For) for each in statements(procedure.body))):
             return None
         seen = Observations(visits(self._trials, starts), hints(procedure, self._invariants))
-        with suppress(Undecided), solver.limited(solver.seconds_left() / 2), solver.hurried():
+        seconds = min(solver.seconds_left() * 2 / 3, LONGEST_EFFORT)
+        with suppress(Undecided), solver.limited(seconds), solver.hurried():
             for effort in range(1, efforts + 1):
                 if found := phases.unchanged(self._program, procedure, evolve(seen, effort=effort)):
                     return found

@@ -96,7 +96,8 @@ def fit(
             if fitted := span.weights(values[target]):
                 used = {term for monomial in fitted[1] for term in monomial}
                 points = set(zip(*(values[term] for term in used), strict=True))
-                if not used or len(points) >= len(fitted[1]) + SPARE_POINTS:
+                shifted = [abs(w) for m, w in fitted[1].items() for _ in m] == [fitted[0]]
+                if not used or shifted or len(points) >= len(fitted[1]) + SPARE_POINTS:
                     found[target] = _equation(target, *fitted)
 
     if not rows:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-
-from attrs import evolve
+from collections.abc import Iterator
 
 from spydersynth.calculus.assertions import Assertion, innermost
 from spydersynth.calculus.linear import mentions
@@ -16,8 +14,6 @@ from spydersynth.calculus.terms import (
     Binary,
     Expr,
     Foreach,
-    Idx,
-    Lit,
     Type,
     Unary,
     Val,
@@ -25,7 +21,6 @@ from spydersynth.calculus.terms import (
 )
 
 MOST_HINTS = 60
-LONGEST_PERIOD = 8
 
 
 def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
@@ -41,7 +36,6 @@ def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
         if isinstance(write, Assign | Put) and write.value is not None and write.value.free:
             earlier = (_before(atom, write, write.value) for atom in list(found))
             found |= dict.fromkeys(filter(None, earlier) if len(found) < MOST_HINTS else ())
-    found |= dict.fromkeys(_residues(formulas))
     return tuple(atom for atom in found if atom.free or atom.shaped)
 
 
@@ -68,13 +62,3 @@ def _before(atom: Expr, write: Assign | Put, value: Expr) -> Expr | None:
             value = reindex(value, own, index)
         return substitute(atom, {Val(cell): value})
     return None
-
-
-def _residues(formulas: Iterable[Expr]) -> Iterator[Expr]:
-    """`x.idx % 2 = 0` and `x.idx % 2 = 1`, if anything is divided by 2 that depends on an index."""
-    for term in (term for formula in formulas for term in subterms(formula)):
-        match term:
-            case Binary("%" | "div", left, Lit(int(period))) if 1 < period <= LONGEST_PERIOD:
-                for index in [t for t in subterms(left) if isinstance(t, Idx)][:1]:
-                    residue = evolve(term, op="%", left=index)
-                    yield from (Binary("=", residue, Lit(rest)) for rest in range(period))

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import free
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.terms import Expr
+from spydersynth.calculus.terms import Aggregate, Binary, Expr, Val, subterms
 from spydersynth.search.guessers.interface import LoopProblem
 from spydersynth.search.guessers.patterns import Patterns
 
@@ -21,5 +20,10 @@ class Inference:
         if problem.visits:
             from spydersynth.search.guessers.inquiry import inferred
 
-            known = frozenset(symbol for symbol in free(problem.pre) if not symbol.stamp)
+            terms = dict.fromkeys(term for fact in problem.pre for term in subterms(fact))
+            known = tuple(term for term in terms if _is_telling(term) and not term.newest)
             yield from inferred(evolve(problem, pre=(), post=()), known)
+
+
+def _is_telling(term: Expr) -> bool:
+    return isinstance(term, Val | Aggregate) or (isinstance(term, Binary) and term.op == "%")

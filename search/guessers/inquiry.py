@@ -23,7 +23,6 @@ from spydersynth.calculus.terms import (
     Idx,
     Lit,
     Size,
-    Symbol,
     Type,
     Val,
     Var,
@@ -44,7 +43,7 @@ MOST_GUARDS = 3
 
 
 @lru_cache(maxsize=32)  # an inner loop is asked about in each round of the outer one
-def inferred(problem: LoopProblem, known: frozenset[Symbol]) -> list[Expr]:
+def inferred(problem: LoopProblem, known: tuple[Expr, ...]) -> list[Expr]:
     words = Vocabulary(problem, known)
     nests = {_indices(nest): nest for nest in ((), *words.atoms.values(), *words.numbers.values())}
     tables = (_Inquiry(words, Table(problem, nest), problem.effort) for nest in nests.values())
@@ -220,7 +219,8 @@ class _Inquiry:
         """What holds only under one more literal. At first those on `i` and on flags are tried."""
         table = self.table
         simple = (g for g in self._literals if g.linear and (self.effort > 1 or len(g.free) <= 1))
-        guards = {rows & table.mask(g): g for g in reversed(list(simple))}
+        ranked = sorted(simple, key=lambda guard: len(guard.free))  # of two alike, the plainer
+        guards = {rows & table.mask(g): g for g in reversed(ranked)}
         guards = {m: g for m, g in guards.items() if m != rows and m.bit_count() >= SUPPORT}
         masks = sorted(guards, key=lambda mask: -mask.bit_count())
         for literal in (each for each in self._literals if self._innermost(each)):

@@ -52,16 +52,17 @@ from spydersynth.search.guessers.interface import LoopProblem
 
 Nest = tuple[Iterator, ...]
 
+LONGEST_PERIOD = 8
 DEEPEST = 2
 """How many `foreach`es an inferred fact may have."""
 
 
 @frozen(slots=False)
 class Vocabulary:
-    """`known` are the symbols of which something is known before the loop."""
+    """`known` are the cells, sums and remainders of which something is known before the loop."""
 
     problem: LoopProblem
-    known: frozenset[Symbol]
+    known: tuple[Expr, ...]
 
     @cached_property
     def symbols(self) -> list[Symbol]:
@@ -70,7 +71,7 @@ class Vocabulary:
         own = {s.target for s in statements(loop.body) if isinstance(s, Assign) and s.declares}
         found = free(problem.hints) | loop.reads | loop.writes
         found |= {x.root for s in statements((loop,)) if isinstance(s, For) for x in s.bindings}
-        found |= {symbol for symbol in self.known if isinstance(symbol, Collection)}
+        found |= {symbol for symbol in free(self.known) if isinstance(symbol, Collection)}
 
         def seen(symbol: Symbol) -> bool:
             values = (visit.before.get(key(symbol)) for visit in problem.visits)
@@ -108,11 +109,10 @@ class Vocabulary:
     def atoms(self) -> dict[Expr, Nest]:
         """The hints, each with the iterators that it is to be read at; and of the part so far."""
         size, so_far = self.problem.size, self.problem.index
-        found = self._placed(self.problem.hints)
+        found = self._placed((*self.problem.hints, *self._residues()))
         for atom, nest in list(found.items()):
             found.setdefault(substitute(atom, {size: so_far}), nest)
             found.setdefault(rewrite(atom, self._so_far), nest)
-        found |= self._at_the_index(found)
         return {atom: nest for atom, nest in found.items() if self._known(atom, nest)}
 
     @cached_property
@@ -123,22 +123,21 @@ class Vocabulary:
         seeds += [Val(cells_of(each)[-1]) for each in collections]
         seeds += [Size(each) for each in collections]
         seeds += [Size(x.over) for each in collections for x in cells_of(each)[1:]]
-        code = [e for each in statements(self.problem.loop.body) for e in expressions(each)]
-        for term in (t for formula in (*code, *self.problem.hints) for t in subterms(formula)):
+        for term in (t for formula in self._formulas for t in subterms(formula)):
             hard = isinstance(term, Binary) and (term.multiplies or term.op in ("div", "%"))
             if isinstance(term, Subscript | Neighbour | Call | Idx | Size) or (
                 hard and (term.free or term.shaped)
             ):
                 seeds.append(term)
         found = self._placed(seed for seed in seeds if seed.type is not Type.BOOL)
-        found |= self._at_the_index(found)
         return {term: nest for term, nest in found.items() if self._known(term, nest)}
 
     @cached_property
     def aggregates(self) -> list[Expr]:
-        """Of the part so far: those of the hints, what the body adds up, and plain sums."""
+        """Of the part so far: those of the hints and of earlier loops, what the body adds up, and plain sums."""
         loop = self.problem.loop
-        terms = (t for hint in self.problem.hints if hint.aggregated for t in subterms(hint))
+        formulas = (*self.problem.hints, *self.known)
+        terms = (t for formula in formulas if formula.aggregated for t in subterms(formula))
         wholes = self._placed(t for t in terms if isinstance(t, Aggregate))
         found = [self._so_far(t) for t, nest in wholes.items() if not nest]
         index = Index("a0", loop.index.dim)
@@ -158,20 +157,28 @@ class Vocabulary:
         fits = (t for t in dict.fromkeys(found) if self._known(t, ()) and self.changes(t))
         return [term for term in fits if term.type is not Type.BOOL]
 
+    @cached_property
+    def _formulas(self) -> list[Expr]:
+        code = (e for each in statements(self.problem.loop.body) for e in expressions(each))
+        return [*code, *self.problem.hints]
+
+    def _residues(self) -> Stream[Expr]:
+        """`x.idx % 2 = 0` and `x.idx % 2 = 1`, for each small number that divides a position."""
+        periods = {2} if self.problem.effort > 1 else set()
+        formulas = (*self._formulas, *self.known)
+        for term in (term for formula in formulas for term in subterms(formula)):
+            match term:
+                case Binary("%" | "div", left, Lit(int(period))) if left.shaped:
+                    periods |= {period} if 1 < period <= LONGEST_PERIOD else set()
+        for period in sorted(periods):
+            residue = Binary("%", self.position, Lit(period))
+            yield from (Binary("=", residue, Lit(rest)) for rest in range(period))
+
     def stored_at(self, dim: str) -> list[Expr]:
         """The positions in `dim` at which the body is about to store."""
         cells = [s.target for s in statements(self.problem.loop.body) if isinstance(s, Store)]
         found = (cell.subscripts[0] for cell in cells if cell.dim == dim)
         return [term for term in found if self._known(term, ()) and self.changes(term)]
-
-    def _at_the_index(self, terms: dict[Expr, Nest]) -> dict[Expr, Nest]:
-        """Those that read no element, such as `x.idx % 2`, at the loop's own position."""
-        index = self.problem.loop.index
-        return {
-            reindex(term, nest[0].index, index): ()
-            for term, nest in terms.items()
-            if len(nest) == 1 and nest[0].index.dim == index.dim and not term.free
-        }
 
     def _so_far(self, term: Expr) -> Expr:
         if not isinstance(term, Aggregate) or term.dim != self.problem.loop.index.dim:
@@ -196,14 +203,12 @@ class Vocabulary:
         return not current and term.indices <= {here, *self.outer, *(x.index for x in nest)}
 
     def _placed(self, terms: Iterable[Expr]) -> dict[Expr, Nest]:
-        """Each term, with each of its indices bound anew, or at the loop around of that size."""
+        """Each term, with each of its indices bound anew, or at a loop of that size."""
         found: dict[Expr, Nest] = {}
+        loops = [*sorted(self.outer, key=repr), self.problem.loop.index]
         for term in terms:
             own = list(dict.fromkeys(x.index for x in _iterators(term) if x.index in term.indices))
-            ways = [
-                [None, *sorted((k for k in self.outer if k.dim == each.dim), key=repr)]
-                for each in own
-            ]
+            ways = [[None, *(k for k in loops if k.dim == each.dim)] for each in own]
             for way in product(*ways) if len(own) <= DEEPEST else ():
                 placed = term
                 for number, index in enumerate(own):  # by way of names that nothing else has
