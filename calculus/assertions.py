@@ -118,7 +118,11 @@ def in_range(iterator: Iterator) -> Assertion:
 
 def specialize(formula: Foreach, loop: tuple[Iterator, ...], back: int = 0) -> Expr:
     """`φ[vᵢ ↦ xᵢ]`: the body of `formula`, `back` places before where `loop`'s iterators are."""
-    return reindex(formula.body, formula.index, loop[0].index, back, loop)
+    last_loop, found = formula.specialized.get(back, (None, formula))
+    if last_loop is not loop:  # a rule for loops asks many times in a row
+        found = reindex(formula.body, formula.index, loop[0].index, back, loop)
+        formula.specialized[back] = loop, found
+    return found
 
 
 def weaken_prev(formula: Expr, index: Index, written: Iterable[Symbol], stamp: int) -> Expr:

@@ -243,6 +243,11 @@ class Program:
         return conjuncts(invariant.formula for invariant in self.invariants)
 
     @cached_property
+    def known(self) -> frozenset[Expr]:
+        """The same as a set."""
+        return frozenset(self.facts)
+
+    @cached_property
     def order(self) -> dict[Symbol, int]:
         """The place of each symbol among the `data`."""
         return {symbol: number for number, symbol in enumerate(self.data)}
@@ -250,6 +255,15 @@ class Program:
     def data_among(self, symbols: Iterable[Symbol]) -> list[Symbol]:
         """In the order of their declarations."""
         return sorted((each for each in symbols if each in self.order), key=self.order.__getitem__)
+
+    @cached_property
+    def mentioning(self) -> dict[Symbol, list[int]]:
+        """For each symbol, the numbers of the invariants that read it."""
+        found: dict[Symbol, list[int]] = {}
+        for number, invariant in enumerate(self.invariants):
+            for symbol in invariant.formula.free:
+                found.setdefault(symbol, []).append(number)
+        return found
 
     @cached_property
     def groups(self) -> dict[Symbol, Group]:

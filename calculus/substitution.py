@@ -46,13 +46,15 @@ def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """`expr[e ↦ values[e]]`, for all keys at once."""
-    if expr in values:
-        return values[expr]
+    if (value := values.get(expr)) is not None:
+        return value
+    if not expr.parts:
+        return expr
     if isinstance(expr, Binder):
         taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
         if expr.index in taken:
             expr = _rebind(expr, taken)
-    parts = tuple(substitute(part, values) for part in expr.parts)
+    parts = tuple([substitute(part, values) for part in expr.parts])
     return expr if parts == expr.parts else expr.rebuild(parts)
 
 
@@ -78,7 +80,11 @@ def binding(binder: Binder, index: Index) -> Expr:
 def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
     """Apply `change` to the iterators and collections that this one node refers to."""
     match term:
-        case Val(iterator) | Prev(iterator) | Next(iterator) | Idx(iterator):
+        case Binary():
+            return term
+        case Val(iterator):
+            return Val(change(iterator), pos=term.pos)  # type: ignore[arg-type]
+        case Prev(iterator) | Next(iterator) | Idx(iterator):
             return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
         case Subscript(over) | Size(over):
             return evolve(term, over=change(over))
@@ -112,7 +118,6 @@ def reindex(
     expr: Expr, old: Index, new: Index, back: int = 0, names: tuple[Iterator, ...] = ()
 ) -> Expr:
     """`expr[old ↦ new − back]`. An iterator that becomes one of `names` takes its name."""
-    named = {iterator: iterator.name for iterator in names}
 
     def move(over: Over) -> Over:
         if not isinstance(over, Iterator):
@@ -120,7 +125,9 @@ def reindex(
         if over.index != old:
             return Iterator(over.name, move(over.over), over.index, over.back)
         moved = Iterator(over.name, move(over.over), new, over.back)
-        return Iterator(named.get(moved, over.name), moved.over, new, over.back + back)
+        root = moved.root.name
+        name = next((x.name for x in names if x.root.name == root and x == moved), over.name)
+        return Iterator(name, moved.over, new, over.back + back)
 
     def visit(term: Expr) -> Expr:
         if not (term.shaped or term.indices) or (isinstance(term, Foreach) and term.index == old):

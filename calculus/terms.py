@@ -333,7 +333,7 @@ class Unary(Expr):
         return Unary(self.op, parts[0], pos=self.pos)
 
 
-@frozen(slots=False, cache_hash=True)
+@frozen(slots=False, cache_hash=True, unsafe_hash=True, eq=False)
 class Binary(Expr):
     """`left op right`. An `int` may stand wherever a `real` is expected."""
 
@@ -353,6 +353,13 @@ class Binary(Expr):
 
     def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         return Binary(self.op, parts[0], parts[1], pos=self.pos)
+
+    def __eq__(self, other: object) -> bool:
+        # Tuples compare by identity first, and equal terms mostly share their parts.
+        return self is other or (
+            type(other) is Binary
+            and (self.op, self.left, self.right) == (other.op, other.left, other.right)
+        )
 
     # These are read of every new fact, and most nodes are binary.
     @cached_property
@@ -446,6 +453,11 @@ class Foreach(Bounded):
     @property
     def type(self) -> Type:
         return Type.BOOL
+
+    @cached_property
+    def specialized(self) -> dict[int, tuple[object, Expr]]:
+        """What `specialize` has last made of it."""
+        return {}
 
     @property
     def parts(self) -> tuple[Expr, ...]:

@@ -77,7 +77,7 @@ class Context:
 
 def check_procedure(program: Program, procedure: Procedure) -> None:
     """Raise `IllFormed` unless `procedure` is well formed in `program`."""
-    symbols = frozenset((*program.data, *procedure.parameters))
+    symbols = frozenset(program.order).union(procedure.parameters)
     check_block(procedure.body, Context(frozenset(program.constants), symbols))
 
 

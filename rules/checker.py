@@ -121,11 +121,11 @@ def erase(block: Block) -> Block:
 
 def _check_invariants(program: Program, source: Procedure, triple: Triple) -> None:
     """The triple assumes no more than it may, and concludes each invariant that can change."""
-    invariants = program.facts
-    if not set(conjuncts(triple.pre)) <= {*invariants, *conjuncts(source.requires)}:
+    if not set(conjuncts(triple.pre)) - set(conjuncts(source.requires)) <= program.known:
         raise Rejected("Invariants", "the precondition assumes too much", source.pos)
     changed = modified(triple.block)
-    if not {fact for fact in invariants if fact.free & changed} <= set(conjuncts(triple.post)):
+    at_risk = {fact for fact in program.facts if not changed.isdisjoint(fact.free)}
+    if not at_risk <= set(conjuncts(triple.post)):
         raise Rejected("Invariants", "the postcondition lacks an invariant", source.pos)
 
 

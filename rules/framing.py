@@ -150,7 +150,7 @@ class _Walk:
     def _write(self, patch: Write, known: Assertion, guard: Guard, rest: Block) -> None:
         symbol = symbol_of(patch.place)
         writes = f"a patch writes `{symbol.name}`"
-        if symbol not in guard.program.data:
+        if symbol not in guard.program.order:
             raise FrameError(f"{writes}, which is not data", patch)
         changed = []
         for claim, (held, yields) in guard.claims.items():

@@ -1,6 +1,7 @@
 """The calls to Z3, as the native process makes them. It imports nothing of ours."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import z3
@@ -9,15 +10,23 @@ _NO_TIMEOUT = 2**32 - 1
 _CONSTANTS = {"int": z3.Int, "bool": z3.Bool, "real": z3.Real}
 
 _solvers: dict[int, z3.Solver] = {}
+_maker = ThreadPoolExecutor(1)
+_spare = [_maker.submit(z3.Context)]
 
 Outputs = Sequence[tuple[str, str]]
+
+
+def _new_context() -> z3.Context:
+    """The next is made while our caller goes on."""
+    _spare.append(_maker.submit(z3.Context))
+    return _spare.pop(0).result()
 
 
 def begin(
     key: int, beside: int, gone: Sequence[int], settings: Mapping[str, object], axioms: str
 ) -> None:
     """Make a solver, in the context of the one `beside` if that is here, since those are dear."""
-    context = _solvers[beside].ctx if beside in _solvers else z3.Context()
+    context = _solvers[beside].ctx if beside in _solvers else _new_context()
     for each in gone:
         _solvers.pop(each, None)
     _solvers[key] = z3.SimpleSolver(ctx=context)
@@ -55,9 +64,9 @@ def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, kind: s
 def _answer(solver: z3.Solver, text: str, outputs: Outputs) -> Any:
     """None for `unsat`, the values of `outputs` for `sat`, and otherwise the reason."""
     solver.from_string(text)
-    if (result := solver.check()) == z3.unsat:
+    if (result := z3.Z3_solver_check(solver.ctx.ref(), solver.solver)) == z3.Z3_L_FALSE:
         return None
-    if result != z3.sat:
+    if result != z3.Z3_L_TRUE:
         return str(solver.reason_unknown())
     model: Any = solver.model() if outputs else None
     values = []

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import conjuncts, innermost
+from spydersynth.calculus.assertions import conjuncts, free, innermost
 from spydersynth.calculus.program import Block, If, Statement
 from spydersynth.calculus.terms import Expr
 from spydersynth.rules.completion.setting import Setting
@@ -14,11 +14,11 @@ from spydersynth.rules.completion.setting import Setting
 
 def attributed(patch: list[tuple[Statement, list[Expr]]], setting: Setting) -> Block:
     """The statements of `patch`, each with the invariants that its causes come from."""
+    program, touched = setting.program, free(fact for _, facts in patch for fact in facts)
     origins = {
         _origin(fact): number
-        for number, invariant in enumerate(setting.program.invariants)
-        if not invariant.formula.free.isdisjoint(setting.data)
-        for fact in conjuncts([invariant.formula])
+        for number in sorted({n for s in touched for n in program.mentioning.get(s, ())})
+        for fact in conjuncts([program.invariants[number].formula])
     }
     marked = []
     for statement, facts in patch:

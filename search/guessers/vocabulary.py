@@ -134,7 +134,7 @@ class Vocabulary:
 
     @cached_property
     def aggregates(self) -> list[Expr]:
-        """Of the part so far: those of the hints and of earlier loops, what the body adds up, and plain sums."""
+        """Of the part so far: those of hints and earlier loops, the body's own, and plain sums."""
         loop = self.problem.loop
         formulas = (*self.problem.hints, *self.known)
         terms = (t for formula in formulas if formula.aggregated for t in subterms(formula))
@@ -163,7 +163,7 @@ class Vocabulary:
         return [*code, *self.problem.hints]
 
     def _residues(self) -> Stream[Expr]:
-        """`x.idx % 2 = 0` and `x.idx % 2 = 1`, for each small number that divides a position."""
+        """`x.idx % 2 = 0` and `x.idx % 2 = 1`, for each small divisor of a position."""
         periods = {2} if self.problem.effort > 1 else set()
         formulas = (*self._formulas, *self.known)
         for term in (term for formula in formulas for term in subterms(formula)):
