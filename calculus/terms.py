@@ -548,6 +548,11 @@ def root_of(over: Collection | Iterator) -> Collection:
     return over.root if isinstance(over, Iterator) else over
 
 
+def lineage(over: Collection | Iterator | None) -> list[Iterator]:
+    """An iterator, after the rows that it lies in."""
+    return [*lineage(over.over), over] if isinstance(over, Iterator) else []
+
+
 def dims_of(symbol: Symbol) -> tuple[str, ...]:
     return symbol.dims if isinstance(symbol, Collection) else ()
 

@@ -64,7 +64,11 @@ class Interactive:
         "a number takes that move, and Enter the first; a: leave it to dfs, m: list all, q: quit"
     )
 
+    _quit = False
+
     def explore(self, search: Search) -> None:
+        if self._quit:
+            return
         setting = search.goal.setting
         leave = ", where a later write may win" if setting.overwrites else ""
         self._say(f"searching for a patch for `{setting.procedure.name}`{leave}\n{self._HELP}")
@@ -79,6 +83,7 @@ class Interactive:
             elif answer == "a":
                 DepthFirst().go_on(search, moves)
             elif answer == "q":
+                self._quit = True
                 return
             elif answer != "m":
                 self._say(f"there is no move `{answer}`: {self._HELP}")

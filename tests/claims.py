@@ -14,6 +14,7 @@ from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.interpreter import Machine, broken, launch
 from spydersynth.calculus.program import writes_in
 from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.syntax.splice import spliced_pieces
 from spydersynth.calculus.terms import Binary, Call, Lit, Var, symbol_of
 from spydersynth.lab.states import valid_states
 
@@ -126,3 +127,8 @@ def check_expected(path, **options):
     assert result.exit_code == 1
     check_witness(next(each for each in result.outcomes if not each.ok), Verdict(verdict))
     return result
+
+
+def splice(program, bodies):
+    """The text of `program`, with what is inserted in these procedure bodies."""
+    return "".join(text for text, _ in spliced_pieces(program, bodies))

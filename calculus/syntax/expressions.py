@@ -34,6 +34,7 @@ from spydersynth.calculus.terms import (
     conjunction,
     rewrite,
 )
+from spydersynth.calculus.wellformed import fits
 
 _MEMBERS = ("val", "idx", "prev", "next", "size")
 _IN_PROTOTYPE = {
@@ -227,7 +228,7 @@ class Expressions:
         raise self._scope.error(message, name)
 
     def fit(self, expr: Expr, wanted: Type, role: str) -> Expr:
-        if expr.type is wanted or (expr.type, wanted) == (Type.INT, Type.REAL):
+        if fits(expr, wanted):
             return expr
         needed = "a number" if wanted is Type.REAL else wanted
         raise self._scope.source.error(f"{role} must be {needed}, not {expr.type}", expr.pos)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Set
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -50,14 +50,15 @@ class Formulas(NamedTuple):
     counters: tuple[tuple[Index, str], ...] = ()
     local: frozenset[str] = frozenset()
 
-    def inside(self, iterators: Iterable[Iterator]) -> Formulas:
-        """The printer for the body of a loop or a `foreach` that binds `iterators`."""
+    def inside(self, iterators: Iterable[Iterator], outer: Set[str] = frozenset()) -> Formulas:
+        """The printer for a body that binds `iterators`, and also reads the `outer` ones."""
         inner, iterators = self, tuple(iterators)
         for iterator in iterators:
             name = iterator.name
             hides = name == iterator.over.name  # which only the prototype's dialect allows
-            if self.notation.dialect != "prototype" if hides else name in self.reserved:
-                name = inner.fresh(name, {each.name for each in iterators})
+            taken = self.notation.dialect != "prototype" if hides else name in self.reserved
+            if taken or name in outer:
+                name = inner.fresh(name, {*outer, *(each.name for each in iterators)})
             inner = inner._replace(bindings=(*inner.bindings, (iterator, name)))
         return inner
 
@@ -118,7 +119,7 @@ class Formulas(NamedTuple):
             case Ite(test, yes, no):
                 return f"if {self.show(test)} then {self.show(yes)} else {self.show(no)}"
             case Foreach(bindings, body):
-                inner = self.inside(bindings)
+                inner = self.inside(bindings, self._outer(expr))
                 return f"foreach {inner.pairs(bindings)}: {inner.show(body)}"
         raise TypeError(f"not an expression: {expr!r}")
 
@@ -128,7 +129,7 @@ class Formulas(NamedTuple):
         if not others and (aggregate.body, aggregate.test) == (Val(first), TRUE):
             return f"{aggregate.op}({self.name(first.over)}{default})"
         named = {each.name or "" for each in subterms(aggregate) if isinstance(each, Lit | Var)}
-        taken = self.local | named | {symbol.name for symbol in aggregate.free}
+        taken = self.local | named | self._outer(aggregate) | {each.name for each in aggregate.free}
         inner = self
         for each in aggregate.bindings:
             inner = inner._replace(
@@ -137,6 +138,12 @@ class Formulas(NamedTuple):
         text = f"{inner.show(aggregate.body)} for {inner.pairs(aggregate.bindings)}"
         test = "" if aggregate.test == TRUE else f" if {inner.show(aggregate.test)}"
         return f"{aggregate.op}({text}{test}{default})"
+
+    def _outer(self, binder: Expr) -> set[str]:
+        """The names of the iterators that `binder` reads, but does not bind."""
+        terms = subterms(binder) if binder.indices else ()
+        read = (each.iterator for each in terms if isinstance(each, Val | Prev | Next | Idx))
+        return {self.name(each) for each in read if each.index in binder.indices}
 
     def entries(self, columns: Iterable[Collection], values: Iterable[Expr]) -> str:
         """`e to xs, f to ys`"""

@@ -25,13 +25,8 @@ from spydersynth.calculus.syntax.trees import Tree, header, parts, parts_named, 
 _DEFAULT_STEP = "  "
 
 
-def splice(program: Program, patched: Mapping[str, Block]) -> str:
-    """The text of `program`, with what is inserted and added in the `patched` procedure bodies."""
-    return "".join(text for text, _ in spliced_pieces(program, patched))
-
-
 def spliced_pieces(program: Program, patched: Mapping[str, Block]) -> list[tuple[str, bool]]:
-    """That text in pieces, each with whether it is new."""
+    """The text of `program` with the `patched` bodies, in pieces, each with whether it is new."""
     source, dialect = program.source, program.dialect
     tree, editor = parse_tree(source, dialect), Editor(source)
     owners = [tree, *parts_named(tree, "component")]

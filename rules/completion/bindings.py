@@ -22,15 +22,11 @@ from spydersynth.calculus.terms import (
     Size,
     Subscript,
     Val,
+    lineage,
     subterms,
 )
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.setting import Setting
-
-
-def _chain(over: Collection | Iterator) -> list[Iterator]:
-    """An iterator, after the rows that it lies in."""
-    return [*_chain(over.over), over] if isinstance(over, Iterator) else []
 
 
 def _iterators(expr: Expr) -> list[Iterator]:
@@ -39,9 +35,9 @@ def _iterators(expr: Expr) -> list[Iterator]:
     for term in subterms(expr):
         match term:
             case Val(over) | Prev(over) | Next(over) | Subscript(over) | Size(over):
-                found += _chain(over)
+                found += lineage(over)
             case Aggregate(_, bindings):
-                found += (row for each in bindings for row in _chain(each.over))
+                found += (row for each in bindings for row in lineage(each.over))
     return found
 
 
@@ -109,9 +105,9 @@ def pruned(loop: For) -> For:
     for statement in statements(loop.body):
         used.update(each for expr in expressions(statement) for each in _iterators(expr))
         if isinstance(statement, Change) and (through := iterator_of(statement)):
-            used.update(_chain(through))
+            used.update(lineage(through))
         elif isinstance(statement, For):
-            used.update(row for each in statement.bindings for row in _chain(each))
+            used.update(row for each in statement.bindings for row in lineage(each))
     own = () if loop.inserted else loop.source_bindings
     added = tuple(each for each in loop.bindings[len(own) :] if each in used)
     bindings = own + added or loop.bindings[:1]

@@ -45,6 +45,7 @@ from spydersynth.calculus.terms import (
     conjunction,
     extent,
     is_extent,
+    lineage,
     rewrite,
     subterms,
 )
@@ -231,11 +232,7 @@ def _iterators(term: Expr) -> Stream[Iterator]:
     for part in subterms(term):
         overs = [getattr(part, "iterator", None), getattr(part, "over", None)]
         for over in (*overs, *getattr(part, "bindings", ())):
-            chain = []
-            while isinstance(over, Iterator):
-                chain.append(over)
-                over = over.over
-            yield from reversed(chain)
+            yield from lineage(over)
 
 
 def _summands(block: Block, tests: tuple[Expr, ...]) -> Stream[tuple[Expr, Expr]]:

@@ -31,7 +31,7 @@ from spydersynth.calculus.terms import (
     operands,
     subterms,
 )
-from spydersynth.search.synthesizers.points import solution
+from spydersynth.search.synthesizers.points import no_roots, solution
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal
 from spydersynth.search.tactics.positions import (
     Positions,
@@ -71,7 +71,7 @@ _NONE = Share(FALSE, Lit(0), {})
 
 def difference(fact: Expr, holder: Place, recall: Recall) -> Block:
     """A patch of `holder` for `fact`, which held before the block. Raises `NoDifference`."""
-    if (value := solution(innermost(fact), holder, lambda *_: [])) is None:
+    if (value := solution(innermost(fact), holder, no_roots)) is None:
         raise NoDifference
     outer = [iterator.index for iterator in nest_of(fact)]
     if isinstance(value, Aggregate) and value.op not in ("sum", "count") and not outer:

@@ -52,7 +52,7 @@ guesser = click.option(
 minimize = click.option(
     "--minimize",
     metavar="OBJECTIVE",
-    help="Go on to a cheapest patch, by assignments, nodes, an installed one, or file.py:Name.",
+    help="Go on to a cheapest patch: assignments, nodes, work, an installed one, or file.py:Name.",
 )
 encoding = click.option(
     "--encoding", metavar="NAME", help="Of a program without a byte-order mark, such as cp1251."

@@ -2,22 +2,18 @@
 
 Each invariant introduces one piece of data, and constrains it by a relation that has a solution
 whatever the earlier data hold. So there are valid states of all sizes.
-
-All choices are made by `randrange`, with the plainest alternative at 0. Hypothesis can therefore
-stand in for the `Random`, and shrink them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.syntax.reader import parse
+from spydersynth.lab.choosing import Chooser
 from spydersynth.lab.table_generation import random_table_program
-
-T = TypeVar("T")
 
 
 class Datum(NamedTuple):
@@ -43,9 +39,9 @@ def numbered_program(seed: int, number: int, tables: bool = False) -> Program:
     return write(Random(f"program {number} of {seed}"))
 
 
-class _Writer:
+class _Writer(Chooser):
     def __init__(self, random: Random) -> None:
-        self._random = random
+        super().__init__(random)
         self._data: list[Datum] = []
         self._inputs: list[Datum] = []  # the data that no invariant was made for
         self._locals = 0
@@ -65,18 +61,6 @@ class _Writer:
         return "\n".join(lines) + "\n"
 
     # Choices
-
-    def _pick(self, choices: Sequence[T]) -> T:
-        return choices[self._random.randrange(len(choices))]
-
-    def _weighted(self, *choices: tuple[int, T]) -> T:
-        return self._pick([choice for weight, choice in choices for _ in range(weight)])
-
-    def _one_of(self, *choices: tuple[int, Callable[[], T]]) -> T:
-        return self._weighted(*choices)()
-
-    def _chance(self, percent: int) -> bool:
-        return self._random.randrange(100) >= 100 - percent
 
     def _spend(self, percent: int) -> bool:
         """Whether to make the procedure longer, by chance and while that is allowed."""

@@ -1,19 +1,16 @@
 """Random programs in the forms of tables: aggregates, cells, rows, `next` and reversed loops.
 
 As in `generation.py`, each invariant brings one piece of data and has a solution for it, so there
-are valid states of all sizes; and all choices are made by `randrange`.
+are valid states of all sizes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from random import Random
-from typing import TypeVar
 
 from spydersynth.calculus.program import Program
 from spydersynth.calculus.syntax.reader import parse
-
-T = TypeVar("T")
+from spydersynth.lab.choosing import Chooser
 
 
 def random_table_program(random: Random) -> Program:
@@ -21,11 +18,11 @@ def random_table_program(random: Random) -> Program:
     return parse(_Writer(random).program())
 
 
-class _Writer:
+class _Writer(Chooser):
     """The inputs are the column `xs`, perhaps `ys` and `bs` beside it; or else the grid `xss`."""
 
     def __init__(self, random: Random) -> None:
-        self._random = random
+        super().__init__(random)
         self._nested = self._chance(8)
         self._real = "real" if self._chance(8) else "int"
         self._data = {"xss" if self._nested else "xs": self._real + "[]" * (1 + self._nested)}
@@ -40,12 +37,6 @@ class _Writer:
         lines = [f"data {name}: {kind};" for name, kind in self._data.items()] + invariants
         lines += ["procedure p(i: int, n: int):", *(f"  {line}" for line in requires + body)]
         return "\n".join(lines) + "\n"
-
-    def _pick(self, choices: Sequence[T]) -> T:
-        return choices[self._random.randrange(len(choices))]
-
-    def _chance(self, percent: int) -> bool:
-        return self._random.randrange(100) >= 100 - percent
 
     def _new(self, letters: str, kind: str) -> str:
         name = next(n for n in letters if n not in self._data and f"{n}s" not in self._data)

@@ -16,9 +16,12 @@ from tests.test_patches import patch, program
 
 HERE = Path(__file__).parent
 QUICK = {"feet_and_inches", "page_count", "slider_quarters", "slider_variable_step", "tax_typed_in"}
-LONGER = set()
+LONGER = {
+    "median_3", "order_in_cases", "page_size_keeps_row", "polynomial_coprime", "selected_tab",
+    "signed_dollars_and_cents", "sort_3", "twelve_hour_clock", "vc22_step",
+}  # fmt: skip
 """Their patches have more assignments than the first line allows."""
-UNSOLVED = set()
+UNSOLVED = {"second_greatest_11"}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from spydersynth.calculus.source import InputError
 from spydersynth.calculus.syntax.files import decode
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.syntax.splice import splice
+from tests.claims import splice
 
 ODD = [*"(){}[]:;,.!-\n\t\r\0é←", "/*", "*/", "//", "<-", "foreach", "else", "while", "1.5", "\n  "]
 ODD += [" for ", " if ", " to ", " reversed", "sum(", "append ", "remove ", ".next"]

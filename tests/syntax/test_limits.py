@@ -8,7 +8,7 @@ from spydersynth.calculus.interpreter import run
 from spydersynth.calculus.syntax import limits
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.syntax.splice import splice
+from tests.claims import splice
 
 START = "data x: int\nprocedure p():\n"
 DEEP = {

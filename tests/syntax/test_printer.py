@@ -89,3 +89,10 @@ def test_blocks():
     assert show(block) == show(block[0]) == text
     assert "y ← 0" in show(block, "math")
     assert show(()) == "skip"
+
+
+def test_a_bound_iterator_does_not_hide_one_that_the_body_reads():
+    every = formula("foreach y in xs: y.idx < 3")
+    current = evolve(every.bindings[0], index=Index("i0", every.dim))
+    so_far = evolve(every, body=evolve(every.body, right=Idx(current)))
+    assert show(so_far) == "foreach y2 in xs: y2.idx < y.idx"

@@ -11,7 +11,6 @@ from attrs import evolve
 from spydersynth.calculus.program import Assign, For, If, Put, Store
 from spydersynth.calculus.syntax.files import read
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.syntax.splice import splice
 from spydersynth.calculus.terms import (
     Binary,
     Collection,
@@ -28,6 +27,7 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
+from tests.claims import splice
 
 
 class Patcher:

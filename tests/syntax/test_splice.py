@@ -9,8 +9,8 @@ from attrs import evolve
 from spydersynth.calculus.program import Assign, If, Put
 from spydersynth.calculus.syntax.files import decode, diff, encode
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.syntax.splice import splice
 from spydersynth.calculus.terms import Idx, Iterator, Lit, Type, Var
+from tests.claims import splice
 
 DATA = "data x: int; data a: int[]; data b: int[]\nforeach p in a, q in b: p = q\n"
 PATCH = Assign(Var("x", Type.INT), Lit(0), inserted=True)

@@ -56,7 +56,7 @@ def test_a_person_can_be_the_strategy(restock, cli):
     done = cli("synth", restock, "--interactive", input="\n9\nm\n2\n", text=True)
     assert done.returncode == 0 and done.stdout.count("value :=") == 1
     assert "there is no move `9`" in done.stderr and "2  For-Extend: bind cheap" in done.stderr
-    assert cli("synth", restock, "--interactive", input=b"q\nq\n").returncode == 3
+    assert cli("synth", restock, "--interactive", input=b"q\n").returncode == 3
     assert cli("synth", restock, "--interactive", "--strategy", "bfs").returncode == 2
 
 
