@@ -24,7 +24,7 @@ QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the mac
 HARD_SECONDS = 3.0  # for one query
 HURRIED_SECONDS = 0.2
 BRIEF_SECONDS = 0.05
-FEW = 3
+FEW = 3  # with no more facts than this, it does not pay to try the last one first
 NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
 
@@ -183,7 +183,7 @@ class Solver:
     def _ask(self, facts: Assertion, goal: Expr) -> Answer:
         if (facts, goal) not in self._answers:
             try:
-                proved = self._by_congruence(facts, goal)
+                proved = self._by_laws(facts, goal)
                 text = "" if proved else Query(self._encoder, facts, goal).text
                 found = None if proved else self._solve(text, [*facts, goal])
                 self._answers[facts, goal] = Answer.YES if found is None else Answer.NO
@@ -193,7 +193,7 @@ class Solver:
                 self._answers[facts, goal] = Answer.UNKNOWN
         return self._answers[facts, goal]
 
-    def _by_congruence(self, facts: Sequence[Expr], goal: Expr) -> bool:
+    def _by_laws(self, facts: Sequence[Expr], goal: Expr) -> bool:
         """Sums of products, and quotients by variables, mostly need only a few linear laws."""
         if not (hard := [each for each in (*facts, goal) if not each.linear]):
             return False
@@ -212,9 +212,8 @@ class Solver:
         from spydersynth.calculus.whole_parts import whole_parts
 
         parts = enumerate(whole_parts(formulas))
-        return "".join(
-            f"(assert (= {encoder.name(('branch', n))} {encoder.term(part)}))" for n, part in parts
-        )
+        named = ((encoder.name(("branch", n, part.type), part.type), part) for n, part in parts)
+        return "".join(f"(assert (= {name} {encoder.term(part)}))" for name, part in named)
 
     def model(
         self,
@@ -227,7 +226,7 @@ class Solver:
         With `never`, no values of its variables may satisfy its formula. Raises `Undecided`.
         """
         encoder, terms = self._encoder, list(terms)
-        if divisions(facts) and self._by_congruence(facts, FALSE):
+        if divisions(facts) and self._by_laws(facts, FALSE):
             return None
         text = Query(encoder, facts, None).text
         if never is not None:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 WATCHED = 30
 """How many runs a guesser may learn from."""
 
-LONGEST_EFFORT = 20.0
+LONGEST_EFFORT, SHORT_LOOK = 20.0, 2.0
 """In seconds."""
 
 SMALL = 12
@@ -40,7 +40,12 @@ class Examination:
         self._program, self._procedure, self._phases = program, procedure, phases
         self._solver = phases.solver
         self._invariants = Setting(program, procedure).invariants
-        self.broken = False
+        self.broken = self._exhausted = False
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether more time might have proved the procedure as it stands."""
+        return not (self.broken or self._exhausted)
 
     def proof(self) -> Derivation[Completes] | None:
         self.broken = self._trials.plainly_broken()
@@ -55,6 +60,13 @@ class Examination:
         self.broken = self.broken or bool(self._trials.large_failure(ladder=()))
         return None if self.broken else self._with_effort(starts)
 
+    def shown_broken(self) -> bool:
+        """Whether a run breaks an invariant, as far as a short look can tell."""
+        seconds = min(SHORT_LOOK, self._solver.seconds_left() / 2)
+        with suppress(Undecided), self._solver.limited(seconds):
+            self.broken = self.broken or bool(self.witness(seconds / 2))
+        return self.broken
+
     def witness(self, seconds: float = math.inf) -> Witness | None:
         """A run that breaks an invariant: a small one by the solver, or else any by trial.
 
@@ -67,9 +79,9 @@ class Examination:
             return found
         trials = Trials(procedure, program.facts, program.data, self._solver)
         start = next(filter(trials.breaks, trials.small(WATCHED)), None)
-        if start is None or extent_of(start.state) > SMALL:
+        if start is None or greatest_size(start.state) > SMALL:
             start = trials.large_failure() or start
-        size = extent_of(start.state) if start else math.inf
+        size = greatest_size(start.state) if start else math.inf
         seconds = min(seconds, self._solver.seconds_left() / 2)
         with suppress(Undecided), self._solver.limited(seconds):
             if size <= SMALL or not start:  # the solver's is smaller, and has smaller numbers
@@ -95,19 +107,22 @@ class Examination:
         phases, procedure, solver = self._phases, self._procedure, self._solver
         efforts = getattr(phases.guesser, "efforts", 0)
         if not (efforts and any(isinstance(each, For) for each in statements(procedure.body))):
+            self._exhausted = True
             return None
         seen = Observations(visits(self._trials, starts), hints(procedure, self._invariants))
         seconds = min(solver.seconds_left() * 2 / 3, LONGEST_EFFORT)
+        unknowns = solver.unknowns
         with suppress(Undecided), solver.limited(seconds), solver.hurried():
             for effort in range(1, efforts + 1):
                 if found := phases.unchanged(self._program, procedure, evolve(seen, effort=effort)):
                     return found
+            self._exhausted = solver.unknowns == unknowns
         return None
 
 
-def extent_of(value: object) -> int:
+def greatest_size(value: object) -> int:
     """The greatest size in a state."""
     parts = list(value.values()) if isinstance(value, dict) else value
     if not isinstance(parts, list):
         return 0
-    return max([len(parts) * isinstance(value, list), *map(extent_of, parts)])
+    return max([len(parts) * isinstance(value, list), *map(greatest_size, parts)])

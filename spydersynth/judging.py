@@ -8,7 +8,7 @@ from attrs import Factory, define, evolve
 
 from spydersynth.alarm import Clock
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.giving_up import OutOfTime, Undecided
 from spydersynth.calculus.program import Procedure, Program
 from spydersynth.calculus.terms import FALSE, Expr
 from spydersynth.explanations import Explainer
@@ -18,7 +18,7 @@ from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.frame import Frame
 from spydersynth.rules.hoare import Proof
-from spydersynth.search.examination import SMALL, Examination, extent_of
+from spydersynth.search.examination import SMALL, Examination, greatest_size
 from spydersynth.search.phases import Phases
 from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.trust import Watched
@@ -64,6 +64,7 @@ class Judge:
     outcome: Outcome | None = None
     clock: Clock = Factory(Clock)
     solver_calls: int = 0
+    examination: Examination | None = None
 
     @property
     def explain(self) -> Explainer:
@@ -81,7 +82,7 @@ class Judge:
 
     def synthesize(self, strategy: Strategy | None = None) -> None:
         program, procedure = self.program, self.procedure
-        found = Examination(program, procedure, self.phases)
+        self.examination = found = Examination(program, procedure, self.phases)
         if derivation := found.proof():
             self.outcome = self.checked(derivation)
         elif derivation := self.phases.patched(program, procedure, strategy=strategy):
@@ -89,7 +90,8 @@ class Judge:
             if outcome.verdict is Verdict.PATCHED and not found.broken:
                 notes = (*outcome.diagnostics, self.explain.perhaps_needless())
                 self.outcome = evolve(outcome, diagnostics=notes)
-                self.outcome = outcome if found.witness(seconds=1) else self.outcome
+                with suppress(OutOfTime):  # the patch stands, and the caller is to have it
+                    self.outcome = outcome if found.shown_broken() else self.outcome
         else:
             self.outcome = self.refused()
 
@@ -125,7 +127,7 @@ class Judge:
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
         found = conflict(self.program, self.procedure, phases.frame, phases.solver)
         run = None if found else Examination(self.program, self.procedure, phases).witness()
-        if run and SMALL < (size := extent_of(run.state)) <= LARGEST_CONFLICT:
+        if run and SMALL < (size := greatest_size(run.state)) <= LARGEST_CONFLICT:
             found = conflict(
                 self.program, self.procedure, phases.frame, phases.solver, sizes=[size]
             )

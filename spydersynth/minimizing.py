@@ -70,7 +70,9 @@ class _Minimizer:
     def floor(self) -> float:
         """No derivation costs less."""
         least = Bill(self.tariff, frozenset(self.owed)).bound
-        if not self._searches or len(self._searches) < len(self._settings):
+        unsearched = not self._searches or len(self._searches) < len(self._settings)
+        examination = self.judge.examination  # no enumeration infers invariants, as it does
+        if unsearched or (examination and examination.unsettled and not self.owed):
             return least
         doubts = [
             cost

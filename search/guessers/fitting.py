@@ -23,7 +23,7 @@ MOST_ROWS = 72
 """Only so many are fitted. The caller can try an equation on the others."""
 
 
-class Span:
+class Subspace:
     """The linear combinations of some columns."""
 
     def __init__(self) -> None:
@@ -85,7 +85,7 @@ def fit(
     terms = [*targets, *shape, *data]
     rows = list(dict.fromkeys(zip(*(columns[term] for term in terms), strict=True)))[:MOST_ROWS]
     values = dict(zip(terms, zip(*rows, strict=True), strict=False))
-    span, found = Span(), dict[Expr, Expr]()
+    span, found = Subspace(), dict[Expr, Expr]()
 
     def add(monomial: Monomial) -> bool:
         factors = zip([1] * len(rows), *(values[term] for term in monomial), strict=True)

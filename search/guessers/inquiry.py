@@ -9,6 +9,7 @@ and DIG. Which of them are inductive is left to Houdini and the checker.
 from __future__ import annotations
 
 from collections.abc import Iterator as Stream
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import product
 
@@ -205,8 +206,11 @@ class _Inquiry:
             return
         gain, count = Binary("-", target, old), self.words.problem.index
         pairs = zip(self.table.within(gain, rows), self.table.within(count, rows), strict=True)
-        rates = [each / n for each, n in pairs if n]
-        for op, rate in ((">=", min(rates, default=0)), ("<=", max(rates, default=0))):
+        rates = [Fraction(each, n) for each, n in pairs if n]
+        for op, rate in (
+            (">=", min(rates, default=Fraction())),
+            ("<=", max(rates, default=Fraction())),
+        ):
             if rate and rate == int(rate) and rates.count(rate) >= SUPPORT:
                 yield Binary(op, gain, Binary("*", Lit(int(rate)), count))
 

@@ -14,7 +14,8 @@ from spydersynth.calculus.interpreter import State
 from spydersynth.calculus.program import For
 from spydersynth.calculus.source import Span
 from spydersynth.search.guessers.interface import Visit
-from spydersynth.search.witnesses.trials import Metered, Start, Trials
+from spydersynth.search.witnesses.metering import Metered
+from spydersynth.search.witnesses.trials import Start, Trials
 
 MOST_VISITS = 160
 """How many are kept of one loop."""

@@ -35,6 +35,7 @@ from spydersynth.calculus.terms import (
     Iterator,
     Lit,
     Neighbour,
+    Scalar,
     Size,
     Subscript,
     Symbol,
@@ -43,12 +44,14 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
     conjunction,
+    dims_of,
     extent,
     is_extent,
     lineage,
     rewrite,
     subterms,
 )
+from spydersynth.calculus.wellformed import fits
 from spydersynth.search.guessers.interface import LoopProblem
 
 Nest = tuple[Iterator, ...]
@@ -76,8 +79,10 @@ class Vocabulary:
 
         def seen(symbol: Symbol) -> bool:
             values = (visit.before.get(key(symbol)) for visit in problem.visits)
-            kind = isinstance(symbol, Var) and symbol.type
-            return all(v is not None and isinstance(v, bool) == (kind is Type.BOOL) for v in values)
+            if isinstance(symbol, Collection):
+                return all(isinstance(each, list) for each in values)
+            # A value may be that of a local of the same name, from a block that has ended.
+            return all(isinstance(v, Scalar) and fits(Lit(v), symbol.type) for v in values)
 
         return sorted((s for s in found - own if not is_extent(s) and seen(s)), key=repr)
 
@@ -102,7 +107,7 @@ class Vocabulary:
         if isinstance(term, Size) and isinstance(term.over, Collection):
             size = Size(ghost(term.over, self.problem.stamp), epoch=self.problem.stamp)
             return size if term.free & self.problem.remembered else None
-        resized = any(extent(d) & self.problem.remembered for s in term.free for d in _dims(s))
+        resized = any(extent(d) & self.problem.remembered for s in term.free for d in dims_of(s))
         then = self.problem.old(term)
         return None if resized or then == term else then
 
@@ -144,7 +149,7 @@ class Vocabulary:
         index = Index("a0", loop.index.dim)
         cursors = tuple(evolve(each, index=index) for each in loop.bindings)
         columns = [
-            s for s in self.symbols if _dims(s) == (index.dim,) and isinstance(s, Collection)
+            s for s in self.symbols if dims_of(s) == (index.dim,) and isinstance(s, Collection)
         ]
         plain = [(Val(Iterator(each.name[0], each, loop.index)), TRUE) for each in columns]
         for body, test in (*_summands(loop.body, ()), *plain):
@@ -221,10 +226,6 @@ class Vocabulary:
                 cursors = {each.index: each for each in reversed(list(_iterators(placed)))}
                 found.setdefault(placed, tuple(cursors[index] for index in bound))
         return found
-
-
-def _dims(symbol: Symbol) -> tuple[str, ...]:
-    return symbol.dims if isinstance(symbol, Collection) else ()
 
 
 def _iterators(term: Expr) -> Stream[Iterator]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from typing import Any, NamedTuple
 from attrs import define, field
 
 from spydersynth.calculus.assertions import Assertion, free
-from spydersynth.calculus.interpreter import Machine, State
+from spydersynth.calculus.interpreter import State
 from spydersynth.calculus.program import write
 from spydersynth.calculus.terms import (
     Aggregate,
@@ -34,6 +35,7 @@ from spydersynth.calculus.terms import (
     root_of,
     subterms,
 )
+from spydersynth.search.witnesses.metering import MOST_STEPS, Meter, Metered, TooLong
 
 SWEEPS = 8
 
@@ -58,13 +60,14 @@ class Sampler:
 
     def state(self, sizes: Mapping[str, int], style: Style) -> State | None:
         state = {s.name: self._draw(element_of(s), dims_of(s), sizes, style) for s in self.symbols}
-        machine = Machine(state)
-        for sweep in range(SWEEPS):
-            changes, self._stuck = len(machine.log), sweep >= SWEEPS // 2
-            if all([self._make(fact, True, machine) for fact in self.facts]):  # noqa: C419
-                return state
-            if len(machine.log) == changes:
-                break
+        machine = Metered(state, meter=Meter(2 * SWEEPS * MOST_STEPS))
+        with suppress(TooLong):
+            for sweep in range(SWEEPS):
+                changes, self._stuck = len(machine.log), sweep >= SWEEPS // 2
+                if all([self._make(fact, True, machine) for fact in self.facts]):  # noqa: C419
+                    return state
+                if len(machine.log) == changes:
+                    break
         return None
 
     def _draw(
@@ -80,10 +83,10 @@ class Sampler:
             value = random.choice(self.numbers) + random.choice((-1, 0, 0, 1))
         return value if sort is Type.INT else Fraction(value, random.randint(1, 1 + varied))
 
-    def _make(self, formula: Expr, truth: bool, machine: Machine) -> bool:
+    def _make(self, formula: Expr, truth: bool, machine: Metered) -> bool:
         """Whether `formula` has this `truth` already. If not, it is moved towards that."""
         if isinstance(formula, Foreach) and truth:
-            return all([self._make(formula.body, True, m) for m in _within(formula, machine)])  # noqa: C419
+            return all([self._make(formula.body, True, m) for m in machine.within(formula)])  # noqa: C419
         if machine.value(formula) == truth:
             return True
         for part, wanted, where in self._parts(formula, truth, machine):
@@ -95,8 +98,8 @@ class Sampler:
         return False
 
     def _parts(
-        self, formula: Expr, truth: bool, machine: Machine
-    ) -> Sequence[tuple[Expr, bool, Machine]]:
+        self, formula: Expr, truth: bool, machine: Metered
+    ) -> Sequence[tuple[Expr, bool, Metered]]:
         """What would give `formula` its `truth`."""
         match formula:
             case Unary("!", operand):
@@ -111,13 +114,13 @@ class Sampler:
                 ]
                 parts, every = [p for p in parts if isinstance(p[0], Target)] or parts, False
             case Aggregate(op, _, body, test) if op in ("all", "any"):
-                counted = (each for each in _within(formula, machine) if each.value(test))
+                counted = (each for each in machine.within(formula) if each.value(test))
                 parts, every = [(body, truth, each) for each in counted], (op == "all") == truth
             case _:
                 return []
         return parts if every or not parts else [self.random.choice(parts)]
 
-    def _solve(self, comparison: Binary, truth: bool, machine: Machine) -> None:
+    def _solve(self, comparison: Binary, truth: bool, machine: Metered) -> None:
         """Take `comparison` for linear in one of its cells, and try values around the root."""
         cells = list(self._cells(comparison, machine))
         alone = [each for each in cells if each[0] in comparison.parts]
@@ -141,10 +144,10 @@ class Sampler:
             if machine.value(comparison) == truth:
                 return
 
-    def _cells(self, term: Expr, machine: Machine) -> Iterable[tuple[Target, Machine]]:
+    def _cells(self, term: Expr, machine: Metered) -> Iterable[tuple[Target, Metered]]:
         """Those that `term` reads, each with the positions that say which it is."""
         if isinstance(term, Aggregate):
-            if inner := list(_within(term, machine)):
+            if inner := list(machine.within(term)):
                 yield from self._cells(term.body, self.random.choice(inner))
         elif isinstance(term, Target) and term.type is not Type.BOOL:
             yield term, machine
@@ -161,10 +164,3 @@ def read_by(formulas: Sequence[Expr]) -> set[Symbol]:
         elif isinstance(term, Foreach | Aggregate):
             found.update(each.root for each in term.bindings)
     return found
-
-
-def _within(binder: Foreach | Aggregate, machine: Machine) -> Iterable[Machine]:
-    """A machine at each position, which changes the same state and keeps the same log."""
-    for inner in machine.within(binder):
-        inner.log = machine.log
-        yield inner

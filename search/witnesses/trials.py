@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from functools import cached_property
 from itertools import cycle, islice
@@ -12,11 +13,10 @@ from typing import NamedTuple
 
 from spydersynth.calculus.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Arguments, Machine, State, evaluate
+from spydersynth.calculus.interpreter import Arguments, State, evaluate
 from spydersynth.calculus.program import (
     For,
     Procedure,
-    Write,
     expressions,
     modified,
     statements,
@@ -27,7 +27,6 @@ from spydersynth.calculus.terms import (
     Expr,
     Foreach,
     Lit,
-    Scalar,
     Size,
     Symbol,
     Type,
@@ -35,21 +34,15 @@ from spydersynth.calculus.terms import (
     is_extent,
     subterms,
 )
-from spydersynth.calculus.terms import Iterator as Cursor
+from spydersynth.search.witnesses.metering import MOST_STEPS, Meter, Metered, TooLong
 from spydersynth.search.witnesses.sampling import Sampler, Style, read_by
 
 Sizes = Mapping[str, int]
 
 VARIED = (Style(-3, 3), Style(1, 9), Style(-40, 40), Style(0, 2), Style(-1, 1), Style(-9, 9))
 PLAIN = (Style(0, 0), Style(1, 1), Style(-1, -1), Style(0, 0, 1), Style(-9, 9))
-SMALL = (3, 2, 5, 0, 1, 4, 6, 7, 2, 8, 3, 18, 1, 10, 4, 27)
+SMALL_SIZES = (3, 2, 5, 0, 1, 4, 6, 7, 2, 8, 3, 18, 1, 10, 4, 27)
 LADDER = (16, 64, 256, 1100, 4200)
-
-MOST_STEPS = 60_000
-"""How many cells, and how many iterations, one run may have."""
-
-LONGEST = 1 << 1000
-"""A run is given up at a number this large, since a few more squarings would never end."""
 
 
 class Start(NamedTuple):
@@ -57,28 +50,6 @@ class Start(NamedTuple):
 
     state: State
     arguments: Arguments
-
-
-class TooLong(Exception):
-    pass
-
-
-class Metered(Machine):
-    """Raises `TooLong` rather than run for ever."""
-
-    steps = 0
-
-    def _range(self, bindings: tuple[Cursor, ...]) -> range:
-        positions = super()._range(bindings)
-        self.steps += len(positions)
-        if self.steps > MOST_STEPS:
-            raise TooLong
-        return positions
-
-    def _store(self, statement: Write, value: Scalar) -> None:
-        if max(abs(value.numerator), value.denominator) > LONGEST:
-            raise TooLong
-        super()._store(statement, value)
 
 
 class Trials:
@@ -111,7 +82,7 @@ class Trials:
 
     def plainly_broken(self) -> bool:
         """Whether one of a very few small runs breaks an invariant."""
-        plans = zip((dict.fromkeys(self._dims, n) for n in SMALL[:2]), VARIED, strict=False)
+        plans = zip((dict.fromkeys(self._dims, n) for n in SMALL_SIZES[:2]), VARIED, strict=False)
         return any(self.breaks(self._start(*plan, seed=0, numbers=())) for plan in plans)
 
     def small(self, count: int) -> Iterator[Start]:
@@ -120,14 +91,16 @@ class Trials:
         named = [n + more for n in self.numbers if 3 < n <= 128 for more in (2, 0)][:6]
 
         def plans() -> Iterator[tuple[Sizes, Style, int]]:
-            ordered = zip(cycle([*SMALL, *named]), cycle([*VARIED, Style(0, 0)]))
+            ordered = zip(cycle([*SMALL_SIZES, *named]), cycle([*VARIED, Style(0, 0)]))
             for seed, (size, style) in enumerate(ordered):
-                sizes = {dim: random.choice(SMALL[:11]) if seed % 3 else size for dim in self._dims}
+                sizes = {
+                    dim: random.choice(SMALL_SIZES[:11]) if seed % 3 else size for dim in self._dims
+                }
                 yield sizes | dict.fromkeys(self._dims[:1], size), style, seed
 
         found = 0
         for tried, plan in enumerate(plans()):
-            if found == count or tried >= len(SMALL) + 4 * found:
+            if found == count or tried >= len(SMALL_SIZES) + 4 * found:
                 break
             if start := self._start(*plan, numbers=self.numbers):
                 found += 1
@@ -165,7 +138,7 @@ class Trials:
     def _start(self, sizes: Sizes, style: Style, seed: int, numbers: Iterable[int]) -> Start | None:
         self._solver.seconds_left()
         sizes = self._fitted(sizes)
-        cells = sum(math.prod(sizes[dim] for dim in dims_of(each)) for each in self._data)
+        cells = sum(math.prod(sizes[dim] or 1 for dim in dims_of(each)) for each in self._data)
         if cells > MOST_STEPS or sum(_steps(f, sizes) for f in self._facts) > MOST_STEPS:
             return None
         sampler = Sampler([*self._inputs, *self._data], self._facts, list(numbers), Random(seed))
@@ -201,8 +174,11 @@ class Trials:
         return machine
 
     def breaks(self, start: Start | None) -> bool:
-        machine = start and self.run(start)
-        return machine is not None and not all(map(Machine(machine.state).value, self._invariants))
+        if machine := start and self.run(start):
+            machine.meter = Meter(4 * MOST_STEPS)  # the tables may have grown
+            with suppress(TooLong):
+                return not all(map(machine.value, self._invariants))
+        return False
 
 
 def _allows(fact: Expr, sizes: Sizes) -> bool:

@@ -46,7 +46,7 @@ def test_the_laws_hold_in_every_state():
 def test_nothing_is_proved_that_a_state_refutes():
     solver, random, proved = Solver(), Random(0), 0
     for *facts, goal in (claim(random) for _ in range(150)):
-        if solver._by_congruence(facts, goal):
+        if solver._by_laws(facts, goal):
             machines = (Machine(state) for state in STATES)
             assert all(m.value(goal) for m in machines if all(map(m.value, facts))), (facts, goal)
             proved += 1

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 import z3
 
-from papers.benchmark import rival
+from papers.benchmark import linear, rival
 from papers.benchmark.processes import Run, Stopwatch
 from papers.benchmark.sygus import encode
 from papers.published import PUBLISHED, TABLE_1
@@ -96,3 +96,13 @@ def test_cvc5_solves_small_problems_both_ways(stem, tmp_path):
     pytest.importorskip("cvc5")
     (contest,) = rival.measure(TABLE_1 / f"{stem}.spy", Stopwatch(repeats=1), tmp_path)
     assert [attempt.fault for attempt in contest.attempts] == [None, None]
+
+
+@pytest.mark.parametrize("family", linear.FAMILIES, ids=lambda family: family.name)
+def test_both_solve_the_small_members_of_a_linear_family(family, tmp_path, monkeypatch):
+    pytest.importorskip("cvc5")
+    monkeypatch.setattr(linear, "SIZES", range(2, 4))
+    monkeypatch.setattr(linear, "SHOWN", (2, 3))
+    stopwatch = Stopwatch(repeats=1)
+    printed = str(linear.report([linear.measure(family, stopwatch, tmp_path)], stopwatch))
+    assert "`synth` solves 2" in printed and "cvc5 answers 2" in printed
