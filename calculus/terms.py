@@ -355,11 +355,19 @@ class Binary(Expr):
         return Binary(self.op, parts[0], parts[1], pos=self.pos)
 
     def __eq__(self, other: object) -> bool:
-        # Tuples compare by identity first, and equal terms mostly share their parts.
-        return self is other or (
-            type(other) is Binary
-            and (self.op, self.left, self.right) == (other.op, other.left, other.right)
-        )
+        if type(other) is not Binary or self.op != other.op:
+            return False
+        if self.left is other.left and self.right is other.right:
+            return True
+        # Terms that are found equal get one token, so that they are compared only once.
+        mine, theirs = self.__dict__, other.__dict__
+        if mine.get("kin", self) is theirs.get("kin"):
+            return True
+        if (self.left, self.right) != (other.left, other.right):
+            return False
+        tokens = filter(None, (mine.get("kin"), theirs.get("kin")))
+        mine["kin"] = theirs["kin"] = min(tokens, key=id, default=object())
+        return True
 
     # These are read of every new fact, and most nodes are binary.
     @cached_property
