@@ -105,7 +105,7 @@ class Phases:
         self.ration = Ration(oracle.synthesize, self.solver, SHARE * self.solver.seconds_left())
         oracle = evolve(oracle, synthesize=self.ration)
         found = self.explore(first := self.search(setting, pinned, oracle), strategy)
-        if found or (first.done and len(self.settings(program, procedure)) == 1):
+        if found or (first.done and not _writes_related_data(setting)):
             return found
         setting = evolve(setting, overwrites=True)
         found = self.explore(self.search(setting, pinned, oracle), strategy)
@@ -160,9 +160,15 @@ class Phases:
     def settings(self, program: Program, procedure: Procedure) -> list[Setting]:
         """Those that have derivations of their own. A write yields only to a related one."""
         setting = Setting(program, procedure, frame=self.frame)
-        groups = [program.groups[s] for s in setting.source_writes if s in program.groups]
-        yielding = self.frame == "block" and len(set(groups)) < len(groups)
+        yielding = self.frame == "block" and _writes_related_data(setting)
         return [setting, evolve(setting, overwrites=True)] if yielding else [setting]
+
+
+def _writes_related_data(setting: Setting) -> bool:
+    """Only then may a patch have cause to write what the source writes, perhaps on another run."""
+    groups = setting.program.groups
+    written = [groups[symbol] for symbol in setting.source_writes if symbol in groups]
+    return len(set(written)) < len(written)
 
 
 def usual_steps(procedure: Procedure) -> int:
