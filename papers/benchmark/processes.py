@@ -34,7 +34,7 @@ class Run:
 
 
 def spydersynth(*arguments: str | Path) -> Command:
-    return (sys.executable, "-m", "spydersynth", *arguments)
+    return (Path(sys.executable).absolute(), "-m", "spydersynth", *arguments)
 
 
 def elsewhere(checkout: Path, command: Command) -> Command:

@@ -48,6 +48,7 @@ from spydersynth.calculus.terms import (
     extent,
     is_extent,
     lineage,
+    operands,
     rewrite,
     subterms,
 )
@@ -189,8 +190,15 @@ class Vocabulary:
     def _so_far(self, term: Expr) -> Expr:
         if not isinstance(term, Aggregate) or term.dim != self.problem.loop.index.dim:
             return term
-        tests = [term.test] * (term.test != TRUE) + [self.visited(term.bindings[0])]
-        return evolve(term, test=conjunction(tests))
+        # An earlier loop leaves a test that all positions pass. Kept, it would make the term new.
+        cursor = term.bindings[0]
+        passed = (
+            TRUE,
+            Binary("<", Idx(cursor), self.problem.size),
+            Binary(">", Idx(cursor), Lit(-1)),
+        )
+        tests = [each for each in operands("&&", term.test) if each not in passed]
+        return evolve(term, test=conjunction([*tests, self.visited(cursor)]))
 
     def _known(self, term: Expr, nest: Nest) -> bool:
         """Whether every visit gives it a value."""

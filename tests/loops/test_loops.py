@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import Verdict, check, draw, parse, save, synthesize, verify
+from spydersynth.calculus.terms import Aggregate, operands, subterms
 from spydersynth.emit import emit
 from spydersynth.extend import Binary, Lit
 from tests.claims import check_expected
@@ -18,7 +19,6 @@ from tests.emit.running import boogie, needs_boogie
 HERE = Path(__file__).parent
 ALL = sorted(HERE.glob("*/*.spy"))
 QUICK = ("squares_by_subscript", "first_match", "doubled_sum", "nested_increments")
-UNPROVED = set()
 
 checked = cache(check_expected)
 
@@ -29,7 +29,7 @@ def each(paths):
     return pytest.mark.parametrize("path", cases, ids=lambda p: f"{p.parent.name}/{p.stem}")
 
 
-CORRECT = [path for path in ALL if not path.stem.endswith("_bug") and path.stem not in UNPROVED]
+CORRECT = [path for path in ALL if not path.stem.endswith("_bug")]
 
 
 @each([path for path in ALL if path.stem.endswith("_bug")])
@@ -49,6 +49,13 @@ def test_a_correct_loop_is_left_alone_and_its_proof_replays(path, tmp_path):
 def test_boogie_accepts_the_inferred_invariants(tmp_path):
     texts = [emit(checked(HERE / f"own/{name}.spy"), "boogie") for name in QUICK[:2]]
     assert boogie(texts, tmp_path) == [0, 0]
+
+
+def test_the_sums_of_earlier_loops_do_not_pile_up():
+    proof = checked(HERE / "own/eight_passes.spy").outcomes[0].proof
+    facts = {fact for step in proof.walk() for fact in step.conclusion.post}
+    sums = {t for fact in facts for t in subterms(fact) if isinstance(t, Aggregate)}
+    assert sums and all(len(operands("&&", each.test)) == 1 for each in sums)
 
 
 def test_patterns_alone_do_not_prove_what_is_inferred():
