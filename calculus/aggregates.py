@@ -15,7 +15,7 @@ A minimum is like a maximum. Which instances are stated is a guess, and costs at
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from spydersynth.calculus.smt import literal
@@ -52,7 +52,7 @@ class Instance(NamedTuple):
 def gaps(formulas: Iterable[Expr]) -> list[tuple[str, Expr]]:
     """The dimensions and positions at which the postcondition of Remove has taken out a row."""
     found: dict[tuple[str, Expr], None] = {}
-    for term in (term for formula in formulas if formula.quantified for term in subterms(formula)):
+    for term in (term for formula in formulas if formula.quantified for term in _reads(formula)):
         match term:
             case Subscript(_, (Ite(Binary("&&", _, Binary("<=", position, Idx()))),)):
                 found[term.dim, position] = None
@@ -61,8 +61,14 @@ def gaps(formulas: Iterable[Expr]) -> list[tuple[str, Expr]]:
 
 def sides(terms: Iterable[Expr]) -> str:
     """The steps, `-` and `+`, from a position to the neighbours that `terms` read there."""
-    kinds = {type(part) for term in terms for part in subterms(term)}
+    kinds = {type(part) for term in terms for part in _reads(term)}
     return "-" * (Prev in kinds) + "+" * (Next in kinds)
+
+
+@lru_cache(maxsize=1 << 12)  # a fact is in many questions
+def _reads(term: Expr) -> tuple[Expr, ...]:
+    """Where `term` reads a cell at another position than its iterators'."""
+    return tuple(part for part in subterms(term) if isinstance(part, (Prev, Next, Subscript)))
 
 
 class Laws:

@@ -6,7 +6,6 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from copy import deepcopy
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -104,16 +103,18 @@ FUNCTIONS: Mapping[str, Callable[..., Any]] = {
 def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
     """Compute the operators of `expr`, and ask `leaf` for all that depends on a state."""
     match expr:
-        case Lit(value):
-            return value
-        case Binary("&&", left, right):
-            return evaluate(left, leaf) and evaluate(right, leaf)
-        case Binary("||", left, right):
-            return evaluate(left, leaf) or evaluate(right, leaf)
-        case Binary("==>", left, right):
-            return not evaluate(left, leaf) or evaluate(right, leaf)
-        case Binary(op, left, right):
-            return OPERATORS[op](evaluate(left, leaf), evaluate(right, leaf))
+        case Binary():
+            left = evaluate(expr.left, leaf)
+            match expr.op:
+                case "&&":
+                    return left and evaluate(expr.right, leaf)
+                case "||":
+                    return left or evaluate(expr.right, leaf)
+                case "==>":
+                    return not left or evaluate(expr.right, leaf)
+            return OPERATORS[expr.op](left, evaluate(expr.right, leaf))
+        case Lit():
+            return expr.value
         case Unary(op, operand):
             return not evaluate(operand, leaf) if op == "!" else -evaluate(operand, leaf)
         case Call(op, arguments):
@@ -122,6 +123,15 @@ def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
         case Ite(test, yes, no):
             return evaluate(yes if evaluate(test, leaf) else no, leaf)
     return leaf(expr)
+
+
+def copied(state: State) -> State:
+    """An equal state that shares no list with `state`, and in which no two rows are one list."""
+
+    def copy(value: Any) -> Any:
+        return list(map(copy, value)) if isinstance(value, list) else value
+
+    return {name: copy(value) for name, value in state.items()}
 
 
 def key(symbol: Symbol) -> str:
@@ -280,7 +290,7 @@ def launch(procedure: Procedure, state: State, arguments: Arguments) -> Machine:
     `arguments` holds the parameters, and values for locals that are declared without one.
     """
     parameters = {p.name: arguments[p.name] for p in procedure.parameters}
-    return Machine(deepcopy(state) | parameters, arbitrary=arguments)
+    return Machine(copied(state) | parameters, arbitrary=arguments)
 
 
 def run(procedure: Procedure, state: State, arguments: Arguments) -> State:

@@ -41,7 +41,7 @@ def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
     """The ghost of `symbol` with this stamp; with stamp 0, the symbol that it is a ghost of."""
     if isinstance(symbol, Var):
         return Var(symbol.name, symbol.sort, stamp, pos=symbol.pos)  # type: ignore[return-value]
-    return evolve(symbol, stamp=stamp)
+    return Collection(symbol.name, symbol.element, symbol.dims, stamp)  # type: ignore[return-value]
 
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:

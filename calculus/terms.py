@@ -472,7 +472,7 @@ class Foreach(Bounded):
         return (self.body,)
 
     def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, body=parts[0])
+        return Foreach(self.bindings, parts[0], pos=self.pos, epoch=self.epoch)
 
 
 @frozen(slots=False, cache_hash=True)

@@ -78,8 +78,8 @@ class Machine:
 
     def value(self, term: Term) -> Any:
         match term:
-            case Apply(op, arguments):
-                return _MEANINGS[op](*map(self.value, arguments))
+            case Apply():
+                return _MEANINGS[term.op](*map(self.value, term.arguments))
             case Var():
                 return self.values[term]
             case Lit(value):

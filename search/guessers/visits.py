@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from random import Random
 
 from attrs import frozen
 
 from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.interpreter import State
+from spydersynth.calculus.interpreter import State, copied
 from spydersynth.calculus.program import For
 from spydersynth.calculus.source import Span
 from spydersynth.search.guessers.interface import Visit
@@ -42,12 +41,12 @@ def visits(trials: Trials, starts: Iterable[Start]) -> dict[Span | None, tuple[V
             positions = self._range(loop.bindings)[:: -1 if loop.reversed else 1]
             end = -1 if loop.reversed else len(positions)
             crowded = len(seen[loop.pos]) > 8 * MOST_VISITS
-            before: State = {} if crowded else deepcopy(self.state)
+            before: State = {} if crowded else copied(self.state)
             for position in (*positions, end):
                 self.positions[loop.index] = position
                 taken = position == end or random.random() * len(positions) < OF_ONE_LOOP
                 if taken and not crowded:
-                    seen[loop.pos].append(Visit(deepcopy(self.state), dict(self.positions), before))
+                    seen[loop.pos].append(Visit(copied(self.state), dict(self.positions), before))
                 self.execute(loop.body if position != end else ())
             del self.positions[loop.index]
 

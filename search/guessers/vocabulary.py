@@ -191,12 +191,8 @@ class Vocabulary:
         if not isinstance(term, Aggregate) or term.dim != self.problem.loop.index.dim:
             return term
         # An earlier loop leaves a test that all positions pass. Kept, it would make the term new.
-        cursor = term.bindings[0]
-        passed = (
-            TRUE,
-            Binary("<", Idx(cursor), self.problem.size),
-            Binary(">", Idx(cursor), Lit(-1)),
-        )
+        here = Idx(cursor := term.bindings[0])
+        passed = (TRUE, Binary("<", here, self.problem.size), Binary(">", here, Lit(-1)))
         tests = [each for each in operands("&&", term.test) if each not in passed]
         return evolve(term, test=conjunction([*tests, self.visited(cursor)]))
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from copy import deepcopy
 from functools import cached_property
 from itertools import cycle, islice
 from random import Random
@@ -13,7 +12,7 @@ from typing import NamedTuple
 
 from spydersynth.calculus.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Arguments, State, evaluate
+from spydersynth.calculus.interpreter import Arguments, State, copied, evaluate
 from spydersynth.calculus.program import (
     For,
     Procedure,
@@ -166,7 +165,7 @@ class Trials:
     def run(self, start: Start, kind: type[Metered] = Metered) -> Metered | None:
         """The machine of this `kind` at the end of the run, unless that takes too long."""
         given = {each.name: start.arguments[each.name] for each in self._procedure.parameters}
-        machine = kind(deepcopy(start.state) | given, arbitrary=start.arguments)
+        machine = kind(copied(start.state) | given, arbitrary=start.arguments)
         try:
             machine.execute(self._procedure.body)
         except TooLong:

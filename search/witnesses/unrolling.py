@@ -6,14 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from collections.abc import Iterator as Stream
 from contextlib import suppress
-from copy import deepcopy
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from spydersynth.calculus.assertions import Assertion, conjuncts
 from spydersynth.calculus.entailment import Solver
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Cell, Machine
+from spydersynth.calculus.interpreter import Cell, Machine, copied
 from spydersynth.calculus.program import (
     Append,
     Assign,
@@ -381,7 +380,7 @@ class Unrolling:
                 return value
 
         if unset:
-            Run(deepcopy(state) | given).execute(self._body)
+            Run(copied(state) | given).execute(self._body)
         alike = {name: each[0] for name, each in taken.items() if len(set(map(Lit, each))) == 1}
         return Start(state, {**given, **taken, **alike})
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from copy import copy, deepcopy
+from copy import copy
 from functools import cached_property
 from random import Random
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Machine, State, launch
+from spydersynth.calculus.interpreter import Machine, State, copied, launch
 from spydersynth.calculus.program import Block, For, Procedure, Program, Statement, statements
 from spydersynth.calculus.terms import Index
 from spydersynth.lab.searcher import Searcher, Spent
@@ -42,7 +42,7 @@ class Point(NamedTuple):
 
     def machine(self) -> Machine:
         """A machine at this point, with a state of its own."""
-        return Machine(deepcopy(self.state), dict(self.positions), self.start.arguments)
+        return Machine(copied(self.state), dict(self.positions), self.start.arguments)
 
 
 class Case:
@@ -122,9 +122,7 @@ class _Recorder(Machine):
         loops = self._loops
         for statement in block:
             positions = {loop.index: self.positions[loop.index] for loop in loops}
-            self._points.append(
-                Point(self._start, statement, loops, deepcopy(self.state), positions)
-            )
+            self._points.append(Point(self._start, statement, loops, copied(self.state), positions))
             self._loops = (*loops, statement) if isinstance(statement, For) else loops
             super().execute((statement,))
         self._loops = loops
