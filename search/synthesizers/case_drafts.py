@@ -75,14 +75,22 @@ def by_nearest(task: Task) -> Iterator[Block]:
         nearer = Binary("<=", gaps[-1], task.distance(rival)) if task.closed else TRUE
         beaten.append(negation(all_of((guard, nearer))))
 
-    def wins(n: int) -> Iterator[Expr]:
-        for (other, _), gap in list(zip(cases, gaps, strict=True))[n + 1 :] if task.closed else ():
-            nearer = normal(tidy(Binary("<=", gaps[n], gap)))
-            if not task.solver.holds((*task.known, negation(formula), cases[n][0], other), nearer):
-                yield any_of((negation(other), nearer))
-
     if cases:
-        yield from _chains(task, [(all_of((g, *wins(n))), p) for n, (g, p) in enumerate(cases)])
+        yield from _chains(task, list(_giving_way(task, cases, gaps)) if task.closed else cases)
+
+
+def _giving_way(task: Task, cases: list[Case], gaps: list[Expr]) -> Iterator[Case]:
+    """Each case, narrowed to where no later one that applies has a smaller gap."""
+    # Cases with one value become one branch, so "later" must be in the order of the branches.
+    values = [value for _, value in cases]
+    ordered = sorted(zip(cases, gaps, strict=True), key=lambda each: values.index(each[0][1]))
+    for number, ((guard, value), gap) in enumerate(ordered, 1):
+        tests = [guard]
+        for (other, _), rival in ordered[number:]:
+            nearer = normal(tidy(Binary("<=", gap, rival)))
+            if not task.solver.holds((*task.known, negation(task.formula), guard, other), nearer):
+                tests.append(any_of((negation(other), nearer)))
+        yield all_of(tests), value
 
 
 def _chains(task: Task, cases: list[Case]) -> list[Block]:

@@ -9,6 +9,8 @@ import pytest
 from spydersynth import parse, synthesize
 from spydersynth.calculus.interpreter import broken, run
 
+RANGES = "-2 <= a && a <= 2 && -2 <= b && b <= 2"
+
 
 def patched(data, invariants, written):
     lines = [f"data {name}: {sort}" for name, sort in data.items()]
@@ -41,11 +43,10 @@ def set_of_values(random):
         f"y != {high}",
         f"{low} > 0 ==> y >= {high} - 4",
     ]
-    return ["-2 <= a && a <= 2 && -2 <= b && b <= 2", *random.sample(kinds, random.randint(1, 3))]
+    return [RANGES, *random.sample(kinds, random.randint(1, 3))]
 
 
-def check_nearest(seed):
-    ranges, *facts = set_of_values(Random(seed))
+def check_nearest(ranges, *facts):
     result = patched(dict.fromkeys("aby", "int"), [f"{ranges} ==> ({f})" for f in facts], "ab")
     assert result, facts
     program, before = result.program, range(-14, 15)
@@ -60,7 +61,18 @@ def check_nearest(seed):
     "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.long) for n in range(12, 200))]
 )
 def test_a_value_moves_to_the_nearest_legal_one(seed):
-    check_nearest(seed)
+    check_nearest(*set_of_values(Random(seed)))
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        ["y < b - 1 || y > b", "5 * y <= 5 * a + b + 29", "y != a"],
+        ["b > 0 ==> y >= b - 4", "(y + 1) % 3 = 1", "y < b - 1 || y > b + 1"],
+    ],
+)
+def test_a_value_that_is_nearest_from_either_side_gives_way_to_the_others(facts):
+    check_nearest(RANGES, *facts)
 
 
 def shares(random):
