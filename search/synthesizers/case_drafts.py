@@ -57,8 +57,8 @@ def by_nearest(task: Task) -> Iterator[Block]:
     read = leaves(place, rival, formula, *points)
     cases: list[Case] = []
     gaps: list[Expr] = []
-    beaten = [*task.known, negation(formula), task.at(rival)]
-    while (model := task.solver.model(beaten, read)) is not None:
+    broken, covered = (*task.known, negation(formula), task.at(rival)), list[Expr]()
+    while (model := task.solver.model([*broken, *map(negation, covered)], read)) is not None:
         point = best_point(points, formula, place, model, place, task.solver)
         if point is None or len(cases) == MOST_RIVALS:
             return
@@ -73,8 +73,10 @@ def by_nearest(task: Task) -> Iterator[Block]:
         cases.append((guard, task.by_name(point)))
         gaps.append(Binary("-", high, low))
         nearer = Binary("<=", gaps[-1], task.distance(rival)) if task.closed else TRUE
-        beaten.append(negation(all_of((guard, nearer))))
-
+        covered.append(all_of((guard, nearer)))
+    for n in range(-len(cases), -1):  # a point that suited one model may be covered by later ones
+        if task.solver.holds(broken, any_of([*covered[:n], *covered[n + 1 :]])):
+            del cases[n], gaps[n], covered[n]
     if cases:
         yield from _chains(task, list(_giving_way(task, cases, gaps)) if task.closed else cases)
 

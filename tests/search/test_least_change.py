@@ -75,6 +75,13 @@ def test_a_value_that_is_nearest_from_either_side_gives_way_to_the_others(facts)
     check_nearest(RANGES, *facts)
 
 
+def test_a_repair_has_no_case_that_the_others_cover():
+    facts = ["0 <= y && y <= limit", "y != taken", "limit >= 1"]
+    result = patched(dict.fromkeys(["y", "limit", "taken"], "int"), facts, ["taken"])
+    values = [line.strip() for line in result.text.splitlines() if "y :=" in line]
+    assert sorted(values) == ["y := taken + 1;", "y := taken - 1;"]
+
+
 def shares(random):
     """`t` is split among bounded shares, or is their product."""
     names = "xyz"[: random.choice([2, 2, 3])]
