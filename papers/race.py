@@ -11,9 +11,9 @@ from papers.markdown import table
 from spydersynth.compare import Run, compare
 from spydersynth.compare.standings import best_costs
 from spydersynth.compare.tables import of_standings
-from spydersynth.output import write_files
 from spydersynth.suite import BEST_KNOWN, suite
 from spydersynth.suite.families import objective_of
+from spydersynth.system.output import write_files
 
 STRATEGIES = ("dfs", "branch-and-bound", "a-star", "mcts")
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

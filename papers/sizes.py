@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Program,
     statements,
 )
-from spydersynth.calculus.terms import Expr, Foreach, subterms
+from spydersynth.calculus.language.terms import Expr, Foreach, subterms
 from spydersynth.search.objectives import BINDING, nodes
 
 

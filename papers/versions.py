@@ -10,7 +10,7 @@ from attrs import frozen
 
 from papers.reactive import with_reactions
 from spydersynth import Program, load, parse, synthesize, verify
-from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.solver.entailment import Solver
 
 
 @frozen

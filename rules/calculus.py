@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from attrs import evolve, field, frozen
 
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare import HoareRule
+from spydersynth.rules.hoare.statements import HoareRule
 from spydersynth.rules.rule import Rule
 
 

@@ -1,8 +1,8 @@
 """The default calculus: the paper's rules, mended, and those for tables."""
 
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion import loops, passes, patches, statements, upkeep
+from spydersynth.rules.hoare.checker import HOARE_RULES
 
 SOUND = Calculus(
     "sound",

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import For, Procedure, Program, statements
+from spydersynth.calculus.language.program import For, Procedure, Program, statements
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
+from spydersynth.search.counterexamples.trials import Start, Trials
 from spydersynth.search.phases import Phases
-from spydersynth.search.witnesses.trials import Start, Trials
 
 if TYPE_CHECKING:
-    from spydersynth.search.witnesses.counterexample import Witness
+    from spydersynth.search.counterexamples.counterexample import Witness
 
 WATCHED = 30
 """How many runs a guesser may learn from."""
@@ -72,7 +72,7 @@ class Examination:
 
         Beyond the tiniest sizes, the solver has at most these `seconds`.
         """
-        from spydersynth.search.witnesses.counterexample import counterexample, replay
+        from spydersynth.search.counterexamples.counterexample import counterexample, replay
 
         program, procedure = self._program, self._procedure
         if found := counterexample(program, procedure, self._solver, largest=TINY):
@@ -95,14 +95,14 @@ class Examination:
         return Trials(self._procedure, self._invariants, data, self._solver)
 
     def _breaks_early(self) -> bool:
-        from spydersynth.search.witnesses.counterexample import counterexample
+        from spydersynth.search.counterexamples.counterexample import counterexample
 
         with self._solver.hurried():
             return bool(counterexample(self._program, self._procedure, self._solver, TINY))
 
     def _with_effort(self, starts: Iterable[Start]) -> Derivation[Completes] | None:
-        from spydersynth.search.guessers.hints import hints
-        from spydersynth.search.guessers.visits import Observations, visits
+        from spydersynth.search.loop_invariants.hints import hints
+        from spydersynth.search.loop_invariants.visits import Observations, visits
 
         phases, procedure, solver = self._phases, self._procedure, self._solver
         efforts = getattr(phases.guesser, "efforts", 0)

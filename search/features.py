@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.program import For, If, modified, reads, statements
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import For, If, modified, reads, statements
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.search.graph import Move
+from spydersynth.search.engine.graph import Move
 
 
 def features(move: Move) -> dict[str, float]:

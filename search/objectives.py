@@ -9,8 +9,8 @@ from typing import Any, Protocol, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.linear import size
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.linear import size
+from spydersynth.calculus.language.program import (
     Append,
     Block,
     For,
@@ -22,11 +22,11 @@ from spydersynth.calculus.program import (
     source_expressions,
     statements,
 )
+from spydersynth.calculus.language.terms import Aggregate, Expr, Symbol
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.calculus.terms import Aggregate, Expr, Symbol
+from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.completion.judgment import Completed
 from spydersynth.rules.rule import Rule
-from spydersynth.search.rubbish import Rubbish
 
 LARGEST = 1e300
 """Costs are summed as floats."""
@@ -115,7 +115,7 @@ def additions(block: Block) -> Iterator[Statement]:
 
 @frozen(eq=False)
 class Tariff:
-    """An objective, held to its word. Raises `Rubbish` for what is no cost."""
+    """An objective, held to its word. Raises `BadOutput` for what is no cost."""
 
     objective: Any
 
@@ -142,7 +142,7 @@ class Tariff:
         price = self._number(self.objective.price(statement), "price")
         if isinstance(statement, Write) and price < self.least:
             fault = f"it returned {price} for a write, which is below its `least` of {self.least}"
-            raise Rubbish(self.objective, "price", fault)
+            raise BadOutput(self.objective, "price", fault)
         return price
 
     def _number(self, value: object, method: str, said: str = "it returned") -> float:
@@ -152,7 +152,7 @@ class Tariff:
             fault = f"{said} {abridged(str(value))}, and a cost must be finite and not negative"
         else:
             return _sum(float(value))
-        raise Rubbish(self.objective, method, fault)
+        raise BadOutput(self.objective, method, fault)
 
 
 def _sum(*numbers: float) -> float:

@@ -7,15 +7,15 @@ from functools import partial
 
 from attrs import Factory, field, frozen
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Problem
-from spydersynth.rules.hoare import Proof
+from spydersynth.rules.hoare.statements import Proof
 from spydersynth.rules.rule import Option
-from spydersynth.search.guessers.interface import Guesser
-from spydersynth.search.guessers.patterns import Patterns
-from spydersynth.search.guessers.visits import Observations
+from spydersynth.search.loop_invariants.interface import Guesser
+from spydersynth.search.loop_invariants.patterns import Patterns
+from spydersynth.search.loop_invariants.visits import Observations
 from spydersynth.search.tactics import (
     history,
     loops,

@@ -11,29 +11,29 @@ from random import Random
 
 from attrs import Factory, define, evolve, field
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block, Procedure, Program, statements
-from spydersynth.calculus.terms import Symbol
+from spydersynth.calculus.language.program import Block, Procedure, Program, statements
+from spydersynth.calculus.language.terms import Symbol
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.judgment import Completes, Completion, elaborate
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.frame import Frame
-from spydersynth.rules.framing import FrameError, overwrites
-from spydersynth.rules.stand_ins import with_stand_ins
-from spydersynth.search.engine import OutOfSteps, Search
-from spydersynth.search.enumeration import Enumeration, Tally
-from spydersynth.search.guessers.interface import Guesser
-from spydersynth.search.guessers.patterns import Patterns
-from spydersynth.search.guessers.visits import Observations
+from spydersynth.rules.hoare.checker import HOARE_RULES
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.rules.hoare.framing import FrameError, overwrites
+from spydersynth.rules.hoare.stand_ins import with_stand_ins
+from spydersynth.search.engine.enumeration import Enumeration, Tally
+from spydersynth.search.engine.search import OutOfSteps, Search
+from spydersynth.search.engine.strategies import DepthFirst, Strategy
+from spydersynth.search.loop_invariants.interface import Guesser
+from spydersynth.search.loop_invariants.patterns import Patterns
+from spydersynth.search.loop_invariants.visits import Observations
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.ration import SHARE, Ration
-from spydersynth.search.strategies import DepthFirst, Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
 from spydersynth.search.synthesizers.spelling import spelt_out
-from spydersynth.search.vetting import patch_by
+from spydersynth.search.time_share import SHARE, Ration
+from spydersynth.search.validation import patch_by
 
 PATIENCE = 200
 """After so many dead ends, a completion that overwrites nothing is given up for one that may."""

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 from spydersynth.calculus.importing import import_whole
 
 if TYPE_CHECKING:
-    from spydersynth.api import derivations, run, synthesize, verify
-    from spydersynth.calculus.program import Program
-    from spydersynth.calculus.source import InputError
+    from spydersynth.api.deriving import derive
+    from spydersynth.api.functions import derivations, run, synthesize, verify
+    from spydersynth.api.job import load
+    from spydersynth.api.saving import save
+    from spydersynth.api.stepping import Stepper
+    from spydersynth.calculus.language.program import Program
+    from spydersynth.calculus.language.source import InputError
     from spydersynth.calculus.syntax.reader import parse
-    from spydersynth.deriving import derive
-    from spydersynth.drawing import draw
-    from spydersynth.evidence.replay import check
-    from spydersynth.figures import Figure
-    from spydersynth.job import load
-    from spydersynth.results import Outcome, Result, Verdict
-    from spydersynth.saving import save
-    from spydersynth.stepping import Stepper
+    from spydersynth.figures.drawing import draw
+    from spydersynth.figures.figure import Figure
+    from spydersynth.proofs.replay import check
+    from spydersynth.results.outcomes import Outcome, Result, Verdict
 
 __all__ = [
     "Figure",
@@ -45,18 +45,18 @@ __all__ = [
 ]
 
 _HOMES = {
-    "spydersynth.calculus.program": ("Program",),
-    "spydersynth.calculus.source": ("InputError",),
+    "spydersynth.calculus.language.program": ("Program",),
+    "spydersynth.calculus.language.source": ("InputError",),
     "spydersynth.calculus.syntax.reader": ("parse",),
-    "spydersynth.job": ("load",),
-    "spydersynth.api": ("derivations", "run", "synthesize", "verify"),
-    "spydersynth.stepping": ("Stepper",),
-    "spydersynth.deriving": ("derive",),
-    "spydersynth.evidence.replay": ("check",),
-    "spydersynth.drawing": ("draw",),
-    "spydersynth.figures": ("Figure",),
-    "spydersynth.results": ("Outcome", "Result", "Verdict"),
-    "spydersynth.saving": ("save",),
+    "spydersynth.api.job": ("load",),
+    "spydersynth.api.functions": ("derivations", "run", "synthesize", "verify"),
+    "spydersynth.api.stepping": ("Stepper",),
+    "spydersynth.api.deriving": ("derive",),
+    "spydersynth.proofs.replay": ("check",),
+    "spydersynth.figures.drawing": ("draw",),
+    "spydersynth.figures.figure": ("Figure",),
+    "spydersynth.results.outcomes": ("Outcome", "Result", "Verdict"),
+    "spydersynth.api.saving": ("save",),
 }
 
 

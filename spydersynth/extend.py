@@ -1,8 +1,6 @@
 """The public names for writing strategies, synthesizers, guessers, rules and calculi."""
 
-from spydersynth.calculus.entailment import Answer, Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     For,
@@ -13,9 +11,8 @@ from spydersynth.calculus.program import (
     statements,
     write,
 )
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
     Call,
@@ -34,20 +31,23 @@ from spydersynth.calculus.terms import (
     Var,
     subterms,
 )
-from spydersynth.rules import proofs
+from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.calculus.syntax.printer import show
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import DeadEnd, Option, Require, Rule
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import Search
-from spydersynth.search.graph import Move
-from spydersynth.search.guessers.interface import Guesser, LoopProblem
-from spydersynth.search.guessers.patterns import Patterns
+from spydersynth.search.engine.graph import Move
+from spydersynth.search.engine.search import Search
+from spydersynth.search.engine.strategies import BestFirst, Strategy
+from spydersynth.search.loop_invariants.interface import Guesser, LoopProblem
+from spydersynth.search.loop_invariants.patterns import Patterns
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.strategies import BestFirst, Strategy
 from spydersynth.search.synthesizers.interface import Synthesizer
 
 __all__ = [

@@ -10,12 +10,12 @@ from random import Random
 from unittest.mock import patch
 
 from spydersynth import Verdict, parse, run, synthesize, verify
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Machine, broken, launch
-from spydersynth.calculus.program import writes_in
-from spydersynth.calculus.substitution import substitute
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import Binary, Call, Lit, Var, symbol_of
+from spydersynth.calculus.semantics.interpreter import Machine, broken, launch
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.splice import spliced_pieces
-from spydersynth.calculus.terms import Binary, Call, Lit, Var, symbol_of
 from spydersynth.lab.states import valid_states
 
 

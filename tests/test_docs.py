@@ -68,12 +68,12 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
         (ROOT / "docs/architecture.md").read_text("utf-8").partition("## The trusted files")[2]
     )
     listed = set(re.findall(r"[\w/]+\.py", "".join(re.findall(r"(?m)^\|.*", section))))
-    code = "import sys, spydersynth.rules.checker; print(*sys.modules)"
+    code = "import sys, spydersynth.rules.hoare.checker; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     files = {
         f"{name.partition('.')[2].replace('.', '/')}.py" for name in loaded if "spyder" in name
     }
-    scripts = {"calculus/native/server.py", "calculus/native/z3_calls.py"}
+    scripts = {"calculus/solver/native/server.py", "calculus/solver/native/z3_calls.py"}
     files.remove("calculus/importing.py")  # which the top module loads for itself
     assert listed == {file for file in files if (ROOT / file).is_file()} | scripts
     total = sum((ROOT / file).read_bytes().count(b"\n") for file in listed)

@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from spydersynth import Verdict, check, draw, parse, run, save, synthesize, verify
-from spydersynth.calculus.native.process import Process
+from spydersynth.calculus.solver.native.process import Process
 from spydersynth.calculus.syntax.limits import RECURSION_LIMIT, deep_recursion
 
 HEAD = "data a: int\ndata b: int\nb = a\n"
@@ -101,7 +101,7 @@ def test_a_signal_ends_the_command_and_z3_with_it(tmp_path, number):
     (tmp_path / "tower.spy").write_text(TOWER)
     (tmp_path / "tell.py").write_text(
         "import os, threading\n"
-        "from spydersynth.calculus.native.process import Process\n"
+        "from spydersynth.calculus.solver.native.process import Process\n"
         "from spydersynth.extend import BestFirst\n"
         "threading.Timer(1, print, [Process.current()._child.pid], {'flush': True}).start()\n"
     )

@@ -6,7 +6,7 @@ import re
 from math import isfinite
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 
 Length: TypeAlias = float | str
 """Points, or a number with its unit, such as "8.5cm"."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.terms import RESIZED, Collection, Type
+from spydersynth.calculus.language.terms import RESIZED, Collection, Type
 
 
 class Dimensions:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from spydersynth.calculus.source import LINE_END, Source
+from spydersynth.calculus.language.source import LINE_END, Source
 from spydersynth.calculus.syntax.lexer import BREAK, NAME, Lexeme, lex
 
 

@@ -8,14 +8,8 @@ from functools import partial
 import lark
 from attrs import evolve
 
-from spydersynth.calculus.source import Span
-from spydersynth.calculus.syntax.functions import read_function
-from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
-from spydersynth.calculus.syntax.scope import Scope, described
-from spydersynth.calculus.syntax.trees import Token, Tree, parts, placing, span
-from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
-from spydersynth.calculus.syntax.wording import counted, suggestion
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.terms import (
     CONNECTIVES,
     Binary,
     Collection,
@@ -34,7 +28,13 @@ from spydersynth.calculus.terms import (
     conjunction,
     rewrite,
 )
-from spydersynth.calculus.wellformed import fits
+from spydersynth.calculus.language.wellformed import fits
+from spydersynth.calculus.syntax.functions import read_function
+from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
+from spydersynth.calculus.syntax.scope import Scope, described
+from spydersynth.calculus.syntax.trees import Token, Tree, parts, placing, span
+from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_RELATIONS, PROTOTYPE_STATEMENTS
+from spydersynth.calculus.syntax.wording import counted, suggestion
 
 _MEMBERS = ("val", "idx", "prev", "next", "size")
 _IN_PROTOTYPE = {

@@ -8,7 +8,7 @@ import sys
 from io import BytesIO
 from pathlib import Path, PurePath
 
-from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.

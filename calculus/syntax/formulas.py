@@ -7,8 +7,7 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from spydersynth.calculus.syntax.notation import Notation, literal
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,
     Binary,
@@ -31,6 +30,7 @@ from spydersynth.calculus.terms import (
     Var,
     subterms,
 )
+from spydersynth.calculus.syntax.notation import Notation, literal
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

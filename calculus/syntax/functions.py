@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.syntax.scope import Scope
-from spydersynth.calculus.syntax.trees import Token, Tree, parts, span
-from spydersynth.calculus.syntax.wording import counted, suggestion
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     AGGREGATES,
     FUNCTIONS,
     TRUE,
@@ -21,6 +18,9 @@ from spydersynth.calculus.terms import (
     Type,
     Val,
 )
+from spydersynth.calculus.syntax.scope import Scope
+from spydersynth.calculus.syntax.trees import Token, Tree, parts, span
+from spydersynth.calculus.syntax.wording import counted, suggestion
 
 if TYPE_CHECKING:
     from spydersynth.calculus.syntax.expressions import Expressions

@@ -6,7 +6,7 @@ import re
 from collections.abc import Generator, Iterable
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.source import Source
+from spydersynth.calculus.language.source import Source
 from spydersynth.calculus.syntax.lexer import BREAK, INVISIBLE, Lexeme
 from spydersynth.calculus.syntax.vocabulary import PAPER
 

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Generator
 from typing import NamedTuple
 
-from spydersynth.calculus.source import LINE_END, Source, Span
+from spydersynth.calculus.language.source import LINE_END, Source, Span
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 
 NAME, NUMBER, BREAK = "NAME", "NUMBER", "BREAK"

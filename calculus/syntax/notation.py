@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from spydersynth.calculus.language.terms import COMPARISONS, Scalar, spelt
 from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
-from spydersynth.calculus.terms import COMPARISONS, Scalar, spelt
 
 _MATH = {
     "&&": "∧", "||": "∨", "!": "¬", "==>": "⇒", "<=>": "⇔",

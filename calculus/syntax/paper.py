@@ -6,9 +6,10 @@ from collections.abc import Generator
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
-from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.program import Invariant, Program
-from spydersynth.calculus.source import Source
+from spydersynth.calculus.language.program import Invariant, Program
+from spydersynth.calculus.language.source import Source
+from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
+from spydersynth.calculus.semantics.interpreter import evaluate
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
@@ -17,7 +18,6 @@ from spydersynth.calculus.syntax.procedures import by_name, read_procedures
 from spydersynth.calculus.syntax.scope import Scope
 from spydersynth.calculus.syntax.trees import Tree, parts, parts_named, span
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.calculus.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
 
 
 def read_program(tree: Tree, source: Source, dimensions: Dimensions) -> Program:

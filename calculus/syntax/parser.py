@@ -8,7 +8,7 @@ from typing import Any
 
 import lark
 
-from spydersynth.calculus.source import Source, Span
+from spydersynth.calculus.language.source import Source, Span
 from spydersynth.calculus.syntax.grammar import parser_for
 from spydersynth.calculus.syntax.layout import CLOSE, END, OPEN, Layout
 from spydersynth.calculus.syntax.lexer import BREAK, NAME, NUMBER, Lexeme, lex

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
@@ -20,12 +20,7 @@ from spydersynth.calculus.program import (
     expressions,
     statements,
 )
-from spydersynth.calculus.syntax.formulas import Formulas
-from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.calculus.syntax.notation import NOTATIONS, Notation
-from spydersynth.calculus.syntax.vocabulary import KEYWORDS, Dialect
-from spydersynth.calculus.syntax.wording import type_name
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     Collection,
     Expr,
     Idx,
@@ -36,6 +31,11 @@ from spydersynth.calculus.terms import (
     element_of,
     subterms,
 )
+from spydersynth.calculus.syntax.formulas import Formulas
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.notation import NOTATIONS, Notation
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS, Dialect
+from spydersynth.calculus.syntax.wording import type_name
 
 
 @deep_recursion()

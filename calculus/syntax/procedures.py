@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from attrs import evolve
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
@@ -18,10 +18,10 @@ from spydersynth.calculus.program import (
     Statement,
     Store,
 )
+from spydersynth.calculus.language.terms import Collection, Expr, Iterator, Type, Var
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.scope import Scope, described
 from spydersynth.calculus.syntax.trees import Token, Tree, header, parts, span
-from spydersynth.calculus.terms import Collection, Expr, Iterator, Type, Var
 
 
 def read_procedures(scope: Scope, trees: list[Tree]) -> tuple[Procedure, ...]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
-from spydersynth.calculus.program import Invariant, Program
-from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.language.program import Invariant, Program
+from spydersynth.calculus.language.source import InputError, Source
+from spydersynth.calculus.language.terms import Symbol
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
@@ -14,7 +15,6 @@ from spydersynth.calculus.syntax.procedures import by_name, read_procedures
 from spydersynth.calculus.syntax.scope import Scope, type_of
 from spydersynth.calculus.syntax.trees import Token, Tree, parts, parts_named, span
 from spydersynth.calculus.syntax.wording import abridged, counted, suggestion
-from spydersynth.calculus.terms import Symbol
 
 
 class _Clause(NamedTuple):

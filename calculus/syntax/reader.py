@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source
 from spydersynth.calculus.syntax import paper, prototype
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion

@@ -6,13 +6,8 @@ from collections.abc import Generator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from spydersynth.calculus.source import Diagnostic, InputError, Source
-from spydersynth.calculus.syntax.dimensions import Dimensions
-from spydersynth.calculus.syntax.limits import MAX_BLOCK_DEPTH, MAX_DIMENSIONS
-from spydersynth.calculus.syntax.trees import Header, Token, Tree, header, parts, span
-from spydersynth.calculus.syntax.vocabulary import Dialect
-from spydersynth.calculus.syntax.wording import counted, suggestion, type_name
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.terms import (
     Collection,
     Idx,
     Index,
@@ -23,6 +18,11 @@ from spydersynth.calculus.terms import (
     Var,
     root_of,
 )
+from spydersynth.calculus.syntax.dimensions import Dimensions
+from spydersynth.calculus.syntax.limits import MAX_BLOCK_DEPTH, MAX_DIMENSIONS
+from spydersynth.calculus.syntax.trees import Header, Token, Tree, header, parts, span
+from spydersynth.calculus.syntax.vocabulary import Dialect
+from spydersynth.calculus.syntax.wording import counted, suggestion, type_name
 
 Meaning: TypeAlias = Lit | Var | Collection | Iterator | Idx
 

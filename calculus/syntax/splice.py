@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,

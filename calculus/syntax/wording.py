@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from spydersynth.calculus.terms import Type
+from spydersynth.calculus.language.terms import Type
 
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:

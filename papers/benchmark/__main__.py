@@ -19,7 +19,7 @@ from papers.benchmark.families import FAMILIES
 from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
 from papers.published import PUBLISHED, TABLE_1
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 
 T = TypeVar("T")
 

@@ -15,7 +15,7 @@ from papers.benchmark.sygus import Problem, encode
 from papers.markdown import table
 from papers.published import PUBLISHED
 from spydersynth import load
-from spydersynth.calculus.terms import Collection
+from spydersynth.calculus.language.terms import Collection
 
 SIZES = (3, 10, 50)
 SOLVE = Path(__file__).with_name("solve.py")

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 import z3
 from attrs import evolve, frozen
 
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.interpreter import Cell
-from spydersynth.calculus.program import Procedure, Program, modified, reads
-from spydersynth.calculus.smt import SORTS, Encoder
-from spydersynth.calculus.terms import Binary, Expr, Lit, Var, conjunction
-from spydersynth.search.witnesses.unrolling import Unrolling
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import Procedure, Program, modified, reads
+from spydersynth.calculus.language.terms import Binary, Expr, Lit, Var, conjunction
+from spydersynth.calculus.semantics.interpreter import Cell
+from spydersynth.calculus.solver.smt import SORTS, Encoder
+from spydersynth.search.counterexamples.unrolling import Unrolling
 
 TOTAL = "".join(
     f"(define-fun {op}_total ((a Int) (b Int)) Int (ite (= b 0) {by_zero} ({op} a b)))"

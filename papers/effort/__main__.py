@@ -13,7 +13,7 @@ from papers.effort.graphs import graphs
 from papers.markdown import table
 from papers.versions import Versions
 from spydersynth import InputError
-from spydersynth.output import write_files
+from spydersynth.system.output import write_files
 
 GRAPHS = Path(__file__).resolve().with_name("effort.svg")
 HEADER = ("Program", "Adds", *(f"({part}) {style}" for part in "ab" for style in STYLES))

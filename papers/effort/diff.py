@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 
 from spydersynth import Program
-from spydersynth.calculus.program import Assign, For, Put, expressions, statements
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Assign, For, Put, expressions, statements
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Foreach,

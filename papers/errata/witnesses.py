@@ -9,24 +9,24 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth import InputError, Verdict, load, synthesize, verify
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.imparray import interpreter as imparray
-from spydersynth.calculus.imparray import terms as imp
-from spydersynth.calculus.imparray.translation import (
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.substitution import ghost, substitute
+from spydersynth.calculus.language.terms import TRUE, Binary, Expr, Idx, Lit, Prev, Val, conjunction
+from spydersynth.calculus.semantics.interpreter import Machine, State, broken, run
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.imparray import interpreter as imparray
+from spydersynth.imparray import terms as imp
+from spydersynth.imparray.translation import (
     translate_expression,
     translate_index,
     translate_symbol,
 )
-from spydersynth.calculus.interpreter import Machine, State, broken, run
-from spydersynth.calculus.program import Procedure, Program
-from spydersynth.calculus.substitution import ghost, substitute
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import TRUE, Binary, Expr, Idx, Lit, Prev, Val, conjunction
-from spydersynth.rules import proofs
 from spydersynth.rules.as_printed import AS_PRINTED
-from spydersynth.rules.hoare import HoareRule
-from spydersynth.rules.hoare_loops import LoopInvariant, whole_loop
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.loops import LoopInvariant, whole_loop
+from spydersynth.rules.hoare.statements import HoareRule
 from spydersynth.rules.rule import Require
 
 Findings: TypeAlias = Iterator[tuple[str, bool]]

@@ -8,7 +8,7 @@ from statistics import median
 
 from papers.markdown import table
 from papers.planted.trials import Planted, Timed, planted, trial
-from spydersynth.parallel import unordered
+from spydersynth.system.parallel import unordered
 
 
 def main(seeds: int, jobs: int) -> int:

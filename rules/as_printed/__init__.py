@@ -8,8 +8,8 @@ from spydersynth.rules.as_printed.loops import For, ForeachExtend, ForExtend, Fo
 from spydersynth.rules.as_printed.patches import SynthBase, SynthLoop
 from spydersynth.rules.as_printed.statements import Conditional, Inv, Put
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.statements import Assign
+from spydersynth.rules.hoare.checker import HOARE_RULES
 
 __all__ = ["AS_PRINTED"]
 

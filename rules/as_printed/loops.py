@@ -11,8 +11,8 @@ from itertools import combinations
 
 from attrs import evolve
 
-from spydersynth.calculus import program
-from spydersynth.calculus.assertions import (
+from spydersynth.calculus.language import program
+from spydersynth.calculus.language.assertions import (
     Assertion,
     also,
     conjuncts,
@@ -22,16 +22,17 @@ from spydersynth.calculus.assertions import (
     specialize,
     weaken_prev,
 )
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.terms import Foreach, Iterator
-from spydersynth.rules import hoare_loops, proofs
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.terms import Foreach, Iterator
 from spydersynth.rules.as_printed.patches import cands
 from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
-from spydersynth.rules.hoare import Demands, Triple
-from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.hoare import loops as hoare_loops
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.loops import LoopInvariant
+from spydersynth.rules.hoare.statements import Demands, Triple
 from spydersynth.rules.rule import Option, Require
 
 

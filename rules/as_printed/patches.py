@@ -7,14 +7,14 @@ from functools import partial
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.program import Block, modified, writes_in
-from spydersynth.calculus.terms import Symbol
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import Block, modified, writes_in
+from spydersynth.calculus.language.terms import Symbol
 from spydersynth.rules.completion import patches
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle, Steps
+from spydersynth.rules.hoare import proofs
 from spydersynth.rules.rule import Option, Require
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus import program
-from spydersynth.calculus.assertions import free, newest, weaken_prev
-from spydersynth.calculus.terms import Expr, Idx, Iterator, subterms
-from spydersynth.rules import proofs
+from spydersynth.calculus.language import program
+from spydersynth.calculus.language.assertions import free, newest, weaken_prev
+from spydersynth.calculus.language.terms import Expr, Idx, Iterator, subterms
 from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
+from spydersynth.rules.hoare import proofs
 from spydersynth.rules.rule import Option
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Block
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.program import Block
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.hoare import Proof
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import Proof
 
 
 def is_symmetric(goal: Completion) -> bool:

@@ -6,9 +6,9 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import conjuncts, free, innermost
-from spydersynth.calculus.program import Block, If, Statement
-from spydersynth.calculus.terms import Expr
+from spydersynth.calculus.language.assertions import conjuncts, free, innermost
+from spydersynth.calculus.language.program import Block, If, Statement
+from spydersynth.calculus.language.terms import Expr
 from spydersynth.rules.completion.setting import Setting
 
 

@@ -7,10 +7,9 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Change, For, expressions, iterator_of, statements
-from spydersynth.calculus.substitution import reindex
-from spydersynth.calculus.syntax.vocabulary import KEYWORDS
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Change, For, expressions, iterator_of, statements
+from spydersynth.calculus.language.substitution import reindex
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Collection,
     Expr,
@@ -25,6 +24,7 @@ from spydersynth.calculus.terms import (
     lineage,
     subterms,
 )
+from spydersynth.calculus.syntax.vocabulary import KEYWORDS
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.setting import Setting
 

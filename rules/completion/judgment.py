@@ -7,11 +7,10 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.caching import cached_property
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
+from spydersynth.calculus.language.caching import cached_property
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import (
     Block,
     Change,
     For,
@@ -22,16 +21,17 @@ from spydersynth.calculus.program import (
     pinned,
     reads,
 )
-from spydersynth.calculus.source import Span
-from spydersynth.calculus.terms import Expr, Iterator, Symbol
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.terms import Expr, Iterator, Symbol
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.outline import one_line, outline
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.frame import at_cell, carried_writes
-from spydersynth.rules.framing import carried_reads
-from spydersynth.rules.hoare import Proof
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.frame import at_cell, carried_writes
+from spydersynth.rules.hoare.framing import carried_reads
+from spydersynth.rules.hoare.statements import Proof
 
 
 @frozen(slots=False, unsafe_hash=False, eq=False, repr=False)

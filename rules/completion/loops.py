@@ -6,15 +6,15 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import also, merge
-from spydersynth.calculus.program import For
-from spydersynth.calculus.terms import Foreach, Iterator
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.assertions import also, merge
+from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.terms import Foreach, Iterator
 from spydersynth.rules.completion.bindings import bindable, pruned
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Guess, Oracle, Steps
-from spydersynth.rules.hoare import Entails
-from spydersynth.rules.hoare_loops import iteration, strays
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.loops import iteration, strays
+from spydersynth.rules.hoare.statements import Entails
 from spydersynth.rules.rule import DeadEnd, Option, Require
 
 

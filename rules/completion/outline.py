@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Symbol
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.calculus.terms import Binary, Expr, Foreach, Symbol
 
 WIDTH = 100
 """Of an assertion or a block, in letters."""

@@ -6,17 +6,17 @@ from collections.abc import Generator, Iterable
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.assertions import Assertion, also, newest, unchanged
-from spydersynth.calculus.effects import apart
-from spydersynth.calculus.program import For, If, changes_in, modified, writes_in
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import TRUE, Expr, Foreach, Symbol, Target, symbol_of
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.assertions import Assertion, also, newest, unchanged
+from spydersynth.calculus.language.program import For, If, changes_in, modified, writes_in
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import TRUE, Expr, Foreach, Symbol, Target, symbol_of
+from spydersynth.calculus.semantics.effects import apart
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
-from spydersynth.rules.frame import cells
-from spydersynth.rules.hoare import Entails, Proof
-from spydersynth.rules.hoare_loops import LoopInvariant, iteration
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.frame import cells
+from spydersynth.rules.hoare.loops import LoopInvariant, iteration
+from spydersynth.rules.hoare.statements import Entails, Proof
 from spydersynth.rules.rule import Condition, Option, Require
 
 

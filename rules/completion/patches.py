@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from spydersynth.calculus.assertions import also
-from spydersynth.calculus.program import Block, For, modified, statements
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.assertions import also
+from spydersynth.calculus.language.program import Block, For, modified, statements
 from spydersynth.rules.completion.bindings import bindable
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
-from spydersynth.rules.hoare import Entails
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import Entails
 from spydersynth.rules.rule import DeadEnd, Option, Require
 
 

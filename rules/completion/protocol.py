@@ -7,13 +7,13 @@ from typing import ClassVar, Protocol, TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block, For
-from spydersynth.calculus.terms import Place
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.program import Block, For
+from spydersynth.calculus.language.terms import Place
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.hoare import Proof
-from spydersynth.rules.hoare_loops import LoopInvariant
+from spydersynth.rules.hoare.loops import LoopInvariant
+from spydersynth.rules.hoare.statements import Proof
 from spydersynth.rules.rule import Condition, Option, Rule
 
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.dependency import with_sizes
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
+from spydersynth.calculus.language.dependency import with_sizes
+from spydersynth.calculus.language.program import (
     For,
     Procedure,
     Program,
@@ -17,8 +17,8 @@ from spydersynth.calculus.program import (
     modified,
     statements,
 )
-from spydersynth.calculus.terms import Symbol
-from spydersynth.rules.frame import Frame, basic_blocks
+from spydersynth.calculus.language.terms import Symbol
+from spydersynth.rules.hoare.frame import Frame, basic_blocks
 
 
 @frozen(eq=False, slots=False)

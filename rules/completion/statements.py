@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import takewhile
 
-from spydersynth.calculus import program
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.rules import proofs
+from spydersynth.calculus.language import program
+from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
+from spydersynth.rules.hoare import proofs
 from spydersynth.rules.rule import Option, Require
 
 

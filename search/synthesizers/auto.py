@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.search.synthesizers.projection import Projection
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.linear import Linear, mentions, size
-from spydersynth.calculus.program import Block, expressions, statements
-from spydersynth.calculus.terms import TRUE, Binary, Expr, Type, subterms
+from spydersynth.calculus.language.linear import Linear, mentions, size
+from spydersynth.calculus.language.program import Block, expressions, statements
+from spydersynth.calculus.language.terms import TRUE, Binary, Expr, Type, subterms
+from spydersynth.calculus.semantics.interpreter import evaluate
 from spydersynth.search.synthesizers.drafting import Case, Task
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.points import Model, all_points, at, best_point, leaves

@@ -10,15 +10,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache, partial
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, newest
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Block
-from spydersynth.calculus.terms import Place
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, newest
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.terms import Place
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
-from spydersynth.rules.proofs import broken
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.proofs import broken
 from spydersynth.search.synthesizers.decisions import Decisions, learn
 from spydersynth.search.synthesizers.examples import Examples, value
 from spydersynth.search.synthesizers.grammar import Grammar

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.program import Block, If, write
-from spydersynth.calculus.terms import TRUE, Binary, Expr, Ite, Place, Scalar
+from spydersynth.calculus.language.program import Block, If, write
+from spydersynth.calculus.language.terms import TRUE, Binary, Expr, Ite, Place, Scalar
 from spydersynth.search.synthesizers.examples import State, value
 from spydersynth.search.synthesizers.grammar import Grammar
 from spydersynth.search.synthesizers.simplify import any_of

@@ -7,13 +7,12 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.caching import cached_property
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.linear import constant, mentions
-from spydersynth.calculus.program import Assign, Block, If, Put, write
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.caching import cached_property
+from spydersynth.calculus.language.linear import constant, mentions
+from spydersynth.calculus.language.program import Assign, Block, If, Put, write
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     Binary,
@@ -27,6 +26,7 @@ from spydersynth.calculus.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import grid_of, is_rounding
 from spydersynth.search.synthesizers.points import Roots, boundaries
 from spydersynth.search.synthesizers.simplify import (

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 from itertools import product
 
-from spydersynth.calculus.assertions import Assertion, conjuncts
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.linear import Linear, constant, mentions
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import ZERO, Binary, Expr, Lit, Place, Type, operands, subterms
+from spydersynth.calculus.language.assertions import Assertion, conjuncts
+from spydersynth.calculus.language.linear import Linear, constant, mentions
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
+    ZERO,
+    Binary,
+    Expr,
+    Lit,
+    Place,
+    Type,
+    operands,
+    subterms,
+)
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.intervals import Interval
 from spydersynth.search.synthesizers.points import (

@@ -7,12 +7,9 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, conjuncts
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, conjuncts
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,
     Expr,
@@ -25,6 +22,9 @@ from spydersynth.calculus.terms import (
     Var,
     conjunction,
 )
+from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.search.synthesizers.points import leaves
 

@@ -8,10 +8,10 @@ from itertools import combinations, permutations
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.linear import divided, mentions, negative, size
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.linear import divided, mentions, negative, size
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     Binary,

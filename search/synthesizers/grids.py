@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from attrs import frozen
 
-from spydersynth.calculus.linear import Linear, divided, mentions, number
-from spydersynth.calculus.terms import Binary, Call, Expr, Lit, Place, Type
+from spydersynth.calculus.language.linear import Linear, divided, mentions, number
+from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type
 from spydersynth.search.synthesizers.simplify import compares, tidy
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.protocol import Problem
 
 

@@ -7,8 +7,8 @@ from functools import reduce
 
 from attrs import frozen
 
-from spydersynth.calculus.linear import Linear, mentions
-from spydersynth.calculus.terms import Binary, Call, Expr, Place, operands
+from spydersynth.calculus.language.linear import Linear, mentions
+from spydersynth.calculus.language.terms import Binary, Call, Expr, Place, operands
 from spydersynth.search.synthesizers.grids import Grid, grid_of
 from spydersynth.search.synthesizers.points import boundaries, no_roots, unrounded
 from spydersynth.search.synthesizers.simplify import compares

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.linear import Linear, mentions
-from spydersynth.calculus.terms import Binary, Expr, Place, Type, Unary, subterms
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.linear import Linear, mentions
+from spydersynth.calculus.language.terms import Binary, Expr, Place, Type, Unary, subterms
 from spydersynth.search.synthesizers.simplify import compares
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)

@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from spydersynth.calculus.linear import mentions, size
-from spydersynth.calculus.program import Block
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Binary, Call, Expr, Type, Unary, operands, rewrite, subterms
+from spydersynth.calculus.language.linear import mentions, size
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Call,
+    Expr,
+    Type,
+    Unary,
+    operands,
+    rewrite,
+    subterms,
+)
 from spydersynth.search.synthesizers.drafting import Case, Task
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.intervals import Interval, clamped, extreme

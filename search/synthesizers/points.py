@@ -14,11 +14,17 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.linear import Linear, constant, divided, mentions, negative, number, size
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.linear import (
+    Linear,
+    constant,
+    divided,
+    mentions,
+    negative,
+    number,
+    size,
+)
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     Binary,
@@ -36,6 +42,8 @@ from spydersynth.calculus.terms import (
     Var,
     subterms,
 )
+from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import grid_of, is_rounding
 from spydersynth.search.synthesizers.simplify import MIRRORED, compares, normal, tidy
 

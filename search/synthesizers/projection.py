@@ -13,13 +13,11 @@ from itertools import combinations
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, newest
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Block, Statement, writes_in
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, newest
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block, Statement, writes_in
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,
     Expr,
@@ -30,9 +28,11 @@ from spydersynth.calculus.terms import (
     conjunction,
     subterms,
 )
-from spydersynth.rules import proofs
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
-from spydersynth.rules.proofs import broken
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.proofs import broken
 from spydersynth.search.synthesizers.drafting import Task
 from spydersynth.search.synthesizers.elimination import eliminate
 from spydersynth.search.synthesizers.owners import BY_CASES, Owners, coarsest_first, directness

@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import conjuncts
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.linear import mentions, size
-from spydersynth.calculus.program import Assign, Block, If, Put, writes_in
-from spydersynth.calculus.terms import FALSE, Binary, Expr, rewrite, subterms
+from spydersynth.calculus.language.assertions import conjuncts
+from spydersynth.calculus.language.linear import mentions, size
+from spydersynth.calculus.language.program import Assign, Block, If, Put, writes_in
+from spydersynth.calculus.language.terms import FALSE, Binary, Expr, rewrite, subterms
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.search.synthesizers.case_drafts import by_cases, by_nearest
 from spydersynth.search.synthesizers.drafting import Task
 from spydersynth.search.synthesizers.plain_drafts import (

@@ -8,10 +8,9 @@ from itertools import product
 from math import floor
 from typing import TypeGuard
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.linear import Linear, constant, divided, negative, size
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.linear import Linear, constant, divided, negative, size
+from spydersynth.calculus.language.terms import (
     COMPARISONS,
     FALSE,
     TRUE,
@@ -26,6 +25,7 @@ from spydersynth.calculus.terms import (
     operands,
     rewrite,
 )
+from spydersynth.calculus.solver.entailment import Solver
 
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}

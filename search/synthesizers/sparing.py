@@ -7,11 +7,11 @@ from itertools import combinations
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Block
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import Expr, Place, conjunction
+from spydersynth.calculus.language.assertions import Assertion, also
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import Expr, Place, conjunction
 from spydersynth.search.synthesizers.drafting import Task
 from spydersynth.search.synthesizers.elimination import eliminate
 from spydersynth.search.synthesizers.repair import repair

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Assign, Block, If, Put, Statement, write
-from spydersynth.calculus.terms import Binary, Call
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Assign, Block, If, Put, Statement, write
+from spydersynth.calculus.language.terms import Binary, Call
 
 
 def spelt_out(block: Block) -> Block:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, innermost
-from spydersynth.calculus.program import Append, Block, Remove, Store, modified
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, innermost
+from spydersynth.calculus.language.program import Append, Block, Remove, Store, modified
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Lit,
@@ -22,8 +22,8 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.rules import proofs
 from spydersynth.rules.completion.protocol import Oracle
+from spydersynth.rules.hoare import proofs
 from spydersynth.search.synthesizers.simplify import compares, tidy
 from spydersynth.search.tactics.opaque import rewritten, synthesized
 from spydersynth.search.tactics.positions import (

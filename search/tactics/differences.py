@@ -8,12 +8,19 @@ from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-from spydersynth.calculus.assertions import innermost
-from spydersynth.calculus.linear import Linear, constant
-from spydersynth.calculus.program import Append, Block, Change, Remove, Write, modified, write
-from spydersynth.calculus.smt import as_number
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import innermost
+from spydersynth.calculus.language.linear import Linear, constant
+from spydersynth.calculus.language.program import (
+    Append,
+    Block,
+    Change,
+    Remove,
+    Write,
+    modified,
+    write,
+)
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     Aggregate,
@@ -31,6 +38,7 @@ from spydersynth.calculus.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.solver.smt import as_number
 from spydersynth.search.synthesizers.points import no_roots, solution
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal
 from spydersynth.search.tactics.positions import (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from spydersynth.calculus.assertions import Assertion, free, innermost
-from spydersynth.calculus.program import Block, For, expressions, statements
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, free, innermost
+from spydersynth.calculus.language.program import Block, For, expressions, statements
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Expr,
     Place,

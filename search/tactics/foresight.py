@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from spydersynth.calculus.assertions import Assertion, also, free
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Assign, Block, Change, Put, modified
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.program import Assign, Block, Change, Put, modified
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     Binary,
     Collection,
     Expr,
@@ -21,8 +20,9 @@ from spydersynth.calculus.terms import (
     Val,
     subterms,
 )
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.frame import pieces
+from spydersynth.rules.hoare.frame import pieces
 from spydersynth.rules.rule import DeadEnd, Option
 
 

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from spydersynth.calculus.assertions import Assertion, also, free
-from spydersynth.calculus.dependency import groups
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.linear import Linear, size
-from spydersynth.calculus.program import Assign, Change, Put
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.linear import Linear, size
+from spydersynth.calculus.language.program import Assign, Change, Put
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Lit,
@@ -23,10 +21,12 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.rules import proofs
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.hoare import Proof
-from spydersynth.rules.proofs import broken
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.proofs import broken
+from spydersynth.rules.hoare.statements import Proof
 
 REMEMBERED = 12
 """Up to so many facts about past values, nothing is forgotten, unless a long block is to come."""

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, free
-from spydersynth.calculus.dependency import groups, related
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import For, modified, reads
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free
+from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.program import For, modified, reads
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Collection,
     Expr,
@@ -24,13 +23,14 @@ from spydersynth.calculus.terms import (
     is_extent,
     subterms,
 )
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.frame import carried_writes
-from spydersynth.rules.hoare_loops import elementwise
-from spydersynth.rules.proofs import broken
+from spydersynth.rules.hoare.frame import carried_writes
+from spydersynth.rules.hoare.loops import elementwise
+from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import Option
-from spydersynth.search.guessers.houdini import Houdini, Plan, is_equation
+from spydersynth.search.loop_invariants.houdini import Houdini, Plan, is_equation
 from spydersynth.search.tactics.flow import downstream, outputs, wasteful
 from spydersynth.search.tactics.placement import can_wait, describe
 from spydersynth.search.tactics.upkeep import is_due

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Block, If, write
-from spydersynth.calculus.substitution import reindex, substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block, If, write
+from spydersynth.calculus.language.substitution import reindex, substitute
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
     Expr,
@@ -22,7 +21,8 @@ from spydersynth.calculus.terms import (
     conjunction,
     subterms,
 )
-from spydersynth.calculus.wellformed import fits
+from spydersynth.calculus.language.wellformed import fits
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.rule import DeadEnd
 

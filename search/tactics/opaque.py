@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.linear import mentions
-from spydersynth.calculus.program import Block, If, Statement, Write, write
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block, If, Statement, Write, write
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
     Expr,

@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, conjuncts, free, specialize
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.effects import coordinates
-from spydersynth.calculus.program import For, write
-from spydersynth.calculus.smt import as_number
-from spydersynth.calculus.substitution import ghost, reindex, rename
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, specialize
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import For, write
+from spydersynth.calculus.language.substitution import ghost, reindex, rename
+from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,
     Aggregate,
@@ -36,10 +34,12 @@ from spydersynth.calculus.terms import (
     rewrite,
     subterms,
 )
+from spydersynth.calculus.semantics.effects import coordinates
+from spydersynth.calculus.solver.smt import as_number
 from spydersynth.rules.completion.bindings import bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.passes import Pass, Passes, protected_cells
-from spydersynth.rules.hoare_loops import iteration
+from spydersynth.rules.hoare.loops import iteration
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal, tidy
 from spydersynth.search.tactics.flow import looked_up, outputs

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 
-from spydersynth.calculus.assertions import Assertion, free
-from spydersynth.calculus.dependency import groups, related
-from spydersynth.calculus.program import Block, Statement, modified
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, free
+from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.program import Block, Statement, modified
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Foreach,

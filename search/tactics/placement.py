@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from spydersynth.calculus.assertions import Assertion, also, free
-from spydersynth.calculus.dependency import groups, related
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import Append, Block, For, If, modified, reads, statements
-from spydersynth.calculus.terms import Binary, Expr, Symbol, Val, Var
+from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.program import (
+    Append,
+    Block,
+    For,
+    If,
+    modified,
+    reads,
+    statements,
+)
+from spydersynth.calculus.language.terms import Binary, Expr, Symbol, Val, Var
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import Option

@@ -7,10 +7,9 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.effects import coordinates
-from spydersynth.calculus.linear import Linear
-from spydersynth.calculus.substitution import binding
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.linear import Linear
+from spydersynth.calculus.language.substitution import binding
+from spydersynth.calculus.language.terms import (
     ZERO,
     Aggregate,
     Binary,
@@ -34,6 +33,7 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
+from spydersynth.calculus.semantics.effects import coordinates
 
 Positions: TypeAlias = Mapping[Index, Expr]
 

@@ -6,9 +6,8 @@ from collections.abc import Iterator as Stream
 from functools import cached_property
 from itertools import count
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
@@ -24,8 +23,8 @@ from spydersynth.calculus.program import (
     reads,
     statements,
 )
-from spydersynth.calculus.substitution import substitute
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     Binary,
@@ -43,9 +42,10 @@ from spydersynth.calculus.terms import (
     root_of,
     subterms,
 )
-from spydersynth.rules import proofs
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.bindings import names_in_use, singular
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.hoare import proofs
 from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
 from spydersynth.search.tactics.opaque import rewritten
 from spydersynth.search.tactics.positions import shifted

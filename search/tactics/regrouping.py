@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from spydersynth.calculus.assertions import conjuncts, innermost
-from spydersynth.calculus.program import For
-from spydersynth.calculus.terms import Expr, Foreach, Val, subterms
+from spydersynth.calculus.language.assertions import conjuncts, innermost
+from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.terms import Expr, Foreach, Val, subterms
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.rule import Option
 from spydersynth.search.synthesizers.owners import BY_CASES, directness

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, free, innermost
-from spydersynth.calculus.dependency import related
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion, free, innermost
+from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.program import (
     Append,
     Block,
     Resize,
@@ -21,13 +21,21 @@ from spydersynth.calculus.program import (
     pinned,
     statements,
 )
-from spydersynth.calculus.terms import Expr, Foreach, Place, Symbol, Var, subterms, symbol_of
-from spydersynth.calculus.wellformed import Context, IllFormed, check_block
-from spydersynth.rules import proofs
-from spydersynth.rules.checker import erase
+from spydersynth.calculus.language.terms import (
+    Expr,
+    Foreach,
+    Place,
+    Symbol,
+    Var,
+    subterms,
+    symbol_of,
+)
+from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.upkeep import basic_block
-from spydersynth.rules.proofs import broken
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.checker import erase
+from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import Option
 from spydersynth.search.tactics.cells import cell_patch, extended_row
 from spydersynth.search.tactics.differences import NoDifference, difference

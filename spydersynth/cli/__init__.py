@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import click
 
-from spydersynth.calculus.native.process import Process
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.solver.native.process import Process
 
 COMMANDS = ("synth", "verify", "check", "run", "emit", "rules", "lemmas", "compare", "suite")
 

@@ -8,7 +8,7 @@ import click
 
 from spydersynth.cli import options
 from spydersynth.cli.report import print_json, summarise
-from spydersynth.evidence.replay import check
+from spydersynth.proofs.replay import check
 
 
 @click.command("check")

@@ -13,21 +13,21 @@ from typing import Any
 import click
 from attrs import asdict
 
-from spydersynth import plugins
-from spydersynth.alarm import TIMEOUT
 from spydersynth.cli import options, workers
 from spydersynth.compare import Run, compare
 from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.runs import VERSION
 from spydersynth.compare.tables import as_text, printable, shown
+from spydersynth.plugins import loading
+from spydersynth.system.deadlines import TIMEOUT
 
 
-def _names(flag: str, kind: plugins.Kind, default: str) -> Callable[[Any], Any]:
+def _names(flag: str, kind: loading.Kind, default: str) -> Callable[[Any], Any]:
     def split(context: click.Context, option: click.Parameter, text: str) -> list[str]:
         names = [name.strip() for name in text.split(",")]
         if not all(names):
             raise click.BadParameter("it must be names with commas between them")
-        meant = (plugins.available(kind) if name == "all" else [name] for name in names)
+        meant = (loading.available(kind) if name == "all" else [name] for name in names)
         return list(dict.fromkeys(name for each in meant for name in each))
 
     help = f"Each a {kind}'s name or file.py:Name; `all` is all that are installed."

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.viz.formats.suffixes import SUFFIXES
 from spydersynth.viz.selection import Detail, Part
 from spydersynth.viz.sizes import FONT_SIZE, WIDTH, points
@@ -29,7 +29,7 @@ def given(choices: dict[str, Any]) -> dict[str, Any]:
 
 
 def warn_of_left_pages(written: Collection[Path]) -> None:
-    from spydersynth.figures import left_over
+    from spydersynth.figures.figure import left_over
 
     if pages := ", ".join(map(str, left_over(written))):
         print(f"warning: these pages are left from an earlier figure: {pages}", file=sys.stderr)

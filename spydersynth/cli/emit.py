@@ -6,11 +6,11 @@ import sys
 
 import click
 
-from spydersynth.api import synthesize
+from spydersynth.api.functions import synthesize
+from spydersynth.api.job import load
 from spydersynth.cli import options
 from spydersynth.cli.report import summarise, warn
 from spydersynth.emit import LANGUAGES, emit
-from spydersynth.job import load
 
 
 @click.command("emit")

@@ -14,20 +14,20 @@ from typing import Any
 
 import click
 
-from spydersynth.calculus.interpreter import is_valid
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import InputError
-from spydersynth.calculus.states import read_arguments, read_state
+from spydersynth.api.job import load
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.semantics.interpreter import is_valid
+from spydersynth.calculus.semantics.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import drawing, options, workers
 from spydersynth.cli.report import warn
-from spydersynth.job import load
 from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, Report, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.saving import Archive
 from spydersynth.lab.study.tasks import finding_of
 from spydersynth.lab.summary import as_text, summarise
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.counterexamples.trials import Start
 
 
 @click.command("lemmas")

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import click
 
-from spydersynth.alarm import TIMEOUT
+from spydersynth.system.deadlines import TIMEOUT
 
 PATIENCE = 3.0
 """Seconds past its time-out, and a tenth of it, after which a command is ended by force."""

@@ -8,11 +8,11 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import Diagnostic, Span
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import Diagnostic, Span
 from spydersynth.calculus.syntax.wording import counted
-from spydersynth.results import Outcome, Result, Verdict
-from spydersynth.trust import assuming
+from spydersynth.plugins.trust import assuming
+from spydersynth.results.outcomes import Outcome, Result, Verdict
 
 VERSION = 1
 
@@ -104,7 +104,7 @@ def _assumptions(outcome: Outcome) -> dict[str, Any]:
 
 
 def _witness(outcome: Outcome) -> dict[str, Any] | None:
-    from spydersynth.calculus.states import dump_state
+    from spydersynth.calculus.semantics.states import dump_state
 
     if (witness := outcome.witness) is None:
         return None

@@ -10,14 +10,14 @@ from typing import Any
 import click
 from attrs import asdict, evolve
 
-from spydersynth import plugins
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.cli import drawing, options
-from spydersynth.drawing import draw
-from spydersynth.figures import files_at
-from spydersynth.output import write_files
+from spydersynth.figures.drawing import draw
+from spydersynth.figures.figure import files_at
+from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
+from spydersynth.system.output import write_files
 from spydersynth.viz.formats.suffixes import SUFFIXES
 from spydersynth.viz.views.schemas import judgment_of
 
@@ -54,7 +54,7 @@ def command(
     """
     if sum(map(bool, (format, output is not None, as_json))) > 1:
         raise click.UsageError("give only one of --format, --output and --json")
-    chosen = _only(plugins.resolve("calculus", calculus), names)
+    chosen = _only(loading.resolve("calculus", calculus), names)
     if as_json:
         rules = [
             {"name": rule.name, "judgment": judgment_of(rule), **asdict(rule.schema)}

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import click
 
-from spydersynth.api import run, synthesize
-from spydersynth.calculus.states import dump_state, read_arguments, read_state
+from spydersynth.api.functions import run, synthesize
+from spydersynth.api.job import load
+from spydersynth.calculus.semantics.states import dump_state, read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import options
 from spydersynth.cli.report import summarise, warn
-from spydersynth.job import load
-from spydersynth.results import procedure_named
+from spydersynth.results.outcomes import procedure_named
 
 
 @click.command("run")

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import click
 
-from spydersynth.calculus.source import InputError
-from spydersynth.output import write_files
+from spydersynth.calculus.language.source import InputError
 from spydersynth.suite import suite
+from spydersynth.system.output import write_files
 
 
 @click.command("suite")

@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from spydersynth.api import synthesize
+from spydersynth.api.functions import synthesize
+from spydersynth.api.job import load
 from spydersynth.cli import drawing, options
 from spydersynth.cli.report import print_json, summarise
-from spydersynth.job import load
 
 
 @click.command("synth")
@@ -83,7 +83,7 @@ def command(
             "a recording in the folder of -o must end in .jsonl, to be safe there"
         )
     if interactive:
-        from spydersynth.stepping import Interactive
+        from spydersynth.api.stepping import Interactive
 
         if file == "-":
             raise click.UsageError("--interactive needs standard input for itself: name a file")
@@ -93,7 +93,7 @@ def command(
         result = synthesize(program, **choices)
     written = []
     if output is not None:
-        from spydersynth.saving import save
+        from spydersynth.api.saving import save
 
         paths = save(result, output, **figures)
         drawing.warn_of_left_pages(paths)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import click
 
-from spydersynth.api import verify
+from spydersynth.api.functions import verify
+from spydersynth.api.job import load
 from spydersynth.cli import options
 from spydersynth.cli.report import print_json, summarise
-from spydersynth.job import load
 
 
 @click.command("verify")

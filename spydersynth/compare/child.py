@@ -19,14 +19,14 @@ from typing import Any
 
 from attrs import asdict
 
-from spydersynth.alarm import LONGEST
-from spydersynth.api import synthesize
-from spydersynth.calculus.source import InputError
+from spydersynth.api.functions import synthesize
+from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
 from spydersynth.compare.trials import KINDS, Trial
-from spydersynth.results import Outcome, Result, Verdict
+from spydersynth.results.outcomes import Outcome, Result, Verdict
+from spydersynth.system.deadlines import LONGEST
 
 _WORST_FIRST = (Verdict.REJECTED, Verdict.UNDECIDED, Verdict.IMPOSSIBLE, Verdict.PATCHED)
 

@@ -7,11 +7,11 @@ import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
-from spydersynth import notebook
 from spydersynth.compare import tables
 from spydersynth.compare.runs import Run
 from spydersynth.compare.standings import Standing, standings
-from spydersynth.output import write_files
+from spydersynth.figures import notebook
+from spydersynth.system.output import write_files
 
 
 class Comparison(list[Run]):

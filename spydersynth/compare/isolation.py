@@ -14,9 +14,9 @@ import threading
 from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
 
-from spydersynth.alarm import LONGEST
 from spydersynth.compare.runs import Run
 from spydersynth.compare.trials import Trial
+from spydersynth.system.deadlines import LONGEST
 
 START_SECONDS = 120.0
 """How long a process may take to start and to read the program."""

@@ -9,9 +9,9 @@ from typing import get_type_hints
 
 from attrs import asdict
 
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.compare.runs import VERSION, Run
-from spydersynth.output import write_files
+from spydersynth.system.output import write_files
 
 NAME = "runs.jsonl"
 HEADING = json.dumps({"format": "spydersynth compare", "version": VERSION}).encode()

@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
-from spydersynth import plugins
-from spydersynth.alarm import TIMEOUT, deadline_in
-from spydersynth.blame import PluginError
-from spydersynth.calculus.source import InputError
+from spydersynth.api.job import load
+from spydersynth.calculus.language.source import InputError
 from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.isolation import isolated
 from spydersynth.compare.ledger import Ledger
 from spydersynth.compare.runs import Run
 from spydersynth.compare.trials import Field, Settings, contestant, plan
-from spydersynth.job import load
-from spydersynth.parallel import unordered
-from spydersynth.rules.frame import Frame
+from spydersynth.plugins import loading
+from spydersynth.plugins.errors import PluginError
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.system.deadlines import TIMEOUT, deadline_in
+from spydersynth.system.parallel import unordered
 
 
 def compare(
@@ -52,7 +52,7 @@ def compare(
     if not 0 < timeout < math.inf or repeats < 1:
         raise InputError("error: the time-out and the number of repeats must be positive numbers")
     sources = [load(path, encoding=encoding).source for path in programs]
-    choices: dict[plugins.Kind, Field] = {
+    choices: dict[loading.Kind, Field] = {
         "strategy": strategies,
         "synthesizer": synthesizers,
         "calculus": calculi,
@@ -60,7 +60,7 @@ def compare(
     }
     objective = None if minimize is None else contestant("objective", minimize)
     if objective:
-        plugins.resolve("objective", minimize, deadline_in(timeout))
+        loading.resolve("objective", minimize, deadline_in(timeout))
     settings = Settings(float(timeout), frame, max_steps, objective)
     trials = {t.key: t for t in plan(sources, choices, range(seed, seed + repeats), settings)}
     ledger = Ledger(None if folder is None else Path(folder), [each.name for each in sources])

@@ -15,14 +15,14 @@ from typing import Any, TypeAlias
 
 from attrs import asdict, evolve, frozen
 
-from spydersynth import plugins
-from spydersynth.blame import PluginError
-from spydersynth.calculus.source import Source
+from spydersynth.calculus.language.source import Source
 from spydersynth.compare.best_known import best_known
 from spydersynth.compare.runs import Run
-from spydersynth.rules.frame import Frame
+from spydersynth.plugins import loading
+from spydersynth.plugins.errors import PluginError
+from spydersynth.rules.hoare.frame import Frame
 
-KINDS: tuple[plugins.Kind, ...] = ("strategy", "synthesizer", "calculus", "guesser")
+KINDS: tuple[loading.Kind, ...] = ("strategy", "synthesizer", "calculus", "guesser")
 
 Field: TypeAlias = Iterable[object] | Mapping[str, object]
 """Plug-ins of one kind, as text or as objects, perhaps under names for the tables."""
@@ -42,9 +42,9 @@ class Contestant:
     digest: str
     pickled: str = ""
 
-    def load(self, kind: plugins.Kind) -> Any:
+    def load(self, kind: loading.Kind) -> Any:
         choice = pickle.loads(bytes.fromhex(self.pickled)) if self.pickled else self.reference
-        return plugins.resolve(kind, choice)
+        return loading.resolve(kind, choice)
 
 
 @frozen
@@ -84,7 +84,7 @@ class Trial:
 
 def plan(
     sources: Sequence[Source],
-    choices: Mapping[plugins.Kind, Field],
+    choices: Mapping[loading.Kind, Field],
     seeds: Iterable[int],
     settings: Settings,
 ) -> list[Trial]:
@@ -99,7 +99,7 @@ def plan(
     ]
 
 
-def _contestants(kind: plugins.Kind, field: Field) -> list[Contestant]:
+def _contestants(kind: loading.Kind, field: Field) -> list[Contestant]:
     if isinstance(field, Mapping):
         return [evolve(contestant(kind, each), name=str(name)) for name, each in field.items()]
     found, namesakes = [], Counter[str]()
@@ -111,14 +111,14 @@ def _contestants(kind: plugins.Kind, field: Field) -> list[Contestant]:
     return found
 
 
-def contestant(kind: plugins.Kind, choice: object) -> Contestant:
+def contestant(kind: loading.Kind, choice: object) -> Contestant:
     return _named(kind, choice) if isinstance(choice, str) else _given(kind, choice)
 
 
-def _given(kind: plugins.Kind, choice: object) -> Contestant:
+def _given(kind: loading.Kind, choice: object) -> Contestant:
     import cloudpickle  # which also takes the classes and functions of a notebook
 
-    name = plugins.describe(choice)
+    name = loading.describe(choice)
     try:
         pickled = cloudpickle.dumps(choice).hex()
     except Exception as error:
@@ -128,11 +128,11 @@ def _given(kind: plugins.Kind, choice: object) -> Contestant:
     return Contestant(name, "", _digest(_files_of(package)), pickled)
 
 
-def _named(kind: plugins.Kind, name: str) -> Contestant:
+def _named(kind: loading.Kind, name: str) -> Contestant:
     """Its code is read but not run, since it may hang."""
-    reference = plugins.reference(kind, name)
+    reference = loading.reference(kind, name)
     where, _, attribute = reference.rpartition(":")
-    if file := plugins.file_of(reference):
+    if file := loading.file_of(reference):
         return Contestant(name, f"{file.absolute()}:{attribute}", _digest([file]))
     package = where.partition(".")[0]
     files = [] if package == "spydersynth" else _files_of(package)

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from spydersynth.alarm import TIMEOUT
-from spydersynth.api import verify
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import InputError
+from spydersynth.api.functions import verify
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.wording import alternatives
 from spydersynth.emit.boogie import Boogie
-from spydersynth.emit.listing import Listing
 from spydersynth.emit.python import python_module
-from spydersynth.patched_text import as_written
-from spydersynth.results import Result
-from spydersynth.trust import assuming
+from spydersynth.imparray.listing import Listing
+from spydersynth.plugins.trust import assuming
+from spydersynth.results.outcomes import Result
+from spydersynth.results.patched_text import as_written
+from spydersynth.system.deadlines import TIMEOUT
 
 __all__ = ["emit"]
 

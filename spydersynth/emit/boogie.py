@@ -8,11 +8,15 @@ from typing import ClassVar, Self
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.imparray.folds import equations, shape
-from spydersynth.calculus.imparray.printer import ATOM, Text
-from spydersynth.calculus.imparray.program import Block, assigned
-from spydersynth.calculus.imparray.quantifiers import settled, triggers
-from spydersynth.calculus.imparray.terms import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.terms import Lit as SpyderLit
+from spydersynth.calculus.language.terms import Type, dims_of, extent
+from spydersynth.imparray.folds import equations, shape
+from spydersynth.imparray.listing import Listing, resized
+from spydersynth.imparray.printer import ATOM, Text
+from spydersynth.imparray.program import Block, assigned
+from spydersynth.imparray.quantifiers import settled, triggers
+from spydersynth.imparray.terms import (
     ONE,
     POSITION,
     Apply,
@@ -24,11 +28,7 @@ from spydersynth.calculus.imparray.terms import (
     apply,
     subterms,
 )
-from spydersynth.calculus.imparray.translation import translate_symbol
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.terms import Lit as SpyderLit
-from spydersynth.calculus.terms import Type, dims_of, extent
-from spydersynth.emit.listing import Listing, resized
+from spydersynth.imparray.translation import translate_symbol
 
 _DIVISIONS: Mapping[str, tuple[str, str]] = {
     "/": ("divide", "(a: real, b: real): real { if b == 0.0 then 0.0 else a / b }"),

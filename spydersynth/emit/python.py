@@ -10,14 +10,20 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
-from spydersynth.calculus.forms import table_forms
-from spydersynth.calculus.imparray.names import Names
-from spydersynth.calculus.program import Assign, Procedure, Program, unset_locals, writes_in
-from spydersynth.calculus.source import Diagnostic, InputError
+from spydersynth.calculus.language.program import (
+    Assign,
+    Procedure,
+    Program,
+    unset_locals,
+    writes_in,
+)
+from spydersynth.calculus.language.source import Diagnostic, InputError
+from spydersynth.calculus.language.table_forms import table_forms
+from spydersynth.calculus.language.terms import ZERO, Symbol, Type, Var, dims_of, element_of
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import ZERO, Symbol, Type, Var, dims_of, element_of
 from spydersynth.emit import python_support
 from spydersynth.emit.python_code import Code, Given, constant
+from spydersynth.imparray.names import Names
 
 _HEAD = '''\
 """Emitted by spydersynth. `State` holds a program's data, and its methods are the procedures."""

@@ -7,8 +7,7 @@ from fractions import Fraction
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.imparray.names import Names, counter_name
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
@@ -19,9 +18,7 @@ from spydersynth.calculus.program import (
     Statement,
     Store,
 )
-from spydersynth.calculus.syntax.notation import literal
-from spydersynth.calculus.syntax.printer import patch_comment
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     COMPARISONS,
     TRUE,
     ZERO,
@@ -46,7 +43,10 @@ from spydersynth.calculus.terms import (
     spelt,
     subterms,
 )
+from spydersynth.calculus.syntax.notation import literal
+from spydersynth.calculus.syntax.printer import patch_comment
 from spydersynth.emit.python_ranges import idle, plain, ranges, stretches
+from spydersynth.imparray.names import Names, counter_name
 
 _CHOICE, _OR, _AND, _NOT, _COMPARE, _XOR, _SUM, _PRODUCT, _SIGN, _ATOM = range(10)
 _OPERATORS = {

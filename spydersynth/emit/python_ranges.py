@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import (
     Block,
     Change,
     For,
@@ -19,7 +19,7 @@ from spydersynth.calculus.program import (
     modified,
     statements,
 )
-from spydersynth.calculus.terms import Expr, Subscript, subterms
+from spydersynth.calculus.language.terms import Expr, Subscript, subterms
 
 
 def plain(subscript: Expr) -> bool:

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from spydersynth.calculus.giving_up import Undecided
+    from spydersynth.calculus.solver.undecided import Undecided
     from spydersynth.lab.campaign import Report, check_lemmas
     from spydersynth.lab.case import Case
     from spydersynth.lab.lemma import Counterexample, Held, Lemma

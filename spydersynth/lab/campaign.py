@@ -10,10 +10,9 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import Factory, define, frozen
 
-from spydersynth import plugins
-from spydersynth.calculus.program import Program
-from spydersynth.calculus.source import InputError
-from spydersynth.job import vet_forms
+from spydersynth.api.job import vet_forms
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import InputError
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Lemma
@@ -23,10 +22,11 @@ from spydersynth.lab.reduction import smaller_findings
 from spydersynth.lab.study.studies import Findings, label
 from spydersynth.lab.study.tasks import Inquiry, Interrupted, findings_in
 from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
-from spydersynth.parallel import WorkerDied, unordered
+from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.counterexamples.trials import Start
+from spydersynth.system.parallel import WorkerDied, unordered
 
 TIMEOUT = 20.0
 
@@ -124,7 +124,7 @@ class _Examiner:
 
     def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | Findings:
         if isinstance(task, Inquiry):
-            calculus = plugins.resolve("calculus", self.calculus)
+            calculus = loading.resolve("calculus", self.calculus)
             return task.carry_out(calculus, self.seed, self.timeout, self.tables)
         case = self._case(task)
         trial = try_lemmas(case, [resolve(lemma) for lemma in self.lemmas], self.timeout)
@@ -134,7 +134,7 @@ class _Examiner:
         ]
 
     def _case(self, task: int | Subject) -> Case:
-        calculus = plugins.resolve("calculus", self.calculus)
+        calculus = loading.resolve("calculus", self.calculus)
         if isinstance(task, int):
             program = numbered_program(self.seed, task, self.tables)
             return Case(program, program.procedures[0], calculus, self.seed * _SEEDS + task)
@@ -169,7 +169,7 @@ def check_lemmas(
         raise InputError("error: there is no lemma to check")
     if not 0 < effort < math.inf:
         raise InputError(f"error: the effort is a number above 0, not {effort}")
-    rules: Calculus = plugins.resolve("calculus", calculus)
+    rules: Calculus = loading.resolve("calculus", calculus)
     if tables and not rules.tables:
         raise InputError(f"error: the calculus {rules.name} has only the paper's forms")
     tasks = _tasks(choices, rules, programs, starts, effort)

@@ -11,18 +11,25 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Machine, State, copied, launch
-from spydersynth.calculus.program import Block, For, Procedure, Program, Statement, statements
-from spydersynth.calculus.terms import Index
+from spydersynth.calculus.language.program import (
+    Block,
+    For,
+    Procedure,
+    Program,
+    Statement,
+    statements,
+)
+from spydersynth.calculus.language.terms import Index
+from spydersynth.calculus.semantics.interpreter import Machine, State, copied, launch
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.lab.states import valid_states
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.frame import Frame
-from spydersynth.rules.hoare import Proof
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.rules.hoare.statements import Proof
+from spydersynth.search.counterexamples.trials import Start
 
 STATES = 8
 """How many valid states a case is run on."""

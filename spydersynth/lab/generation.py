@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.choosing import Chooser
 from spydersynth.lab.table_generation import random_table_program

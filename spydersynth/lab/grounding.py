@@ -15,9 +15,8 @@ from typing import Any, TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.interpreter import Cell, State, evaluate, key
-from spydersynth.calculus.program import Append, Assign, Block, For, If, Put, Remove, Store
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Append, Assign, Block, For, If, Put, Remove, Store
+from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
     ZERO,
@@ -48,7 +47,8 @@ from spydersynth.calculus.terms import (
     is_extent,
     root_of,
 )
-from spydersynth.search.witnesses.folding import folded
+from spydersynth.calculus.semantics.interpreter import Cell, State, evaluate, key
+from spydersynth.search.counterexamples.folding import folded
 
 Sizes: TypeAlias = Mapping[str, int]
 """The size of each dimension."""

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from spydersynth.calculus.terms import Foreach, dims_of
+from spydersynth.calculus.language.terms import Foreach, dims_of
 from spydersynth.lab.grounding import Sizes
-from spydersynth.lab.holding import Promise
 from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.protection import Promise
 from spydersynth.lab.running import Run
 from spydersynth.lab.validity import Claim
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 
 RUNS = 4
 """How many random starts a judgment gets."""

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from attrs import Factory, field, frozen
 
-from spydersynth.calculus.interpreter import Arguments, State
+from spydersynth.calculus.semantics.interpreter import Arguments, State
 from spydersynth.lab.case import Case
 from spydersynth.rules.calculus import Calculus
 
 if TYPE_CHECKING:
-    from spydersynth.figures import Figure
+    from spydersynth.figures.figure import Figure
 
 
 @frozen

@@ -9,9 +9,7 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import evaluate
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     COMPARISONS,
     FALSE,
     Binary,
@@ -27,6 +25,8 @@ from spydersynth.calculus.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.lab.grounding import Sizes, Values, room
 
 LARGE = 12

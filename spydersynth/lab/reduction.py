@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case

@@ -7,11 +7,17 @@ from typing import Any, NamedTuple
 
 from attrs import define, evolve, field
 
-from spydersynth.calculus.assertions import Assertion
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import Machine, State, key
-from spydersynth.calculus.program import Append, Block, For, Remove, Statement, Write, iterator_of
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.program import (
+    Append,
+    Block,
+    For,
+    Remove,
+    Statement,
+    Write,
+    iterator_of,
+)
+from spydersynth.calculus.language.terms import (
     ZERO,
     Aggregate,
     Expr,
@@ -28,6 +34,8 @@ from spydersynth.calculus.terms import (
     dims_of,
     extent,
 )
+from spydersynth.calculus.semantics.interpreter import Machine, State, key
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Positions, Sizes, Values, room
 
 BITS = 512

@@ -12,11 +12,11 @@ from typing import Any
 
 from attrs import Factory, frozen
 
-from spydersynth.calculus.states import dump_state, dump_value
-from spydersynth.figures import files_at
+from spydersynth.calculus.semantics.states import dump_state, dump_value
+from spydersynth.figures.figure import files_at
 from spydersynth.lab.trial import Finding
-from spydersynth.output import write_files
-from spydersynth.plugins import describe
+from spydersynth.plugins.loading import describe
+from spydersynth.system.output import write_files
 from spydersynth.viz.formats.suffixes import SUFFIXES
 
 

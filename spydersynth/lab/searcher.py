@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import OutOfTime
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion
 from spydersynth.rules.completion.protocol import Problem
-from spydersynth.rules.frame import Frame
-from spydersynth.search.engine import OutOfSteps, Search
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.search.engine.search import OutOfSteps, Search
+from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.phases import Phases
-from spydersynth.search.strategies import DepthFirst
 from spydersynth.search.synthesizers.auto import Auto
 
 

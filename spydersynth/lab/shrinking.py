@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Assign,
     Block,
     For,
@@ -22,10 +22,10 @@ from spydersynth.calculus.program import (
     Statement,
     Store,
 )
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Type
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import Expr, Foreach, Lit, Type
 
 T = TypeVar("T")
 

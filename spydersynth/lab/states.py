@@ -8,13 +8,13 @@ from itertools import count as forever
 from itertools import islice
 from random import Random
 
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import is_valid
-from spydersynth.calculus.program import Procedure, Program, unset_locals
-from spydersynth.calculus.terms import FALSE, Symbol, dims_of
+from spydersynth.calculus.language.program import Procedure, Program, unset_locals
+from spydersynth.calculus.language.terms import FALSE, Symbol, dims_of
+from spydersynth.calculus.semantics.interpreter import is_valid
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Grounding, Sizes, state_of, unknowns
 from spydersynth.lab.proposals import Proposer
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.counterexamples.trials import Start
 
 LARGEST = 16
 """The largest size that is tried, for programs that rule out the small ones."""

@@ -6,12 +6,12 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from spydersynth.calculus.program import Procedure, Program
+from spydersynth.calculus.language.program import Procedure, Program
 from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states
 from spydersynth.lab.table_generation import random_table_program
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.counterexamples.trials import Start
 
 __all__ = ["programs", "states"]
 

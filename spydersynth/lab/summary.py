@@ -5,9 +5,9 @@ from __future__ import annotations
 from textwrap import indent
 from typing import Any
 
-from spydersynth import notebook
-from spydersynth.calculus.states import dump_state
+from spydersynth.calculus.semantics.states import dump_state
 from spydersynth.calculus.syntax.wording import counted
+from spydersynth.figures import notebook
 from spydersynth.lab.campaign import Report, Tally
 from spydersynth.lab.study.summary import account, needs, overview, summarise_study
 from spydersynth.lab.tables import table

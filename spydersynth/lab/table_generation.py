@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from random import Random
 
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.choosing import Chooser
 

@@ -7,8 +7,8 @@ from random import Random
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import (
     Block,
     Change,
     For,
@@ -18,7 +18,7 @@ from spydersynth.calculus.program import (
     statements,
     write,
 )
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,
     Iterator,

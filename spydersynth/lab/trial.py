@@ -11,15 +11,15 @@ from random import Random
 
 from attrs import Factory, evolve, frozen
 
-from spydersynth.alarm import by_deadline
-from spydersynth.blame import culprit, failure
-from spydersynth.calculus.giving_up import OutOfTime, Undecided
-from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.semantics.interpreter import broken, run
+from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Held, Lemma
 from spydersynth.lab.study.studies import label
+from spydersynth.plugins.errors import culprit, failure
+from spydersynth.system.deadlines import by_deadline
 
 
 class Status(StrEnum):

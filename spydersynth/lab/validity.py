@@ -12,10 +12,8 @@ from itertools import product
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import free
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.interpreter import State, key
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import (
     Block,
     For,
     Write,
@@ -27,8 +25,8 @@ from spydersynth.calculus.program import (
     unset_locals,
     writes_in,
 )
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import (
     FALSE,
     ZERO,
     Bounded,
@@ -43,6 +41,8 @@ from spydersynth.calculus.terms import (
     extent,
     subterms,
 )
+from spydersynth.calculus.semantics.interpreter import State, key
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import (
     Grounding,
     Positions,
@@ -55,7 +55,7 @@ from spydersynth.lab.grounding import (
 )
 from spydersynth.lab.proposals import LARGE, Proposer
 from spydersynth.lab.running import Run
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 
 SMALL = 3
 """A triple is tried at every size up to this, and beyond as far as its numbers suggest."""

@@ -5,8 +5,7 @@ from random import Random
 
 from attrs import evolve
 
-from spydersynth.calculus.interpreter import Machine, key
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     Binary,
     Collection,
     Foreach,
@@ -23,6 +22,7 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
+from spydersynth.calculus.semantics.interpreter import Machine, key
 
 INT, BOOL, REAL = Type.INT, Type.BOOL, Type.REAL
 A, B, P, R = Var("a", INT), Var("b", INT), Var("p", BOOL), Var("r", REAL)

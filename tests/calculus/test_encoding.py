@@ -4,9 +4,9 @@ from itertools import product
 
 import pytest
 
-from spydersynth.calculus.entailment import Answer, Solver
-from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import FALSE, Binary, Idx, Lit, Size, Subscript, Unary
+from spydersynth.calculus.language.substitution import ghost
+from spydersynth.calculus.language.terms import FALSE, Binary, Idx, Lit, Size, Subscript, Unary
+from spydersynth.calculus.solver.entailment import Answer, Solver
 from tests.calculus.random_terms import (
     BOOL,
     COLLECTIONS,

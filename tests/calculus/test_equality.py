@@ -4,7 +4,7 @@ import pickle
 from itertools import product
 from random import Random
 
-from spydersynth.calculus.terms import Binary, Type, Var
+from spydersynth.calculus.language.terms import Binary, Type, Var
 
 
 def test_terms_are_equal_just_if_they_are_spelt_alike_however_often_they_are_compared():

@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from spydersynth.calculus.entailment import Answer, Solver
-from spydersynth.calculus.interpreter import Machine
-from spydersynth.calculus.multiples import laws
+from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.multiples import laws
 from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data a: int; data b: int; data q: int; data r: real; data s: real\n"

@@ -7,7 +7,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import parse
-from spydersynth.calculus.assertions import (
+from spydersynth.calculus.language.assertions import (
     after_write,
     conjuncts,
     merge,
@@ -15,10 +15,19 @@ from spydersynth.calculus.assertions import (
     unchanged,
     weaken_prev,
 )
-from spydersynth.calculus.interpreter import key
-from spydersynth.calculus.program import write
-from spydersynth.calculus.substitution import before_write, ghost, rename, substitute
-from spydersynth.calculus.terms import Binary, Foreach, Idx, Index, Iterator, Prev, Val, symbol_of
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Prev,
+    Val,
+    symbol_of,
+)
+from spydersynth.calculus.semantics.interpreter import key
 from tests.calculus.random_terms import BOOL, GRID, I0, INT, LOOP, XS, A, B, P, Terms, X, at
 
 SEEDS = range(500)

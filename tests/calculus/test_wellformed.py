@@ -5,8 +5,8 @@ import pytest
 from attrs import evolve
 
 from spydersynth import load
-from spydersynth.calculus.program import Assign, For, If, Put
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Assign, For, If, Put
+from spydersynth.calculus.language.terms import (
     TRUE,
     Binary,
     Idx,
@@ -21,7 +21,12 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
-from spydersynth.calculus.wellformed import Context, IllFormed, check_block, check_procedure
+from spydersynth.calculus.language.wellformed import (
+    Context,
+    IllFormed,
+    check_block,
+    check_procedure,
+)
 from tests.calculus.random_terms import COLLECTIONS, GRID, I0, INT, SCALARS, XS, YS, A, P, R, X
 
 CONTEXT = Context(frozenset({Lit(1, "one")}), frozenset(SCALARS + COLLECTIONS))

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from spydersynth import Verdict, parse, synthesize, verify
-from spydersynth.calculus.imparray.translation import translate_symbol
 from spydersynth.emit import emit
 from spydersynth.emit.boogie import Boogie
+from spydersynth.imparray.translation import translate_symbol
 from spydersynth.lab.generation import numbered_program
 
 pytestmark = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from spydersynth import synthesize
-from spydersynth.evidence.proof_file import digest, dumps
-from spydersynth.evidence.replay import check
+from spydersynth.proofs.proof_file import digest, dumps
+from spydersynth.proofs.replay import check
 
 
 @pytest.fixture(scope="session")

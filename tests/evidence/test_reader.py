@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from spydersynth import InputError
-from spydersynth.evidence import decoding, proof_file
+from spydersynth.proofs import decoding, proof_file
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, synthesize
-from spydersynth.evidence.forms import FORMS, WITNESSES
-from spydersynth.evidence.proof_file import dumps
-from spydersynth.evidence.replay import check
-from spydersynth.search.engine import Search
+from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.replay import check
+from spydersynth.proofs.rows import FORMS, WITNESSES
+from spydersynth.search.engine.search import Search
 
 HERE = Path(__file__).parent
 CASES = [path for path in sorted(HERE.parent.glob("cases/*.spy")) if path.stem != "odd_week"]
@@ -54,7 +54,7 @@ def test_layout_and_encoding_are_free(saved, replayed, encoding):
 
 
 def test_the_text_does_not_depend_on_hashing(saved):
-    code = "import sys, spydersynth as s; from spydersynth.evidence.proof_file import dumps\n"
+    code = "import sys, spydersynth as s; from spydersynth.proofs.proof_file import dumps\n"
     code += "sys.stdout.write(dumps(s.synthesize(sys.argv[1])))"
     command = [sys.executable, "-c", code, HERE.parent / "cases" / "unrelated_sizes.spy"]
     text = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": "7"}, text=True)

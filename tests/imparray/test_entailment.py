@@ -3,13 +3,13 @@ from itertools import product
 
 import pytest
 
-from spydersynth.calculus.entailment import Answer
-from spydersynth.calculus.imparray.entailment import Prover
-from spydersynth.calculus.imparray.interpreter import Machine
-from spydersynth.calculus.imparray.terms import Lit, Var, apply
-from spydersynth.calculus.imparray.translation import translate_assertion
+from spydersynth.calculus.language.terms import Type
+from spydersynth.calculus.solver.entailment import Answer
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import Type
+from spydersynth.imparray.entailment import Prover
+from spydersynth.imparray.interpreter import Machine
+from spydersynth.imparray.terms import Lit, Var, apply
+from spydersynth.imparray.translation import translate_assertion
 
 DATA = "data xs: int[]; \ndata ts: int[];\ndata ys: int[];\ndata a: int;\ndata b: int;\n"
 

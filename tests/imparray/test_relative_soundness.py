@@ -3,14 +3,14 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, synthesize, verify
-from spydersynth.calculus.imparray.entailment import Prover
-from spydersynth.calculus.imparray.translation import translate_assertion, translate_block
+from spydersynth.imparray.checker import check_proof
+from spydersynth.imparray.entailment import Prover
+from spydersynth.imparray.hoare import Triple
+from spydersynth.imparray.relative_soundness import translate_proof
+from spydersynth.imparray.translation import translate_assertion, translate_block
 from spydersynth.lab.generation import numbered_program
-from spydersynth.rules.checker import Rejected
 from spydersynth.rules.completion.judgment import elaborate
-from spydersynth.rules.imparray.checker import check_proof
-from spydersynth.rules.imparray.hoare import Triple
-from spydersynth.rules.imparray.relative_soundness import translate_proof
+from spydersynth.rules.hoare.checker import Rejected
 
 TESTS = Path(__file__).parents[1]
 FILES = sorted([*TESTS.glob("cases/*.spy"), *TESTS.glob("emit/samples/*.spy")])

@@ -3,15 +3,15 @@
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.imparray.entailment import Prover
-from spydersynth.calculus.imparray.program import Assign, If, Update, While
-from spydersynth.calculus.imparray.terms import ONE, ZERO, Var, apply
-from spydersynth.calculus.terms import Type
-from spydersynth.rules.checker import Rejected
+from spydersynth.calculus.language.terms import Type
+from spydersynth.imparray.checker import RULES, check_proof
+from spydersynth.imparray.entailment import Prover
+from spydersynth.imparray.hoare import Triple
+from spydersynth.imparray.program import Assign, If, Update, While
+from spydersynth.imparray.terms import ONE, ZERO, Var, apply
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare_loops import For
-from spydersynth.rules.imparray.checker import RULES, check_proof
-from spydersynth.rules.imparray.hoare import Triple
+from spydersynth.rules.hoare.checker import Rejected
+from spydersynth.rules.hoare.loops import For
 
 x, y, old = Var("x"), Var("y"), Var("x", stamp=1)
 xs, olds = Var("xs", dims=("xs",)), Var("xs", dims=("xs",), stamp=1)

@@ -5,13 +5,13 @@ from random import Random
 import pytest
 
 from spydersynth import load as read
-from spydersynth.calculus import interpreter as spyder
-from spydersynth.calculus.imparray.interpreter import Array, Machine, load, run
-from spydersynth.calculus.imparray.printer import show
-from spydersynth.calculus.imparray.program import Assign, Update, While
-from spydersynth.calculus.imparray.terms import ONE, ZERO, Forall, Lit, Size, Var, apply, substitute
-from spydersynth.calculus.imparray.translation import translate_block, translate_expression
+from spydersynth.calculus.semantics import interpreter as spyder
 from spydersynth.calculus.syntax.reader import parse
+from spydersynth.imparray.interpreter import Array, Machine, load, run
+from spydersynth.imparray.printer import show
+from spydersynth.imparray.program import Assign, Update, While
+from spydersynth.imparray.terms import ONE, ZERO, Forall, Lit, Size, Var, apply, substitute
+from spydersynth.imparray.translation import translate_block, translate_expression
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.states import valid_states
 

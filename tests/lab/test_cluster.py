@@ -6,9 +6,9 @@ from functools import cache
 
 import pytest
 
-from spydersynth import parallel
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.lab import check_lemmas
+from spydersynth.system import parallel
 
 CAMPAIGN = {
     "calculus": "as-printed",

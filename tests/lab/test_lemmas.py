@@ -6,23 +6,23 @@ import pytest
 from attrs import evolve
 
 from spydersynth import load, parse
-from spydersynth.calculus import aggregates
-from spydersynth.calculus.imparray import program as imparray
-from spydersynth.calculus.imparray import translation as translator
-from spydersynth.calculus.imparray.terms import ONE, apply
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Binary, Lit, Prev, Val
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import Binary, Lit, Prev, Val
+from spydersynth.calculus.solver import aggregates
 from spydersynth.extend import Completed, CompletionRule, Option
+from spydersynth.imparray import program as imparray
+from spydersynth.imparray import translation as translator
+from spydersynth.imparray.invariants import Loop
+from spydersynth.imparray.terms import ONE, apply
 from spydersynth.lab import Case, check_lemmas
 from spydersynth.lab import case as cases
 from spydersynth.lab.inference import Judgment, Standing, judge
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.trial import Status, verdict_on
-from spydersynth.rules import proofs
 from spydersynth.rules.completion import judgment
-from spydersynth.rules.hoare import HoareRule, Triple
-from spydersynth.rules.imparray.invariants import Loop
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import HoareRule, Triple
 from spydersynth.rules.rule import Require
 from spydersynth.rules.sound import SOUND
 

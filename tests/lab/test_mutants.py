@@ -6,22 +6,22 @@ from unittest import mock
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus import effects
-from spydersynth.calculus.assertions import after_write
-from spydersynth.calculus.program import modified
-from spydersynth.calculus.substitution import before_write
-from spydersynth.calculus.terms import Binary, Subscript, subterms
+from spydersynth.calculus.language.assertions import after_write
+from spydersynth.calculus.language.program import modified
+from spydersynth.calculus.language.substitution import before_write
+from spydersynth.calculus.language.terms import Binary, Subscript, subterms
+from spydersynth.calculus.semantics import effects
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.study.studies import Study
 from spydersynth.lab.trial import Status, verdict_on
-from spydersynth.rules import hoare_loops
-from spydersynth.rules.checker import HOARE_RULES
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.hoare import Entails, Triple
+from spydersynth.rules.hoare import loops as hoare_loops
+from spydersynth.rules.hoare.checker import HOARE_RULES
+from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.guessers import houdini
+from spydersynth.search.loop_invariants import houdini
 
 PROGRAMS = 400
 

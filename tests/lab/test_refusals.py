@@ -5,16 +5,16 @@ from itertools import islice
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.program import Write
-from spydersynth.calculus.terms import FALSE, TRUE
+from spydersynth.calculus.language.program import Write
+from spydersynth.calculus.language.terms import FALSE, TRUE
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.trial import Status, verdict_on
-from spydersynth.rules import framing
 from spydersynth.rules.completion import judgment
 from spydersynth.rules.completion.setting import Setting
-from spydersynth.rules.frame import Guard, Standing, at_cell
+from spydersynth.rules.hoare import framing
+from spydersynth.rules.hoare.frame import Guard, Standing, at_cell
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.witnesses import completions
+from spydersynth.search.counterexamples import completions
 from tests.lab.test_mutants import cases_of, first_failure
 
 

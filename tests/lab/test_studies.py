@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, run
-from spydersynth.calculus.interpreter import Machine
-from spydersynth.calculus.program import statements
-from spydersynth.calculus.terms import Binary, Idx
+from spydersynth.calculus.language.program import statements
+from spydersynth.calculus.language.terms import Binary, Idx
+from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.extend import SOUND, Assign, HoareRule, Require, show
 from spydersynth.lab import check_lemmas
 from spydersynth.lab.study.enumeration import placed_blocks, the_loop
-from spydersynth.rules.hoare_loops import another
+from spydersynth.rules.hoare.loops import another
 from tests.lab import mistakes
 
 MISTAKES = Path(mistakes.__file__)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import Verdict, check, draw, parse, save, synthesize, verify
-from spydersynth.calculus.terms import Aggregate, operands, subterms
+from spydersynth.calculus.language.terms import Aggregate, operands, subterms
 from spydersynth.emit import emit
 from spydersynth.extend import Binary, Lit
 from tests.claims import check_expected

@@ -10,7 +10,7 @@ from papers.benchmark.processes import Run, Stopwatch
 from papers.benchmark.sygus import encode
 from papers.published import PUBLISHED, TABLE_1
 from spydersynth import load, parse, run, synthesize
-from spydersynth.calculus import interpreter
+from spydersynth.calculus.semantics import interpreter
 
 STATES = {
     "midpoint_2": {"left": 3, "right": 7},

@@ -4,17 +4,17 @@ from textwrap import dedent
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.assertions import conjuncts
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import broken, run
-from spydersynth.calculus.program import For, If, Program
+from spydersynth.calculus.language.assertions import conjuncts
+from spydersynth.calculus.language.program import For, If, Program
+from spydersynth.calculus.semantics.interpreter import broken, run
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.evidence import replay
-from spydersynth.evidence.proof_file import dumps
-from spydersynth.results import Outcome, Result, Verdict
-from spydersynth.rules import proofs
-from spydersynth.rules.checker import Rejected, check
-from spydersynth.rules.hoare_loops import LoopInvariant, iteration
+from spydersynth.proofs import replay
+from spydersynth.proofs.proof_file import dumps
+from spydersynth.results.outcomes import Outcome, Result, Verdict
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.loops import LoopInvariant, iteration
 
 
 @frozen

@@ -6,18 +6,18 @@ import pytest
 from attrs import evolve
 
 from spydersynth import Verdict, load, parse, synthesize
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.semantics.interpreter import broken, run
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.rules.as_printed import AS_PRINTED
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.setting import Setting
-from spydersynth.rules.hoare import Triple
-from spydersynth.rules.hoare_loops import whole_loop
+from spydersynth.rules.hoare.loops import whole_loop
+from spydersynth.rules.hoare.statements import Triple
 from spydersynth.rules.rule import Require
-from spydersynth.search.engine import Search
+from spydersynth.search.engine.search import Search
+from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.strategies import DepthFirst
 from tests.rules.forging import Claim, loop
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -3,14 +3,15 @@
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.program import For
-from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import FALSE, TRUE, Binary, Idx, Iterator, Lit, Type, Var
-from spydersynth.rules import hoare, proofs
-from spydersynth.rules.checker import HOARE_RULES
+from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.substitution import ghost
+from spydersynth.calculus.language.terms import FALSE, TRUE, Binary, Idx, Iterator, Lit, Type, Var
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import Triple
-from spydersynth.rules.hoare_loops import iteration
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare import statements as hoare
+from spydersynth.rules.hoare.checker import HOARE_RULES
+from spydersynth.rules.hoare.loops import iteration
+from spydersynth.rules.hoare.statements import Triple
 from spydersynth.rules.rule import Rule
 from tests.rules.forging import Claim, derive, in_memory, loop, tampered
 

@@ -5,13 +5,13 @@ from random import Random
 import pytest
 
 from spydersynth import Verdict, synthesize
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import run
-from spydersynth.calculus.terms import Binary, Lit
+from spydersynth.calculus.language.terms import Binary, Lit
+from spydersynth.calculus.semantics.interpreter import run
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.grounding import values_of
 from spydersynth.lab.states import valid_states
-from spydersynth.search.witnesses.completions import _Patched
+from spydersynth.search.counterexamples.completions import _Patched
 from tests.rules.forging import Claim, loop
 
 PROTECTED = "which the programmer's write protects"

@@ -4,17 +4,17 @@ import pytest
 from attrs import evolve
 
 from spydersynth import Verdict, parse, synthesize
-from spydersynth.calculus.entailment import Answer
-from spydersynth.calculus.program import write
-from spydersynth.calculus.terms import Binary, Lit
-from spydersynth.rules import proofs
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.terms import Binary, Lit
+from spydersynth.calculus.solver.entailment import Answer
 from spydersynth.rules.completion.judgment import Completed, Completes
 from spydersynth.rules.completion.patches import SynthBase
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare import proofs
 from spydersynth.rules.rule import Option
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.graph import Status
+from spydersynth.search.engine.graph import Status
 
 SOURCE = "data l: int; data r: int;\nl + r = 10\nprocedure p(): l := l + 1;\n"
 PROGRAM = parse(SOURCE)

@@ -4,8 +4,8 @@ import pytest
 from attrs import evolve
 
 from spydersynth import verify
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Binary, Lit
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import Binary, Lit
 from tests.rules.forging import Claim, loop
 
 

@@ -7,12 +7,12 @@ import pytest
 
 from spydersynth import InputError, Verdict, draw, parse, synthesize
 from spydersynth.emit import emit
-from spydersynth.evidence.proof_file import dumps
 from spydersynth.extend import SOUND, Binary, Entails, Lit, Require
-from spydersynth.rules.imparray.outline import ForeignRule
-from spydersynth.rules.imparray.relative_soundness import translate_proof
+from spydersynth.imparray.outline import ForeignRule
+from spydersynth.imparray.relative_soundness import translate_proof
+from spydersynth.plugins.trust import assuming
+from spydersynth.proofs.proof_file import dumps
 from spydersynth.rules.rule import Condition
-from spydersynth.trust import assuming
 from tests.rules import own_rules
 from tests.rules.own_rules import FRAMING, SOURCE, WHOLESALE, Evident, Invariance, Wholesale
 

@@ -3,12 +3,12 @@
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.terms import FALSE
-from spydersynth.rules import proofs
-from spydersynth.rules.checker import Rejected, check
+from spydersynth.calculus.language.terms import FALSE
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.statements import HoareRule, Triple
 from spydersynth.rules.rule import Condition
 from tests.rules.forging import derive, tampered
 from tests.rules.test_frame import PROTECTED, UNCAUSED, claim

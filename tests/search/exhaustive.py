@@ -2,18 +2,18 @@
 
 from functools import cache
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.rules import proofs
-from spydersynth.rules.checker import Rejected, check
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.rules.bad_output import steps_of
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.checker import Rejected, check
 from spydersynth.rules.rule import Condition, DeadEnd
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.rubbish import steps_of
 from spydersynth.search.synthesizers.auto import Auto
-from spydersynth.search.vetting import patch_by
+from spydersynth.search.validation import patch_by
 
 
 class TooMany(Exception):

@@ -25,7 +25,7 @@ from spydersynth.extend import (
     Solver,
     Triple,
 )
-from spydersynth.plugins import BUILT_IN
+from spydersynth.plugins.loading import BUILT_IN
 from spydersynth.viz.formats.suffixes import SUFFIXES
 
 EXAMPLE = Path(__file__).parents[2] / "examples/sequents.py"
@@ -81,7 +81,7 @@ def test_the_example_runs_on_public_names(tmp_path):
 
 
 def test_the_engine_loads_no_judgment():
-    code = "import sys, spydersynth.search.strategies; print(*sys.modules)"
+    code = "import sys, spydersynth.search.engine.strategies; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "search.engine" in loaded
     assert not any(name in loaded for name in ("completion", "hoare", "calculus.terms"))

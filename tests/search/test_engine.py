@@ -4,17 +4,17 @@ import pytest
 from attrs import evolve
 
 from spydersynth import Verdict, check, parse, save, synthesize, verify
-from spydersynth.calculus.entailment import Solver
-from spydersynth.rules import proofs
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.hoare import proofs
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.engine import OutOfSteps, Search
-from spydersynth.search.graph import Status
+from spydersynth.search.engine.graph import Status
+from spydersynth.search.engine.search import OutOfSteps, Search
+from spydersynth.search.engine.strategies import BestFirst, DepthFirst
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.strategies import BestFirst, DepthFirst
 
 PROGRAM = parse("data l: int\ndata r: int\nl + r = 10\nprocedure p():\n  l := 1")
 

@@ -7,12 +7,12 @@ from random import Random
 import pytest
 
 from spydersynth import parse
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Machine, is_valid
-from spydersynth.calculus.terms import Type, Var
+from spydersynth.calculus.language.terms import Type, Var
+from spydersynth.calculus.semantics.interpreter import Machine, is_valid
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.lab.generation import numbered_program
-from spydersynth.search.guessers.fitting import fit
-from spydersynth.search.witnesses.trials import Trials
+from spydersynth.search.counterexamples.trials import Trials
+from spydersynth.search.loop_invariants.fitting import fit
 
 I, N, D, T = (Var(name, Type.INT) for name in "indt")  # noqa: E741
 

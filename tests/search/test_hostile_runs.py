@@ -3,9 +3,9 @@
 import pytest
 
 from spydersynth import Verdict, parse, synthesize, verify
-from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search import examination
-from spydersynth.search.witnesses.trials import Start, Trials
+from spydersynth.search.counterexamples.trials import Start, Trials
 
 HEAD = "data xs: int[]; data a: int; data b: int\nb >= a\n"
 GAUSS = """\

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from spydersynth import parse, synthesize
-from spydersynth.calculus.interpreter import broken, run
+from spydersynth.calculus.semantics.interpreter import broken, run
 
 RANGES = "-2 <= a && a <= 2 && -2 <= b && b <= 2"
 

@@ -4,17 +4,17 @@ import pytest
 from attrs import evolve
 
 from spydersynth import derivations, load, parse, synthesize, verify
-from spydersynth.calculus.entailment import Answer, Solver
-from spydersynth.calculus.program import modified, statements, writes_in
+from spydersynth.calculus.language.program import modified, statements, writes_in
+from spydersynth.calculus.solver.entailment import Answer, Solver
 from spydersynth.extend import SOUND, Completed, CompletionRule, DeadEnd, Option, Rule, proofs
 from spydersynth.lab.generation import numbered_program
-from spydersynth.plugins import BUILT_IN
+from spydersynth.plugins.loading import BUILT_IN
 from spydersynth.rules.completion.judgment import patches_in
 from spydersynth.rules.completion.statements import Conditional
-from spydersynth.search.enumeration import Enumeration
+from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.objectives import Assignments, Bill, Tariff
-from spydersynth.search.strategies import DepthFirst
-from spydersynth.search.witnesses.landmarks import landmarks
 from spydersynth.suite import suite
 from tests.search.exhaustive import TooMany, all_patches
 

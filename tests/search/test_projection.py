@@ -5,9 +5,9 @@ from random import Random
 
 import pytest
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Machine
-from spydersynth.calculus.program import modified
+from spydersynth.calculus.language.program import modified
+from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.search.synthesizers.projection import Projection

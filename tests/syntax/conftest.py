@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.reader import parse
 
 HERE = Path(__file__).parent

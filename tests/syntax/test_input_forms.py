@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from spydersynth.calculus.source import InputError, Source
+from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.syntax.files import decode, encode, read
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 from spydersynth.calculus.syntax.reader import parse

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from spydersynth.calculus.interpreter import run
+from spydersynth.calculus.semantics.interpreter import run
 from spydersynth.calculus.syntax import limits
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse

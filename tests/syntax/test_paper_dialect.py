@@ -2,10 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from spydersynth.calculus.program import Assign, If, Put, expressions, statements
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Assign, If, Put, expressions, statements
+from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
     Foreach,
@@ -16,6 +14,8 @@ from spydersynth.calculus.terms import (
     Var,
     subterms,
 )
+from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data x: int; data r: real; data a: bool; data xs: int[]; data g: int[][]; const k = 2\n"
 BODY = DATA + "procedure p():\n  "

@@ -3,11 +3,7 @@ from fractions import Fraction
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.syntax.files import read
-from spydersynth.calculus.syntax.notation import Notation
-from spydersynth.calculus.syntax.printer import show, show_program
-from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     Binary,
     Collection,
     Idx,
@@ -20,6 +16,10 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.notation import Notation
+from spydersynth.calculus.syntax.printer import show, show_program
+from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data x: int; data a: bool; data xs: int[]\n"
 X = Var("x", Type.INT)

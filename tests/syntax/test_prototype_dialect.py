@@ -1,7 +1,7 @@
 import pytest
 
 from spydersynth import synthesize
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.files import read
 from spydersynth.calculus.syntax.printer import show, show_program
 from spydersynth.calculus.syntax.reader import parse

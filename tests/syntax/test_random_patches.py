@@ -8,10 +8,8 @@ from itertools import count
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, For, If, Put, Store
-from spydersynth.calculus.syntax.files import read
-from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Assign, For, If, Put, Store
+from spydersynth.calculus.language.terms import (
     Binary,
     Collection,
     Idx,
@@ -27,6 +25,8 @@ from spydersynth.calculus.terms import (
     Val,
     Var,
 )
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.reader import parse
 from tests.claims import splice
 
 

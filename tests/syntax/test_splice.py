@@ -6,10 +6,10 @@ import subprocess
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, If, Put
+from spydersynth.calculus.language.program import Assign, If, Put
+from spydersynth.calculus.language.terms import Idx, Iterator, Lit, Type, Var
 from spydersynth.calculus.syntax.files import decode, diff, encode
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import Idx, Iterator, Lit, Type, Var
 from tests.claims import splice
 
 DATA = "data x: int; data a: int[]; data b: int[]\nforeach p in a, q in b: p = q\n"

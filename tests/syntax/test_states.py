@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 from spydersynth import run
-from spydersynth.calculus.source import InputError, Source
-from spydersynth.calculus.states import (
+from spydersynth.calculus.language.source import InputError, Source
+from spydersynth.calculus.semantics.states import (
     check_arguments,
     check_state,
     dump_state,

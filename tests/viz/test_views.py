@@ -7,14 +7,14 @@ import pygraphviz
 import pytest
 
 from spydersynth import InputError, derive, draw
-from spydersynth.calculus.entailment import Solver
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.extend import Assign, Binary, Calculus, Rule, Type, Var
-from spydersynth.plugins import resolve
+from spydersynth.plugins.loading import resolve
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import HoareRule, Triple
+from spydersynth.rules.hoare.statements import HoareRule, Triple
 from spydersynth.rules.rule import Require
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.graph import Status
+from spydersynth.search.engine.graph import Status
 from spydersynth.search.phases import Phases
 
 SCALARS = "data x: int;\ndata y: int;\ny = 2 * x\nprocedure p(a: int):\n"

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from spydersynth import parse, synthesize, verify
-from spydersynth.calculus import interpreter
+from spydersynth.calculus.semantics import interpreter
 
 
 def program(data, invariants, body, sort="int"):

@@ -3,7 +3,7 @@
 import pytest
 
 from spydersynth import InputError, Verdict, parse, synthesize, verify
-from spydersynth.calculus.terms import TRUE, Ite, Unary
+from spydersynth.calculus.language.terms import TRUE, Ite, Unary
 from spydersynth.compare import compare
 from spydersynth.extend import Binary, Lit, Undecided
 

@@ -10,7 +10,8 @@ from zipfile import ZipFile
 import pytest
 from attrs import fields
 
-from spydersynth import InputError, extend, plugins, synthesize
+from spydersynth import InputError, extend, synthesize
+from spydersynth.plugins import loading
 
 SPINS = """
 class Mine:
@@ -30,11 +31,11 @@ def refusal(program, **choices):
 
 
 @pytest.mark.parametrize(
-    ("kind", "name"), [(kind, name) for kind, names in plugins.BUILT_IN.items() for name in names]
+    ("kind", "name"), [(kind, name) for kind, names in loading.BUILT_IN.items() for name in names]
 )
 def test_each_built_in_loads_by_name(kind, name):
-    needs = {"calculus": ["rules"], "objective": ["price"], **plugins.METHODS}
-    assert hasattr(plugins.resolve(kind, name), "cost" if name == "work" else needs[kind][0])
+    needs = {"calculus": ["rules"], "objective": ["price"], **loading.METHODS}
+    assert hasattr(loading.resolve(kind, name), "cost" if name == "work" else needs[kind][0])
 
 
 def test_the_synthesizer_of_the_guide_recomputes_in_the_right_order(root):
@@ -71,7 +72,7 @@ def test_an_installed_strategy_is_found_by_name_and_is_compared(tmp_path, root, 
 
     assert "unknown strategy `late`" in refusal(margins, strategy="late")
     assert cli("synth", margins, "--strategy", "late", **installed).returncode == 0
-    assert outcomes() == dict.fromkeys([*plugins.BUILT_IN["strategy"], "late"], "patched")
+    assert outcomes() == dict.fromkeys([*loading.BUILT_IN["strategy"], "late"], "patched")
     (site / "tardy/__init__.py").write_text("raise RuntimeError")
     assert outcomes("--strategies", "late") == {"late": "error"}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import InputError, parse, synthesize
-from spydersynth.plugins import BUILT_IN
+from spydersynth.plugins.loading import BUILT_IN
 from spydersynth.suite import suite
 
 STORED = Path(__file__).with_name("stored")

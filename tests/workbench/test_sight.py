@@ -5,9 +5,10 @@ import inspect
 
 import pytest
 
-from spydersynth import InputError, Stepper, draw, extend, plugins, synthesize
+from spydersynth import InputError, Stepper, draw, extend, synthesize
 from spydersynth.extend import show
-from spydersynth.search import bounding
+from spydersynth.plugins import loading
+from spydersynth.search.engine import bounding
 
 
 @pytest.fixture
@@ -60,9 +61,9 @@ def test_a_person_can_be_the_strategy(restock, cli):
     assert cli("synth", restock, "--interactive", "--strategy", "bfs").returncode == 2
 
 
-@pytest.mark.parametrize("name", plugins.BUILT_IN["strategy"])
+@pytest.mark.parametrize("name", loading.BUILT_IN["strategy"])
 def test_a_built_in_strategy_is_short(name):
-    assert len(inspect.getsourcelines(type(plugins.resolve("strategy", name)))[0]) <= 40
+    assert len(inspect.getsourcelines(type(loading.resolve("strategy", name)))[0]) <= 40
 
 
 def test_those_that_minimize_use_public_names_alone(root):

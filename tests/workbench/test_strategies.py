@@ -1,7 +1,7 @@
 import pytest
 
 from spydersynth import parse, synthesize, verify
-from spydersynth.search.strategies import Beam, IterativeDeepening, RandomRestarts
+from spydersynth.search.engine.strategies import Beam, IterativeDeepening, RandomRestarts
 
 ADDED = ["bfs", "iterative-deepening", "beam", "random"]
 

@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.assertions import Assertion, after_write, free
-from spydersynth.calculus.effects import after
-from spydersynth.calculus.program import Assign, Change, Put, Statement
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import Expr, Foreach, symbol_of
+from spydersynth.calculus.language.assertions import Assertion, after_write, free
+from spydersynth.calculus.language.program import Assign, Change, Put, Statement
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import Expr, Foreach, symbol_of
+from spydersynth.calculus.semantics.effects import after
 from spydersynth.viz.naming.code import Scope, whole
 from spydersynth.viz.naming.facts import Facts
 from spydersynth.viz.naming.keys import Key

@@ -7,8 +7,8 @@ from itertools import count
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Block, For, blocks
-from spydersynth.rules.checker import erase
+from spydersynth.calculus.language.program import Block, For, blocks
+from spydersynth.rules.hoare.checker import erase
 from spydersynth.viz.naming.code import Scope, inline, listing
 from spydersynth.viz.naming.keys import Key
 from spydersynth.viz.naming.patches import Patches

@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Mapping
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.program import Append, Block, For, If, Statement, source_expressions
+from spydersynth.calculus.language.program import (
+    Append,
+    Block,
+    For,
+    If,
+    Statement,
+    source_expressions,
+)
+from spydersynth.calculus.language.terms import Expr, Iterator
 from spydersynth.calculus.syntax.formulas import Formulas
 from spydersynth.calculus.syntax.notation import NOTATIONS
 from spydersynth.calculus.syntax.printer import Printer
-from spydersynth.calculus.terms import Expr, Iterator
 from spydersynth.viz.runs import Line, Patch, code, joined, name, note, noted, plain, shaded
 from spydersynth.viz.sheet import Entry
 

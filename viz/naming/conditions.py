@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping, Set
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.program import Statement, modified
-from spydersynth.calculus.terms import Collection, Expr, Iterator
+from spydersynth.calculus.language.program import Statement, modified
+from spydersynth.calculus.language.terms import Collection, Expr, Iterator
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Solved
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 from spydersynth.rules.rule import Condition, Rule
 from spydersynth.viz.naming.code import Scope
 from spydersynth.viz.naming.legend import Legend

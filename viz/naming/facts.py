@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, conjuncts, in_range, specialize
-from spydersynth.calculus.program import Invariant
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, in_range, specialize
+from spydersynth.calculus.language.program import Invariant
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Foreach,

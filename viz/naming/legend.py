@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Set
 from typing import NamedTuple
 
-from spydersynth.calculus.program import Block, Program, statements
+from spydersynth.calculus.language.program import Block, Program, statements
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 from spydersynth.viz.naming.assertions import Assertions, Mention
 from spydersynth.viz.naming.blocks import SHORT, Blocks
 from spydersynth.viz.naming.code import Loops, Scope

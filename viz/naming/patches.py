@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import groupby
 from typing import NamedTuple
 
-from spydersynth.calculus.program import Block, For, Statement, blocks
+from spydersynth.calculus.language.program import Block, For, Statement, blocks
 from spydersynth.viz.naming.code import Scope, identity, whole
 from spydersynth.viz.runs import Line, name, shaded, text_of
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.source import InputError
 from spydersynth.viz.runs import Line, Run, Style, plain, subscript
 from spydersynth.viz.sheet import Sheet
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.rules.completion.judgment import Completed, Completes, Completion
 from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.hoare import Entails, HoareRule, Triple
+from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Condition, Require
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.code import Scope

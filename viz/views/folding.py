@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.program import Block, For, statements
-from spydersynth.calculus.source import InputError
+from spydersynth.calculus.language.program import Block, For, statements
+from spydersynth.calculus.language.source import InputError
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 from spydersynth.viz.naming.code import Loops
 from spydersynth.viz.runs import Line, Style, plain
 from spydersynth.viz.selection import Selection

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from spydersynth.calculus.program import For, statements
-from spydersynth.calculus.terms import Iterator
+from spydersynth.calculus.language.program import For, statements
+from spydersynth.calculus.language.terms import Iterator
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.viz.runs import Patch

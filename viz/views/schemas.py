@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare import HoareRule
+from spydersynth.rules.hoare.statements import HoareRule
 from spydersynth.rules.rule import Rule
 from spydersynth.viz.runs import Style, note, plain, schematic
 from spydersynth.viz.sheet import Section, Sheet, Step

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.search.engine import Search
-from spydersynth.search.graph import Move, Node, Status
+from spydersynth.search.engine.graph import Move, Node, Status
+from spydersynth.search.engine.search import Search
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.conditions import instance, letters_of
 from spydersynth.viz.naming.legend import Legend, Listing

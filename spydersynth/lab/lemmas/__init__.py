@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from spydersynth import plugins
-from spydersynth.blame import PluginError, failure
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas.aggregates import AggregateLaws
@@ -14,6 +12,8 @@ from spydersynth.lab.lemmas.rules import BlockAppend, Mutate, RuleSoundness
 from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
 from spydersynth.lab.lemmas.terms import ArraySubstitution, Bindings, Substitution, WeakenPrev
 from spydersynth.lab.lemmas.translation import Assignment, RelativeSoundness, Translation
+from spydersynth.plugins import loading
+from spydersynth.plugins.errors import PluginError, failure
 
 LEMMAS: Mapping[str, Lemma] = {
     lemma.name: lemma
@@ -49,7 +49,7 @@ def resolve(choice: Lemma | str) -> Lemma:
         choices = f"Choose from {', '.join(LEMMAS)}, or give file.py:Name"
         raise PluginError(f"error: unknown lemma `{choice}`{suggestion(choice, LEMMAS)}\n{choices}")
     try:
-        found = plugins.load_reference(choice)
+        found = loading.load_reference(choice)
         found = found() if isinstance(found, type) else found
     except PluginError:
         raise

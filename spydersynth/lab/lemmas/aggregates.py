@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from random import Random
 
-from spydersynth.calculus.assertions import Assertion, free, specialize
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.interpreter import Machine
-from spydersynth.calculus.program import Change, expressions
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, free, specialize
+from spydersynth.calculus.language.program import Change, expressions
+from spydersynth.calculus.language.terms import (
     FALSE,
     Aggregate,
     Binary,
@@ -26,10 +23,13 @@ from spydersynth.calculus.terms import (
     is_extent,
     subterms,
 )
+from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
-from spydersynth.rules import proofs
+from spydersynth.rules.hoare import proofs
 
 
 class AggregateLaws(Lemma):

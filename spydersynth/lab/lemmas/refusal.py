@@ -8,19 +8,19 @@ from textwrap import indent
 
 from attrs import evolve
 
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.forms import table_forms
-from spydersynth.calculus.program import Block, Procedure
+from spydersynth.calculus.language.program import Block, Procedure
+from spydersynth.calculus.language.table_forms import table_forms
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.searcher import Spent
 from spydersynth.lab.tightening import tightened
-from spydersynth.rules.checker import Rejected, check
 from spydersynth.rules.completion.judgment import elaborate
-from spydersynth.rules.frame import Frame
-from spydersynth.search.strategies import BreadthFirst, DepthFirst, RandomRestarts, Strategy
-from spydersynth.search.witnesses.conflict import conflict
+from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.search.counterexamples.conflict import conflict
+from spydersynth.search.engine.strategies import BreadthFirst, DepthFirst, RandomRestarts, Strategy
 
 LARGEST = 2
 """The sizes up to which the refuter looks."""

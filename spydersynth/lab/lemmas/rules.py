@@ -8,7 +8,6 @@ from random import Random
 
 from attrs import frozen
 
-from spydersynth.blame import PluginError
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.case import Case
 from spydersynth.lab.inference import Judgment, Standing, judge
@@ -19,10 +18,11 @@ from spydersynth.lab.states import dimensions
 from spydersynth.lab.study.studies import label
 from spydersynth.lab.study.wording import spelt_out
 from spydersynth.lab.validity import Claim
-from spydersynth.rules import proofs
+from spydersynth.plugins.errors import PluginError
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare import HoareRule, Sequence
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import HoareRule, Sequence
 
 
 class BlockAppend(Lemma):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from random import Random
 from textwrap import indent
 
-from spydersynth.calculus.interpreter import broken, launch, run
-from spydersynth.calculus.program import Procedure, Statement
+from spydersynth.calculus.language.program import Procedure, Statement
+from spydersynth.calculus.language.terms import Scalar
+from spydersynth.calculus.semantics.interpreter import broken, launch, run
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import Scalar
 from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import cell_name, values_of
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
-from spydersynth.search.witnesses.trials import Start
+from spydersynth.search.counterexamples.trials import Start
 
 
 def _completed(patched: Procedure) -> str:

@@ -7,12 +7,10 @@ from random import Random
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import specialize, weaken_prev
-from spydersynth.calculus.interpreter import Machine, key
-from spydersynth.calculus.program import Assign, For, Put, expressions
-from spydersynth.calculus.substitution import before_write, ghost, rename, substitute
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import specialize, weaken_prev
+from spydersynth.calculus.language.program import Assign, For, Put, expressions
+from spydersynth.calculus.language.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.language.terms import (
     Binder,
     Expr,
     Foreach,
@@ -26,10 +24,12 @@ from spydersynth.calculus.terms import (
     subterms,
     symbol_of,
 )
+from spydersynth.calculus.semantics.interpreter import Machine, key
+from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.proposals import Proposer
-from spydersynth.rules.hoare_loops import at_start, behind
+from spydersynth.rules.hoare.loops import at_start, behind
 from spydersynth.search.tactics.flow import looked_up
 
 POINTS = 4

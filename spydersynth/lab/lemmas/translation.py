@@ -5,26 +5,26 @@ from __future__ import annotations
 from contextlib import suppress
 from random import Random
 
-from spydersynth.calculus import interpreter
-from spydersynth.calculus.entailment import Solver
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.imparray import interpreter as target
-from spydersynth.calculus.imparray.printer import show
-from spydersynth.calculus.imparray.program import Block, While
-from spydersynth.calculus.imparray.terms import Assertion, free
-from spydersynth.calculus.imparray.translation import (
+from spydersynth.calculus.language.program import Assign, For, writes_in
+from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
+from spydersynth.calculus.semantics import interpreter
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.imparray import interpreter as target
+from spydersynth.imparray.outline import Outliner, needed, unused_stamp
+from spydersynth.imparray.printer import show
+from spydersynth.imparray.program import Block, While
+from spydersynth.imparray.terms import Assertion, free
+from spydersynth.imparray.translation import (
     translate_assertion,
     translate_block,
     translate_expression,
     translate_index,
 )
-from spydersynth.calculus.program import Assign, For, writes_in
-from spydersynth.calculus.wellformed import IllFormed, check_procedure
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
-from spydersynth.rules.checker import Rejected, assumed, check_proof
-from spydersynth.rules.imparray.outline import Outliner, needed, unused_stamp
+from spydersynth.rules.hoare.checker import Rejected, assumed, check_proof
 
 
 class Assignment(Lemma):

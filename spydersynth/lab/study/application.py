@@ -8,14 +8,14 @@ from random import Random
 
 from attrs import Factory, define
 
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.study.specimen import Specimen, is_fact, is_typed
 from spydersynth.lab.study.watching import Watch
-from spydersynth.rules.hoare import Entails, Triple
+from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.hoare.statements import Entails, Triple
+from spydersynth.rules.hoare.validation import triple_by
 from spydersynth.rules.rule import Condition, Require, Rule
-from spydersynth.search.rubbish import Rubbish
-from spydersynth.search.vetting import triple_by
 
 DEMANDS = 1000
 """A rule that asks for more than this on one small goal is taken never to stop."""
@@ -135,8 +135,8 @@ class Examinee:
             raise Refused("what it makes is ill typed")
         return triple
 
-    def _rubbish(self, fault: str) -> Rubbish:
-        return Rubbish(self.rule, self.method, fault)
+    def _rubbish(self, fault: str) -> BadOutput:
+        return BadOutput(self.rule, self.method, fault)
 
 
 def _place(steps: object) -> object:

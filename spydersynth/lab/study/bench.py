@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from random import Random
 from typing import NamedTuple
 
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Ruling, Standing, judge
 from spydersynth.lab.proposals import Proposer
 from spydersynth.lab.running import Run

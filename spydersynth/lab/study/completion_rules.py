@@ -8,10 +8,8 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.blame import place_of
-from spydersynth.calculus.assertions import also, free
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import also, free
+from spydersynth.calculus.language.program import (
     Block,
     For,
     Invariant,
@@ -20,7 +18,7 @@ from spydersynth.calculus.program import (
     modified,
     statements,
 )
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.terms import (
     Collection,
     Lit,
     Place,
@@ -29,23 +27,31 @@ from spydersynth.calculus.terms import (
     is_extent,
     subterms,
 )
-from spydersynth.lab.holding import Promise
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Judgment
+from spydersynth.lab.protection import Promise
 from spydersynth.lab.searcher import Searcher, Spent
 from spydersynth.lab.study.application import Application, Examinee, Refused
-from spydersynth.lab.study.careless import Careless
+from spydersynth.lab.study.faulty_oracle import Careless
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.study.vocabulary import has_tables
-from spydersynth.rules import proofs
+from spydersynth.plugins.errors import place_of
+from spydersynth.rules.bad_output import (
+    BadOutput,
+    options_of,
+    steps_of,
+    vet_premise,
+    vet_result,
+)
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare import Proof, Triple
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import Proof, Triple
 from spydersynth.rules.rule import Condition, DeadEnd, Require
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.rubbish import Rubbish, options_of, steps_of, vet_premise, vet_result
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
@@ -161,7 +167,7 @@ class CompletionExaminee(Examinee):
         try:
             solved = self._searcher.solve(premise, oracle)
         except Exception as error:
-            if isinstance(error, Rubbish) or place_of(error.__traceback__):
+            if isinstance(error, BadOutput) or place_of(error.__traceback__):
                 raise
             # Our tactics were not written for every goal that an edit or a rule can make.
             raise Refused(f"the search for a premise raises {type(error).__name__}") from None

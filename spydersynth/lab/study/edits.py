@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, merge
-from spydersynth.calculus.program import Assign, Block, For, If, Statement, blocks
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, merge
+from spydersynth.calculus.language.program import Assign, Block, For, If, Statement, blocks
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Foreach,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from spydersynth.calculus.program import Block, For, If, Statement
+from spydersynth.calculus.language.program import Block, For, If, Statement
 from spydersynth.lab.study.trees import Scope
 from spydersynth.lab.study.vocabulary import world
 

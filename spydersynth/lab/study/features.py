@@ -6,8 +6,17 @@ from collections import defaultdict
 from collections.abc import Hashable
 from itertools import combinations
 
-from spydersynth.calculus.program import Assign, For, If, Put
-from spydersynth.calculus.terms import Binary, Expr, Prev, Subscript, Symbol, Val, Var, root_of
+from spydersynth.calculus.language.program import Assign, For, If, Put
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Expr,
+    Prev,
+    Subscript,
+    Symbol,
+    Val,
+    Var,
+    root_of,
+)
 from spydersynth.lab.study.specimen import BLOCK, Specimen
 from spydersynth.lab.study.trees import Path
 

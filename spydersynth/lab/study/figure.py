@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.program import Block
+from spydersynth.calculus.language.program import Block
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.running import Run
 from spydersynth.lab.study import wording

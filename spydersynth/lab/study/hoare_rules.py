@@ -10,22 +10,32 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, newest, specialize
-from spydersynth.calculus.program import For, modified, statements
-from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import Binary, Expr, Foreach, Lit, Type, Val, Var, is_extent
+from spydersynth.calculus.language.assertions import Assertion, newest, specialize
+from spydersynth.calculus.language.program import For, modified, statements
+from spydersynth.calculus.language.substitution import ghost
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Lit,
+    Type,
+    Val,
+    Var,
+    is_extent,
+)
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.study.application import DEMANDS, Application, Examinee
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.study.vocabulary import has_tables
 from spydersynth.lab.validity import in_order
-from spydersynth.rules import hoare, proofs
-from spydersynth.rules.hoare import Entails, HoareRule, Triple
-from spydersynth.rules.hoare_loops import ForShared, LoopInvariant, strays
+from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare import statements as hoare
+from spydersynth.rules.hoare.loops import ForShared, LoopInvariant, strays
+from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
+from spydersynth.rules.hoare.validation import yielded
 from spydersynth.rules.rule import Require
-from spydersynth.search.guessers.patterns import for_all
-from spydersynth.search.rubbish import Rubbish
-from spydersynth.search.vetting import yielded
+from spydersynth.search.loop_invariants.patterns import for_all
 
 WITNESSES = 200
 """Of how many that a rule lists one is chosen."""
@@ -46,7 +56,7 @@ class HoareExaminee(Examinee):
 
         def listed() -> list[Any]:
             if not isinstance(given := rule.witnesses(goal), Iterable | None):
-                raise Rubbish(rule, "witnesses", "`witnesses` must yield or list them")
+                raise BadOutput(rule, "witnesses", "`witnesses` must yield or list them")
             return list(islice(given or (), WITNESSES))
 
         witnesses = self.watch(listed)

@@ -6,11 +6,11 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.assertions import also, free
-from spydersynth.calculus.interpreter import key
-from spydersynth.calculus.states import dump_value
+from spydersynth.calculus.language.assertions import also, free
+from spydersynth.calculus.language.terms import ZERO, Idx, Symbol
+from spydersynth.calculus.semantics.interpreter import key
+from spydersynth.calculus.semantics.states import dump_value
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import ZERO, Idx, Symbol
 from spydersynth.lab.grounding import state_of, unknowns
 from spydersynth.lab.inference import FALSE_AFTER, Judgment
 from spydersynth.lab.running import Run

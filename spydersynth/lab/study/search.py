@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.giving_up import Undecided
-from spydersynth.calculus.program import statements
-from spydersynth.calculus.wellformed import IllFormed
+from spydersynth.calculus.language.program import statements
+from spydersynth.calculus.language.wellformed import IllFormed
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Ruling, Standing
 from spydersynth.lab.running import Run
 from spydersynth.lab.study.application import Application

@@ -6,8 +6,16 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import also, conjuncts
-from spydersynth.calculus.program import Assign, Block, For, Procedure, Program, blocks, statements
+from spydersynth.calculus.language.assertions import also, conjuncts
+from spydersynth.calculus.language.program import (
+    Assign,
+    Block,
+    For,
+    Procedure,
+    Program,
+    blocks,
+    statements,
+)
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.study.trees import Scope
 

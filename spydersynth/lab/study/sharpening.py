@@ -13,8 +13,8 @@ from itertools import product
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, in_range, specialize
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion, also, in_range, specialize
+from spydersynth.calculus.language.program import (
     Assign,
     For,
     If,
@@ -24,8 +24,8 @@ from spydersynth.calculus.program import (
     reads,
     statements,
 )
-from spydersynth.calculus.substitution import reindex
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.substitution import reindex
+from spydersynth.calculus.language.terms import (
     COMPARISONS,
     Binary,
     Collection,
@@ -50,7 +50,7 @@ from spydersynth.lab.study.specimen import BLOCK, Specimen, is_fact
 from spydersynth.lab.study.trees import Scope, Site
 from spydersynth.lab.study.vocabulary import Vocabulary
 from spydersynth.lab.validity import Claim, in_order
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 
 TRIES = 6
 """How many random facts are tried for one with the truth values that are wanted."""

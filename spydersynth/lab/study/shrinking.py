@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from attrs import evolve
 
-from spydersynth.calculus.giving_up import Undecided
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Values, state_of, values_of
 from spydersynth.lab.inference import Tried
 from spydersynth.lab.running import Run

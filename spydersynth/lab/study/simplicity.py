@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Assign, For, If, Statement, blocks
-from spydersynth.calculus.substitution import ghost
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import Assign, For, If, Statement, blocks
+from spydersynth.calculus.language.substitution import ghost
+from spydersynth.calculus.language.terms import (
     COMPARISONS,
     FALSE,
     TRUE,
@@ -28,7 +28,7 @@ from spydersynth.calculus.terms import (
     operands,
     subterms,
 )
-from spydersynth.calculus.wellformed import IllFormed
+from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.lab.running import Run
 from spydersynth.lab.shrinking import without_one
 from spydersynth.lab.study.enumeration import the_loop

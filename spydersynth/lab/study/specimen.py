@@ -9,8 +9,8 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.assertions import Assertion, also, free, newest
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.assertions import Assertion, also, free, newest
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
@@ -26,10 +26,9 @@ from spydersynth.calculus.program import (
     reads,
     statements,
 )
-from spydersynth.calculus.sorts import well_sorted
-from spydersynth.calculus.substitution import ghost, reindex
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.sorts import well_sorted
+from spydersynth.calculus.language.substitution import ghost, reindex
+from spydersynth.calculus.language.terms import (
     Binary,
     Binder,
     Expr,
@@ -49,10 +48,11 @@ from spydersynth.calculus.terms import (
     root_of,
     subterms,
 )
-from spydersynth.calculus.wellformed import Context, IllFormed, check_block, fits
+from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block, fits
+from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.study.trees import Scope, Site, children, rebuilt, sites
 from spydersynth.lab.validity import in_order
-from spydersynth.rules.hoare import Triple
+from spydersynth.rules.hoare.statements import Triple
 
 PARTS = PRE, BLOCK, POST, WITNESS, INVARIANTS = range(5)
 """The first step of a path in `Specimen.tree`."""

@@ -11,9 +11,7 @@ from textwrap import indent
 
 from attrs import Factory, define, evolve, frozen
 
-from spydersynth.alarm import by_deadline
-from spydersynth.blame import culprit
-from spydersynth.calculus.giving_up import OutOfTime
+from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.lab.study import wording
 from spydersynth.lab.study.application import STRANDED, Examinee
@@ -26,10 +24,12 @@ from spydersynth.lab.study.search import Found, Search
 from spydersynth.lab.study.shrinking import shrinks
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.study.vocabulary import world
+from spydersynth.plugins.errors import culprit
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare import HoareRule
+from spydersynth.rules.hoare.statements import HoareRule
 from spydersynth.rules.rule import Rule
+from spydersynth.system.deadlines import by_deadline
 
 BUDGET = 450_000
 """The units of work that a study gets at an effort of 1."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from spydersynth.calculus.assertions import Assertion, also
+from spydersynth.calculus.language.assertions import Assertion, also
 from spydersynth.lab.study.sharpening import Sharpener
 from spydersynth.lab.study.specimen import Specimen
 

@@ -6,7 +6,7 @@ from functools import cache
 
 from attrs import evolve
 
-from spydersynth.calculus.program import Append, Block, For, Program
+from spydersynth.calculus.language.program import Append, Block, For, Program
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.rules.completion.attribution import inserted

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spydersynth.calculus.program import Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.syntax.printer import show_program
-from spydersynth.figures import Figure
+from spydersynth.figures.figure import Figure
 from spydersynth.lab.lemma import Counterexample
 from spydersynth.lab.study.figure import refutation_sheet
 from spydersynth.lab.study.refutation import Refutation

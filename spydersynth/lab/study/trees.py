@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
-from spydersynth.calculus.program import (
+from spydersynth.calculus.language.program import (
     Append,
     Assign,
     For,
@@ -17,8 +17,16 @@ from spydersynth.calculus.program import (
     expressions,
     write,
 )
-from spydersynth.calculus.terms import Binder, Collection, Expr, Iterator, Place, Target, Var
-from spydersynth.calculus.wellformed import IllFormed
+from spydersynth.calculus.language.terms import (
+    Binder,
+    Collection,
+    Expr,
+    Iterator,
+    Place,
+    Target,
+    Var,
+)
+from spydersynth.calculus.language.wellformed import IllFormed
 
 Path: TypeAlias = tuple[int, ...]
 Scope: TypeAlias = tuple[Iterator, ...]

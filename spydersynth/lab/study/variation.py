@@ -8,10 +8,10 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.assertions import Assertion, also, free
-from spydersynth.calculus.program import Statement, modified
-from spydersynth.calculus.substitution import ghost, rename
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.program import Statement, modified
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Lit,
@@ -20,7 +20,7 @@ from spydersynth.calculus.terms import (
     Type,
     Var,
 )
-from spydersynth.calculus.wellformed import IllFormed
+from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.lab.study.edits import Edits, is_formula
 from spydersynth.lab.study.specimen import BLOCK, INVARIANTS, POST, PRE, WITNESS, Specimen
 from spydersynth.lab.study.trees import Site, everywhere, replaced, sites

@@ -8,9 +8,17 @@ from functools import cache
 from random import Random
 from typing import TypeVar
 
-from spydersynth.calculus.program import Append, Assign, For, If, Program, Remove, Statement, write
-from spydersynth.calculus.syntax.reader import parse
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.program import (
+    Append,
+    Assign,
+    For,
+    If,
+    Program,
+    Remove,
+    Statement,
+    write,
+)
+from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,
     Binary,
@@ -35,7 +43,8 @@ from spydersynth.calculus.terms import (
     element_of,
     extent,
 )
-from spydersynth.calculus.wellformed import IllFormed
+from spydersynth.calculus.language.wellformed import IllFormed
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.study.trees import Scope
 
 T = TypeVar("T")

@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
-from spydersynth.blame import is_foreign
-from spydersynth.calculus.program import Statement
-from spydersynth.calculus.terms import Expr
+from spydersynth.calculus.language.program import Statement
+from spydersynth.calculus.language.terms import Expr
+from spydersynth.plugins.errors import is_foreign
 from spydersynth.rules.rule import Rule
 
 T = TypeVar("T")

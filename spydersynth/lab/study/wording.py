@@ -9,10 +9,9 @@ from typing import Any
 
 import attrs
 
-from spydersynth.calculus.assertions import Assertion, free
-from spydersynth.calculus.program import Statement
-from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.terms import (
+from spydersynth.calculus.language.assertions import Assertion, free
+from spydersynth.calculus.language.program import Statement
+from spydersynth.calculus.language.terms import (
     Collection,
     Expr,
     Iterator,
@@ -21,6 +20,7 @@ from spydersynth.calculus.terms import (
     conjunction,
     element_of,
 )
+from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.study.specimen import Specimen
 from spydersynth.lab.validity import in_order

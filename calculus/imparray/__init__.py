@@ -1,1 +1,0 @@
-"""ImpArray, the paper's target language of arrays, `while` loops and quantifiers."""

@@ -1,0 +1,1 @@
+"""What programs and assertions are: their forms, types and variables."""

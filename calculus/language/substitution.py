@@ -1,0 +1,174 @@
+"""Substitution without capture: of expressions, of ghosts for symbols, and of indices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import count
+from typing import TypeAlias, TypeVar
+
+from attrs import evolve
+
+from spydersynth.calculus.language.terms import (
+    Aggregate,
+    Binary,
+    Binder,
+    Bounded,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Next,
+    Place,
+    Prev,
+    Size,
+    Subscript,
+    Symbol,
+    Val,
+    Var,
+    extent,
+    rewrite,
+    subterms,
+    symbol_of,
+)
+
+Over: TypeAlias = Collection | Iterator
+AnySymbol = TypeVar("AnySymbol", bound=Symbol)
+
+
+def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
+    """The ghost of `symbol` with this stamp; with stamp 0, the symbol that it is a ghost of."""
+    if isinstance(symbol, Var):
+        return Var(symbol.name, symbol.sort, stamp, pos=symbol.pos)  # type: ignore[return-value]
+    return Collection(symbol.name, symbol.element, symbol.dims, stamp)  # type: ignore[return-value]
+
+
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """`expr[e ↦ values[e]]`, for all keys at once."""
+    if (value := values.get(expr)) is not None:
+        return value
+    if not expr.parts:
+        return expr
+    if isinstance(expr, Binder):
+        taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
+        if expr.index in taken:
+            expr = _rebind(expr, taken)
+    parts = tuple([substitute(part, values) for part in expr.parts])
+    return expr if parts == expr.parts else expr.rebuild(parts)
+
+
+def _rebind(binder: Binder, taken: frozenset[Index]) -> Expr:
+    """The same term, binding an index that is not `taken`."""
+    inner = {term.index for term in subterms(binder) if isinstance(term, Binder)}
+    choices = (Index(f"{binder.index.name[0]}{n}", binder.dim) for n in count())
+    return binding(binder, next(k for k in choices if k not in taken | inner | binder.indices))
+
+
+def binding(binder: Binder, index: Index) -> Expr:
+    """The same term, binding `index`, which must not be free in it."""
+    moved = evolve(
+        binder,
+        bindings=tuple(evolve(iterator, index=index) for iterator in binder.bindings),
+        body=reindex(binder.body, binder.index, index),
+    )
+    if isinstance(moved, Aggregate):
+        return evolve(moved, test=reindex(moved.test, binder.index, index))
+    return moved
+
+
+def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
+    """Apply `change` to the iterators and collections that this one node refers to."""
+    match term:
+        case Binary():
+            return term
+        case Val(iterator):
+            return Val(change(iterator), pos=term.pos)  # type: ignore[arg-type]
+        case Prev(iterator) | Next(iterator) | Idx(iterator):
+            return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
+        case Subscript(over) | Size(over):
+            return evolve(term, over=change(over))
+        case Foreach(bindings) | Aggregate(_, bindings):
+            return evolve(term, bindings=tuple(map(change, bindings)))  # type: ignore[arg-type]
+    return term
+
+
+def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
+    """`expr` with each symbol replaced by its image, which has the same type."""
+
+    def reroot(over: Over) -> Over:
+        if isinstance(over, Iterator):
+            return Iterator(over.name, reroot(over.over), over.index, over.back)
+        return symbols.get(over, over)  # type: ignore[return-value]
+
+    def change(term: Expr) -> Expr:
+        if isinstance(term, Binary):
+            return term
+        if isinstance(term, Var):
+            return ghost(term, symbols[term].stamp) if term in symbols else term
+        if isinstance(term, Bounded):
+            for size in extent(term.dim, term.epoch) & symbols.keys():
+                term = evolve(term, epoch=symbols[size].stamp)
+        return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
+
+    return rewrite(expr, change, frozenset(symbols.keys() & expr.free))
+
+
+def reindex(
+    expr: Expr, old: Index, new: Index, back: int = 0, names: tuple[Iterator, ...] = ()
+) -> Expr:
+    """`expr[old ↦ new − back]`. An iterator that becomes one of `names` takes its name."""
+
+    def move(over: Over) -> Over:
+        if not isinstance(over, Iterator):
+            return over
+        if over.index != old:
+            return Iterator(over.name, move(over.over), over.index, over.back)
+        moved = Iterator(over.name, move(over.over), new, over.back)
+        root = moved.root.name
+        name = next((x.name for x in names if x.root.name == root and x == moved), over.name)
+        return Iterator(name, moved.over, new, over.back + back)
+
+    def visit(term: Expr) -> Expr:
+        if not (term.shaped or term.indices) or (isinstance(term, Foreach) and term.index == old):
+            return term
+        if isinstance(term, Aggregate) and term.index == old:
+            return evolve(term, default=visit(term.default))
+        if isinstance(term, Binder) and term.index == new:
+            term = _rebind(term, frozenset({old, new}))
+        if term.parts:
+            term = term.rebuild(tuple(map(visit, term.parts)))
+        return _change_sources(term, move)
+
+    return visit(expr)
+
+
+def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
+    """`expr[v ↦ v′]`: what `expr` said before a write to `place`, v′ being the ghost `stamp`.
+
+    After a put, whatever may read the written cell reads the ghost of its collection instead.
+    Cells at a known distance from it, `x.prev` and `x.next` among them, are not affected.
+    """
+    symbol = symbol_of(place)
+    past = {symbol: ghost(symbol, stamp)}
+    if isinstance(place, Var):
+        return rename(expr, past)
+    written = place.iterator.path
+
+    def apart(iterator: Iterator) -> bool:
+        pairs = zip(iterator.path, written, strict=False)
+        return any(i == j and back != other for (i, back), (j, other) in pairs)
+
+    def change(term: Expr) -> Expr:
+        match term:
+            case Val(iterator) if apart(iterator):
+                return term
+            case Prev(iterator) if apart(evolve(iterator, back=iterator.back + 1)):
+                return term
+            case Next(iterator) if apart(evolve(iterator, back=iterator.back - 1)):
+                return term
+            case Val() | Prev() | Next() | Subscript():
+                return rename(term, past).rebuild(term.parts)
+        return term
+
+    return rewrite(expr, change, place.free)

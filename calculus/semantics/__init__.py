@@ -1,0 +1,1 @@
+"""What programs mean: their runs on states, and their strongest postconditions."""

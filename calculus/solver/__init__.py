@@ -1,0 +1,1 @@
+"""Entailment and models, by an SMT solver."""

@@ -1,0 +1,64 @@
+"""Noticing that a rule has given what it must not, where no exception would say so."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any
+
+from spydersynth.rules.rule import Condition, Option, Rule
+
+
+class BadOutput(TypeError):
+    """The `method` of the plug-in `author` is at fault, though no traceback passes through it."""
+
+    def __init__(self, author: object, method: str, fault: str) -> None:
+        super().__init__(fault)
+        self.author, self.method = author, method
+
+
+def options_of(rule: Rule, goal: object, oracle: object) -> list[Option]:
+    given: object = rule.options(goal, oracle) if isinstance(goal, rule.judgment) else ()
+    if type(given) is tuple and not given:  # as most rules answer most goals
+        return []
+    options: list[Any] = list(given or ()) if isinstance(given, Iterable | None) else [None]
+    if not all(isinstance(each, Option) for each in options):
+        raise BadOutput(rule, "options", "`options` must yield or list `Option`s")
+    return options
+
+
+def steps_of(
+    rule: Rule, goal: object, witness: object, oracle: object, rules: Iterable[Rule]
+) -> Generator[Any, Any, Any]:
+    """The rule's generator. An axiom may simply return its result."""
+    given: object = rule.complete(goal, witness, oracle)
+    if isinstance(given, Generator):
+        return given
+    judgments = (type(goal), *(each.judgment for each in rules if each.judgment is not object))
+    if type(given) in (bool, list, tuple, set) or isinstance(
+        given, (Iterator, Condition, *judgments)
+    ):
+        # Taken for a result, it would go unproved.
+        fault = "`complete` must yield its premises and conditions, not return them"
+        raise BadOutput(rule, "complete", f"{fault}; before such a result, write `yield from ()`")
+
+    def axiom() -> Generator[Any, Any, Any]:
+        yield from ()
+        return given
+
+    return axiom()
+
+
+def vet_premise(rule: Rule, premise: object, rules: Iterable[Rule]) -> None:
+    what = f"it yielded {type(premise).__name__}"
+    if not any(isinstance(premise, each.judgment) for each in rules):
+        raise BadOutput(rule, "complete", f"{what}, which is the judgment of no rule")
+    try:
+        hash(premise)
+    except TypeError as error:
+        raise BadOutput(rule, "complete", f"{what}, which cannot be hashed: {error}") from None
+
+
+def vet_result(rule: Rule, result: object) -> None:
+    if not isinstance(result, rule.result_type):
+        fault = f"it returned {type(result).__name__} where a {rule.result_type.__name__} belongs"
+        raise BadOutput(rule, "complete", fault)

@@ -1,0 +1,1 @@
+"""Hoare logic for Spyder: its rules, the frame, and the checker that replays derivations."""

@@ -1,1 +1,0 @@
-"""Hoare logic for ImpArray, and the way to it from a Spyder derivation."""

@@ -1,0 +1,90 @@
+"""Invariants that no state satisfies, or only empty collections do."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from random import Random
+
+from attrs import frozen
+
+from spydersynth.calculus.language.assertions import Assertion, in_range
+from spydersynth.calculus.language.dependency import groups, with_sizes
+from spydersynth.calculus.language.program import Invariant, Program
+from spydersynth.calculus.language.terms import (
+    FALSE,
+    Binary,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Size,
+    dims_of,
+    subterms,
+)
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.search.counterexamples.minimal import minimal
+from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by
+
+
+@frozen
+class Vacuity:
+    """No state satisfies `invariants`, unless the collection `empty`, if given, is empty."""
+
+    invariants: tuple[Invariant, ...]
+    empty: str | None
+
+
+def vacuity(program: Program, solver: Solver) -> Vacuity | None:
+    """A proof that the invariants leave nothing to prove things about, if one is found."""
+    by_formula = {invariant.formula: invariant for invariant in program.invariants}
+    parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
+    doubtful = (part for part in parts if not _has_example(part, program))
+    return next(filter(None, (_vacuity(part, solver) for part in doubtful)), None)
+
+
+def _has_example(part: Sequence[Invariant], program: Program) -> bool:
+    """Whether a state with one element in each collection is easily found."""
+    facts = tuple(invariant.formula for invariant in part)
+    symbols = program.data_among(read_by(facts))
+    sizes = {dim: 1 for symbol in symbols for dim in dims_of(symbol)}
+    return Sampler(symbols, facts, (), Random(0)).state(sizes, Style(0, 0)) is not None
+
+
+def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:
+    formulas = tuple(invariant.formula for invariant in part)
+    terms = [term for formula in formulas for term in subterms(formula)]
+    iterators = [term.bindings[0] for term in terms if isinstance(term, Foreach)]
+    iterators += [
+        Iterator("", t.over, Index("", t.over.dims[0])) for t in terms if isinstance(t, Size)
+    ]
+    cases: dict[str, tuple[str | None, Assertion]] = {"": (None, ())}
+    for iterator in iterators:
+        cases.setdefault(iterator.index.dim, (iterator.root.name, _inhabited(iterator)))
+    everything = tuple(fact for _, facts in cases.values() for fact in facts)
+    with suppress(Undecided):
+        if solver.model((*formulas, *everything)) is not None:
+            return None
+    for name, facts in cases.values():
+
+        def absurd(invariants: Sequence[Invariant], facts: Assertion = facts) -> bool:
+            return solver.holds((*(each.formula for each in invariants), *facts), FALSE)
+
+        if absurd(part):
+            return Vacuity(tuple(minimal(part, absurd)), name)
+    return None
+
+
+def _inhabited(iterator: Iterator) -> Assertion:
+    """That the collection has a first and a last element, at each depth down to `iterator`."""
+    first, last = (
+        Iterator(n, iterator.over, Index(n, iterator.index.dim)) for n in ("first", "last")
+    )
+    ends = (
+        Binary("=", Idx(first), Lit(0)),
+        Binary("=", Binary("+", Idx(last), Lit(1)), Size(last.over)),
+    )
+    outer = _inhabited(iterator.over) if isinstance(iterator.over, Iterator) else ()
+    return (*outer, *in_range(first), *ends)

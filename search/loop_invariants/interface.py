@@ -1,0 +1,122 @@
+"""What a guesser of loop invariants is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from attrs import frozen
+
+from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Binder,
+    Expr,
+    Idx,
+    Index,
+    Iterator,
+    Lit,
+    Scalar,
+    Size,
+    Symbol,
+    Val,
+)
+from spydersynth.calculus.semantics.interpreter import Machine, State, key
+from spydersynth.calculus.solver.entailment import Solver
+
+
+@frozen(eq=False)
+class Visit:
+    """A run at the head of a loop: before an iteration, or after the last.
+
+    It has reached `state`, with the loops at `positions`. The loop began in the state `before`.
+    """
+
+    state: State
+    positions: dict[Index, int]
+    before: State
+
+    def machine(self, problem: LoopProblem) -> Machine:
+        """One that knows the ghosts of `problem`, too."""
+        known = (symbol for symbol in problem.remembered if symbol.name in self.before)
+        ghosts = {key(ghost(each, problem.stamp)): self.before[each.name] for each in known}
+        return _Anywhere(self.state | ghosts, self.positions)
+
+
+class _Anywhere(Machine):
+    """All rows have one size, so a formula may ask for it where it is at no row."""
+
+    def within(self, binder: Binder) -> Iterable[Machine]:
+        return (_Anywhere(each.state, each.positions) for each in super().within(binder))
+
+    def _read(self, expr: Expr) -> Any:
+        if not (isinstance(expr, Size) and isinstance(expr.over, Iterator)):
+            return super()._read(expr)
+        rows = self.state[key(expr.over.root)]
+        for _ in expr.over.path:
+            rows = rows[0] if rows else []
+        return len(rows)
+
+
+@frozen
+class LoopProblem:
+    """Find facts that `loop` keeps, which starts from `pre` and should end in `post`.
+
+    The ghosts with `stamp` hold the values that the `remembered` symbols had before the loop.
+
+    With an `effort` above 0, a cheaper proof has failed, and yet no run has broken an invariant.
+    Then there are `visits` from such runs, and `hints`: the tests and flags of the whole procedure
+    and its invariants.
+    """
+
+    loop: For
+    pre: Assertion
+    post: Assertion
+    remembered: frozenset[Symbol]
+    stamp: int
+    effort: int = 0
+    visits: tuple[Visit, ...] = ()
+    hints: Assertion = ()
+
+    @property
+    def index(self) -> Expr:
+        """How many iterations are over."""
+        here = Idx(self.loop.bindings[0])
+        return Binary("-", Binary("-", self.size, Lit(1)), here) if self.loop.reversed else here
+
+    @property
+    def size(self) -> Expr:
+        """How many iterations there are."""
+        return Size(self.loop.bindings[0].over)
+
+    @property
+    def elements(self) -> tuple[Val, ...]:
+        """The current element of each collection that the loop walks, unless that is a row."""
+        return tuple(Val(each) for each in self.loop.bindings if not each.dims)
+
+    def old(self, term: Expr) -> Expr:
+        """`term` as it was before the loop."""
+        return rename(term, {symbol: ghost(symbol, self.stamp) for symbol in self.remembered})
+
+    def values(self, term: Expr) -> list[Scalar]:
+        """That of `term` at each visit. It may read `index` and `old` values, but no element."""
+        return [visit.machine(self).value(term) for visit in self.visits]
+
+
+class Guesser(Protocol):
+    """One that has a number `efforts` is asked again with each `effort` up to that."""
+
+    def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
+        """Facts that may hold before each iteration, or if they read an element, of it afterwards.
+
+        Those that the loop does not bear out are dropped.
+        """
+
+
+class NoGuesses:
+    """Leaves a loop with what is known before it and what is wanted after it, as the paper does."""
+
+    def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
+        return ()

@@ -1,0 +1,1 @@
+"""The functions and classes that `spydersynth` exports, and the work behind them."""

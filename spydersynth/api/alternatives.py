@@ -1,0 +1,115 @@
+"""The other patches of a procedure."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+
+from attrs import evolve
+
+from spydersynth.api.job import Job
+from spydersynth.api.judging import Judge
+from spydersynth.calculus.language.program import patched_symbols
+from spydersynth.calculus.language.terms import Symbol
+from spydersynth.results.outcomes import Outcome, Verdict
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.derivation import Derivation
+from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.strategies import BestFirst, DepthFirst, Strategy
+from spydersynth.search.objectives import Assignments, Bill, Tariff
+from spydersynth.search.phases import usual_steps
+from spydersynth.system.deadlines import deadline_in
+
+CANDIDATES = 5
+"""So many more patches than are wanted are looked for, so that the shortest can be chosen."""
+
+
+def add_alternatives(judge: Judge, wanted: int, tariff: Tariff | None) -> None:
+    """First those that write other variables, and then the shortest that differ in place."""
+    if not ((first := judge.outcome) and first.verdict is Verdict.PATCHED):
+        return
+    judge.outcome = evolve(first, diagnostics=(*first.diagnostics, judge.explain.no_alternative()))
+    # Best-first strays from the default once at each place, before it does so twice at any.
+    elsewhere = by_enumeration(judge, BestFirst(), usual_steps(judge.procedure))
+    seen, chosen = {first.patched}, list[Outcome]()
+    for source, enough in ((by_pinning(judge, first), wanted), (elsewhere, wanted + CANDIDATES)):
+        if (before := len(chosen)) >= wanted:
+            return
+        for other in (each for each in source if each.patched not in seen):
+            seen.add(other.patched)
+            cost = tariff.cost(other.patched.body) if tariff and other.patched else None
+            chosen.append(evolve(other, cost=cost))
+            if source is elsewhere:
+                chosen[before:] = sorted(chosen[before:], key=lambda each: each.assignments)
+            judge.outcome = evolve(first, alternatives=tuple(chosen[:wanted]))
+            if len(chosen) >= enough:
+                break
+
+
+def by_pinning(judge: Judge, first: Outcome) -> Iterator[Outcome]:
+    """Checked patches that write other variables: each spares what one before it writes."""
+    queue: deque[tuple[frozenset[Symbol], Outcome]] = deque([(frozenset(), first)])
+    phases, program, procedure = judge.phases, judge.program, judge.procedure
+    written = frozenset(patched_symbols(first.patched.body if first.patched else ()))
+    needed, tried = list(landmarks(program, procedure, written, phases.frame, phases.solver)), set()
+    while queue:
+        pinned, outcome = queue.popleft()
+        patched = patched_symbols(outcome.patched.body if outcome.patched else ())
+        for symbol in (each for each in patched if each in program.data):
+            if (pins := pinned | {symbol}) not in tried and not any(map(pins.issuperset, needed)):
+                tried.add(pins)
+                derivation = phases.patched(program, procedure, pins, DepthFirst())
+                if derivation and (other := judge.checked(derivation)).ok:
+                    queue.append((pins, other))
+                    yield other
+
+
+def by_enumeration(
+    judge: Judge, strategy: Strategy | None = None, steps: int | None = None
+) -> Iterator[Outcome]:
+    """A checked derivation of each patch. The search runs only while the next one is asked for."""
+    phases, seen = judge.phases, set()
+    waiting: deque[Derivation[Completes]] = deque()
+    search: Enumeration
+
+    def consider(derivation: Derivation[Completes]) -> None:
+        if derivation.conclusion.result.block not in seen:
+            waiting.append(derivation)
+            search.paused = True
+
+    unchanged = phases.unchanged(judge.program, judge.procedure)
+    if unchanged and (outcome := judge.checked(unchanged)).ok:
+        seen.add(unchanged.conclusion.result.block)
+        yield outcome
+    for setting in phases.settings(judge.program, judge.procedure):
+        search = phases.enumeration(setting, Bill(Tariff(Assignments())), consider)
+        search.max_steps = phases.max_steps or steps or search.max_steps
+        search.paused = True
+        while search.paused:
+            search.paused, search.deadline = False, phases.solver.deadline
+            phases.explore(search, strategy)
+            while waiting:
+                block = (derivation := waiting.popleft()).conclusion.result.block
+                if block not in seen and (outcome := judge.checked(derivation)).ok:
+                    seen.add(block)
+                    yield outcome
+
+
+def lazily(job: Job, judge: Judge, timeout: float | None) -> Iterator[Outcome]:
+    """`by_enumeration`, with the time-out and the guards of a call around each step."""
+    patches = by_enumeration(judge)
+    while True:
+        found: list[Outcome | None] = []
+        job.attend(judge, partial(_fetch, patches, found), deadline_in(timeout))
+        if not found:
+            raise TimeoutError(f"the time ran out in the search for `{judge.procedure.name}`")
+        if found[0] is None:
+            return
+        judge.outcome = found[0]
+        yield from filter(lambda outcome: outcome.ok, job.result().outcomes)
+
+
+def _fetch(patches: Iterator[Outcome], found: list[Outcome | None], judge: Judge) -> None:
+    found.append(next(patches, None))

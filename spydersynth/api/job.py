@@ -1,0 +1,138 @@
+"""One call of the API: a program, a deadline and plug-ins, and a judge for each procedure."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TypeAlias
+
+from attrs import evolve
+
+from spydersynth.api.judging import Judge
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import Diagnostic, InputError
+from spydersynth.calculus.language.table_forms import table_forms
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.plugins import loading
+from spydersynth.plugins.trust import trusted_rules
+from spydersynth.results.explanations import vacuous
+from spydersynth.results.outcomes import Result, Statistics, procedure_named
+from spydersynth.results.patched_text import as_written, with_text
+from spydersynth.rules.calculus import Calculus
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.search.counterexamples.vacuity import vacuity
+from spydersynth.search.objectives import Tariff
+from spydersynth.search.phases import Phases
+from spydersynth.system.deadlines import by_deadline, deadline_in
+
+Subject: TypeAlias = Program | str | os.PathLike[str]
+"""A program, or the path of its file."""
+
+SHARE = 0.75
+"""Of the time that is left, for a procedure that is not alone."""
+
+_DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "guesser": "inference"}
+
+
+def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Program:
+    """Read a `.spy` file of either dialect; `-` is standard input. Raises `InputError`."""
+    return parse(read(path, encoding))
+
+
+def vet_forms(program: Program, calculus: Calculus) -> None:
+    """Raises `InputError` if `program` has forms that `calculus` lacks."""
+    if not calculus.tables and (uses := list(table_forms(program))):
+        forms = ", ".join(dict.fromkeys(name for name, _ in uses))
+        message = f"the calculus {calculus.name} has only the paper's forms, and lacks {forms}"
+        raise program.source.error(f"{message}; the calculus sound has them", uses[0][1])
+
+
+class Job:
+    """It has `judges` for the procedure of this name, or for all; none if all is vacuous."""
+
+    @deep_recursion()
+    def __init__(
+        self,
+        program: Subject,
+        name: str | None,
+        timeout: float | None,
+        *,
+        trust: str | Iterable[str] = (),
+        frame: Frame = "block",
+        seed: int = 0,
+        max_steps: int | None = None,
+        **choices: object,
+    ) -> None:
+        if frame not in ("block", "procedure"):
+            raise InputError(f"error: the frame is `block` or `procedure`, not `{frame}`")
+        self.deadline, self.frame = deadline_in(timeout), frame
+        self.program = program = (
+            as_written(program) if isinstance(program, Program) else load(program)
+        )
+        self.chosen = chosen = loading.Chosen(self.deadline, **_DEFAULTS | choices)
+        vet_forms(program, chosen["calculus"])
+        self.tariff = Tariff(chosen["objective"]) if "objective" in chosen.names else None
+        trusted, self._solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
+        parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self._solver
+        phases = Phases(*parts, frame, seed, max_steps, chosen["guesser"])
+        procedures = program.procedures if name is None else (procedure_named(program, name),)
+        self._blank = Result(program, (), program.source.text, frame, program.warnings)
+        with suppress(OutOfTime):  # each procedure will say so
+            if found := vacuity(program, self._solver):
+                diagnostics = (*program.warnings, vacuous(program, found))
+                self._blank, procedures = evolve(self._blank, diagnostics=diagnostics), ()
+        self.judges = [Judge(program, each, phases.anew(), trusted) for each in procedures]
+
+    def only_judge(self) -> Judge:
+        """Raises `InputError` unless there is just one."""
+        if len(self.judges) == 1:
+            return self.judges[0]
+        if not self._blank.ok:
+            raise InputError(self._blank.diagnostics[-1])
+        names = ", ".join(each.name for each in self.program.procedures)
+        message = f"name one of the procedures {names}" if names else "there is no procedure"
+        raise InputError(Diagnostic("error", message, self.program.source))
+
+    def share(self, work: Callable[[Judge], object], part: float = 1) -> None:
+        """Do `work` for each judge, in this `part` of the time. A hard one leaves the rest some."""
+        end = self.after(part)
+        for judge in self.judges:
+            share = 1.0 if judge is self.judges[-1] else SHARE
+            self.attend(judge, work, (now := time.monotonic()) + share * (end - now))
+
+    def after(self, part: float) -> float:
+        """When this part of the time that is left will be over."""
+        return (now := time.monotonic()) + part * (self.deadline - now)
+
+    @deep_recursion()
+    def attend(self, judge: Judge, work: Callable[[Judge], object], deadline: float) -> None:
+        """Do `work` until `deadline`. What it has found by then is the judge's `outcome`."""
+        solver, calls = self._solver, self._solver.calls
+        solver.deadline = deadline
+        with judge.clock, suppress(OutOfTime), self.chosen.blamed():
+            by_deadline(deadline, lambda: work(judge))
+        judge.solver_calls += solver.calls - calls
+
+    @deep_recursion()
+    def result(self, sought: str = "patch") -> Result:
+        outcomes = []
+        for judge in self.judges:
+            searches, explored = judge.phases.searches, judge.phases.explored
+            statistics = Statistics(
+                seconds=judge.clock.seconds,
+                goals=sum(search.goals for search in searches),
+                steps=sum(search.steps for search in searches),
+                backtracks=sum(search.backtracks for search in searches),
+                solver_calls=judge.solver_calls,
+                strategy_steps=sum(search.steps for search in explored),
+            )
+            late = f"the time ran out ({self.chosen})"
+            outcome = judge.outcome or judge.undecided(sought, late)
+            outcomes.append(evolve(outcome, statistics=statistics))
+        return with_text(evolve(self._blank, outcomes=tuple(outcomes)))

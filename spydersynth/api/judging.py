@@ -1,0 +1,156 @@
+"""From one procedure to its outcome: search, then the checker, and failing that a witness."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from attrs import Factory, define, evolve
+
+from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.terms import FALSE, Expr
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.plugins.trust import Watched
+from spydersynth.results.explanations import Explainer
+from spydersynth.results.outcomes import Outcome, Verdict
+from spydersynth.rules.completion.judgment import Completes, elaborate
+from spydersynth.rules.derivation import Derivation, rebuilt
+from spydersynth.rules.hoare.checker import Rejected, Trusted, check
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.rules.hoare.statements import Proof
+from spydersynth.search.engine.strategies import DepthFirst, Strategy
+from spydersynth.search.examination import SMALL, Examination, greatest_size
+from spydersynth.search.phases import Phases
+from spydersynth.system.deadlines import Clock
+
+LARGEST_CONFLICT = 64
+"""A run with larger collections is too long to be unrolled with all its patches."""
+
+
+def checked_outcome(
+    program: Program,
+    procedure: Procedure,
+    proof: Proof,
+    solver: Solver,
+    frame: Frame,
+    trusted: Trusted,
+) -> Outcome:
+    """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
+    explain = Explainer(program, procedure)
+    if trusted:  # so that a figure shows the rule that was replayed, whichever object a step had
+        proof = rebuilt(proof, lambda s: evolve(s, rule=trusted.get(s.rule.name, s.rule)))
+    watched = {name: Watched(rule) for name, rule in trusted.items()}
+    try:
+        checked = check(program, procedure, proof, solver, frame, watched)
+    except Rejected as rejection:
+        verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
+        return Outcome(program, procedure, verdict, diagnostics=(explain.rejected(rejection),))
+    warnings = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
+    if procedure.requires and solver.holds(proof.conclusion.pre, FALSE):
+        warnings.append(explain.never_callable())
+    verdict = Verdict.CORRECT if checked.procedure == procedure else Verdict.PATCHED
+    outcome = Outcome(program, procedure, verdict, checked.procedure, proof)
+    return evolve(outcome, diagnostics=tuple(warnings))
+
+
+@define(eq=False)
+class Judge:
+    """`outcome` is what it has found so far. A time-out may come at any moment, and leaves that."""
+
+    program: Program
+    procedure: Procedure
+    phases: Phases
+    trusted: Trusted = Factory(dict)
+    outcome: Outcome | None = None
+    clock: Clock = Factory(Clock)
+    solver_calls: int = 0
+    examination: Examination | None = None
+
+    @property
+    def explain(self) -> Explainer:
+        return Explainer(self.program, self.procedure)
+
+    def verify(self) -> None:
+        found = Examination(self.program, self.procedure, self.phases)
+        if derivation := found.proof():
+            self.outcome = self.checked(derivation)
+        elif witness := found.witness():
+            notes = tuple(self.explain.breaks(witness))
+            self.outcome = evolve(self._failed(Verdict.BROKEN), witness=witness, diagnostics=notes)
+        else:
+            self.outcome = self.undecided("proof", "no run that was tried breaks an invariant")
+
+    def synthesize(self, strategy: Strategy | None = None) -> None:
+        program, procedure = self.program, self.procedure
+        self.examination = found = Examination(program, procedure, self.phases)
+        if derivation := found.proof():
+            self.outcome = self.checked(derivation)
+        elif derivation := self.phases.patched(program, procedure, strategy=strategy):
+            self.outcome = outcome = self.checked(derivation)
+            if outcome.verdict is Verdict.PATCHED and not found.broken:
+                notes = (*outcome.diagnostics, self.explain.perhaps_needless())
+                self.outcome = evolve(outcome, diagnostics=notes)
+                with suppress(OutOfTime):  # the patch stands, and the caller is to have it
+                    self.outcome = outcome if found.shown_broken() else self.outcome
+        else:
+            self.outcome = self.refused()
+
+    def undecided(self, sought: str, cause: str) -> Outcome:
+        diagnostics = self.explain.undecided(sought, cause, self.phases.searches)
+        return evolve(self._failed(Verdict.UNDECIDED), diagnostics=tuple(diagnostics))
+
+    def _failed(self, verdict: Verdict) -> Outcome:
+        searches = self.phases.searches
+        return Outcome(
+            self.program, self.procedure, verdict, search=searches[-1] if searches else None
+        )
+
+    def checked(self, derivation: Derivation[Completes]) -> Outcome:
+        phases, search = self.phases, self.phases.searches[-1]
+        solver = phases.solver.fresh()  # one that no plug-in has had its hands on
+        try:
+            proof = elaborate(derivation)
+            outcome = checked_outcome(
+                self.program, self.procedure, proof, solver, phases.frame, self.trusted
+            )
+        finally:
+            phases.solver.calls += solver.calls
+        notes = self.explain.open_choices(derivation, search) if outcome.ok else []
+        notes += self.explain.free_elements(outcome.patched) if outcome.patched else []
+        diagnostics = (*outcome.diagnostics, *notes)
+        return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
+
+    def refused(self) -> Outcome:
+        from spydersynth.search.counterexamples.conflict import conflict
+        from spydersynth.search.counterexamples.remedy import precondition
+
+        phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
+        found = conflict(self.program, self.procedure, phases.frame, phases.solver)
+        run = None if found else Examination(self.program, self.procedure, phases).witness()
+        if run and SMALL < (size := greatest_size(run.state)) <= LARGEST_CONFLICT:
+            found = conflict(
+                self.program, self.procedure, phases.frame, phases.solver, sizes=[size]
+            )
+        if not (found and found.final):
+            spent = any(search.steps >= search.max_steps for search in phases.searches)
+            cause = "the search used up its steps" if spent else "the search is exhausted"
+            if phases.ration and phases.ration.seconds <= 0:
+                cause = "the synthesizer's time ran out"
+            outcome = self.undecided("patch", cause + ", and no small run rules a patch out")
+            notes = [self.explain.obstacle(found.witness)] if found else []
+            notes += [self.explain.need(run)] if run and not found else []
+            return evolve(outcome, diagnostics=(*outcome.diagnostics, *notes))
+        witness = found.witness
+        requires = None
+        with suppress(Undecided):
+            requires = precondition(self.program, self.procedure, witness, phases.solver)
+        requires = requires if requires is not None and self._helps(requires) else None
+        diagnostics = self.explain.impossible(witness, requires, phases.frame)
+        return evolve(failed, witness=witness, diagnostics=tuple(diagnostics))
+
+    def _helps(self, requires: Expr) -> bool:
+        narrower = evolve(self.procedure, requires=(*self.procedure.requires, requires))
+        # It trusts no rule, since the advice that comes of it names no assumption.
+        judge = Judge(self.program, narrower, self.phases.anew())
+        derivation = judge.phases.patched(self.program, narrower, strategy=DepthFirst())
+        return derivation is not None and judge.checked(derivation).ok

@@ -1,0 +1,178 @@
+"""From the default patch of each procedure to a cheapest one."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from attrs import Factory, define, evolve
+
+from spydersynth.api.job import SHARE, Job
+from spydersynth.api.judging import Judge
+from spydersynth.calculus.language.program import patched_symbols, pinned
+from spydersynth.calculus.language.source import Diagnostic
+from spydersynth.calculus.language.terms import Symbol
+from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.results.outcomes import Outcome, Verdict
+from spydersynth.rules.completion.judgment import Completes
+from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.counterexamples.stale_reads import stale_reads
+from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.strategies import DepthFirst
+from spydersynth.search.objectives import Assignments, Bill, Nodes, Tariff
+from spydersynth.search.synthesizers.auto import Auto
+from spydersynth.search.synthesizers.projection import Projection
+
+# Parts of the time that is left when each begins.
+FOR_THE_DEFAULT = 0.4
+FOR_LANDMARKS = 0.25
+FOR_SEARCHES = 0.95
+
+
+def minimize(job: Job, tariff: Tariff, part: float) -> None:
+    """Give each judge the cheapest outcome that this `part` of the time allows."""
+    own = {judge: _Minimizer(judge, tariff) for judge in job.judges}
+    for judge in job.judges:
+        first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
+        job.attend(judge, lambda j: own[j].begin(), job.after(first))
+    job.share(lambda judge: own[judge].bound(), FOR_LANDMARKS)
+    unsettled = [judge for judge in job.judges if not own[judge].settled]
+    for number, judge in enumerate(unsettled):
+        job.attend(judge, lambda j: own[j].improve(), job.after(part / (len(unsettled) - number)))
+    for each in own.values():
+        each.conclude()
+
+
+@define(eq=False)
+class _Minimizer:
+    """Keeps the best checked outcome so far with the judge, so that no time-out loses it."""
+
+    judge: Judge
+    tariff: Tariff
+    default: Outcome | None = None
+    owed: list[frozenset[Symbol]] = Factory(list)
+    _searches: list[Enumeration] = Factory(list)
+    _settings: list[Setting] = Factory(list)
+    _refused: list[tuple[float, Enumeration, Derivation[Completes], Verdict]] = Factory(list)
+    _notes: list[Diagnostic] | None = None
+
+    @property
+    def cost(self) -> float:
+        outcome = self.judge.outcome
+        return math.inf if outcome is None or outcome.cost is None else outcome.cost
+
+    @property
+    def floor(self) -> float:
+        """No derivation costs less."""
+        least = Bill(self.tariff, frozenset(self.owed)).bound
+        unsearched = not self._searches or len(self._searches) < len(self._settings)
+        examination = self.judge.examination  # no enumeration infers invariants, as it does
+        if unsearched or (examination and examination.unsettled and not self.owed):
+            return least
+        doubts = [
+            cost
+            for cost, search, derivation, verdict in self._refused
+            if verdict is Verdict.UNDECIDED or search.stands_for_others(derivation)
+        ]
+        return max(least, min(self.cost, *doubts, *(each.floor for each in self._searches)))
+
+    @property
+    def settled(self) -> bool:
+        outcome = self.judge.outcome
+        return self.floor >= self.cost or bool(outcome and outcome.verdict is Verdict.IMPOSSIBLE)
+
+    def begin(self) -> None:
+        """Start from the default patch, so that the result is never worse."""
+        judge = self.judge
+        judge.synthesize(DepthFirst())
+        if judge.outcome and judge.outcome.patched:
+            self._adopt(judge.outcome, self.tariff.cost(judge.outcome.patched.body))
+            self.default = judge.outcome
+
+    def bound(self) -> None:
+        judge, phases = self.judge, self.judge.phases
+        if self.settled or not self.tariff.least:
+            return
+        setting = Setting(judge.program, judge.procedure)
+        suspects = setting.related(setting.source_writes) - pinned(judge.procedure.body)
+        if self.default and self.default.patched:
+            suspects = frozenset(patched_symbols(self.default.patched.body))
+        # One by one, so that a time-out keeps those that were found.
+        for each in landmarks(
+            judge.program, judge.procedure, suspects, phases.frame, phases.solver
+        ):
+            self.owed.append(each)
+
+    def improve(self) -> None:
+        judge, phases, default = self.judge, self.judge.phases, self.default
+        self._settings = phases.settings(judge.program, judge.procedure)
+        if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
+            sparing = self._settings[0]
+            self._settings = [evolve(sparing, overwrites=True), sparing]
+        known = self._takes_short_cuts()
+        bill = Bill(self.tariff, frozenset(self.owed), hasty=known)
+        with self._leaving_time():
+            for setting in self._settings:
+                search = phases.enumeration(setting, bill, self._consider)
+                search.oracle = evolve(search.oracle, undivided=known)
+                search.cost = self.cost
+                self._searches.append(search)
+                if search.floor < search.cost:
+                    phases.explore(search)
+        best = judge.outcome
+        if best is None and all(search.done for search in self._searches):
+            judge.outcome = judge.refused()
+        if default and default.patched and best and best.patched and best is not default:
+            found = stale_reads(judge.program, default.patched, best.patched, phases.solver)
+            restored = patched_symbols(default.patched.body)
+            self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
+
+    @contextmanager
+    def _leaving_time(self) -> Iterator[None]:
+        solver, now = self.judge.phases.solver, time.monotonic()
+        deadline = solver.deadline
+        solver.deadline = now + FOR_SEARCHES * (deadline - now)
+        with suppress(OutOfTime):
+            yield
+        solver.deadline = deadline
+
+    def _takes_short_cuts(self) -> bool:
+        """Whether to assume that splitting a new loop, and knowing less in a body, do not pay."""
+        phases = self.judge.phases
+        return (
+            phases.calculus.rules == SOUND.rules
+            and type(phases.synthesizer) in (Auto, Projection)
+            and type(self.tariff.objective) in (Assignments, Nodes)
+        )
+
+    def _consider(self, derivation: Derivation[Completes]) -> None:
+        search = self._searches[-1]
+        if (cost := self.tariff.cost(derivation.conclusion.result.block)) >= self.cost:
+            return
+        if (outcome := self.judge.checked(derivation)).ok:
+            self._adopt(outcome, cost)
+            search.cost = cost
+        else:
+            self._refused.append((cost, search, derivation, outcome.verdict))
+
+    def _adopt(self, outcome: Outcome, cost: float) -> None:
+        before = self.judge.outcome.progress if self.judge.outcome else ()
+        progress = (*before, (round(self.judge.clock.seconds, 4), cost))
+        self.judge.outcome = evolve(outcome, cost=cost, progress=progress)
+
+    def conclude(self) -> None:
+        best, default, explain = self.judge.outcome, self.default, self.judge.explain
+        if best is None or not best.ok:
+            return
+        if best.cost is None:
+            self.judge.outcome = evolve(best, diagnostics=(*best.diagnostics, explain.not_costed()))
+            return
+        floor, notes = min(self.floor, best.cost), list(best.diagnostics)
+        if default and best is not default:
+            notes += [explain.reads_not_compared()] if self._notes is None else self._notes
+        self.judge.outcome = evolve(best, floor=floor, diagnostics=tuple(notes))

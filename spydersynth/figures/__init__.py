@@ -1,0 +1,1 @@
+"""Figures as the API offers them: `draw`, `Figure`, and their display in Jupyter."""

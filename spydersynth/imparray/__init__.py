@@ -1,0 +1,1 @@
+"""ImpArray, the paper's target language of arrays and `while` loops, and its Hoare logic."""

@@ -1,0 +1,1 @@
+"""Users' strategies, synthesizers and rules: loading them, and reporting their errors."""

@@ -1,0 +1,1 @@
+"""What a call returns: verdicts, their explanations, and the patched text."""

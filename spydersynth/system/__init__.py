@@ -1,0 +1,1 @@
+"""Deadlines, files and processes."""
