@@ -101,8 +101,7 @@ class Examination:
             return bool(counterexample(self._program, self._procedure, self._solver, TINY))
 
     def _with_effort(self, starts: Iterable[Start]) -> Derivation[Completes] | None:
-        from spydersynth.search.loop_invariants.hints import hints
-        from spydersynth.search.loop_invariants.visits import Observations, visits
+        from spydersynth.search.loop_invariants.observations import Observations, hints, visits
 
         phases, procedure, solver = self._phases, self._procedure, self._solver
         efforts = getattr(phases.guesser, "efforts", 0)

@@ -14,16 +14,15 @@ from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare.statements import Proof
 from spydersynth.rules.rule import Option
 from spydersynth.search.loop_invariants.interface import Guesser
+from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import Patterns
-from spydersynth.search.loop_invariants.visits import Observations
 from spydersynth.search.tactics import (
-    history,
+    forgetting,
+    incremental,
     loops,
-    others,
+    other_cells,
     patches,
     placement,
-    regrouping,
-    upkeep,
 )
 
 
@@ -38,16 +37,23 @@ class Oracle:
     """Whether to leave out the moves that split a new loop of mere definitions."""
     observations: Observations | None = None
     """Runs for the guesser to learn from. With them, nothing is forgotten."""
-    steps: dict[Completion, upkeep.Step | None] = field(
+    steps: dict[Completion, incremental.Step | None] = field(
         factory=dict, init=False, eq=False, repr=False
     )
 
     def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
         options = _TACTICS[rule](goal, self)
-        return regrouping.undivided(rule, goal, options, self) if self.undivided else options
+        return loops.undivided(rule, goal, options, self) if self.undivided else options
 
     def forget(self, proof: Proof, goal: Completion) -> Proof:
-        return proof if self.observations else history.forget(proof, goal, self.solver)
+        return proof if self.observations else forgetting.forget(proof, goal, self.solver)
+
+
+def _maintain(rule: str, goal: Completion, oracle: Oracle) -> Iterable[Option]:
+    if goal not in oracle.steps:  # three rules ask for the same step
+        oracle.steps[goal] = incremental.next_step(goal, oracle)
+    if (step := oracle.steps[goal]) and step.rule == rule:
+        yield Option(step.block, step.label, 0.5)
 
 
 _TACTICS: Mapping[str, Callable[[Completion, Oracle], Iterable[Option]]] = {
@@ -60,9 +66,6 @@ _TACTICS: Mapping[str, Callable[[Completion, Oracle], Iterable[Option]]] = {
     "For-Specialize": loops.for_specialize,
     "Recompute": patches.recompute,
     "Synth-Reversed": loops.synth_reversed,
-    "Synth-Others": others.synth_others,
-    **{
-        rule: partial(upkeep.options, rule)
-        for rule in ("Difference", "Patch-Cell", "Append-Extend")
-    },
+    "Synth-Others": other_cells.synth_others,
+    **{rule: partial(_maintain, rule) for rule in ("Difference", "Patch-Cell", "Append-Extend")},
 }

@@ -27,13 +27,11 @@ from spydersynth.search.engine.enumeration import Enumeration, Tally
 from spydersynth.search.engine.search import OutOfSteps, Search
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
 from spydersynth.search.loop_invariants.interface import Guesser
+from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import Patterns
-from spydersynth.search.loop_invariants.visits import Observations
 from spydersynth.search.oracle import Oracle
-from spydersynth.search.synthesizers.interface import Synthesizer
-from spydersynth.search.synthesizers.spelling import spelt_out
-from spydersynth.search.time_share import SHARE, Ration
-from spydersynth.search.validation import patch_by
+from spydersynth.search.synthesizers.interface import TIME_SHARE, Synthesizer, TimeBudget, patch_by
+from spydersynth.search.synthesizers.lowering import without_min_max
 
 PATIENCE = 200
 """After so many dead ends, a completion that overwrites nothing is given up for one that may."""
@@ -57,7 +55,7 @@ class Phases:
     searches: list[Search] = Factory(list)
     explored: list[Search] = Factory(list)
     """Those of `searches` that `strategy` has had a say in."""
-    ration: Ration | None = field(default=None, init=False)
+    budget: TimeBudget | None = field(default=None, init=False)
     """The synthesizer's, in the latest search for a patch."""
 
     def anew(self) -> Phases:
@@ -82,7 +80,9 @@ class Phases:
             return evolve(oracle, synthesize=lambda _: None)
         if self.calculus.tables and setting.program.dialect == "paper":
             return oracle
-        return evolve(oracle, synthesize=lambda p: (b := oracle.synthesize(p)) and spelt_out(b))
+        return evolve(
+            oracle, synthesize=lambda p: (b := oracle.synthesize(p)) and without_min_max(b)
+        )
 
     def unchanged(
         self, program: Program, procedure: Procedure, observations: Observations | None = None
@@ -102,8 +102,10 @@ class Phases:
         """A derivation whose patches spare `pinned`, and if possible all earlier writes."""
         setting = Setting(program, procedure, frame=self.frame)
         oracle = self.oracle_for(setting)
-        self.ration = Ration(oracle.synthesize, self.solver, SHARE * self.solver.seconds_left())
-        oracle = evolve(oracle, synthesize=self.ration)
+        self.budget = TimeBudget(
+            oracle.synthesize, self.solver, TIME_SHARE * self.solver.seconds_left()
+        )
+        oracle = evolve(oracle, synthesize=self.budget)
         found = self.explore(first := self.search(setting, pinned, oracle), strategy)
         if found or (first.done and not _writes_related_data(setting)):
             return found

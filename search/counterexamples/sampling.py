@@ -35,7 +35,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import State
-from spydersynth.search.counterexamples.metering import MOST_STEPS, Meter, Metered, TooLong
+from spydersynth.search.counterexamples.step_limit import MOST_STEPS, Meter, Metered, TooLong
 
 SWEEPS = 8
 

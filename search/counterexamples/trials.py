@@ -33,8 +33,8 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.semantics.interpreter import Arguments, State, copied, evaluate
 from spydersynth.calculus.solver.entailment import Solver
-from spydersynth.search.counterexamples.metering import MOST_STEPS, Meter, Metered, TooLong
 from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by
+from spydersynth.search.counterexamples.step_limit import MOST_STEPS, Meter, Metered, TooLong
 
 Sizes = Mapping[str, int]
 

@@ -47,7 +47,7 @@ MOST_GUARDS = 3
 def inferred(problem: LoopProblem, known: tuple[Expr, ...]) -> list[Expr]:
     words = Vocabulary(problem, known)
     nests = {_indices(nest): nest for nest in ((), *words.atoms.values(), *words.numbers.values())}
-    tables = (_Inquiry(words, Table(problem, nest), problem.effort) for nest in nests.values())
+    tables = (_TableFacts(words, Table(problem, nest), problem.effort) for nest in nests.values())
     return list(dict.fromkeys(fact for table in tables for fact in table.facts()))
 
 
@@ -56,7 +56,7 @@ def _indices(nest: Nest) -> tuple[object, ...]:
 
 
 @frozen(slots=False)
-class _Inquiry:
+class _TableFacts:
     """What can be said under the `foreach`es of one table."""
 
     words: Vocabulary

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -41,6 +41,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import carried_writes
 from spydersynth.rules.hoare.loops import (
     LoopInvariant,
@@ -52,16 +53,23 @@ from spydersynth.rules.hoare.loops import (
 )
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.loop_invariants.interface import LoopProblem
+from spydersynth.search.loop_invariants.interface import Guesser, LoopProblem, guesses
+from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import for_all, looked_back_at
-from spydersynth.search.tactics.flow import outputs
-from spydersynth.search.validation import guesses
-
-if TYPE_CHECKING:
-    from spydersynth.search.oracle import Oracle
+from spydersynth.search.tactics.dataflow import outputs
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""
+
+
+class LoopOracle(Oracle, Protocol):
+    """An oracle that also has a guesser of loop invariants, and perhaps runs to learn from."""
+
+    @property
+    def guesser(self) -> Guesser: ...
+
+    @property
+    def observations(self) -> Observations | None: ...
 
 
 def is_equation(fact: Expr) -> bool:
@@ -107,7 +115,7 @@ class Plan:
 class Houdini:
     """The `Guess` for the `loop` at the head of `goal`."""
 
-    def __init__(self, goal: Completion, loop: For, plan: Plan, oracle: Oracle) -> None:
+    def __init__(self, goal: Completion, loop: For, plan: Plan, oracle: LoopOracle) -> None:
         self._goal, self._loop, self._plan = goal, loop, plan
         self._oracle, self._solver, self._seen = oracle, oracle.solver, oracle.observations
         stored = modified(tuple(carried_writes(loop)))

@@ -25,6 +25,9 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.semantics.interpreter import Machine, State, key
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.hoare.validation import Unfit, valid_formula
 
 
 @frozen(eq=False)
@@ -120,3 +123,19 @@ class NoGuesses:
 
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
         return ()
+
+
+def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr]:
+    """The guesser's formulas, up to where the solver could not tell. Raises `BadOutput`."""
+    found: list[Expr] = []
+    try:
+        given: object = guesser.guess(problem, solver)
+        if not isinstance(given, Iterable):
+            raise Unfit(f"it gave {type(given).__name__} where a list of formulas belongs")
+        for fact in given:
+            found.append(valid_formula(fact, "guess"))
+    except Undecided:
+        pass
+    except Unfit as error:
+        raise BadOutput(guesser, "guess", str(error)) from None
+    return found

@@ -19,10 +19,10 @@ from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.search.synthesizers.decisions import Decisions, learn
+from spydersynth.search.synthesizers.decision_lists import Decisions, learn
 from spydersynth.search.synthesizers.examples import Examples, value
 from spydersynth.search.synthesizers.grammar import Grammar
-from spydersynth.search.synthesizers.owners import Owners
+from spydersynth.search.synthesizers.write_order import WriteOrder
 
 ROUNDS = 24
 """How many guesses an attempt has for each place that it may write."""
@@ -53,7 +53,7 @@ def _attempts(
     facts: Assertion, failing: Assertion, places: list[Place]
 ) -> Iterator[tuple[tuple[Place, ...], bool]]:
     """Growing sets of places. Each is tried in both directions, and then with the rich pools."""
-    natural = Owners(facts, failing, places).order()
+    natural = WriteOrder(facts, failing, places).order()
     others = [place for place in places if place not in natural]
     sets = [natural[:1], natural[:2], natural, *([other, *natural] for other in others[:3])]
     for order in dict.fromkeys(map(tuple, [*sets, [*reversed(others), *natural]])):

@@ -7,7 +7,7 @@ make up for it, and they always can afterwards.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations
 
@@ -33,21 +33,28 @@ from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.search.synthesizers.drafting import Task
 from spydersynth.search.synthesizers.elimination import eliminate
-from spydersynth.search.synthesizers.owners import BY_CASES, Owners, coarsest_first, directness
 from spydersynth.search.synthesizers.repair import repair
-from spydersynth.search.synthesizers.sparing import sparing
+from spydersynth.search.synthesizers.repair_task import Task
+from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal
+from spydersynth.search.synthesizers.write_order import (
+    BY_CASES,
+    WriteOrder,
+    coarsest_first,
+    directness,
+)
 
 TRIMMED = 6
 """A patch that writes up to so many places is tried without each of them."""
+MOST_SPARED = 2
+"""With more later places than this, each is left to be repaired in its turn."""
 
 
 class Projection:
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
         facts = conjuncts(problem.visible)
         failing = broken(facts, problem.pre, solver)
-        owners = Owners(facts, failing, problem.writable)
+        owners = WriteOrder(facts, failing, problem.writable)
         for order in self._orders(problem, facts, failing, owners):
             if (patch := self._attempt(order, problem, owners, solver)) is not None:
                 for place in _dispensable(_written(patch), problem, failing, owners):
@@ -61,9 +68,12 @@ class Projection:
         return []
 
     def _orders(
-        self, problem: Problem, facts: Assertion, failing: Assertion, owners: Owners
+        self, problem: Problem, facts: Assertion, failing: Assertion, owners: WriteOrder
     ) -> Iterator[list[Place]]:
-        natural, few = owners.order(), Owners(facts, failing, problem.writable, few=True).order()
+        natural, few = (
+            owners.order(),
+            WriteOrder(facts, failing, problem.writable, few=True).order(),
+        )
         if len(few) < len(natural):
             yield coarsest_first(few, failing)
         yield coarsest_first(natural, failing)
@@ -71,7 +81,9 @@ class Projection:
         # The facts that a patch cannot read may rule out a first choice.
         if problem.visible != problem.post:
             for spared in natural[:3] if others else ():
-                yield Owners(facts, failing, [p for p in problem.writable if p != spared]).order()
+                yield WriteOrder(
+                    facts, failing, [p for p in problem.writable if p != spared]
+                ).order()
         if not all(fact.linear for fact in facts):
             # Few products can be eliminated, so try the small sets, with what is computed last.
             def computed(place: Place) -> int:
@@ -86,7 +98,7 @@ class Projection:
             yield coarsest_first(others + natural, failing)
 
     def _attempt(
-        self, order: list[Place], problem: Problem, owners: Owners, solver: Solver
+        self, order: list[Place], problem: Problem, owners: WriteOrder, solver: Solver
     ) -> Block | None:
         """A patch that writes only places of `order`, in that order."""
         facts = wanted = conjuncts(_split_on_defaults(fact, order) for fact in problem.visible)
@@ -109,7 +121,7 @@ class Projection:
                 repairs = ((t, each) for t in tasks if (each := repair(t)) is not None)
                 if (found := next(repairs, None)) is None:
                     return None
-                patch += (block := sparing(*found, wanted, order[turn:], owners.defined))
+                patch += (block := _with_fewer_writes(*found, wanted, order[turn:], owners.defined))
                 known = proofs.strongest(known, block, fixed).conclusion.post
                 known = also(known, own)
             return tuple(patch) if solver.holds(known, *problem.post) else None
@@ -121,7 +133,7 @@ def _written(patch: Block) -> list[Place]:
 
 
 def _dispensable(
-    written: list[Place], problem: Problem, failing: Assertion, owners: Owners
+    written: list[Place], problem: Problem, failing: Assertion, owners: WriteOrder
 ) -> list[Place]:
     """The places that a patch is worth trying without, the least willingly written first."""
     if not 1 < len(written) <= TRIMMED or owners.defined.issuperset(written):
@@ -146,3 +158,46 @@ def _split_on_defaults(fact: Expr, writable: list[Place]) -> Expr:
             )
             return Binary("&&", Binary("==>", first, yes), Binary("||", first, no))
     return fact
+
+
+def _with_fewer_writes(
+    task: Task, block: Block, facts: Assertion, rest: Sequence[Place], defined: Container[Place]
+) -> Block:
+    """`block`, a repair for `task`, with cases for the runs on which it changes too much.
+
+    `facts` are all that is wanted, of it and the `rest` of the places. Those that are `defined`
+    are computed from the others in any case.
+    """
+    later = [place for place in rest if place not in defined]
+    if not block or not 0 < len(later) <= MOST_SPARED or (task.rounds and task.formula.linear):
+        return block  # digits are set together, whether or not one of them would do
+    broken = evolve(task, known=(*task.known, negation(task.formula)))
+    sets = [some for n in range(len(later)) for some in combinations(reversed(later), n)]
+    cases: list[tuple[Expr, Block]] = []
+    for changing in sets:
+        wanted = _without([p for p in rest if p in changing or p in defined], facts, task)
+        narrow = evolve(broken, facts=wanted)
+        value = task.run(block, known := list(broken.known), task.place)
+        could = narrow.at(task.variable("rival"))
+        if task.solver.holds((*known, could), substitute(conjunction(wanted), {task.place: value})):
+            continue
+        possible = all_of(map(normal, _without([task.place], wanted, task)))
+        guard = in_context(possible, broken.known, task.solver)
+        if better := repair(evolve(narrow, known=(*broken.known, guard))):
+            cases.append((guard, better))
+            broken = evolve(broken, known=(*broken.known, negation(guard)))
+    if not cases:
+        return block
+    otherwise = repair(broken)
+    otherwise = block if otherwise is None else otherwise
+    for guard, better in reversed(cases):
+        otherwise = task.guarded(guard, better, otherwise)
+    return task.where_broken(otherwise)
+
+
+def _without(places: Sequence[Place], facts: Assertion, task: Task) -> Assertion:
+    for place in reversed(places):
+        own = tuple(fact for fact in facts if mentions(fact, place))
+        rest = [fact for fact in facts if fact not in own]
+        facts = also(rest, eliminate(place, own, task.solver, task.roots) if own else ())
+    return facts

@@ -14,14 +14,14 @@ from spydersynth.calculus.language.linear import mentions, size
 from spydersynth.calculus.language.program import Assign, Block, If, Put, writes_in
 from spydersynth.calculus.language.terms import FALSE, Binary, Expr, rewrite, subterms
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.search.synthesizers.case_drafts import by_cases, by_nearest
-from spydersynth.search.synthesizers.drafting import Task
-from spydersynth.search.synthesizers.plain_drafts import (
+from spydersynth.search.synthesizers.case_repairs import by_cases, by_nearest
+from spydersynth.search.synthesizers.direct_repairs import (
     by_bounds,
     by_clauses,
     by_definition,
     by_equation,
 )
+from spydersynth.search.synthesizers.repair_task import Task
 from spydersynth.search.synthesizers.simplify import all_of, assuming, literals, negation, tidy
 
 SMALL = 100

@@ -25,7 +25,8 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare import proofs
 from spydersynth.search.synthesizers.simplify import compares, tidy
-from spydersynth.search.tactics.opaque import rewritten, synthesized
+from spydersynth.search.tactics.abstraction import rewritten, synthesized
+from spydersynth.search.tactics.old_values import OldValues, guarded, touched
 from spydersynth.search.tactics.positions import (
     Positions,
     addressed,
@@ -35,24 +36,23 @@ from spydersynth.search.tactics.positions import (
     selected,
     shifted,
 )
-from spydersynth.search.tactics.recall import Recall, guarded, touched
 
 
 def cell_patch(
-    facts: Assertion, writable: list[Symbol], recall: Recall, oracle: Oracle
+    facts: Assertion, writable: list[Symbol], past: OldValues, oracle: Oracle
 ) -> Block | None:
     """For `facts` under the same `foreach`es, or none, a patch at each position that may fail."""
-    nest, scope = nest_of(facts[0]), recall.goal.scope
+    nest, scope = nest_of(facts[0]), past.goal.scope
     bodies = tuple(map(innermost, facts))
     terms = dict.fromkeys(t for body in bodies for t in subterms(body) if isinstance(t, Place))
     places = [place for symbol in writable for place in terms if symbol_of(place) == symbol]
-    positions = _positions(facts, recall) if nest else [{}]
+    positions = _positions(facts, past) if nest else [{}]
     if any(each.index not in at for at in positions for each in nest):
         return None
     patch: Block = ()
     for at in positions:
         exists = conjunction(inside(at[each.index], each) for each in nest)
-        known = proofs.strongest(recall.known(), patch, recall.goal.fixed).conclusion.post
+        known = proofs.strongest(past.known(), patch, past.goal.fixed).conclusion.post
         here = tuple(_decided(addressed(body, at, scope)) for body in bodies)
         cells = [
             cell for place in places if isinstance(cell := addressed(place, at, scope), Target)
@@ -60,7 +60,7 @@ def cell_patch(
         if (found := synthesized((*known, exists), here, cells, oracle)) is None:
             return None
         shared = any(isinstance(symbol, Var) for symbol in modified(found))
-        patch += guarded(recall.simplified(exists), found) if shared and nest else found
+        patch += guarded(past.simplified(exists), found) if shared and nest else found
     return patch
 
 
@@ -69,20 +69,20 @@ def _decided(fact: Expr) -> Expr:
     return rewrite(fact, lambda t: tidy(t) if compares(t) and t.parts[0] == t.parts[1] else t)
 
 
-def _positions(facts: Assertion, recall: Recall) -> list[Positions]:
+def _positions(facts: Assertion, past: OldValues) -> list[Positions]:
     indices, whole = [each.index for each in nest_of(facts[0])], conjunction(facts)
     found: list[Positions] = []
-    for time, change in recall.events():
+    for time, change in past.events():
         when = time + isinstance(change, Append)
         for place in touched(change):
             if isinstance(place, Var):  # such as `chosen`, in `on <=> on.idx = chosen`
                 picks = [each for each in selected(whole, indices[0]) if place in each.free]
-                found += ({indices[0]: recall.at(e, t)} for e in picks for t in (0, time + 1))
+                found += ({indices[0]: past.at(e, t)} for e in picks for t in (0, time + 1))
                 continue
             hit = disturbed(whole, place, indices)
             if isinstance(change, Remove):  # the row after the gap is where the removed one was
                 hit = [at for at in hit if at.get(indices[0]) != shifted(change.position, 1)]
-            found += ({k: recall.at(p, when) for k, p in at.items()} for at in hit)
+            found += ({k: past.at(p, when) for k, p in at.items()} for at in hit)
     return [at for number, at in enumerate(found) if at not in found[:number]]
 
 

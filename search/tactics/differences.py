@@ -41,6 +41,7 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.calculus.solver.smt import as_number
 from spydersynth.search.synthesizers.points import no_roots, solution
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal
+from spydersynth.search.tactics.old_values import OldValues, guarded
 from spydersynth.search.tactics.positions import (
     Positions,
     addressed,
@@ -50,7 +51,6 @@ from spydersynth.search.tactics.positions import (
     selected,
     shifted,
 )
-from spydersynth.search.tactics.recall import Recall, guarded
 
 
 class NoDifference(Exception):
@@ -77,26 +77,26 @@ class Row(NamedTuple):
 _NONE = Share(FALSE, Lit(0), {})
 
 
-def difference(fact: Expr, holder: Place, recall: Recall) -> Block:
+def difference(fact: Expr, holder: Place, past: OldValues) -> Block:
     """A patch of `holder` for `fact`, which held before the block. Raises `NoDifference`."""
     if (value := solution(innermost(fact), holder, no_roots)) is None:
         raise NoDifference
     outer = [iterator.index for iterator in nest_of(fact)]
     if isinstance(value, Aggregate) and value.op not in ("sum", "count") and not outer:
-        return _extreme(value, holder, recall)
+        return _extreme(value, holder, past)
     sums: dict[tuple[Target, Expr], Linear] = defaultdict(lambda: Linear({}))
-    for share in (each for each in _Changes(recall, outer).of(value, {}) if each.test != FALSE):
-        place, test, amount = _placed(share, holder, outer, recall)
+    for share in (each for each in _Changes(past, outer).of(value, {}) if each.test != FALSE):
+        place, test, amount = _placed(share, holder, outer, past)
         sums[place, test] += Linear.of(amount)
-    return _moves({key: amount for key, amount in sums.items() if amount != Linear({})}, recall)
+    return _moves({key: amount for key, amount in sums.items() if amount != Linear({})}, past)
 
 
 class _Changes:
     """The shares that add up to how much a term has changed, under a `foreach` with `outer`."""
 
-    def __init__(self, recall: Recall, outer: list[Index]) -> None:
-        self._recall, self._outer = recall, outer
-        self._written = modified(recall.block)
+    def __init__(self, past: OldValues, outer: list[Index]) -> None:
+        self._past, self._outer = past, outer
+        self._written = modified(past.block)
 
     def of(self, term: Expr, at: Positions) -> Stream[Share]:
         for atom, k in Linear.of(term).terms.items():
@@ -106,12 +106,12 @@ class _Changes:
     def _of_atom(self, atom: Expr, at: Positions) -> Stream[Share]:
         match atom:
             case _ if not atom.aggregated and not atom.indices & {*self._outer, *at}:
-                yield Share(TRUE, Binary("-", atom, self._recall.at(atom, 0)), at)
+                yield Share(TRUE, Binary("-", atom, self._past.at(atom, 0)), at)
             case Aggregate("sum", _, body, test) if (
                 body.aggregated
                 and not (test.free | Size(atom.bindings[0].over).free) & self._written
             ):
-                for share in _Changes(self._recall, [*self._outer, atom.index]).of(body, at):
+                for share in _Changes(self._past, [*self._outer, atom.index]).of(body, at):
                     yield share._replace(test=all_of((normal(test), share.test)))
             case Aggregate("sum" | "count"):
                 for row in self.rows(atom):
@@ -132,17 +132,17 @@ class _Changes:
 
     def rows(self, aggregate: Aggregate) -> Stream[Row]:
         """Those that the block changes, in turn."""
-        for time, change in self._recall.events():
+        for time, change in self._past.events():
             if change.writes & aggregate.free:
                 yield from self._rows(aggregate, change, time)
 
     def _rows(self, aggregate: Aggregate, change: Change, time: int) -> Stream[Row]:
-        recall, index, iterator = self._recall, aggregate.index, aggregate.bindings[0]
+        past, index, iterator = self._past, aggregate.index, aggregate.bindings[0]
         number = as_number(aggregate)
 
         def share(at: Positions, when: int, values: dict[Expr, Expr]) -> Share:
             test, value = (
-                recall.at(substitute(addressed(part, at, recall.goal.scope), values), when)
+                past.at(substitute(addressed(part, at, past.goal.scope), values), when)
                 for part in (number.test, number.body)
             )
             if test.aggregated or value.aggregated:
@@ -150,7 +150,7 @@ class _Changes:
             return Share(
                 normal(test),
                 value,
-                {k: recall.at(p, time) for k, p in at.items()} if isinstance(change, Write) else {},
+                {k: past.at(p, time) for k, p in at.items()} if isinstance(change, Write) else {},
             )
 
         if isinstance(change, Write):
@@ -163,16 +163,16 @@ class _Changes:
                 beside = (
                     len(found) > 1 or aggregate.op not in ("sum", "count") or not _plain(aggregate)
                 )
-                exists = recall.at(inside(at[index], iterator), time) if beside else TRUE
+                exists = past.at(inside(at[index], iterator), time) if beside else TRUE
                 yield Row(exists, share(at, time, {}), share(at, time + 1, {}), time)
         elif change.dim != aggregate.dim:
             raise NoDifference
         elif isinstance(change, Remove):
-            exists = recall.at(inside(change.position, iterator), time)
+            exists = past.at(inside(change.position, iterator), time)
             yield Row(exists, share({index: change.position}, time, {}), _NONE, time)
         else:
             assert isinstance(change, Append)
-            last, later = shifted(Size(iterator.over), -1), modified(recall.block[time:])
+            last, later = shifted(Size(iterator.over), -1), modified(past.block[time:])
             values: dict[Expr, Expr] = {
                 Subscript(column, (last,)): value
                 for column, value in change.row.items()
@@ -187,7 +187,7 @@ def _plain(aggregate: Aggregate) -> bool:
 
 
 def _placed(
-    share: Share, holder: Place, outer: list[Index], recall: Recall
+    share: Share, holder: Place, outer: list[Index], past: OldValues
 ) -> tuple[Target, Expr, Expr]:
     """The cell that gets `share`, with its test and value there. The test may say which it is."""
     at = dict(share.at)
@@ -199,25 +199,25 @@ def _placed(
         if not found:
             raise NoDifference
         at[index] = found[0]
-    place, test, value = (addressed(e, at, recall.goal.scope) for e in (holder, *share[:2]))
+    place, test, value = (addressed(e, at, past.goal.scope) for e in (holder, *share[:2]))
     assert isinstance(place, Target)
-    return place, recall.simplified(test), value
+    return place, past.simplified(test), value
 
 
-def _moves(sums: dict[tuple[Target, Expr], Linear], recall: Recall) -> Block:
+def _moves(sums: dict[tuple[Target, Expr], Linear], past: OldValues) -> Block:
     """`v := v + amount` under each test. Opposite amounts are made only where just one is due."""
     tests = {key: key[1] for key in sums}
     for one, other in combinations(sums, 2):
         paired = tests[one] != one[1] or tests[other] != other[1]
         if one[0] == other[0] and sums[one] + sums[other] == Linear({}) and not paired:
             for this, that in ((one, other), (other, one)):
-                tests[this] = recall.simplified(all_of((this[1], negation(that[1]))))
+                tests[this] = past.simplified(all_of((this[1], negation(that[1]))))
     patch: Block = ()
     for (place, _), test in tests.items():
         amount = _factored(sums[place, _])
         idle = Binary("=", amount.expr(), Lit(0))
         for part in operands("&&", test) if constant(idle) is None else ():
-            if recall.solver.holds((*recall.known(), negation(part)), idle):
+            if past.solver.holds((*past.known(), negation(part)), idle):
                 test = all_of(each for each in operands("&&", test) if each != part)
         patch += guarded(test, (write(place, (Linear({place: Fraction(1)}) + amount).expr()),))
     return patch
@@ -232,10 +232,10 @@ def _factored(amount: Linear) -> Linear:
     return amount
 
 
-def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
+def _extreme(aggregate: Aggregate, holder: Place, past: OldValues) -> Block:
     """A row that beats `holder` takes its place. Only the loss of the best row needs a pass."""
     patch: Block = ()
-    for exists, old, new, time in _Changes(recall, []).rows(aggregate):
+    for exists, old, new, time in _Changes(past, []).rows(aggregate):
         if aggregate.type is Type.BOOL:
             wins, value, lost = new.test, Lit(aggregate.op == "any"), old.test
             lost = all_of((lost, holder if aggregate.op == "any" else Unary("!", holder)))
@@ -246,13 +246,13 @@ def _extreme(aggregate: Aggregate, holder: Place, recall: Recall) -> Block:
                 first = all_of((new.test, negation(old.test)))
                 lost = any_of((lost, all_of((first, Binary("=", holder, aggregate.default)))))
             elif old is _NONE:
-                size = recall.at(Size(aggregate.bindings[0].over), time + 1)
+                size = past.at(Size(aggregate.bindings[0].over), time + 1)
                 beats = any_of((Binary("=", size, Lit(1)), beats))
             wins, value = all_of((new.test, beats)), new.value  # type: ignore[assignment]
         if not patch:  # after that, what is known of the holder is out of date
-            exists = recall.simplified(exists)
-            wins = recall.simplified(wins, exists)
-            lost = recall.simplified(lost, exists, negation(wins))
+            exists = past.simplified(exists)
+            wins = past.simplified(wins, exists)
+            lost = past.simplified(lost, exists, negation(wins))
         search = guarded(lost, (write(holder, aggregate),))
         patch += guarded(exists, guarded(wins, (write(holder, value),), search))
     return patch

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
+from itertools import islice
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
 from spydersynth.calculus.language.dependency import groups, related
 from spydersynth.calculus.language.program import For, modified, reads
 from spydersynth.calculus.language.terms import (
@@ -20,23 +20,23 @@ from spydersynth.calculus.language.terms import (
     Next,
     Subscript,
     Symbol,
+    Val,
     is_extent,
     subterms,
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import carried_writes
 from spydersynth.rules.hoare.loops import elementwise
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import Option
-from spydersynth.search.loop_invariants.houdini import Houdini, Plan, is_equation
-from spydersynth.search.tactics.flow import downstream, outputs, wasteful
+from spydersynth.search.loop_invariants.houdini import Houdini, LoopOracle, Plan, is_equation
+from spydersynth.search.synthesizers.write_order import BY_CASES, directness
+from spydersynth.search.tactics.dataflow import downstream, outputs, wasteful
+from spydersynth.search.tactics.incremental import is_incremental
 from spydersynth.search.tactics.placement import can_wait, describe
-from spydersynth.search.tactics.upkeep import is_due
-
-if TYPE_CHECKING:
-    from spydersynth.search.oracle import Oracle
 
 
 def synth_loop(goal: Completion, oracle: Oracle) -> Iterable[Option]:
@@ -90,7 +90,7 @@ def for_extend(goal: Completion, oracle: Oracle) -> Iterable[Option]:
         yield Option(named(bindings, goal, loop), label, 1.25 if rank else 0.75)
 
 
-def for_specialize(goal: Completion, oracle: Oracle) -> Iterable[Option]:
+def for_specialize(goal: Completion, oracle: LoopOracle) -> Iterable[Option]:
     loop = goal.head
     assert isinstance(loop, For)
     choices = _choices(goal, loop, oracle) if goal.setting.patches else [()]
@@ -109,7 +109,9 @@ def _can_wait(goal: Completion, loop: For) -> bool:
     """Whether later code writes the same variables again, and so needs the same patch."""
     touched = (group for group in groups(goal.wanted) if free(group) & loop.writes)
     md, later = goal.md | loop.writes, goal.block[1:]
-    return all(can_wait(each, (), md, later) and not is_due(each, (loop,)) for each in touched)
+    return all(
+        can_wait(each, (), md, later) and not is_incremental(each, (loop,)) for each in touched
+    )
 
 
 def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
@@ -143,7 +145,7 @@ def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
 
 def _carried(goal: Completion, loop: For, elements: Assertion, solver: Solver) -> list[Assertion]:
     """The other facts that each iteration might keep up by its own differences: all, or sums."""
-    if not is_due(goal.wanted, (loop,)):
+    if not is_incremental(goal.wanted, (loop,)):
         return []
     protected, whole = goal.protected | loop.pins, goal.wanted
     reached = downstream((f for f in whole if f.free & loop.writes), whole, protected)
@@ -204,3 +206,30 @@ def _scalars(formula: Expr) -> bool:
 
 def _collections(formula: Expr) -> frozenset[Symbol]:
     return frozenset(symbol for symbol in formula.free if isinstance(symbol, Collection))
+
+
+def undivided(
+    rule: str, goal: Completion, options: Iterable[Option], oracle: Oracle
+) -> Iterable[Option]:
+    """`options`; but such a loop first merges all, then binds all, and only then is specialised."""
+    loop = goal.head
+    if not (isinstance(loop, For) and loop.inserted and not loop.added):
+        return options
+    facts = conjuncts(targets(goal, loop, oracle.solver))
+    if not all(_is_definition(fact, goal) for fact in facts):
+        return options
+    widening = {"Foreach-Extend": foreach_extend, "For-Extend": for_extend}
+    due = next((name for name, tactic in widening.items() if list(tactic(goal, oracle))), None)
+    return options if due is None else islice(options, int(rule == due))
+
+
+def _is_definition(fact: Expr, goal: Completion) -> bool:
+    """Whether `fact` is linear, and tells each element of a writable collection its value."""
+    if not (isinstance(fact, Foreach) and fact.linear) or fact.body.quantified:
+        return False
+    body = innermost(fact)
+    places = (term for term in subterms(body) if isinstance(term, Val))
+    return any(
+        directness(body, place) <= BY_CASES and place.free.isdisjoint(goal.protected)
+        for place in places
+    )

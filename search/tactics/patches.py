@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
+
+from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free
 from spydersynth.calculus.language.dependency import groups, related
-from spydersynth.calculus.language.program import Block, Statement, modified
+from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.program import Block, If, Statement, modified, write
+from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (
+    Aggregate,
     Binary,
     Expr,
     Foreach,
     Idx,
+    Index,
     Lit,
     Next,
     Place,
@@ -21,19 +27,23 @@ from spydersynth.calculus.language.terms import (
     Size,
     Subscript,
     Symbol,
+    Unary,
     Val,
     conjunction,
     rewrite,
     subterms,
     symbol_of,
 )
+from spydersynth.calculus.language.wellformed import fits
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.tactics.flow import looked_up, makes_a_pass, wasteful
-from spydersynth.search.tactics.matching import by_matching
-from spydersynth.search.tactics.opaque import synthesized, with_holders
+from spydersynth.search.tactics.abstraction import synthesized, with_cached_aggregates
+from spydersynth.search.tactics.dataflow import looked_up, makes_a_pass, wasteful
+
+TRIED = 24
 
 
 def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
@@ -55,7 +65,7 @@ def recompute(goal: Completion, oracle: Oracle) -> Iterable[Option]:
 def _needs_a_pass(goal: Completion, failing: Assertion) -> bool:
     if not any(fact.aggregated for fact in failing):
         return False
-    held = zip(goal.wanted, with_holders(goal.wanted), strict=True)
+    held = zip(goal.wanted, with_cached_aggregates(goal.wanted), strict=True)
     return any(shorter.aggregated for fact, shorter in held if fact in failing)
 
 
@@ -79,7 +89,7 @@ def _patches(
             find = partial(_find_patch, _at_first_element(goal, failing), failing, oracle)
             yield option(find, "a patch without a loop", 4)
             if not passes and goal.setting.program.dialect == "paper":
-                find = partial(by_matching, goal, failing, choices, oracle.solver)
+                find = partial(_by_matching, goal, failing, choices, oracle.solver)
                 yield Option(find=find, label="a value at hand", cost=4.5)
         return
     yield option(partial(_find_patch, goal, failing, oracle), "the best patch", 1)
@@ -154,7 +164,7 @@ def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
         return fact.free & changeable
 
     patch: list[tuple[Statement, list[Expr]]] = []
-    held = dict(zip(goal.wanted, with_holders(goal.wanted), strict=True))
+    held = dict(zip(goal.wanted, with_cached_aggregates(goal.wanted), strict=True))
     disturbed = {held.get(fact, fact) for fact in failing}
     stated = {shorter: fact for fact, shorter in held.items()}
     for group in groups(stated, links):
@@ -196,3 +206,40 @@ def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Exp
         mended = [f for f in unmet if max(turns(f.free - statement.writes), default=0) <= number]
         found.append(mended or unmet or touched)
     return found
+
+
+def _by_matching(
+    goal: Completion, failing: Assertion, places: Sequence[Place], solver: Solver
+) -> Block:
+    """One write, and a pass to see if it is needed unless it always is. Raises `DeadEnd`."""
+    for place in (p for p in places if all(mentions(fact, p) for fact in failing)):
+        own = [fact for fact in goal.wanted if mentions(fact, place)]
+        for value in [v for v in _at_hand(goal, place) if fits(v, place.type)][:TRIED]:
+            if solver.holds(goal.pre, *(substitute(fact, {place: value}) for fact in own)):
+                patch: Block = (write(place, value),)
+                if not solver.holds((*goal.pre, *own), Binary("=", place, value)):
+                    patch = (If(Unary("!", conjunction(map(_as_test, failing))), patch),)
+                return goal.patch(patch)
+    raise DeadEnd("no value at hand suits all elements")
+
+
+def _at_hand(goal: Completion, place: Place) -> Iterable[Expr]:
+    """The terms that the known `foreach`es compare something with, and that code can read here."""
+    readable = {*goal.setting.program.data, *goal.setting.procedure.parameters}
+    terms = (t for fact in reversed(goal.pre) if fact.quantified for t in subterms(fact))
+    return dict.fromkeys(
+        term
+        for term in terms
+        if not (term.indices or term.quantified or mentions(term, place)) and term.free <= readable
+    )
+
+
+def _as_test(fact: Expr, depth: int = 0) -> Expr:
+    """`all(… for x in xs)` for a `foreach`."""
+    if not isinstance(fact, Foreach):
+        return fact
+    index = Index(f"a{depth}", fact.dim)
+    if fact.aggregated:
+        raise DeadEnd("the test would need a pass for each element")
+    bindings = tuple(evolve(each, index=index) for each in fact.bindings)
+    return Aggregate("all", bindings, _as_test(reindex(fact.body, fact.index, index), depth + 1))

@@ -3,26 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
 from spydersynth.calculus.language.dependency import groups, related
 from spydersynth.calculus.language.program import (
     Append,
+    Assign,
     Block,
+    Change,
     For,
     If,
+    Put,
     modified,
     reads,
     statements,
 )
-from spydersynth.calculus.language.terms import Binary, Expr, Symbol, Val, Var
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Collection,
+    Expr,
+    Foreach,
+    Idx,
+    Index,
+    Iterator,
+    Subscript,
+    Symbol,
+    Val,
+    Var,
+    subterms,
+)
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
-from spydersynth.rules.rule import Option
-from spydersynth.search.tactics.flow import first_stage
-from spydersynth.search.tactics.foresight import foreseeing
-from spydersynth.search.tactics.upkeep import is_due
+from spydersynth.rules.hoare.frame import pieces
+from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.tactics.dataflow import first_stage
+from spydersynth.search.tactics.incremental import is_incremental
 
 LOOKAHEAD = 16
 """A patch waits for later statements only among the last so many of a block."""
@@ -46,7 +64,7 @@ def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     for rank, part in enumerate(dict.fromkeys(also(*choice) for choice in choices)):
         if part:
             yield Option(part, f"restore {describe(part)} here", 2 if rank else 0)
-    yield from foreseeing(goal, also(*now, *waiting), oracle.solver)
+    yield from _anticipating(goal, also(*now, *waiting), oracle.solver)
 
 
 def conditional(goal: Completion, oracle: Oracle) -> Iterable[Option]:
@@ -95,7 +113,7 @@ def _in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
     loops = any(isinstance(statement, For) for statement in statements((branch,)))
 
     def once_after(group: Assertion) -> bool:
-        if is_due(group, (branch,)):
+        if is_incremental(group, (branch,)):
             return False
         symbols = free(group)
         yes, no = modified(branch.then) & symbols, modified(branch.otherwise) & symbols
@@ -117,3 +135,39 @@ def _likely_patched(fact: Expr) -> frozenset[Symbol]:
         case Binary("=" | "<=>", Var() | Val() as defined, _):
             return defined.free
     return fact.free
+
+
+def _anticipating(goal: Completion, part: Assertion, solver: Solver) -> Iterable[Option]:
+    """For Inv: `part`, and what the next block needs of the facts that no later patch can mend."""
+    if isinstance(goal.head, Change):
+        block = pieces(goal.block)[0]
+        written = modified(block)
+        stuck = tuple(fact for fact in part if fact.free <= written and not fact.quantified)
+        if stuck:
+            find = partial(_with_needs, goal, part, stuck, block, solver)
+            yield Option(find=find, label="restore here what the next block needs", cost=3)
+
+
+def _with_needs(
+    goal: Completion, part: Assertion, needs: Assertion, block: Block, solver: Solver
+) -> Assertion:
+    for write in reversed(block):
+        if not free(needs).isdisjoint(write.writes):
+            if not isinstance(write, Assign | Put) or write.value is None:
+                raise DeadEnd("the next block may write anything")
+            needs = tuple(substitute(fact, {write.place: write.value}) for fact in needs)
+    # Otherwise it would steer the programmer's code even on runs that need no repair here.
+    if not solver.holds(also(goal.pre, part), *needs):
+        raise DeadEnd("that would change a valid state")
+    return also(part, map(_elementwise, needs))
+
+
+def _elementwise(fact: Expr) -> Expr:
+    """`fact`, with `xs[e]` as the element at e of a `foreach`, which a loop can restore."""
+    for term in subterms(fact):
+        match term:
+            case Subscript(Collection(name, _, (dim,)) as over, (position,)):
+                cell = Iterator(name[0], over, Index("k0", dim))
+                there = Binary("=", Idx(cell), position)
+                return Foreach((cell,), Binary("==>", there, substitute(fact, {term: Val(cell)})))
+    return fact

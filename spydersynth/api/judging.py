@@ -122,7 +122,7 @@ class Judge:
 
     def refused(self) -> Outcome:
         from spydersynth.search.counterexamples.conflict import conflict
-        from spydersynth.search.counterexamples.remedy import precondition
+        from spydersynth.search.counterexamples.preconditions import precondition
 
         phases, failed = self.phases, self._failed(Verdict.IMPOSSIBLE)
         found = conflict(self.program, self.procedure, phases.frame, phases.solver)
@@ -134,7 +134,7 @@ class Judge:
         if not (found and found.final):
             spent = any(search.steps >= search.max_steps for search in phases.searches)
             cause = "the search used up its steps" if spent else "the search is exhausted"
-            if phases.ration and phases.ration.seconds <= 0:
+            if phases.budget and phases.budget.seconds <= 0:
                 cause = "the synthesizer's time ran out"
             outcome = self.undecided("patch", cause + ", and no small run rules a patch out")
             notes = [self.explain.obstacle(found.witness)] if found else []

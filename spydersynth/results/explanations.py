@@ -41,8 +41,8 @@ from spydersynth.rules.hoare.framing import Overwrite
 from spydersynth.search.engine.graph import Status
 from spydersynth.search.engine.search import Search
 from spydersynth.search.loop_invariants.houdini import is_equation
-from spydersynth.search.synthesizers.owners import AWKWARD, BY_CASES, directness
-from spydersynth.search.tactics.flow import looked_up
+from spydersynth.search.synthesizers.write_order import AWKWARD, BY_CASES, directness
+from spydersynth.search.tactics.dataflow import looked_up
 from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from spydersynth.rules.rule import Condition, DeadEnd
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.synthesizers.auto import Auto
-from spydersynth.search.validation import patch_by
+from spydersynth.search.synthesizers.interface import patch_by
 
 
 class TooMany(Exception):

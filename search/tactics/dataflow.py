@@ -16,7 +16,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.search.synthesizers.owners import BY_CASES, directness
+from spydersynth.search.synthesizers.write_order import BY_CASES, directness
 
 
 def looked_up(fact: Expr) -> frozenset[Symbol]:

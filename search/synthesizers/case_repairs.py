@@ -9,9 +9,9 @@ from spydersynth.calculus.language.linear import Linear, mentions, size
 from spydersynth.calculus.language.program import Block, expressions, statements
 from spydersynth.calculus.language.terms import TRUE, Binary, Expr, Type, subterms
 from spydersynth.calculus.semantics.interpreter import evaluate
-from spydersynth.search.synthesizers.drafting import Case, Task
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.points import Model, all_points, at, best_point, leaves
+from spydersynth.search.synthesizers.repair_task import Case, Task
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal, tidy
 
 TRIED = 16

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from attrs import evolve
 
@@ -39,16 +38,14 @@ from spydersynth.calculus.solver.smt import as_number
 from spydersynth.rules.completion.bindings import bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.passes import Pass, Passes, protected_cells
+from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.loops import iteration
 from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal, tidy
-from spydersynth.search.tactics.flow import looked_up, outputs
-from spydersynth.search.tactics.opaque import synthesized
+from spydersynth.search.tactics.abstraction import synthesized
+from spydersynth.search.tactics.dataflow import looked_up, outputs
+from spydersynth.search.tactics.old_values import guarded
 from spydersynth.search.tactics.positions import addressed
-from spydersynth.search.tactics.recall import guarded
-
-if TYPE_CHECKING:
-    from spydersynth.search.oracle import Oracle
 
 
 def synth_others(goal: Completion, oracle: Oracle) -> Iterable[Option]:

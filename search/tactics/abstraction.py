@@ -27,7 +27,7 @@ def synthesized(
     pre: Assertion, post: Assertion, writable: Sequence[Target], oracle: Oracle
 ) -> Block | None:
     """So no synthesizer has to know of tables. No aggregate may read what is `writable`."""
-    hidden = [term for fact in post if fact.shaped for term in _opaque(fact, writable)]
+    hidden = [term for fact in post if fact.shaped for term in _abstracted(fact, writable)]
     terms = dict.fromkeys([*hidden, *(each for each in writable if isinstance(each, Subscript))])
     names: dict[Expr, Expr] = {term: Var(f"#{n}", term.type) for n, term in enumerate(terms)}
     places = tuple(p for p in (names.get(each, each) for each in writable) if isinstance(p, Place))
@@ -39,7 +39,7 @@ def synthesized(
     return patch and rewritten(patch, lambda expr: substitute(expr, meanings))
 
 
-def with_holders(facts: Assertion) -> Assertion:
+def with_cached_aggregates(facts: Assertion) -> Assertion:
     """`facts`, which read `total` for `sum(xs)` if one of them is `total = sum(xs)`."""
     holders: dict[Expr, tuple[Expr, Expr]] = {}
     for fact in facts:
@@ -56,12 +56,14 @@ def with_holders(facts: Assertion) -> Assertion:
     )
 
 
-def _opaque(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
+def _abstracted(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
     """The outermost aggregates and conditionals, but for those under a `foreach`."""
     chosen = isinstance(expr, Ite) and not any(mentions(expr, each) for each in writable)
     if chosen or isinstance(expr, Aggregate):
         return [expr]
-    return [each for part in expr.parts if not expr.quantified for each in _opaque(part, writable)]
+    return [
+        each for part in expr.parts if not expr.quantified for each in _abstracted(part, writable)
+    ]
 
 
 def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:

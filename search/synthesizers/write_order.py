@@ -42,7 +42,7 @@ def _by_cases(fact: Expr, place: Place) -> int:
     return BY_CASES if fact in (place, Unary("!", place)) else BOUNDED
 
 
-class Owners:
+class WriteOrder:
     """Gives each fact that a write may disturb one place, which is to answer for it.
 
     This is how a person propagates a change: from the `failing` facts outwards, recomputing what a

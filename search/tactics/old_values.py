@@ -47,11 +47,11 @@ from spydersynth.rules.completion.bindings import names_in_use, singular
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import proofs
 from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
-from spydersynth.search.tactics.opaque import rewritten
+from spydersynth.search.tactics.abstraction import rewritten
 from spydersynth.search.tactics.positions import shifted
 
 
-class Recall:
+class OldValues:
     """The `block` that `goal` starts with. *Time* t is just before its statement t."""
 
     def __init__(self, goal: Completion, block: Block, solver: Solver) -> None:

@@ -33,7 +33,7 @@ from spydersynth.search.counterexamples.counterexample import Witness
 from spydersynth.search.synthesizers.algebra import Algebra
 from spydersynth.search.synthesizers.elimination import eliminate
 from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
-from spydersynth.search.tactics.flow import looked_up
+from spydersynth.search.tactics.dataflow import looked_up
 
 
 def precondition(

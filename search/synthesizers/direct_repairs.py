@@ -17,10 +17,10 @@ from spydersynth.calculus.language.terms import (
     rewrite,
     subterms,
 )
-from spydersynth.search.synthesizers.drafting import Case, Task
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.intervals import Interval, clamped, extreme
 from spydersynth.search.synthesizers.points import boundaries, no_roots, solution
+from spydersynth.search.synthesizers.repair_task import Case, Task
 from spydersynth.search.synthesizers.simplify import any_of, clauses, negation, normal
 
 FEW = 3

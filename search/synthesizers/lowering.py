@@ -9,7 +9,7 @@ from spydersynth.calculus.language.program import Assign, Block, If, Put, Statem
 from spydersynth.calculus.language.terms import Binary, Call
 
 
-def spelt_out(block: Block) -> Block:
+def without_min_max(block: Block) -> Block:
     """`m := a; if (b > m): m := b` for `m := max(a, b)`."""
     return tuple(each for statement in block for each in _steps(statement))
 
@@ -17,7 +17,9 @@ def spelt_out(block: Block) -> Block:
 def _steps(statement: Statement) -> Block:
     match statement:
         case If(_, then, otherwise):
-            return (evolve(statement, then=spelt_out(then), otherwise=spelt_out(otherwise)),)
+            return (
+                evolve(statement, then=without_min_max(then), otherwise=without_min_max(otherwise)),
+            )
         case Assign(_, Call("min" | "max" as op, (first, *others)), False) | Put(
             _, Call("min" | "max" as op, (first, *others))
         ):

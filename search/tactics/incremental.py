@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -32,14 +31,14 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.completion.upkeep import basic_block
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.rules.rule import Option
+from spydersynth.search.tactics.abstraction import rewritten, with_cached_aggregates
 from spydersynth.search.tactics.cells import cell_patch, extended_row
-from spydersynth.search.tactics.differences import NoDifference, difference
-from spydersynth.search.tactics.flow import (
+from spydersynth.search.tactics.dataflow import (
     downstream,
     equates,
     makes_a_pass,
@@ -47,12 +46,9 @@ from spydersynth.search.tactics.flow import (
     upstream_first,
     wasteful,
 )
-from spydersynth.search.tactics.opaque import rewritten, with_holders
+from spydersynth.search.tactics.differences import NoDifference, difference
+from spydersynth.search.tactics.old_values import OldValues
 from spydersynth.search.tactics.positions import nest_of, renumbered, selected
-from spydersynth.search.tactics.recall import Recall
-
-if TYPE_CHECKING:
-    from spydersynth.search.oracle import Oracle
 
 
 class Step(NamedTuple):
@@ -61,16 +57,15 @@ class Step(NamedTuple):
     label: str
 
 
-def options(rule: str, goal: Completion, oracle: Oracle) -> Iterable[Option]:
+def next_step(goal: Completion, oracle: Oracle) -> Step | None:
+    """The first basic block of `goal`, extended so that it maintains one more invariant."""
     block = basic_block(goal)
-    if goal.setting.program.dialect == "paper" and is_due(goal.wanted, block):
-        if goal not in oracle.steps:  # three rules ask
-            oracle.steps[goal] = _Planner(goal, block, oracle).step()
-        if (step := oracle.steps[goal]) and step.rule == rule:
-            yield Option(step.block, step.label, 0.5)
+    if goal.setting.program.dialect == "paper" and is_incremental(goal.wanted, block):
+        return _Planner(goal, block, oracle).step()
+    return None
 
 
-def is_due(facts: Assertion, block: Block) -> bool:
+def is_incremental(facts: Assertion, block: Block) -> bool:
     """Whether `facts` are best restored right where `block` disturbs them, while that is known."""
     if not any(fact.shaped for fact in facts):
         return False
@@ -116,16 +111,16 @@ class _Planner:
 
     def _difference(self, fact: Expr) -> Step | None:
         goal, holders = self._goal, outputs(fact, self._fixed)
-        if not with_holders((*goal.wanted, fact))[-1].aggregated:
+        if not with_cached_aggregates((*goal.wanted, fact))[-1].aggregated:
             return None
         places = (t for t in dict.fromkeys(subterms(innermost(fact))) if isinstance(t, Place))
         for holder in sorted((p for p in places if symbol_of(p) in holders), key=self._reluctance):
-            recall = Recall(goal, self._block, self._oracle.solver)
+            past = OldValues(goal, self._block, self._oracle.solver)
             with suppress(NoDifference):
-                patch = difference(fact, holder, recall)
+                patch = difference(fact, holder, past)
                 if not (makes_a_pass(patch) and wasteful(self._end, fact)):
                     label = f"move {symbol_of(holder).name} by the difference"
-                    return self._checked("Difference", recall, patch, (fact,), label)
+                    return self._checked("Difference", past, patch, (fact,), label)
         return None
 
     def _cells(self, fact: Expr) -> Step | None:
@@ -134,9 +129,9 @@ class _Planner:
         feeds = any(each.aggregated and each not in facts for each in later)
         if not writable or not (fact.quantified or (feeds and not fact.aggregated)):
             return None
-        recall = Recall(self._goal, self._block, self._oracle.solver)
-        patch = cell_patch(facts, writable, recall, self._oracle)
-        return self._checked("Patch-Cell", recall, patch, facts, f"patch {_named(patch)} in place")
+        past = OldValues(self._goal, self._block, self._oracle.solver)
+        patch = cell_patch(facts, writable, past, self._oracle)
+        return self._checked("Patch-Cell", past, patch, facts, f"patch {_named(patch)} in place")
 
     def _row(self, fact: Expr) -> Step | None:
         """The first `append` that breaks `fact` by a column that it does not name."""
@@ -151,8 +146,8 @@ class _Planner:
             }
             fixed = goal.setting.data - set(append.table) | taken
             facts, writable = self._fellows(fact, fixed)
-            recall = Recall(goal, block[: time + 1], self._oracle.solver)
-            patch = cell_patch(facts, writable, recall, self._oracle) if writable else None
+            past = OldValues(goal, block[: time + 1], self._oracle.solver)
+            patch = cell_patch(facts, writable, past, self._oracle) if writable else None
             if patch and (row := extended_row(append, patch)) and self._sayable((row,)):
                 marked = goal.premise(post=facts).patch(patch)
                 restores = sorted({n for each in (append, *marked) for n in each.restores})
@@ -181,11 +176,11 @@ class _Planner:
         return -self._goal.setting.data_order[symbol_of(place)]
 
     def _checked(
-        self, rule: str, recall: Recall, patch: Block | None, facts: Assertion, label: str
+        self, rule: str, past: OldValues, patch: Block | None, facts: Assertion, label: str
     ) -> Step | None:
         if not patch:
             return None
-        block = recall.extended(rewritten(patch, renumbered), facts)
+        block = past.extended(rewritten(patch, renumbered), facts)
         fits = self._sayable(tuple(each for each in block if each.inserted))
         return Step(rule, block, label) if fits and self._holds(block, facts) else None
 
