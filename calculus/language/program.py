@@ -1,228 +1,46 @@
-"""Statements, procedures and programs."""
+"""Programs, and what the search asks of their code."""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from attrs import field, frozen
 
-from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.language.dependency import Group, Neighbourhood, groups, with_sizes
-from spydersynth.calculus.language.source import Diagnostic, Source, Span
-from spydersynth.calculus.language.terms import (
-    ZERO,
-    Binary,
-    Collection,
-    Expr,
-    Index,
-    Iterator,
-    Lit,
-    Place,
-    Size,
-    Subscript,
-    Symbol,
-    Target,
-    Val,
-    Var,
-    extent,
-    symbol_of,
-)
+from spydersynth.calculus.language.dependency import Neighbourhood, with_sizes
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.statements import Append as Append
+from spydersynth.calculus.language.statements import Assign as Assign
+from spydersynth.calculus.language.statements import Block as Block
+from spydersynth.calculus.language.statements import Change as Change
+from spydersynth.calculus.language.statements import For as For
+from spydersynth.calculus.language.statements import If as If
+from spydersynth.calculus.language.statements import Invariant as Invariant
+from spydersynth.calculus.language.statements import Procedure as Procedure
+from spydersynth.calculus.language.statements import Put as Put
+from spydersynth.calculus.language.statements import Remove as Remove
+from spydersynth.calculus.language.statements import Resize as Resize
+from spydersynth.calculus.language.statements import Specification
+from spydersynth.calculus.language.statements import Statement as Statement
+from spydersynth.calculus.language.statements import Store as Store
+from spydersynth.calculus.language.statements import Write as Write
+from spydersynth.calculus.language.statements import blocks as blocks
+from spydersynth.calculus.language.statements import changes_in as changes_in
+from spydersynth.calculus.language.statements import expressions as expressions
+from spydersynth.calculus.language.statements import iterator_of as iterator_of
+from spydersynth.calculus.language.statements import modified as modified
+from spydersynth.calculus.language.statements import patched_symbols as patched_symbols
+from spydersynth.calculus.language.statements import places as places
+from spydersynth.calculus.language.statements import source_expressions as source_expressions
+from spydersynth.calculus.language.statements import statements as statements
+from spydersynth.calculus.language.terms import Expr, Subscript, Symbol, Target, Val, Var
 
 
-@frozen(slots=False, cache_hash=True)
-class Statement:
-    """A statement. In a patch it is `inserted`, as are all statements inside it.
-
-    `restores` lists the invariants, by their number in the program, that a patch is there for.
-    """
-
-    pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
-    inserted: bool = field(default=False, kw_only=True)
-    restores: tuple[int, ...] = field(default=(), eq=False, repr=False, kw_only=True)
-
-    @cached_property
-    def writes(self) -> frozenset[Symbol]:
-        """The paper's mod: the variables, collections and sizes that it may change."""
-        if isinstance(self, Resize):
-            return extent(self.dim).union(self.table)
-        if isinstance(self, Write):
-            return frozenset({symbol_of(self.place)})
-        return frozenset().union(*(each.writes for each in changes_in((self,))))
-
-    @cached_property
-    def pins(self) -> frozenset[Symbol]:
-        """Those of `writes` that get a value: no column that is only resized."""
-        if isinstance(self, Resize):
-            return extent(self.dim).union(map(symbol_of, places(self)))
-        if isinstance(self, Write):
-            return self.writes
-        return frozenset().union(*(each.pins for each in changes_in((self,))))
-
-    @cached_property
-    def reads(self) -> frozenset[Symbol]:
-        """The variables and collections whose values it may read."""
-        return frozenset().union(*(e.free for s in statements((self,)) for e in expressions(s)))
-
-
-Block: TypeAlias = tuple[Statement, ...]
-"""Statements in sequence. The empty block is the paper's `skip`."""
-
-
-@frozen(slots=False, cache_hash=True)
-class Assign(Statement):
-    """`v := value`, or with `declares`, `let v: T = value`. Without a value, `v` is arbitrary."""
-
-    target: Var
-    value: Expr | None
-    declares: bool = False
-
-    @property
-    def place(self) -> Place:
-        return self.target
-
-
-@frozen(slots=False, cache_hash=True)
-class Put(Statement):
-    """`x <- value`"""
-
-    target: Iterator
-    value: Expr
-
-    @property
-    def place(self) -> Place:
-        return Val(self.target)
-
-
-@frozen(slots=False, cache_hash=True)
-class Store(Statement):
-    """`xs[e]…[e] <- value`. Out of range it does nothing."""
-
-    target: Subscript
-    value: Expr
-
-    @property
-    def place(self) -> Subscript:
-        return self.target
-
-
-@frozen(slots=False, cache_hash=True)
-class Append(Statement):
-    """`append e to xs, f to ys`. The last `added` of the `columns` are not the programmer's.
-
-    The other collections of the `table` get 0 or `false`.
-    """
-
-    columns: tuple[Collection, ...]
-    values: tuple[Expr, ...]
-    table: tuple[Collection, ...]
-    added: int = 0
-
-    @property
-    def dim(self) -> str:
-        return self.table[0].dims[0]
-
-    @property
-    def source_columns(self) -> tuple[Collection, ...]:
-        return self.columns[: len(self.columns) - self.added]
-
-    @property
-    def added_columns(self) -> tuple[Collection, ...]:
-        return self.columns[len(self.columns) - self.added :]
-
-    @property
-    def row(self) -> dict[Collection, Expr]:
-        """What each collection of the table gets."""
-        zeros: dict[Collection, Expr] = {each: Lit(ZERO[each.element]) for each in self.table}
-        return zeros | dict(zip(self.columns, self.values, strict=True))
-
-
-@frozen(slots=False, cache_hash=True)
-class Remove(Statement):
-    """`remove xs[e]`, which takes a row out of the `table`. Out of range it does nothing."""
-
-    target: Subscript
-    table: tuple[Collection, ...]
-
-    @property
-    def dim(self) -> str:
-        return self.target.dim
-
-    @property
-    def position(self) -> Expr:
-        return self.target.subscripts[0]
-
-
-Write: TypeAlias = Assign | Put | Store
-Resize: TypeAlias = Append | Remove
-Change: TypeAlias = Write | Resize
-"""A statement of straight-line code."""
-
-
-@frozen(slots=False, cache_hash=True)
-class If(Statement):
-    """`if test: then else: otherwise`. An `elif` is an `If` that is all of `otherwise`."""
-
-    test: Expr
-    then: Block
-    otherwise: Block = ()
-
-
-@frozen(slots=False, cache_hash=True)
-class For(Statement):
-    """`for x in xs, y in ys: body`. The last `added` bindings are not the programmer's.
-
-    `counter` is the name that the prototype's `with` gives to the index.
-    """
-
-    bindings: tuple[Iterator, ...]
-    body: Block
-    added: int = 0
-    counter: str | None = field(default=None, eq=False, kw_only=True)
-    reversed: bool = field(default=False, kw_only=True)
-
-    @property
-    def index(self) -> Index:
-        return self.bindings[0].index
-
-    @property
-    def source_bindings(self) -> tuple[Iterator, ...]:
-        return self.bindings[: len(self.bindings) - self.added]
-
-    @property
-    def added_bindings(self) -> tuple[Iterator, ...]:
-        return self.bindings[len(self.bindings) - self.added :]
-
-
-@frozen
-class Invariant:
-    """One line of a data invariant, under the `foreach`es that enclose it.
-
-    `name` is a short text on one line by which messages and comments call it.
-    """
-
-    formula: Expr
-    name: str = field(eq=False)
-    pos: Span | None = field(default=None, eq=False, repr=False)
-
-
-@frozen
-class Procedure:
-    name: str
-    parameters: tuple[Var, ...]
-    requires: tuple[Expr, ...]
-    body: Block
-    pos: Span | None = field(default=None, eq=False, repr=False)
-
-
-@frozen
-class Program:
+@frozen(slots=False)
+class Program(Specification):
     """A well-typed program of either dialect, with the text that it was read from."""
 
-    constants: tuple[Lit, ...]
-    data: tuple[Symbol, ...]
-    invariants: tuple[Invariant, ...]
     procedures: tuple[Procedure, ...]
     source: Source = field(eq=False, repr=False)
     dialect: Literal["paper", "prototype"] = field(default="paper", eq=False)
@@ -236,21 +54,6 @@ class Program:
         remark = "<p>The text that was read. The result's <code>text</code> has the patches.</p>"
         text = f'<pre style="font-family: monospace">{escape(self.source.text)}</pre>'
         return text + remark * patched
-
-    @cached_property
-    def facts(self) -> Assertion:
-        """The invariants, in their smallest facts."""
-        return conjuncts(invariant.formula for invariant in self.invariants)
-
-    @cached_property
-    def known(self) -> frozenset[Expr]:
-        """The same as a set."""
-        return frozenset(self.facts)
-
-    @cached_property
-    def order(self) -> dict[Symbol, int]:
-        """The place of each symbol among the `data`."""
-        return {symbol: number for number, symbol in enumerate(self.data)}
 
     def data_among(self, symbols: Iterable[Symbol]) -> list[Symbol]:
         """In the order of their declarations."""
@@ -266,56 +69,9 @@ class Program:
         return found
 
     @cached_property
-    def groups(self) -> dict[Symbol, Group]:
-        """The group of each symbol that an invariant mentions."""
-        found = [Group(facts, free(facts)) for facts in groups(self.facts)]
-        return {symbol: group for group in found for symbol in group.symbols}
-
-    @cached_property
     def neighbourhood(self) -> Neighbourhood[Expr]:
         """Those facts, indexed by the symbols and sizes that they read."""
         return Neighbourhood(self.facts, with_sizes)
-
-
-def blocks(statement: Statement) -> tuple[Block, ...]:
-    """The blocks directly inside `statement`."""
-    match statement:
-        case If(_, then, otherwise):
-            return (then, otherwise)
-        case For(_, body):
-            return (body,)
-    return ()
-
-
-def expressions(statement: Statement) -> tuple[Expr, ...]:
-    """The expressions directly inside `statement`."""
-    match statement:
-        case Assign(_, Expr() as expr) | Put(_, expr) | If(expr):
-            return (expr,)
-        case Store(target, value):
-            return (*target.subscripts, value)
-        case Append(_, values):
-            return values
-        case Remove(target):
-            return target.subscripts
-    return ()
-
-
-def source_expressions(statement: Statement) -> tuple[Expr, ...]:
-    """Those that are the programmer's."""
-    if isinstance(statement, Append):
-        return statement.values[: len(statement.source_columns)]
-    return () if statement.inserted else expressions(statement)
-
-
-def statements(block: Block) -> Generator[Statement, None, None]:
-    """All statements of `block`, at any depth, in the order in which they are written."""
-    stack = list(reversed(block))
-    while stack:
-        statement = stack.pop()
-        yield statement
-        for inner in reversed(blocks(statement)):
-            stack.extend(reversed(inner))
 
 
 def writes_in(block: Block) -> list[Write]:
@@ -323,42 +79,9 @@ def writes_in(block: Block) -> list[Write]:
     return [s for s in statements(block) if isinstance(s, Write)]
 
 
-def changes_in(block: Block) -> list[Change]:
-    """Its writes, appends and removes."""
-    return [s for s in statements(block) if isinstance(s, Change)]
-
-
-def places(change: Change) -> tuple[Target, ...]:
-    """Those to which `change` gives a value of the programmer's, as they are called after it."""
-    if isinstance(change, Append):
-        last = (Binary("-", Size(change.columns[0]), Lit(1)),)
-        return tuple(Subscript(column, last) for column in change.source_columns)
-    return (change.place,) if isinstance(change, Write) else ()
-
-
-def iterator_of(change: Change) -> Iterator | None:
-    """The one through which `change` writes an element, or a cell of a row."""
-    through = change.target.over if isinstance(change, Store) else getattr(change, "target", None)
-    return through if isinstance(through, Iterator) else None
-
-
-def patched_symbols(block: Block) -> list[Symbol]:
-    """What the patches of `block` write: a symbol for each write, and for each added column."""
-    found: list[Symbol] = []
-    for change in changes_in(block):
-        found += change.added_columns if isinstance(change, Append) else ()
-        found += change.writes if change.inserted else ()
-    return found
-
-
 def unset_locals(block: Block) -> list[Var]:
     """The locals that are declared without a value."""
     return [w.target for w in writes_in(block) if isinstance(w, Assign) and w.value is None]
-
-
-def modified(block: Block) -> frozenset[Symbol]:
-    """The paper's mod(B)."""
-    return frozenset().union(*(statement.writes for statement in block))
 
 
 def pinned(block: Iterable[Statement]) -> frozenset[Symbol]:
@@ -374,3 +97,8 @@ def write(place: Target, value: Expr) -> Write:
     if isinstance(place, Subscript):
         return Store(place, value)
     return Put(place.iterator, value) if isinstance(place, Val) else Assign(place, value)
+
+
+def unknown_form(node: object) -> InputError:
+    """The error for a term or statement of a class that Spyder does not have."""
+    return InputError(f"error: `{type(node).__name__}` is not a statement or expression of Spyder")

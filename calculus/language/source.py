@@ -7,18 +7,10 @@ from typing import Literal
 
 from attrs import frozen
 
+from spydersynth.calculus.language.forms import Span as Span
+
 LINE_END = re.compile(r"\r\n|\n|\r")
 _WINDOW = 100  # how many characters of a long line a diagnostic quotes
-
-
-@frozen
-class Span:
-    """A stretch of a text: offsets from 0, and the line and column of its start from 1."""
-
-    start: int
-    end: int
-    line: int
-    column: int
 
 
 @frozen

@@ -8,14 +8,14 @@ from typing import TypeAlias, TypeVar
 
 from attrs import evolve
 
+from spydersynth.calculus.language.forms import children, with_children
 from spydersynth.calculus.language.terms import (
-    Aggregate,
     Binary,
     Binder,
     Bounded,
     Collection,
+    Element,
     Expr,
-    Foreach,
     Idx,
     Index,
     Iterator,
@@ -23,10 +23,10 @@ from spydersynth.calculus.language.terms import (
     Place,
     Prev,
     Size,
-    Subscript,
     Symbol,
     Val,
     Var,
+    bound,
     extent,
     rewrite,
     subterms,
@@ -67,30 +67,15 @@ def _rebind(binder: Binder, taken: frozenset[Index]) -> Expr:
 
 def binding(binder: Binder, index: Index) -> Expr:
     """The same term, binding `index`, which must not be free in it."""
-    moved = evolve(
-        binder,
-        bindings=tuple(evolve(iterator, index=index) for iterator in binder.bindings),
-        body=reindex(binder.body, binder.index, index),
-    )
-    if isinstance(moved, Aggregate):
-        return evolve(moved, test=reindex(moved.test, binder.index, index))
-    return moved
+    moved = _change_sources(binder, lambda x: evolve(x, index=index))  # type: ignore[arg-type]
+    inside = [reindex(part, binder.index, index) for part in bound(binder)]
+    return moved.rebuild((*inside, *binder.parts[len(inside) :]))
 
 
 def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
     """Apply `change` to the iterators and collections that this one node refers to."""
-    match term:
-        case Binary():
-            return term
-        case Val(iterator):
-            return Val(change(iterator), pos=term.pos)  # type: ignore[arg-type]
-        case Prev(iterator) | Next(iterator) | Idx(iterator):
-            return evolve(term, iterator=change(iterator))  # type: ignore[arg-type]
-        case Subscript(over) | Size(over):
-            return evolve(term, over=change(over))
-        case Foreach(bindings) | Aggregate(_, bindings):
-            return evolve(term, bindings=tuple(map(change, bindings)))  # type: ignore[arg-type]
-    return term
+    sources = () if isinstance(term, Binary) else children(term, Collection, Iterator)
+    return with_children(term, map(change, sources), Collection, Iterator) if sources else term
 
 
 def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
@@ -130,10 +115,11 @@ def reindex(
         return Iterator(name, moved.over, new, over.back + back)
 
     def visit(term: Expr) -> Expr:
-        if not (term.shaped or term.indices) or (isinstance(term, Foreach) and term.index == old):
+        if not (term.shaped or term.indices):
             return term
-        if isinstance(term, Aggregate) and term.index == old:
-            return evolve(term, default=visit(term.default))
+        if isinstance(term, Binder) and term.index == old:
+            inside = bound(term)
+            return term.rebuild((*inside, *map(visit, term.parts[len(inside) :])))
         if isinstance(term, Binder) and term.index == new:
             term = _rebind(term, frozenset({old, new}))
         if term.parts:
@@ -167,7 +153,7 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
                 return term
             case Next(iterator) if apart(evolve(iterator, back=iterator.back - 1)):
                 return term
-            case Val() | Prev() | Next() | Subscript():
+            case Element():
                 return rename(term, past).rebuild(term.parts)
         return term
 

@@ -13,12 +13,12 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.forms import Span, children, with_children
 
 Scalar: TypeAlias = int | bool | Fraction
 
@@ -26,7 +26,6 @@ ARITHMETIC = frozenset({"+", "-", "*", "/", "div", "%"})  # `/` divides reals, `
 COMPARISONS = frozenset({"=", "!=", "<", "<=", ">", ">="})
 CONNECTIVES = frozenset({"&&", "||", "==>", "<=>"})
 FUNCTIONS = frozenset({"min", "max", "abs", "floor"})
-AGGREGATES = frozenset({"sum", "count", "any", "all", "min", "max"})
 
 RESIZED = ".size"
 """How the name of a dimension ends if the program appends to it, or removes from it."""
@@ -36,6 +35,28 @@ class Type(StrEnum):
     INT = "int"
     BOOL = "bool"
     REAL = "real"
+
+
+class Fold(NamedTuple):
+    """An aggregate starts from `unit`, or if it has none from its default, and `combine`s the rows.
+
+    `inverse` takes a row out again. If it folds `truths`, its body is a formula, and true counts 1.
+    """
+
+    unit: Scalar | None
+    combine: str
+    inverse: str | None = None
+    truths: bool = False
+
+
+AGGREGATES: Mapping[str, Fold] = {
+    "sum": Fold(0, "+", "-"),
+    "count": Fold(0, "+", "-", truths=True),
+    "any": Fold(False, "||", truths=True),
+    "all": Fold(True, "&&", truths=True),
+    "min": Fold(None, "min"),
+    "max": Fold(None, "max"),
+}
 
 
 @frozen(slots=False, cache_hash=True)
@@ -92,7 +113,7 @@ class Iterator:
 
 @frozen(slots=False, cache_hash=True)
 class Expr:
-    """An expression. A subclass with subexpressions defines `parts` and `rebuild`."""
+    """An expression. A form declares its fields, its `type`, and when it is `well_typed`."""
 
     pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
 
@@ -101,39 +122,39 @@ class Expr:
         raise NotImplementedError
 
     @property
+    def well_typed(self) -> bool:
+        """Whether this one node fits its parts, which are taken to be well typed."""
+        return True
+
+    @cached_property
     def parts(self) -> tuple[Expr, ...]:
-        return ()
+        return children(self, Expr)
 
     def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
         """The same node over other subexpressions."""
-        return self
+        return with_children(self, parts, Expr)
 
     @cached_property
     def free(self) -> frozenset[Symbol]:
         """The variables and collections whose values it reads, and the sizes that can change."""
-        inner: frozenset[Symbol] = frozenset().union(*[part.free for part in self.parts])
-        match self:
-            case Var(name, sort, stamp):
-                return _alone(Var, name, sort, stamp)
-            case Val(over) | Prev(over) | Next(over) | Subscript(over):
-                root = root_of(over)
-                inner |= _alone(Collection, root.name, root.element, root.dims, root.stamp)
-        return inner | extent(self.dim, self.epoch) if isinstance(self, Bounded) else inner
+        if isinstance(self, Var):
+            return _alone(Var, self.name, self.sort, self.stamp)
+        found: frozenset[Symbol] = frozenset().union(*[part.free for part in self.parts])
+        if isinstance(self, Element):
+            root = root_of(source_of(self))
+            found |= _alone(Collection, root.name, root.element, root.dims, root.stamp)
+        return found | extent(self.dim, self.epoch) if isinstance(self, Bounded) else found
 
     @cached_property
     def indices(self) -> frozenset[Index]:
         """The indices that it depends on and does not bind."""
-        inner: frozenset[Index] = frozenset().union(*(part.indices for part in self.parts))
-        match self:
-            case Idx(iterator):
-                return frozenset({iterator.index})
-            case Val(over) | Prev(over) | Next(over) | Subscript(Iterator() as over):
-                return inner | {index for index, _ in over.path}
-            case Foreach():
-                return inner - {self.index}
-            case Aggregate():
-                return inner - {self.index} | self.default.indices
-        return inner
+        found: frozenset[Index] = frozenset().union(*[part.indices for part in self.parts])
+        if isinstance(self, Binder):
+            outside = self.parts[len(bound(self)) :]
+            return (found - {self.index}).union(*[part.indices for part in outside])
+        if isinstance(self, Element) and isinstance(source := source_of(self), Iterator):
+            return found | {index for index, _ in source.path}
+        return frozenset({self.iterator.index}) if isinstance(self, Idx) else found
 
     @cached_property
     def newest(self) -> int:
@@ -178,6 +199,33 @@ class Bounded(Expr):
         raise NotImplementedError
 
 
+class Element(Expr):
+    """An expression that reads a cell of the collection, or through the iterator, that it holds."""
+
+    @cached_property
+    def type(self) -> Type:
+        return root_of(source_of(self)).element
+
+    @property
+    def well_typed(self) -> bool:
+        return not source_of(self).dims and all(fits(part, self.type) for part in self.parts)
+
+
+class Binder(Bounded):
+    """An expression that binds the one index of its `bindings` in its parts, but for a default."""
+
+    bindings: tuple[Iterator, ...]
+    body: Expr
+
+    @property
+    def index(self) -> Index:
+        return self.bindings[0].index
+
+    @property
+    def dim(self) -> str:
+        return self.index.dim
+
+
 @frozen(slots=False, cache_hash=True)
 class Lit(Expr):
     """A literal; with a `name`, the use of a declared constant."""
@@ -190,6 +238,10 @@ class Lit(Expr):
         if isinstance(self.value, bool):
             return Type.BOOL
         return Type.INT if isinstance(self.value, int) else Type.REAL
+
+    @property
+    def well_typed(self) -> bool:
+        return isinstance(self.value, Scalar)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -213,37 +265,22 @@ class Var(Expr):
 
 
 @frozen(slots=False, cache_hash=True)
-class Val(Expr):
+class Val(Element):
     """`x.val`"""
 
     iterator: Iterator
 
-    @property
-    def type(self) -> Type:
-        return self.iterator.root.element
-
 
 @frozen(slots=False, cache_hash=True)
-class Prev(Expr):
+class Prev(Element):
     """`x.prev(default)`: the element before `x` as it is now, or `default` at index 0."""
 
     iterator: Iterator
     default: Expr
 
-    @property
-    def type(self) -> Type:
-        return self.iterator.root.element
-
-    @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.default,)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, default=parts[0])
-
 
 @frozen(slots=False, cache_hash=True)
-class Next(Bounded):
+class Next(Element, Bounded):
     """`x.next(default)`: the element after `x` as it is now, or `default` at the last index."""
 
     iterator: Iterator
@@ -252,17 +289,6 @@ class Next(Bounded):
     @property
     def dim(self) -> str:
         return self.iterator.index.dim
-
-    @property
-    def type(self) -> Type:
-        return self.iterator.root.element
-
-    @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.default,)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, default=parts[0])
 
 
 @frozen(slots=False, cache_hash=True)
@@ -290,9 +316,13 @@ class Size(Bounded):
     def type(self) -> Type:
         return Type.INT
 
+    @property
+    def well_typed(self) -> bool:
+        return bool(self.over.dims)
+
 
 @frozen(slots=False, cache_hash=True)
-class Subscript(Bounded):
+class Subscript(Element, Bounded):
     """`xs[e]…[e]`, down to an element. Out of range it is 0 or `false`."""
 
     over: Collection | Iterator
@@ -303,15 +333,8 @@ class Subscript(Bounded):
         return self.over.dims[0]  # only a flat collection is ever resized
 
     @property
-    def type(self) -> Type:
-        return root_of(self.over).element
-
-    @property
-    def parts(self) -> tuple[Expr, ...]:
-        return self.subscripts
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, subscripts=parts)
+    def well_typed(self) -> bool:
+        return [each.type for each in self.subscripts] == [Type.INT] * len(self.over.dims) != []
 
 
 @frozen(slots=False, cache_hash=True)
@@ -326,11 +349,8 @@ class Unary(Expr):
         return self.operand.type
 
     @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.operand,)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return Unary(self.op, parts[0], pos=self.pos)
+    def well_typed(self) -> bool:
+        return self.op == ("!" if self.type is Type.BOOL else "-")
 
 
 @frozen(slots=False, cache_hash=True, unsafe_hash=True, eq=False)
@@ -348,11 +368,11 @@ class Binary(Expr):
         return Type.REAL if self.op == "/" else _wider(self.left, self.right)
 
     @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.left, self.right)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return Binary(self.op, parts[0], parts[1], pos=self.pos)
+    def well_typed(self) -> bool:
+        if Type.BOOL in (types := {self.left.type, self.right.type}):
+            return len(types) == 1 and self.op in CONNECTIVES | {"=", "!="}
+        whole = self.op not in ("div", "%") or types == {Type.INT}
+        return whole and self.op in ARITHMETIC | COMPARISONS
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not Binary or self.op != other.op:
@@ -369,7 +389,14 @@ class Binary(Expr):
         mine["kin"] = theirs["kin"] = min(tokens, key=id, default=object())
         return True
 
-    # These are read of every new fact, and most nodes are binary.
+    # Most nodes are binary, so these spell out for speed what `Expr` would derive.
+    @property
+    def parts(self) -> tuple[Expr, ...]:
+        return (self.left, self.right)
+
+    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
+        return Binary(self.op, parts[0], parts[1], pos=self.pos)
+
     @cached_property
     def free(self) -> frozenset[Symbol]:
         return self.left.free | self.right.free
@@ -411,11 +438,9 @@ class Call(Expr):
         return Type.REAL if real and self.op != "floor" else Type.INT
 
     @property
-    def parts(self) -> tuple[Expr, ...]:
-        return self.arguments
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, arguments=parts)
+    def well_typed(self) -> bool:
+        counted = len(self.parts) > 1 if self.op in ("min", "max") else len(self.parts) == 1
+        return self.op in FUNCTIONS and counted and all(fits(e, Type.REAL) for e in self.parts)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -431,15 +456,12 @@ class Ite(Expr):
         return _wider(self.yes, self.no)
 
     @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.test, self.yes, self.no)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, test=parts[0], yes=parts[1], no=parts[2])
+    def well_typed(self) -> bool:
+        return self.test.type is Type.BOOL and Binary("=", self.yes, self.no).well_typed
 
 
 @frozen(slots=False, cache_hash=True)
-class Foreach(Bounded):
+class Foreach(Binder):
     """`foreach x in xs, y in ys: body`. Its iterators share one index, which is all it binds."""
 
     bindings: tuple[Iterator, ...] = field(eq=lambda bindings: bindings[0].index)
@@ -451,32 +473,21 @@ class Foreach(Bounded):
             raise ValueError(f"a foreach cannot bind the index {self.index.name}")
 
     @property
-    def index(self) -> Index:
-        return self.bindings[0].index
-
-    @property
-    def dim(self) -> str:
-        return self.index.dim
-
-    @property
     def type(self) -> Type:
         return Type.BOOL
+
+    @property
+    def well_typed(self) -> bool:
+        return self.body.type is Type.BOOL and all(x.index == self.index for x in self.bindings)
 
     @cached_property
     def specialized(self) -> dict[int, tuple[object, Expr]]:
         """What `specialize` has last made of it."""
         return {}
 
-    @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.body,)
-
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return Foreach(self.bindings, parts[0], pos=self.pos, epoch=self.epoch)
-
 
 @frozen(slots=False, cache_hash=True)
-class Aggregate(Bounded):
+class Aggregate(Binder):
     """`op(body for x in xs, … if test else default)`. Its index is not bound in `default`.
 
     Only `min` and `max` have a default. The others leave it at 0.
@@ -489,36 +500,29 @@ class Aggregate(Bounded):
     default: Expr = Lit(0)
 
     def __attrs_post_init__(self) -> None:
+        if self.op not in AGGREGATES:
+            raise ValueError(f"there is no aggregate `{self.op}`")
         if not self.index.name.startswith("a"):
             raise ValueError(f"an aggregate cannot bind the index {self.index.name}")
 
     @property
-    def index(self) -> Index:
-        return self.bindings[0].index
-
-    @property
-    def dim(self) -> str:
-        return self.index.dim
-
-    @property
     def extreme(self) -> bool:
-        return self.op in ("min", "max")
+        return AGGREGATES[self.op].unit is None
 
     @cached_property
     def type(self) -> Type:
-        if self.op in ("any", "all", "count"):
-            return Type.INT if self.op == "count" else Type.BOOL
-        return _wider(self.body, self.default) if self.extreme else self.body.type
+        if (unit := AGGREGATES[self.op].unit) is None:
+            return _wider(self.body, self.default)
+        return Lit(unit).type if AGGREGATES[self.op].truths else self.body.type
 
     @property
-    def parts(self) -> tuple[Expr, ...]:
-        return (self.body, self.test, self.default)
+    def well_typed(self) -> bool:
+        own = all(x.path[-1] == (self.index, 0) for x in self.bindings)
+        truths = [part.type is Type.BOOL for part in self.parts]
+        defaulted = self.extreme or self.default == Lit(0)
+        return own and defaulted and truths == [AGGREGATES[self.op].truths, True, False]
 
-    def rebuild(self, parts: tuple[Expr, ...]) -> Expr:
-        return evolve(self, body=parts[0], test=parts[1], default=parts[2])
 
-
-Binder: TypeAlias = Foreach | Aggregate
 Neighbour: TypeAlias = Prev | Next
 
 Symbol: TypeAlias = Var | Collection
@@ -550,6 +554,20 @@ def _alone(kind: type[Symbol], *fields: Any) -> frozenset[Symbol]:
 
 def _wider(left: Expr, right: Expr) -> Type:
     return Type.REAL if right.type is Type.REAL else left.type
+
+
+def fits(value: Expr, wanted: Type) -> bool:
+    return value.type is wanted or (value.type, wanted) == (Type.INT, Type.REAL)
+
+
+def source_of(term: Element | Size) -> Collection | Iterator:
+    source: Collection | Iterator = children(term, Collection, Iterator)[0]
+    return source
+
+
+def bound(binder: Binder) -> tuple[Expr, ...]:
+    """The parts in which its index is bound. They come before any others."""
+    return binder.parts[:-1] if hasattr(binder, "default") else binder.parts
 
 
 def root_of(over: Collection | Iterator) -> Collection:

@@ -10,49 +10,45 @@ from operator import attrgetter
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     For,
     If,
     Procedure,
-    Program,
     Put,
     Remove,
     Resize,
+    Specification,
     Statement,
     Store,
+    Write,
+    expressions,
 )
 from spydersynth.calculus.language.terms import (
-    AGGREGATES,
-    ARITHMETIC,
-    COMPARISONS,
-    CONNECTIVES,
-    FUNCTIONS,
     Aggregate,
     Binary,
     Bounded,
     Call,
     Collection,
+    Element,
     Expr,
     Idx,
     Index,
     Iterator,
     Lit,
-    Next,
-    Prev,
-    Scalar,
     Size,
-    Subscript,
     Symbol,
     Type,
     Unary,
-    Val,
     Var,
+    bound,
     dims_of,
     extent,
+    source_of,
 )
+from spydersynth.calculus.language.terms import fits as fits
 
 
 class IllFormed(Exception):
@@ -71,11 +67,8 @@ class Context:
     def has(self, over: Collection | Iterator) -> bool:
         return over in self.symbols or over in self.iterators
 
-    def has_element(self, iterator: Iterator) -> bool:
-        return iterator in self.iterators and not iterator.dims
 
-
-def check_procedure(program: Program, procedure: Procedure) -> None:
+def check_procedure(program: Specification, procedure: Procedure) -> None:
     """Raise `IllFormed` unless `procedure` is well formed in `program`."""
     symbols = frozenset(program.order).union(procedure.parameters)
     check_block(procedure.body, Context(frozenset(program.constants), symbols))
@@ -91,43 +84,37 @@ def _require(condition: object, rule: str, demand: str) -> None:
         raise IllFormed(f"{rule}: {demand}")
 
 
-def fits(value: Expr, wanted: Type) -> bool:
-    return value.type is wanted or (value.type, wanted) == (Type.INT, Type.REAL)
-
-
 def _check_statement(statement: Statement, context: Context) -> Context:
+    rule = "Stmt-Cond" if isinstance(statement, If) else f"Stmt-{type(statement).__name__}"
+    for expr in expressions(statement):
+        check_expression(expr, context)
+    if isinstance(statement, Write) and statement.value is not None:
+        _require(fits(statement.value, statement.place.type), rule, "the value must fit the type")
+    elif isinstance(statement, Write):
+        _require(getattr(statement, "declares", False), rule, "an assignment needs a value")
     match statement:
-        case Assign(target, value, declares):
-            if value is not None:
-                check_expression(value, context)
-                _require(fits(value, target.type), "Stmt-Assign", "the value must fit the type")
-            if declares:
-                taken = target.stamp or target.name in map(attrgetter("name"), context.symbols)
-                _require(not taken, "Stmt-Assign", f"`{target.name}` must be a new name")
-                return evolve(context, symbols=context.symbols | {target})
-            _require(value is not None, "Stmt-Assign", "an assignment needs a value")
-            _require(target in context.symbols, "Stmt-Assign", f"`{target.name}` must be in scope")
-        case Put(target, value):
-            check_expression(value, context)
-            _require(context.has_element(target), "Stmt-Put", f"`{target.name}` must be bound")
-            _require(fits(value, target.root.element), "Stmt-Put", "the value must fit the type")
-        case Store(target, value):
-            check_expression(target, context)
-            check_expression(value, context)
-            _require(fits(value, target.type), "Stmt-Store", "the value must fit the type")
+        case Assign(target, _, declares) if declares:
+            taken = target.stamp or target.name in map(attrgetter("name"), context.symbols)
+            _require(not taken, rule, f"`{target.name}` must be a new name")
+            return evolve(context, symbols=context.symbols | {target})
+        case Assign(target):
+            _require(target in context.symbols, rule, f"`{target.name}` must be in scope")
+        case Put(target):
+            element = target in context.iterators and not target.dims
+            _require(element, rule, f"`{target.name}` must be bound")
+        case Store(target):
+            _check_node(target, context)
         case Append(columns, values, table, added):
-            _check_resize(statement, context, "Stmt-Append")
+            _check_resize(statement, context, rule)
             named = len(values) == len(columns) == len(set(columns) & set(table)) > added >= 0
-            _require(named, "Stmt-Append", "it names columns of its table, each once")
-            for column, value in zip(columns, values, strict=True):
-                check_expression(value, context)
-                _require(fits(value, column.element), "Stmt-Append", "the value must fit the type")
+            _require(named, rule, "it names columns of its table, each once")
+            typed = all(fits(value, column.element) for column, value in statement.row.items())
+            _require(typed, rule, "the value must fit the type")
         case Remove(target):
-            check_expression(target, context)
-            _check_resize(statement, context, "Stmt-Remove")
+            _check_node(target, context)
+            _check_resize(statement, context, rule)
         case If(test, then, otherwise):
-            check_expression(test, context)
-            _require(test.type is Type.BOOL, "Stmt-Cond", "the condition must be a bool")
+            _require(test.type is Type.BOOL, rule, "the condition must be a bool")
             check_block(then, context)
             check_block(otherwise, context)
         case For(bindings, body):
@@ -166,71 +153,42 @@ def check_expression(expr: Expr, context: Context) -> None:
     while stack:
         term, outer = stack.pop()
         _check_node(term, outer)
-        inner = _within(term, outer) if isinstance(term, Aggregate) else outer
-        # An aggregate binds its iterators in all parts but the last.
-        stack += zip(reversed(term.parts), chain([outer], repeat(inner)), strict=False)
+        inner = [_within(term, outer)] * len(bound(term)) if isinstance(term, Aggregate) else []
+        stack += reversed([*zip(term.parts, chain(inner, repeat(outer)), strict=False)])
 
 
 def _within(aggregate: Aggregate, context: Context) -> Context:
-    for iterator in aggregate.bindings:
-        over, own = iterator.over, iterator.path[-1] == (aggregate.index, 0)
-        alike = context.has(over) and over.dims[:1] == (aggregate.dim,) and own
+    for over in (iterator.over for iterator in aggregate.bindings):
+        alike = context.has(over) and over.dims[:1] == (aggregate.dim,)
         _require(alike, "Aggregate", f"`{over.name}` must be a collection of its size")
     hides = any(iterator.index == aggregate.index for iterator in context.iterators)
     _require(not hides, "Aggregate", "its index must be its own")
     return evolve(context, iterators=context.iterators | set(aggregate.bindings))
 
 
+def mistyped(term: Expr) -> str:
+    """What is wrong with `term`, if it is not well typed."""
+    whole = getattr(term, "op", type(term).__name__)
+    return "a literal is exact" if isinstance(term, Lit) else f"operands must fit `{whole}`"
+
+
 def _check_node(term: Expr, context: Context) -> None:
+    """The rule is called as in the paper, or else after the form."""
+    form = type(term).__name__
+    rule = {"Lit": "Prim", "Val": "Elem", "Unary": "Uop", "Binary": "Bop"}.get(form, form)
     _require(not (isinstance(term, Bounded) and term.epoch), "Size", "code reads no past size")
+    _require(term.well_typed, rule, mistyped(term))
     match term:
-        case Lit(value, name):
-            _require(isinstance(value, Scalar), "Prim", "a literal is exact")
-            _require(name is None or term in context.constants, "Prim", "constants are declared")
+        case Lit(_, name):
+            _require(name is None or term in context.constants, rule, "constants are declared")
         case Var(name):
-            _require(term in context.symbols, "Var", f"`{name}` must be in scope")
-        case Val(iterator):
-            _require(context.has_element(iterator), "Elem", f"`{iterator.name}` must be bound")
-        case Prev(iterator, default) | Next(iterator, default):
-            rule = type(term).__name__
-            _require(context.has_element(iterator), rule, f"`{iterator.name}` must be bound")
-            _require(fits(default, term.type), rule, "the default must fit the type")
+            _require(term in context.symbols, rule, f"`{name}` must be in scope")
+        case Element() | Size():
+            source = source_of(term)
+            _require(context.has(source), rule, f"`{source.name}` must be in scope")
         case Idx():
-            _require(term in map(Idx, context.iterators), "Idx", "the iterator must be bound")
-        case Size(over):
-            _require(context.has(over) and over.dims, "Size", f"`{over.name}` must be in scope")
-        case Subscript(over, subscripts):
-            whole = [subscript.type for subscript in subscripts] == [Type.INT] * len(over.dims)
-            _require(context.has(over) and whole, "Subscript", "one int for each dimension")
-        case Unary(op, operand):
-            _require(op == negator(operand.type), "Uop", f"the operand must fit `{op}`")
-        case Binary(op, left, right):
-            types = {left.type, right.type}
-            exact = op != "/" or Type.REAL in types  # or its text would be read as `div`
-            _require(takes(op, types) and exact, "Bop", f"operands must fit `{op}`")
-        case Call(op) | Aggregate(op):
-            _require(applies(term), type(term).__name__, f"operands must fit `{op}`")
-        case _:
-            raise IllFormed(f"only assertions may contain {type(term).__name__}")
-
-
-def applies(term: Call | Aggregate) -> bool:
-    """Whether there is such a function or aggregate, for parts of these types."""
-    truths = [part.type is Type.BOOL for part in term.parts]
-    if isinstance(term, Call):
-        counted = len(truths) > 1 if term.op in ("min", "max") else len(truths) == 1
-        return term.op in FUNCTIONS and counted and not any(truths)
-    typed = truths == [term.op in ("count", "any", "all"), True, False]
-    return term.op in AGGREGATES and typed and (term.extreme or term.default == Lit(0))
-
-
-def negator(operand: Type) -> str:
-    return "!" if operand is Type.BOOL else "-"
-
-
-def takes(op: str, types: set[Type]) -> bool:
-    if Type.BOOL in types:
-        return len(types) == 1 and op in CONNECTIVES | {"=", "!="}
-    if op in ("div", "%"):
-        return Type.REAL not in types
-    return op in ARITHMETIC | COMPARISONS
+            _require(term in map(Idx, context.iterators), rule, "the iterator must be bound")
+        case Binary("/", left, right):  # or its text would be read as `div`
+            _require(Type.REAL in (left.type, right.type), rule, "operands must fit `/`")
+        case _ if not isinstance(term, Unary | Binary | Call | Aggregate):
+            raise IllFormed(f"only assertions may contain {form}")

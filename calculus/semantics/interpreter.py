@@ -26,11 +26,13 @@ from spydersynth.calculus.language.program import (
     Resize,
     Store,
     Write,
+    unknown_form,
 )
 from spydersynth.calculus.language.terms import (
     ZERO,
     Aggregate,
     Binary,
+    Binder,
     Call,
     Collection,
     Expr,
@@ -173,6 +175,8 @@ class Machine:
                     self.execute(then if self.value(test) else otherwise)
                 case For():
                     self.loop(statement)
+                case _:
+                    raise unknown_form(statement)
 
     def loop(self, loop: For) -> None:
         for position in self._range(loop.bindings)[:: -1 if loop.reversed else 1]:
@@ -261,9 +265,9 @@ class Machine:
             case Aggregate(op, _, body, test, default):
                 values = [each.value(body) for each in self.within(expr) if each.value(test)]
                 return FUNCTIONS[op](values) if values or not expr.extreme else self.value(default)
-        raise TypeError(f"not an expression: {expr!r}")
+        raise unknown_form(expr)
 
-    def within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+    def within(self, binder: Binder) -> Iterable[Machine]:
         """A machine at each position of `binder`."""
         for position in self._range(binder.bindings):
             yield Machine(self.state, self.positions | {binder.index: position})

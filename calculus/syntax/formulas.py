@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
+from spydersynth.calculus.language.program import unknown_form
 from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,
@@ -121,7 +122,7 @@ class Formulas(NamedTuple):
             case Foreach(bindings, body):
                 inner = self.inside(bindings, self._outer(expr))
                 return f"foreach {inner.pairs(bindings)}: {inner.show(body)}"
-        raise TypeError(f"not an expression: {expr!r}")
+        raise unknown_form(expr)
 
     def _aggregate(self, aggregate: Aggregate) -> str:
         first, *others = aggregate.bindings

@@ -25,7 +25,7 @@ from spydersynth.calculus.syntax.wording import counted, suggestion
 if TYPE_CHECKING:
     from spydersynth.calculus.syntax.expressions import Expressions
 
-_KNOWN = sorted(AGGREGATES | FUNCTIONS)
+_KNOWN = sorted({*AGGREGATES, *FUNCTIONS})
 
 
 def read_function(tree: Tree, reader: Expressions, scope: Scope) -> Expr:
@@ -87,4 +87,4 @@ def _of_elements(tree: Tree, argument: Tree, reader: Expressions, scope: Scope) 
 
 
 def _elements(name: Token) -> Type:
-    return Type.BOOL if name in ("count", "any", "all") else Type.REAL
+    return Type.BOOL if AGGREGATES[name].truths else Type.REAL

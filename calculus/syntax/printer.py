@@ -19,6 +19,7 @@ from spydersynth.calculus.language.program import (
     Store,
     expressions,
     statements,
+    unknown_form,
 )
 from spydersynth.calculus.language.terms import (
     Collection,
@@ -167,6 +168,8 @@ class Printer(NamedTuple):
                 text = f"{show(target)} {spell(':=')} {show(value)}"
             case Assign(target, start):
                 text = f"let {_typed(target)}" + ("" if start is None else f" = {show(start)}")
+            case _:
+                raise unknown_form(statement)
         return [f"{indent}{text};{self._comment(statement)}"]
 
     def _conditional(self, statement: If, indent: str, keyword: str) -> list[str]:

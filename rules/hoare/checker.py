@@ -13,16 +13,12 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import conjuncts
 from spydersynth.calculus.language.program import (
-    Append,
-    Block,
-    For,
-    If,
     Procedure,
     Program,
     modified,
-    source_expressions,
 )
 from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.statements import erase as erase
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.solver.entailment import Answer, Solver
 from spydersynth.rules.hoare import loops as hoare_loops
@@ -100,24 +96,6 @@ def check(
         raise Rejected("Well-formedness", str(error), source.pos) from None
     except FrameError as error:
         raise Rejected("Frame", error.args[0], error.args[1].pos) from None
-
-
-def erase(block: Block) -> Block:
-    """`block` without its patches, and the bindings and columns that were added."""
-    kept = []
-    for statement in block:
-        if isinstance(statement, If):
-            then, otherwise = erase(statement.then), erase(statement.otherwise)
-            statement = evolve(statement, then=then, otherwise=otherwise)
-        elif isinstance(statement, For):
-            own, body = statement.source_bindings, erase(statement.body)
-            statement = evolve(statement, bindings=own, body=body, added=0)
-        elif isinstance(statement, Append) and statement.added:
-            columns, values = statement.source_columns, source_expressions(statement)
-            statement = evolve(statement, columns=columns, values=values, added=0)
-        if not statement.inserted:
-            kept.append(statement)
-    return tuple(kept)
 
 
 def _check_invariants(program: Program, source: Procedure, triple: Triple) -> None:

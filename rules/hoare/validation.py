@@ -18,7 +18,6 @@ from spydersynth.calculus.language.program import (
     Statement,
     Store,
 )
-from spydersynth.calculus.language.sorts import well_sorted
 from spydersynth.calculus.language.terms import (
     ARITHMETIC,
     COMPARISONS,
@@ -26,13 +25,12 @@ from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
     Iterator,
-    Lit,
-    Scalar,
     Subscript,
     Type,
     Var,
     subterms,
 )
+from spydersynth.calculus.language.wellformed import mistyped
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Require, Rule
@@ -98,14 +96,10 @@ def _demand(demand: object) -> Triple | Require | Entails:
 def valid_formula(fact: Any, role: str) -> Expr:
     _expression(fact)
     for term in subterms(fact):
-        match term:
-            case Binary(op) if op not in ARITHMETIC | COMPARISONS | CONNECTIVES:
-                raise Unfit(f"there is no operator `{op}`")
-            case Lit(value) if not isinstance(value, Scalar):
-                raise Unfit(f"its {role} is ill-typed (a literal is exact)")
-            case _ if not well_sorted(term):
-                whole = getattr(term, "op", type(term).__name__)
-                raise Unfit(f"its {role} is ill-typed (operands must fit `{whole}`)")
+        if isinstance(term, Binary) and term.op not in ARITHMETIC | COMPARISONS | CONNECTIVES:
+            raise Unfit(f"there is no operator `{term.op}`")
+        if not term.well_typed:
+            raise Unfit(f"its {role} is ill-typed ({mistyped(term)})")
     if not isinstance(fact, Expr) or fact.type is not Type.BOOL:
         raise Unfit("it gave a number where a formula belongs")
     return fact

@@ -19,9 +19,8 @@ from spydersynth.calculus.language.program import (
 )
 from spydersynth.calculus.language.terms import (
     ZERO,
-    Aggregate,
+    Binder,
     Expr,
-    Foreach,
     Iterator,
     Next,
     Prev,
@@ -163,11 +162,11 @@ class Total(Machine):
                 return ZERO[expr.type]
         return super()._read(expr)
 
-    def within(self, binder: Foreach | Aggregate) -> Iterable[Machine]:
+    def within(self, binder: Binder) -> Iterable[Machine]:
         for position in self._positions(binder):
             yield evolve(self, positions={**self.positions, binder.index: position})
 
-    def _positions(self, binder: Foreach | Aggregate) -> range:
+    def _positions(self, binder: Binder) -> range:
         past = binder.epoch and extent(binder.dim)
         return range(self.size(binder.dim, binder.epoch)) if past else self._range(binder.bindings)
 

@@ -1,19 +1,17 @@
-"""Tables from anywhere to derivations, which are well sorted, of bounded size, and unchecked."""
+"""Tables from anywhere to derivations, which are well typed, of bounded size, and unchecked."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from types import NoneType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin
 
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import Program, Resize, Statement
-from spydersynth.calculus.language.sorts import well_sorted
-from spydersynth.calculus.language.terms import Collection, Expr, Index, Lit, Type
+from spydersynth.calculus.language.program import Block, Program, Resize, Statement
+from spydersynth.calculus.language.terms import Collection, Expr, Index, Iterator, Lit, Type
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.proofs.rows import (
     CONTAINERS,
@@ -28,9 +26,8 @@ from spydersynth.proofs.rows import (
     ROLES,
     TERMS,
     WITNESSES,
-    Kind,
     Malformed,
-    Rows,
+    fields_of,
     origins,
 )
 from spydersynth.rules.derivation import Derivation
@@ -128,7 +125,7 @@ class Reader:
             name, premises, pre, block, post, fixed, witness = listed(row, 7)
             rule = self._rule(name_of(name))
             witness = self._witness(WITNESSES.get(name), witness)
-            block = self._field(block, Rows((Statement,)))
+            block = self._field(block, Block)
             triple = Triple(self._assertion(pre), block, self._assertion(post), _count(fixed))
             first = len(stack) - _count(premises, len(stack) + 1)
             stack[first:] = [Derivation(rule, triple, tuple(stack[first:]), witness)]
@@ -194,7 +191,7 @@ class Reader:
                 start, stop = (_count(end, len(before) + 1) for end in listed(piece, 2))
                 stretch = before[start:stop]
             else:
-                stretch = (self._field(piece, (Expr,)),)
+                stretch = (self._field(piece, Expr),)
                 _expect(stretch[0].type is Type.BOOL, "a fact must be a bool")
             self._facts += len(stretch)
             _expect(self._facts <= MAX_FACTS, f"there may be at most {MAX_FACTS:,} facts in all")
@@ -212,8 +209,10 @@ class Reader:
         depth = 1 + max((depth for _, depth in parts), default=0)
         _expect(depth <= MAX_DEPTH, f"terms may nest at most {MAX_DEPTH:,} deep")
         self._spend(nodes)
-        _expect(well_sorted(term), f"this `{tag}` is ill typed")
+        if isinstance(term, Iterator):
+            _expect(term.over.dims[:1] == (term.index.dim,), f"this `{tag}` is ill typed")
         if isinstance(term, Expr):  # row by row, since from 3.12 on Python's C stack is short
+            _expect(term.well_typed, f"this `{tag}` is ill typed")
             _ = hash(term), term.free, term.indices, term.quantified, term.shaped, term.linear
             _ = term.aggregated
         self._terms.append(term)
@@ -235,12 +234,12 @@ class Reader:
         if tag in MODIFIERS:
             base, name, kind = MODIFIERS[tag]
             row, value = listed(fields, 2)
-            return evolve(self._field(row, (base,)), **{name: self._field(value, kind)})
-        form, kinds = _among(tag, FORMS, "form")
+            return evolve(self._field(row, base), **{name: self._field(value, kind)})
+        form = _among(tag, FORMS, "form")
         place = {}
         if issubclass(form, Statement) and fields and (origin := fields.pop()) is not None:
             place["pos"] = self._origins[_count(origin, len(self._origins))].pos
-        values = self._fields(fields, kinds)
+        values = self._fields(fields, fields_of(form))
         _expect(values.get("bindings", True), "expected at least one binding")
         if issubclass(form, Resize):
             _expect(
@@ -251,28 +250,27 @@ class Reader:
         except ValueError as error:
             raise Malformed(str(error)) from None
 
-    def _fields(self, values: object, kinds: Mapping[str, Kind]) -> dict[str, Any]:
+    def _fields(self, values: object, kinds: Mapping[str, Any]) -> dict[str, Any]:
         pairs = zip(kinds.items(), listed(values, len(kinds)), strict=True)
-        return {name: self._field(value, kind) for (name, kind), value in pairs}
+        return {name: self._field(value, kind, name) for (name, kind), value in pairs}
 
-    def _field(self, value: object, kind: Kind) -> Any:
-        match kind:
-            case Rows(classes):
-                return tuple(self._field(each, classes) for each in listed(value))
-            case "name":
-                return name_of(value)
-            case "count":
-                return _count(value)
-            case "offset":
-                return -_count(-value) if type(value) is int and value < 0 else _count(value)
-            case "flag":
-                _expect(isinstance(value, bool), "expected true or false")
-                return value
-            case "type":
-                return _among(value, {each.value: each for each in Type}, "type")
-            case "facts":
-                return self._assertion(value)
-        if value is None and NoneType in kind:
+    def _field(self, value: object, kind: Any, name: str = "") -> Any:
+        """`value` as the type `kind`, in which a term is the number of its row."""
+        if kind == "assertion":
+            return self._assertion(value)
+        if get_origin(kind) is tuple:
+            return tuple(self._field(each, get_args(kind)[0]) for each in listed(value))
+        if kind is str:
+            return name_of(value)
+        if kind is int:
+            ahead = name == "back" and type(value) is int and value < 0
+            return -_count(-value) if ahead else _count(value)  # type: ignore[operator]
+        if kind is bool:
+            _expect(isinstance(value, bool), "expected true or false")
+            return value
+        if kind is Type:
+            return _among(value, {each.value: each for each in Type}, "type")
+        if value is None and isinstance(None, kind):
             return None
         self._parts.append(_count(value, len(self._terms)))
         term = self._terms[self._parts[-1]]

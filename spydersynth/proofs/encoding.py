@@ -24,14 +24,13 @@ from spydersynth.proofs.rows import (
     ROLES,
     TERMS,
     WITNESSES,
-    Kind,
     Malformed,
-    Rows,
+    fields_of,
     origins,
 )
 from spydersynth.rules.hoare.statements import Proof
 
-_TAGS = {form: tag for tag, (form, _) in FORMS.items()}
+_TAGS = {form: tag for tag, form in FORMS.items()}
 _ROLES = {letters: role for role, letters in ROLES.items()}
 
 
@@ -139,20 +138,20 @@ class Tables:
             if isinstance(term, form) and (value := getattr(term, name)):
                 return (tag, self._term(evolve(term, **{name: type(value)()})), value)  # type: ignore[misc]
         tag = _TAGS[type(term)]
-        fields = self._fields(term, FORMS[tag][1])
+        fields = self._fields(term, fields_of(type(term)))
         if isinstance(term, Statement):
             fields.append(self._origins.get(term.pos))
         return (tag, *fields)
 
-    def _fields(self, of: object, kinds: Mapping[str, Kind]) -> list[Any]:
+    def _fields(self, of: object, kinds: Mapping[str, Any]) -> list[Any]:
         return [self._field(getattr(of, name), kind) for name, kind in kinds.items()]
 
-    def _field(self, value: Any, kind: Kind) -> Any:
-        if isinstance(kind, Rows):
+    def _field(self, value: Any, kind: Any) -> Any:
+        if kind == "assertion":
+            return self._assertion(value)
+        if isinstance(value, tuple | list):
             return tuple(map(self._term, value))
-        if isinstance(kind, tuple):
-            return None if value is None else self._term(value)
-        return self._assertion(value) if kind == "facts" else value
+        return value if isinstance(value, str | int | None) else self._term(value)
 
 
 def _spelling(member: object) -> str:

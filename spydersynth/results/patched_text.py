@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Append, Block, For, If, Program
+from spydersynth.calculus.language.program import Append, For, Program
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.statements import Statement, rewrite_block
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.splice import spliced_pieces
 from spydersynth.results.explanations import Explainer
@@ -61,19 +62,10 @@ def _withdrawn(outcome: Outcome) -> Outcome:
 
 def as_written(program: Program) -> Program:
     """`program` as if the programmer had written its patches too."""
-    procedures = tuple(evolve(each, body=_unmarked(each.body)) for each in program.procedures)
+    procedures = tuple(evolve(p, body=rewrite_block(p.body, _unmarked)) for p in program.procedures)
     return program if procedures == program.procedures else evolve(program, procedures=procedures)
 
 
-def _unmarked(block: Block) -> Block:
-    plain = []
-    for statement in block:
-        if isinstance(statement, If):
-            then, otherwise = _unmarked(statement.then), _unmarked(statement.otherwise)
-            statement = evolve(statement, then=then, otherwise=otherwise)
-        elif isinstance(statement, For):
-            statement = evolve(statement, body=_unmarked(statement.body), added=0)
-        elif isinstance(statement, Append):
-            statement = evolve(statement, added=0)
-        plain.append(evolve(statement, inserted=False) if statement.inserted else statement)
-    return tuple(plain)
+def _unmarked(statement: Statement) -> Statement:
+    added = {"added": 0} if isinstance(statement, For | Append) else {}
+    return evolve(statement, inserted=False, **added)  # type: ignore[arg-type]

@@ -26,7 +26,6 @@ from spydersynth.calculus.language.program import (
     reads,
     statements,
 )
-from spydersynth.calculus.language.sorts import well_sorted
 from spydersynth.calculus.language.substitution import ghost, reindex
 from spydersynth.calculus.language.terms import (
     Binary,
@@ -202,13 +201,13 @@ def is_fact(fact: Expr) -> bool:
         for inner in subterms(outer.body)
         if isinstance(inner, Foreach)
     )
-    return all(map(well_sorted, terms)) and fact.type is Type.BOOL and not any(hidden)
+    return all(t.well_typed for t in terms) and fact.type is Type.BOOL and not any(hidden)
 
 
 def is_typed(block: Block) -> bool:
     for statement in statements(block):
         for expr, wanted in zip(reversed(expressions(statement)), _types(statement), strict=False):
-            if not (all(map(well_sorted, subterms(expr))) and fits(expr, wanted)):
+            if not (all(t.well_typed for t in subterms(expr)) and fits(expr, wanted)):
                 return False
     return True
 

@@ -1,0 +1,65 @@
+"""What all forms of terms and statements have in common.
+
+A form is a frozen class, and the types of its fields are its declaration: a field of type `Expr` or
+`tuple[Expr, ...]` holds subexpressions, and one of type `Block` holds statements. Traversal,
+rewriting and the rows of a saved proof are derived from those types.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from itertools import islice
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+from attrs import evolve, fields, frozen
+
+Node = TypeVar("Node")
+
+
+@frozen
+class Span:
+    """A stretch of a text: offsets from 0, and the line and column of its start from 1."""
+
+    start: int
+    end: int
+    line: int
+    column: int
+
+
+@cache
+def declared(form: Any) -> Mapping[str, Any]:
+    """The type of each positional field of `form`, in their order."""
+    types = get_type_hints(form)
+    return {each.name: types[each.name] for each in fields(form) if not each.kw_only}
+
+
+@cache
+def _holders(form: Any, kinds: tuple[Any, ...]) -> tuple[tuple[str, bool], ...]:
+    """The fields that hold one of `kinds`, each with whether it holds a tuple of them."""
+    classes = tuple(kind for kind in kinds if isinstance(kind, type))
+    found = []
+    for name, hint in declared(form).items():
+        if hint in kinds:
+            found.append((name, False))
+        elif any(isinstance(c, type) and issubclass(c, classes) for c in get_args(hint) or [hint]):
+            found.append((name, get_origin(hint) is tuple))
+    return tuple(found)
+
+
+def children(node: Any, *kinds: Any) -> tuple[Any, ...]:
+    """What `node` holds of these kinds, such as `Expr`, `Block` or `Iterator`, in written order."""
+    found: list[Any] = []
+    for name, several in _holders(node.__class__, kinds):
+        if (value := getattr(node, name)) is not None:
+            found += value if several else (value,)
+    return tuple(found)
+
+
+def with_children(node: Node, new: Iterable[Any], *kinds: Any) -> Node:
+    """`node` with `new` in place of `children(node, *kinds)`, one for one."""
+    rest, changes = iter(new), {}
+    for name, several in _holders(type(node), kinds):  # type: ignore[arg-type]
+        if (old := getattr(node, name)) is not None:
+            changes[name] = tuple(islice(rest, len(old))) if several else next(rest)
+    return evolve(node, **changes) if changes else node  # type: ignore[misc]
