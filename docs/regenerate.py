@@ -12,7 +12,7 @@ import spydersynth
 from spydersynth import draw
 from spydersynth.extend import SOUND
 from spydersynth.lab import check_lemmas
-from spydersynth.lab.study.figure import judgment_line
+from spydersynth.lab.study.refutation import judgment_line
 from spydersynth.viz.naming.code import Scope
 from spydersynth.viz.runs import text_of
 
@@ -64,7 +64,7 @@ def needs() -> str:
             if mutant.refutation:
                 found = mutant.refutation
                 said = (
-                    f"`{text_of(judgment_line(found.conclusion, Scope({}, found.specimen.loops)))}`"
+                    f"`{text_of(judgment_line(found.conclusion, Scope({}, found.instance.loops)))}`"
                 )
             rows.append(f"| {rule} | {part} | {said} |\n")
     return "".join(rows)

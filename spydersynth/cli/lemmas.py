@@ -22,11 +22,11 @@ from spydersynth.calculus.semantics.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
 from spydersynth.cli import drawing, options, workers
 from spydersynth.cli.report import warn
-from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, Report, check_lemmas
+from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
+from spydersynth.lab.report import Report, as_text, summarise
 from spydersynth.lab.saving import Archive
-from spydersynth.lab.study.tasks import finding_of
-from spydersynth.lab.summary import as_text, summarise
+from spydersynth.lab.study.studies import refutation_finding
 from spydersynth.search.counterexamples.trials import Start
 
 
@@ -160,7 +160,7 @@ def _save(report: Report, summary: dict[str, Any], archive: Archive) -> None:
         for told, (rule, study) in zip(entry["rules"], tally.studies.items(), strict=True):
             for shown, (part, mutant) in zip(told["mutants"], study.without.items(), strict=True):
                 if mutant.refutation:
-                    finding = finding_of(
+                    finding = refutation_finding(
                         mutant.refutation, rule, study.label, summary["seed"], part
                     )
                     shown |= archive.save(finding, f"{rule} without {part}")

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spydersynth.calculus.solver.undecided import Undecided
-    from spydersynth.lab.campaign import Report, check_lemmas
+    from spydersynth.lab.campaign import check_lemmas
     from spydersynth.lab.case import Case
     from spydersynth.lab.lemma import Counterexample, Held, Lemma
+    from spydersynth.lab.report import Report
     from spydersynth.lab.states import valid_states
 
 __all__ = [

@@ -4,24 +4,37 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from random import Random
 from typing import NamedTuple, TypeAlias
 
-from attrs import Factory, define, frozen
+from attrs import frozen
 
 from spydersynth.api.job import vet_forms
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
-from spydersynth.lab.lemma import Lemma
+from spydersynth.lab.grounding import magnitude
+from spydersynth.lab.lemma import (
+    Finding,
+    Lemma,
+    Status,
+    Trial,
+    finding_of,
+    label,
+    try_lemmas,
+    verdict_on,
+)
 from spydersynth.lab.lemmas import LEMMAS, resolve
 from spydersynth.lab.lemmas.rules import Mutate, RuleSoundness
-from spydersynth.lab.reduction import smaller_findings
-from spydersynth.lab.study.studies import Findings, label
-from spydersynth.lab.study.tasks import Inquiry, Interrupted, findings_in
-from spydersynth.lab.trial import Finding, Status, Trial, finding_of, try_lemmas
+from spydersynth.lab.report import Report, Tally
+from spydersynth.lab.shrinking import shrinks
+from spydersynth.lab.states import valid_states
+from spydersynth.lab.study.studies import Interrupted, StudyResult, StudyTask, findings_in
 from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.sound import SOUND
@@ -38,70 +51,7 @@ BEFORE_MUTANTS = 0.2
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed
 
 
-@define
-class Tally:
-    """How one lemma fared. `cases` counts them by status, and `subjects` the real instances.
-
-    `findings` has the smallest program for each kind of failure or crash. A lemma about rules
-    has `studies`, by their labels, and its cases are instances.
-    """
-
-    name: str
-    subjects: Counter[str]
-    cases: Counter[str] = Factory(Counter)
-    findings: dict[tuple[Status, str], Finding] = Factory(dict)
-    studies: dict[str, Findings] = Factory(dict)
-
-    @property
-    def non_vacuous(self) -> int:
-        return self.cases[Status.HELD] + self.cases[Status.FAILED]
-
-    @property
-    def unmet(self) -> list[str]:
-        """The subjects that have met no real case."""
-        return [subject for subject, count in self.subjects.items() if not count]
-
-    @property
-    def passed(self) -> bool:
-        thin = any(study.verdict != "passed" for study in self.studies.values())
-        return self.non_vacuous > 0 and not (self.findings or self.unmet or thin)
-
-
-@define
-class Report:
-    """What a campaign has found. Of its `cases`, some `needed` a patch, and of these some got one.
-
-    `fired` counts the uses of each rule in the derivations. A campaign ends early if it is
-    `interrupted`, or on `trouble` with its workers, before all its `tasks` are done.
-    """
-
-    lemmas: list[Tally]
-    fired: Counter[str]
-    cases: int = 0
-    needed: int = 0
-    patched: int = 0
-    interrupted: bool = False
-    trouble: str | None = None
-    tasks: int = 0
-    calculus: str = "sound"
-    seed: int = 0
-
-    @property
-    def exit_code(self) -> int:
-        """0 if every lemma passed, 1 if one failed, 3 if neither, and 130 after an interrupt."""
-        if self.interrupted:
-            return 130
-        if any(tally.cases[Status.FAILED] for tally in self.lemmas):
-            return 1
-        return 0 if all(tally.passed for tally in self.lemmas) and not self.trouble else 3
-
-    def _repr_html_(self) -> str:
-        from spydersynth.lab.summary import as_html
-
-        return as_html(self)
-
-
-class Subject(NamedTuple):
+class _Given(NamedTuple):
     """The procedure of this number in a given program, with the states to try first."""
 
     program: Program
@@ -109,11 +59,11 @@ class Subject(NamedTuple):
     starts: Sequence[Start] = ()
 
 
-_Task: TypeAlias = int | Subject | Inquiry
+_Task: TypeAlias = int | _Given | StudyTask
 
 
 @frozen
-class _Examiner:
+class _Worker:
     """What a worker needs. Names travel, and each worker loads the plug-ins for itself."""
 
     calculus: Calculus | str
@@ -122,10 +72,10 @@ class _Examiner:
     timeout: float
     tables: bool
 
-    def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | Findings:
-        if isinstance(task, Inquiry):
+    def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | StudyResult:
+        if isinstance(task, StudyTask):
             calculus = loading.resolve("calculus", self.calculus)
-            return task.carry_out(calculus, self.seed, self.timeout, self.tables)
+            return task.run(calculus, self.seed, self.timeout, self.tables)
         case = self._case(task)
         trial = try_lemmas(case, [resolve(lemma) for lemma in self.lemmas], self.timeout)
         pairs = zip(self.lemmas, trial.verdicts, strict=True)
@@ -133,7 +83,7 @@ class _Examiner:
             finding_of(case, *pair) if pair[1].counterexample else None for pair in pairs
         ]
 
-    def _case(self, task: int | Subject) -> Case:
+    def _case(self, task: int | _Given) -> Case:
         calculus = loading.resolve("calculus", self.calculus)
         if isinstance(task, int):
             program = numbered_program(self.seed, task, self.tables)
@@ -180,14 +130,14 @@ def check_lemmas(
         calculus=calculus if isinstance(calculus, str) else rules.name,
         seed=seed,
     )
-    examiner = _Examiner(calculus, choices, seed, timeout, tables)
+    worker = _Worker(calculus, choices, seed, timeout, tables)
     try:
-        with closing(unordered(examiner, tasks, jobs=jobs, scheduler=scheduler)) as results:
+        with closing(unordered(worker, tasks, jobs=jobs, scheduler=scheduler)) as results:
             for task, result in results:
                 watch(report)
-                if isinstance(result, Findings):
-                    assert isinstance(task, Inquiry)
-                    _file(report, task, result, rules, seed)
+                if isinstance(result, StudyResult):
+                    assert isinstance(task, StudyTask)
+                    _count_study(report, task, result, rules, seed)
                 else:
                     _count(report, *result)
         for tally in report.lemmas:
@@ -198,7 +148,7 @@ def check_lemmas(
     except KeyboardInterrupt as interrupt:
         report.interrupted = True
         if isinstance(interrupt, Interrupted):
-            _file(report, interrupt.task, interrupt.findings, rules, seed)
+            _count_study(report, interrupt.task, interrupt.findings, rules, seed)
     except WorkerDied as died:
         report.trouble = str(died)
     return report
@@ -218,20 +168,22 @@ def _tasks(
     given = [] if isinstance(programs, int) else list(programs)
     for program in given:
         vet_forms(program, calculus)
-    ours, inquiries = {type(rule) for rule in SOUND.rules}, list[Inquiry]()
+    ours, studies = {type(rule) for rule in SOUND.rules}, list[StudyTask]()
     for number, lemma in enumerate(lemmas):
         places = lemma.rules(calculus) if isinstance(lemma, RuleSoundness) else []
         for place in places:
             shared = 1 / len(places) if type(calculus.rules[place]) in ours else 1
             mutate = isinstance(lemma, Mutate)
             enough = BEFORE_MUTANTS if mutate else shared
-            inquiries.append(Inquiry(number, place, given, effort, enough, mutate))
-    cases = [Subject(each, n, starts) for each in given for n in range(len(each.procedures))]
-    inquiries.sort(key=lambda each: -each.enough)
-    return [*inquiries, *(range(programs) if isinstance(programs, int) else cases)]
+            studies.append(StudyTask(number, place, given, effort, enough, mutate))
+    cases = [_Given(each, n, starts) for each in given for n in range(len(each.procedures))]
+    studies.sort(key=lambda each: -each.enough)
+    return [*studies, *(range(programs) if isinstance(programs, int) else cases)]
 
 
-def _file(report: Report, task: Inquiry, study: Findings, calculus: Calculus, seed: int) -> None:
+def _count_study(
+    report: Report, task: StudyTask, study: StudyResult, calculus: Calculus, seed: int
+) -> None:
     tally = report.lemmas[task.lemma]
     # Of two rules with one name, the later in the calculus gets a number.
     labels = list(map(label, calculus.rules))
@@ -271,3 +223,42 @@ def _count(report: Report, trial: Trial, findings: Sequence[Finding | None]) -> 
 
 def _size(finding: Finding) -> tuple[int, str, int]:
     return len(finding.text), finding.text, finding.seed
+
+
+STATES_PER_PROGRAM = 30
+"""How many more states a smaller program gets, in which to fail as the larger one did."""
+
+FINAL_STATES = 300
+"""Of how many states the smallest is taken."""
+
+
+def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iterator[Finding]:
+    """Ever smaller findings of the same fault."""
+    choice = first.lemma
+    lemma, found = resolve(choice), [first]
+
+    @deep_recursion()
+    def fails(case: Case) -> bool:
+        verdict = verdict_on(case, lemma, timeout)
+        finding = Finding(choice, case.program.source.text, case.seed, verdict, first.from_state)
+        if alike := verdict.counterexample is not None and finding.fault == first.fault:
+            found.append(finding)
+        return alike
+
+    def case_of(program: Program, states: int) -> Case:
+        case = Case(program, program.procedures[0], calculus, first.seed)
+        if not first.from_state:
+            return case
+        more = valid_states(program, case.procedure, Random(first.seed), states)
+        return case.starting(
+            sorted([*case.starts, *more], key=lambda s: magnitude({**s.state, **s.arguments}))
+        )
+
+    for _ in shrinks(
+        parse(first.text), lambda smaller: fails(case_of(smaller, STATES_PER_PROGRAM))
+    ):
+        yield found[-1]
+    if first.from_state:
+        case = case_of(parse(found[-1].text), FINAL_STATES)
+        if any(fails(case.starting([start])) for start in case.starts):
+            yield found[-1]

@@ -22,7 +22,7 @@ from spydersynth.calculus.language.program import (
 from spydersynth.calculus.language.terms import Index
 from spydersynth.calculus.semantics.interpreter import Machine, State, copied, launch
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.lab.searcher import Searcher, Spent
+from spydersynth.lab.searcher import OutOfCalls, Searcher
 from spydersynth.lab.states import valid_states
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, elaborate
@@ -91,7 +91,7 @@ class Case:
             if each not in self._completions:
                 # It stays undecided if it hangs or crashes, which the first lemma to ask reports.
                 self._completions[each] = Undecided("the search gave up")
-                with suppress(Spent):
+                with suppress(OutOfCalls):
                     phases = self._searcher.phases(each)
                     self._completions[each] = phases.patched(self.program, self.procedure)
         if isinstance(found := self._completions[frame], Undecided):

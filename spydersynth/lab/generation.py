@@ -1,22 +1,39 @@
-"""Random programs, well formed and satisfiable by construction.
+"""The choices of a random program.
 
-Each invariant introduces one piece of data, and constrains it by a relation that has a solution
-whatever the earlier data hold. So there are valid states of all sizes.
+All are made by `randrange`, with the plainest alternative at 0. Hypothesis can therefore stand in
+for the `Random`, and shrink them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.lab.choosing import Chooser
-from spydersynth.lab.table_generation import random_table_program
+
+T = TypeVar("T")
 
 
-class Datum(NamedTuple):
+class _Chooser:
+    def __init__(self, random: Random) -> None:
+        self._random = random
+
+    def _pick(self, choices: Sequence[T]) -> T:
+        return choices[self._random.randrange(len(choices))]
+
+    def _weighted(self, *choices: tuple[int, T]) -> T:
+        return self._pick([choice for weight, choice in choices for _ in range(weight)])
+
+    def _one_of(self, *choices: tuple[int, Callable[[], T]]) -> T:
+        return self._weighted(*choices)()
+
+    def _chance(self, percent: int) -> bool:
+        return self._random.randrange(100) >= 100 - percent
+
+
+class _Variable(NamedTuple):
     """Data, a parameter or a local. The letters of `dims` say which dimensions may be zipped."""
 
     name: str
@@ -28,22 +45,21 @@ class Datum(NamedTuple):
         return self.name + "s" * (len(self.dims) - depth)
 
 
-def random_program(random: Random) -> Program:
+def random_program(random: Random, tables: bool = False) -> Program:
     """A program with one procedure, `p`, which likely breaks an invariant."""
-    return parse(_Writer(random).program())
+    return parse((_TableWriter if tables else _ProgramWriter)(random).program())
 
 
 def numbered_program(seed: int, number: int, tables: bool = False) -> Program:
     """The program of this number in every campaign with this seed."""
-    write = random_table_program if tables else random_program
-    return write(Random(f"program {number} of {seed}"))
+    return random_program(Random(f"program {number} of {seed}"), tables)
 
 
-class _Writer(Chooser):
+class _ProgramWriter(_Chooser):
     def __init__(self, random: Random) -> None:
         super().__init__(random)
-        self._data: list[Datum] = []
-        self._inputs: list[Datum] = []  # the data that no invariant was made for
+        self._data: list[_Variable] = []
+        self._inputs: list[_Variable] = []  # the data that no invariant was made for
         self._locals = 0
         self._spare = self._weighted((4, 0), (4, 1), (3, 2), (1, 4))  # branches and further writes
 
@@ -51,7 +67,7 @@ class _Writer(Chooser):
         self._inputs.append(self._declare(self._number_type(), self._dims()))
         invariants = [self._invariant() for _ in range(self._weighted((10, 1), (5, 2), (1, 3)))]
         count = self._weighted((2, 0), (5, 1), (1, 2))
-        parameters = [Datum(name, self._parameter_type()) for name in "nm"[:count]]
+        parameters = [_Variable(name, self._parameter_type()) for name in "nm"[:count]]
         scope = [each for each in self._data if not each.dims] + parameters
         requires = [self._requires(each, scope) for each in parameters if self._chance(25)]
         body = self._block(scope, (), 3)
@@ -82,10 +98,10 @@ class _Writer(Chooser):
 
     # Invariants
 
-    def _declare(self, type: str, dims: str) -> Datum:
+    def _declare(self, type: str, dims: str) -> _Variable:
         names = "xyzuvw" if dims else "abcdef"
         name = next(n for n in names + "ghjklqrt" if all(n != each.name for each in self._data))
-        self._data.append(Datum(name, type, dims))
+        self._data.append(_Variable(name, type, dims))
         return self._data[-1]
 
     def _invariant(self) -> str:
@@ -103,7 +119,7 @@ class _Writer(Chooser):
             (1 * (dims == "A"), lambda: self._definition(source, "AB")),
         )
 
-    def _definition(self, source: Datum, dims: str) -> str:
+    def _definition(self, source: _Variable, dims: str) -> str:
         """New data of the dimensions `dims`, which depend on `source` and perhaps on others."""
         used = [source]
         if self._chance(35):
@@ -137,7 +153,7 @@ class _Writer(Chooser):
             )
         return _quantified([*used, new], body)
 
-    def _bound(self, source: Datum, dims: str) -> str:
+    def _bound(self, source: _Variable, dims: str) -> str:
         """New data that bound all of `source`, or each of its rows."""
         new = self._declare(source.type, dims)
         body = f"{source.name} {self._pick(('<=', '>=', '<', '>'))} {new.name}"
@@ -147,7 +163,7 @@ class _Writer(Chooser):
             return _quantified([source, new], body)
         return _quantified([source], _quantified([new], body))
 
-    def _order(self, source: Datum) -> str:
+    def _order(self, source: _Variable) -> str:
         """A new collection that is sorted."""
         new = self._declare(source.type, source.dims)
         self._inputs.append(new)
@@ -164,7 +180,7 @@ class _Writer(Chooser):
 
     # The procedure
 
-    def _requires(self, parameter: Datum, scope: list[Datum]) -> str:
+    def _requires(self, parameter: _Variable, scope: list[_Variable]) -> str:
         if parameter.type == "bool":
             return f"requires {parameter.name};"
         bounds = [
@@ -174,20 +190,22 @@ class _Writer(Chooser):
         ]
         return f"requires {parameter.name} {self._pick(('>', '>=', '<'))} {self._pick(bounds)};"
 
-    def _block(self, scope: list[Datum], bound: tuple[Datum, ...], depth: int) -> list[str]:
+    def _block(self, scope: list[_Variable], bound: tuple[_Variable, ...], depth: int) -> list[str]:
         """`scope` has what can be read here, and `bound` the collections of the loops around."""
         scope, lines = list(scope), []
         if self._chance(8):
             self._locals += 1
             value = f" = {self._value('int', scope, None)}" * (not self._chance(25))
-            scope.append(Datum(f"t{self._locals}", "int"))
+            scope.append(_Variable(f"t{self._locals}", "int"))
             lines.append(f"let {scope[-1].name}: int{value};")
         lines += self._statement(scope, bound, depth)
         while self._spend(35 if bound else 65):
             lines += self._statement(scope, bound, depth)
         return lines
 
-    def _statement(self, scope: list[Datum], bound: tuple[Datum, ...], depth: int) -> list[str]:
+    def _statement(
+        self, scope: list[_Variable], bound: tuple[_Variable, ...], depth: int
+    ) -> list[str]:
         reachable = [
             each for each in self._data if each in scope or (depth > 0 and each not in bound)
         ]
@@ -210,7 +228,9 @@ class _Writer(Chooser):
         value = self._value(target.type, scope, target)
         return [f"{target.name} {'<-' if target.dims else ':='} {value};"]
 
-    def _conditional(self, scope: list[Datum], bound: tuple[Datum, ...], depth: int) -> list[str]:
+    def _conditional(
+        self, scope: list[_Variable], bound: tuple[_Variable, ...], depth: int
+    ) -> list[str]:
         test = self._value("bool", scope, None)
         lines = [f"if ({test}):", *_indented(self._block(scope, bound, depth))]
         if self._chance(30):
@@ -218,7 +238,7 @@ class _Writer(Chooser):
         return lines
 
     def _loop(
-        self, target: Datum, scope: list[Datum], bound: tuple[Datum, ...], depth: int
+        self, target: _Variable, scope: list[_Variable], bound: tuple[_Variable, ...], depth: int
     ) -> list[str]:
         """Loops down to the elements of `target`, perhaps in step with another collection."""
         others = [d for d in self._data if d.dims and d != target and d not in bound]
@@ -229,7 +249,7 @@ class _Writer(Chooser):
             lines = [f"for {_bindings(walked, level)}:", *_indented(lines)]
         return lines
 
-    def _value(self, type: str, scope: list[Datum], target: Datum | None) -> str:
+    def _value(self, type: str, scope: list[_Variable], target: _Variable | None) -> str:
         """An expression of this type, for a write to `target`."""
         numbers = self._numbers("int" if type == "int" else "real", scope)
         if type == "bool":
@@ -256,7 +276,7 @@ class _Writer(Chooser):
             (1, f"{old} / 2"),
         )
 
-    def _numbers(self, widest: str, scope: list[Datum]) -> list[str]:
+    def _numbers(self, widest: str, scope: list[_Variable]) -> list[str]:
         """The numbers that can be read here, the common ones several times."""
         found = [each.name for each in scope if each.type in ("int", widest)] * 5
         found += [f"{each.name}.idx" for each in scope if each.dims] * 2
@@ -269,14 +289,151 @@ class _Writer(Chooser):
         return found or ["1"]
 
 
-def _quantified(data: list[Datum], body: str) -> str:
+def _quantified(data: list[_Variable], body: str) -> str:
     depth = max(len(each.dims) for each in data)
     return "".join(f"foreach {_bindings(data, level)}: " for level in range(depth)) + body
 
 
-def _bindings(data: list[Datum], level: int) -> str:
+def _bindings(data: list[_Variable], level: int) -> str:
     return ", ".join(f"{d.at(level + 1)} in {d.at(level)}" for d in data if len(d.dims) > level)
 
 
 def _indented(lines: list[str]) -> list[str]:
     return [f"  {line}" for line in lines]
+
+
+class _TableWriter(_Chooser):
+    """The inputs are the column `xs`, perhaps `ys` and `bs` beside it; or else the grid `xss`."""
+
+    def __init__(self, random: Random) -> None:
+        super().__init__(random)
+        self._nested = self._chance(8)
+        self._real = "real" if self._chance(8) else "int"
+        self._data = {"xss" if self._nested else "xs": self._real + "[]" * (1 + self._nested)}
+        self._columns: list[str] = [] if self._nested else ["x"]  # of numbers, as iterators
+        self._scalars: list[str] = []
+
+    def program(self) -> str:
+        make = self._of_a_grid if self._nested else self._of_a_table
+        invariants = [make() for _ in range(self._pick((1, 1, 1, 2)))]
+        body = [line for _ in range(self._pick((1, 1, 1, 1, 2))) for line in self._statement()]
+        requires = [self._pick(("requires n >= 0;", "requires i >= 0;"))] * self._chance(15)
+        lines = [f"data {name}: {kind};" for name, kind in self._data.items()] + invariants
+        lines += ["procedure p(i: int, n: int):", *(f"  {line}" for line in requires + body)]
+        return "\n".join(lines) + "\n"
+
+    def _new(self, letters: str, kind: str) -> str:
+        name = next(n for n in letters if n not in self._data and f"{n}s" not in self._data)
+        self._data[name + "s" * ("[" in kind)] = kind
+        return name
+
+    # Invariants
+
+    def _aggregate(self) -> tuple[str, str]:
+        """Its text and its type."""
+        x = self._pick(self._columns)
+        pairs, test = f"{x} in {x}s", self._pick((f"{x} > 0", f"{x} != 1", f"{x}.idx > 0"))
+        body = self._pick((x, x, f"2 * {x}", f"{x} + 1", f"abs({x})", f"{x} - {x}.prev(0)"))
+        if self._chance(25):
+            self._data["bs"], pairs, test = "bool[]", f"{pairs}, b in bs", self._pick(("b", "!b"))
+        op = self._pick(("sum", "sum", "sum", "count", "max", "min", "any", "all"))
+        if op in ("count", "any", "all"):
+            return f"{op}({test} for {pairs})", "int" if op == "count" else "bool"
+        default = self._pick((" else 0", " else 1")) * (op != "sum")
+        return f"{op}({body} for {pairs}{f' if {test}' * self._chance(35)}{default})", self._real
+
+    def _of_a_table(self) -> str:
+        x, kind = self._pick(self._columns), self._real
+        match self._pick(range(20)):
+            case 10 | 11 | 12 | 13 | 14:
+                y = self._new("yzw", f"{kind}[]")
+                self._columns.append(y)
+                value = self._pick((
+                    f"2 * {x}", f"{x} - {x}.prev(0)", f"{x}.next(1) - {x}", f"{y}.next(0) + {x}",
+                    f"{y}.prev(0) + {x}", f"max({x}, 1)", f"count(o > {x} for o in {x}s)",
+                ))  # fmt: skip
+                return f"foreach {x} in {x}s, {y} in {y}s: {y} = {value}"
+            case 15:
+                y = self._new("yzw", "int[]")
+                return f"foreach {y} in {y}s: {y} = count(x = {y}.idx for x in xs)"
+            case 16:
+                order = self._pick(("x.idx > 0 ==> x >= x.prev(0)", "x <= x.next(x)"))
+                return f"foreach x in xs: {order}"
+            case 17:
+                self._data["bs"] = "bool[]"
+                return "count(b for x in xs, b in bs) <= 1"
+            case 18:
+                position = self._pick(("0", "xs.size - 1"))
+                return self._holder(*self._pick(((f"{x}s[{position}]", kind), ("xs.size", "int"))))
+            case 19 if self._scalars:
+                return self._holder(f"floor({self._pick(self._scalars)} / 2.0) > 1", "bool")
+        return self._holder(*self._aggregate())
+
+    def _of_a_grid(self) -> str:
+        if self._columns and self._chance(60):
+            return self._holder(*self._aggregate())
+        if self._chance(25):
+            return self._holder("sum(sum(xs) for xs in xss)", self._real)
+        self._columns.append(y := self._new("yzw", f"{self._real}[]"))
+        value = self._pick(("sum(xs)", "sum(xs)", "max(xs else 0)", "count(x > 0 for x in xs)"))
+        return f"foreach xs in xss, {y} in {y}s: {y} = {value}"
+
+    def _holder(self, value: str, kind: str) -> str:
+        name = self._new("tuv", kind)
+        if kind == "bool":
+            return f"{name} <=> {value}"
+        more = [f"{{}} = {{}} + {each}" for each in self._scalars]
+        self._scalars.append(name)
+        return self._pick(("{} = {}",) * 4 + ("{} >= {}", "{} + {} = 9", *more)).format(name, value)
+
+    # The procedure
+
+    def _statement(self) -> list[str]:
+        match self._pick(range(10)):
+            case 6 | 7:
+                return self._loop()
+            case 8:
+                test = self._pick(("n > 0", "i < n", f"{self._cell()} > n"))
+                otherwise = ["else:", f"  {self._change()}"] if self._chance(30) else []
+                return [f"if ({test}):", f"  {self._change()}", *otherwise]
+        return [self._change()]
+
+    def _cell(self) -> str:
+        positions = ("i", "i", "i", "0", "n", "i + 1")
+        if self._nested:
+            return f"xss[{self._pick(positions)}][{self._pick(positions)}]"
+        return f"xs[{self._pick((*positions, 'xs.size - 1'))}]"
+
+    def _change(self) -> str:
+        cell, flags = self._cell(), "bs" in self._data
+        value = self._pick(("n", "n", "1", f"{cell} + 1", self._cell(), "min(n, 3)"))
+        match self._pick(range(12)):
+            case 4 | 5 | 6 if not self._nested:
+                return f"append {value} to xs{', n > 0 to bs' * (flags and self._chance(50))};"
+            case 7 | 8 if not self._nested:
+                return f"remove {cell};"
+            case 9 | 10 if flags:
+                return f"bs[i] <- {self._pick(('true', 'false', '!bs[i]'))};"
+            case 11 if self._scalars and self._chance(40):
+                name = self._pick(self._scalars)
+                return f"{name} := {name} + n;"
+            case 11 if derived := [each for each in self._columns if each != "x"]:
+                return f"{self._pick(derived)}s[i] <- n;"
+        return f"{cell} <- {value};"
+
+    def _loop(self) -> list[str]:
+        if not self._nested and self._chance(15):
+            self._data["os"] = "int[]"
+            return [
+                "for o in os:",
+                f"  {self._pick(('append o to xs;', 'xs[o] <- n;', 'remove xs[o];'))}",
+            ]
+        value = self._pick(("x + 1", "n", "x.next(0)", "x.prev(n)", "-x"))
+        body = [f"x <- {value};"]
+        if self._chance(40):
+            body = [f"if ({self._pick(('x > n', 'x.idx = i', 'x.idx < i'))}):", f"  {body[0]}"]
+        lines = [f"for x in xs{' reversed' * self._chance(40)}:", *(f"  {each}" for each in body)]
+        if not self._nested:
+            return lines
+        inner = ["xs[i] <- n;"] if self._chance(30) else lines
+        return ["for xs in xss:", *(f"  {each}" for each in inner)]

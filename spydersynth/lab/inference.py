@@ -11,10 +11,9 @@ from attrs import frozen
 
 from spydersynth.calculus.language.terms import Foreach, dims_of
 from spydersynth.lab.grounding import Sizes
-from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.protection import Promise
-from spydersynth.lab.running import Run
-from spydersynth.lab.validity import Claim
+from spydersynth.lab.runs import Run
+from spydersynth.lab.states import StateSampler
+from spydersynth.lab.validity import Claim, FrameCondition
 from spydersynth.rules.hoare.statements import Triple
 
 RUNS = 4
@@ -28,47 +27,47 @@ FALSE_AFTER = "the postcondition is false"
 
 @frozen
 class Judgment:
-    """A triple, an entailment as a triple about `skip`, or with a `promise`, a completion.
+    """A triple, an entailment as a triple about `skip`, or with a `frame`, a completion.
 
     A premise has a `name`. One that a search has `derived` is doubted only if the conclusion fails.
     """
 
     triple: Triple
     name: str = "the premise"
-    promise: Promise | None = None
+    frame: FrameCondition | None = None
     entailment: bool = False
     derived: bool = False
 
 
-class Standing(StrEnum):
-    EMPTY = "no state was found for the precondition"
-    UNTRIED = "no run refutes the conclusion, and the premises were not looked at"
+class Outcome(StrEnum):
+    NO_STATE = "no state was found for the precondition"
+    UNCHECKED = "no run refutes the conclusion, and the premises were not looked at"
     HELD = "the premises are true, and no run refutes the conclusion"
-    VOID = "a premise is false, and no run refutes the conclusion"
-    SAVED = "the conclusion is false, but so is a premise"
+    VACUOUS = "a premise is false, and no run refutes the conclusion"
+    BOTH_FALSE = "the conclusion is false, but so is a premise"
     REFUTED = "the premises are true, and the conclusion is false"
 
 
-class Ruling(NamedTuple):
-    """`run` starts from the precondition, and has the `flaw` of a false conclusion.
+class Result(NamedTuple):
+    """`run` starts from the precondition. If the conclusion is false on it, `flaw` says how.
 
-    `excuse` is the name of a false premise. It may be false only `elsewhere` than from `run`.
+    `false_premise` names one, if any. With `elsewhere`, it is false only on other runs than `run`.
     """
 
-    standing: Standing
+    outcome: Outcome
     run: Run | None = None
     flaw: str = ""
-    excuse: str = ""
+    false_premise: str = ""
     elsewhere: bool = False
 
 
 class Tried:
     """A judgment, ready for runs."""
 
-    def __init__(self, judgment: Judgment, proposer: Proposer, *, premise: bool = False) -> None:
+    def __init__(self, judgment: Judgment, sampler: StateSampler, *, premise: bool = False) -> None:
         self.judgment = judgment
-        beside = judgment.promise.symbols if judgment.promise else frozenset()
-        self.claim = Claim(judgment.triple, proposer, premise=premise, beside=beside)
+        beside = judgment.frame.symbols if judgment.frame else frozenset()
+        self.claim = Claim(judgment.triple, sampler, premise=premise, beside=beside)
 
     def flaw(self, start: Run | None) -> str | None:
         """What shows the judgment to be false, on the run from `start`."""
@@ -76,74 +75,74 @@ class Tried:
             return None
         if self.claim.refuted_by(start):
             return FALSE_AFTER
-        promise = self.judgment.promise
-        return promise.flaw(self.judgment.triple.block, start) if promise else None
+        frame = self.judgment.frame
+        return frame.flaw(self.judgment.triple.block, start) if frame else None
 
 
 def judge(
     premises: Sequence[Judgment],
     conclusion: Judgment,
-    proposer: Proposer,
+    sampler: StateSampler,
     hint: Run | None = None,
     *,
     thorough: bool = True,
-) -> Ruling:
+) -> Result:
     """Run the conclusion from `hint` and at random, and if `thorough`, from where Z3 says.
 
     Runs may miss what makes a premise false. So before a false conclusion counts, each premise must
     be true of every state of every small size. Raises `Undecided`.
     """
-    tried = Tried(conclusion, proposer)
-    starts = _starts(tried.claim, proposer, hint, thorough)
+    tried = Tried(conclusion, sampler)
+    starts = _starts(tried.claim, sampler, hint, thorough)
     if not starts:
-        return Ruling(Standing.EMPTY)
-    given = [Tried(each, proposer, premise=True) for each in premises]
+        return Result(Outcome.NO_STATE)
+    given = [Tried(each, sampler, premise=True) for each in premises]
     flaws = [(start, flaw) for start in starts if (flaw := tried.flaw(start))]
     if flaws:
-        unexcused = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
-        return _accused(given, tried, *next(unexcused, flaws[0]))
+        unexplained = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
+        return _check_premises(given, tried, *next(unexplained, flaws[0]))
     dims = {dim for symbol in tried.claim.symbols for dim in dims_of(symbol)}
     start = max(starts, key=lambda run: sum(min(run.sizes[dim], 2) for dim in dims))
-    doubtful = [each for each in given if not each.judgment.derived]
+    unchecked = [each for each in given if not each.judgment.derived]
     if not thorough:
-        return Ruling(Standing.UNTRIED if doubtful else Standing.HELD, start)
+        return Result(Outcome.UNCHECKED if unchecked else Outcome.HELD, start)
     sizes = [start.sizes, dict.fromkeys(start.sizes, 2)]
-    if false := _false_from(doubtful, _points(tried, start) if doubtful else ()) or _false_at(
-        doubtful, lambda _: sizes
+    if false := _false_from(unchecked, _points(tried, start) if unchecked else ()) or _false_at(
+        unchecked, lambda _: sizes
     ):
-        return Ruling(Standing.VOID, start, excuse=false)
+        return Result(Outcome.VACUOUS, start, false_premise=false)
     found = tried.claim.without_ghosts().refutation(
-        proposer.random.choice([*sizes, proposer.sizes()])
+        sampler.random.choice([*sizes, sampler.sizes()])
     )
     if found and (flaw := tried.flaw(found)):
-        return _accused(given, tried, found, flaw)
-    return Ruling(Standing.HELD, start)
+        return _check_premises(given, tried, found, flaw)
+    return Result(Outcome.HELD, start)
 
 
-def _starts(claim: Claim, proposer: Proposer, hint: Run | None, hard: bool) -> list[Run]:
-    blanks = (Run.blank(proposer.sizes()) for _ in range(RUNS))
-    found = [start for run in (hint, *blanks) if run and (start := claim.adopted(run))]
+def _starts(claim: Claim, sampler: StateSampler, hint: Run | None, hard: bool) -> list[Run]:
+    blanks = (Run.blank(sampler.sizes()) for _ in range(RUNS))
+    found = [start for run in (hint, *blanks) if run and (start := claim.completed(run))]
     # Chance meets a `foreach` only where that has little to say.
     dims = {fact.index.dim for fact in claim.triple.pre if isinstance(fact, Foreach)}
     if dims and not any(all(start.sizes[dim] > 1 for dim in dims) for start in found):
-        sizes = {**proposer.sizes(), **dict.fromkeys(dims, proposer.random.choice((2, 3)))}
+        sizes = {**sampler.sizes(), **dict.fromkeys(dims, sampler.random.choice((2, 3)))}
         found[:0] = filter(None, [claim.start(sizes)])
     if hard and not found:
-        tries = (hint.sizes if hint and not n else proposer.sizes() for n in range(RUNS))
+        tries = (hint.sizes if hint and not n else sampler.sizes() for n in range(RUNS))
         found += islice(filter(None, map(claim.start, tries)), 1)
     return found
 
 
-def _accused(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Ruling:
+def _check_premises(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Result:
     """The cheapest tests come first. A sound rule's premise mostly fails along the same run."""
     if false := _false_from(given, [start]):
-        return Ruling(Standing.SAVED, start, flaw, false)
+        return Result(Outcome.BOTH_FALSE, start, flaw, false)
     false = (
         _false_from(given, (points := _points(conclusion, start))[1:])
         or _false_at(given, lambda _: _sizes_along(points))
         or _false_at(given, lambda claim: claim.small_sizes(start.sizes))
     )
-    return Ruling(Standing.SAVED if false else Standing.REFUTED, start, flaw, false or "", True)
+    return Result(Outcome.BOTH_FALSE if false else Outcome.REFUTED, start, flaw, false or "", True)
 
 
 def _sizes_along(points: list[Run]) -> list[Sizes]:
@@ -161,7 +160,7 @@ def _false_from(given: list[Tried], points: Iterable[Run]) -> str | None:
     """The name of a premise that is false on the run from one of these points."""
     tries = ((each, point) for point in points for each in given)
     return next(
-        (each.judgment.name for each, at in tries if each.flaw(each.claim.adopted(at))), None
+        (each.judgment.name for each, at in tries if each.flaw(each.claim.completed(at))), None
     )
 
 

@@ -14,7 +14,7 @@ from attrs import Factory, frozen
 
 from spydersynth.calculus.semantics.states import dump_state, dump_value
 from spydersynth.figures.figure import files_at
-from spydersynth.lab.trial import Finding
+from spydersynth.lab.lemma import Finding
 from spydersynth.plugins.loading import describe
 from spydersynth.system.output import write_files
 from spydersynth.viz.formats.suffixes import SUFFIXES

@@ -19,7 +19,7 @@ from spydersynth.search.phases import Phases
 from spydersynth.search.synthesizers.auto import Auto
 
 
-class Spent(OutOfTime):
+class OutOfCalls(OutOfTime):
     """A search has made all the solver calls that it may."""
 
 
@@ -28,12 +28,12 @@ class _Metered(Solver):
 
     def seconds_left(self) -> float:
         if self.calls > self.allowed:
-            raise Spent
+            raise OutOfCalls
         return math.inf
 
 
 class Searcher:
-    """Depth-first searches that share their answers and patches. They raise `Spent`."""
+    """Depth-first searches that share their answers and patches. They raise `OutOfCalls`."""
 
     def __init__(self, calculus: Calculus, calls: int) -> None:
         self.calculus, self._calls, self.steps = calculus, calls, 0
@@ -66,7 +66,7 @@ class Searcher:
         try:
             DepthFirst().explore(search)
         except OutOfSteps:
-            raise Spent from None
+            raise OutOfCalls from None
         finally:
             self.steps += search.steps
         return None if search.derivation is None else search.derivation.conclusion

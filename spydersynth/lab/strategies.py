@@ -10,7 +10,6 @@ from spydersynth.calculus.language.program import Procedure, Program
 from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states
-from spydersynth.lab.table_generation import random_table_program
 from spydersynth.search.counterexamples.trials import Start
 
 __all__ = ["programs", "states"]
@@ -18,7 +17,7 @@ __all__ = ["programs", "states"]
 
 def programs(*, tables: bool = False) -> st.SearchStrategy[Program]:
     """Well-formed programs of one procedure, with satisfiable invariants. They shrink."""
-    return st.randoms(use_true_random=False).map(random_table_program if tables else random_program)
+    return st.randoms(use_true_random=False).map(lambda random: random_program(random, tables))
 
 
 def states(program: Program, procedure: Procedure) -> st.SearchStrategy[Start]:

@@ -8,18 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 
-from attrs import evolve
+from attrs import define, evolve, field, frozen
 
-from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.assertions import Assertion, free
 from spydersynth.calculus.language.program import (
+    Append,
     Block,
+    Change,
     For,
+    Remove,
     Write,
     blocks,
     expressions,
     modified,
+    patched_symbols,
+    places,
     reads,
     statements,
     unset_locals,
@@ -29,18 +34,25 @@ from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     FALSE,
     ZERO,
+    Aggregate,
     Bounded,
     Expr,
+    Foreach,
     Index,
+    Iterator,
     Lit,
     Symbol,
+    Target,
     Unary,
     Var,
     conjunction,
     dims_of,
     extent,
+    is_extent,
     subterms,
+    symbol_of,
 )
+from spydersynth.calculus.semantics.effects import coordinates
 from spydersynth.calculus.semantics.interpreter import State, key
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import (
@@ -49,12 +61,14 @@ from spydersynth.lab.grounding import (
     Sizes,
     Values,
     arbitrary,
+    cell_name,
     state_of,
     unknowns,
     values_of,
 )
-from spydersynth.lab.proposals import LARGE, Proposer
-from spydersynth.lab.running import Run
+from spydersynth.lab.runs import Run, TotalMachine
+from spydersynth.lab.states import LARGE, StateSampler
+from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.statements import Triple
 
 SMALL = 3
@@ -87,12 +101,12 @@ class Claim:
     def __init__(
         self,
         triple: Triple,
-        proposer: Proposer,
+        sampler: StateSampler,
         *,
         premise: bool = False,
         beside: frozenset[Symbol] = frozenset(),
     ) -> None:
-        self.triple, self._proposer = triple, proposer
+        self.triple, self._sampler = triple, sampler
         block, after = triple.block, free(triple.post)
         self._existential = in_order(each for each in after if each.stamp > triple.fixed)
         before = free(triple.pre) | reads(block) | modified(block) | beside
@@ -105,22 +119,22 @@ class Claim:
         for write in writes_in(block) if self._beyond else ():
             self._beyond -= write.place.indices
 
-    def adopted(self, run: Run) -> Run | None:
+    def completed(self, run: Run) -> Run | None:
         """`run` with whatever it lacks, if the precondition then holds.
 
         A new ghost starts as a copy of its symbol, and all else at random.
         """
-        proposer, state, at = self._proposer, dict(run.state), dict(run.positions)
+        sampler, state, at = self._sampler, dict(run.state), dict(run.positions)
         for index in self.indices:
             if not (choices := self._range(index, run)):
                 return None
             if at.get(index) not in choices:
-                at[index] = proposer.random.choice(choices)
+                at[index] = sampler.random.choice(choices)
         for symbol in self.symbols:
             if (name := key(symbol)) not in state:
                 known = symbol.name in run.state
-                state[name] = state[symbol.name] if known else proposer.cells(symbol, run.sizes)
-        unset = {each.name: proposer.cells(each, run.sizes) for each in self._unset}
+                state[name] = state[symbol.name] if known else sampler.cells(symbol, run.sizes)
+        unset = {each.name: sampler.cells(each, run.sizes) for each in self._unset}
         start = Run(run.sizes, state, at, unset | run.arbitrary)
         return start if start.holds(self.triple.pre) else None
 
@@ -128,9 +142,9 @@ class Claim:
         """A random start of these sizes, searched for as hard as need be."""
         if not (places := self._positions(sizes)):
             return None
-        at, grounding = self._proposer.random.choice(places), Grounding(sizes)
+        at, grounding = self._sampler.random.choice(places), Grounding(sizes)
         facts = [grounding.value(fact, at) for fact in self.triple.pre]
-        values = self._proposer.satisfy(facts, self._inputs(sizes))
+        values = self._sampler.satisfy(facts, self._inputs(sizes))
         return None if values is None else self._run(sizes, at, values)
 
     def refuted_by(self, run: Run) -> bool:
@@ -151,7 +165,7 @@ class Claim:
         guess = {each.name: hints.get(each.name) or ZERO[each.type] for each in wanted}
         grounding = Grounding(run.sizes, final)
         facts = [grounding.value(fact, run.positions) for fact in self.triple.post]
-        values = self._proposer.satisfy(facts, wanted, guess)
+        values = self._sampler.satisfy(facts, wanted, guess)
         if values is not None and not holds(state_of(ghosts, run.sizes, values)):
             raise AssertionError("the interpreter does not confirm the values of the ghosts")
         return values is None
@@ -168,7 +182,7 @@ class Claim:
             grounding.execute(triple.block, at)
             post = conjunction(grounding.value(rename(fact, apart), at) for fact in triple.post)
             facts += grounding.definitions + [Unary("!", post)] * (not wanted)
-            model = self._proposer.model(facts, inputs, (wanted, post) if wanted else None)
+            model = self._sampler.model(facts, inputs, (wanted, post) if wanted else None)
             if model is not None:
                 if self.refuted_by(run := self._run(sizes, at, model)):
                     return run
@@ -178,7 +192,7 @@ class Claim:
     def without_ghosts(self) -> Claim:
         """The claim to those facts of the postcondition that have no existential ghost."""
         post = tuple(fact for fact in self.triple.post if fact.newest <= self.triple.fixed)
-        return Claim(evolve(self.triple, post=post), self._proposer, beside=frozenset(self.symbols))
+        return Claim(evolve(self.triple, post=post), self._sampler, beside=frozenset(self.symbols))
 
     def small_sizes(self, others: Sizes) -> list[Sizes]:
         """The sizes at which to try it, the least first. Those that it ignores are as `others`."""
@@ -221,3 +235,84 @@ class Claim:
         if not run.holds(self.triple.pre):
             raise AssertionError(f"the interpreter does not confirm the state {state}")
         return run
+
+
+_Cell = tuple[Symbol, tuple[int, ...]]
+
+
+@frozen
+class FrameCondition:
+    """Of a completion of `source`, inside the loops that bind `scope`. It ends with md `left`."""
+
+    source: Block
+    wanted: Assertion
+    invariants: Assertion
+    md: frozenset[Symbol]
+    left: frozenset[Symbol]
+    spared: frozenset[Symbol]
+    scope: tuple[Iterator, ...]
+    cells: tuple[Target, ...] = ()
+    """If md has a collection only for some of its cells, those."""
+
+    @property
+    def symbols(self) -> frozenset[Symbol]:
+        return free(self.invariants)
+
+    def flaw(self, block: Block, start: Run) -> str | None:
+        """How the completed `block` breaks the promise, on the run from `start`."""
+        if erase(block) != erase(self.source):
+            return "the result is not the same code with patches"
+        for symbol in in_order(self.spared.intersection(patched_symbols(block))):
+            return f"a patch writes `{symbol.name}`, which is to be spared"
+        held = [cell for s in in_order(self.md & self.symbols) for cell in self._cells(s, start)]
+        for (_, before), (write, after) in pairwise(start.trace(block)):
+            held = [cell for cell in held if self._broken(cell, before)]
+            if isinstance(write, Remove):  # their cells have moved
+                held = [cell for cell in held if cell[0] not in write.table]
+            for place in places(write) if isinstance(write, Change) else ():
+                cell = _cell(
+                    place,
+                    after
+                    if isinstance(write, Append)
+                    else before._replace(positions=after.positions),
+                )
+                name = cell_name(cell[0].name, cell[1])
+                if not (write and write.inserted):
+                    held += [cell] * (cell[0] in self.symbols and cell in _every(cell[0], after))
+                elif cell in held and values_of(before.state)[name] != values_of(after.state)[name]:
+                    return f"a patch changes `{name}`, whose invariants await repair"
+        for symbol in in_order({symbol for symbol, _ in held} - self.left):
+            return f"the invariants of `{symbol.name}` await repair, but it is not in md at the end"
+        return None
+
+    def _cells(self, symbol: Symbol, run: Run) -> list[_Cell]:
+        """Inside a loop over `symbol`, md speaks of the current cell or row."""
+        at = [run.positions.get(each.index, 0) for each in self.scope if each.root == symbol]
+        found = [cell for cell in _every(symbol, run) if list(cell[1][: len(at)]) == at]
+        named = [_cell(each, run) for each in self.cells if symbol_of(each) == symbol]
+        return [cell for cell in found if cell in named or not named]
+
+    def _broken(self, cell: _Cell, run: Run) -> bool:
+        machine = _AtCell(run.state, {}, sizes=run.sizes, cell=cell)
+        return not all(machine.value(fact) for fact in self.invariants if cell[0] in fact.free)
+
+
+def _cell(place: Target, run: Run) -> _Cell:
+    return symbol_of(place), tuple(map(run.machine().value, coordinates(place)))
+
+
+def _every(symbol: Symbol, run: Run) -> list[_Cell]:
+    ranges = (range(run.machine().size(dim)) for dim in dims_of(symbol))
+    return [] if is_extent(symbol) else [(symbol, path) for path in product(*ranges)]
+
+
+@define
+class _AtCell(TotalMachine):
+    """Reads a `foreach` over the dimensions of `cell` at that cell alone."""
+
+    cell: _Cell = field(kw_only=True)
+
+    def _positions(self, binder: Foreach | Aggregate) -> range:
+        at = dict(zip(dims_of(self.cell[0]), self.cell[1], strict=True))
+        position = at.get(binder.dim) if isinstance(binder, Foreach) else None
+        return super()._positions(binder) if position is None else range(position, position + 1)

@@ -16,10 +16,10 @@ from spydersynth.imparray.invariants import Loop
 from spydersynth.imparray.terms import ONE, apply
 from spydersynth.lab import Case, check_lemmas
 from spydersynth.lab import case as cases
-from spydersynth.lab.inference import Judgment, Standing, judge
+from spydersynth.lab.inference import Judgment, Outcome, judge
+from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import LEMMAS
-from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.trial import Status, verdict_on
+from spydersynth.lab.states import StateSampler
 from spydersynth.rules.completion import judgment
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import HoareRule, Triple
@@ -100,7 +100,7 @@ def test_a_lemma_holds_until_what_it_is_about_is_broken(name, monkeypatch):
 
 def judged(premises, conclusion):
     given = [Judgment(each) for each in premises]
-    return judge(given, Judgment(conclusion), Proposer(Random(0), ["xs"])).standing
+    return judge(given, Judgment(conclusion), StateSampler(Random(0), ["xs"])).outcome
 
 
 def fact(text, stamp=0):
@@ -113,15 +113,15 @@ def fact(text, stamp=0):
 
 def test_ghosts_are_existential_above_fixed_and_arbitrary_below():
     even = Triple(fact("a % 2 = 0"), (), fact("a = 2 * b + 1000", 1))
-    assert judged([], even) is Standing.HELD
-    assert judged([], evolve(even, fixed=1)) is Standing.REFUTED
-    assert judged([], evolve(even, pre=fact("a % 2 = 1"))) is Standing.REFUTED
+    assert judged([], even) is Outcome.HELD
+    assert judged([], evolve(even, fixed=1)) is Outcome.REFUTED
+    assert judged([], evolve(even, pre=fact("a % 2 = 1"))) is Outcome.REFUTED
 
 
 def test_a_premise_that_is_rarely_false_excuses_a_false_conclusion():
     false = Triple((), (), fact("a != a"))
-    assert judged([Triple((), (), fact("a != 123456"))], false) is Standing.SAVED
-    assert judged([Triple((), (), fact("a = a"))], false) is Standing.REFUTED
+    assert judged([Triple((), (), fact("a != 123456"))], false) is Outcome.BOTH_FALSE
+    assert judged([Triple((), (), fact("a = a"))], false) is Outcome.REFUTED
 
 
 def test_a_premise_that_is_false_only_at_a_larger_size_excuses_it_too():
@@ -131,11 +131,11 @@ def test_a_premise_that_is_false_only_at_a_larger_size_excuses_it_too():
         .body
     )
     counts = Triple(fact("a = 0"), (loop,), fact("a != 5"))
-    assert judged([counts], Triple((), (), fact("a != a"))) is Standing.SAVED
+    assert judged([counts], Triple((), (), fact("a != a"))) is Outcome.BOTH_FALSE
 
 
 def test_a_conclusion_without_a_state_is_no_real_case():
-    assert judged([], Triple(fact("a != a"), (), fact("a = 1"))) is Standing.EMPTY
+    assert judged([], Triple(fact("a != a"), (), fact("a = 1"))) is Outcome.NO_STATE
 
 
 class Constancy(HoareRule):

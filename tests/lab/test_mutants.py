@@ -13,9 +13,9 @@ from spydersynth.calculus.language.terms import Binary, Subscript, subterms
 from spydersynth.calculus.semantics import effects
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
+from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import resolve
 from spydersynth.lab.study.studies import Study
-from spydersynth.lab.trial import Status, verdict_on
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare.checker import HOARE_RULES

@@ -7,8 +7,8 @@ from attrs import evolve
 
 from spydersynth.calculus.language.program import Write
 from spydersynth.calculus.language.terms import FALSE, TRUE
+from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import resolve
-from spydersynth.lab.trial import Status, verdict_on
 from spydersynth.rules.completion import judgment
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import framing

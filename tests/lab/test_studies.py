@@ -13,7 +13,7 @@ from spydersynth.calculus.language.terms import Binary, Idx
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.extend import SOUND, Assign, HoareRule, Require, show
 from spydersynth.lab import check_lemmas
-from spydersynth.lab.study.enumeration import placed_blocks, the_loop
+from spydersynth.lab.study.seeds import placed_blocks, the_loop
 from spydersynth.rules.hoare.loops import another
 from tests.lab import mistakes
 

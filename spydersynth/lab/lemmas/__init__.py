@@ -7,9 +7,8 @@ from collections.abc import Mapping
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.lemma import Lemma
 from spydersynth.lab.lemmas.aggregates import AggregateLaws
-from spydersynth.lab.lemmas.refusal import RefusalSoundness
 from spydersynth.lab.lemmas.rules import BlockAppend, Mutate, RuleSoundness
-from spydersynth.lab.lemmas.synthesis import Extension, SynthesisSoundness
+from spydersynth.lab.lemmas.synthesis import Extension, RefusalSoundness, SynthesisSoundness
 from spydersynth.lab.lemmas.terms import ArraySubstitution, Bindings, Substitution, WeakenPrev
 from spydersynth.lab.lemmas.translation import Assignment, RelativeSoundness, Translation
 from spydersynth.plugins import loading

@@ -10,13 +10,11 @@ from attrs import frozen
 
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.case import Case
-from spydersynth.lab.inference import Judgment, Standing, judge
-from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
-from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.running import Run
-from spydersynth.lab.states import dimensions
-from spydersynth.lab.study.studies import label
-from spydersynth.lab.study.wording import spelt_out
+from spydersynth.lab.inference import Judgment, Outcome, judge
+from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma, label
+from spydersynth.lab.runs import Run
+from spydersynth.lab.states import StateSampler, dimensions
+from spydersynth.lab.study.refutation import spelt_out
 from spydersynth.lab.validity import Claim
 from spydersynth.plugins.errors import PluginError
 from spydersynth.rules.calculus import Calculus
@@ -34,15 +32,15 @@ class BlockAppend(Lemma):
         steps = case.proof.walk() if case.proof else ()
         pairs = [p for s in steps if s.rule.name == Sequence.name for p in pairwise(s.premises)]
         for pair in random.sample(pairs, min(1, len(pairs))):
-            proposer = Proposer(random, dimensions(case.program.data))
+            sampler = StateSampler(random, dimensions(case.program.data))
             premises = [Judgment(part.conclusion, derived=True) for part in pair]
             whole = Judgment(proofs.sequence(*pair).conclusion)
-            start: Run | None = Claim(whole.triple, proposer).start(proposer.sizes())
-            ruling = judge(premises, whole, proposer, start, thorough=False)
-            if ruling.standing is Standing.HELD:
+            start: Run | None = Claim(whole.triple, sampler).start(sampler.sizes())
+            result = judge(premises, whole, sampler, start, thorough=False)
+            if result.outcome is Outcome.HELD:
                 yield Held()
-            elif ruling.standing is Standing.REFUTED and ruling.run:
-                yield Counterexample(spelt_out(premises, (), whole), ruling.run.state)
+            elif result.outcome is Outcome.REFUTED and result.run:
+                yield Counterexample(spelt_out(premises, (), whole), result.run.state)
 
 
 @frozen

@@ -2,17 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator as Stream
+from contextlib import suppress
 from random import Random
 from textwrap import indent
 
-from spydersynth.calculus.language.program import Procedure, Statement
-from spydersynth.calculus.language.terms import Scalar
+from attrs import evolve
+
+from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import (
+    Block,
+    Change,
+    For,
+    If,
+    Procedure,
+    Program,
+    Statement,
+    statements,
+    write,
+)
+from spydersynth.calculus.language.table_forms import table_forms
+from spydersynth.calculus.language.terms import (
+    TRUE,
+    ZERO,
+    Iterator,
+    Lit,
+    Place,
+    Scalar,
+    Symbol,
+    Val,
+    Var,
+    is_extent,
+    symbol_of,
+)
 from spydersynth.calculus.semantics.interpreter import broken, launch, run
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import cell_name, values_of
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
+from spydersynth.lab.searcher import OutOfCalls
+from spydersynth.rules.completion.judgment import elaborate
+from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.search.counterexamples.conflict import conflict
 from spydersynth.search.counterexamples.trials import Start
+from spydersynth.search.engine.strategies import BreadthFirst, DepthFirst, RandomRestarts, Strategy
 
 
 def _completed(patched: Procedure) -> str:
@@ -76,3 +111,109 @@ def _writes(procedure: Procedure, start: Start) -> list[tuple[Statement, str, Sc
     return [
         (w, cell_name(*cell), value) for w, cell, value in machine.log if cell[0] in start.state
     ]
+
+
+LARGEST = 2
+"""The sizes up to which the refuter looks."""
+
+SHARE = 0.25
+"""Of the tightened copies of a procedure with tables, on which a search is slow to fail."""
+
+
+class RefusalSoundness(Lemma):
+    """No procedure is both refuted and completed, whatever the strategy or the step limit.
+
+    A refusal follows any search that fails, so the refuter is asked even where one would succeed.
+    """
+
+    name = "refusal-soundness"
+
+    def check(self, case: Case, random: Random) -> Evidence:
+        source, solver = case.procedure, Solver()
+        frame: Frame = "procedure" if random.random() < 0.2 else "block"
+        copies = tightened(source.body, case.program, random)
+        if any(table_forms(case.program)):
+            copies = [each for each in copies if random.random() < SHARE]
+        for body in [source.body, *copies]:
+            procedure = evolve(source, body=body)
+            found = conflict(case.program, procedure, frame, solver, LARGEST)
+            if not (found and found.final):
+                continue
+            if patched := _accepted(case, procedure, frame, solver, random):
+                reason = f"under the frame `{frame}`, no patch is said to exist for\n{_shown(body)}"
+                reason += f"\nbut the checker accepts\n{_shown(patched.body)}"
+                yield Counterexample(reason, found.witness.state, found.witness.arguments)
+            yield Held()
+
+
+def _accepted(
+    case: Case, procedure: Procedure, frame: Frame, solver: Solver, random: Random
+) -> Procedure | None:
+    others: list[Strategy] = [BreadthFirst(), RandomRestarts()]
+    for strategy in (DepthFirst(), *random.sample(others, random.random() < 0.25)):
+        phases = evolve(case.searcher().phases(frame), strategy=strategy, seed=case.seed)
+        with suppress(OutOfCalls, Rejected):
+            if found := phases.patched(case.program, procedure):
+                return check(case.program, procedure, elaborate(found), solver, frame).procedure
+    return None
+
+
+def _shown(block: Block) -> str:
+    return indent(show(block), "  ")
+
+
+def tightened(body: Block, program: Program, random: Random) -> list[Block]:
+    """`body` with a pin beside a write, and with a write after a loop or a conditional."""
+    zipped = _zipped(body, program, frozenset())
+    scalars = tuple(
+        each for each in program.groups if isinstance(each, Var) and not is_extent(each)
+    )
+    near, far, later = list[Block](), list[Block](), list[Block]()
+    for block, before, place in _insertions(zipped, scalars):
+        groups, symbol = program.groups, symbol_of(place)
+        if symbol in groups and before.writes & groups[symbol].symbols:
+            beside = free(program.neighbourhood.at(symbol)) & before.writes
+            (later if not isinstance(before, Change) else near if beside else far).append(block)
+    # Under a test, more boundaries follow the pin, at which a patch might overwrite it.
+    pinned = [(If(TRUE, each),) for each in random.sample(far or near, bool(far or near))]
+    return [*pinned, *random.sample(later, bool(later))]
+
+
+def _zipped(block: Block, program: Program, taken: frozenset[Symbol]) -> Block:
+    """`block`, whose innermost loops also walk the flat collections of their size."""
+
+    def change(statement: Statement) -> Statement:
+        match statement:
+            case If(_, then, otherwise):
+                then, otherwise = (_zipped(each, program, taken) for each in (then, otherwise))
+                return evolve(statement, then=then, otherwise=otherwise)
+            case For(bindings, body):
+                walked = taken | {each.root for each in bindings}
+                if any(isinstance(each, For) for each in statements(body)):
+                    return evolve(statement, body=_zipped(body, program, walked))
+                more = tuple(
+                    Iterator(f"{each.name}_", each, statement.index)
+                    for each in program.groups
+                    if not isinstance(each, Var) and each not in walked
+                    if each.dims == (statement.index.dim,)
+                )
+                return evolve(statement, bindings=bindings + more)
+        return statement
+
+    return tuple(map(change, block))
+
+
+def _insertions(block: Block, places: tuple[Place, ...]) -> Stream[tuple[Block, Statement, Place]]:
+    """`block` with a write to a place in sight after some statement, with those two."""
+    for number, statement in enumerate(block):
+        ahead, behind = block[:number], block[number + 1 :]
+        for place in (each for each in places if symbol_of(each) not in statement.writes):
+            added = write(place, place if isinstance(statement, Change) else Lit(ZERO[place.type]))
+            yield (*ahead, statement, added, *behind), statement, place
+        inside = places
+        if isinstance(statement, For):
+            inside += tuple(Val(each) for each in statement.bindings if not each.dims)
+        for part in ("then", "otherwise", "body"):
+            for inner, before, place in _insertions(getattr(statement, part, ()), inside):
+                changed = evolve(statement, **{part: inner})  # type: ignore[arg-type]
+                yield (*ahead, changed, *behind), before, place

@@ -28,7 +28,7 @@ from spydersynth.calculus.semantics.interpreter import Machine, key
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
-from spydersynth.lab.proposals import Proposer
+from spydersynth.lab.states import StateSampler
 from spydersynth.rules.hoare.loops import at_start, behind
 from spydersynth.search.tactics.dataflow import looked_up
 
@@ -183,7 +183,7 @@ class WeakenPrev(Lemma):
     name = "weaken-prev"
 
     def check(self, case: Case, random: Random) -> Evidence:
-        proposer = Proposer(random)
+        sampler = StateSampler(random)
         for point in some_points(case, random, lambda p: p.loops and _started(p)):
             index, kind = point.loops[-1].index, behind(point.loops[-1])
             for fact in _specialized(case, point.loops):
@@ -195,7 +195,7 @@ class WeakenPrev(Lemma):
                 machine = point.machine()
                 for cell in cells:
                     machine.state[key(ghost(cell.root, 1))] = point.state[cell.root.name]
-                    other = Lit(proposer.scalar(cell.root.element, 100))
+                    other = Lit(sampler.scalar(cell.root.element, 100))
                     machine.execute((Put(evolve(cell, back=-1 if kind is Next else 1), other),))
                 weakened = weaken_prev(fact, index, [cell.root for cell in cells], 1)
                 how = "weakened, and with the element before it overwritten,"

@@ -90,7 +90,7 @@ class RelativeSoundness(Lemma):
         symbols = [*case.program.data, *case.procedure.parameters]
         for start in random.sample(case.starts, min(2, len(case.starts))):
             loaded = target.load(symbols, {**start.state, **start.arguments})
-            machine = _Vigilant(loaded.values, loaded.sizes, start.arguments)
+            machine = _CheckingMachine(loaded.values, loaded.sizes, start.arguments)
             try:
                 machine.execute(code)
                 machine.require(post, "the postcondition")
@@ -107,7 +107,7 @@ class _Violated(Exception):
     pass
 
 
-class _Vigilant(target.Machine):
+class _CheckingMachine(target.Machine):
     """Tests the invariants of a loop whenever it tests the loop's condition."""
 
     def execute(self, block: Block) -> None:

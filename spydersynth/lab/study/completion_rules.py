@@ -1,15 +1,17 @@
-"""How a completion rule is offered a specimen, and how its premises are answered."""
+"""How a completion rule is offered a instance, and how its premises are answered."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import partial
 from random import Random
 from typing import Any
 
-from attrs import evolve
+from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import also, free
 from spydersynth.calculus.language.program import (
+    Append,
     Block,
     For,
     Invariant,
@@ -29,12 +31,11 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Judgment
-from spydersynth.lab.protection import Promise
-from spydersynth.lab.searcher import Searcher, Spent
-from spydersynth.lab.study.application import Application, Examinee, Refused
-from spydersynth.lab.study.faulty_oracle import Careless
-from spydersynth.lab.study.specimen import Specimen
-from spydersynth.lab.study.vocabulary import has_tables
+from spydersynth.lab.searcher import OutOfCalls, Searcher
+from spydersynth.lab.study.generator import has_tables
+from spydersynth.lab.study.harness import Application, Refused, RuleUnderTest
+from spydersynth.lab.study.instance import Instance
+from spydersynth.lab.validity import FrameCondition
 from spydersynth.plugins.errors import place_of
 from spydersynth.rules.bad_output import (
     BadOutput,
@@ -45,25 +46,26 @@ from spydersynth.rules.bad_output import (
 )
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
+from spydersynth.rules.completion.passes import Passes
 from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import Proof, Triple
-from spydersynth.rules.rule import Condition, DeadEnd, Require
+from spydersynth.rules.rule import Condition, DeadEnd, Option, Require
 from spydersynth.search.oracle import Oracle
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
 
 OPTIONS = 12
-"""A specimen whose `option` is not below this gets a synthesizer that ignores what is protected."""
+"""A instance whose `option` is not below this gets a synthesizer that ignores what is protected."""
 
 SEARCHED = 0.3
-"""The share of specimens whose premises get a search, which finds patches but is slow."""
+"""The share of instances whose premises get a search, which finds patches but is slow."""
 
 
-class CompletionExaminee(Examinee):
+class CompletionUnderTest(RuleUnderTest):
     method = "complete"
 
     def __init__(self, rule: CompletionRule, calculus: Calculus) -> None:
@@ -77,25 +79,25 @@ class CompletionExaminee(Examinee):
             2 * self._applications + 10 * (searcher.calls + searcher.steps) + 60 * searcher.problems
         )
 
-    def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
+    def with_witness(self, instance: Instance, random: Random) -> Instance:
         option, searched = random.randrange(OPTIONS + OPTIONS // 3), random.random() < SEARCHED
-        return evolve(specimen, witness=None, tampered=False, option=option, searched=searched)
+        return evolve(instance, witness=None, unlisted=False, option=option, searched=searched)
 
-    def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
+    def _conclude(self, instance: Instance, done: Application) -> Judgment:
         self._applications += 1
-        goal, oracle = _goal(specimen), self._searcher.oracle()
+        goal, oracle = _goal(instance), self._searcher.oracle()
         try:
             with oracle.solver.hurried():
-                witness = self._witness(goal, specimen, oracle, done)
-                result = self._complete(goal, witness, oracle, done, specimen.searched)
+                witness = self._witness(goal, instance, oracle, done)
+                result = self._complete(goal, witness, oracle, done, instance.searched)
         except DeadEnd:
             raise Refused("it meets a dead end") from None
-        except (Spent, Undecided):
+        except (OutOfCalls, Undecided):
             raise Refused("the search or the solver gives up") from None
         return self._concluded(goal, result)
 
     def _witness(
-        self, goal: Completion, specimen: Specimen, oracle: Oracle, done: Application
+        self, goal: Completion, instance: Instance, oracle: Oracle, done: Application
     ) -> Any:
         """That of an option. While it is being found, the synthesizer is not to be trusted."""
         finding = False
@@ -103,35 +105,35 @@ class CompletionExaminee(Examinee):
         def synthesize(problem: Problem) -> Block | None:
             if not finding:
                 return oracle.synthesize(problem)
-            if specimen.option >= OPTIONS:  # it writes whatever it likes
+            if instance.option >= OPTIONS:  # it writes whatever it likes
                 terms = (term for fact in problem.visible for term in subterms(fact))
                 problem = evolve(
                     problem, writable=tuple(dict.fromkeys(t for t in terms if isinstance(t, Place)))
                 )
-            if not all(s in specimen.world.data or is_extent(s) for s in free(problem.visible)):
+            if not all(s in instance.base.data or is_extent(s) for s in free(problem.visible)):
                 return oracle.synthesize(problem)  # its patch has a variable for an aggregate
-            given = specimen.witness
+            given = instance.witness
             done.patch = oracle.synthesize(problem) if given is None else given
             return done.patch
 
-        lying = evolve(oracle, synthesize=synthesize)
-        if self.rule.tabular and specimen.option >= OPTIONS:
-            slip = specimen.option - OPTIONS
-            lying = Careless(oracle.solver, oracle.synthesize, oracle.guesser, slip=slip)
-        if not (options := self.watch(partial(options_of, self.rule, goal, lying))):
+        faulty = evolve(oracle, synthesize=synthesize)
+        if self.rule.tabular and instance.option >= OPTIONS:
+            fault = instance.option - OPTIONS
+            faulty = FaultyOracle(oracle.solver, oracle.synthesize, oracle.guesser, fault=fault)
+        if not (options := self.tracer(partial(options_of, self.rule, goal, faulty))):
             raise Refused("it has no option")
-        option, finding = options[specimen.option % len(options)], True
+        option, finding = options[instance.option % len(options)], True
         return option.witness if option.find is None else option.find()
 
     def _complete(
         self, goal: Completion, witness: Any, oracle: Oracle, done: Application, searched: bool
     ) -> Any:
         rules = self._searcher.calculus.rules
-        steps = self.watch(partial(steps_of, self.rule, goal, witness, oracle, rules))
+        steps = self.tracer(partial(steps_of, self.rule, goal, witness, oracle, rules))
         answer = None
         while True:
             try:
-                demand = self.watch(partial(steps.send, answer))
+                demand = self.tracer(partial(steps.send, answer))
             except StopIteration as conclusion:
                 vet_result(self.rule, conclusion.value)
                 return conclusion.value
@@ -180,10 +182,10 @@ class CompletionExaminee(Examinee):
 
     def _concluded(self, goal: Completion, result: Completed) -> Judgment:
         if not isinstance(getattr(result.proof, "conclusion", None), Triple):
-            raise self._rubbish("the `proof` of its result is no Hoare derivation")
+            raise self._bad_output("the `proof` of its result is no Hoare derivation")
         if not isinstance(result.md, set | frozenset):
-            raise self._rubbish("the `md` of its result is no set")
-        block, reached = (part := self._vetted(result.proof.conclusion)).block, part.post
+            raise self._bad_output("the `md` of its result is no set")
+        block, reached = (part := self._checked(result.proof.conclusion)).block, part.post
         triple = Triple(goal.pre, block, also(reached, goal.wanted), goal.fixed)
         return self._judgment(goal, triple, frozenset(result.md))
 
@@ -195,39 +197,75 @@ class CompletionExaminee(Examinee):
         name: str = "the conclusion",
     ) -> Judgment:
         facts = goal.setting.program.facts
-        promise = Promise(goal.block, goal.wanted, facts, goal.md, left, goal.spared, goal.scope)
+        frame = FrameCondition(
+            goal.block, goal.wanted, facts, goal.md, left, goal.spared, goal.scope
+        )
         if not goal.block:  # so only a store before it can have put a collection in md
             stores = (
                 each.target
                 for each in goal.earlier
                 if isinstance(each, Store) and not each.inserted
             )
-            promise = evolve(promise, cells=tuple(stores))
-        return Judgment(self._vetted(triple), name, promise)
+            frame = evolve(frame, cells=tuple(stores))
+        return Judgment(self._checked(triple), name, frame)
 
 
-def _stores(specimen: Specimen) -> Block:
-    """In the world of tables, a write to the second cell of each flat collection in md."""
-    if specimen.block or specimen.loops or not has_tables(specimen.world.data):
+def _stores(instance: Instance) -> Block:
+    """In the base of tables, a write to the second cell of each flat collection in md."""
+    if instance.block or instance.loops or not has_tables(instance.base.data):
         return ()
-    flat = (each for each in specimen.md if isinstance(each, Collection) and len(each.dims) == 1)
+    flat = (each for each in instance.md if isinstance(each, Collection) and len(each.dims) == 1)
     return tuple(Store(cell := Subscript(each, (Lit(1),)), cell) for each in flat)
 
 
-def _goal(specimen: Specimen) -> Completion:
+def _goal(instance: Instance) -> Completion:
     # A setting leaves out the invariants that its procedure does not mention.
-    procedure = Procedure("p", (), specimen.invariants, specimen.body)
-    invariants = tuple(Invariant(each, "") for each in specimen.invariants)
-    program = evolve(specimen.world, invariants=invariants, procedures=(procedure,))
+    procedure = Procedure("p", (), instance.invariants, instance.body)
+    invariants = tuple(Invariant(each, "") for each in instance.invariants)
+    program = evolve(instance.base, invariants=invariants, procedures=(procedure,))
     return Completion(
-        frozenset(specimen.md),
-        specimen.pre,
-        specimen.block,
-        specimen.post,
+        frozenset(instance.md),
+        instance.pre,
+        instance.block,
+        instance.post,
         Setting(program, procedure),
-        spared=frozenset(specimen.spared),
-        loops=specimen.loops,
-        fixed=specimen.fixed,
-        boundary=specimen.boundary,
-        earlier=_stores(specimen) if specimen.option % 2 or specimen.searched else (),
+        spared=frozenset(instance.spared),
+        loops=instance.loops,
+        fixed=instance.fixed,
+        boundary=instance.boundary,
+        earlier=_stores(instance) if instance.option % 2 or instance.searched else (),
     )
+
+
+_CORRUPTED = ("Difference", "Patch-Cell", "Append-Extend", "Recompute", "Synth-Others")
+
+
+@frozen
+class FaultyOracle(Oracle):
+    """The `fault` says how: 0 forgets what is protected, and the others spoil the witness."""
+
+    fault: int = field(default=0, kw_only=True)
+
+    def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
+        if rule not in _CORRUPTED:
+            return super().suggest(rule, goal)
+        if not self.fault:
+            free = evolve(goal, md=frozenset(), spared=frozenset(), earlier=())
+            return super().suggest(rule, free)
+        options = super().suggest(rule, goal)
+        return [Option(find=partial(self._corrupted, each, goal)) for each in options]
+
+    def _corrupted(self, option: Option, goal: Completion) -> Any:
+        witness = option.witness if option.find is None else option.find()
+        if not isinstance(witness, Passes):  # a block, which loses a statement
+            at = self.fault % len(witness)
+            lost = witness[at]  # or else passes its columns off as the programmer's
+            kept = (evolve(lost, added=0),) if isinstance(lost, Append) and lost.added else ()
+            return witness[:at] + kept + witness[at + 1 :]
+        idle = tuple(evolve(each, loop=evolve(each.loop, body=())) for each in witness.passes)
+        corrupted = (
+            evolve(witness, lemmas=goal.wanted),
+            evolve(witness, passes=idle),
+            evolve(witness, passes=tuple(evolve(each, facts=()) for each in idle)),
+        )
+        return corrupted[self.fault % len(corrupted)]

@@ -1,4 +1,4 @@
-"""How a Hoare rule is offered a specimen, and how it gets a witness and the assertions it wants."""
+"""How a Hoare rule is offered a instance, and how it gets a witness and the assertions it wants."""
 
 from __future__ import annotations
 
@@ -24,9 +24,9 @@ from spydersynth.calculus.language.terms import (
     is_extent,
 )
 from spydersynth.lab.inference import Judgment
-from spydersynth.lab.study.application import DEMANDS, Application, Examinee
-from spydersynth.lab.study.specimen import Specimen
-from spydersynth.lab.study.vocabulary import has_tables
+from spydersynth.lab.study.generator import has_tables
+from spydersynth.lab.study.harness import DEMANDS, Application, RuleUnderTest
+from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.validity import in_order
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.hoare import proofs
@@ -41,7 +41,7 @@ WITNESSES = 200
 """Of how many that a rule lists one is chosen."""
 
 
-class HoareExaminee(Examinee):
+class HoareUnderTest(RuleUnderTest):
     method = "demands"
     rule: HoareRule
 
@@ -49,71 +49,73 @@ class HoareExaminee(Examinee):
     def chooses(self) -> bool:
         return type(self.rule).witnesses is not HoareRule.witnesses
 
-    def witnessed(self, specimen: Specimen, random: Random) -> Specimen:
-        rule, goal = self.rule, specimen.triple
+    def with_witness(self, instance: Instance, random: Random) -> Instance:
+        rule, goal = self.rule, instance.triple
         if not self.chooses:
-            return evolve(specimen, witness=_usual(rule, goal, random), tampered=False)
+            return evolve(instance, witness=_usual(rule, goal, random), unlisted=False)
 
         def listed() -> list[Any]:
             if not isinstance(given := rule.witnesses(goal), Iterable | None):
                 raise BadOutput(rule, "witnesses", "`witnesses` must yield or list them")
             return list(islice(given or (), WITNESSES))
 
-        witnesses = self.watch(listed)
-        return evolve(specimen, witness=random.choice(witnesses or [None]), tampered=not witnesses)
+        witnesses = self.tracer(listed)
+        return evolve(instance, witness=random.choice(witnesses or [None]), unlisted=not witnesses)
 
-    def fitted(self, specimen: Specimen, random: Random) -> Specimen | None:
-        pre, post = holes = _Hole(specimen.pre), _Hole(specimen.post)
-        pre.obliging = post.obliging = random.random() < 0.5
+    def fitted(self, instance: Instance, random: Random) -> Instance | None:
+        pre, post = wildcards = _Wildcard(instance.pre), _Wildcard(instance.post)
+        pre.contains_all = post.contains_all = random.random() < 0.5
         with suppress(Exception):  # it has been misled, and `apply` reports what is its own fault
-            goal = Triple(pre, specimen.block, post, specimen.fixed)
-            for demand in islice(self.rule.demands(goal, specimen.witness), DEMANDS):
+            goal = Triple(pre, instance.block, post, instance.fixed)
+            for demand in islice(self.rule.demands(goal, instance.witness), DEMANDS):
                 if isinstance(demand, Require) and not (demand.met or self.dropped):
                     break
-        new = [tuple(hole if hole.filling is None else hole.filling) for hole in holes]
-        changed = new != [specimen.pre, specimen.post]
+        new = [
+            tuple(wildcard if wildcard.match is None else wildcard.match) for wildcard in wildcards
+        ]
+        changed = new != [instance.pre, instance.post]
         if not changed or not all(isinstance(fact, Expr) for each in new for fact in each):
             return None
-        if self.dropped and has_tables(specimen.world.data):  # it may want an index out of scope
-            return evolve(specimen, pre=new[0], post=new[1])
-        return specimen.grown((new[0], specimen.block, new[1], *specimen.tree[3:]))
+        if self.dropped and has_tables(instance.base.data):  # it may want an index out of scope
+            return evolve(instance, pre=new[0], post=new[1])
+        return instance.with_tree((new[0], instance.block, new[1], *instance.tree[3:]))
 
-    def _conclude(self, specimen: Specimen, done: Application) -> Judgment:
+    def _conclude(self, instance: Instance, done: Application) -> Judgment:
         def ask() -> None:
-            steps = yielded(self.rule, specimen.triple, specimen.witness)
+            steps = yielded(self.rule, instance.triple, instance.witness)
             for demand in steps:
                 if not isinstance(demand, Triple | Entails | Require):
                     what = type(demand).__name__
-                    raise self._rubbish(f"it yielded {what}, not a Triple, Require or Entails")
+                    raise self._bad_output(f"it yielded {what}, not a Triple, Require or Entails")
                 if self._wanted(demand, steps, done):
                     assert not isinstance(demand, Require)
                     self._premise(demand, done)
 
-        self.watch(ask)
-        return Judgment(specimen.triple)
+        self.tracer(ask)
+        return Judgment(instance.triple)
 
 
-class _Hole(tuple[Any, ...]):
+class _Wildcard(tuple[Any, ...]):
     """An assertion that equals whatever it is compared to, and remembers what that was.
 
-    One that is `obliging` also has whatever fact is looked for in it.
+    One that is `contains_all` also has whatever fact is looked for in it.
     """
 
-    filling: Assertion | None = None
-    obliging = False
+    match: Assertion | None = None
+    contains_all = False
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, tuple) and self.filling is None:
-            self.filling = tuple(other)
+        if isinstance(other, tuple) and self.match is None:
+            self.match = tuple(other)
         return True
 
     def __ne__(self, other: object) -> bool:
         return not self.__eq__(other)
 
     def __contains__(self, fact: Any) -> bool:
-        if (known := super().__contains__(fact)) or not self.obliging:
+        if (known := super().__contains__(fact)) or not self.contains_all:
             return known
-        self.filling = (*(self.filling or self), fact)
+        self.match = (*(self.match or self), fact)
         return True
 
     __hash__ = tuple.__hash__
@@ -141,11 +143,11 @@ def _usual(rule: HoareRule, goal: Triple, random: Random) -> Any:
             return (cut, some(pre, post, reached)), (len(block) - cut, post)
         case ForShared():
             invariant = _invariant(goal, random)
-            return _slipped(invariant, goal, random) if rule.tabular else invariant
+            return _faulty(invariant, goal, random) if rule.tabular else invariant
     return None
 
 
-def _slipped(invariant: LoopInvariant, goal: Triple, random: Random) -> LoopInvariant:
+def _faulty(invariant: LoopInvariant, goal: Triple, random: Random) -> LoopInvariant:
     """`invariant`, or at times with one of the slips that the side conditions are there for."""
     roll, loop = random.random(), goal.statement
     scalars = [s for s in in_order(modified(goal.block)) if isinstance(s, Var) and not is_extent(s)]

@@ -2,87 +2,119 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
 
 from attrs import evolve
 
+from spydersynth.calculus.language.program import Assign, For, If, Statement, blocks
+from spydersynth.calculus.language.substitution import ghost
+from spydersynth.calculus.language.terms import (
+    COMPARISONS,
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Lit,
+    Prev,
+    Subscript,
+    Type,
+    Val,
+    Var,
+    operands,
+    subterms,
+)
+from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Values, state_of, values_of
 from spydersynth.lab.inference import Tried
-from spydersynth.lab.running import Run
-from spydersynth.lab.study.bench import Bench, Instance
-from spydersynth.lab.study.simplicity import bulk, neighbours
-from spydersynth.lab.study.specimen import Specimen
-from spydersynth.lab.study.styles import SHARPEST, styles
+from spydersynth.lab.runs import Run
+from spydersynth.lab.shrinking import without_one
+from spydersynth.lab.study.assertions import STRONGEST, templates
+from spydersynth.lab.study.harness import Execution, Harness
+from spydersynth.lab.study.instance import BLOCK, PARTS, WITNESS, Instance
+from spydersynth.lab.study.seeds import base_program, the_loop
+from spydersynth.lab.trees import everywhere, replaced
 
-SHARPENINGS = 40
+NEW_ASSERTIONS = 40
 """How many new pairs of assertions are tried for the smallest block."""
 
 
-def shrinks(instance: Instance, bench: Bench) -> Iterator[Instance]:
+def shrinks(execution: Execution, harness: Harness) -> Iterator[Execution]:
     """The smallest so far, after each try. The cheap ways come first."""
     while True:
-        size = bulk(specimen := instance.specimen)
-        edits = dict.fromkeys(neighbours(specimen, instance.ruling.run))
-        candidates = sorted((each for each in edits if bulk(each) < size), key=bulk)
-        shorter = [each for each in candidates if bulk(each).code < size.code]
+        size = complexity(instance := execution.instance)
+        edits = dict.fromkeys(neighbours(instance, execution.result.run))
+        candidates = sorted((each for each in edits if complexity(each) < size), key=complexity)
+        shorter = [each for each in candidates if complexity(each).code < size.code]
         tries = [
             *((_as_it_is, each) for each in candidates),
-            *((_sharpened, each) for each in shorter * 2 + [specimen] * SHARPENINGS),
+            *((_with_new_assertions, each) for each in shorter * 2 + [instance] * NEW_ASSERTIONS),
         ]
         for attempt, candidate in tries:
             found = None
             with suppress(Exception):  # a rule may well raise on a goal with so little in it
-                found = attempt(candidate, instance, bench)
-            yield (instance := found or instance)
+                found = attempt(candidate, execution, harness)
+            yield (execution := found or execution)
             if found:
                 break
         else:
-            run = _least_run(instance, bench)
-            yield instance._replace(ruling=instance.ruling._replace(run=run))
+            run = _least_run(execution, harness)
+            yield execution._replace(result=execution.result._replace(run=run))
             return
 
 
-def _as_it_is(candidate: Specimen, best: Instance, bench: Bench) -> Instance | None:
+def _as_it_is(candidate: Instance, best: Execution, harness: Harness) -> Execution | None:
     """`candidate`, with its old witness or a new one, if that refutes the rule and is smaller."""
-    foreign = candidate.tampered or candidate.witness is not None
-    stale = evolve(candidate, tampered=foreign and bench.examinee.chooses)
-    witnessed = dict.fromkeys([*(bench.witnessed(candidate) for _ in range(3)), stale])
-    return next(filter(None, (_tried(s, best.ruling.run, best, bench) for s in witnessed)), None)
+    foreign = candidate.unlisted or candidate.witness is not None
+    stale = evolve(candidate, unlisted=foreign and harness.tested.chooses)
+    with_witness = dict.fromkeys([*(harness.with_witness(candidate) for _ in range(3)), stale])
+    return next(
+        filter(None, (_tried(s, best.result.run, best, harness) for s in with_witness)), None
+    )
 
 
-def _sharpened(candidate: Specimen, best: Instance, bench: Bench) -> Instance | None:
+def _with_new_assertions(
+    candidate: Instance, best: Execution, harness: Harness
+) -> Execution | None:
     """The same, with new assertions, since the old ones may no longer tell."""
-    bare, start = bench.witnessed(evolve(candidate, pre=(), post=())), None
-    if candidate is not best.specimen and (done := bench.apply(bare)).premises:
-        start = bench.unexplained(bare, done)
-    style = bench.random.choice(list(styles(invariants=bool(candidate.invariants))))
-    if sharpener := bench.sharpener(candidate, start or best.ruling.run):
-        sharp = (SHARPEST if start and bench.random.random() < 0.7 else style).applied(sharpener)
-        return _tried(bench.witnessed(sharp), sharpener.start, best, bench)
+    bare, start = harness.with_witness(evolve(candidate, pre=(), post=())), None
+    if candidate is not best.instance and (done := harness.apply(bare)).premises:
+        start = harness.unexplained(bare, done)
+    template = harness.random.choice(list(templates(invariants=bool(candidate.invariants))))
+    if assertions := harness.assertions(candidate, start or best.result.run):
+        new = (STRONGEST if start and harness.random.random() < 0.7 else template).applied(
+            assertions
+        )
+        return _tried(harness.with_witness(new), assertions.start, best, harness)
     return None
 
 
-def _tried(specimen: Specimen, start: Run | None, best: Instance, bench: Bench) -> Instance | None:
-    for each in (specimen, bench.examinee.fitted(specimen, bench.random)):
-        if each is not None and bulk(each) < bulk(best.specimen):
-            found = bench.judged(each, bench.apply(each), start, thorough=True)
+def _tried(
+    instance: Instance, start: Run | None, best: Execution, harness: Harness
+) -> Execution | None:
+    for each in (instance, harness.tested.fitted(instance, harness.random)):
+        if each is not None and complexity(each) < complexity(best.instance):
+            found = harness.judged(each, harness.apply(each), start, thorough=True)
             if found and found.refutes:
                 return found
     return None
 
 
-def _least_run(instance: Instance, bench: Bench) -> Run:
+def _least_run(execution: Execution, harness: Harness) -> Run:
     """The fewest cells, and then the plainest values, from which the conclusion fails as it did."""
-    conclusion = instance.application.conclusion
-    assert conclusion is not None and instance.ruling.run is not None
-    tried, run = Tried(conclusion, bench.proposer), instance.ruling.run
+    conclusion = execution.application.conclusion
+    assert conclusion is not None and execution.result.run is not None
+    tried, run = Tried(conclusion, harness.sampler), execution.result.run
     claim = tried.claim
 
     def fails(start: Run | None) -> bool:
         with suppress(Undecided):
-            return tried.flaw(start and claim.adopted(start)) == instance.ruling.flaw
+            return tried.flaw(start and claim.completed(start)) == execution.result.flaw
         return False
 
     def having(values: Values) -> Run:
@@ -99,3 +131,119 @@ def _least_run(instance: Instance, bench: Bench) -> Run:
         plainer = (values | {name: type(values[name])(plain)} for plain in (0, 1, 2, -1))
         values = next((each for each in plainer if each == values or fails(having(each))), values)
     return having(values)
+
+
+NODE = 10
+"""What a plain node weighs. Rarer operators, later names and larger numbers weigh a little more."""
+
+
+class Complexity(NamedTuple):
+    """Less is better, field by field. `code` is its statements, and then about its nodes."""
+
+    unlisted: bool
+    code: tuple[int, int]
+    weight: int
+    witness: int
+
+
+def complexity(instance: Instance) -> Complexity:
+    weights, statements = [0] * len(PARTS), len(instance.loops)
+    for (part, *_), node, _ in instance.sites:
+        constant = part == BLOCK and node in (TRUE, FALSE)  # `if p` reads better than `if false`
+        weights[part] += _weight(node, instance) + 2 * NODE * constant
+        statements += part == BLOCK and isinstance(node, Statement)
+    weights[BLOCK] += NODE * sum(map(len, instance.loops))
+    frame = len(instance.md) + len(instance.spared) + instance.fixed + (not instance.boundary)
+    whole = sum(weights) - weights[WITNESS] + NODE * frame
+    return Complexity(
+        instance.unlisted, (statements, weights[BLOCK] // NODE), whole, weights[WITNESS]
+    )
+
+
+def _weight(node: object, instance: Instance) -> int:
+    def rank(symbol: Any) -> int:
+        data, plain = instance.base.data, ghost(symbol, 0)
+        return min(data.index(plain), 6) if plain in data else 0
+
+    match node:
+        case Lit(value):
+            whole = abs(int(value))
+            oddness = whole + (value < 0) + value.denominator - 1
+            return NODE + min(oddness, 5) + whole.bit_length() // 4
+        case Var():
+            return NODE + 1 + rank(node) + 2 * NODE * bool(node.stamp)
+        case Binary(op):
+            return NODE + {"=": 0, "+": 0, "!=": 3, "&&": NODE, "||": NODE}.get(op, 1)
+        case For(bindings) | Foreach(bindings):
+            return NODE * len(bindings) + rank(bindings[0].root)
+        case Assign(declares=True) | Prev() | Subscript():
+            return 2 * NODE
+    return NODE + 2 if isinstance(node, Expr | Statement) else 0
+
+
+def neighbours(instance: Instance, run: Run | None) -> Iterator[Instance]:
+    """Most are simpler. Some have, for a term, its value at the start of `run`."""
+    edits: list[Callable[[], Instance]] = [
+        *(partial(instance.within, loops) for loops in without_one(instance.loops)),
+        partial(instance.within, tuple(each[:1] for each in instance.loops)),
+        partial(evolve, instance, fixed=0),
+        partial(evolve, instance, boundary=True),
+        partial(evolve, instance, spared=()),
+        *(partial(evolve, instance, md=md) for md in without_one(instance.md)),
+    ]
+
+    def with_tree(edit: Callable[..., Any], *arguments: object) -> Instance:
+        return instance.with_tree(edit(instance.tree, *arguments))
+
+    for path, node, _ in instance.sites:
+        for new in _terms(node, instance, run) if isinstance(node, Expr) else _pieces(node):
+            edits.append(partial(with_tree, replaced, path, new))
+            if isinstance(node, Expr | Statement):
+                edits.append(partial(with_tree, everywhere, node, new))
+    for fact in instance.pre:
+        pre, post = (tuple(f for f in each if f != fact) for each in (instance.pre, instance.post))
+        edits.append(partial(evolve, instance, pre=pre, post=post))
+    for edit in edits:
+        with suppress(IllFormed, TypeError, ValueError):  # a witness may refuse other parts
+            yield edit()
+
+
+def _pieces(node: object) -> Iterator[object]:
+    """For a statement, a block or an assertion."""
+    match node:
+        case tuple():
+            yield from (*without_one(node), node[: len(node) // 2], node[len(node) // 2 :])
+            for at, each in enumerate(node):
+                inner = [tuple(operands("&&", each))] if isinstance(each, Expr) else blocks(each)
+                yield from (node[:at] + part + node[at + 1 :] for part in inner)
+        case Assign(target, value, True):
+            yield Assign(target, value)
+        case For(bindings, body):
+            yield from (For(each, body) for each in without_one(bindings) if each)
+            yield For(the_loop().bindings, body)
+        case If(test, then, otherwise):
+            yield from (If(test, otherwise, then), *base_program().procedures[0].body[:2])
+
+
+def _terms(term: Expr, instance: Instance, run: Run | None) -> Iterator[Expr]:
+    number = term.type is not Type.BOOL
+    scalars = [each for each in instance.base.data if isinstance(each, Var)]
+    cells = [site.node for site in instance.sites if isinstance(site.node, Val | Idx)]
+    for others in (subterms(term), scalars, cells):
+        alike = [each for each in others if (each.type is not Type.BOOL) == number and each != term]
+        yield from alike[:3] if others is scalars else alike
+    yield from map(Lit, (0, 1) if number else (True, False))
+    if run and number:
+        with suppress(KeyError):  # it reads what the run has not got
+            yield Lit(run.machine().value(term))
+    match term:
+        case Lit(value) if number:
+            yield from map(Lit, (-value, int(value) // 2, int(value) - 1, int(value)))
+        case Var():
+            yield ghost(term, 0)
+        case Binary(op, left, right) if op in COMPARISONS and left.type is not Type.BOOL:
+            near = [Lit(right.value + step) for step in (-1, 1)] if isinstance(right, Lit) else []
+            yield from (Binary(op, left, each) for op in "=<>" for each in (right, *near))
+        case Foreach(bindings, body):
+            used = tuple(each for each in bindings if Val(each) in subterms(body))
+            yield from [Foreach(used, body)] if used else ()

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from random import Random
 from textwrap import indent
+from typing import NamedTuple
 
 from attrs import Factory, define, evolve, frozen
 
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.lab.study import wording
-from spydersynth.lab.study.application import STRANDED, Examinee
-from spydersynth.lab.study.bench import Bench, Instance
-from spydersynth.lab.study.completion_rules import CompletionExaminee
-from spydersynth.lab.study.coverage import Coverage
-from spydersynth.lab.study.hoare_rules import HoareExaminee
-from spydersynth.lab.study.refutation import Refutation
-from spydersynth.lab.study.search import Found, Search
+from spydersynth.calculus.syntax.printer import show_program
+from spydersynth.figures.figure import Figure
+from spydersynth.lab.lemma import Counterexample, Finding, Status, Verdict, label
+from spydersynth.lab.study.completion_rules import CompletionUnderTest
+from spydersynth.lab.study.fuzzer import Coverage, Fuzzer, Refuted
+from spydersynth.lab.study.harness import RAISES_WITHOUT, Execution, Harness, RuleUnderTest
+from spydersynth.lab.study.hoare_rules import HoareUnderTest
+from spydersynth.lab.study.instance import Instance
+from spydersynth.lab.study.refutation import Refutation, goal, refutation_sheet
+from spydersynth.lab.study.seeds import base_program, seeds_in, table_seeds
 from spydersynth.lab.study.shrinking import shrinks
-from spydersynth.lab.study.specimen import Specimen
-from spydersynth.lab.study.vocabulary import world
 from spydersynth.plugins.errors import culprit
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.protocol import CompletionRule
-from spydersynth.rules.hoare.statements import HoareRule
 from spydersynth.rules.rule import Rule
 from spydersynth.system.deadlines import by_deadline
 
@@ -37,13 +38,13 @@ BUDGET = 450_000
 SHRINKING = 50_000
 """And those for making a counterexample smaller."""
 
-PATIENCE = 2.4
+TIMEOUTS = 2.4
 """A slow rule or machine gets so many time-outs for each budget, and is then cut short."""
 
 MUTANT = 0.25
 """The share of a budget that goes to the rule without one of its parts."""
 
-STRETCH = 300
+BATCH = 300
 """After so many units the clock is set anew."""
 
 CRASHES = 200
@@ -52,21 +53,21 @@ CRASHES = 200
 
 @frozen
 class Fault:
-    """The rule has raised an exception, hung or given rubbish, on `specimen`."""
+    """The rule has raised an exception, hung or given rubbish, on `instance`."""
 
     message: str
-    specimen: Specimen
+    instance: Instance
 
 
 @define
-class Findings:
+class StudyResult:
     """What the study of a rule has found so far. `without` has those for each part dropped."""
 
     label: str = ""
     coverage: Coverage = Factory(Coverage)
     refutation: Refutation | None = None
     fault: Fault | None = None
-    without: dict[str, Findings] = Factory(dict)
+    without: dict[str, StudyResult] = Factory(dict)
 
     @property
     def verdict(self) -> str:
@@ -79,31 +80,26 @@ class Findings:
         """For a study without some part: what it says of that part."""
         if self.refutation or self.coverage.accepted:
             return "needed" if self.refutation else "none found"
-        return "needed to go on" if self.coverage.refusals[STRANDED] else "never decisive"
-
-
-def label(rule: Rule) -> str:
-    """The rule's name, set apart from that of its namesake for the other judgment."""
-    return f"Hoare {rule.name}" if isinstance(rule, HoareRule) else rule.name
+        return "needed to go on" if self.coverage.refusals[RAISES_WITHOUT] else "never decisive"
 
 
 class Study:
-    """The study of `rule`, with `seeds` besides its own specimens.
+    """The study of `rule`, with `seeds` besides its own instances.
 
     One application may take `timeout` seconds. `findings` are up to date whenever it is stopped.
     """
 
     def __init__(
-        self, rule: Rule, calculus: Calculus, seed: int, timeout: float, seeds: Sequence[Specimen]
+        self, rule: Rule, calculus: Calculus, seed: int, timeout: float, seeds: Sequence[Instance]
     ) -> None:
         self._seed, self._timeout, self._seeds = seed, timeout, seeds
         self._suspects = {id(each): ("rule", each.name) for each in calculus.rules}
-        self._examinee: Examinee = (
-            CompletionExaminee(rule, calculus)
+        self._tested: RuleUnderTest = (
+            CompletionUnderTest(rule, calculus)
             if isinstance(rule, CompletionRule)
-            else HoareExaminee(rule)
+            else HoareUnderTest(rule)
         )
-        self.findings = Findings(label(rule))
+        self.findings = StudyResult(label(rule))
 
     def run(self, effort: float, enough: float = 1) -> None:
         """Work for `effort` budgets, or for the share that is `enough` if that is conclusive."""
@@ -111,80 +107,147 @@ class Study:
 
     def mutate(self, effort: float) -> None:
         """Look for the counterexample that each side condition and premise prevents."""
-        for part in self._examinee.parts:
-            self._examinee.dropped = part
-            self._search(self.findings.without.setdefault(part, Findings()), MUTANT * effort, 1)
+        for part in self._tested.parts:
+            self._tested.dropped = part
+            self._search(self.findings.without.setdefault(part, StudyResult()), MUTANT * effort, 1)
 
     @deep_recursion()
-    def _search(self, findings: Findings, effort: float, enough: float) -> None:
-        worlds = [world(), *{id(each.world): each.world for each in self._seeds}.values()]
-        bench = Bench(self._examinee, worlds, Random(f"study {self._seed}"))
-        search, began = Search(bench, findings.coverage, self._seeds), time.monotonic()
+    def _search(self, findings: StudyResult, effort: float, enough: float) -> None:
+        bases = [base_program(), *{id(each.base): each.base for each in self._seeds}.values()]
+        harness = Harness(self._tested, bases, Random(f"study {self._seed}"))
+        search, began = Fuzzer(harness, findings.coverage, self._seeds), time.monotonic()
 
         def more() -> bool:
             budget = BUDGET * effort * (enough if findings.coverage.conclusive else 1)
             late = time.monotonic() - began > self._seconds(BUDGET * effort)
-            findings.coverage.cut_short = late and bench.work < budget
-            return bench.work < budget and not late
+            findings.coverage.cut_short = late and harness.work < budget
+            return harness.work < budget and not late
 
         try:
-            self._repeat(search.step, more, bench, findings)
-            findings.coverage.unvisited = self._examinee.watch.unvisited()
-        except Found as found:
-            self._shrink(found.instance, bench, findings)
+            self._repeat(search.step, more, harness, findings)
+            findings.coverage.unvisited = self._tested.tracer.unvisited()
+        except Refuted as found:
+            self._shrink(found.execution, harness, findings)
 
-    def _shrink(self, instance: Instance, bench: Bench, findings: Findings) -> None:
-        steps, limit = shrinks(instance, bench), bench.work + SHRINKING
+    def _shrink(self, execution: Execution, harness: Harness, findings: StudyResult) -> None:
+        steps, limit = shrinks(execution, harness), harness.work + SHRINKING
         deadline = time.monotonic() + self._seconds(SHRINKING)
 
         def step() -> None:
-            nonlocal instance
-            bench.charge(1)
-            instance = next(steps)
+            nonlocal execution
+            harness.charge(1)
+            execution = next(steps)
 
         def more() -> bool:
-            return bench.work < limit and time.monotonic() < deadline
+            return harness.work < limit and time.monotonic() < deadline
 
         try:
             with suppress(StopIteration):
-                self._repeat(step, more, bench, findings)
+                self._repeat(step, more, harness, findings)
         finally:
-            findings.refutation = Refutation.of(instance, self._examinee.dropped)
+            findings.refutation = Refutation.of(execution, self._tested.dropped)
 
     def _seconds(self, work: float) -> float:
-        return PATIENCE * self._timeout * max(work / BUDGET, 0.25)
+        return TIMEOUTS * self._timeout * max(work / BUDGET, 0.25)
 
     def _repeat(
-        self, step: Callable[[], None], more: Callable[[], bool], bench: Bench, findings: Findings
+        self,
+        step: Callable[[], None],
+        more: Callable[[], bool],
+        harness: Harness,
+        findings: StudyResult,
     ) -> None:
-        def stretch(end: float) -> None:
-            with bench.session():
-                while bench.work < end:
+        def batch(end: float) -> None:
+            with harness.session():
+                while harness.work < end:
                     step()
 
         crashes = 0
         while more() and crashes < CRASHES:
             deadline = time.monotonic() + self._timeout
             try:
-                by_deadline(deadline, partial(stretch, bench.work + STRETCH))
+                by_deadline(deadline, partial(batch, harness.work + BATCH))
             except OutOfTime as late:
                 # Otherwise the machine is slow, and no one application is to blame.
-                if bench.since < deadline - self._timeout / 2:
+                if harness.since < deadline - self._timeout / 2:
                     hung = TimeoutError(f"no answer within {self._timeout:g} s")
-                    if self._blamed(hung.with_traceback(late.__traceback__), bench, findings):
+                    if self._blamed(hung.with_traceback(late.__traceback__), harness, findings):
                         return
             except (Exception, SystemExit) as error:
-                if not self._blamed(error, bench, findings):
+                if not self._blamed(error, harness, findings):
                     raise
                 crashes += 1
 
-    def _blamed(self, error: BaseException, bench: Bench, findings: Findings) -> bool:
-        """Whether a rule is at fault. The fault on the smallest specimen is kept."""
-        specimen, known = bench.current, findings.fault
-        if specimen is None or (blame := culprit(error, self._suspects)) is None:
+    def _blamed(self, error: BaseException, harness: Harness, findings: StudyResult) -> bool:
+        """Whether a rule is at fault. The fault on the smallest instance is kept."""
+        instance, known = harness.current, findings.fault
+        if instance is None or (blame := culprit(error, self._suspects)) is None:
             return False
-        if known is None or specimen.size < known.specimen.size:
-            completes = isinstance(self._examinee, CompletionExaminee)
-            message = f"{blame}\nThe goal was\n{indent(wording.goal(specimen, completes), '  ')}"
-            findings.fault = Fault(message, evolve(specimen, witness=None))
+        if known is None or instance.size < known.instance.size:
+            completes = isinstance(self._tested, CompletionUnderTest)
+            message = f"{blame}\nThe goal was\n{indent(goal(instance, completes), '  ')}"
+            findings.fault = Fault(message, evolve(instance, witness=None))
         return True
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, in the middle of a study that has come to these findings."""
+
+    def __init__(self, task: StudyTask, findings: StudyResult) -> None:
+        self.task, self.findings = task, findings
+
+
+class StudyTask(NamedTuple):
+    """A study, for the `lemma` of this number, of the `rule` at this place in the calculus.
+
+    It also starts from the code of `programs`. `Study` explains the other fields.
+    """
+
+    lemma: int
+    rule: int
+    programs: Sequence[Program]
+    effort: float
+    enough: float
+    mutate: bool
+
+    def run(self, calculus: Calculus, seed: int, timeout: float, tables: bool) -> StudyResult:
+        rule = calculus.rules[self.rule]
+        seeds = [each for program in self.programs for each in seeds_in(program)]
+        seeds += table_seeds() if tables or rule.tabular else []
+        study = Study(rule, calculus, seed, timeout, seeds)
+        try:
+            study.run(self.effort, self.enough)
+            if self.mutate and study.findings.verdict == "passed":
+                study.mutate(self.effort)
+        except KeyboardInterrupt:
+            raise Interrupted(self, study.findings) from None
+        return study.findings
+
+
+def findings_in(findings: StudyResult, name: str, seed: int) -> Iterator[Finding]:
+    """What is wrong with the rule, which the report calls by this `name`."""
+    rule = findings.label
+    if findings.refutation:
+        yield refutation_finding(findings.refutation, name, rule, seed)
+    if fault := findings.fault:
+        crash = Counterexample(fault.message, subject=name)
+        verdict = Verdict(Status.CRASHED, counterexample=crash)
+        yield Finding(
+            f"rule-soundness={rule}",
+            show_program(fault.instance.program()),
+            seed,
+            verdict,
+            of_rule=True,
+        )
+
+
+def refutation_finding(
+    refutation: Refutation, name: str, rule: str, seed: int, without: str | None = None
+) -> Finding:
+    """`refutation` of that rule, perhaps `without` one of its parts."""
+    figure = Figure(refutation_sheet(refutation, rule.removeprefix("Hoare "), without))
+    found = Counterexample(str(refutation), refutation.start.state, {}, name, figure)
+    verdict = Verdict(Status.FAILED, counterexample=found)
+    text = show_program(refutation.instance.program())
+    lemma = "mutate" if without else "rule-soundness"
+    return Finding(f"{lemma}={rule}", text, seed, verdict, of_rule=True)

@@ -53,9 +53,9 @@ class Run(NamedTuple):
     def blank(sizes: Sizes) -> Run:
         return Run(sizes, {}, {}, {})
 
-    def machine(self) -> Total:
+    def machine(self) -> TotalMachine:
         """One that reads this very state, and so is for evaluating alone."""
-        return Total(self.state, dict(self.positions), sizes=self.sizes)
+        return TotalMachine(self.state, dict(self.positions), sizes=self.sizes)
 
     def holds(self, facts: Assertion) -> bool:
         return all(map(self.machine().value, facts))
@@ -73,7 +73,9 @@ class Run(NamedTuple):
 
         A point that follows a write comes with that write.
         """
-        machine = Total(_copied(self.state), dict(self.positions), self.arbitrary, sizes=self.sizes)
+        machine = TotalMachine(
+            _copied(self.state), dict(self.positions), self.arbitrary, sizes=self.sizes
+        )
         machine.points = [(None, self)] if steps else None
         machine.execute(block)
         return [*(machine.points or ()), (None, self._replace(state=machine.state))]
@@ -86,7 +88,7 @@ def _copied(value: Any) -> Any:
 
 
 @define
-class Total(Machine):
+class TotalMachine(Machine):
     """The interpreter for triples, which may speak of cells that do not exist: they hold zero."""
 
     sizes: Sizes = field(kw_only=True)

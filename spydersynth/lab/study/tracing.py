@@ -24,10 +24,10 @@ REMEMBERED = 32
 
 _STRIDE = 1 << 20  # more than the bytes of any function
 
-_Tracer = Callable[[FrameType, str, Any], Any]
+_Callback = Callable[[FrameType, str, Any], Any]
 
 
-class Watch:
+class Tracer:
     """Follows the code of `rule`, and any other that is neither ours nor Python's, while `on`.
 
     Since the last `reset`, the instructions `passed` have run. `compared` has the pairs that they
@@ -37,7 +37,7 @@ class Watch:
     def __init__(self, rule: Rule) -> None:
         self._modules = {each.__module__ for each in type(rule).__mro__} - {Rule.__module__}
         self._codes: list[CodeType] = []  # kept, so that no `id` is used again
-        self._tracers: dict[int, _Tracer | None] = {}
+        self._tracers: dict[int, _Callback | None] = {}
         self._followed: dict[int, CodeType] = {}
         self._ever: set[int] = set()
         self.on = True
@@ -80,7 +80,7 @@ class Watch:
                     )
         return sorted(place for place, ran in lines.items() if not ran)
 
-    def _called(self, frame: FrameType, event: str, argument: object) -> _Tracer | None:
+    def _called(self, frame: FrameType, event: str, argument: object) -> _Callback | None:
         code = frame.f_code
         if id(code) not in self._tracers:
             self._tracers[id(code)] = self._tracer(frame)
@@ -94,7 +94,7 @@ class Watch:
                 self.compared.append((term, other))
         return tracer
 
-    def _tracer(self, frame: FrameType) -> _Tracer | None:
+    def _tracer(self, frame: FrameType) -> _Callback | None:
         self._codes.append(code := frame.f_code)
         own = frame.f_globals.get("__name__") in self._modules and code.co_filename[:1] != "<"
         if not (own or is_foreign(frame)):
@@ -102,7 +102,7 @@ class Watch:
         base, add = _STRIDE * len(self._followed), self.passed.add
         self._followed[base] = code
 
-        def stepped(frame: FrameType, event: str, argument: object) -> _Tracer:
+        def stepped(frame: FrameType, event: str, argument: object) -> _Callback:
             add(base + frame.f_lasti)
             return stepped
 

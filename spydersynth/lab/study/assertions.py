@@ -2,14 +2,15 @@
 
 Most rules accept more readily a stronger precondition and a weaker postcondition. So a state pinned
 exactly, and a postcondition that is false of the block's result and of nothing else, are the best
-chance of true premises under a false conclusion. The other styles serve rules that are choosy.
+chance of true premises under a false conclusion. The other templates serve rules that are choosy.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -43,12 +44,12 @@ from spydersynth.calculus.language.terms import (
     disjunction,
     is_extent,
 )
-from spydersynth.lab.proposals import Proposer
-from spydersynth.lab.running import Run
-from spydersynth.lab.study.application import Application
-from spydersynth.lab.study.specimen import BLOCK, Specimen, is_fact
-from spydersynth.lab.study.trees import Scope, Site
-from spydersynth.lab.study.vocabulary import Vocabulary
+from spydersynth.lab.inference import Judgment
+from spydersynth.lab.runs import Run
+from spydersynth.lab.states import StateSampler
+from spydersynth.lab.study.generator import TermGenerator
+from spydersynth.lab.study.instance import BLOCK, Instance, is_fact
+from spydersynth.lab.trees import Scope, Site
 from spydersynth.lab.validity import Claim, in_order
 from spydersynth.rules.hoare.statements import Triple
 
@@ -56,29 +57,29 @@ TRIES = 6
 """How many random facts are tried for one with the truth values that are wanted."""
 
 
-def starts_of(specimen: Specimen, symbols: Iterable[Symbol], proposer: Proposer) -> Claim:
-    """One whose runs have `symbols` too, and a position in each loop around the specimen."""
-    inside = also(*(in_range(each) for each in specimen.scope))
-    return Claim(Triple(inside, specimen.block, ()), proposer, beside=frozenset(symbols))
+def starts_of(instance: Instance, symbols: Iterable[Symbol], sampler: StateSampler) -> Claim:
+    """One whose runs have `symbols` too, and a position in each loop around the instance."""
+    inside = also(*(in_range(each) for each in instance.scope))
+    return Claim(Triple(inside, instance.block, ()), sampler, beside=frozenset(symbols))
 
 
-class Sharpener:
-    """Assertions for the block of `specimen`, about the run from `start` to `end`.
+class AssertionGenerator:
+    """Assertions for the block of `instance`, about the run from `start` to `end`.
 
-    Those have all the data of its world. `apply` gives what the rule makes of a specimen.
+    Those have all the data of its base. `premises` gives what the rule makes of a instance.
     """
 
     def __init__(
         self,
-        specimen: Specimen,
+        instance: Instance,
         start: Run,
-        words: Vocabulary,
-        proposer: Proposer,
-        apply: Callable[[Specimen], Application],
+        gen: TermGenerator,
+        sampler: StateSampler,
+        premises: Callable[[Instance], list[Judgment]],
     ) -> None:
-        self.specimen, self._words, self._proposer, self._apply = specimen, words, proposer, apply
-        self.start, self.end = start, start.after(specimen.block)
-        self._random = words.random
+        self.instance, self._gen, self._sampler, self._premises = instance, gen, sampler, premises
+        self.start, self.end = start, start.after(instance.block)
+        self._random = gen.random
 
     def pinned(self, run: Run, *, shaped: bool = True) -> Assertion:
         """That what the block reads is as in `run`: all, or its scalars and current cells."""
@@ -97,14 +98,14 @@ class Sharpener:
 
     def any_fact(self) -> Assertion:
         """One that is likely to be about what the block does, whatever this run makes of it."""
-        words, specimen = self._words, self.specimen
-        code = [s for s in specimen.sites if s.path[0] == BLOCK and isinstance(s.node, Statement)]
-        if code and words.chance(0.45) and (said := self._said_by(words.pick(code))) is not None:
+        gen, instance = self._gen, self.instance
+        code = [s for s in instance.sites if s.path[0] == BLOCK and isinstance(s.node, Statement)]
+        if code and gen.chance(0.45) and (said := self._said_by(gen.pick(code))) is not None:
             return (said,)
         walked = [each.root for site in code for each in site.scope]
         near = [each for each in self._symbols if each in self._written] + walked[-1:]
-        about = words.pick(near) if near and words.chance(0.8) else None
-        return (words.fact(specimen.scope, about),)
+        about = gen.pick(near) if near and gen.chance(0.8) else None
+        return (gen.fact(instance.scope, about),)
 
     def _said_by(self, site: Site) -> Expr | None:
         """A comparison of the two sides of a write or a test, for each turn of the loops around."""
@@ -116,53 +117,55 @@ class Sharpener:
             case _:
                 return None
         self._random.shuffle(sides)
-        fact: Expr = Binary("=" if sides[0].type is Type.BOOL else self._words.comparison(), *sides)
-        return _generalised(fact, site.scope[len(self.specimen.scope) :])
+        fact: Expr = Binary("=" if sides[0].type is Type.BOOL else self._gen.comparison(), *sides)
+        return _generalised(fact, site.scope[len(self.instance.scope) :])
 
     def true_after(self) -> Assertion:
         return self._fact(self.end, True, self.start, False)
 
     def false_after(self) -> Assertion:
         """A fact that is false after this run and, if it can be, true after another."""
-        starts = starts_of(self.specimen, self.specimen.world.data, self._proposer)
-        other = starts.adopted(Run.blank(self._proposer.sizes())) or self.start
-        return self._fact(self.end, False, other.after(self.specimen.block), True)
+        starts = starts_of(self.instance, self.instance.base.data, self._sampler)
+        other = starts.completed(Run.blank(self._sampler.sizes())) or self.start
+        return self._fact(self.end, False, other.after(self.instance.block), True)
 
     def denied(self, *, whole: bool) -> Assertion:
         """That the run does not end as it does: in some cell, or in a chosen one."""
-        pins = self.pinned(self.end, shaped=whole or self._words.chance(0.5))
+        pins = self.pinned(self.end, shaped=whole or self._gen.chance(0.5))
         written = [fact for fact in pins if fact.free & self._written] or list(pins)
-        return (disjunction(map(_denial, pins if whole else [self._words.pick(written)])),)
+        return (disjunction(map(_denial, pins if whole else [self._gen.pick(written)])),)
 
     def allowed(self, pre: Assertion) -> Assertion:
         """What one of the rule's premises ends in, which is the most that it allows."""
-        premises = self._apply(evolve(self.specimen, pre=pre, post=())).premises
+        premises = self._premises(evolve(self.instance, pre=pre, post=()))
         if not (premises := [each for each in premises if not each.triple.post] or premises):
             return self.true_after()
         premise = self._random.choice(premises)
         triple = evolve(premise.triple, post=())
-        if premise.entailment and self._words.chance(0.3):
+        if premise.entailment and self._gen.chance(0.3):
             return triple.pre
-        claim = Claim(triple, self._proposer, premise=True)
+        claim = Claim(triple, self._sampler, premise=True)
         start = (
-            claim.adopted(self.start) or claim.adopted(self.end) or claim.start(self.start.sizes)
+            claim.completed(self.start)
+            or claim.completed(self.end)
+            or claim.start(self.start.sizes)
         )
-        end = (start or self.start).after(triple.block if start else self.specimen.block)
+        end = (start or self.start).after(triple.block if start else self.instance.block)
         end = self.end._replace(state=self.end.state | end.state)
-        pins = self.pinned(end, shaped=self._words.chance(0.7))
+        pins = self.pinned(end, shaped=self._gen.chance(0.7))
         if apart := [fact for fact in pins if not self.end.holds((fact,))]:
             return (self._random.choice(apart),)
-        return pins if self._words.chance(0.5) else (self._words.pick(pins),)
+        return pins if self._gen.chance(0.5) else (self._gen.pick(pins),)
 
     def one_of(self, pre: Assertion) -> Assertion:
         """A fact of `pre`, and one that the run breaks if there is such."""
         known = [fact for fact in pre if self._readable(fact)]
-        return (self._words.pick([f for f in known if not self.end.holds((f,))] or known or pre),)
+        return (self._gen.pick([f for f in known if not self.end.holds((f,))] or known or pre),)
 
     def invariants(self, keep: Callable[[Expr], object] = bool) -> Assertion:
         """Those to `keep`. Inside a loop, some speak of the current element alone."""
-        loops = self.specimen.loops
-        facts = tuple(filter(keep, self.specimen.invariants))
+        loops = self.instance.loops
+        facts = tuple(filter(keep, self.instance.invariants))
         if not (loops and self._at_cell):
             return facts
         dim = loops[0][0].index.dim
@@ -174,37 +177,37 @@ class Sharpener:
 
     def undisturbed(self) -> Assertion:
         """What is left of the invariants after writes to md."""
-        inside = also(*(in_range(each) for each in self.specimen.scope))
-        return inside + self.invariants(lambda fact: fact.free.isdisjoint(self.specimen.md))
+        inside = also(*(in_range(each) for each in self.instance.scope))
+        return inside + self.invariants(lambda fact: fact.free.isdisjoint(self.instance.md))
 
     def some_invariants(self) -> Assertion:
-        return self.invariants(lambda fact: self._words.chance(0.4))
+        return self.invariants(lambda fact: self._gen.chance(0.4))
 
     @cached_property
     def _at_cell(self) -> bool:
-        return self._words.chance(0.8)
+        return self._gen.chance(0.8)
 
     @cached_property
     def _written(self) -> frozenset[object]:
-        return modified(self.specimen.block)
+        return modified(self.instance.block)
 
     @cached_property
     def _symbols(self) -> list[Var | Collection]:
-        block = self.specimen.block
-        own = reads(block) | modified(block) | {each.root for each in self.specimen.scope}
-        return in_order(s for s in own if not is_extent(s)) or [self.specimen.world.data[0]]
+        block = self.instance.block
+        own = reads(block) | modified(block) | {each.root for each in self.instance.scope}
+        return in_order(s for s in own if not is_extent(s)) or [self.instance.base.data[0]]
 
     @cached_property
     def _shape(self) -> list[Expr]:
-        loops = [s.bindings[0] for s in statements(self.specimen.block) if isinstance(s, For)]
+        loops = [s.bindings[0] for s in statements(self.instance.block) if isinstance(s, For)]
         walked = [each.root for each in loops if each.over == each.root]
         tables = [s for s in (*self._symbols, *walked) if isinstance(s, Collection)]
-        return list(also(map(self._words.size, tables), map(Idx, self.specimen.scope)))
+        return list(also(map(self._gen.size, tables), map(Idx, self.instance.scope)))
 
     def _cells(self, run: Run, shaped: bool) -> list[Expr]:
         cells: list[Expr] = [s for s in self._symbols if isinstance(s, Var)]
         if not shaped:
-            return cells + [Val(each) for each in self.specimen.scope if not each.dims]
+            return cells + [Val(each) for each in self.instance.scope if not each.dims]
         for table in (each for each in self._symbols if isinstance(each, Collection)):
             paths = product(*(range(run.machine().size(dim)) for dim in table.dims))
             cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
@@ -223,8 +226,8 @@ class Sharpener:
 
     def _candidate(self, run: Run) -> Expr:
         """A boundary of a value in `run`, or any other fact."""
-        words = self._words
-        if words.chance(0.3) and (pins := self.pinned(run, shaped=words.chance(0.3))):
+        gen = self._gen
+        if gen.chance(0.3) and (pins := self.pinned(run, shaped=gen.chance(0.3))):
             pin = self._random.choice([f for f in pins if f.free & self._written] or pins)
             op = self._random.choice(("=", "=", "<=", ">=", "<", ">"))
             return evolve(pin, op=op) if isinstance(pin, Binary) else pin
@@ -232,7 +235,7 @@ class Sharpener:
 
     def _readable(self, fact: Expr) -> bool:
         """Whether the runs can tell if it is true."""
-        known = fact.indices <= {each.index for each in self.specimen.scope}
+        known = fact.indices <= {each.index for each in self.instance.scope}
         return known and not fact.newest and is_fact(fact)
 
 
@@ -253,3 +256,65 @@ def _denial(pin: Expr) -> Expr:
         case Unary(_, flag):
             return flag
     return Unary("!", pin)
+
+
+PRES: Mapping[str, Callable[[AssertionGenerator], Assertion]] = {
+    "pinned": lambda s: s.pinned(s.start),
+    "scalars": lambda s: s.pinned(s.start, shaped=False),
+    "none": lambda s: (),
+    "broken": AssertionGenerator.broken,
+    "any": AssertionGenerator.any_fact,
+    "two": lambda s: s.broken() + s.broken(),
+    "pinned and broken": lambda s: s.broken() + s.pinned(s.start),
+    "as before": lambda s: s.instance.pre,
+    "as before, and pinned": lambda s: s.instance.pre + s.pinned(s.start),
+    "invariants": AssertionGenerator.undisturbed,
+    "invariants and broken": lambda s: s.undisturbed() + s.broken(),
+}
+"""The templates of precondition."""
+
+POSTS: Mapping[str, Callable[[AssertionGenerator, Assertion], Assertion]] = {
+    "denied": lambda s, pre: s.denied(whole=True),
+    "one denied": lambda s, pre: s.denied(whole=False),
+    "allowed": AssertionGenerator.allowed,
+    "false": lambda s, pre: s.false_after(),
+    "true": lambda s, pre: s.true_after(),
+    "any": lambda s, pre: s.any_fact(),
+    "same": lambda s, pre: pre,
+    "part": AssertionGenerator.one_of,
+    "part and more": lambda s, pre: s.one_of(pre) + s.true_after(),
+    "as before": lambda s, pre: s.instance.post,
+    "invariants": lambda s, pre: s.invariants(),
+    "some invariants": lambda s, pre: s.some_invariants(),
+}
+"""The templates of postcondition, each for a given precondition."""
+
+
+class Template(NamedTuple):
+    """The names of a way to make a precondition, and of one for a postcondition."""
+
+    pre: str
+    post: str
+
+    def applied(self, assertions: AssertionGenerator) -> Instance:
+        """Its instance, with assertions in this template. Raises `IllFormed`."""
+        instance, pre = assertions.instance, also(PRES[self.pre](assertions))
+        post = POSTS[self.post](assertions, pre)
+        return instance.with_tree((pre, instance.block, post, *instance.tree[3:]))
+
+
+STRONGEST = Template("pinned", "denied")
+NARROWED = Template("as before, and pinned", "as before")
+
+
+def templates(*, invariants: bool) -> dict[Template, int]:
+    """All of them, or those that need no `invariants`, each with how much it promises."""
+    every = {Template(*pair): 1 for pair in product(PRES, POSTS)}
+    every |= {STRONGEST: 4, Template("pinned", "allowed"): 6, Template("broken", "same"): 6}
+    every |= {Template("as before, and pinned", "denied"): 8, Template("none", "as before"): 3}
+    every |= {Template("any", "same"): 12, Template("any", "any"): 4, Template("none", "any"): 6}
+    every |= {
+        Template("invariants", "invariants"): 30,
+        Template("invariants", "some invariants"): 10,
+    }
+    return {s: n for s, n in every.items() if invariants or "invariants" not in s.pre + s.post}

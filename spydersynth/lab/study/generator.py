@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
 from random import Random
 from typing import TypeVar
 
@@ -13,7 +12,6 @@ from spydersynth.calculus.language.program import (
     Assign,
     For,
     If,
-    Program,
     Remove,
     Statement,
     write,
@@ -44,55 +42,16 @@ from spydersynth.calculus.language.terms import (
     extent,
 )
 from spydersynth.calculus.language.wellformed import IllFormed
-from spydersynth.calculus.syntax.reader import parse
-from spydersynth.lab.study.trees import Scope
+from spydersynth.lab.trees import Scope
 
 T = TypeVar("T")
 
-KINDRED = (
+OPERATORS = (
     ("=", "!=", "<", "<=", ">", ">="),
     ("+", "-", "*", "div", "%", "/"),
     ("&&", "||", "==>", "<=>"),
 )
 """The operators that take one another's places."""
-
-_WORLD = """
-data a: int; data b: int; data c: int; data xs: int[]; data ys: int[];
-data r: real; data s: real; data p: bool; data q: bool; data zs: int[]; data grid: int[][];
-a = b
-a = b + 1
-a <= b
-a >= 0
-b >= 0
-c = a + b
-b = 2 * a
-a + b = 0
-a > 0 ==> b > 0
-p <=> a > 0
-r = 2 * s
-foreach x in xs: x >= 0
-foreach x in xs: x <= a
-foreach x in xs: x = b
-foreach x in xs: x.prev(x) <= x
-foreach x in xs, y in ys: y = x
-foreach x in xs, y in ys: y = y.prev(0) + x
-foreach y in ys: y >= 0
-foreach z in zs: z <= a
-foreach row in grid: foreach g in row: g >= 0
-procedure core():
-  a := 0; a := b; a := a + 1; b := 1; b := a;
-  if (a > 0): skip;
-  if (a < b): skip;
-  for x in xs:
-    a := x; b := b + x.idx; x <- a; x <- x + 1; x <- x.prev(0);
-    if (x > 0): skip;
-"""
-
-
-@cache
-def world() -> Program:
-    """The data of instances, invariants to choose from, and the code that is enumerated."""
-    return parse(_WORLD)
 
 
 def has_tables(data: Sequence[Symbol]) -> bool:
@@ -100,8 +59,8 @@ def has_tables(data: Sequence[Symbol]) -> bool:
     return any(extent(dim) for symbol in data for dim in dims_of(symbol))
 
 
-class Vocabulary:
-    """Random pieces over `data`, mostly the `favourites`, with `numbers` among their literals.
+class TermGenerator:
+    """Random pieces over `data`, mostly the `preferred`, with `numbers` among their literals.
 
     They may be ill formed, and a method raises `IllFormed` if it has nothing to choose from.
     """
@@ -110,15 +69,15 @@ class Vocabulary:
         self,
         random: Random,
         data: Sequence[Symbol],
-        favourites: Sequence[Symbol],
+        preferred: Sequence[Symbol],
         numbers: Sequence[int],
     ) -> None:
-        self.random, self._data, self._favourites, self._numbers = random, data, favourites, numbers
+        self.random, self._data, self._preferred, self._numbers = random, data, preferred, numbers
         self.tables = has_tables(data)
 
     def symbol(self, fits: Callable[[Symbol], object] = lambda symbol: True) -> Symbol:
         """One that is in use already, or else one of the first that are declared."""
-        if (used := [each for each in self._favourites if fits(each)]) and self.chance(0.7):
+        if (used := [each for each in self._preferred if fits(each)]) and self.chance(0.7):
             return self.random.choice(used)
         found = [each for each in self._data if fits(each)]
         return self.pick(found[: self.random.choice((2, 2, 3, len(found)))])
@@ -242,7 +201,7 @@ class Vocabulary:
         return Binary(self.comparison(), subject, other)
 
     def comparison(self) -> str:
-        return self.random.choice(("=", *KINDRED[0]))
+        return self.random.choice(("=", *OPERATORS[0]))
 
     def fact(self, scope: Scope, about: Symbol | None = None) -> Expr:
         """A test or a `foreach`, `about` a symbol if that is given."""
@@ -265,7 +224,7 @@ class Vocabulary:
         cell, other = Val(first), Val(bindings[-1])
         before = Prev(first, self.leaf(cell.type, inside))
         if self.chance(0.15):
-            op = self.random.choice(KINDRED[2])
+            op = self.random.choice(OPERATORS[2])
             return Foreach(bindings, Binary(op, self.test(inside, cell), self.test(inside, other)))
         if self.chance(0.65) and other == cell:
             return Foreach(bindings, self.test(inside, before if self.chance(0.2) else cell))

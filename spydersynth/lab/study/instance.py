@@ -49,12 +49,12 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block, fits
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.lab.study.trees import Scope, Site, children, rebuilt, sites
+from spydersynth.lab.trees import Scope, Site, children, rebuilt, sites
 from spydersynth.lab.validity import in_order
 from spydersynth.rules.hoare.statements import Triple
 
 PARTS = PRE, BLOCK, POST, WITNESS, INVARIANTS = range(5)
-"""The first step of a path in `Specimen.tree`."""
+"""The first step of a path in `Instance.tree`."""
 
 
 def _comparable(witness: object) -> Hashable:
@@ -66,24 +66,24 @@ def _comparable(witness: object) -> Hashable:
 
 
 @frozen(slots=False)
-class Specimen:
-    """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of `world`, with a `witness`.
+class Instance:
+    """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of `base`, with a `witness`.
 
-    That is `tampered` with if the rule would not have chosen it.
+    That is `unlisted` with if the rule would not have chosen it.
 
     For a completion rule it has `invariants` and the other parts of that goal. `option` then picks
     one of the rule's options, and a `witness` is a patch for the synthesizer to answer with.
     Unless it is `searched`, each premise is answered with its block as it stands.
     """
 
-    world: Program = field(eq=False, repr=False)
+    base: Program = field(eq=False, repr=False)
     pre: Assertion = ()
     block: Block = ()
     post: Assertion = ()
     loops: tuple[Scope, ...] = ()
     fixed: int = 0
     witness: Any = field(default=None, eq=_comparable)
-    tampered: bool = field(default=False, eq=False)
+    unlisted: bool = field(default=False, eq=False)
     invariants: Assertion = ()
     md: tuple[Symbol, ...] = ()
     spared: tuple[Symbol, ...] = ()
@@ -130,7 +130,7 @@ class Specimen:
                 found.update(each.root for each in node.bindings)
             elif isinstance(node, Size):
                 found.add(root_of(node.over))
-        return [each for each in self.world.data if each in found]
+        return [each for each in self.base.data if each in found]
 
     @property
     def body(self) -> Block:
@@ -144,47 +144,49 @@ class Specimen:
         """Its code and its invariants, with just the data that they need."""
         own = _declared(self.block)
         return evolve(
-            self.world,
+            self.base,
             data=tuple(each for each in self.data if each not in own),
             invariants=tuple(Invariant(each, show(each)) for each in self.invariants),
             procedures=(Procedure("p", (), (), self.body),),
         )
 
-    def grown(self, tree: tuple[Any, ...]) -> Specimen:
-        """The specimen with this tree, however carelessly that was edited. Raises `IllFormed`."""
+    def with_tree(self, tree: tuple[Any, ...]) -> Instance:
+        """The instance with this tree, however carelessly that was edited. Raises `IllFormed`."""
         pre, block, post, witness, invariants = tree
         indices = frozenset(each.index for each in self.scope)
         if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
             raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
         symbols = (ghost(each, 0) if each.stamp else each for each in free((*pre, *post)))
-        if not all(each in self.world.data or is_extent(each) for each in symbols):
-            raise IllFormed("an assertion is about another world")
+        if not all(each in self.base.data or is_extent(each) for each in symbols):
+            raise IllFormed("an assertion is about another base")
         if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):
             raise IllFormed("a completion is about invariants, and aims at no ghost")
         if block is not self.block:
-            block = self.housed(block)
+            block = self.rescoped(block)
         pre, post, invariants = also(pre), also(post), also(invariants)
         return evolve(self, pre=pre, block=block, post=post, witness=witness, invariants=invariants)
 
-    def housed(self, block: Block) -> Block:
+    def rescoped(self, block: Block) -> Block:
         """`block` with the indices and iterators that it has in this place. Raises `IllFormed`."""
-        block = _housed(block, self.scope, len(self.loops))
-        symbols = frozenset(self.world.data) - _declared(block)
-        scope, constants = frozenset(self.scope), frozenset(self.world.constants)
+        block = _rescoped(block, self.scope, len(self.loops))
+        symbols = frozenset(self.base.data) - _declared(block)
+        scope, constants = frozenset(self.scope), frozenset(self.base.constants)
         check_block(block, Context(constants, symbols, scope, len(self.loops)))
         return block
 
-    def within(self, loops: tuple[Scope, ...]) -> Specimen:
+    def within(self, loops: tuple[Scope, ...]) -> Instance:
         """The same goal inside other loops. Raises `IllFormed`."""
-        nest = evolve(self, loops=()).housed(evolve(self, loops=loops, block=()).body)
-        housed = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
+        nest = evolve(self, loops=()).rescoped(evolve(self, loops=loops, block=()).body)
+        rescoped = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
         pre, post = self.pre, self.post
-        for old, new in zip(loops, housed, strict=True):
+        for old, new in zip(loops, rescoped, strict=True):
             pre, post = (
                 tuple(reindex(f, old[0].index, new[0].index) for f in facts)
                 for facts in (pre, post)
             )
-        return evolve(self, loops=housed, block=()).grown((pre, self.block, post, *self.tree[3:]))
+        return evolve(self, loops=rescoped, block=()).with_tree(
+            (pre, self.block, post, *self.tree[3:])
+        )
 
 
 @lru_cache(maxsize=1 << 12)
@@ -229,7 +231,7 @@ def _is_invariant(fact: Expr) -> bool:
     return plain and bool(fact.free) and is_fact(fact)
 
 
-def _housed(block: Block, scope: Scope, depth: int) -> Block:
+def _rescoped(block: Block, scope: Scope, depth: int) -> Block:
     return tuple([_statement(each, scope, depth) for each in block])
 
 
@@ -246,9 +248,9 @@ def _statement(statement: Statement, scope: Scope, depth: int) -> Statement:
             if not all(over.dims for _, over in walked):
                 raise IllFormed("a loop walks a collection or a row")
             own = tuple(Iterator(n, over, Index(f"i{depth}", over.dims[0])) for n, over in walked)
-            return For(own, _housed(body, scope + own, depth + 1), reversed=statement.reversed)
+            return For(own, _rescoped(body, scope + own, depth + 1), reversed=statement.reversed)
         case If(test, then, otherwise):
-            branches = (_housed(each, scope, depth) for each in (then, otherwise))
+            branches = (_rescoped(each, scope, depth) for each in (then, otherwise))
             return If(_expression(test, scope), *branches)
     # The lab gives such a local one value for a whole run.
     if isinstance(statement, Assign) and statement.value is None and depth:
