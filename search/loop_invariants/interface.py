@@ -28,6 +28,7 @@ from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.hoare.validation import Unfit, valid_formula
+from spydersynth.search.synthesizers.interface import is_built_in
 
 
 @frozen(eq=False)
@@ -137,5 +138,6 @@ def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr
     except Undecided:
         pass
     except Unfit as error:
-        raise BadOutput(guesser, "guess", str(error)) from None
+        if not is_built_in(guesser):
+            raise BadOutput(guesser, "guess", str(error)) from None
     return found

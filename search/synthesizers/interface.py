@@ -9,15 +9,19 @@ from typing import Protocol
 
 from attrs import define
 
+from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.program import (
     Assign,
     Block,
+    If,
     expressions,
+    modified,
     statements,
     writes_in,
 )
 from spydersynth.calculus.language.terms import (
     Aggregate,
+    Expr,
     Idx,
     Iterator,
     Lit,
@@ -34,6 +38,8 @@ from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare.validation import Unfit, valid_block
+from spydersynth.search.synthesizers.lowering import without_conditionals
+from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
 
 TIME_SHARE = 2 / 3
 """Of the time that is left when the search for a patch begins."""
@@ -45,18 +51,49 @@ class Synthesizer(Protocol):
 
 
 def patch_by(synthesizer: Synthesizer, problem: Problem, solver: Solver) -> Block | None:
-    """The synthesizer's patch. Raises `BadOutput`. The checker judges its scope and meaning."""
+    """The synthesizer's patch, as well-typed code. The checker judges its scope and meaning.
+
+    An ill-formed patch counts as none. It raises `BadOutput` only if the user is to blame: the
+    synthesizer is not built in, and the problem has no ill-formed term that it could have copied.
+    """
     try:
         patch = synthesizer.synthesize(problem, solver)
-        return None if patch is None else _patch(patch)
+        return None if patch is None else _as_code(patch, problem.pre, solver)
     except Undecided:
         return None
     except Unfit as error:
+        if is_built_in(synthesizer) or not all(map(_is_code, problem.visible)):
+            return None
         raise BadOutput(synthesizer, "synthesize", str(error)) from None
 
 
-def _patch(patch: object) -> Block:
+def is_built_in(plugin: object) -> bool:
+    """Whether its bad output would be a fault of ours, and so no error in the user's input."""
+    return type(plugin).__module__.startswith("spydersynth.")
+
+
+def _as_code(patch: object, pre: Assertion, solver: Solver) -> Block:
+    """Raises `Unfit`. A tactic may state `prev` with an `Ite`, which a patch may then contain."""
     block = valid_block(patch)
+    _check_types(block)
+
+    def simplified(test: Expr, *given: Expr) -> Expr:
+        unchanged = test.free.isdisjoint(modified(block))
+        return in_context(normal(tidy(test)), (*pre, *given) if unchanged else (), solver)
+
+    return without_conditionals(block, simplified)
+
+
+def _is_code(fact: Expr) -> bool:
+    with suppress(Unfit):
+        _check_types((If(fact, ()),))
+        return True
+    return False
+
+
+def _check_types(block: Block) -> None:
+    """Raise `Unfit` unless each case of `block` is well-typed, with all its names in scope."""
+    block = without_conditionals(block)
     terms = [t for s in statements(block) for e in expressions(s) for t in subterms(e)]
     terms += [write.place for write in writes_in(block)]
     sources = {t.iterator for t in terms if isinstance(t, Val | Neighbour | Idx)}
@@ -73,7 +110,6 @@ def _patch(patch: object) -> Block:
         check_block(block, context)
     except IllFormed as error:
         raise Unfit(f"its patch is ill-typed ({error})") from None
-    return block
 
 
 @define

@@ -1,12 +1,35 @@
-"""Patches without `min` and `max`, for a dialect or a calculus that lacks them."""
+"""Rewriting a patch into forms that code can have: `if` statements for `min`, `max` and `Ite`."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 from attrs import evolve
 
 from spydersynth.calculus.language.linear import mentions
-from spydersynth.calculus.language.program import Assign, Block, If, Put, Statement, write
-from spydersynth.calculus.language.terms import Binary, Call
+from spydersynth.calculus.language.program import (
+    Assign,
+    Block,
+    If,
+    Put,
+    Statement,
+    Write,
+    expressions,
+    write,
+)
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
+    FALSE,
+    TRUE,
+    Binary,
+    Call,
+    Expr,
+    Ite,
+    Target,
+    Unary,
+    subterms,
+)
+from spydersynth.search.synthesizers.simplify import normal, tidy
 
 
 def without_min_max(block: Block) -> Block:
@@ -28,3 +51,60 @@ def _steps(statement: Statement) -> Block:
                 start = () if first == place else _steps(write(place, first))
                 return (*start, *(If(Binary(beats, v, place), (write(place, v),)) for v in others))
     return (statement,)
+
+
+def without_conditionals(
+    block: Block, simplified: Callable[..., Expr] | None = None, *given: Expr
+) -> Block:
+    """`block` with an `if` statement for each conditional expression, which code cannot have.
+
+    `simplified(test, *given)` shortens a test that is only reached where `given` holds. Without
+    it nothing is simplified, so `block` need not be well-typed.
+    """
+    done: list[Statement] = []
+    for statement in block:
+        terms = (t for expr in expressions(statement) for t in subterms(expr))
+        if choice := next((term for term in terms if isinstance(term, Ite)), None):
+            yes, no = (_replaced(statement, choice, value) for value in (choice.yes, choice.no))
+            split: Block = (If(choice.test, yes, no),)
+            if simplified:
+                test = simplified(choice.test, *given)
+                split = guarded(test, rewritten(yes, tidy), rewritten(no, tidy))
+            done += without_conditionals(split, simplified, *given)
+        elif isinstance(statement, If):
+            test = statement.test
+            then = without_conditionals(statement.then, simplified, *given, test)
+            other = without_conditionals(statement.otherwise, simplified, *given, Unary("!", test))
+            done.append(evolve(statement, then=then, otherwise=other))
+        else:
+            done.append(statement)
+    return tuple(done)
+
+
+def _replaced(statement: Statement, term: Expr, value: Expr) -> Block:
+    return rewritten((statement,), lambda expr: substitute(expr, {term: value}))
+
+
+def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:
+    if test in (TRUE, FALSE):
+        return then if test == TRUE else otherwise
+    if len(then) == 1 and isinstance(inner := then[0], If) and not (otherwise or inner.otherwise):
+        return (If(normal(Binary("&&", test, inner.test)), inner.then),)
+    return (If(test, then, otherwise),) if then or otherwise else ()
+
+
+def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:
+    """A block without loops, with `change` applied to its expressions and places."""
+
+    def anew(statement: Statement) -> Statement:
+        if isinstance(statement, If):
+            then, otherwise = (rewritten(b, change) for b in (statement.then, statement.otherwise))
+            return evolve(statement, test=change(statement.test), then=then, otherwise=otherwise)
+        assert isinstance(statement, Write)
+        place = change(statement.place)
+        if statement.value is None or getattr(statement, "declares", False):
+            return evolve(statement, value=statement.value and change(statement.value))  # type: ignore[arg-type]
+        assert isinstance(place, Target)
+        return write(place, change(statement.value))
+
+    return tuple(map(anew, block))

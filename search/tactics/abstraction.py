@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-
-from attrs import evolve
+from collections.abc import Sequence
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.linear import mentions
-from spydersynth.calculus.language.program import Block, If, Statement, Write, write
+from spydersynth.calculus.language.program import Block
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Aggregate,
@@ -21,6 +19,7 @@ from spydersynth.calculus.language.terms import (
     Var,
 )
 from spydersynth.rules.completion.protocol import Oracle, Problem
+from spydersynth.search.synthesizers.lowering import rewritten
 
 
 def synthesized(
@@ -64,20 +63,3 @@ def _abstracted(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
     return [
         each for part in expr.parts if not expr.quantified for each in _abstracted(part, writable)
     ]
-
-
-def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:
-    """A block without loops, with `change` applied to its expressions and places."""
-
-    def anew(statement: Statement) -> Statement:
-        if isinstance(statement, If):
-            then, otherwise = (rewritten(b, change) for b in (statement.then, statement.otherwise))
-            return evolve(statement, test=change(statement.test), then=then, otherwise=otherwise)
-        assert isinstance(statement, Write)
-        place = change(statement.place)
-        if statement.value is None or getattr(statement, "declares", False):
-            return evolve(statement, value=statement.value and change(statement.value))  # type: ignore[arg-type]
-        assert isinstance(place, Target)
-        return write(place, change(statement.value))
-
-    return tuple(map(anew, block))

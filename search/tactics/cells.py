@@ -24,9 +24,10 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare import proofs
+from spydersynth.search.synthesizers.lowering import guarded, rewritten
 from spydersynth.search.synthesizers.simplify import compares, tidy
-from spydersynth.search.tactics.abstraction import rewritten, synthesized
-from spydersynth.search.tactics.old_values import OldValues, guarded, touched
+from spydersynth.search.tactics.abstraction import synthesized
+from spydersynth.search.tactics.old_values import OldValues, touched
 from spydersynth.search.tactics.positions import (
     Positions,
     addressed,

@@ -39,9 +39,10 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.solver.smt import as_number
+from spydersynth.search.synthesizers.lowering import guarded
 from spydersynth.search.synthesizers.points import no_roots, solution
 from spydersynth.search.synthesizers.simplify import all_of, any_of, negation, normal
-from spydersynth.search.tactics.old_values import OldValues, guarded
+from spydersynth.search.tactics.old_values import OldValues
 from spydersynth.search.tactics.positions import (
     Positions,
     addressed,

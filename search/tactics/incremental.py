@@ -36,7 +36,8 @@ from spydersynth.rules.completion.upkeep import basic_block
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.search.tactics.abstraction import rewritten, with_cached_aggregates
+from spydersynth.search.synthesizers.lowering import rewritten
+from spydersynth.search.tactics.abstraction import with_cached_aggregates
 from spydersynth.search.tactics.cells import cell_patch, extended_row
 from spydersynth.search.tactics.dataflow import (
     downstream,

@@ -13,20 +13,15 @@ from spydersynth.calculus.language.program import (
     Block,
     Change,
     For,
-    If,
     Remove,
     Statement,
     Write,
     changes_in,
-    expressions,
     modified,
     reads,
     statements,
 )
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
-    FALSE,
-    TRUE,
     Binary,
     Call,
     Expr,
@@ -40,14 +35,13 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     root_of,
-    subterms,
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.bindings import names_in_use, singular
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import proofs
+from spydersynth.search.synthesizers.lowering import without_conditionals
 from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
-from spydersynth.search.tactics.abstraction import rewritten
 from spydersynth.search.tactics.positions import shifted
 
 
@@ -85,7 +79,7 @@ class OldValues:
 
     def extended(self, patch: Block, facts: Assertion) -> Block:
         """The block with `patch`, which is for `facts`, and the locals that it reads."""
-        patch = self._without_choices(patch, ())
+        patch = without_conditionals(patch, self.simplified)
         marked = self.goal.premise(post=facts).patch(patch)
         return self._with_locals(set(reads(patch))) + marked
 
@@ -124,28 +118,6 @@ class OldValues:
         names = (stem if number == 1 else f"{stem}{number}" for number in count(1))
         return Var(next(name for name in names if name not in taken), value.type)
 
-    def _without_choices(self, block: Block, given: Assertion) -> Block:
-        """`block` with an `if` for each conditional expression, which code lacks."""
-        done: list[Statement] = []
-        for statement in block:
-            terms = (t for expr in expressions(statement) for t in subterms(expr))
-            if choice := next((term for term in terms if isinstance(term, Ite)), None):
-                yes, no = (
-                    rewritten((statement,), lambda e, v=v: tidy(substitute(e, {choice: v})))  # type: ignore[misc]
-                    for v in (choice.yes, choice.no)
-                )
-                done += self._without_choices(
-                    guarded(self.simplified(choice.test, *given), yes, no), given
-                )
-            elif isinstance(statement, If):
-                test = statement.test
-                then = self._without_choices(statement.then, (*given, test))
-                otherwise = self._without_choices(statement.otherwise, (*given, Unary("!", test)))
-                done.append(If(test, then, otherwise))
-            else:
-                done.append(statement)
-        return tuple(done)
-
 
 def _noun(value: Expr) -> str:
     match value:
@@ -155,14 +127,6 @@ def _noun(value: Expr) -> str:
             root = root_of(over)
             return "cell" if root.dims[1:] else singular(root.name) or root.name
     return "size" if isinstance(value, Size) else "value"
-
-
-def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:
-    if test in (TRUE, FALSE):
-        return then if test == TRUE else otherwise
-    if len(then) == 1 and isinstance(inner := then[0], If) and not (otherwise or inner.otherwise):
-        return (If(normal(Binary("&&", test, inner.test)), inner.then),)
-    return (If(test, then, otherwise),) if then or otherwise else ()
 
 
 def touched(change: Change) -> list[Target]:
