@@ -34,7 +34,7 @@ from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     FALSE,
     ZERO,
-    Aggregate,
+    Binder,
     Bounded,
     Expr,
     Foreach,
@@ -312,7 +312,7 @@ class _AtCell(TotalMachine):
 
     cell: _Cell = field(kw_only=True)
 
-    def _positions(self, binder: Foreach | Aggregate) -> range:
+    def _positions(self, binder: Binder) -> range:
         at = dict(zip(dims_of(self.cell[0]), self.cell[1], strict=True))
         position = at.get(binder.dim) if isinstance(binder, Foreach) else None
         return super()._positions(binder) if position is None else range(position, position + 1)

@@ -214,7 +214,8 @@ def _pieces(node: object) -> Iterator[object]:
         case tuple():
             yield from (*without_one(node), node[: len(node) // 2], node[len(node) // 2 :])
             for at, each in enumerate(node):
-                inner = [tuple(operands("&&", each))] if isinstance(each, Expr) else blocks(each)
+                inner = [tuple(operands("&&", each))] if isinstance(each, Expr) else []
+                inner += blocks(each) if isinstance(each, Statement) else ()
                 yield from (node[:at] + part + node[at + 1 :] for part in inner)
         case Assign(target, value, True):
             yield Assign(target, value)
