@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The tests start many processes, and each would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-long lint smoke benchmark
 
 demo: $(VENV)/has-base
 	$(BIN)/spydersynth synth examples/budget.spy -o out
 
+# Each file stays on one worker, so that its tests share what they synthesize.
 test: $(VENV)/has-test
-	$(BIN)/pytest -n auto --dist worksteal -q
+	$(BIN)/pytest -n auto --dist loadfile -q
 
 test-long: $(VENV)/has-test
 	$(BIN)/pytest -n auto -q -m long

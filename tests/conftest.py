@@ -1,10 +1,34 @@
+import gc
+import io
 import os
+import signal
 import subprocess
 import sys
+from contextlib import ExitStack, chdir
+from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import pytest
+
+import spydersynth
+from spydersynth.cli import main
+
+LIMIT, LONG_LIMIT = 900, 7200
+"""Seconds after which a test counts as hung. No test needs a tenth of that on an idle machine."""
+
+
+def pytest_configure():
+    # A shell starts a background job with SIGINT ignored, and every child would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(100_000, 20, 3)  # as the command does
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        seconds = LONG_LIMIT if item.get_closest_marker("long") else LIMIT
+        item.add_marker(pytest.mark.timeout(seconds, method="thread"))  # deadlines use SIGALRM
 
 
 @pytest.fixture(scope="session")
@@ -30,12 +54,53 @@ def prototype():
 
 
 @pytest.fixture(scope="session")
+def synthesized(root):
+    """`synthesize`, once for each file and options. A relative path starts at the checkout."""
+    once = cache(spydersynth.synthesize)
+    return lambda path, **options: once(root / path, **options)
+
+
+@pytest.fixture(scope="session")
 def cli():
-    """Runs the command in a process of its own. Its output is bytes, unless `text=True`."""
+    """Runs the command in this process, and answers as `subprocess.run` does.
+
+    Input and output are bytes, unless `text=True`.
+    """
+
+    def run(*arguments, input=b"", text=False, cwd="."):
+        command = ["spydersynth", *map(str, arguments)]
+        data = input.encode() if isinstance(input, str) else input
+        stdin, stdout, stderr = (io.TextIOWrapper(io.BytesIO(b), "utf-8") for b in (data, b"", b""))
+        with ExitStack() as stack:
+            # What the command sets for its whole process must not reach the next test.
+            stack.callback(sys.set_int_max_str_digits, sys.get_int_max_str_digits())
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.getsignal(number))
+            stack.enter_context(patch("gc.freeze"))
+            stack.enter_context(chdir(cwd))
+            stack.enter_context(
+                patch.multiple(sys, argv=command, stdin=stdin, stdout=stdout, stderr=stderr)
+            )
+            ended = stack.enter_context(pytest.raises(SystemExit))
+            main()
+        written = [stream.detach().getvalue() for stream in (stdout, stderr)]
+        output = [each.decode() for each in written] if text else written
+        return subprocess.CompletedProcess(command, ended.value.code, *output)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def cli_process():
+    """Runs the command in a process of its own, with the options of `subprocess.run`.
+
+    It is for tests of the environment, of what gets imported, and of a short `--timeout`, after
+    which the command may end its process by force.
+    """
 
     def run(*arguments, **options):
         command = [sys.executable, "-m", "spydersynth", *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, timeout=300, **options)
+        return subprocess.run(command, capture_output=True, timeout=LIMIT / 2, **options)
 
     return run
 

@@ -1,4 +1,4 @@
-"""`synth`, `verify` and `run`, as processes."""
+"""`synth`, `verify` and `run`."""
 
 import json
 import os
@@ -18,8 +18,8 @@ BUDGET = ROOT / "examples/budget.spy"
 SYNTH = [sys.executable, "-m", "spydersynth", "synth"]
 
 
-def test_synth_writes_its_files_without_any_program_on_the_path(cli, tmp_path):
-    done = cli("synth", BUDGET, "-o", tmp_path / "out", env=os.environ | {"PATH": ""})
+def test_synth_writes_its_files_without_any_program_on_the_path(cli, cli_process, tmp_path):
+    done = cli_process("synth", BUDGET, "-o", tmp_path / "out", env=os.environ | {"PATH": ""})
     assert done.returncode == 0 and b"Fontconfig" not in done.stderr
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
         "adjustForCOLA.dot",
@@ -36,9 +36,11 @@ def test_synth_writes_its_files_without_any_program_on_the_path(cli, tmp_path):
         assert (tmp_path / "budget.spy").read_bytes() == done.stdout
 
 
-def test_the_output_does_not_depend_on_the_hash_seed(cli):
+def test_the_output_does_not_depend_on_the_hash_seed(cli_process):
     runs = [
-        cli("synth", ROOT / "examples/heatmap.spy", env=os.environ | {"PYTHONHASHSEED": seed})
+        cli_process(
+            "synth", ROOT / "examples/heatmap.spy", env=os.environ | {"PYTHONHASHSEED": seed}
+        )
         for seed in "12"
     ]
     assert runs[0].stdout == runs[1].stdout and runs[0].stderr == runs[1].stderr
@@ -76,11 +78,15 @@ def test_one_procedure_does_not_hide_the_others(cli):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_written_program_keeps_its_encoding_and_standard_output_is_utf_8(cli, tmp_path, encoding):
+def test_a_written_program_keeps_its_encoding_and_standard_output_is_utf_8(
+    cli_process, tmp_path, encoding
+):
     text = "data année: int\r\ndata y: int\r\ny = année\r\nprocedure p():\r\n\tannée := 1\r\n"
     patched = text + "\ty := année;  // restores y = année\r\n"
     (tmp_path / "a.spy").write_bytes(text.encode(encoding))
-    done = cli("synth", tmp_path / "a.spy", "-o", tmp_path, env=os.environ | {"LC_ALL": "C"})
+    done = cli_process(
+        "synth", tmp_path / "a.spy", "-o", tmp_path, env=os.environ | {"LC_ALL": "C"}
+    )
     assert done.stdout.decode() == patched
     assert (tmp_path / "a.patched.spy").read_bytes() == patched.encode(encoding)
 
@@ -104,11 +110,11 @@ def test_run_refuses_arguments_that_fail_a_requires(cli):
     assert done.returncode == 2 and b"sign_kept.spy:11:" in done.stderr
 
 
-def test_the_time_out_holds_inside_a_non_linear_query(cli):
+def test_the_time_out_holds_inside_a_non_linear_query(cli_process):
     cubes = "x * x * x + y * y * y + z * z * z != 33"
     data = "".join(f"data {name}: int\n" for name in "xyz")
     text = f"{data}{cubes}\nprocedure p(a: int, b: int, c: int):\n  x := a; y := b; z := c\n"
-    done = cli("synth", "-", "--timeout", 1, input=text.encode())
+    done = cli_process("synth", "-", "--timeout", 1, input=text.encode())
     assert done.returncode == 3 and b"the time ran out (" in done.stderr
 
 

@@ -1,14 +1,4 @@
-from functools import cache
-
 import pytest
-
-from spydersynth import synthesize
-
-
-@pytest.fixture(scope="session")
-def synthesized():
-    """`synthesize`, once for each file."""
-    return cache(synthesize)
 
 
 @pytest.fixture(params=["cases", "samples", "table1", "more"])

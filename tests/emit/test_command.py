@@ -1,4 +1,5 @@
 import os
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,17 +13,14 @@ CASES, SAMPLES = ROOT / "tests/cases", ROOT / "tests/emit/samples"
 
 @pytest.fixture
 def command(cli):
-    def run(*arguments, hash_seed="0"):
-        environment = os.environ | {"PYTHONHASHSEED": hash_seed}
-        return cli("emit", *arguments, env=environment, encoding="utf-8")
-
-    return run
+    return partial(cli, "emit", text=True)
 
 
 @pytest.mark.parametrize("language", ["boogie", "imparray", "python"])
-def test_the_command_prints_what_the_function_returns(command, language, synthesized):
+def test_the_command_prints_what_the_function_returns(cli_process, language, synthesized):
     path = SAMPLES / "nested.spy"
-    done = command(path, "--to", language, hash_seed=str(len(language)))
+    environment = os.environ | {"PYTHONHASHSEED": str(len(language))}
+    done = cli_process("emit", path, "--to", language, env=environment, encoding="utf-8")
     assert (done.returncode, done.stdout) == (0, emit(synthesized(path), language))
     assert "raise: patched" in done.stderr
 

@@ -3,7 +3,6 @@ import os
 import re
 import shutil
 import subprocess
-from functools import partial
 from html import unescape
 from types import SimpleNamespace
 
@@ -50,10 +49,15 @@ def table1(prototype):
 
 
 @pytest.fixture
-def cli(cli, root, tmp_path):
+def cli(cli, tmp_path, monkeypatch):
     """Runs the command in `tmp_path`, with nothing on PATH, so no `dot` either."""
-    environment = os.environ | {"PATH": "", "PYTHONPATH": str(root)}
-    return partial(cli, cwd=tmp_path, env=environment, encoding="utf-8")
+
+    def run(*arguments):
+        with monkeypatch.context() as changed:
+            changed.setenv("PATH", "")
+            return cli(*arguments, cwd=tmp_path, text=True)
+
+    return run
 
 
 def installed(program):
