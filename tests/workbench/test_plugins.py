@@ -53,7 +53,9 @@ def test_a_calculus_loads_from_a_file(plugin, root):
 
 
 @pytest.mark.skipif(not find_spec("pip"), reason="there is no pip to install a package with")
-def test_an_installed_strategy_is_found_by_name_and_is_compared(tmp_path, root, margins, cli):
+def test_an_installed_strategy_is_found_by_name_and_is_compared(
+    tmp_path, root, margins, cli_process
+):
     wheel, info = tmp_path / "tardy-1.0-py3-none-any.whl", "tardy-1.0.dist-info"
     with ZipFile(wheel, "w") as archive:
         archive.write(root / "examples/strategy.py", "tardy/__init__.py")
@@ -67,11 +69,13 @@ def test_an_installed_strategy_is_found_by_name_and_is_compared(tmp_path, root, 
     installed = {"env": {**os.environ, "PYTHONPATH": str(site)}}
 
     def outcomes(*arguments):
-        done = cli("compare", margins, "--json", "-o", tmp_path / "out", *arguments, **installed)
+        done = cli_process(
+            "compare", margins, "--json", "-o", tmp_path / "out", *arguments, **installed
+        )
         return {run["strategy"]: run["outcome"] for run in json.loads(done.stdout)["runs"]}
 
     assert "unknown strategy `late`" in refusal(margins, strategy="late")
-    assert cli("synth", margins, "--strategy", "late", **installed).returncode == 0
+    assert cli_process("synth", margins, "--strategy", "late", **installed).returncode == 0
     assert outcomes() == dict.fromkeys([*loading.BUILT_IN["strategy"], "late"], "patched")
     (site / "tardy/__init__.py").write_text("raise RuntimeError")
     assert outcomes("--strategies", "late") == {"late": "error"}
