@@ -49,15 +49,15 @@ def test_the_procedure_frame_refuses_a_later_write_that_must_win():
     check_witness(synthesize(ROOT / "tests/cases/late_write.spy", frame="procedure")["set"])
 
 
-@pytest.mark.parametrize("strategy", ["dfs", "best-first"])
-def test_table_1(prototype, strategy):
+def test_table_1(prototype):
     paths = sorted((prototype / "table1").glob("*.spy"))
-    results = [check_patched(path, ["keeps", "least"], strategy=strategy) for path in paths]
+    results = [check_patched(path, ["keeps", "least"]) for path in paths]
     assert len(results) == 11
     assert sum(outcome.assignments for each in results for outcome in each.outcomes) <= 55
     for result in results:
         assert any(outcome.verdict is Verdict.PATCHED for outcome in result.outcomes)
         check_round_trip(result)
+        assert synthesize(result.program, strategy="best-first").text == result.text
 
 
 def test_the_other_programs_of_the_prototype(prototype):

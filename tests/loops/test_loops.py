@@ -18,28 +18,16 @@ from tests.emit.running import boogie, needs_boogie
 
 HERE = Path(__file__).parent
 ALL = sorted(HERE.glob("*/*.spy"))
-QUICK = ("squares_by_subscript", "first_match", "doubled_sum", "nested_increments")
 
 checked = cache(check_expected)
 
 
-def each(paths):
-    marks = {True: (), False: pytest.mark.long}
-    cases = [pytest.param(p, marks=marks[p.stem.startswith(QUICK)]) for p in paths]
-    return pytest.mark.parametrize("path", cases, ids=lambda p: f"{p.parent.name}/{p.stem}")
-
-
-CORRECT = [path for path in ALL if not path.stem.endswith("_bug")]
-
-
-@each([path for path in ALL if path.stem.endswith("_bug")])
-def test_a_planted_bug_is_refuted(path):
-    assert checked(path).outcomes[0].witness.invariants
-
-
-@each(CORRECT)
-def test_a_correct_loop_is_left_alone_and_its_proof_replays(path, tmp_path):
+@pytest.mark.parametrize("path", ALL, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_bug_is_refuted_and_a_correct_loop_has_a_proof_that_replays(path, tmp_path):
     result = checked(path)
+    if path.stem.endswith("_bug"):
+        assert result.outcomes[0].witness.invariants
+        return
     save(result, tmp_path)
     assert check(tmp_path / f"{path.stem}.proof.json").ok
     assert str(draw(result.outcomes[0], view="hoare"))
@@ -47,7 +35,8 @@ def test_a_correct_loop_is_left_alone_and_its_proof_replays(path, tmp_path):
 
 @needs_boogie
 def test_boogie_accepts_the_inferred_invariants(tmp_path):
-    texts = [emit(checked(HERE / f"own/{name}.spy"), "boogie") for name in QUICK[:2]]
+    names = ("squares_by_subscript", "first_match")
+    texts = [emit(checked(HERE / f"own/{name}.spy"), "boogie") for name in names]
     assert boogie(texts, tmp_path) == [0, 0]
 
 

@@ -15,23 +15,15 @@ from tests.claims import check_expected, check_patched, check_runs, expectation
 from tests.test_patches import patch, program
 
 HERE = Path(__file__).parent
-QUICK = {"feet_and_inches", "page_count", "slider_quarters", "slider_variable_step", "tax_typed_in"}
+ALL = sorted(HERE.glob("*/*.spy"))
 LONGER = {
     "median_3", "order_in_cases", "page_size_keeps_row", "polynomial_coprime", "selected_tab",
     "signed_dollars_and_cents", "sort_3", "twelve_hour_clock", "vc22_step",
 }  # fmt: skip
 """Their patches have more assignments than the first line allows."""
-UNSOLVED = {"second_greatest_11"}
 
 
-@pytest.mark.parametrize(
-    "path",
-    [
-        pytest.param(path, marks=() if path.stem in QUICK else pytest.mark.long, id=path.stem)
-        for path in sorted(HERE.glob("*/*.spy"))
-        if path.stem not in UNSOLVED
-    ],
-)
+@pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
 def test_a_program_gets_what_it_expects(path):
     if path.stem in LONGER:
         check_patched(path, [c for c in expectation(path)[1:] if not c.startswith("most=")])

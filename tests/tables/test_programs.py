@@ -28,9 +28,8 @@ UNGUESSED = {"matrix", "sorted"}
 """`verify` does not find the loop invariants of their patched texts again."""
 
 
-def each(paths, long=()):
-    marked = [pytest.param(path, marks=pytest.mark.long) for path in long]
-    return pytest.mark.parametrize("path", [*paths, *marked], ids=lambda path: path.stem)
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
 
 
 def patchable(paths):
@@ -42,19 +41,14 @@ def patched(path):
     return check_patched(path, expectation(path)[1:])
 
 
-@each([*CASES, *OWN], long=BLIND)
-def test_a_program_gets_what_it_expects(path):
+@each([*CASES, *OWN, *BLIND])
+def test_a_program_gets_what_it_expects_in_every_form(path, tmp_path):
     if expectation(path)[0] != "patched":
         check_expected(path)
-    else:
-        result = patched(path)
-        states = list(assert_agreement(result.patched, emit(result, "python"), 6))
-        assert states and not any(state.broken() for state in states)
-
-
-@each(patchable(CASES), long=patchable([*OWN, *BLIND]))
-def test_a_result_needs_no_patch_and_its_proof_replays(path, tmp_path):
+        return
     result = patched(path)
+    states = list(assert_agreement(result.patched, emit(result, "python"), 6))
+    assert states and not any(state.broken() for state in states)
     if path.stem not in UNGUESSED:
         check_round_trip(result)
     save(result, tmp_path)
@@ -67,8 +61,8 @@ def test_a_proof_of_format_3_opens():
 
 
 @needs_boogie
-@pytest.mark.parametrize("paths", [CASES, pytest.param([*OWN, *BLIND], marks=pytest.mark.long)])
-def test_boogie_verifies_the_results(paths, tmp_path):
+def test_boogie_verifies_the_results(tmp_path):
+    paths = [*CASES, *OWN, *BLIND]
     for option in {Z3_OPTIONS.get(path.stem) for path in paths}:
         chosen = [path for path in patchable(paths) if Z3_OPTIONS.get(path.stem) == option]
         texts = [emit(patched(path), "boogie") for path in chosen]
