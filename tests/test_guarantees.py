@@ -26,6 +26,36 @@ def test_sample(path):
         assert synthesize(path, strategy="best-first").text == result.text
 
 
+ILLUSTRATIONS = [
+    path
+    for pattern in (
+        "examples/*/*.spy",
+        "papers/article/*.spy",
+        "papers/effort/**/*.spy",
+        "papers/errata/*.spy",
+        "papers/table1/frp/*.spy",
+        "tests/emit/samples/*.spy",
+        "tests/**/stored/*.spy",
+    )
+    for path in sorted(ROOT.glob(pattern))
+]
+"""Programs that the docs or other tests use. Their first lines state no expectation."""
+
+
+@pytest.mark.parametrize("path", ILLUSTRATIONS, ids=lambda path: str(path.relative_to(ROOT)))
+def test_illustration(path):
+    match path.stem:
+        case "odd_week" | "common_value":
+            check_witness(synthesize(path).outcomes[0])
+        case "count":  # it shows the need for a rule of one's own
+            assert synthesize(path).outcomes[0].verdict is Verdict.UNDECIDED
+        case "int_product":
+            with pytest.raises(InputError, match="must be int, not real"):
+                load(path)
+        case _:
+            check_patched(path, [])
+
+
 @pytest.mark.parametrize(
     "path",
     [p for p in PROGRAMS if p.parent.name == "verdicts" and expectation(p)[0] != "patched"],

@@ -10,7 +10,7 @@ from random import Random
 import pytest
 
 from papers.published import TABLE_1
-from spydersynth import run, synthesize
+from spydersynth import load, run, synthesize
 
 FOLDER = TABLE_1.with_name("case_studies")
 WHITE = 0xFFFFFF
@@ -22,6 +22,11 @@ def patched(name):
     result = synthesize(FOLDER / f"{name}.spy")
     assert result.ok
     return result.patched
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.spy")), ids=lambda path: path.stem)
+def test_a_case_study_is_patched(path):
+    assert patched(path.stem).procedures != load(path).procedures
 
 
 def saved(name):

@@ -8,6 +8,10 @@ EXAMPLES = TABLE_1.with_name("examples")
 BY_HAND = {"midpoint_imperative", "running_product"}
 
 
+def each(folder):
+    return pytest.mark.parametrize("path", sorted(folder.glob("*.spy")), ids=lambda path: path.stem)
+
+
 def verdicts(result):
     return {outcome.verdict for outcome in result.outcomes}
 
@@ -17,22 +21,22 @@ def test_the_folder_has_the_programs_of_the_table():
         assert {path.stem for path in folder.glob("*.spy")} == set(PUBLISHED)
 
 
-@pytest.mark.parametrize("stem", PUBLISHED)
-def test_every_procedure_of_the_table_needs_a_patch_and_gets_one(stem):
-    program = load(TABLE_1 / f"{stem}.spy")
+@each(TABLE_1)
+def test_every_procedure_of_the_table_needs_a_patch_and_gets_one(path):
+    program = load(path)
     assert verdicts(verify(program)) == {Verdict.BROKEN}
     assert verdicts(synthesize(program)) == {Verdict.PATCHED}
 
 
-@pytest.mark.parametrize("stem", PUBLISHED)
-def test_a_manual_version_keeps_the_same_invariants_by_itself(stem):
-    source, manual = load(TABLE_1 / f"{stem}.spy"), load(TABLE_1 / "manual" / f"{stem}.spy")
+@each(TABLE_1 / "manual")
+def test_a_manual_version_keeps_the_same_invariants_by_itself(path):
+    source, manual = load(TABLE_1 / path.name), load(path)
     assert (manual.data, manual.invariants) == (source.data, source.invariants)
     assert [each.name for each in manual.procedures] == [each.name for each in source.procedures]
     assert verdicts(verify(manual)) == {Verdict.CORRECT}
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.spy")), ids=lambda path: path.stem)
+@each(EXAMPLES)
 def test_the_examples(path):
     expected = Verdict.CORRECT if path.stem in BY_HAND else Verdict.PATCHED
     assert verdicts(synthesize(path)) == {expected}
