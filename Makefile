@@ -1,6 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# A test that hangs ends its worker, and with it the run.
+PYTEST := $(BIN)/pytest -q -n auto --max-worker-restart 0
+# Compiling every module of the extras takes longer than installing them, and few are imported.
+INSTALL := install --quiet --no-compile
 
 # The tests start many processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -12,10 +16,10 @@ demo: $(VENV)/has-base
 
 # Each file stays on one worker, so that its tests share what they synthesize.
 test: $(VENV)/has-test
-	$(BIN)/pytest -n auto --dist loadfile -q
+	$(PYTEST) --dist loadfile
 
 test-long: $(VENV)/has-test
-	$(BIN)/pytest -n auto -q -m long
+	$(PYTEST) -m long
 
 lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .
@@ -27,7 +31,7 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 smoke:
 	$(PYTHON) -m venv --clear $(VENV)/lowest
 	sed -nE 's/^( +|[a-z]+ = )([a-z0-9-]+)(\[.*\])?>=/\2==/p' setup.cfg > $(VENV)/lowest/pins.txt
-	$(VENV)/lowest/bin/pip install --quiet --constraint $(VENV)/lowest/pins.txt '.[plot,cluster]'
+	$(VENV)/lowest/bin/pip $(INSTALL) --constraint $(VENV)/lowest/pins.txt '.[plot,cluster]'
 	rm -rf build
 	$(VENV)/lowest/bin/python .ci/smoke.py
 
@@ -40,5 +44,5 @@ $(VENV)/has-base: setup.cfg
 	touch $@
 
 $(VENV)/has-%: $(VENV)/has-base
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip $(INSTALL) --editable '.[$*]'
 	touch $@

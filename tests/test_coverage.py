@@ -1,5 +1,7 @@
 """No program in the repository goes without a regression in `make test`."""
 
+from pathlib import Path
+
 from tests import test_guarantees as samples
 from tests.loops import test_loops as loops
 from tests.papers import test_case_studies as case_studies
@@ -41,4 +43,4 @@ def test_every_program_is_the_parameter_of_a_regression(root):
         (mark,) = test.pytestmark  # a second one might leave the test out
         covered.update(mark.args[1])
     programs = {path for folder in FOLDERS for path in (root / folder).rglob("*.spy")}
-    assert programs == covered
+    assert set(map(Path.resolve, programs)) == set(map(Path.resolve, covered))
