@@ -13,7 +13,7 @@ from fontTools.pens.transformPen import TransformPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
-from spydersynth.viz.fonts.scripts import SCALE, script
+from spydersynth.viz.fonts.faces import SCALE, script
 
 FONTS = Path(__file__).resolve().parents[1] / "viz/fonts"
 CREDIT = (

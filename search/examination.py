@@ -17,6 +17,7 @@ from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.search.counterexamples.trials import Start, Trials
+from spydersynth.search.loop_invariants.observations import Observations, hints, visits
 from spydersynth.search.phases import Phases
 
 if TYPE_CHECKING:
@@ -101,8 +102,6 @@ class Examination:
             return bool(counterexample(self._program, self._procedure, self._solver, TINY))
 
     def _with_effort(self, starts: Iterable[Start]) -> Derivation[Completes] | None:
-        from spydersynth.search.loop_invariants.observations import Observations, hints, visits
-
         phases, procedure, solver = self._phases, self._procedure, self._solver
         efforts = getattr(phases.guesser, "efforts", 0)
         if not (efforts and any(isinstance(each, For) for each in statements(procedure.body))):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from attrs import Factory, define, evolve, frozen
 
+from spydersynth.viz.options import Part
 from spydersynth.viz.runs import Line, Style, joined, part_name, plain
-from spydersynth.viz.selection import Part
 
 DEFINED = plain(" ≜")
 """What follows a name that an entry defines."""

@@ -12,13 +12,12 @@ from typing import NamedTuple
 
 from spydersynth.viz.fonts import faces
 from spydersynth.viz.fonts.faces import Face
-from spydersynth.viz.layout.canvas import Canvas, Text
-from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.canvas import Canvas, Medium, Text, TooSmall
 from spydersynth.viz.layout.pages import lay_out
+from spydersynth.viz.options import WIDTH, Size
 from spydersynth.viz.palette import BLACK, Palette
 from spydersynth.viz.runs import Line, groups, merged, plain, text_of
 from spydersynth.viz.sheet import Sheet, Step
-from spydersynth.viz.sizes import WIDTH, Size
 
 ROW, BASELINE, MARGIN = 1.26, 0.9, 0.2
 """In em. A shade overhangs its text, into the margin."""

@@ -3,33 +3,45 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Change, Procedure, Program, Resize
+from spydersynth.calculus.language.assertions import Assertion, free
+from spydersynth.calculus.language.program import Block, Change, For, If, Procedure, Program, Resize
 from spydersynth.calculus.language.terms import (
+    FALSE,
+    TRUE,
     Binary,
+    Collection,
     Expr,
+    Ite,
     Scalar,
+    Symbol,
+    Type,
+    Unary,
+    Var,
     conjunction,
+    disjunction,
 )
 from spydersynth.calculus.semantics.interpreter import Cell
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.rules.hoare.frame import Frame
-from spydersynth.search.counterexamples.completions import (
-    THOROUGH,
-    choices_of,
-    patched_anywhere,
-    patched_at_the_end,
-)
+from spydersynth.rules.hoare.frame import Frame, Guard, Standing, pieces
 from spydersynth.search.counterexamples.counterexample import Witness, replay
 from spydersynth.search.counterexamples.minimal import minimal
-from spydersynth.search.counterexamples.unrolling import Unrolling, bounds, pinned_to
+from spydersynth.search.counterexamples.unrolling import Site, Unrolling, bounds, pinned_to
+
+THOROUGH = 2
+"""Up to this size it is worth asking about all inputs and all patches at once."""
+
+
+Spared: TypeAlias = Mapping[str, Expr]
+"""For some names of data, when no patch may write them."""
 
 
 class Conflict(NamedTuple):
@@ -57,7 +69,7 @@ def conflict(
     found = None
     with suppress(Undecided):  # a larger bound would only be harder
         for bound in (each for each in sizes or bounds(program, procedure) if each <= largest):
-            late = patched_at_the_end(program, procedure, bound, {})
+            late = _patched_at_the_end(program, procedure, bound, {})
             for model, final in _hopeless(late, procedure, frame, solver):
                 if (final or not found) and (run := replay(program, procedure, late.start(model))):
                     found = Conflict(_narrowed(*run, late, model, solver), final)
@@ -72,10 +84,10 @@ def _hopeless(
     late: Unrolling, procedure: Procedure, frame: Frame, solver: Solver
 ) -> Iterator[tuple[Mapping[Expr, Scalar], bool]]:
     """Inputs that no patch at the end can mend, and whether, without quantifiers, none can."""
-    model = late.small_model(late.definitions, solver, never=(choices_of(late), late.valid()))
+    model = late.small_model(late.definitions, solver, never=(_choices_of(late), late.valid()))
     if model is None:
         return
-    runs = patched_anywhere(late, procedure, frame, {})
+    runs = _patched_anywhere(late, procedure, frame, {})
     success = [*runs.definitions, runs.valid()]
     yield model, solver.model([*pinned_to(model), *success]) is None
     never = (runs.derived, conjunction(success))
@@ -109,3 +121,144 @@ def _narrowed(
     invariants = tuple(program.invariants[number] for number in numbers)
     resizes = [each for each in witness.writes if isinstance(each, Resize)]  # no patch undoes one
     return evolve(witness, invariants=invariants, writes=tuple(writes or resizes))
+
+
+def landmarks(
+    program: Program,
+    procedure: Procedure,
+    suspects: frozenset[Symbol],
+    frame: Frame,
+    solver: Solver,
+) -> Iterator[frozenset[Symbol]]:
+    """Disjoint ones, around the `suspects`. What any one patch writes will do for those."""
+    # One unrolling serves all questions: a switch for each variable keeps patches away from it.
+    spared = {each.name: Var(f"spare?{each.name}", Type.BOOL) for each in program.data}
+    bound = max(each for each in bounds(program, procedure) if each <= THOROUGH)
+    late = _patched_at_the_end(program, procedure, bound, spared)
+    runs = _patched_anywhere(late, procedure, frame, spared)
+    success = (*runs.definitions, runs.valid())
+
+    def needed(symbols: frozenset[Symbol]) -> bool:
+        names = {each.name for each in symbols}
+        switches = [on if name in names else Unary("!", on) for name, on in spared.items()]
+        # The second query decides, so the first may pick its start from one group alone.
+        group = program.groups[next(iter(symbols))].symbols
+        valid = conjunction(late.holds(each) for each in late.instances if each.fact.free & group)
+        facts = [*late.assumptions, *late.definitions, *switches]
+        with suppress(Undecided), solver.hurried():
+            if start := solver.model(facts, late.inputs, (_choices_of(late), valid)):
+                return solver.model([*pinned_to(start), *switches, *success]) is None
+        return False
+
+    taken, left = set(suspects), []
+    for symbol in (each for each in program.data if each in suspects):
+        if needed(alone := frozenset({symbol})):
+            yield alone
+        else:
+            left.append(symbol)
+    for symbol in left:
+        near, group = free(program.neighbourhood.at(symbol)), program.groups[symbol].symbols
+        wider = dict.fromkeys(
+            each.intersection(program.data) - taken | {symbol} for each in (near, group)
+        )
+        if found := next((each for each in wider if len(each) > 1 and needed(each)), None):
+            taken |= found
+            yield found
+
+
+class _Patched(Unrolling):
+    """The runs of all completions at once: wherever the frame allows a patch, it may do anything.
+
+    Each run of a procedure that the checker accepts is among them.
+    """
+
+    def __init__(self, program: Program, bound: int, spared: Spared) -> None:
+        super().__init__(program, bound)
+        self._guard, self._spared = Guard(program, program.groups), spared
+
+    def execute(self, block: Block, site: Site) -> None:
+        rest = block
+        for piece in pieces(block):
+            self._boundary(site, rest)
+            before, rest = self._guard, rest[len(piece) :]
+            match piece[0]:
+                case If() as branch:
+                    then, otherwise = (self._from(before, *b) for b in self.branches(branch, site))
+                    self._guard = then | otherwise
+                    continue
+                case For() as loop:
+                    inside = before.inside(loop)
+                    for inner in self.iterations(loop, site):
+                        self._from(inside, loop.body, inner)
+                case _:
+                    super().execute(piece, site)
+            self._guard = before.after(piece)
+        self._boundary(site, ())
+
+    def filled(self, column: Collection, value: Expr) -> Expr:
+        if column not in self.program.groups:
+            return value
+        return Ite(self._spared.get(column.name, FALSE), value, self.unknown(column.element))
+
+    def _from(self, guard: Guard, block: Block, site: Site) -> Guard:
+        self._guard = guard
+        self.execute(block, site)
+        return self._guard
+
+    def _boundary(self, site: Site, rest: Block) -> None:
+        guard, protected = self._guard, defaultdict[Cell, list[Expr]](list)
+        for claim, standing in guard.claims.items():
+            for write in claim.writes if standing.yields != TRUE else ():
+                for cell, done in self.written[id(write)].items():
+                    protected[cell].append(Binary("&&", done, Unary("!", standing.yields)))
+        admitted = {each.name for each in self.program.data if guard.admits(each, rest)}
+        current = [self.cell(iterator, site.positions) for iterator in site.scope]
+        for cell, sort in self.data.items():
+            # In a loop over a collection, a patch has its current cell alone.
+            near = all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
+            if near and cell[0] in admitted:
+                protected[cell] += _when(self._spared, cell)
+                may = Binary("&&", site.reached, Unary("!", disjunction(protected[cell])))
+                self.cells[cell] = self.named(Ite(may, self.unknown(sort), self.cells[cell]), sort)
+
+        def holds(facts: Assertion) -> Expr:
+            """A proof may show anything of a point that the run does not reach."""
+            true = conjunction(self.value(fact, site.positions) for fact in facts)
+            return self.named(Binary("==>", site.reached, true))
+
+        claims = guard.released(site.scope, holds).claims.items()
+        self._guard = evolve(guard, claims={c: Standing(*map(self.named, s)) for c, s in claims})
+
+
+def _when(spared: Spared, cell: Cell) -> list[Expr]:
+    return [spared[cell[0]]] if cell[0] in spared else []
+
+
+def _patched_at_the_end(
+    program: Program, procedure: Procedure, bound: int, spared: Spared
+) -> Unrolling:
+    """The source's runs, after which each cell that was not written may take any value."""
+    runs = Unrolling(program, bound)
+    runs.run(procedure)
+    for cell, sort in runs.data.items():
+        written = [each[cell] for each in runs.written.values() if cell in each]
+        kept = disjunction(written + _when(spared, cell))
+        runs.cells[cell] = Ite(kept, runs.cells[cell], runs.unknown(sort))
+    return runs
+
+
+def _patched_anywhere(
+    late: Unrolling, procedure: Procedure, frame: Frame, spared: Spared
+) -> Unrolling:
+    """The runs with patches wherever `frame` allows them, on the inputs of those patched `late`."""
+    if frame == "procedure":  # the programmer's code reads nothing of a patch's
+        return late
+    runs = _Patched(late.program, late.bound, spared)
+    runs.run(procedure)
+    return runs
+
+
+def _choices_of(runs: Unrolling) -> list[Var]:
+    """The values that its patches choose."""
+    defined = {definition.parts[0] for definition in runs.definitions}
+    return [each for each in runs.derived if each not in defined]

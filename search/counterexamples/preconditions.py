@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import (
     Append,
     Procedure,
@@ -31,7 +30,7 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.counterexamples.counterexample import Witness
 from spydersynth.search.synthesizers.algebra import Algebra
-from spydersynth.search.synthesizers.elimination import eliminate
+from spydersynth.search.synthesizers.elimination import eliminate_all
 from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
 from spydersynth.search.tactics.dataflow import looked_up
 
@@ -70,10 +69,8 @@ def precondition(
         if (symbol := ghost(symbol_of(place), 0)) in written
     }
     facts = tuple(substitute(fact, values | grown) for fact in facts)
-    for place in dict.fromkeys(place for place in unknown if place not in values):
-        own = tuple(fact for fact in facts if mentions(fact, place))
-        rest = [fact for fact in facts if fact not in own]
-        facts = also(rest, eliminate(place, own, solver, Algebra().roots) if own else ())
+    unwritten = dict.fromkeys(place for place in unknown if place not in values)
+    facts = eliminate_all(unwritten, facts, solver, Algebra().roots)
     known = also(program.facts, conjuncts(procedure.requires))
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
     sayable = not found.indices and all(

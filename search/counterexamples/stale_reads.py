@@ -19,16 +19,14 @@ from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,
     Binary,
+    Element,
     Expr,
-    Next,
-    Prev,
-    Subscript,
     Symbol,
-    Val,
     Var,
     conjunction,
     disjunction,
     root_of,
+    source_of,
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
@@ -58,8 +56,8 @@ def _reads(statement: Statement) -> Iterator[tuple[Expr, Symbol]]:
         match term := stack.pop():
             case Var():
                 yield term, term
-            case Val(over) | Prev(over) | Next(over) | Subscript(over):
-                yield term, root_of(over)
+            case Element():
+                yield term, root_of(source_of(term))
             case Aggregate():
                 yield from ((term, symbol) for symbol in sorted(term.free, key=repr))
                 continue

@@ -20,6 +20,7 @@ from spydersynth.calculus.language.program import (
 )
 from spydersynth.calculus.language.substitution import ghost, reindex, rename, substitute
 from spydersynth.calculus.language.terms import (
+    AGGREGATES,
     Aggregate,
     Binary,
     Expr,
@@ -136,12 +137,10 @@ def _so_far(problem: LoopProblem) -> Assertion:
         visited = Binary(
             ">" if loop.reversed else "<", Idx(whole.bindings[0]), Idx(loop.bindings[0])
         )
-        part: Expr = evolve(whole, test=Binary("&&", whole.test, visited))
+        part, fold = evolve(whole, test=Binary("&&", whole.test, visited)), AGGREGATES[whole.op]
         for scalar in (each for each in dict.fromkeys(scalars) if fits(part, each.type)):
-            summed = whole.op in ("sum", "count")
-            found.append(
-                Binary("=", scalar, Binary("+", problem.old(scalar), part) if summed else part)
-            )
+            value = Binary(fold.combine, problem.old(scalar), part) if fold.inverse else part
+            found.append(Binary("=", scalar, value))
     return tuple(found)
 
 

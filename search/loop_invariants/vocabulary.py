@@ -10,6 +10,7 @@ from itertools import product
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import cells_of, free
+from spydersynth.calculus.language.forms import children
 from spydersynth.calculus.language.linear import Linear
 from spydersynth.calculus.language.program import (
     Assign,
@@ -28,6 +29,7 @@ from spydersynth.calculus.language.terms import (
     Binary,
     Call,
     Collection,
+    Element,
     Expr,
     Idx,
     Index,
@@ -49,6 +51,7 @@ from spydersynth.calculus.language.terms import (
     lineage,
     operands,
     rewrite,
+    source_of,
     subterms,
 )
 from spydersynth.calculus.language.wellformed import fits
@@ -207,8 +210,7 @@ class Vocabulary:
         state = self.problem.visits[0].state
         if any(s not in self.symbols if isinstance(s, Var) else s.name not in state for s in named):
             return False
-        cells = (t for t in subterms(term) if isinstance(t, Val | Neighbour | Subscript))
-        overs = (t.over if isinstance(t, Subscript) else t.iterator for t in cells)
+        overs = (source_of(t) for t in subterms(term) if isinstance(t, Element))
         current = any(here in dict(over.path) for over in overs if isinstance(over, Iterator))
         return not current and term.indices <= {here, *self.outer, *(x.index for x in nest)}
 
@@ -234,10 +236,7 @@ class Vocabulary:
 
 def _iterators(term: Expr) -> Stream[Iterator]:
     """Those through which `term` reads, each after the rows that it lies in."""
-    for part in subterms(term):
-        overs = [getattr(part, "iterator", None), getattr(part, "over", None)]
-        for over in (*overs, *getattr(part, "bindings", ())):
-            yield from lineage(over)
+    return (x for t in subterms(term) for over in children(t, Iterator) for x in lineage(over))
 
 
 def _summands(block: Block, tests: tuple[Expr, ...]) -> Stream[tuple[Expr, Expr]]:

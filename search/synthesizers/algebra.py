@@ -9,6 +9,7 @@ from typing import Any
 from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.language.linear import divided, mentions, number
 from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type, Unary
+from spydersynth.calculus.semantics.interpreter import OPERATORS
 from spydersynth.search.synthesizers.projection import Projection
 from spydersynth.search.synthesizers.simplify import tidy
 
@@ -35,12 +36,8 @@ def _roots(term: Expr, place: Place) -> list[Expr]:
                 return sympy.Rational(Fraction(value))
             case Unary("-", operand):
                 return -symbolic(operand)
-            case Binary("+", left, right):
-                return symbolic(left) + symbolic(right)
-            case Binary("-", left, right):
-                return symbolic(left) - symbolic(right)
-            case Binary("*", left, right):
-                return symbolic(left) * symbolic(right)
+            case Binary("+" | "-" | "*" as op, left, right):
+                return OPERATORS[op](symbolic(left), symbolic(right))
             case Binary(op, left, right) if op == "/" or (op == "div" and mentions(expr, place)):
                 return symbolic(left) / symbolic(right)
         return unknown if expr == place else atoms.setdefault(expr, sympy.Symbol(f"a{len(atoms)}"))

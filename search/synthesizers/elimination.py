@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import product
 
-from spydersynth.calculus.language.assertions import Assertion, conjuncts
+from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.language.linear import Linear, constant, mentions
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -19,8 +20,8 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import is_rounding
-from spydersynth.search.synthesizers.intervals import Interval
 from spydersynth.search.synthesizers.points import (
+    Interval,
     Roots,
     all_points,
     at,
@@ -32,7 +33,9 @@ from spydersynth.search.synthesizers.simplify import (
     MIRRORED,
     all_of,
     any_of,
+    atoms_with,
     in_context,
+    linear_in,
     negation,
     normal,
     tidy,
@@ -93,8 +96,8 @@ def _compatible(low: Expr, high: Expr, place: Place) -> Expr | None:
     total, strict = Linear({}), False
     for bound in (low, high):
         assert isinstance(bound, Binary)
-        form, op = Linear.of(Binary("-", bound.left, bound.right), place), bound.op
-        if op == "=" or [atom for atom in form.terms if mentions(atom, place)] != [place]:
+        form, op = linear_in(bound, place), bound.op
+        if op == "=" or atoms_with(form, place) != [place]:
             return None
         if op[0] == ">":
             form, op = form * -1, MIRRORED[op]
@@ -116,3 +119,13 @@ def _by_models(place: Place, formula: Expr, solver: Solver, roots: Roots) -> Exp
             break
         cases.append(at(formula, place, point))
     return any_of(cases)
+
+
+def eliminate_all(
+    places: Iterable[Place], facts: Assertion, solver: Solver, roots: Roots
+) -> Assertion:
+    for place in places:
+        own = tuple(fact for fact in facts if mentions(fact, place))
+        rest = [fact for fact in facts if fact not in own]
+        facts = also(rest, eliminate(place, own, solver, roots) if own else ())
+    return facts

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from spydersynth.calculus.language.linear import Linear, divided, mentions, number
 from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type
-from spydersynth.search.synthesizers.simplify import compares, tidy
+from spydersynth.search.synthesizers.simplify import atoms_with, compares, linear_in, tidy
 
 
 def is_rounding(term: Expr) -> bool:
@@ -44,10 +44,10 @@ class Grid:
 
 def grid_of(literal: Expr, place: Place) -> Grid | None:
     """The grid that `literal` looks like. A draft that is made from it still has to be right."""
-    if not (compares(literal) and isinstance(literal, Binary) and literal.op == "="):
+    if not (compares(literal) and literal.op == "="):
         return None
-    form = Linear.of(Binary("-", literal.left, literal.right), place)
-    match [atom for atom in form.terms if mentions(atom, place)]:
+    form = linear_in(literal, place)
+    match atoms_with(form, place):
         case [Binary("%", inner, spacing) as atom] if abs(form.terms[atom]) == 1:
             wanted = form.without(atom) * -form.terms[atom]
             return _grid(Binary("-", inner, wanted.expr()), spacing, place)
@@ -66,8 +66,7 @@ def grid_of(literal: Expr, place: Place) -> Grid | None:
 def _grid(multiple: Expr, spacing: Expr, place: Place) -> Grid | None:
     """The values of `place` at which a term is a `multiple` of `spacing`."""
     form = Linear.of(multiple, place)
-    unknowns = [atom for atom in form.terms if mentions(atom, place)]
-    if unknowns != [place] or mentions(spacing, place):
+    if atoms_with(form, place) != [place] or mentions(spacing, place):
         return None
     slope = form.terms[place]
     if place.type is Type.INT and (abs(slope) != 1 or Type.REAL in (multiple.type, spacing.type)):

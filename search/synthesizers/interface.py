@@ -10,6 +10,7 @@ from typing import Protocol
 from attrs import define
 
 from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.forms import children
 from spydersynth.calculus.language.program import (
     Assign,
     Block,
@@ -20,15 +21,10 @@ from spydersynth.calculus.language.program import (
     writes_in,
 )
 from spydersynth.calculus.language.terms import (
-    Aggregate,
+    Collection,
     Expr,
-    Idx,
     Iterator,
     Lit,
-    Neighbour,
-    Size,
-    Subscript,
-    Val,
     Var,
     subterms,
 )
@@ -96,9 +92,8 @@ def _check_types(block: Block) -> None:
     block = without_conditionals(block)
     terms = [t for s in statements(block) for e in expressions(s) for t in subterms(e)]
     terms += [write.place for write in writes_in(block)]
-    sources = {t.iterator for t in terms if isinstance(t, Val | Neighbour | Idx)}
-    overs = {t.over for t in terms if isinstance(t, Size | Subscript)} | sources
-    overs |= {each.over for t in terms if isinstance(t, Aggregate) for each in t.bindings}
+    overs = {each for term in terms for each in children(term, Collection, Iterator)}
+    overs |= {each.over for each in overs if isinstance(each, Iterator)}
     declared = {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
     variables = {t for t in terms if isinstance(t, Var)} - declared
     context = Context(

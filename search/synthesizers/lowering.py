@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from attrs import evolve
 
+from spydersynth.calculus.language.forms import children, with_children
 from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import (
     Assign,
@@ -17,6 +18,7 @@ from spydersynth.calculus.language.program import (
     expressions,
     write,
 )
+from spydersynth.calculus.language.statements import rewrite_block
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -97,14 +99,10 @@ def rewritten(block: Block, change: Callable[[Expr], Expr]) -> Block:
     """A block without loops, with `change` applied to its expressions and places."""
 
     def anew(statement: Statement) -> Statement:
-        if isinstance(statement, If):
-            then, otherwise = (rewritten(b, change) for b in (statement.then, statement.otherwise))
-            return evolve(statement, test=change(statement.test), then=then, otherwise=otherwise)
-        assert isinstance(statement, Write)
-        place = change(statement.place)
-        if statement.value is None or getattr(statement, "declares", False):
-            return evolve(statement, value=statement.value and change(statement.value))  # type: ignore[arg-type]
-        assert isinstance(place, Target)
-        return write(place, change(statement.value))
+        if isinstance(statement, Write) and not getattr(statement, "declares", False):
+            place = change(statement.place)  # which may become a place of another kind
+            if statement.value is not None and isinstance(place, Target):
+                return write(place, change(statement.value))
+        return with_children(statement, map(change, children(statement, Expr)), Expr)
 
-    return tuple(map(anew, block))
+    return rewrite_block(block, anew)

@@ -6,8 +6,9 @@ and Weispfenning for the reals. A model picks the ones that are needed.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations
 from math import gcd, lcm
 from typing import TypeAlias
@@ -29,23 +30,30 @@ from spydersynth.calculus.language.terms import (
     TRUE,
     Binary,
     Call,
+    Element,
     Expr,
     Idx,
     Lit,
-    Neighbour,
     Place,
     Scalar,
     Size,
-    Subscript,
     Type,
     Val,
     Var,
+    operands,
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import evaluate
 from spydersynth.calculus.solver.entailment import Solver
-from spydersynth.search.synthesizers.grids import grid_of, is_rounding
-from spydersynth.search.synthesizers.simplify import MIRRORED, compares, normal, tidy
+from spydersynth.search.synthesizers.grids import Grid, grid_of, is_rounding
+from spydersynth.search.synthesizers.simplify import (
+    MIRRORED,
+    atoms_with,
+    compares,
+    linear_in,
+    normal,
+    tidy,
+)
 
 Roots: TypeAlias = Callable[[Expr, Place], list[Expr]]
 """For a term that is not linear in a place, the values of that place which make it 0."""
@@ -69,7 +77,7 @@ def at(formula: Expr, place: Place, value: Expr) -> Expr:
 def leaves(*formulas: Expr) -> list[Expr]:
     """The terms whose values a model must give for `formulas` to be evaluated."""
     terms = (term for formula in formulas for term in subterms(formula))
-    found = (t for t in terms if isinstance(t, Var | Val | Neighbour | Idx | Size | Subscript))
+    found = (t for t in terms if isinstance(t, Var | Element | Idx | Size))
     return list(dict.fromkeys(found))
 
 
@@ -83,8 +91,7 @@ def solution(equation: Expr, place: Place, roots: Roots) -> Expr | None:
             return other
     if not compares(equation):
         return None
-    difference = Linear.of(Binary("-", equation.left, equation.right), place)
-    unknowns = [atom for atom in difference.terms if mentions(atom, place)]
+    unknowns = atoms_with(linear_in(equation, place), place)
     if unknowns != [place] and all(atom.linear for atom in unknowns):
         return None
     found = boundaries(equation, place, roots, ())
@@ -100,12 +107,11 @@ def boundaries(literal: Expr, place: Place, roots: Roots, bases: Iterable[Expr])
         return [TRUE, FALSE] if literal == place else [FALSE, TRUE]
     if not compares(literal) or not mentions(literal, place):
         return []
-    assert isinstance(literal, Binary)
     if grid := grid_of(literal, place):
         return [point for base in bases for point in (grid.up(base), grid.down(base))]
     names = {t.value: t for t in subterms(literal) if isinstance(t, Lit) and t.name}
     solver = _Isolation(place, roots, tuple(bases), names)
-    points = solver.points(Linear.of(Binary("-", literal.left, literal.right), place), literal.op)
+    points = solver.points(linear_in(literal, place), literal.op)
     return [tidy(point) for point in points]
 
 
@@ -119,7 +125,7 @@ class _Isolation:
     names: Mapping[Scalar, Lit]
 
     def points(self, form: Linear, op: str) -> list[Expr]:
-        unknowns = [atom for atom in form.terms if mentions(atom, self.place)]
+        unknowns = atoms_with(form, self.place)
         if not all(atom.linear for atom in unknowns):
             found = self.roots(form.expr(), self.place)
             steps = (0,) if op == "=" else (0, 1, -1)
@@ -209,7 +215,7 @@ class _Isolation:
     def _remainder(self, atom: Binary, wanted: Expr, base: Expr) -> list[Expr]:
         """The nearest values above and below `base` at which `(a * y + …) % k` is `wanted`."""
         inner, modulus = Linear.of(atom.left, self.place), abs(int(constant(atom.right) or 1))
-        unknowns = [each for each in inner.terms if mentions(each, self.place)]
+        unknowns = atoms_with(inner, self.place)
         match unknowns:
             case [Var() | Val()]:
                 stride: Expr = Lit(1)
@@ -315,3 +321,46 @@ def _period(formula: Expr) -> int:
     """A distance from its boundaries beyond which `formula` only repeats itself."""
     numbers = [abs(int(term.value)) or 1 for term in subterms(formula) if isinstance(term, Lit)]
     return 2 * lcm(*numbers) ** 2 + 2
+
+
+@frozen
+class Interval:
+    """`lows` and `highs` map each bound to the last value that meets it, on the `grid` if any."""
+
+    lows: dict[Expr, Expr]
+    highs: dict[Expr, Expr]
+    grid: Grid | None
+
+    @staticmethod
+    def of(formula: Expr, place: Place) -> Interval:
+        """From the conjuncts of a normal `formula`."""
+        units = [f for f in operands("&&", formula) if compares(f) and mentions(f, place)]
+        grid = next(filter(None, (grid_of(each, place) for each in units)), None)
+        lows, highs = dict[Expr, Expr](), dict[Expr, Expr]()
+        for unit in units:
+            form = unrounded(linear_in(unit, place), place)
+            points = boundaries(unit, place, no_roots, ())
+            if place not in form.terms or not points or unit.op == "!=":
+                continue
+            rises = form.terms[place] > 0
+            if unit.op == "=" or (unit.op[0] == ">") == rises:
+                lows[unit] = grid.up(points[0]) if grid else points[0]
+            if unit.op == "=" or (unit.op[0] == "<") == rises:
+                highs[unit] = grid.down(points[-1]) if grid else points[-1]
+        return Interval(lows, highs, grid)
+
+    @property
+    def ends(self) -> list[Expr]:
+        """The least and the greatest value, as far as there are such."""
+        sides = (("max", self.lows), ("min", self.highs))
+        return [extreme(op, list(side.values())) for op, side in sides if side]
+
+
+def extreme(op: str, values: Sequence[Expr]) -> Expr:
+    distinct = tuple(dict.fromkeys(values))
+    return Call(op, distinct) if distinct[1:] else distinct[0]
+
+
+def clamped(value: Expr, lows: Sequence[Expr], highs: Sequence[Expr]) -> Expr:
+    sides = (("max", lows), ("min", highs))
+    return reduce(lambda inner, side: extreme(side[0], [inner, *side[1]]), sides, value)

@@ -33,7 +33,7 @@ from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.search.synthesizers.elimination import eliminate
+from spydersynth.search.synthesizers.elimination import eliminate, eliminate_all
 from spydersynth.search.synthesizers.repair import repair
 from spydersynth.search.synthesizers.repair_task import Task
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal
@@ -175,13 +175,14 @@ def _with_fewer_writes(
     sets = [some for n in range(len(later)) for some in combinations(reversed(later), n)]
     cases: list[tuple[Expr, Block]] = []
     for changing in sets:
-        wanted = _without([p for p in rest if p in changing or p in defined], facts, task)
+        free = (p for p in reversed(rest) if p in changing or p in defined)
+        wanted = eliminate_all(free, facts, task.solver, task.roots)
         narrow = evolve(broken, facts=wanted)
         value = task.run(block, known := list(broken.known), task.place)
         could = narrow.at(task.variable("rival"))
         if task.solver.holds((*known, could), substitute(conjunction(wanted), {task.place: value})):
             continue
-        possible = all_of(map(normal, _without([task.place], wanted, task)))
+        possible = all_of(map(normal, eliminate_all([task.place], wanted, task.solver, task.roots)))
         guard = in_context(possible, broken.known, task.solver)
         if better := repair(evolve(narrow, known=(*broken.known, guard))):
             cases.append((guard, better))
@@ -193,11 +194,3 @@ def _with_fewer_writes(
     for guard, better in reversed(cases):
         otherwise = task.guarded(guard, better, otherwise)
     return task.where_broken(otherwise)
-
-
-def _without(places: Sequence[Place], facts: Assertion, task: Task) -> Assertion:
-    for place in reversed(places):
-        own = tuple(fact for fact in facts if mentions(fact, place))
-        rest = [fact for fact in facts if fact not in own]
-        facts = also(rest, eliminate(place, own, task.solver, task.roots) if own else ())
-    return facts

@@ -3,26 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from itertools import count
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.linear import mentions, size
-from spydersynth.calculus.language.program import Assign, Block, If, Put, writes_in
-from spydersynth.calculus.language.terms import FALSE, Binary, Expr, rewrite, subterms
-from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.search.synthesizers.case_repairs import by_cases, by_nearest
-from spydersynth.search.synthesizers.direct_repairs import (
-    by_bounds,
-    by_clauses,
-    by_definition,
-    by_equation,
+from spydersynth.calculus.language.linear import Linear, mentions, size
+from spydersynth.calculus.language.program import (
+    Assign,
+    Block,
+    If,
+    Put,
+    expressions,
+    statements,
+    writes_in,
 )
-from spydersynth.search.synthesizers.repair_task import Task
-from spydersynth.search.synthesizers.simplify import all_of, assuming, literals, negation, tidy
+from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.terms import (
+    FALSE,
+    TRUE,
+    Binary,
+    Call,
+    Expr,
+    Type,
+    Unary,
+    operands,
+    rewrite,
+    subterms,
+)
+from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.search.synthesizers.grids import is_rounding
+from spydersynth.search.synthesizers.points import (
+    Interval,
+    Model,
+    all_points,
+    at,
+    best_point,
+    boundaries,
+    clamped,
+    extreme,
+    leaves,
+    no_roots,
+    solution,
+)
+from spydersynth.search.synthesizers.repair_task import Case, Task
+from spydersynth.search.synthesizers.simplify import (
+    all_of,
+    any_of,
+    assuming,
+    clauses,
+    literals,
+    negation,
+    normal,
+    tidy,
+)
 
 SMALL = 100
 """For a formula of more nodes, the first draft that is right and nearest will do."""
@@ -34,24 +71,35 @@ MOST_REGIONS = 24
 
 Drafts: TypeAlias = Callable[[Task], Iterator[Block]]
 Tree: TypeAlias = "Task | tuple[Expr, Tree, Tree]"
+FEW = 3
+"""Up to so many bounds on one side are each tried as the value."""
+
+MOST_TESTS = 8
+"""After so many cases, `_by_clauses` goes on only with clauses that name a value."""
+TRIED = 16
+"""How many terms with the right value in one state are tried for all states."""
+
+MOST_RIVALS = 8
+"""A nearest value that takes more cases than this is not worth its patch."""
 
 
 def repair(task: Task) -> Block | None:
     """Of the drafts that are right, one that moves to the nearest value, with the fewest writes."""
     if task.solver.holds(task.known, *task.facts):
         return ()
-    if len(task.facts) == 1 and (exact := by_definition(task)):
+    if len(task.facts) == 1 and (exact := _by_definition(task)):
         return exact
     found: dict[Block, tuple[bool, int]] = {}
     far, nodes = True, size(task.formula)
-    for drafts in (by_equation, by_bounds, by_clauses, _by_regions, by_cases, by_nearest):
-        if drafts is by_nearest and not (found and far and nodes <= LARGE):
+    for drafts in (_by_equation, _by_bounds, _by_clauses, _by_regions, _by_cases, _by_nearest):
+        if drafts is _by_nearest and not (found and far and nodes <= LARGE):
             break
         # What can only improve on a draft is not worth a hard question, nor a failure.
-        with ExitStack() as stack:
-            for manager in (suppress(Undecided), task.solver.hurried()) if found else ():
-                stack.enter_context(manager)
-            found |= _judged(task, drafts)
+        if found:
+            with suppress(Undecided), task.solver.hurried():
+                found |= _judged(task, drafts)
+        else:
+            found = _judged(task, drafts)
         far, writes = min(found.values(), default=(True, 0))
         if not far and (writes <= (1 if task.rounds else 2) or nodes > SMALL):
             break
@@ -63,9 +111,9 @@ def _judged(task: Task, drafts: Drafts) -> dict[Block, tuple[bool, int]]:
     """The first draft that is right, with whether it moves too far, and with its writes."""
     found = {}
     for draft in filter(task.is_right, drafts(task)):
-        far = drafts is not by_equation and not task.is_nearest(draft)
+        far = drafts is not _by_equation and not task.is_nearest(draft)
         found[draft] = far, len(writes_in(draft))
-        if not far or drafts is not by_bounds:  # of which the later ones are longer, and nearer
+        if not far or drafts is not _by_bounds:  # of which the later ones are longer, and nearer
             break
     return found
 
@@ -128,3 +176,206 @@ def _without_idle_remainders(task: Task, draft: Block) -> Block:
             if (shorter := rewrite(value, plain)) != value:
                 return task.set(tidy(shorter))
     return draft
+
+
+def _by_equation(task: Task) -> Iterator[Block]:
+    """`w <- 7 * d`"""
+    for fact in task.facts:
+        if (value := solution(fact, task.place, task.roots)) is not None:
+            yield task.set(_as_code(value))
+
+
+def _by_definition(task: Task) -> Block | None:
+    """The same for a single fact that is solved without rounding, so that it needs no test."""
+    (fact,) = task.facts
+    value = solution(fact, task.place, no_roots)
+    if value is None or set(fact.parts) == {task.place, value}:
+        return None if value is None else task.set(_as_code(value))
+    exact = not any(is_rounding(term) for term in (*subterms(fact), *subterms(value)))
+    plain = exact and fact.linear and not any(isinstance(term, Call) for term in subterms(fact))
+    return task.set(value) if plain else None
+
+
+def _by_bounds(task: Task) -> Iterator[Block]:
+    """`m := max(a, b, c)`, or `v := min((v + 2) / 5 * 5, hi - hi % 5)`.
+
+    Up to two bounds without rounding are left to `_by_clauses`, which has an `if` for each.
+    """
+    if task.place.type is Type.BOOL:
+        return
+    place, bounds = task.place, Interval.of(task.formula, task.place)
+    sides = (bounds.lows, bounds.highs)
+    single = sorted({p: None for s in sides if len(s) <= FEW for p in s.values()}, key=size)
+    if task.rounds:
+        yield from map(task.set, single)
+    if task.rounds or not set(operands("&&", task.formula)).issuperset(task.own):
+        named = {v: None for each in task.own if (v := solution(each, place, no_roots)) and v.free}
+        ends = [*bounds.ends, *(extreme(op, list(named)) for op in ("max", "min") if named)]
+        yield from (task.set(end) for end in dict.fromkeys(ends) if isinstance(end, Call))
+    if not task.rounds and sum(map(len, sides)) <= 2:
+        return
+    start: Expr = place
+    if bounds.grid and not task.solver.holds(
+        task.known, Binary("=", place, bounds.grid.down(place))
+    ):
+        start = bounds.grid.nearest(place)
+    lows, highs = (
+        {
+            b: p
+            for b, p in s.items()
+            if not task.solver.holds(task.known, substitute(b, {place: start}))
+        }
+        for s in sides
+    )
+    steps = [*lows.items(), *highs.items()]
+    if task.rounds and start == place and len(steps) == 1:
+        yield task.guarded(negation(steps[0][0]), task.set(steps[0][1]))
+    elif task.rounds and not bounds.grid and steps:
+        yield from (task.where_broken(task.set(point)) for point in single[:2])
+    if task.rounds or len(steps) > 2:
+        yield task.set(clamped(start, list(lows.values()), list(highs.values())))
+
+
+def _by_clauses(task: Task) -> Iterator[Block]:
+    """`if (y < lo): y := lo`, for each clause that may fail; first those that name a value."""
+    place = task.place
+
+    def names_value(literal: Expr) -> bool:
+        flag = literal in (place, Unary("!", place))
+        return flag or (mentions(literal, place) and solution(literal, place, no_roots) is not None)
+
+    naming = set(filter(names_value, task.own))
+    cases: list[Case] = []
+    in_turn: Block = ()
+    known, value = list(task.known), place
+    for clause in sorted(clauses(task.formula) or [], key=naming.isdisjoint):
+        # A clause that names a value is seldom met through another, so that is not asked.
+        before, now = (task.known, place) if naming & {*clause} and cases[2:] else (known, value)
+        if task.solver.holds(tuple(before), substitute(any_of(clause), {place: now})):
+            continue
+        own = sorted((c for c in clause if mentions(c, place)), key=lambda c: c not in naming)
+        points = [p for c in own for p in boundaries(c, place, task.roots, [place])]
+        if not points or (len(cases) > MOST_TESTS and naming.isdisjoint(clause)):
+            return
+        # A write that only ever sets the one right value needs no test of the old value.
+        tested = [each for each in clause if own != [each] or each not in naming]
+        cases.append((negation(any_of(tested)), task.by_name(points[0])))
+        in_turn += (step := task.guarded(cases[-1][0], task.set(cases[-1][1])))
+        value = task.run(step, known, value)  # type: ignore[assignment]
+    if cases:
+        yield from task.alternatives(cases, task.known)
+        yield in_turn
+
+
+def _as_code(expr: Expr) -> Expr:
+    """`expr` without `==>` and `<=>`, which statements of the prototype's dialect lack."""
+
+    def plain(term: Expr) -> Expr:
+        if isinstance(term, Binary) and term.op in ("==>", "<=>"):
+            return normal(term) if term.op == "==>" else Binary("=", term.left, term.right)
+        return term
+
+    return rewrite(expr, plain)
+
+
+def _by_cases(task: Task) -> Iterator[Block]:
+    """First in the hope that only one value is right, so that the old one need not be tested."""
+    place, formula = task.place, task.formula
+    points = all_points(formula, place, task.roots, place)
+    if not formula.linear:  # models are dear here, and there are few roots to try
+        yield from map(task.set, points)
+        yield from (task.where_broken(task.set(point)) for point in points)
+    cases: list[Case] = []
+    read = leaves(place, formula, *points)
+    uncovered = [*task.known, negation(formula)]
+    while (model := task.solver.model(uncovered, read)) is not None:
+        if (point := best_point(points, formula, place, model, place, task.solver)) is None:
+            return
+        point = task.by_name(point)
+        if not cases:
+            yield from _by_analogy(task, point, model)
+            alike = [p for p in points if _value(p, model) == _value(point, model)]
+            yield from map(task.set, sorted(alike, key=size)[:TRIED])
+        yield task.set(point)
+        cases.append((at(formula, place, point), point))
+        uncovered.append(negation(cases[-1][0]))
+    if cases:
+        yield from _chains(task, cases)
+
+
+def _by_nearest(task: Task) -> Iterator[Block]:
+    """Each point is taken from one side only, and gives way to a later one that is nearer."""
+    place, formula, rival = task.place, task.formula, task.variable("rival")
+    twice = (t for own in task.own for r in filter(is_rounding, subterms(own)) for t in r.parts)
+    digits = any(is_rounding(t) and mentions(t, place) for each in twice for t in subterms(each))
+    if place.type is Type.BOOL or not formula.linear or digits:
+        return
+    points = all_points(formula, place, task.roots, place)
+    read = leaves(place, rival, formula, *points)
+    cases: list[Case] = []
+    gaps: list[Expr] = []
+    broken, covered = (*task.known, negation(formula), task.at(rival)), list[Expr]()
+    while (model := task.solver.model([*broken, *map(negation, covered)], read)) is not None:
+        point = best_point(points, formula, place, model, place, task.solver)
+        if point is None or len(cases) == MOST_RIVALS:
+            return
+        if task.closed and _value(task.distance(point), model) > _value(
+            task.distance(rival), model
+        ):
+            centre = min([*points, place], key=lambda p: abs(_value(p, model) - model[rival]))
+            point = (Linear.of(centre) + int(model[rival] - _value(centre, model))).expr()
+        low, high = (place, point) if model[place] < _value(point, model) else (point, place)
+        side = Binary("<", place, point) if low == place else Binary(">", place, point)
+        guard = all_of((normal(tidy(side)), at(formula, place, point)))
+        cases.append((guard, task.by_name(point)))
+        gaps.append(Binary("-", high, low))
+        nearer = Binary("<=", gaps[-1], task.distance(rival)) if task.closed else TRUE
+        covered.append(all_of((guard, nearer)))
+    for n in range(-len(cases), -1):  # a point that suited one model may be covered by later ones
+        if task.solver.holds(broken, any_of([*covered[:n], *covered[n + 1 :]])):
+            del cases[n], gaps[n], covered[n]
+    if cases:
+        yield from _chains(task, list(_giving_way(task, cases, gaps)) if task.closed else cases)
+
+
+def _giving_way(task: Task, cases: list[Case], gaps: list[Expr]) -> Iterator[Case]:
+    """Each case, narrowed to where no later one that applies has a smaller gap."""
+    # Cases with one value become one branch, so "later" must be in the order of the branches.
+    values = [value for _, value in cases]
+    ordered = sorted(zip(cases, gaps, strict=True), key=lambda each: values.index(each[0][1]))
+    for number, ((guard, value), gap) in enumerate(ordered, 1):
+        tests = [guard]
+        for (other, _), rival in ordered[number:]:
+            nearer = normal(tidy(Binary("<=", gap, rival)))
+            if not task.solver.holds((*task.known, negation(task.formula), guard, other), nearer):
+                tests.append(any_of((negation(other), nearer)))
+        yield all_of(tests), value
+
+
+def _chains(task: Task, cases: list[Case]) -> list[Block]:
+    """`cases` as they are, and under a test of whether anything is broken; the shortest first."""
+    plain: Block = ()
+    for guard, value in reversed(cases):
+        plain = task.guarded(guard, task.set(value), plain)
+    drafts = list(task.alternatives(cases, task.known)) if task.is_right(plain) else []
+    if not drafts or any(mentions(guard, task.place) for guard, _ in cases):
+        inner = task.alternatives(cases, (*task.known, negation(task.formula)))
+        drafts += map(task.where_broken, inner)
+    return sorted(drafts, key=_length)
+
+
+def _by_analogy(task: Task, example: Expr, model: Model) -> Iterator[Block]:
+    """`stop := 1 - start`: one term that is right in `model`, and perhaps always."""
+    others = [t for t in leaves(task.formula) if t.type is Type.INT and t != task.place]
+    for leaf in others[:TRIED] if task.place.type is Type.INT else ():
+        for sign in (1, -1):
+            offset = _value(example, model) - sign * model[leaf]
+            yield task.set((Linear.of(leaf) * sign + int(offset)).expr())
+
+
+def _length(block: Block) -> int:
+    return sum(size(expr) for statement in statements(block) for expr in expressions(statement))
+
+
+def _value(term: Expr, model: Model) -> Any:
+    return evaluate(term, model.__getitem__)

@@ -9,7 +9,7 @@ from math import floor
 from typing import TypeGuard
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.linear import Linear, constant, divided, negative, size
+from spydersynth.calculus.language.linear import Linear, constant, divided, mentions, negative, size
 from spydersynth.calculus.language.terms import (
     COMPARISONS,
     FALSE,
@@ -34,13 +34,22 @@ MOST_LITERALS = 48
 """A formula with more is not worth two questions for each."""
 
 
-def compares(formula: Expr) -> bool:
+def compares(formula: Expr) -> TypeGuard[Binary]:
     """Whether `formula` is a comparison of two numbers."""
     return (
         isinstance(formula, Binary)
         and formula.op in COMPARISONS
         and formula.left.type is not Type.BOOL
     )
+
+
+def linear_in(comparison: Binary, place: Expr) -> Linear:
+    """Its left side minus its right side, multiplied out around `place`."""
+    return Linear.of(Binary("-", comparison.left, comparison.right), place)
+
+
+def atoms_with(form: Linear, place: Expr) -> list[Expr]:
+    return [atom for atom in form.terms if mentions(atom, place)]
 
 
 def all_of(formulas: Iterable[Expr]) -> Expr:
@@ -208,8 +217,7 @@ def _divisions(term: Expr) -> list[Expr]:
     return []
 
 
-def _comparisons(formula: Expr) -> list[Expr]:
-    assert isinstance(formula, Binary)
+def _comparisons(formula: Binary) -> list[Expr]:
     difference = Linear.of(formula.left) - Linear.of(formula.right)
     forms = [difference]
     for atom, c in difference.terms.items():

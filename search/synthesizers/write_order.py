@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.linear import Linear, mentions
 from spydersynth.calculus.language.terms import Binary, Expr, Place, Type, Unary, subterms
-from spydersynth.search.synthesizers.simplify import compares
+from spydersynth.search.synthesizers.simplify import atoms_with, compares, linear_in
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)
 """How directly a fact tells a place its value, the most direct first."""
@@ -21,9 +21,8 @@ def directness(fact: Expr, place: Place) -> int:
                 return ALONE
     if not compares(fact):
         return _by_cases(fact, place)
-    assert isinstance(fact, Binary)
-    form = Linear.of(Binary("-", fact.left, fact.right), place)
-    plain = [atom for atom in form.terms if mentions(atom, place)] == [place]
+    form = linear_in(fact, place)
+    plain = atoms_with(form, place) == [place]
     if fact.op != "=":
         return BOUNDED
     whole = plain and (place.type is not Type.INT or abs(form.primitive().terms[place]) == 1)

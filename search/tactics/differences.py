@@ -21,6 +21,7 @@ from spydersynth.calculus.language.program import (
 )
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
+    AGGREGATES,
     FALSE,
     TRUE,
     Aggregate,
@@ -28,6 +29,7 @@ from spydersynth.calculus.language.terms import (
     Expr,
     Index,
     Lit,
+    Neighbour,
     Place,
     Size,
     Subscript,
@@ -83,7 +85,7 @@ def difference(fact: Expr, holder: Place, past: OldValues) -> Block:
     if (value := solution(innermost(fact), holder, no_roots)) is None:
         raise NoDifference
     outer = [iterator.index for iterator in nest_of(fact)]
-    if isinstance(value, Aggregate) and value.op not in ("sum", "count") and not outer:
+    if isinstance(value, Aggregate) and not AGGREGATES[value.op].inverse and not outer:
         return _extreme(value, holder, past)
     sums: dict[tuple[Target, Expr], Linear] = defaultdict(lambda: Linear({}))
     for share in (each for each in _Changes(past, outer).of(value, {}) if each.test != FALSE):
@@ -114,7 +116,7 @@ class _Changes:
             ):
                 for share in _Changes(self._past, [*self._outer, atom.index]).of(body, at):
                     yield share._replace(test=all_of((normal(test), share.test)))
-            case Aggregate("sum" | "count"):
+            case Aggregate(op) if AGGREGATES[op].inverse:
                 for row in self.rows(atom):
                     for share, sign in ((row.new, 1), (row.old, -1)):
                         value = (Linear.of(share.value) * sign).expr()
@@ -161,9 +163,8 @@ class _Changes:
                 raise NoDifference
             for at in found:
                 # Where the write was out of range, old and new are alike. A neighbour's are not.
-                beside = (
-                    len(found) > 1 or aggregate.op not in ("sum", "count") or not _plain(aggregate)
-                )
+                neighbours = any(isinstance(term, Neighbour) for term in subterms(aggregate))
+                beside = len(found) > 1 or neighbours or not AGGREGATES[aggregate.op].inverse
                 exists = past.at(inside(at[index], iterator), time) if beside else TRUE
                 yield Row(exists, share(at, time, {}), share(at, time + 1, {}), time)
         elif change.dim != aggregate.dim:
@@ -180,11 +181,6 @@ class _Changes:
                 if not (value.free & later or value.aggregated)
             }
             yield Row(TRUE, _NONE, share({index: last}, time + 1, values), time)
-
-
-def _plain(aggregate: Aggregate) -> bool:
-    """Whether it reads no neighbour of its elements."""
-    return not any(hasattr(term, "iterator") and term.parts for term in subterms(aggregate))
 
 
 def _placed(

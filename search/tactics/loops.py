@@ -12,6 +12,7 @@ from spydersynth.calculus.language.assertions import Assertion, also, conjuncts,
 from spydersynth.calculus.language.dependency import groups, related
 from spydersynth.calculus.language.program import For, modified, reads
 from spydersynth.calculus.language.terms import (
+    AGGREGATES,
     Aggregate,
     Collection,
     Expr,
@@ -165,7 +166,7 @@ def _carried(goal: Completion, loop: For, elements: Assertion, solver: Solver) -
 
 
 def _additive(fact: Expr) -> bool:
-    return all(t.op in ("sum", "count") for t in subterms(fact) if isinstance(t, Aggregate))
+    return all(AGGREGATES[t.op].inverse for t in subterms(fact) if isinstance(t, Aggregate))
 
 
 def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:

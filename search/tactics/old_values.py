@@ -24,17 +24,16 @@ from spydersynth.calculus.language.program import (
 from spydersynth.calculus.language.terms import (
     Binary,
     Call,
+    Element,
     Expr,
     Ite,
-    Next,
-    Prev,
     Size,
     Subscript,
     Target,
     Unary,
-    Val,
     Var,
     root_of,
+    source_of,
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.bindings import names_in_use, singular
@@ -120,13 +119,10 @@ class OldValues:
 
 
 def _noun(value: Expr) -> str:
-    match value:
-        case Var(name):
-            return name
-        case Val(over) | Prev(over) | Next(over) | Subscript(over):
-            root = root_of(over)
-            return "cell" if root.dims[1:] else singular(root.name) or root.name
-    return "size" if isinstance(value, Size) else "value"
+    if isinstance(value, Element):
+        root = root_of(source_of(value))
+        return "cell" if root.dims[1:] else singular(root.name) or root.name
+    return value.name if isinstance(value, Var) else "size" if isinstance(value, Size) else "value"
 
 
 def touched(change: Change) -> list[Target]:

@@ -20,6 +20,7 @@ from spydersynth.calculus.language.terms import (
     Foreach,
     Idx,
     Index,
+    Ite,
     Lit,
     Next,
     Place,
@@ -27,8 +28,10 @@ from spydersynth.calculus.language.terms import (
     Size,
     Subscript,
     Symbol,
+    Target,
     Unary,
     Val,
+    Var,
     conjunction,
     rewrite,
     subterms,
@@ -38,9 +41,9 @@ from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
-from spydersynth.rules.completion.protocol import Oracle
+from spydersynth.rules.completion.protocol import Oracle, Problem
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.tactics.abstraction import synthesized, with_cached_aggregates
+from spydersynth.search.synthesizers.lowering import rewritten
 from spydersynth.search.tactics.dataflow import looked_up, makes_a_pass, wasteful
 
 TRIED = 24
@@ -243,3 +246,46 @@ def _as_test(fact: Expr, depth: int = 0) -> Expr:
         raise DeadEnd("the test would need a pass for each element")
     bindings = tuple(evolve(each, index=index) for each in fact.bindings)
     return Aggregate("all", bindings, _as_test(reindex(fact.body, fact.index, index), depth + 1))
+
+
+def synthesized(
+    pre: Assertion, post: Assertion, writable: Sequence[Target], oracle: Oracle
+) -> Block | None:
+    """So no synthesizer has to know of tables. No aggregate may read what is `writable`."""
+    hidden = [term for fact in post if fact.shaped for term in _abstracted(fact, writable)]
+    terms = dict.fromkeys([*hidden, *(each for each in writable if isinstance(each, Subscript))])
+    names: dict[Expr, Expr] = {term: Var(f"#{n}", term.type) for n, term in enumerate(terms)}
+    places = tuple(p for p in (names.get(each, each) for each in writable) if isinstance(p, Place))
+    if not names:
+        return oracle.synthesize(Problem(pre, post, places))
+    known = (*pre, *(Binary("=", name, term) for term, name in names.items()))
+    patch = oracle.synthesize(Problem(known, tuple(substitute(f, names) for f in post), places))
+    meanings = {name: term for term, name in names.items()}
+    return patch and rewritten(patch, lambda expr: substitute(expr, meanings))
+
+
+def with_cached_aggregates(facts: Assertion) -> Assertion:
+    """`facts`, which read `total` for `sum(xs)` if one of them is `total = sum(xs)`."""
+    holders: dict[Expr, tuple[Expr, Expr]] = {}
+    for fact in facts:
+        if fact.aggregated and isinstance(fact, Binary) and fact.op in ("=", "<=>"):
+            for holder, held in (fact.parts, fact.parts[::-1]):
+                fits = holder.type is held.type and holder.free.isdisjoint(held.free)
+                if fits and isinstance(holder, Place) and isinstance(held, Aggregate):
+                    holders.setdefault(held, (holder, fact))
+    return tuple(
+        substitute(fact, {held: v for held, (v, own) in holders.items() if own != fact})
+        if fact.aggregated
+        else fact
+        for fact in facts
+    )
+
+
+def _abstracted(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
+    """The outermost aggregates and conditionals, but for those under a `foreach`."""
+    chosen = isinstance(expr, Ite) and not any(mentions(expr, each) for each in writable)
+    if chosen or isinstance(expr, Aggregate):
+        return [expr]
+    return [
+        each for part in expr.parts if not expr.quantified for each in _abstracted(part, writable)
+    ]

@@ -15,7 +15,7 @@ from spydersynth.calculus.language.terms import Symbol
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.derivation import Derivation
-from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.engine.enumeration import Enumeration
 from spydersynth.search.engine.strategies import BestFirst, DepthFirst, Strategy
 from spydersynth.search.objectives import Assignments, Bill, Tariff

@@ -20,7 +20,7 @@ from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.counterexamples.stale_reads import stale_reads
 from spydersynth.search.engine.enumeration import Enumeration
 from spydersynth.search.engine.strategies import DepthFirst

@@ -18,9 +18,7 @@ from spydersynth.figures.figure import files_at, require
 from spydersynth.proofs.proof_file import dumps
 from spydersynth.results.outcomes import Result
 from spydersynth.system.output import write_files
-from spydersynth.viz.formats.suffixes import SUFFIXES
-from spydersynth.viz.selection import Detail
-from spydersynth.viz.sizes import LARGEST, DoesNotFit
+from spydersynth.viz.options import LARGEST, SUFFIXES, Detail, DoesNotFit
 
 _DEVICE = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # which Windows opens instead of a file
 _LONGEST = 50  # characters, of up to four bytes each

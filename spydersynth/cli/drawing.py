@@ -11,9 +11,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from spydersynth.calculus.language.source import InputError
-from spydersynth.viz.formats.suffixes import SUFFIXES
-from spydersynth.viz.selection import Detail, Part
-from spydersynth.viz.sizes import FONT_SIZE, WIDTH, points
+from spydersynth.viz.options import FONT_SIZE, SUFFIXES, WIDTH, Detail, Part, points
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -18,7 +18,7 @@ from spydersynth.figures.figure import files_at
 from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
 from spydersynth.system.output import write_files
-from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.options import SUFFIXES
 from spydersynth.viz.views.schemas import judgment_of
 
 VERSION = 1

@@ -11,11 +11,10 @@ from attrs import evolve, frozen
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.terms import Lit as SpyderLit
 from spydersynth.calculus.language.terms import Type, dims_of, extent
-from spydersynth.imparray.folds import equations, shape
 from spydersynth.imparray.listing import Listing, resized
 from spydersynth.imparray.printer import ATOM, Text
 from spydersynth.imparray.program import Block, assigned
-from spydersynth.imparray.quantifiers import settled, triggers
+from spydersynth.imparray.solver_forms import equations, settled, shape, triggers
 from spydersynth.imparray.terms import (
     ONE,
     POSITION,

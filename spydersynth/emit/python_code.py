@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 from attrs import evolve, frozen
 
+from spydersynth.calculus.language.assertions import free
 from spydersynth.calculus.language.program import (
     Append,
     Assign,
     Block,
+    Change,
     For,
     If,
     Put,
     Remove,
+    Resize,
     Statement,
     Store,
+    changes_in,
+    expressions,
+    modified,
+    statements,
 )
 from spydersynth.calculus.language.terms import (
     COMPARISONS,
@@ -45,7 +53,6 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.syntax.notation import literal
 from spydersynth.calculus.syntax.printer import patch_comment
-from spydersynth.emit.python_ranges import idle, plain, ranges, stretches
 from spydersynth.imparray.names import Names, counter_name
 
 _CHOICE, _OR, _AND, _NOT, _COMPARE, _XOR, _SUM, _PRODUCT, _SIGN, _ATOM = range(10)
@@ -97,12 +104,12 @@ class Code:
 
     def lines(self, block: Block, indent: str) -> list[str]:
         lines = []
-        for cell, stretch in stretches(block) if self.existing is None else [(None, block)]:
+        for cell, stretch in _stretches(block) if self.existing is None else [(None, block)]:
             code = self if cell is None else evolve(self, existing=cell)
             inner = indent + "    " * (cell is not None)
             lines += [f"{indent}if {self._exists(cell)}:"] if cell else []
             lines += [line for statement in stretch for line in code._statement(statement, inner)]
-            if cell and (otherwise := [s for s in stretch if not idle(s, cell)]):
+            if cell and (otherwise := [s for s in stretch if not _idle(s, cell)]):
                 lines += [
                     f"{indent}else:",
                     *(x for s in otherwise for x in self._statement(s, inner)),
@@ -139,7 +146,7 @@ class Code:
                 return self._aggregate(expr), _ATOM
             case Subscript() if self._inside_range(expr):
                 return self._cell(expr), _ATOM
-            case Subscript(_, subscripts) if all(map(plain, subscripts)):
+            case Subscript(_, subscripts) if all(map(_plain, subscripts)):
                 return (
                     f"{self._cell(expr)} if {self._exists(expr)} else {constant(ZERO[expr.type])}",
                     _CHOICE,
@@ -181,8 +188,8 @@ class Code:
         return " and ".join(tests)
 
     def _inside_range(self, cell: Subscript) -> bool:
-        known = ranges(self.existing) if self.existing else []
-        return all(each in known for each in ranges(cell))
+        known = _ranges(self.existing) if self.existing else []
+        return all(each in known for each in _ranges(cell))
 
     def _binary(self, expr: Binary) -> tuple[str, int]:
         """A chain of operators stays flat, since Python nests only 200 parentheses."""
@@ -278,3 +285,48 @@ def _surely_real(expr: Expr) -> bool:
     """Whether Python gives a `Fraction`, as it may not where an `int` is one of several values."""
     choices = (t for t in subterms(expr) if isinstance(t, Prev | Next | Call | Aggregate))
     return expr.type is Type.REAL and all(p.type is Type.REAL for t in choices for p in t.parts)
+
+
+def _plain(subscript: Expr) -> bool:
+    """Whether it is cheap enough to compute twice."""
+    return not (subscript.aggregated or any(isinstance(t, Subscript) for t in subterms(subscript)))
+
+
+def _ranges(cell: Subscript) -> list[tuple[str, Expr]]:
+    """The dimension and the subscript of each test that `cell` needs."""
+    return list(zip(cell.over.dims, cell.subscripts, strict=True))
+
+
+def _idle(statement: Statement, cell: Subscript) -> bool:
+    """Whether `statement` does nothing if `cell` is out of range."""
+    return isinstance(statement, Store | Remove) and _ranges(statement.target) == _ranges(cell)
+
+
+def _stretches(block: Block) -> Iterable[tuple[Subscript | None, Block]]:
+    """`block` in parts, each perhaps with a cell that stays in range, or out of it, throughout."""
+    for straight, run in groupby(block, _is_straight):
+        stretch = tuple(run)
+        written = (each.target for each in stretch if isinstance(each, Store | Remove))
+        cell = next(written, None) if straight else None
+        yield (cell if cell and _lasts(cell, stretch) else None), stretch
+
+
+def _is_straight(statement: Statement) -> bool:
+    loops = any(isinstance(each, For) for each in statements((statement,)))
+    return isinstance(statement, Change) or (statement.inserted and not loops)
+
+
+def _lasts(cell: Subscript, stretch: Block) -> bool:
+    """Whether its test is needed more than once, and has one result wherever it is."""
+    needs = [s for s in statements(stretch) if _tests(s, cell)]
+    order = list(statements(stretch))
+    last = next(n for n, each in enumerate(order) if each is needs[-1])
+    resized = any(isinstance(each, Resize) for each in changes_in(tuple(order[:last])))
+    moved = free(cell.subscripts) & modified(stretch)
+    return len(needs) > 1 and all(map(_plain, cell.subscripts)) and not (moved or resized)
+
+
+def _tests(statement: Statement, cell: Subscript) -> bool:
+    own = [statement.target] if isinstance(statement, Store | Remove) else []
+    terms = (term for expr in (*own, *expressions(statement)) for term in subterms(expr))
+    return any(isinstance(t, Subscript) and set(_ranges(t)) <= set(_ranges(cell)) for t in terms)

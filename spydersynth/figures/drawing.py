@@ -20,10 +20,9 @@ from spydersynth.rules.hoare.statements import Proof, Triple
 from spydersynth.rules.rule import Rule
 from spydersynth.search.engine.search import Search
 from spydersynth.viz.naming.renaming import renamed
+from spydersynth.viz.options import Detail, Length, Part, Selection
 from spydersynth.viz.runs import plain
-from spydersynth.viz.selection import Detail, Part, Selection
 from spydersynth.viz.sheet import Entry, Section, Sheet
-from spydersynth.viz.sizes import Length
 from spydersynth.viz.views.derivations import derivation_sheet
 from spydersynth.viz.views.schemas import rules_sheet
 from spydersynth.viz.views.searches import search_sheet

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import count, takewhile
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.system.output import write_files
-from spydersynth.viz.formats.files import Files
-from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.options import LARGEST, SUFFIXES, DoesNotFit, Length, Size
 from spydersynth.viz.palette import COLOUR, GREY
+from spydersynth.viz.runs import Line, text_of
 from spydersynth.viz.sheet import Sheet
-from spydersynth.viz.sizes import Length, Size
+
+if TYPE_CHECKING:
+    from spydersynth.viz.typesetting import Picture
 
 
 class Figure:
     """A drawing, in no format yet. It displays in Jupyter, and `str` gives it as text."""
 
     def __init__(self, sheet: Sheet, program: Program | None = None) -> None:
-        self._program, self._files = program, Files(sheet, Size(), COLOUR)
+        self._sheet, self._program, self._size, self._palette = sheet, program, Size(), COLOUR
+        self._layouts: dict[tuple[frozenset[str], Size], list[Picture]] = {}
 
     @deep_recursion()
     def fitted(
@@ -34,18 +39,28 @@ class Figure:
         grey: bool | None = None,
     ) -> Figure:
         """This figure, laid out with those of the keywords of `draw` that are given."""
-        old, figure = self._files, Figure(self._files.sheet, self._program)
-        palette = old.palette if grey is None else GREY if grey else COLOUR
-        figure._files = Files(old.sheet, old.size.given(width, height, font_size), palette)
+        figure = Figure(self._sheet, self._program)
+        figure._size = self._size.given(width, height, font_size)
+        figure._palette = self._palette if grey is None else GREY if grey else COLOUR
         if width is not None or height is not None:
-            figure._files.pictures()  # so that what cannot fit is refused here
+            figure._pictures()  # so that what cannot fit is refused here
         return figure
 
     @deep_recursion()
     def pages(self, format: str = "svg") -> list[bytes]:
         """The files in a format. A picture that is taller than its `height` has several."""
         require("format", format, SUFFIXES)
-        return self._files.of(format)
+        if format in ("txt", "html"):
+            writer = _module("formats.text" if format == "txt" else "formats.page")
+            return [writer.write(self._sheet, self._size, self._palette)]
+        if format in ("tex", "fragment"):
+            latex = _module("formats.latex")
+            pages = self._pictures(latex.lacks)
+            if self._size.height is None and pages[0].height > latex.TALLEST:
+                pages = self._pictures(latex.lacks, self._size._replace(height=latex.CONTINUED))
+            return [latex.document(pages) if format == "tex" else latex.fragment(pages)]
+        lacks = None if format in ("svg", "dot") else _module("fonts.faces").lacks  # viewer's fonts
+        return [_module(f"formats.{format}").write(page) for page in self._pictures(lacks)]
 
     def render(self, format: str = "svg") -> bytes:
         """The file in one of the formats dot, svg, pdf, png, txt, tex, fragment and html."""
@@ -81,16 +96,59 @@ class Figure:
         return self.render("txt").decode()
 
     def __repr__(self) -> str:
-        return f"<figure: {self._files.sheet.title}>"
+        return f"<figure: {self._sheet.title}>"
 
     def _repr_svg_(self) -> str | None:
         first, *others = self.pages("svg")
         return None if others else first.decode()
 
     def _repr_html_(self) -> str | None:
-        from spydersynth.figures.notebook import pictures
+        return inline_svg(self) if self._size.height else None
 
-        return pictures(self) if self._files.size.height else None
+    def _pictures(
+        self, lacks: Callable[[str], bool] | None = None, size: Size | None = None
+    ) -> list[Picture]:
+        """The laid-out pages, with its code point in place of each letter that a format `lacks`.
+
+        Raises `DoesNotFit` if they exceed a width or height that was given.
+        """
+        sheet, given = self._sheet, self._size
+        letters = {letter for line in sheet.lines() for letter in text_of(line)} if lacks else ()
+        key = lacking, size = frozenset(filter(lacks, letters)), size or given
+        if key not in self._layouts:
+            codes = {ord(letter): f"[U+{ord(letter):04X}]" for letter in lacking}
+            if codes:
+                sheet = sheet.changed(lambda line: _translated(line, codes))
+            pages, needed = _module("typesetting").typeset(sheet, size, self._palette)
+            for side, room in (("width", given.width or LARGEST), ("height", given.height)):
+                if room and (taken := getattr(needed, side)) and taken > room:
+                    raise DoesNotFit(sheet.title, side, taken, room, given.font_size)
+            self._layouts[key] = pages
+        return self._layouts[key]
+
+
+def _translated(line: Line, codes: Mapping[int, str]) -> Line:
+    return tuple(run._replace(text=run.text.translate(codes)) for run in line)
+
+
+def _module(name: str) -> Any:
+    """Each is imported when it is asked for, since the libraries are slow to load."""
+    return import_whole(f"spydersynth.viz.{name}")
+
+
+def for_a_screen(figure: Figure) -> Figure:
+    """`figure` larger than for print, unless it needs all the width that it can get."""
+    try:
+        return figure.fitted(width=600, font_size=11)
+    except InputError:
+        return figure
+
+
+def inline_svg(figure: Figure) -> str:
+    """Its pages as inline SVG."""
+    fit = '<svg style="max-width: 100%; height: auto" '
+    pages = (page.decode().partition("?>")[2] for page in figure.pages("svg"))
+    return "".join(f"<div>{page.replace('<svg ', fit, 1)}</div>" for page in pages)
 
 
 def files_at(path: Path, figure: Figure) -> dict[Path, bytes]:

@@ -13,11 +13,14 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.language import terms as spyder
-from spydersynth.calculus.language.assertions import Assertion, innermost
-from spydersynth.calculus.language.terms import Aggregate, Binder, Expr
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, free, innermost
+from spydersynth.calculus.language.dependency import without_idle_aggregates
+from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.terms import AGGREGATES, Aggregate, Binder, Expr
 from spydersynth.calculus.solver.aggregates import gaps, sides
-from spydersynth.imparray.folds import best, shape
+from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.program import Assign, Block, While
+from spydersynth.imparray.solver_forms import best, by_induction, shape
 from spydersynth.imparray.terms import (
     ONE,
     ZERO,
@@ -34,6 +37,7 @@ from spydersynth.imparray.terms import (
 )
 from spydersynth.imparray.translation import (
     translate_aggregate,
+    translate_assertion,
     translate_expression,
     translate_index,
     translate_size,
@@ -64,7 +68,57 @@ class _Use(NamedTuple):
         return best(evolve(self.fold, high=high))
 
 
-def laws_for(facts: Assertion, goals: Assertion) -> list[Block]:
+def lemmas(prover: Prover, facts: Assertion, goals: Assertion) -> Block:
+    """The ghost loops that a verifier needs to derive `goals` from `facts`."""
+    return _laws(prover, facts, goals) + _inductions(prover, facts, goals)
+
+
+def _inductions(prover: Prover, facts: Assertion, goals: Assertion) -> Block:
+    """Ghost loops for the `goals` that follow from `facts` only by induction on an index."""
+    quantified = (fact for fact in facts + goals if fact.quantified)
+    if not any(
+        isinstance(term, spyder.Prev) for fact in quantified for term in spyder.subterms(fact)
+    ):
+        return ()
+    known = translate_assertion(facts)
+    loops: Block = ()
+    for goal in conjuncts(goal for goal in goals if goal not in facts):
+        # For-Shared's other index is no variable of the program.
+        if isinstance(goal, spyder.Foreach) and all(index.name[0] == "i" for index in goal.indices):
+            claim = translate_expression(goal)
+            direct = prover.matches(known, (claim,))
+            if not direct and prover.matches(known, (by_induction(claim),)):
+                loops += _counting(claim, 1)
+    return loops
+
+
+def _counting(claim: Term, depth: int) -> Block:
+    """A loop that does nothing but count, and whose invariant is `claim` below the counter."""
+    if not isinstance(claim, Forall):
+        return ()
+    counter = Var("proved", stamp=depth, counts="")
+    bounds = within(claim.low, counter, claim.high)
+    inner = _counting(substitute(claim.body, {claim.variable: counter}), depth + 1)
+    body = (*inner, Assign(counter, apply("+", counter, ONE)))
+    loop = While(apply("<", counter, claim.high), body, (bounds, evolve(claim, high=counter)))
+    return Assign(counter, claim.low), loop
+
+
+def _laws(prover: Prover, facts: Assertion, goals: Assertion) -> Block:
+    """Ghost loops for the `goals` that follow from `facts` only by the laws of aggregates."""
+    loops: list[Block] = []
+    # A ghost that an entailment brings in is a copy of its symbol.
+    copies = {s: ghost(s, 0) for s in free(goals) - free(facts) if s.stamp}
+    known = conjuncts(facts)
+    for goal in dict.fromkeys(rename(goal, copies) for goal in conjuncts(goals)):
+        near = tuple(without_idle_aggregates(list(facts), goal))
+        due = any(each.aggregated for each in (*near, goal)) and goal not in (*facts, *known)
+        if due and not prover.matches(translate_assertion(near), (translate_expression(goal),)):
+            loops += _laws_for(near, (goal,))
+    return sum({repr(each): each for each in loops}.values(), start=())  # == skips invariants
+
+
+def _laws_for(facts: Assertion, goals: Assertion) -> list[Block]:
     """Loops after which `goals` follow from `facts`, if the checker's laws make them."""
     formulas = [*facts, *goals]
     uses = list(dict.fromkeys(use for formula in formulas for use in _uses(formula, ())))
@@ -103,8 +157,8 @@ def laws_for(facts: Assertion, goals: Assertion) -> list[Block]:
 def _uses(expr: Expr, around: tuple[Binder, ...]) -> Iterator[_Use]:
     if isinstance(expr, Aggregate):
         binders = [each for each in around if each.index in expr.indices]
-        free = expr.indices - {each.index for each in binders}
-        if all(index.name.startswith("i") for index in free):  # For-Shared's j is no variable
+        unbound = expr.indices - {each.index for each in binders}
+        if all(index.name.startswith("i") for index in unbound):  # For-Shared's j is no variable
             outer = ((translate_index(b.index), translate_size(b.dim, b.epoch)) for b in binders)
             yield _Use(expr, translate_aggregate(expr), tuple(outer))
     for part in expr.parts if expr.aggregated else ():
@@ -113,8 +167,9 @@ def _uses(expr: Expr, around: tuple[Binder, ...]) -> Iterator[_Use]:
 
 def _is_sum(goal: Expr) -> bool:
     """Whether it is an equation of numbers, with no aggregate but sums and counts."""
-    kinds = {term.op for term in spyder.subterms(goal) if isinstance(term, Aggregate)}
-    return getattr(innermost(goal), "op", "") == "=" and bool(kinds) and kinds <= {"sum", "count"}
+    folds = [AGGREGATES[term.op] for term in spyder.subterms(goal) if isinstance(term, Aggregate)]
+    additive = bool(folds) and all(each.inverse for each in folds)
+    return additive and getattr(innermost(goal), "op", "") == "="
 
 
 def _comparable(one: _Use, other: _Use) -> bool:

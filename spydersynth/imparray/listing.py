@@ -10,11 +10,10 @@ from attrs import evolve
 
 from spydersynth.calculus.language.program import Procedure, Program
 from spydersynth.calculus.language.terms import dims_of, extent
-from spydersynth.imparray.default_invariants import natural_outline
+from spydersynth.imparray.annotations import natural_outline, proved_outline
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.printer import Printer
 from spydersynth.imparray.program import Assign, Block, assigned, terms_in
-from spydersynth.imparray.proved_invariants import proved_outline
 from spydersynth.imparray.terms import (
     ZERO,
     Assertion,

@@ -23,7 +23,7 @@ from spydersynth.imparray.program import (
     While,
     terms_in,
 )
-from spydersynth.imparray.quantifiers import prenex
+from spydersynth.imparray.solver_forms import prenex
 from spydersynth.imparray.terms import (
     ZERO,
     Apply,

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from attrs import field, frozen
 
+from spydersynth.calculus.language.forms import children
 from spydersynth.imparray.terms import Assertion, Term, Var
 
 
@@ -58,10 +59,7 @@ def walk(block: Block) -> Iterator[Statement]:
     """All statements of `block`, at any depth, in the order in which they are written."""
     for statement in block:
         yield statement
-        if isinstance(statement, If):
-            yield from walk(statement.then + statement.otherwise)
-        elif isinstance(statement, While):
-            yield from walk(statement.body)
+        yield from walk(children(statement, Statement))
 
 
 def assigned(block: Block) -> tuple[Var, ...]:
@@ -71,13 +69,4 @@ def assigned(block: Block) -> tuple[Var, ...]:
 
 def terms_in(block: Block) -> Iterator[Term]:
     """The expressions, targets and loop invariants of `block`, at any depth."""
-    for statement in walk(block):
-        match statement:
-            case Assign(target, value):
-                yield from (target, value or target)
-            case Update(target, indices, value):
-                yield from (target, *indices, value)
-            case If(test):
-                yield test
-            case While(test, _, invariants):
-                yield from (test, *invariants)
+    return (term for statement in walk(block) for term in children(statement, Term))

@@ -13,24 +13,26 @@ from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
+from spydersynth.calculus.language.forms import children
 from spydersynth.calculus.language.terms import Scalar, Type
 
 
 @frozen(slots=False, cache_hash=True)
 class Term:
     @cached_property
+    def parts(self) -> tuple[Term, ...]:
+        """Its subterms, without the variable that it may bind."""
+        return children(self, Term)[isinstance(self, Forall | Fold) :]
+
+    @cached_property
     def free(self) -> frozenset[Var]:
         """The variables that it reads and does not bind."""
         match self:
-            case Var():
-                return frozenset({self})
-            case Apply(_, arguments):
-                return free(arguments)
             case Forall(variable, low, high, body):
                 return low.free | high.free | (body.free - {variable})
             case Fold(_, variable, high, test, body, default):
                 return high.free | default.free | (free((test, body)) - {variable})
-        return frozenset()
+        return frozenset({self}) if isinstance(self, Var) else free(self.parts)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -148,13 +150,7 @@ def subterms(term: Term) -> Iterator[Term]:
     stack = [term]
     while stack:
         yield (term := stack.pop())
-        match term:
-            case Apply(_, arguments):
-                stack += reversed(arguments)
-            case Forall(_, low, high, body):
-                stack += (body, high, low)
-            case Fold(_, _, high, test, body, default):
-                stack += (default, body, test, high)
+        stack += reversed(term.parts)
 
 
 def substitute(term: Term, values: Mapping[Var, Term] | Mapping[Term, Term]) -> Term:

@@ -88,11 +88,10 @@ def translate_expression(expr: spyder.Expr, wanted: Type | None = None) -> Term:
             return (
                 reduce(lambda a, b: apply(op, a, b), others, first) if others else apply(op, first)
             )
-        case spyder.Aggregate(op):
-            total = translate_aggregate(expr)
-            return (
-                apply(">" if op == "any" else "=", total, ZERO) if op in ("any", "all") else total
-            )
+        case spyder.Aggregate(op) if expr.type is Type.BOOL:
+            return apply(">" if op == "any" else "=", translate_aggregate(expr), ZERO)
+        case spyder.Aggregate():
+            return translate_aggregate(expr)
         case spyder.Unary(op, operand):
             return apply("!" if op == "!" else "neg", translate_expression(operand))
         case spyder.Ite(test, yes, no):
@@ -127,14 +126,9 @@ def counting(loop: statements.For, body: Block, invariants: Assertion = ()) -> B
     """The translation of `loop`, given that of its body."""
     counter = translate_index(loop.index)
     size = translate_size(loop.index.dim)
-    first: Term
-    first, test, step = ZERO, apply("<", counter, size), apply("+", counter, ONE)
-    if loop.reversed:
-        first, test, step = (
-            apply("-", size, ONE),
-            apply(">=", counter, ZERO),
-            apply("-", counter, ONE),
-        )
+    first = apply("-", size, ONE) if loop.reversed else ZERO
+    test = apply(">=", counter, ZERO) if loop.reversed else apply("<", counter, size)
+    step = apply("-" if loop.reversed else "+", counter, ONE)
     repeated = While(test, (*body, Assign(counter, step)), invariants, restores=loop.restores)
     return Assign(counter, first), repeated
 

@@ -11,6 +11,7 @@ from attrs import Factory, define
 from spydersynth.calculus.semantics.states import dump_state
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.figures import notebook
+from spydersynth.figures.figure import for_a_screen, inline_svg
 from spydersynth.lab.lemma import Finding, Status
 from spydersynth.lab.study.fuzzer import ENOUGH
 from spydersynth.lab.study.studies import StudyResult
@@ -146,7 +147,7 @@ def as_text(summary: dict[str, Any]) -> str:
 def as_html(report: Report) -> str:
     """What Jupyter displays: the counterexamples' figures, and then what the command prints."""
     found = [each.counterexample for tally in report.lemmas for each in tally.findings.values()]
-    drawn = [notebook.pictures(notebook.for_a_screen(each.figure)) for each in found if each.figure]
+    drawn = [inline_svg(for_a_screen(each.figure)) for each in found if each.figure]
     told = (
         notebook.preformatted(each) if isinstance(each, str) else notebook.table(*each)
         for each in _parts(summarise(report))

@@ -17,7 +17,7 @@ from spydersynth.figures.figure import files_at
 from spydersynth.lab.lemma import Finding
 from spydersynth.plugins.loading import describe
 from spydersynth.system.output import write_files
-from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.options import SUFFIXES
 
 
 @frozen

@@ -81,10 +81,10 @@ def _displayed(root: Derivation[Any] | None, assumes: tuple[str, ...]) -> Deriva
 
 
 def _figure(subject: Outcome | Derivation[Any]) -> Figure:
-    from spydersynth.figures import notebook
     from spydersynth.figures.drawing import draw
+    from spydersynth.figures.figure import for_a_screen
 
-    return notebook.for_a_screen(draw(subject))
+    return for_a_screen(draw(subject))
 
 
 @frozen(eq=False)
@@ -164,9 +164,10 @@ class Outcome:
 
     def _repr_html_(self) -> str:
         from spydersynth.figures import notebook
+        from spydersynth.figures.figure import inline_svg
 
         status = f"{self.name}: {self.verdict}{assuming(self.assumes)}"
-        return notebook.preformatted(status, *self.diagnostics) + notebook.pictures(_figure(self))
+        return notebook.preformatted(status, *self.diagnostics) + inline_svg(_figure(self))
 
 
 @frozen(eq=False)

@@ -14,11 +14,11 @@ from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import framing
 from spydersynth.rules.hoare.frame import Guard, Standing, at_cell
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.counterexamples import completions
+from spydersynth.search.counterexamples import conflict
 from tests.lab.test_mutants import cases_of, first_failure
 
 
-class NoBoundaryAfterALoop(completions._Patched):
+class NoBoundaryAfterALoop(conflict._Patched):
     after_loop = False
 
     def iterations(self, loop, site):
@@ -50,7 +50,7 @@ def own_invariants(facts, symbol, scope):
 
 
 def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
-    monkeypatch.setattr(completions, "_Patched", NoBoundaryAfterALoop)
+    monkeypatch.setattr(conflict, "_Patched", NoBoundaryAfterALoop)
     assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
 
 

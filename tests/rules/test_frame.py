@@ -11,7 +11,7 @@ from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.grounding import values_of
 from spydersynth.lab.states import valid_states
-from spydersynth.search.counterexamples.completions import _Patched
+from spydersynth.search.counterexamples.conflict import _Patched
 from tests.rules.forging import Claim, loop
 
 PROTECTED = "which the programmer's write protects"

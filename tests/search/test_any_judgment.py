@@ -26,7 +26,7 @@ from spydersynth.extend import (
     Triple,
 )
 from spydersynth.plugins.loading import BUILT_IN
-from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.options import SUFFIXES
 
 EXAMPLE = Path(__file__).parents[2] / "examples/sequents.py"
 SEQUENTS = runpy.run_path(str(EXAMPLE))

@@ -11,7 +11,7 @@ from spydersynth.lab.generation import numbered_program
 from spydersynth.plugins.loading import BUILT_IN
 from spydersynth.rules.completion.judgment import patches_in
 from spydersynth.rules.completion.statements import Conditional
-from spydersynth.search.counterexamples.landmarks import landmarks
+from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.engine.enumeration import Enumeration
 from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.objectives import Assignments, Bill, Tariff

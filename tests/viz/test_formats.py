@@ -20,7 +20,7 @@ from spydersynth import InputError, draw
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.rule import Rule
 from spydersynth.rules.sound import SOUND
-from spydersynth.viz.formats.suffixes import SUFFIXES
+from spydersynth.viz.options import SUFFIXES
 
 COMMENT = r'// <b>&amp; "q" \N </script> %#'
 AWKWARD = f"""{COMMENT}

@@ -12,7 +12,7 @@ from spydersynth import InputError, draw, synthesize
 from spydersynth.extend import Derivation, Rule
 from spydersynth.lab.generation import numbered_program
 from spydersynth.viz.layout.breaking import broken
-from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.canvas import Medium, TooSmall
 from spydersynth.viz.runs import code, text_of
 
 SLACK = 0.02

@@ -7,9 +7,8 @@ import pytest
 
 from spydersynth import draw
 from spydersynth.viz.formats.text import write
+from spydersynth.viz.options import Selection, Size
 from spydersynth.viz.palette import COLOUR
-from spydersynth.viz.selection import Selection
-from spydersynth.viz.sizes import Size
 from spydersynth.viz.views.derivations import derivation_sheet
 from spydersynth.viz.views.searches import search_sheet
 

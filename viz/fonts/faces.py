@@ -8,7 +8,8 @@ from importlib.resources import files
 from io import BytesIO
 from itertools import groupby
 from math import fsum
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
+from unicodedata import decomposition
 
 from fontTools.ttLib import TTFont
 
@@ -29,6 +30,10 @@ _FACES: Mapping[Style, Face] = {
     Style.HEADING: "bold",
     Style.PART: "bold",
 }
+SCALE = 0.875
+"""Larger than TeX's, so that a figure of 7 pt has nothing under 6."""
+
+_RISES = {"<sub>": -0.19, "<super>": 0.27}
 
 
 def font_file(face: Face) -> BytesIO:
@@ -68,3 +73,17 @@ def advance(letters: str, face: Face | None) -> float:
 def width(run: Run) -> float:
     """In em."""
     return fsum(advance(letters, face) for face, letters in stretches(run))
+
+
+class Script(NamedTuple):
+    """The letter `base`, raised by `rise` em."""
+
+    base: str
+    rise: float
+
+
+def script(letter: str) -> Script | None:
+    kind, *codes = decomposition(letter).split() or [""]
+    if kind in _RISES and len(codes) == 1:
+        return Script(chr(int(codes[0], 16)), _RISES[kind])
+    return None

@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from spydersynth.viz.fonts.faces import advance
-from spydersynth.viz.fonts.scripts import SCALE
+from spydersynth.viz.fonts.faces import SCALE, advance
 from spydersynth.viz.formats.tex_fonts import FONTS, is_ordinary, sign
 from spydersynth.viz.palette import BLACK
 from spydersynth.viz.typesetting import Picture, Span

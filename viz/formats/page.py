@@ -11,10 +11,10 @@ from importlib.resources import files
 from string import Template
 from unicodedata import normalize
 
+from spydersynth.viz.options import Size
 from spydersynth.viz.palette import Palette
 from spydersynth.viz.runs import Line, Run, Style, groups, merged, part_name, plain, text_of
 from spydersynth.viz.sheet import Section, Sheet, Step
-from spydersynth.viz.sizes import Size
 
 DEEPEST = 40
 """A step that stands on so many is drawn apart. One that is indented counts for several."""

@@ -6,8 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from string import ascii_letters, digits
 
-from spydersynth.viz.fonts.faces import Face
-from spydersynth.viz.fonts.scripts import script
+from spydersynth.viz.fonts.faces import Face, script
 
 FONTS: Mapping[str, str] = {
     "roman": "cmr10",

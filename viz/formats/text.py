@@ -9,13 +9,12 @@ from math import ceil, floor
 from attrs import evolve
 from rich.cells import cell_len
 
-from spydersynth.viz.layout.canvas import Canvas, Guide
-from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.canvas import Canvas, Guide, Medium, TooSmall
 from spydersynth.viz.layout.pages import lay_out
+from spydersynth.viz.options import Size
 from spydersynth.viz.palette import Palette
 from spydersynth.viz.runs import groups, text_of
 from spydersynth.viz.sheet import Sheet
-from spydersynth.viz.sizes import Size
 
 COLUMNS = 100
 _LETTER = 0.525

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple
 
-from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.canvas import Medium, TooSmall
 from spydersynth.viz.runs import Line, Run, Style, code, sliced, text_of
 
 HANGING = "    "

@@ -2,12 +2,45 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from math import fsum, inf
 from typing import NamedTuple
 
-from attrs import Factory, define
+from attrs import Factory, define, frozen
 
-from spydersynth.viz.runs import Line
+from spydersynth.viz.runs import Line, Run, groups
 from spydersynth.viz.sheet import Step
+
+
+@frozen
+class Medium:
+    """A page of `width`, in the unit of `measure`, and of `height`, in rows of text.
+
+    `space` parts a bar from its labels. A bar takes up `bar` rows, and `gap` rows part one tree
+    from the next. A patch is wider than its text by `padding` on each side.
+    """
+
+    measure: Callable[[Run], float]
+    width: float
+    height: float = inf
+    space: float = 1
+    bar: float = 1
+    gap: float = 1
+    padding: float = 0
+
+    def length(self, line: Line) -> float:
+        patches = sum(patch is not None for patch, _ in groups(line)) if self.padding else 0
+        return fsum(map(self.measure, line)) + 2 * self.padding * patches
+
+    def longest(self, lines: Iterable[Line]) -> float:
+        return max(map(self.length, lines), default=0)
+
+
+class TooSmall(Exception):
+    """The medium falls short by at least this `width` or `height`."""
+
+    def __init__(self, width: float = 0, height: float = 0) -> None:
+        self.width, self.height = width, height
 
 
 class Text(NamedTuple):
@@ -70,3 +103,40 @@ class Canvas:
             if start < end or within(guide.y):
                 part.guides.append(guide._replace(y=start - top, height=max(end - start, 0)))
         return part
+
+
+class Box(NamedTuple):
+    """A drawing whose conclusions lie between `left` and `right`. If `derived`, it has a bar.
+
+    From the row `stem`, a guide is to run down to the bar below.
+    """
+
+    canvas: Canvas
+    left: float
+    right: float
+    derived: bool = False
+    stem: float | None = None
+
+
+def text_box(lines: tuple[Line, ...], medium: Medium, step: Step | None = None) -> Box:
+    texts = [Text(0, y, line, None if y else step) for y, line in enumerate(lines)]
+    width = medium.longest(lines)
+    return Box(Canvas(width, len(lines), texts), 0, width)
+
+
+def in_rows(
+    boxes: list[Box], width: float, span: float, medium: Medium, apart: int = 3
+) -> list[Box]:
+    """`boxes` so many spaces `apart`, in rows of `width` whose conclusions are within `span`."""
+    found: list[Box] = []
+    for box in boxes:
+        x = found[-1].canvas.width + apart * medium.space if found else 0
+        if found and x + box.canvas.width <= width and x + box.right - found[-1].left <= span:
+            row = found.pop()
+            canvas, bottom = Canvas(), max(row.canvas.height, box.canvas.height)
+            canvas.paste(row.canvas, 0, bottom - row.canvas.height)
+            canvas.paste(box.canvas, x, bottom - box.canvas.height)
+            canvas.breaks.clear()
+            box = Box(canvas, row.left, x + box.right, row.derived or box.derived)
+        found.append(box)
+    return found

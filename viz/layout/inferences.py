@@ -9,11 +9,18 @@ from __future__ import annotations
 from math import fsum, inf
 from typing import NamedTuple
 
-from spydersynth.viz.layout import boxes
-from spydersynth.viz.layout.boxes import Box, Labels
 from spydersynth.viz.layout.breaking import broken
-from spydersynth.viz.layout.canvas import Canvas
-from spydersynth.viz.layout.medium import Medium, TooSmall
+from spydersynth.viz.layout.canvas import (
+    Bar,
+    Box,
+    Canvas,
+    Guide,
+    Medium,
+    Text,
+    TooSmall,
+    in_rows,
+    text_box,
+)
 from spydersynth.viz.runs import Line, Style, part_name, plain, text_of
 from spydersynth.viz.sheet import Step
 
@@ -34,6 +41,18 @@ class Room(NamedTuple):
     depth: int = 0
 
 
+class Labels(NamedTuple):
+    """The `mark` that stands before a bar, and the rows of the rule's `name` after it."""
+
+    mark: Line
+    name: tuple[Line, ...]
+    double: bool
+
+    def margins(self, medium: Medium) -> tuple[float, float]:
+        before = medium.length(self.mark) + medium.space if self.mark else 0
+        return before, medium.space + medium.longest(self.name)
+
+
 class Fitted(NamedTuple):
     """A tree, and the sub-derivations that were `cut` from it."""
 
@@ -45,7 +64,7 @@ class Fitted(NamedTuple):
         return self.box.canvas.height
 
 
-def parts(tree: Step, medium: Medium) -> list[Canvas]:
+def tree_parts(tree: Step, medium: Medium) -> list[Canvas]:
     """`tree`, and then the sub-derivations that were cut off, in the order of their numbers."""
     found, waiting, room = [], [tree], Room(medium.width, medium.width)
     while waiting:
@@ -65,14 +84,14 @@ def _number(step: Step) -> Line:
 
 def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
     if not step.label:
-        return Fitted(boxes.text(broken(step.lines, medium, room.span), medium, step))
+        return Fitted(text_box(broken(step.lines, medium, room.span), medium, step))
     labels = Labels(mark, (step.label,), step.folded)
     if fsum(labels.margins(medium)) + medium.longest(step.lines) > room.width:
         labels = labels._replace(name=_narrowed(step.label, medium))
     before, after = labels.margins(medium)
     span = room.width - before - after
-    below = boxes.text(broken(step.lines, medium, min(span, room.span)), medium, step).canvas
-    conditions = [boxes.text(broken([each], medium, span), medium) for each in step.conditions]
+    below = text_box(broken(step.lines, medium, min(span, room.span)), medium, step).canvas
+    conditions = [text_box(broken([each], medium, span), medium) for each in step.conditions]
 
     indent = (before + 2 * medium.space) * any(each.label for each in step.premises[1:])
     taken = max(below.height, len(labels.name)) + 1 + sum(c.canvas.height for c in conditions)
@@ -80,11 +99,11 @@ def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
     premises = _premises(step, inner._replace(depth=room.depth + 1), medium)
     # An axiom is kept narrow, since it is likely to stand beside others.
     within = inner.span if premises or not room.depth else below.width
-    conditions = boxes.rows(conditions, inner.width, within, medium)
+    conditions = in_rows(conditions, inner.width, within, medium)
     beside, under = ([], conditions) if conditions[1:] else (conditions, [])
-    rows = boxes.rows([each.box for each in premises] + beside, inner.width, within, medium) + under
-    above = boxes.stack(rows, room.width, before, medium)
-    whole = boxes.inference(above, below, labels, room.width, medium)
+    rows = in_rows([each.box for each in premises] + beside, inner.width, within, medium) + under
+    above = _stack(rows, room.width, before, medium)
+    whole = _inference(above, below, labels, room.width, medium)
     return Fitted(whole, tuple(step for each in premises for step in each.cut))
 
 
@@ -94,7 +113,7 @@ def _premises(step: Step, room: Room, medium: Medium) -> list[Fitted]:
     last = max((at for at, each in enumerate(step.premises) if each.label), default=0)
     rooms = [room._replace(span=room.width)] * last + [room] * (len(step.premises) - last)
     found = [
-        Fitted(boxes.text((part_name(each.number),), medium), (each,))
+        Fitted(text_box((part_name(each.number),), medium), (each,))
         if each.premises
         else _fitted(each, _number(each), own, medium)
         for each, own in zip(step.premises, rooms, strict=True)
@@ -125,3 +144,51 @@ def _narrowed(label: Line, medium: Medium) -> tuple[Line, ...]:
         if both and medium.length(both) <= WIDEST_NAME * medium.width:
             rows[-2:] = [both]
     return tuple(rows)
+
+
+def _stack(rows: list[Box], width: float, guide: float, medium: Medium) -> Box:
+    """`rows` from the top down, within `width`.
+
+    A derivation under another row would seem to follow from it. They are then tied to a guide at
+    the x `guide`, and else centred.
+    """
+    guided = any(row.derived for row in rows[1:])
+    middle = max(((row.left + row.right) / 2 for row in rows), default=0)
+    canvas, ends, ticks = Canvas(), list[float](), list[Guide]()
+    for row in rows:
+        centred = min(middle - (row.left + row.right) / 2, width - row.canvas.width)
+        x, y = guide + 2 * medium.space if guided else centred, canvas.height
+        if y:
+            canvas.breaks.append(y := y + medium.gap * row.derived)
+        canvas.paste(row.canvas, x, y)
+        ends += [x + row.left, x + row.right]
+        ticks.append(Guide(guide, canvas.height - 1, width=x + row.left - medium.space - guide))
+    if not guided:
+        return Box(canvas, min(ends, default=0), max(ends, default=0))
+    canvas.guides += ticks[:-1]
+    return Box(canvas, guide, max(ends), stem=ticks[0].y)
+
+
+def _inference(above: Box, below: Canvas, labels: Labels, width: float, medium: Medium) -> Box:
+    """The conclusion `below`, centred under the premises and a bar as far as `width` allows."""
+    (before, after), overhang = labels.margins(medium), (1 - medium.bar) / 2
+    x = max((above.left + above.right - below.width) / 2, above.canvas.width - width + before)
+    x = min(x, width - after - below.width)
+    reach = max(above.canvas.width, x + below.width + after)
+    left = max(min(x, above.left), reach - width + before)
+    shift = max(0, before - left)
+    right = min(max(x + below.width, above.right), width - shift - after)
+    # The labels are a row high, and rise beside the premises unless those outreach the bar.
+    spanned = left - 1e-6 <= above.left and above.right <= right + 1e-6
+    y = max(0, above.canvas.height - overhang * spanned)
+
+    canvas = Canvas(shift + right + after, y + len(labels.name) + overhang)
+    canvas.paste(above.canvas, shift, 0)
+    canvas.paste(below, shift + x, y + 1 - overhang)
+    canvas.bars.append(Bar(shift + left, y, right - left, labels.double))
+    canvas.texts += [Text(shift + left - before, y, labels.mark)] * bool(labels.mark)
+    for row, line in enumerate(labels.name):
+        canvas.texts.append(Text(shift + right + medium.space, y + row, line))
+    if above.stem is not None:
+        canvas.guides.append(Guide(shift + above.left, above.stem, height=y - above.stem))
+    return Box(canvas, shift + x, shift + x + below.width, derived=True)

@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spydersynth.viz.layout import boxes, inferences, outlines
 from spydersynth.viz.layout.breaking import broken
-from spydersynth.viz.layout.canvas import Canvas
-from spydersynth.viz.layout.medium import Medium, TooSmall
-from spydersynth.viz.layout.tables import heading, tables
-from spydersynth.viz.runs import Style, joined, plain
-from spydersynth.viz.sheet import Sheet
+from spydersynth.viz.layout.canvas import (
+    Box,
+    Canvas,
+    Guide,
+    Medium,
+    TooSmall,
+    in_rows,
+    text_box,
+)
+from spydersynth.viz.layout.inferences import tree_parts
+from spydersynth.viz.runs import Style, joined, part_name, plain
+from spydersynth.viz.sheet import Section, Sheet, Step
 
 _APART = 5
 """How many spaces part two trees."""
+DEEPEST = 0.36
+"""The share of the page's width that indentation may take."""
+_SHARES = (0.6, 0.5, 0.42)
+"""Of the page's width, those that the first of two columns is tried at."""
+_NARROWEST = 50
+"""How many spaces wide a column is at least."""
 
 
 class _Block(NamedTuple):
@@ -35,7 +48,7 @@ def lay_out(sheet: Sheet, medium: Medium) -> list[Canvas]:
             lines = broken([prose], medium, max(width, 0.6 * medium.width), hanging="")
         except TooSmall:
             lines = broken([prose], medium, medium.width, hanging="")
-        blocks.append(_Block(boxes.text(lines, medium).canvas))
+        blocks.append(_Block(text_box(lines, medium).canvas))
         blocks[-1].canvas.breaks += range(1, len(lines))
     width = max([width, *(c.width for b in blocks for c in (b.canvas, b.heading) if c)])
     pages = [Canvas(width)]
@@ -51,23 +64,17 @@ def lay_out(sheet: Sheet, medium: Medium) -> list[Canvas]:
 def _blocks(sheet: Sheet, medium: Medium) -> Iterator[_Block]:
     for section in (each for each in sheet.sections if each.trees):
         if sheet.outline:
-            rows = [part for tree in section.trees for part in outlines.parts(tree, medium)]
+            rows = [part for tree in section.trees for part in _outline_parts(tree, medium)]
         else:
-            rows = _rows(
-                (p for tree in section.trees for p in inferences.parts(tree, medium)), medium
-            )
+            trees = [Box(p, 0, p.width) for t in section.trees for p in tree_parts(t, medium)]
+            rows = [r.canvas for r in in_rows(trees, medium.width, medium.width, medium, _APART)]
         for number, row in enumerate(rows):
-            title = None if number else heading(section, medium.width, medium)
+            title = None if number else _heading(section, medium.width, medium)
             yield _Block(row, not sheet.outline, title)
     # What always shows, such as an assumption, is not squeezed into a column of the legend.
     for always in (True, False):
         if listed := [s for s in sheet.sections if s.entries and (s.part is None) is always]:
-            yield _Block(tables(listed, medium))
-
-
-def _rows(trees: Iterable[Canvas], medium: Medium) -> list[Canvas]:
-    whole = [boxes.Box(tree, 0, tree.width) for tree in trees]
-    return [row.canvas for row in boxes.rows(whole, medium.width, medium.width, medium, _APART)]
+            yield _Block(_tables(listed, medium))
 
 
 def _flow(canvas: Canvas, whole: bool, pages: list[Canvas], medium: Medium) -> None:
@@ -84,3 +91,84 @@ def _flow(canvas: Canvas, whole: bool, pages: list[Canvas], medium: Medium) -> N
             raise TooSmall(height=min(ends) - top - medium.height)
         if top < canvas.height:
             pages.append(Canvas(page.width))
+
+
+def _outline_parts(tree: Step, medium: Medium) -> list[Canvas]:
+    found, waiting, indent = [], deque([tree]), 2 * medium.space
+    while waiting:
+        found.append(canvas := Canvas())
+        # With each step, its x, and the last row that its parent's guide has reached.
+        stack: list[tuple[Step, float, list[float]]] = [(waiting.popleft(), 0, [])]
+        while stack:
+            step, x, reached = stack.pop()
+            y = canvas.height
+            if reached:
+                canvas.breaks.append(y)
+                left = x - 0.8 * indent
+                canvas.guides.append(Guide(left, reached[0], height=y - reached[0]))
+                canvas.guides.append(Guide(left, y, width=0.55 * indent))
+                reached[0] = y
+            if x > DEEPEST * medium.width and step.number and step.premises:
+                waiting.append(step)
+                step = Step((part_name(step.number),))
+            line = step.in_one_line(named=not reached and step is not tree)
+            lines = broken([line], medium, medium.width - x, hanging="  ")
+            canvas.paste(text_box(lines, medium, step).canvas, x, y)
+            start = [y + 0.5]
+            stack += [(each, x + indent, start) for each in reversed(step.premises)]
+    return found
+
+
+def _tables(sections: Sequence[Section], medium: Medium) -> Canvas:
+    """`sections` in one column, or in two if that is shorter."""
+    one = _column(sections, medium.width, medium)
+    # Two columns cannot be continued on another page, and long ones are hard to follow.
+    short = min(medium.height, 60)
+    two = _side_by_side(sections, medium) if one.height < 2 * short else ()
+    return min([one, *(each for each in two if each.height <= short)], key=lambda c: c.height)
+
+
+def _heading(section: Section, room: float, medium: Medium) -> Canvas:
+    lines = [plain(section.heading, Style.HEADING)] if section.heading else []
+    return text_box(broken(lines, medium, room), medium).canvas
+
+
+def _side_by_side(sections: Sequence[Section], medium: Medium) -> Iterator[Canvas]:
+    for share in _SHARES:
+        if min(share, 1 - share) * medium.width < _NARROWEST * medium.space:
+            continue
+        for split in range(1, len(sections)):
+            try:
+                both = _column(sections[:split], share * medium.width, medium)
+                x = both.width + 4 * medium.space
+                both.paste(_column(sections[split:], medium.width - x, medium), x, 0)
+            except TooSmall:
+                continue
+            both.breaks.clear()
+            yield both
+
+
+def _column(sections: Sequence[Section], room: float, medium: Medium) -> Canvas:
+    column = Canvas()
+    for section in sections:
+        if y := column.height:
+            column.breaks.append(y := y + medium.gap)
+        column.paste(_table(section, room, medium), 0, y)
+    return column
+
+
+def _table(section: Section, room: float, medium: Medium) -> Canvas:
+    """A name that is too long for the margin has a row of its own."""
+    table = _heading(section, room, medium)
+    lengths = [medium.length(entry.name) + medium.space for entry in section.entries if entry.name]
+    margin = max((each for each in lengths if each <= 0.45 * room), default=4 * medium.space)
+    margin *= bool(lengths)
+    for number, (name, line) in enumerate(section.entries):
+        y, length = table.height, medium.length(name) + medium.space
+        table.breaks += [y] * bool(number)
+        if name:
+            label = text_box(broken([name], medium, room), medium).canvas
+            table.paste(label, max(margin - length, 0), y)
+            y = y if length <= margin else table.height
+        table.paste(text_box(broken([line], medium, room - margin), medium).canvas, margin, y)
+    return table

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Hashable, Mapping
 from typing import NamedTuple, TypeAlias
+
+from attrs import frozen
 
 from spydersynth.calculus.language.program import (
     Append,
@@ -145,3 +147,17 @@ def listing(
 def _is_elif(otherwise: Block, branch: Statement) -> bool:
     first = otherwise[0]
     return len(otherwise) == 1 and isinstance(first, If) and first.inserted == branch.inserted
+
+
+@frozen(unsafe_hash=False)
+class Key:
+    """`items` in a `context`, hashed by their ends.
+
+    Each of the n steps of a derivation has a block and an assertion of up to n items.
+    """
+
+    context: Hashable
+    items: tuple[Hashable, ...]
+
+    def __hash__(self) -> int:
+        return hash((self.context, len(self.items), self.items[:2], self.items[-3:]))

@@ -14,13 +14,11 @@ from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Condition, Require
 from spydersynth.viz.naming.assertions import Mention
 from spydersynth.viz.naming.code import Scope
-from spydersynth.viz.naming.conditions import instance, letters_of
-from spydersynth.viz.naming.legend import Legend, Listing, triple
+from spydersynth.viz.naming.legend import Legend, Listing, instance, letters_of, triple
+from spydersynth.viz.options import Detail, Selection
 from spydersynth.viz.runs import Line, math, note, noted, plain, text_of
-from spydersynth.viz.selection import Detail, Selection
 from spydersynth.viz.sheet import Sheet
-from spydersynth.viz.views.folding import Fold, folds, size
-from spydersynth.viz.views.origins import origins
+from spydersynth.viz.views.folding import Fold, folds, origins, size
 
 CONDITIONS = 8
 """How many side conditions a step shows at most."""

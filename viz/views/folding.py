@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from spydersynth.calculus.language.program import Block, For, statements
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.terms import Iterator
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.hoare.statements import Triple
 from spydersynth.viz.naming.code import Loops
-from spydersynth.viz.runs import Line, Style, plain
-from spydersynth.viz.selection import Selection
+from spydersynth.viz.options import Selection
+from spydersynth.viz.runs import Line, Patch, Style, plain
 from spydersynth.viz.sheet import Step
 
 
@@ -108,3 +109,48 @@ def block_of(member: Derivation[Any]) -> Block:
         case Triple(block=block) | Solved(result=Completed(block=block)):
             return block
     return ()
+
+
+def origins(found: list[Fold]) -> dict[int, Patch]:
+    """The mark of each inserted statement and each added binding, by its `id`."""
+    patches: dict[int, Patch] = {}
+    for step, members, _, premises in reversed(found):  # premises first, so the topmost step wins
+        block = block_of(members[0])
+        rest = block_of(premises[-1].members[0]) if premises else ()
+        if rest and block[-len(rest) :] == rest:
+            block = block[: -len(rest)]
+        for statement in statements(block):
+            if isinstance(statement, For):
+                for binding in _added(statement):
+                    patches.setdefault(id(binding), Patch(_served(binding, statement), step.number))
+            elif statement.inserted:
+                # What lies inside a patch is there for the same invariants.
+                for part in statements((statement,)):
+                    known = patches.get(id(part), Patch(step=step.number))
+                    patches[id(part)] = known._replace(
+                        restores=known.restores or statement.restores
+                    )
+        # A binding that a premise is given, and this step is not, was made here.
+        for premise in premises:
+            for new in _given(premise.members[0]) - _given(members[0]):
+                patches[new] = patches.get(new, Patch())._replace(step=step.number)
+    return patches
+
+
+def _added(loop: For) -> tuple[Iterator, ...]:
+    return loop.bindings if loop.inserted else loop.added_bindings
+
+
+def _served(binding: Iterator, loop: For) -> tuple[int, ...]:
+    """What the first patch that writes, or else reads, through `binding` restores."""
+    marked = [statement for statement in statements(loop.body) if statement.restores]
+    uses = [each for each in marked if binding.root in each.writes]
+    uses += [each for each in marked if binding.root in each.reads]
+    return uses[0].restores if uses else ()
+
+
+def _given(member: Derivation[Any]) -> set[int]:
+    match member.conclusion:
+        case Solved(Completion(head=For() as loop)):
+            return set(map(id, _added(loop)))
+    return set()

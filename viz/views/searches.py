@@ -6,13 +6,11 @@ from spydersynth.rules.completion.judgment import Completion
 from spydersynth.search.engine.graph import Move, Node, Status
 from spydersynth.search.engine.search import Search
 from spydersynth.viz.naming.assertions import Mention
-from spydersynth.viz.naming.conditions import instance, letters_of
-from spydersynth.viz.naming.legend import Legend, Listing
+from spydersynth.viz.naming.legend import Legend, Listing, instance, letters_of
+from spydersynth.viz.options import Selection
 from spydersynth.viz.runs import Line, Style, joined, math, note, plain
-from spydersynth.viz.selection import Selection
 from spydersynth.viz.sheet import Section, Sheet, Step
-from spydersynth.viz.views.folding import fold_label, folds, leads_to_a_patch, no_such_step
-from spydersynth.viz.views.origins import origins
+from spydersynth.viz.views.folding import fold_label, folds, leads_to_a_patch, no_such_step, origins
 
 _MARKS = {
     Status.SOLVED: plain("✓ ", Style.RULE),

@@ -4,9 +4,23 @@ from __future__ import annotations
 
 import re
 from math import isfinite
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from spydersynth.calculus.language.source import InputError
+
+Part: TypeAlias = Literal["tree", "code", "legend"]
+Detail: TypeAlias = Literal["outline", "patches", "normal", "full"]
+SUFFIXES = {
+    "dot": ".dot",
+    "svg": ".svg",
+    "pdf": ".pdf",
+    "png": ".png",
+    "txt": ".txt",
+    "fragment": ".fragment.tex",
+    "tex": ".tex",
+    "html": ".html",
+}
+"""The formats, and how the names of their files end. The first suffix that fits a name decides."""
 
 Length: TypeAlias = float | str
 """Points, or a number with its unit, such as "8.5cm"."""
@@ -20,6 +34,15 @@ LARGEST = 14_000
 _POINTS = {"pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
 _LENGTH = re.compile(rf"\s*([\d.]+)\s*({'|'.join(_POINTS)})?\s*", re.IGNORECASE)
 _LIMITS = {"width": (1, LARGEST), "height": (1, LARGEST), "font size": (1, 100)}
+
+
+class Selection(NamedTuple):
+    """The steps from `subtree` up, with those in `fold` and all above them as one mark each."""
+
+    detail: Detail = "normal"
+    show: frozenset[Part] = frozenset(get_args(Part))
+    subtree: int | None = None
+    fold: frozenset[int] = frozenset()
 
 
 class Size(NamedTuple):
