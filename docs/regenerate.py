@@ -1,4 +1,4 @@
-"""Remakes docs/images and the rules in docs/rules.md: `python docs/regenerate.py [--mutate]`."""
+"""Remakes docs/images, and with `--mutate` the table in papers/conditions.md."""
 
 import os
 import re
@@ -17,7 +17,6 @@ from spydersynth.viz.naming.code import Scope
 from spydersynth.viz.runs import text_of
 
 DOCS = Path(__file__).resolve().parent
-FENCE = "```text\n"
 SCREEN = {"width": 560, "font_size": 11}
 TREES = {
     "basket.svg": ("examples/basket.spy", "completion"),
@@ -77,11 +76,10 @@ def main() -> None:
     draft = runpy.run_path(str(DOCS.parent / "examples/count.py"))["DRAFT"]
     (finding,) = check_lemmas(draft, ["rule-soundness=Count"]).lemmas[0].findings.values()
     finding.counterexample.figure.save(DOCS / "images" / "counterexample.svg", **SCREEN)
-    page = DOCS / "rules.md"
-    prose = page.read_text("utf-8").rpartition(FENCE)[0]
     if "--mutate" in sys.argv:
-        prose = re.sub(r"(?m)(\| It concludes \|\n.*\n)(\|.*\n)*", lambda m: m[1] + needs(), prose)
-    page.write_text(f"{prose}{FENCE}{draw(SOUND)}```\n", "utf-8")
+        page = DOCS.parent / "papers/conditions.md"
+        table = re.compile(r"(\| It concludes \|\n.*\n)(\|.*\n)*")
+        page.write_text(table.sub(lambda m: m[1] + needs(), page.read_text("utf-8")), "utf-8")
 
 
 if __name__ == "__main__":

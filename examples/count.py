@@ -1,6 +1,6 @@
 """A new Hoare rule, first with a flaw and then mended, and a completion rule that uses it.
 
-docs/new-rule.md goes through it.
+docs/writing-rules.md goes through it.
 """
 
 from spydersynth.extend import (

@@ -11,9 +11,11 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, synthesize
+from spydersynth.cli import commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("papers/*.md"))]
+FOLDERS = ["calculus", "rules", "search", "viz", "spydersynth", "examples", "papers"]
 PUBLIC = ["", ".extend", ".compare", ".lab", ".lab.strategies", ".emit"]
 FENCE = re.compile(r"^( *)```(\w+)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 
@@ -22,6 +24,13 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 
 def fences(page):
     return [(language, code) for _, language, code in FENCE.findall(page.read_text("utf-8"))]
+
+
+def leads_somewhere(target, anchor):
+    if not (target.exists() and anchor):
+        return target.exists()
+    headings = re.findall(r"(?m)^#+ (.*)", FENCE.sub("", target.read_text("utf-8")))
+    return anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
 
 
 @each_page
@@ -34,7 +43,7 @@ def test_the_examples_run_in_turn(page, tmp_path):
             assert synthesize(parse(code)).ok, code
         elif command := {"python": [sys.executable, "-c"], "sh": ["sh", "-ec"]}.get(language):
             options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "capture_output": True}
-            done = subprocess.run([*command, code], **options)
+            done = subprocess.run([*command, code], **options, timeout=600)
             assert done.returncode == 0, (code, done.stderr.decode())
 
 
@@ -42,15 +51,39 @@ def test_the_examples_run_in_turn(page, tmp_path):
 def test_the_links_lead_somewhere(page):
     prose = FENCE.sub("", page.read_text("utf-8"))
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+        assert leads_somewhere(page.parent / file if file else page, anchor), (file, anchor)
+
+
+@each_page
+def test_the_source_files_that_a_page_names_exist(page):
+    named = re.findall(rf"`((?:{'|'.join(FOLDERS)})/[\w/.]+)`", page.read_text("utf-8"))
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+def test_the_pages_that_the_code_names_exist():
+    files = [file for folder in FOLDERS for file in (ROOT / folder).rglob("*.py")]
+    text = "\n".join(file.read_text("utf-8") for file in files)
+    named = re.findall(r"\b((?:docs|papers)/[\w-]+\.md)#?([\w-]*)", text)
+    assert named and [each for each in named if not leads_somewhere(ROOT / each[0], each[1])] == []
+
+
+def test_the_readme_lists_every_page():
+    table = "".join(re.findall(r"(?m)^\|.*", (ROOT / "README.md").read_text("utf-8")))
+    assert set(re.findall(r"docs/(\S+\.md)", table)) == {p.name for p in ROOT.glob("docs/*.md")}
+
+
+def test_each_command_and_option_is_documented():
+    text = " ".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    words = set(re.findall(r"[\w-]+", text))
+    names = commands.list_commands(None)
+    options = [each for name in names for each in commands.get_command(None, name).params]
+    assert len(names) > 5 and set(names) <= words
+    assert [o.opts for o in options if o.opts[0][0] == "-" and words.isdisjoint(o.opts)] == []
 
 
 def test_the_readme_shows_the_patch_that_its_program_gets():
-    (_, source), (_, diff) = fences(ROOT / "README.md")[:2]
+    blocks = dict(fences(ROOT / "README.md"))
+    source, diff = blocks["spyder"], blocks["diff"]
     shown = [line[1:] for line in diff.splitlines() if not line.startswith("-")]
     assert synthesize(parse(source)).text.splitlines()[-len(shown) :] == shown
 
@@ -80,13 +113,17 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
     assert f" {total:,} lines" in section
 
 
-def test_the_guesser_in_the_guide_is_the_example():
-    quoted = [code for _, code in fences(ROOT / "docs/workbench.md")]
-    assert (ROOT / "examples/guesser.py").read_text("utf-8") in quoted
+@pytest.mark.parametrize(
+    ("example", "page"), [("guesser", "synthesizers"), ("objective", "strategies")]
+)
+def test_a_guide_shows_its_example_as_it_is(example, page):
+    quoted = [code for _, code in fences(ROOT / f"docs/{page}.md")]
+    assert (ROOT / f"examples/{example}.py").read_text("utf-8") in quoted
 
 
 def test_the_guide_to_a_new_rule_quotes_its_example():
     names = ("count.py", "beyond/count.spy")
     files = "".join((ROOT / "examples" / name).read_text("utf-8") for name in names)
-    quoted = [code for language, code in fences(ROOT / "docs/new-rule.md") if language == "text"]
+    blocks = fences(ROOT / "docs/writing-rules.md")
+    quoted = [code for language, code in blocks if language == "text"]
     assert len(quoted) > 5 and [code for code in quoted if code not in files] == []

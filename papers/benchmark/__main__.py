@@ -6,7 +6,6 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
@@ -14,7 +13,7 @@ from typing import TypeVar
 import click
 from attrs import evolve, frozen
 
-from papers.benchmark import boogie, earlier, growth, upkeep
+from papers.benchmark import boogie, growth, upkeep
 from papers.benchmark.families import FAMILIES
 from papers.benchmark.processes import Stopwatch, byte_compile
 from papers.benchmark.report import Report
@@ -35,7 +34,6 @@ class Bench:
     stopwatch: Stopwatch
     cvc5_limit: float
     folder: Path
-    other: Path | None
 
     def boogie(self) -> Report:
         if not shutil.which("boogie"):
@@ -75,15 +73,6 @@ class Bench:
             [linear.measure(f, stopwatch, self.folder) for f in families], stopwatch
         )
 
-    def beside(self) -> Report:
-        if (other := self.other) is None:
-            return Report("Beside another checkout", ("Skipped: name one with `--other`.",))
-        byte_compile(other)
-        work = [(f.name, partial(earlier.family, f)) for f in FAMILIES]
-        chosen = self._chosen([(w[0], w) for w in (*work, (earlier.LAB, partial(earlier.lab)))])
-        pairs = [earlier.measure(n, make(self.folder), other, self.stopwatch) for n, make in chosen]
-        return earlier.report(pairs, self.stopwatch)
-
     def _sources(self) -> Iterator[Path]:
         """In the paper's order, and any others after them."""
         ranks = {stem: rank for rank, stem in enumerate(PUBLISHED)}
@@ -106,7 +95,6 @@ SECTIONS = {
     "cvc5": Bench.cvc5,
     "linear": Bench.linear,
     "python": Bench.python,
-    "beside": Bench.beside,
 }
 FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
@@ -133,11 +121,6 @@ SECONDS = click.FloatRange(min=0, min_open=True, max=86400)
     help="The time-out of a run against cvc5, for both sides.",
 )
 @click.option("--keep", type=FOLDER, help="Leave the generated inputs in this folder.")
-@click.option(
-    "--other",
-    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
-    help="A checkout of another revision, for the section `beside`.",
-)
 def main(
     sections: tuple[str, ...],
     programs: Path | None,
@@ -147,7 +130,6 @@ def main(
     limit: float,
     cvc5_limit: float,
     keep: Path | None,
-    other: Path | None,
 ) -> None:
     """Print the named sections, or all, as Markdown. Exit with 1 if a figure is past its limit.
 
@@ -161,7 +143,7 @@ def main(
         folder = keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         stopwatch = Stopwatch(repeats, limit, cpu)
-        bench = Bench(programs or TABLE_1, only, stopwatch, cvc5_limit, folder, other)
+        bench = Bench(programs or TABLE_1, only, stopwatch, cvc5_limit, folder)
         for name, section in SECTIONS.items():
             if name in sections or not sections:
                 try:

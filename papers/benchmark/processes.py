@@ -37,15 +37,10 @@ def spydersynth(*arguments: str | Path) -> Command:
     return (Path(sys.executable).absolute(), "-m", "spydersynth", *arguments)
 
 
-def elsewhere(checkout: Path, command: Command) -> Command:
-    """`command`, run in another checkout and so with its code."""
-    return ("env", "-C", checkout, *command)
-
-
-def byte_compile(checkout: Path = ROOT) -> None:
+def byte_compile() -> None:
     """As an installation does; without it, each run might compile the project anew."""
     for package in PACKAGES:
-        compileall.compile_dir(checkout / package, quiet=1)
+        compileall.compile_dir(ROOT / package, quiet=1)
 
 
 @frozen

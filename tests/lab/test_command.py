@@ -68,7 +68,7 @@ def test_the_sound_calculus_survives_a_small_campaign(lemmas, tmp_path, root):
     rules = report["lemmas"][-1]["rules"]
     assert len(rules) == 31 and all(each["true_premises"] >= 100 for each in rules)
     assert code == 0
-    reference = (root / "docs/rules.md").read_text("utf-8")
+    reference = (root / "papers/conditions.md").read_text("utf-8")
     rows = [f"| {each['rule']} | {part['name']} |" for each in rules for part in each["parts"]]
     assert [row for row in rows if row not in reference] == [], "run docs/regenerate.py --mutate"
     assert report["patched"] >= 30 and report["fired"]["For-Specialize"] > 0

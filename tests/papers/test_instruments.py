@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from papers import table
-from papers.benchmark import boogie, earlier, growth
+from papers.benchmark import boogie, growth
 from papers.benchmark.__main__ import main
 from papers.benchmark.families import FAMILIES, SMALLEST
 from papers.benchmark.processes import Run, Stopwatch
@@ -129,24 +129,3 @@ def test_a_row_of_the_results_table():
     assert (name, code, specification, manual) == ("Midpoint_2", "12 (27)", "5 (7)", "22 (39)")
     assert frp == ["12 (27)", "10 (13)"]
     assert (places, patch) == ("2 (2)", "10 (298)")
-
-
-def test_a_checkout_beside_itself():
-    arguments = [
-        "beside",
-        "--only",
-        "scalars, one",
-        "--repeats",
-        "1",
-        "--other",
-        str(TABLE_1.parents[1]),
-    ]
-    printed = CliRunner().invoke(main, arguments).stdout
-    assert printed.startswith("### Beside another checkout")
-    assert "scalars, one broken" in printed and "not measured" not in printed
-
-
-def test_no_ratio_stands_for_a_run_that_failed():
-    pairs = [earlier.Pair("a", took(1), took(4)), earlier.Pair("b", took(1, code=3), took(4))]
-    assert [pair.ratio for pair in pairs] == [0.25, None]
-    assert [earlier.report(pairs[:n], Stopwatch()).targets[0].met for n in (1, 2)] == [True, False]

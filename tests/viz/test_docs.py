@@ -1,4 +1,4 @@
-"""The rule reference is current, and the guide's code runs."""
+"""The pictures in the docs are current, and the code that draws figures runs."""
 
 import re
 import runpy
@@ -6,15 +6,7 @@ import shutil
 import subprocess
 import sys
 
-from spydersynth import draw
-from spydersynth.rules.sound import SOUND
-
 STALE = "run `python docs/regenerate.py`"
-
-
-def test_the_rule_reference_is_current(root):
-    text = (root / "docs/rules.md").read_text("utf-8")
-    assert text.endswith(f"```text\n{draw(SOUND)}```\n"), STALE
 
 
 def test_the_pictures_are_the_bytes_that_another_machine_drew(root):
@@ -23,7 +15,9 @@ def test_the_pictures_are_the_bytes_that_another_machine_drew(root):
 
 
 def test_the_sample_article_has_two_pages_and_five_figures(root, tmp_path, pdflatex, pdf_text):
-    subprocess.run([sys.executable, "-m", "papers.article", tmp_path], cwd=root, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "papers.article", tmp_path], cwd=root, check=True, timeout=600
+    )
     assert not re.findall("Overfull.*|.*Warning.*", (tmp_path / "article.log").read_text("latin-1"))
     first, second, _ = pdf_text((tmp_path / "article.pdf").read_bytes()).split("\f")
     assert "For-Extend" in first and "the postcondition is false" in second

@@ -170,7 +170,9 @@ def test_a_strategy_that_claims_success_has_none(plugin, margins):
 
 
 def guides(root):
-    return "".join((root / f"docs/{name}.md").read_text() for name in ("workbench", "strategies"))
+    return "".join(
+        (root / f"docs/{name}.md").read_text() for name in ("synthesizers", "strategies")
+    )
 
 
 @pytest.mark.parametrize("name", ["Search", "Move", "Problem", "Solver"])
