@@ -1,4 +1,4 @@
-"""Whether a procedure is correct as it stands. Proofs and runs take turns, the cheapest first."""
+"""Whether a procedure is correct without a patch. Proofs and tests alternate, cheapest first."""
 
 from __future__ import annotations
 
@@ -27,15 +27,15 @@ WATCHED = 30
 """How many runs a guesser may learn from."""
 
 LONGEST_EFFORT, SHORT_LOOK = 20.0, 2.0
-"""In seconds."""
+"""Seconds for inferring loop invariants from runs, and for a quick search for a failing run."""
 
 SMALL = 12
 TINY = 2
-"""Up to this size, the solver is asked for a run before a guesser is asked to make an effort."""
+"""Up to this size, the solver looks for a failing run before loop invariants are inferred."""
 
 
 class Examination:
-    """`broken` says whether a run has been found that breaks an invariant."""
+    """Verifies one procedure. `broken` says whether a run was found that breaks an invariant."""
 
     def __init__(self, program: Program, procedure: Procedure, phases: Phases) -> None:
         self._program, self._procedure, self._phases = program, procedure, phases
@@ -62,16 +62,16 @@ class Examination:
         return None if self.broken else self._with_effort(starts)
 
     def shown_broken(self) -> bool:
-        """Whether a run breaks an invariant, as far as a short look can tell."""
+        """Whether a quick search finds a run that breaks an invariant."""
         seconds = min(SHORT_LOOK, self._solver.seconds_left() / 2)
         with suppress(Undecided), self._solver.limited(seconds):
             self.broken = self.broken or bool(self.witness(seconds / 2))
         return self.broken
 
     def witness(self, seconds: float = math.inf) -> Witness | None:
-        """A run that breaks an invariant: a small one by the solver, or else any by trial.
+        """A run that breaks an invariant: a small one from the solver, or else a random one.
 
-        Beyond the tiniest sizes, the solver has at most these `seconds`.
+        For sizes above `TINY`, the solver gets at most `seconds`.
         """
         from spydersynth.search.counterexamples.counterexample import counterexample, replay
 
@@ -119,7 +119,7 @@ class Examination:
 
 
 def greatest_size(value: object) -> int:
-    """The greatest size in a state."""
+    """The length of the longest collection or row in a state."""
     parts = list(value.values()) if isinstance(value, dict) else value
     if not isinstance(parts, list):
         return 0

@@ -1,4 +1,4 @@
-"""What a search for completions lends to its rules."""
+"""The oracle, through which completion rules reach the solver, the plug-ins and the tactics."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ class Oracle:
     synthesize: Callable[[Problem], Block | None]
     guesser: Guesser = Factory(Patterns)
     undivided: bool = False
-    """Whether to leave out the moves that split a new loop of mere definitions."""
+    """Whether to skip the moves that only spread the same assignments over more new loops."""
     observations: Observations | None = None
-    """Runs for the guesser to learn from. With them, nothing is forgotten."""
+    """Runs for the guesser to learn from. If there are any, `forget` keeps every fact."""
     steps: dict[Completion, incremental.Step | None] = field(
         factory=dict, init=False, eq=False, repr=False
     )

@@ -1,4 +1,4 @@
-"""The size that an author gives a figure."""
+"""What an author chooses for a figure: its parts, its level of detail, its size and its format."""
 
 from __future__ import annotations
 
@@ -26,10 +26,10 @@ Length: TypeAlias = float | str
 """Points, or a number with its unit, such as "8.5cm"."""
 
 WIDTH, FONT_SIZE = 345.0, 8.0
-"""The text of LaTeX's `article` is as wide, and that of other one-column classes wider."""
+"""The defaults, in points. The width is that of the text in LaTeX's `article` class."""
 
 LARGEST = 14_000
-"""TeX has no larger lengths, by a margin, and many readers of PDF no larger pages."""
+"""In points: a little under the largest length of TeX, and the largest page of many PDF readers."""
 
 _POINTS = {"pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
 _LENGTH = re.compile(rf"\s*([\d.]+)\s*({'|'.join(_POINTS)})?\s*", re.IGNORECASE)
@@ -37,7 +37,7 @@ _LIMITS = {"width": (1, LARGEST), "height": (1, LARGEST), "font size": (1, 100)}
 
 
 class Selection(NamedTuple):
-    """The steps from `subtree` up, with those in `fold` and all above them as one mark each."""
+    """Which steps to show: those from `subtree` up, with each subtree in `fold` as one mark."""
 
     detail: Detail = "normal"
     show: frozenset[Part] = frozenset(get_args(Part))
@@ -46,7 +46,7 @@ class Selection(NamedTuple):
 
 
 class Size(NamedTuple):
-    """In points. Without a `width`, a figure has `WIDTH`, or more if it needs more."""
+    """In points. Without a `width`, a figure gets `WIDTH`, or more if it needs more."""
 
     width: float | None = None
     height: float | None = None
@@ -62,7 +62,7 @@ class Size(NamedTuple):
 
 
 class DoesNotFit(InputError):
-    """What is `needed` of a figure's "width" or "height" is more than was `given`."""
+    """A figure needs more "width" or "height" than was `given`."""
 
     def __init__(
         self, title: str, side: str, needed: float, given: float, font_size: float

@@ -96,12 +96,12 @@ def subscript(number: int) -> str:
 
 
 def shaded(line: Line, patch: Patch | None) -> Line:
-    """`line` as part of `patch`, except where it is part of another."""
+    """`line`, marked as part of `patch` wherever it is not part of another."""
     return tuple(run._replace(patch=run.patch or patch) for run in line) if patch else line
 
 
 def bracketed(line: Line) -> Line:
-    """`line` as an operand."""
+    """`line`, in parentheses if it is compound."""
     compound = " " in re.sub(r"\[[^\[\]]*\]", "", text_of(line))
     return plain("(") + line + plain(")") if compound else line
 

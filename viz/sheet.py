@@ -16,9 +16,9 @@ DEFINED = plain(" ≜")
 
 @define(eq=False, repr=False)
 class Step:
-    """`lines` follow from `premises` by the rule `label`. Without a label, they merely stand.
+    """An inference: `lines` follow from `premises` by the rule `label`.
 
-    A step that is `folded` stands for several.
+    Without a label it is plain text, with no bar. A step that is `folded` stands for several.
     """
 
     lines: tuple[Line, ...] = ()
@@ -64,7 +64,7 @@ class Entry(NamedTuple):
 
 @frozen
 class Section:
-    """Under one heading, either trees or entries. Unless it is of some `part`, it always shows."""
+    """Trees or entries under one heading. If its `part` is None, it is always shown."""
 
     heading: str = ""
     trees: tuple[Step, ...] = ()

@@ -24,11 +24,11 @@ ROW, BASELINE, MARGIN = 1.26, 0.9, 0.2
 _OVERHANG, _THICKNESS = 0.12, 0.05
 
 _TEX_POINT = 72 / 72.27
-"""Sizes are kept in TeX's smaller points too, so that a PDF fits the column that it is made for."""
+"""TeX's point is smaller than PDF's. Layout allows for that, so a PDF fits its column."""
 
 
 class Span(NamedTuple):
-    """Letters in one face and colour. Without a `face`, the viewer must find them."""
+    """Letters in one font and colour. Without a `face`, the viewer must supply a font."""
 
     x: float
     width: float
@@ -67,7 +67,7 @@ class Picture(NamedTuple):
 
 
 def typeset(sheet: Sheet, size: Size, palette: Palette) -> tuple[list[Picture], Size]:
-    """The pages, and the size that they have taken: `size`, or little more than it must be."""
+    """The pages, and the size that they took: `size`, or the least larger one that fits."""
     measure, em = cache(faces.width), size.font_size / _TEX_POINT
     while True:
         width, height = size.width or WIDTH, size.height or inf

@@ -1,4 +1,8 @@
-"""A run that no patch can mend, which proves that no patch exists."""
+"""Proving that no patch exists, or none that leaves certain variables alone.
+
+The procedure is unrolled at a small size, and a patch may give any value to any cell that the frame
+leaves it. An input on which the invariants still fail rules out every patch.
+"""
 
 from __future__ import annotations
 
@@ -37,17 +41,17 @@ from spydersynth.search.counterexamples.minimal import minimal
 from spydersynth.search.counterexamples.unrolling import Site, Unrolling, bounds, pinned_to
 
 THOROUGH = 2
-"""Up to this size it is worth asking about all inputs and all patches at once."""
+"""Up to this size, one quantified query asks about all inputs and all patches."""
 
 
 Spared: TypeAlias = Mapping[str, Expr]
-"""For some names of data, when no patch may write them."""
+"""For some variables, by name, the condition under which no patch may write them."""
 
 
 class Conflict(NamedTuple):
     """A run whose writes conflict with the invariants. If `final`, no patch can avert that.
 
-    Otherwise one might, by standing earlier, or by overwriting a write that yields.
+    Otherwise a patch might, by standing earlier, or by overwriting one of the programmer's writes.
     """
 
     witness: Witness
@@ -70,7 +74,7 @@ def conflict(
     with suppress(Undecided):  # a larger bound would only be harder
         for bound in (each for each in sizes or bounds(program, procedure) if each <= largest):
             late = _patched_at_the_end(program, procedure, bound, {})
-            for model, final in _hopeless(late, procedure, frame, solver):
+            for model, final in _unrepairable(late, procedure, frame, solver):
                 if (final or not found) and (run := replay(program, procedure, late.start(model))):
                     found = Conflict(_narrowed(*run, late, model, solver), final)
                     if final:
@@ -80,10 +84,10 @@ def conflict(
     return found
 
 
-def _hopeless(
+def _unrepairable(
     late: Unrolling, procedure: Procedure, frame: Frame, solver: Solver
 ) -> Iterator[tuple[Mapping[Expr, Scalar], bool]]:
-    """Inputs that no patch at the end can mend, and whether, without quantifiers, none can."""
+    """Inputs that no patch at the end can repair, each with whether no patch anywhere can."""
     model = late.small_model(late.definitions, solver, never=(_choices_of(late), late.valid()))
     if model is None:
         return
@@ -130,7 +134,11 @@ def landmarks(
     frame: Frame,
     solver: Solver,
 ) -> Iterator[frozenset[Symbol]]:
-    """Disjoint ones, around the `suspects`. What any one patch writes will do for those."""
+    """Disjoint sets of variables, such that every patch must write one variable of each.
+
+    They bound the cost of a patch from below. They are sought around the `suspects`, such as the
+    variables that some patch writes.
+    """
     # One unrolling serves all questions: a switch for each variable keeps patches away from it.
     spared = {each.name: Var(f"spare?{each.name}", Type.BOOL) for each in program.data}
     bound = max(each for each in bounds(program, procedure) if each <= THOROUGH)
@@ -222,7 +230,7 @@ class _Patched(Unrolling):
                 self.cells[cell] = self.named(Ite(may, self.unknown(sort), self.cells[cell]), sort)
 
         def holds(facts: Assertion) -> Expr:
-            """A proof may show anything of a point that the run does not reach."""
+            """Whether `facts` hold here. They do vacuously if the run does not get here."""
             true = conjunction(self.value(fact, site.positions) for fact in facts)
             return self.named(Binary("==>", site.reached, true))
 
@@ -250,7 +258,7 @@ def _patched_at_the_end(
 def _patched_anywhere(
     late: Unrolling, procedure: Procedure, frame: Frame, spared: Spared
 ) -> Unrolling:
-    """The runs with patches wherever `frame` allows them, on the inputs of those patched `late`."""
+    """The runs with patches wherever `frame` allows them, on the same inputs as `late`."""
     if frame == "procedure":  # the programmer's code reads nothing of a patch's
         return late
     runs = _Patched(late.program, late.bound, spared)
@@ -259,6 +267,6 @@ def _patched_anywhere(
 
 
 def _choices_of(runs: Unrolling) -> list[Var]:
-    """The values that its patches choose."""
+    """The variables for the values that the patches of `runs` choose."""
     defined = {definition.parts[0] for definition in runs.definitions}
     return [each for each in runs.derived if each not in defined]

@@ -1,4 +1,4 @@
-"""Minimal explanations."""
+"""Shrinking a list to a minimal part that still has some property."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 
 
 def minimal(items: Sequence[Item], enough: Callable[[Sequence[Item]], bool]) -> list[Item]:
-    """Some of `items` that are `enough`, and of which none can be spared."""
+    """A part of `items` that is `enough`, and from which no item can be removed."""
     kept = list(items)
     for width in (2**n for n in reversed(range(len(kept).bit_length()))):  # long strides first
         for start in reversed(range(0, len(kept), width)):

@@ -1,4 +1,4 @@
-"""A guess at the `requires` clause that would take a conflict away."""
+"""Guessing a `requires` clause under which a conflict does not arise."""
 
 from __future__ import annotations
 
@@ -38,9 +38,9 @@ from spydersynth.search.tactics.dataflow import looked_up
 def precondition(
     program: Program, procedure: Procedure, witness: Witness, solver: Solver
 ) -> Expr | None:
-    """What the values of the conflicting writes must satisfy, if a `requires` can say it.
+    """What the values of the conflicting writes must satisfy, if a `requires` can state it.
 
-    It pays no heed to branches, so the caller must confirm that it helps.
+    It ignores branches, so the caller must confirm that it helps.
     """
     store: dict[Expr, Expr] = {}
     written: dict[object, Expr] = {}
@@ -73,7 +73,7 @@ def precondition(
     facts = eliminate_all(unwritten, facts, solver, Algebra().roots)
     known = also(program.facts, conjuncts(procedure.requires))
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
-    sayable = not found.indices and all(
+    expressible = not found.indices and all(
         map(is_extent, found.free - {*program.data, *procedure.parameters})
     )
-    return found if sayable and found not in (TRUE, FALSE) else None
+    return found if expressible and found not in (TRUE, FALSE) else None

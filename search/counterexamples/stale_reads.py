@@ -34,7 +34,7 @@ from spydersynth.search.counterexamples.unrolling import Site, Unrolling, bounds
 
 
 class _Reading(Unrolling):
-    """Notes each read by the programmer's code of a `watched` symbol: when it happens, and what."""
+    """Records the path condition and value of each read of a `watched` symbol by the source."""
 
     def __init__(self, program: Program, bound: int, watched: frozenset[Symbol]) -> None:
         super().__init__(program, bound)

@@ -1,4 +1,4 @@
-"""An interpreter for runs that nobody has asked for, which must therefore stay short."""
+"""An interpreter with limits on steps and on the size of numbers, for random runs."""
 
 from __future__ import annotations
 

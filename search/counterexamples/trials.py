@@ -1,4 +1,4 @@
-"""Running a procedure from random valid states: to break an invariant, or to watch its loops."""
+"""Random testing: running a procedure from valid states, to break an invariant or watch loops."""
 
 from __future__ import annotations
 
@@ -45,14 +45,14 @@ LADDER = (16, 64, 256, 1100, 4200)
 
 
 class Start(NamedTuple):
-    """What determines a run."""
+    """The initial state and the arguments, which determine a run."""
 
     state: State
     arguments: Arguments
 
 
 class Trials:
-    """Runs of `procedure` from states with `invariants`. They have `data`, and all that is read."""
+    """Runs of `procedure` from random states of `data` that satisfy `invariants`."""
 
     def __init__(
         self, procedure: Procedure, invariants: Assertion, data: Iterable[Symbol], solver: Solver
@@ -73,7 +73,7 @@ class Trials:
 
     @cached_property
     def numbers(self) -> list[int]:
-        """Those that the code and the invariants name, without their signs."""
+        """The absolute values of the literals in the code and the invariants."""
         code = (e for each in statements(self._procedure.body) for e in expressions(each))
         terms = (term for formula in (*self._facts, *code) for term in subterms(formula))
         found = {abs(int(t.value)) for t in terms if isinstance(t, Lit) and t.type is not Type.BOOL}
@@ -119,7 +119,7 @@ class Trials:
         return None
 
     def _shrunk(self, long: Iterable[str], size: int, style: Style) -> Start | None:
-        """By bisection. The dimensions that are not `long` have two elements."""
+        """The smallest failing start that bisection finds. Dimensions not in `long` have size 2."""
 
         def failure(n: int) -> Start | None:
             sizes = dict.fromkeys(self._dims, 2) | dict.fromkeys(long, n)
@@ -185,7 +185,7 @@ def _allows(fact: Expr, sizes: Sizes) -> bool:
 
 
 def _steps(formula: Expr, sizes: Sizes) -> int:
-    """About how many it takes to evaluate `formula`."""
+    """About how many steps it takes to evaluate `formula`."""
     if not formula.shaped:
         return 0
     inner = sum(_steps(part, sizes) for part in formula.parts)

@@ -38,7 +38,7 @@ class Vacuity:
 
 
 def vacuity(program: Program, solver: Solver) -> Vacuity | None:
-    """A proof that the invariants leave nothing to prove things about, if one is found."""
+    """Invariants that are contradictory, or force a collection to be empty, if any are found."""
     by_formula = {invariant.formula: invariant for invariant in program.invariants}
     parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
     doubtful = (part for part in parts if not _has_example(part, program))
@@ -78,7 +78,7 @@ def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:
 
 
 def _inhabited(iterator: Iterator) -> Assertion:
-    """That the collection has a first and a last element, at each depth down to `iterator`."""
+    """Facts that name a first and a last element, at each depth down to `iterator`."""
     first, last = (
         Iterator(n, iterator.over, Index(n, iterator.index.dim)) for n in ("first", "last")
     )

@@ -16,11 +16,11 @@ Column: TypeAlias = Sequence[Any]
 Monomial: TypeAlias = tuple[Expr, ...]
 
 SPARE_POINTS = 3
-"""A fit needs so many more distinct points than it has monomials, since else anything fits."""
+"""A fit needs this many more distinct points than monomials, since otherwise anything fits."""
 
 MOST_MONOMIALS = 56
 MOST_ROWS = 72
-"""Only so many are fitted. The caller can try an equation on the others."""
+"""Only this many rows are fitted. The caller can test an equation on the others."""
 
 
 class Subspace:
@@ -31,7 +31,7 @@ class Subspace:
         self._basis: list[tuple[int, list[int]]] = []  # a pivot; the entries, and then the recipe
 
     def add(self, monomial: Monomial, column: Column) -> bool:
-        """Whether it is new."""
+        """Add `column`, and return whether it is linearly independent of the others."""
         vector = self._reduced(column)
         pivot = next((n for n in range(len(column)) if vector[n]), None)
         if pivot is not None:
@@ -40,7 +40,7 @@ class Subspace:
         return pivot is not None
 
     def weights(self, column: Column) -> tuple[int, dict[Monomial, int]] | None:
-        """A positive multiple of `column`, and the combination that it is, if it is one."""
+        """A positive multiple of `column` as a combination of the monomials, if it is one."""
         vector = self._reduced(column)
         if any(vector[: len(column)]):
             return None

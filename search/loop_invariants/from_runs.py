@@ -1,9 +1,9 @@
-"""What holds at every visit to a loop.
+"""Inferring loop invariants from runs, in the manner of Daikon and DIG.
 
-It tabulates terms at each visit to the loop. Within a region of such a table, as "the elements so
-far", it fits polynomials to what the loop changes, and keeps each comparison that is never false.
-So closed forms, sums, bounds and guarded facts all come from one method, in the manner of Daikon
-and DIG. Which of them are inductive is left to Houdini and the checker.
+It tabulates terms at each visit to the head of the loop. Within a region of such a table, such as
+the elements so far, it fits polynomials to what the loop changes, and keeps each comparison that is
+never false. So closed forms, sums, bounds and guarded facts all come from one method. Houdini and
+the checker decide which of them are inductive.
 """
 
 from __future__ import annotations
@@ -50,14 +50,14 @@ _OPERATORS = {
 }
 DEGREE = 4
 SUPPORT = 3
-"""A guard that fewer rows meet is not believed."""
+"""A guard or a bound that fewer rows meet is taken for a coincidence."""
 
 MOST_GUARDS = 3
-"""For one conclusion in one region."""
+"""How many guards are kept for one conclusion in one region."""
 
 
 class Table:
-    """Its rows range over the positions of the iterators of `nest`. A set of rows is a mask."""
+    """Values of terms: a row for each visit and position of `nest`. A mask is a set of rows."""
 
     def __init__(self, problem: LoopProblem, nest: tuple[Iterator, ...]) -> None:
         self.nest = nest
@@ -116,7 +116,7 @@ def _indices(nest: Nest) -> tuple[object, ...]:
 
 @frozen(slots=False)
 class _TableFacts:
-    """What can be said under the `foreach`es of one table."""
+    """Finds the facts that hold under the `foreach`es of one table."""
 
     words: Vocabulary
     table: Table
@@ -141,7 +141,7 @@ class _TableFacts:
                 return
 
     def _here(self, terms: dict[Expr, Nest]) -> list[Expr]:
-        """Those that this table can evaluate."""
+        """The `terms` that this table can evaluate."""
         own = _indices(self.table.nest)
         return [term for term, nest in terms.items() if _indices(nest) == own[: len(nest)]]
 
@@ -231,8 +231,8 @@ class _TableFacts:
     def _comparisons(self, region: Expr, rows: int, targets: list[Expr]) -> Stream[Expr]:
         """The literals that hold in all of `rows`, and how `targets` are bounded."""
         for literal in self._literals:
-            news = self._is_news(literal, region if self.table.nest else TRUE)
-            if news and self.table.holds(literal, rows):
+            relevant = self._is_relevant(literal, region if self.table.nest else TRUE)
+            if relevant and self.table.holds(literal, rows):
                 yield literal
         if not targets and self.effort < 2:
             return
@@ -249,7 +249,7 @@ class _TableFacts:
 
     @cached_property
     def _largest(self) -> int:
-        """A bound beyond the program's own numbers is taken for chance."""
+        """A bound larger than the program's own numbers is taken for a coincidence."""
         code = (t for hint in self.words.problem.hints for t in subterms(hint))
         return 1 + max([2, *(abs(int(t.value)) for t in code if isinstance(t, Lit))])
 
@@ -273,13 +273,13 @@ class _TableFacts:
             if rate and rate == int(rate) and rates.count(rate) >= SUPPORT:
                 yield Binary(op, gain, Binary("*", Lit(int(rate)), count))
 
-    def _is_news(self, literal: Expr, guard: Expr) -> bool:
-        """Whether the loop has a part in it."""
+    def _is_relevant(self, literal: Expr, guard: Expr) -> bool:
+        """Whether the loop changes `literal` or its `guard`, and no smaller table has it."""
         changes = self.words.changes(literal) or self.words.changes(guard)
         return changes and bool(literal.free) and self._innermost(literal)
 
     def _guarded(self, region: Expr, rows: int, unsolved: list[Expr]) -> Stream[tuple[Expr, Expr]]:
-        """What holds only under one more literal. At first those on `i` and on flags are tried."""
+        """Facts that hold only under one more literal. Effort 1 tries literals of one variable."""
         table = self.table
         simple = (g for g in self._literals if g.linear and (self.effort > 1 or len(g.free) <= 1))
         ranked = sorted(simple, key=lambda guard: len(guard.free))  # of two alike, the plainer
@@ -293,7 +293,7 @@ class _TableFacts:
                 guard = all_of((region, guards[mask]))
                 if any(not mask & ~wider for wider in taken) or len(taken) == MOST_GUARDS:
                     continue
-                if self._is_news(literal, guard) and guards[mask].free != literal.free:
+                if self._is_relevant(literal, guard) and guards[mask].free != literal.free:
                     taken.append(mask)
                     yield guard, literal
         solved: dict[Expr, list[int]] = {target: [] for target in unsolved}

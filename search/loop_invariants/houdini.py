@@ -1,7 +1,7 @@
-"""A loop invariant from what is known, wanted and guessed, corrected once the body is complete.
+"""Loop invariants by the Houdini method: guess many facts, and drop those that are not kept.
 
-The guess is optimistic. What the completed body does not bear out is dropped, and if the body
-relied on it, the body is completed again: the Houdini method.
+The guess has what is known before the loop, what is wanted after it, and what the guesser adds. If
+the completed body relied on a fact that is dropped, it is completed again.
 """
 
 from __future__ import annotations
@@ -84,9 +84,9 @@ def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol
 
 @frozen
 class Plan:
-    """How to take on a loop.
+    """The assumptions under which the body of a loop is completed.
 
-    Its body must restore `required`, and is expected to write `changed`. With `remember`, ghosts
+    The body must restore `required`, and is expected to write `changed`. With `remember`, ghosts
     keep the collections as they were, so that later goals know what the loop did. The claims in
     `refuted` have been tried and have failed.
     """
@@ -143,10 +143,12 @@ class Houdini:
 
         self.invariant = self._invariant(self._relied_on)
         required = {("φ" if ("φ", f) in self._claims else "F", f) for f in plan.required}
-        self.required = also(*(self._duties(claim) for claim in self._claims if claim in required))
+        self.required = also(
+            *(self._obligations(claim) for claim in self._claims if claim in required)
+        )
         pre = iteration(loop, self.invariant).pre
         given = {*self.required, *(fact for fact in pre if fact.free.isdisjoint(plan.changed))}
-        self.hopes = tuple(f for f in also(*map(self._duties, self._claims)) if f not in given)
+        self.hopes = tuple(f for f in also(*map(self._obligations, self._claims)) if f not in given)
 
     def confirmed(self, loop: For, reached: Assertion) -> LoopInvariant:
         """Raises `DeadEnd`, with a corrected plan, if the body relied on a wrong guess."""
@@ -156,13 +158,13 @@ class Houdini:
             again = self._again(f"expect {names} to change", changed=plan.changed | unexpected)
             raise DeadEnd(f"the body also writes {names}", again)
         claims = self._claims + [claim for claim in self._guessed(loop) if claim[0] == "φ"]
-        duties = {claim: self._duties(claim) for claim in claims}
-        failing = set(self._failing(also(*duties.values()), reached))
-        refuted = {claim for claim in claims if not failing.isdisjoint(duties[claim])}
+        obligations = {claim: self._obligations(claim) for claim in claims}
+        failing = set(self._failing(also(*obligations.values()), reached))
+        refuted = {claim for claim in claims if not failing.isdisjoint(obligations[claim])}
         if not refuted.isdisjoint(self._relied_on):
             again = self._again("a weaker invariant", refuted=plan.refuted | refuted)
             raise DeadEnd("the body does not keep the guessed invariant", again)
-        return self._invariant([claim for claim in duties if claim not in refuted])
+        return self._invariant([claim for claim in obligations if claim not in refuted])
 
     def _again(self, label: str, **changes: Any) -> Option:
         plan = evolve(self._plan, **changes)
@@ -190,7 +192,7 @@ class Houdini:
         return sources
 
     def _snapshots(self, known: Assertion) -> tuple[Assertion, Assertion]:
-        """That what will change equals its ghost, and what is known, said of the ghosts."""
+        """Equations between what will change and its ghost, and `known` restated for the ghosts."""
         past = {symbol: ghost(symbol, self._stamp + 1) for symbol in self._sources}
         links = tuple(unchanged(source, self._stamp + 1) for source in self._sources.values())
         return links, tuple(rename(fact, past) for fact in known)
@@ -216,7 +218,7 @@ class Houdini:
         return list(dict.fromkeys(claims + wished + guessed))
 
     def _guessed(self, loop: For) -> Iterable[Claim]:
-        """The guesser's facts. One that reads an element is claimed of them all."""
+        """The guesser's facts. One that reads the current element is claimed of every element."""
         problem = LoopProblem(loop, self.start, self._wished, frozenset(self._sources), self._stamp)
         if seen := self._seen:
             visits = seen.visits.get(loop.pos, ())
@@ -245,8 +247,8 @@ class Houdini:
         )
         return LoopInvariant(kept, before, after, self._own, self._shared, self._stamp)
 
-    def _duties(self, claim: Claim) -> Assertion:
-        """What the body must end in for `claim` to stand."""
+    def _obligations(self, claim: Claim) -> Assertion:
+        """What must hold after the body for `claim` to be preserved."""
         part, fact = claim
         if part == "F":
             return (at_next(fact, self._loop),)

@@ -1,4 +1,4 @@
-"""The default guesser: `patterns`, and if those fail, what holds on the runs that were watched."""
+"""The default guesser `inference`: `patterns`, and if those fail, facts inferred from runs."""
 
 from __future__ import annotations
 
@@ -21,9 +21,9 @@ class Inference:
             from spydersynth.search.loop_invariants.from_runs import inferred
 
             terms = dict.fromkeys(term for fact in problem.pre for term in subterms(fact))
-            known = tuple(term for term in terms if _is_telling(term) and not term.newest)
+            known = tuple(term for term in terms if _is_worth_tabulating(term) and not term.newest)
             yield from inferred(evolve(problem, pre=(), post=()), known)
 
 
-def _is_telling(term: Expr) -> bool:
+def _is_worth_tabulating(term: Expr) -> bool:
     return isinstance(term, Val | Aggregate) or (isinstance(term, Binary) and term.op == "%")

@@ -1,4 +1,4 @@
-"""What a guesser of loop invariants is."""
+"""The interface of a guesser of loop invariants, and the checks around each call of one."""
 
 from __future__ import annotations
 
@@ -43,14 +43,14 @@ class Visit:
     before: State
 
     def machine(self, problem: LoopProblem) -> Machine:
-        """One that knows the ghosts of `problem`, too."""
+        """An interpreter for this visit that also knows the ghosts of `problem`."""
         known = (symbol for symbol in problem.remembered if symbol.name in self.before)
         ghosts = {key(ghost(each, problem.stamp)): self.before[each.name] for each in known}
         return _Anywhere(self.state | ghosts, self.positions)
 
 
 class _Anywhere(Machine):
-    """All rows have one size, so a formula may ask for it where it is at no row."""
+    """An interpreter that knows the size of a row without being at one: all have the same."""
 
     def within(self, binder: Binder) -> Iterable[Machine]:
         return (_Anywhere(each.state, each.positions) for each in super().within(binder))
@@ -105,17 +105,17 @@ class LoopProblem:
         return rename(term, {symbol: ghost(symbol, self.stamp) for symbol in self.remembered})
 
     def values(self, term: Expr) -> list[Scalar]:
-        """That of `term` at each visit. It may read `index` and `old` values, but no element."""
+        """The value of `term` at each visit. It may read `index` and `old`, but no element."""
         return [visit.machine(self).value(term) for visit in self.visits]
 
 
 class Guesser(Protocol):
-    """One that has a number `efforts` is asked again with each `effort` up to that."""
+    """A guesser with an attribute `efforts` is asked again at each `effort` from 1 up to that."""
 
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
-        """Facts that may hold before each iteration, or if they read an element, of it afterwards.
+        """Facts that may hold before each iteration. Those that the loop does not keep are dropped.
 
-        Those that the loop does not bear out are dropped.
+        A fact that reads the current element is a guess about that element after its iteration.
         """
 
 
@@ -127,7 +127,7 @@ class NoGuesses:
 
 
 def guesses(guesser: Guesser, problem: LoopProblem, solver: Solver) -> list[Expr]:
-    """The guesser's formulas, up to where the solver could not tell. Raises `BadOutput`."""
+    """The guesser's formulas, until the solver gives up. A user's bad one raises `BadOutput`."""
     found: list[Expr] = []
     try:
         given: object = guesser.guess(problem, solver)

@@ -1,4 +1,4 @@
-"""What the loops of a procedure are seen to do on some runs."""
+"""What a guesser learns from: the states at the heads of loops on some runs, and hints."""
 
 from __future__ import annotations
 
@@ -38,10 +38,10 @@ from spydersynth.search.counterexamples.trials import Start, Trials
 from spydersynth.search.loop_invariants.interface import Visit
 
 MOST_VISITS = 160
-"""How many are kept of one loop."""
+"""How many visits to one loop are kept in all."""
 
 OF_ONE_LOOP = 16
-"""From a longer loop, about so many visits are taken."""
+"""About how many visits are sampled from one execution of a long loop."""
 MOST_HINTS = 60
 
 
@@ -78,7 +78,7 @@ def visits(trials: Trials, starts: Iterable[Start]) -> dict[Span | None, tuple[V
 
 
 def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
-    """The atoms of the invariants and the code, and what they ask of values that are written."""
+    """The atoms of the invariants and the code, and their preconditions under the code's writes."""
     code = [e for each in statements(procedure.body) for e in expressions(each)]
     formulas = (*invariants, *procedure.requires, *code)
     found = dict.fromkeys(atom for formula in formulas for atom in _atoms(formula))
@@ -105,7 +105,7 @@ def _atoms(expr: Expr) -> Iterator[Expr]:
 
 
 def _before(atom: Expr, write: Assign | Put, value: Expr) -> Expr | None:
-    """What must hold before `write` for `atom` to hold after it, unless it builds on itself."""
+    """The weakest precondition of `atom` under `write`, unless the write reads its own target."""
     if mentions(value, write.place) or write.writes.isdisjoint(atom.free) or atom.aggregated:
         return None
     if isinstance(write, Assign):

@@ -1,4 +1,4 @@
-"""The default guesser, which reads off a loop's code what it may do."""
+"""The guesser `patterns`, which reads likely invariants off the code of a loop."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ class Patterns:
 
     def guess(self, problem: LoopProblem, solver: Solver) -> Iterable[Expr]:
         loop, stamp = problem.loop, problem.stamp
-        for fact in _accumulators(problem) + _fed(loop, problem.post) + _so_far(problem):
+        for fact in _accumulators(problem) + _stored_scalars(loop, problem.post) + _so_far(problem):
             if loop.index not in at_start(fact, loop).indices:
                 yield fact
         if own := tuple(each for each in loop.bindings if each.root in problem.remembered):
@@ -127,7 +127,7 @@ def for_all(fact: Expr, iterator: Iterator, outermost: Index) -> Expr:
 
 
 def _so_far(problem: LoopProblem) -> Assertion:
-    """That a scalar which the loop carries has a wanted aggregate of the elements so far."""
+    """Guesses that a scalar which the loop updates is a wanted aggregate of the elements so far."""
     loop = problem.loop
     terms = (t for fact in problem.post if fact.aggregated for t in subterms(fact))
     wanted = (t for t in terms if isinstance(t, Aggregate) and t.dim == loop.index.dim)
@@ -175,8 +175,8 @@ def _accumulators(problem: LoopProblem) -> Assertion:
     return tuple(found)
 
 
-def _fed(loop: For, wished: Assertion) -> Assertion:
-    """What `wished` asks of the scalars that `loop` carries along and puts into cells."""
+def _stored_scalars(loop: For, wished: Assertion) -> Assertion:
+    """What `wished` requires of the scalars that `loop` updates and puts into cells."""
     carried = modified(tuple(carried_writes(loop)))
     return tuple(
         substitute(specialize(fact, loop.bindings), {put.place: put.value})
@@ -188,7 +188,7 @@ def _fed(loop: For, wished: Assertion) -> Assertion:
 
 
 def _drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
-    """Bounds on how far `loop` moves the cells of `watched`, where it adds steps to them."""
+    """Bounds on how far `loop` moves the cells of `watched`, where it adds a fixed step to them."""
     found = []
     for put in writes_in(loop.body):
         match put:

@@ -67,14 +67,14 @@ DEEPEST = 2
 
 @frozen(slots=False)
 class Vocabulary:
-    """`known` are the cells, sums and remainders of which something is known before the loop."""
+    """The terms for one loop. `known` has the cells, sums and remainders of its precondition."""
 
     problem: LoopProblem
     known: tuple[Expr, ...]
 
     @cached_property
     def symbols(self) -> list[Symbol]:
-        """Those that matter and have a value at each visit, but for the body's own locals."""
+        """The relevant symbols that have a value at each visit, except the body's own locals."""
         problem, loop = self.problem, self.problem.loop
         own = {s.target for s in statements(loop.body) if isinstance(s, Assign) and s.declares}
         found = free(problem.hints) | loop.reads | loop.writes
@@ -92,7 +92,7 @@ class Vocabulary:
 
     @cached_property
     def outer(self) -> frozenset[Index]:
-        """The indices of the loops around."""
+        """The indices of the enclosing loops."""
         return frozenset(self.problem.visits[0].positions) - {self.problem.loop.index}
 
     @cached_property
@@ -117,7 +117,7 @@ class Vocabulary:
 
     @cached_property
     def atoms(self) -> dict[Expr, Nest]:
-        """The hints, each with the iterators that it is to be read at; and of the part so far."""
+        """The hints, also for the elements so far, each with its `foreach` iterators."""
         size, so_far = self.problem.size, self.problem.index
         found = self._placed((*self.problem.hints, *self._residues()))
         for atom, nest in list(found.items()):
@@ -144,7 +144,7 @@ class Vocabulary:
 
     @cached_property
     def aggregates(self) -> list[Expr]:
-        """Of the part so far: those of hints and earlier loops, the body's own, and plain sums."""
+        """Aggregates of the elements so far: from hints, earlier loops, the body, and columns."""
         loop = self.problem.loop
         formulas = (*self.problem.hints, *self.known)
         terms = (t for formula in formulas if formula.aggregated for t in subterms(formula))
@@ -215,7 +215,7 @@ class Vocabulary:
         return not current and term.indices <= {here, *self.outer, *(x.index for x in nest)}
 
     def _placed(self, terms: Iterable[Expr]) -> dict[Expr, Nest]:
-        """Each term, with each of its indices bound anew, or at a loop of that size."""
+        """Each term, with each free index either bound by a `foreach` or set to a loop's index."""
         found: dict[Expr, Nest] = {}
         loops = [*sorted(self.outer, key=repr), self.problem.loop.index]
         for term in terms:
@@ -235,7 +235,7 @@ class Vocabulary:
 
 
 def _iterators(term: Expr) -> Stream[Iterator]:
-    """Those through which `term` reads, each after the rows that it lies in."""
+    """The iterators through which `term` reads, each after those of its enclosing rows."""
     return (x for t in subterms(term) for over in children(t, Iterator) for x in lineage(over))
 
 

@@ -20,7 +20,7 @@ class Auto:
         from spydersynth.search.synthesizers.algebra import Algebra
         from spydersynth.search.synthesizers.cegis import Cegis
 
-        with solver.hurried():  # most drafts are wrong, and a wrong one may never be refuted
+        with solver.hurried():  # most candidates are wrong, and refuting one may never end
             patch = None
             with suppress(Undecided), solver.limited(solver.seconds_left() / 2):
                 patch = Algebra().synthesize(problem, solver)

@@ -1,8 +1,8 @@
-"""The synthesizer `cegis`: counterexample-guided search over assignments, puts and guards.
+"""The synthesizer `cegis`: counterexample-guided search for a decision list for each place.
 
-It guesses a patch that suits the example states at hand, and asks the solver for a state in which
-that patch goes wrong, which becomes one more example. It eliminates no variable and solves no
-equation, so products and quotients are all one to it. It is not complete.
+It guesses a patch that suits the example states, and asks the solver for a state in which that
+patch goes wrong, which becomes one more example. It solves no equation, so products and quotients
+are no harder for it than sums. It is not complete.
 """
 
 from __future__ import annotations
@@ -79,7 +79,7 @@ class Cegis:
 def _attempts(
     facts: Assertion, failing: Assertion, places: list[Place]
 ) -> Iterator[tuple[tuple[Place, ...], bool]]:
-    """Growing sets of places. Each is tried in both directions, and then with the rich pools."""
+    """Growing sets of places. Each is tried in both orders, and then with the rich grammar."""
     natural = WriteOrder(facts, failing, places).order()
     others = [place for place in places if place not in natural]
     sets = [natural[:1], natural[:2], natural, *([other, *natural] for other in others[:3])]
@@ -89,7 +89,7 @@ def _attempts(
 
 
 def _converge(grammars: list[Grammar], rich: bool, examples: Examples) -> Block | None:
-    """Guess and refute, until a guess stands or none suits the examples."""
+    """Guess and refute, until a guess is verified or none suits the examples."""
     for _ in range(ROUNDS * len(grammars) + 1):
         if len(examples.states) > MOST_EXAMPLES:
             break
@@ -100,8 +100,8 @@ def _converge(grammars: list[Grammar], rich: bool, examples: Examples) -> Block 
     return None
 
 
-def _guess(grammars: list[Grammar], rich: bool, examples: Examples) -> list[Decisions] | None:
-    """Decisions for each place in turn. A value is right if the later places can do the rest."""
+def _guess(grammars: list[Grammar], rich: bool, examples: Examples) -> list[DecisionList] | None:
+    """A decision list for each place. A value is right if the later places can do the rest."""
     order, states = [grammar.place for grammar in grammars], examples.states
     if not all(examples.allows(state, order) for state in reversed(states)):
         return None
@@ -116,7 +116,7 @@ def _guess(grammars: list[Grammar], rich: bool, examples: Examples) -> list[Deci
 
 
 @frozen
-class Decisions:
+class DecisionList:
     """`place` gets the term of the first case whose guard holds. If none does, it stays."""
 
     place: Place
@@ -140,10 +140,10 @@ class Decisions:
 
 def _learn(
     grammar: Grammar, rich: bool, states: Sequence[State], allows: Callable[[State], bool]
-) -> Decisions | None:
-    """A short list that leads from each of `states` to one that is allowed, if it finds one.
+) -> DecisionList | None:
+    """A short decision list that takes each of `states` to an allowed one, if it finds one.
 
-    A state that is allowed already stays as it is. Each case mends as many others as one can.
+    A state that is allowed already stays as it is. Each case greedily covers the most of the rest.
     """
     place, everywhere = grammar.place, range(len(states))
     failing = {n for n in everywhere if not allows(states[n])}
@@ -186,7 +186,7 @@ def _learn(
         if cases and cases[-1][1] == case[1]:
             case = any_of((cases.pop()[0], case[0])), case[1]
         cases.append(case)
-    return Decisions(place, tuple(cases))
+    return DecisionList(place, tuple(cases))
 
 
 def _value(term: Expr, state: State) -> Scalar:

@@ -1,4 +1,4 @@
-"""Eliminating one place from a formula."""
+"""Quantifier elimination: removing one place from a formula."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ from spydersynth.search.synthesizers.simplify import (
 
 
 def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> Assertion:
-    """Facts without `place` that hold just where some value of it satisfies `facts`.
+    """Facts without `place` that hold exactly where some value of it satisfies `facts`.
 
     Beyond linear arithmetic they may be stronger than that.
     """
@@ -59,7 +59,7 @@ def eliminate(place: Place, facts: Assertion, solver: Solver, roots: Roots) -> A
 
 
 def _solvable(equation: Expr, place: Place, value: Expr, solver: Solver) -> Expr:
-    """That `value` solves `equation`; for a quotient, in words that do not divide."""
+    """The condition that `value` solves `equation`, stated without division if possible."""
     if set(equation.parts) == {place, value}:
         return Lit(True)
     solved = at(equation, place, value)
@@ -92,7 +92,7 @@ def _shadow(place: Place, formula: Expr, solver: Solver) -> Expr | None:
 
 
 def _compatible(low: Expr, high: Expr, place: Place) -> Expr | None:
-    """Fourier and Motzkin's sum of two bounds, in which `place` cancels."""
+    """The Fourier–Motzkin combination of two bounds, in which `place` cancels."""
     total, strict = Linear({}), False
     for bound in (low, high):
         assert isinstance(bound, Binary)

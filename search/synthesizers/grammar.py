@@ -26,20 +26,20 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.search.synthesizers.simplify import all_of, compares, negation, normal, tidy
 
 COMBINED = 12
-"""So many of the first terms, or guards, are also combined with each other."""
+"""How many of the first terms, or guards, are also combined with each other."""
 
 
 @frozen(slots=False)
 class Grammar:
-    """What may be written to `place`, and when, for `facts` to hold.
+    """The values that may be written to `place`, and their guards, for `facts` to hold.
 
-    Each pool is plain, or `rich`: longer, with what no invariant has.
+    A `rich` list is longer: it adds combinations that appear in no invariant.
     """
 
     place: Place
     facts: Assertion
     later: tuple[Place, ...]
-    """The places that are mended after this one. A term that reads them is a last resort."""
+    """The places that are repaired after this one. A term that reads them is a last resort."""
 
     def terms(self, rich: bool) -> list[Expr]:
         return self._rich_terms if rich else self._terms
@@ -48,7 +48,7 @@ class Grammar:
         return self._rich_guards if rich else self._guards
 
     def suggested(self, guard: Expr) -> list[Expr]:
-        """The values at which `guard` changes its mind: the nearest that can mend a bound."""
+        """The values at which `guard` flips, which are the nearest that can restore a bound."""
         edges = self._edges(subterms(guard))
         return self._fitting([*edges, *_nudged(edges)])
 
@@ -65,7 +65,7 @@ class Grammar:
 
     @cached_property
     def _seeds(self) -> list[Expr]:
-        """The numbers that the facts speak of, and the values of the place that they suggest."""
+        """The numeric subterms of the facts, and the values of the place that they suggest."""
         numbers = [part for part in self._parts if part.type is not Type.BOOL]
         others = sorted((part for part in numbers if not mentions(part, self.place)), key=size)
         return list(dict.fromkeys([*self._edges(self._parts), *others]))
@@ -123,7 +123,7 @@ class Grammar:
         ]
 
     def _undone(self, term: Expr, target: Expr) -> Iterator[Expr]:
-        """Undo the operators around the place in `term = target`, heedless of rounding and of 0."""
+        """Invert the operators around the place in `term = target`, ignoring rounding and 0."""
         match term:
             case _ if term == self.place:
                 yield target
@@ -162,7 +162,7 @@ class Grammar:
 
 
 def _nudged(terms: list[Expr], step: int = 1) -> list[Expr]:
-    """The neighbours of `terms`."""
+    """Each of `terms`, plus and minus `step`."""
     return [Binary(op, term, Lit(step)) for term in terms for op in "+-"]
 
 

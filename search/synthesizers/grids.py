@@ -1,4 +1,4 @@
-"""Facts that hold a place to evenly spaced values, such as `value % step = 0`."""
+"""Facts that restrict a place to evenly spaced values, such as `value % step = 0`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ def is_rounding(term: Expr) -> bool:
 
 @frozen
 class Grid:
-    """`origin` and all that a whole number of `spacing`s lead to. That is taken to be positive."""
+    """The values `origin + n * spacing` for whole n. The spacing is assumed to be positive."""
 
     origin: Expr
     spacing: Expr
@@ -43,7 +43,7 @@ class Grid:
 
 
 def grid_of(literal: Expr, place: Place) -> Grid | None:
-    """The grid that `literal` looks like. A draft that is made from it still has to be right."""
+    """The grid that `literal` seems to describe. A repair that uses it is still verified."""
     if not (compares(literal) and literal.op == "="):
         return None
     form = linear_in(literal, place)

@@ -1,4 +1,4 @@
-"""What a synthesizer is."""
+"""The interface of a synthesizer, and the checks and the time limit around each call of one."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ from spydersynth.search.synthesizers.lowering import without_conditionals
 from spydersynth.search.synthesizers.simplify import in_context, normal, tidy
 
 TIME_SHARE = 2 / 3
-"""Of the time that is left when the search for a patch begins."""
+"""The synthesizer's share of the remaining time. The rest is for showing that no patch exists."""
 
 
 class Synthesizer(Protocol):
@@ -109,7 +109,7 @@ def _check_types(block: Block) -> None:
 
 @define
 class TimeBudget:
-    """Calls to `synthesize` that take `seconds` in all. After that they find nothing."""
+    """Limits all calls of `synthesize` together to `seconds`. After that they find nothing."""
 
     synthesize: Callable[[Problem], Block | None]
     solver: Solver

@@ -35,7 +35,7 @@ from spydersynth.search.synthesizers.simplify import normal, tidy
 
 
 def without_min_max(block: Block) -> Block:
-    """`m := a; if (b > m): m := b` for `m := max(a, b)`."""
+    """`m := a; if (b > m): m := b` for `m := max(a, b)`, for a language without `max`."""
     return tuple(each for statement in block for each in _steps(statement))
 
 
@@ -88,6 +88,7 @@ def _replaced(statement: Statement, term: Expr, value: Expr) -> Block:
 
 
 def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:
+    """An `if` statement, simplified where its test is constant or it holds just another."""
     if test in (TRUE, FALSE):
         return then if test == TRUE else otherwise
     if len(then) == 1 and isinstance(inner := then[0], If) and not (otherwise or inner.otherwise):

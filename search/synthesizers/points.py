@@ -1,4 +1,4 @@
-"""Test points: the few terms among which a solution is found, if a formula has one.
+"""Test points: a few terms among which a formula has a solution, if it has any.
 
 They are the boundaries of its comparisons, as in Cooper's method for the integers and that of Loos
 and Weispfenning for the reals. A model picks the ones that are needed.
@@ -82,7 +82,7 @@ def leaves(*formulas: Expr) -> list[Expr]:
 
 
 def solution(equation: Expr, place: Place, roots: Roots) -> Expr | None:
-    """The only value of `place` that can satisfy `equation`, if it is one that has such a value."""
+    """The only value of `place` that can satisfy `equation`, if it determines one."""
     if not isinstance(equation, Binary) or equation.op not in ("=", "<=>"):
         return None
     for side, other in (equation.parts, equation.parts[::-1]):
@@ -269,7 +269,7 @@ def _reduced(form: Linear, modulus: int) -> Expr:
 
 
 def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[Expr]:
-    """The points of all literals of a normal `formula`. Remainders count from `start`, too."""
+    """The test points of all literals of a normal `formula`. Remainders also count from `start`."""
     literals = [t for t in dict.fromkeys(subterms(formula)) if compares(t) or t == place]
     points = [point for each in literals for point in boundaries(each, place, roots, ())]
     bases = dict.fromkeys([start, *points])
@@ -294,7 +294,7 @@ def all_points(formula: Expr, place: Place, roots: Roots, start: Expr) -> list[E
 def best_point(
     points: list[Expr], formula: Expr, place: Place, model: Model, start: Expr, solver: Solver
 ) -> Expr | None:
-    """The point that satisfies `formula` in `model` and is nearest to `start`, or one beside it."""
+    """The point nearest to `start` that satisfies `formula` in `model`, or else one close by."""
 
     def value(term: Expr) -> Scalar:
         return evaluate(term, model.__getitem__)
@@ -325,7 +325,7 @@ def _period(formula: Expr) -> int:
 
 @frozen
 class Interval:
-    """`lows` and `highs` map each bound to the last value that meets it, on the `grid` if any."""
+    """The bounds on a place. Each maps to the last value that meets it, on the `grid` if any."""
 
     lows: dict[Expr, Expr]
     highs: dict[Expr, Expr]

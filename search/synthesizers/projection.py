@@ -1,8 +1,8 @@
 """The synthesizer `projection`, which is complete for linear arithmetic and booleans.
 
-It puts the places in an order and eliminates them from the postcondition, last first. Each place
-is then repaired against what is left at its turn. So it changes only if the later places could not
-make up for it, and they always can afterwards.
+It orders the places and eliminates them from the postcondition, last first. Each place is then
+repaired against the formula that is left at its turn. So it changes only if the later places cannot
+restore the postcondition alone, and after its repair they can.
 """
 
 from __future__ import annotations
@@ -45,21 +45,21 @@ from spydersynth.search.synthesizers.write_order import (
 )
 
 TRIMMED = 6
-"""A patch that writes up to so many places is tried without each of them."""
+"""A patch that writes at most this many places is also tried without each of them."""
 MOST_SPARED = 2
-"""With more later places than this, each is left to be repaired in its turn."""
+"""With more later places than this, a repair does not try to keep them unchanged."""
 
 
 class Projection:
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
         facts = conjuncts(problem.visible)
         failing = broken(facts, problem.pre, solver)
-        owners = WriteOrder(facts, failing, problem.writable)
-        for order in self._orders(problem, facts, failing, owners):
-            if (patch := self._attempt(order, problem, owners, solver)) is not None:
-                for place in _dispensable(_written(patch), problem, failing, owners):
+        plan = WriteOrder(facts, failing, problem.writable)
+        for order in self._orders(problem, facts, failing, plan):
+            if (patch := self._attempt(order, problem, plan, solver)) is not None:
+                for place in _dispensable(_written(patch), problem, failing, plan):
                     fewer = [each for each in _written(patch) if each != place]
-                    patch = self._attempt(fewer, problem, owners, solver) or patch
+                    patch = self._attempt(fewer, problem, plan, solver) or patch
                 return patch
         return None
 
@@ -68,10 +68,10 @@ class Projection:
         return []
 
     def _orders(
-        self, problem: Problem, facts: Assertion, failing: Assertion, owners: WriteOrder
+        self, problem: Problem, facts: Assertion, failing: Assertion, plan: WriteOrder
     ) -> Iterator[list[Place]]:
         natural, few = (
-            owners.order(),
+            plan.order(),
             WriteOrder(facts, failing, problem.writable, few=True).order(),
         )
         if len(few) < len(natural):
@@ -92,13 +92,13 @@ class Projection:
             sets = (each for n in (1, 2, 3) for each in combinations(problem.writable[:TRIMMED], n))
             for places in sets:
                 if all(any(mentions(fact, place) for place in places) for fact in failing):
-                    # Among equals the most willingly written comes last, and so changes first.
+                    # Among equals the preferred place comes last, and so changes first.
                     yield sorted(places, key=computed, reverse=True)[::-1]
         elif others:
             yield coarsest_first(others + natural, failing)
 
     def _attempt(
-        self, order: list[Place], problem: Problem, owners: WriteOrder, solver: Solver
+        self, order: list[Place], problem: Problem, plan: WriteOrder, solver: Solver
     ) -> Block | None:
         """A patch that writes only places of `order`, in that order."""
         facts = wanted = conjuncts(_split_on_defaults(fact, order) for fact in problem.visible)
@@ -121,7 +121,7 @@ class Projection:
                 repairs = ((t, each) for t in tasks if (each := repair(t)) is not None)
                 if (found := next(repairs, None)) is None:
                     return None
-                patch += (block := _with_fewer_writes(*found, wanted, order[turn:], owners.defined))
+                patch += (block := _with_fewer_writes(*found, wanted, order[turn:], plan.defined))
                 known = proofs.strongest(known, block, fixed).conclusion.post
                 known = also(known, own)
             return tuple(patch) if solver.holds(known, *problem.post) else None
@@ -133,21 +133,21 @@ def _written(patch: Block) -> list[Place]:
 
 
 def _dispensable(
-    written: list[Place], problem: Problem, failing: Assertion, owners: WriteOrder
+    written: list[Place], problem: Problem, failing: Assertion, plan: WriteOrder
 ) -> list[Place]:
-    """The places that a patch is worth trying without, the least willingly written first."""
-    if not 1 < len(written) <= TRIMMED or owners.defined.issuperset(written):
+    """The places that a patch is worth trying without, the least preferred first."""
+    if not 1 < len(written) <= TRIMMED or plan.defined.issuperset(written):
         return []
 
     def recomputed(place: Place) -> bool:
-        """What a failing fact defines stays, rather than have its inputs changed for it."""
+        """Whether a failing fact defines `place`. Recomputing it beats changing its inputs."""
         return any(directness(f, place) <= BY_CASES for f in failing if mentions(f, place))
 
     return [p for p in reversed(problem.writable) if p in written and not recomputed(p)]
 
 
 def _split_on_defaults(fact: Expr, writable: list[Place]) -> Expr:
-    """`fact` by cases on the index, where the default of a `prev` has a writable place."""
+    """`fact`, split on whether the index is 0, if the default of a `prev` has a writable place."""
     for term in subterms(fact):
         if isinstance(term, Prev) and any(mentions(term.default, place) for place in writable):
             first = Binary("=", Idx(term.iterator), Lit(0))
@@ -163,10 +163,10 @@ def _split_on_defaults(fact: Expr, writable: list[Place]) -> Expr:
 def _with_fewer_writes(
     task: Task, block: Block, facts: Assertion, rest: Sequence[Place], defined: Container[Place]
 ) -> Block:
-    """`block`, a repair for `task`, with cases for the runs on which it changes too much.
+    """The repair `block`, with cases that choose a value for which fewer later places must change.
 
-    `facts` are all that is wanted, of it and the `rest` of the places. Those that are `defined`
-    are computed from the others in any case.
+    `facts` is the postcondition, and `rest` has the later places. Those that are `defined` are
+    recomputed in any case.
     """
     later = [place for place in rest if place not in defined]
     if not block or not 0 < len(later) <= MOST_SPARED or (task.rounds and task.formula.linear):

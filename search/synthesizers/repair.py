@@ -1,4 +1,9 @@
-"""The statements that give one place a value which satisfies a formula, if it has none yet."""
+"""Repairing one place: statements that give it a value which satisfies a formula.
+
+A draft is a candidate repair, which the solver then verifies. Drafts are first read off the facts:
+from an equation, from bounds, or clause by clause. Failing that, a draft has one case for each test
+point that some state needs, which is complete for linear facts.
+"""
 
 from __future__ import annotations
 
@@ -62,25 +67,25 @@ from spydersynth.search.synthesizers.simplify import (
 )
 
 SMALL = 100
-"""For a formula of more nodes, the first draft that is right and nearest will do."""
+"""For a formula with more nodes, the first draft that is right and nearest is taken."""
 
 LARGE = 400
-"""For one of more than this, a draft need not be nearest."""
+"""For a formula with more nodes, a draft need not move to the nearest value."""
 
 MOST_REGIONS = 24
 
 Drafts: TypeAlias = Callable[[Task], Iterator[Block]]
 Tree: TypeAlias = "Task | tuple[Expr, Tree, Tree]"
 FEW = 3
-"""Up to so many bounds on one side are each tried as the value."""
+"""Up to this many bounds on one side are each tried as the value."""
 
 MOST_TESTS = 8
-"""After so many cases, `_by_clauses` goes on only with clauses that name a value."""
+"""After this many cases, `_by_clauses` goes on only with clauses that name a value."""
 TRIED = 16
 """How many terms with the right value in one state are tried for all states."""
 
 MOST_RIVALS = 8
-"""A nearest value that takes more cases than this is not worth its patch."""
+"""The most cases that a patch may spend on finding the nearest value."""
 
 
 def repair(task: Task) -> Block | None:
@@ -94,12 +99,12 @@ def repair(task: Task) -> Block | None:
     for drafts in (_by_equation, _by_bounds, _by_clauses, _by_regions, _by_cases, _by_nearest):
         if drafts is _by_nearest and not (found and far and nodes <= LARGE):
             break
-        # What can only improve on a draft is not worth a hard question, nor a failure.
+        # Once a draft is right, a better one is not worth a hard query.
         if found:
             with suppress(Undecided), task.solver.hurried():
-                found |= _judged(task, drafts)
+                found |= _scored(task, drafts)
         else:
-            found = _judged(task, drafts)
+            found = _scored(task, drafts)
         far, writes = min(found.values(), default=(True, 0))
         if not far and (writes <= (1 if task.rounds else 2) or nodes > SMALL):
             break
@@ -107,8 +112,8 @@ def repair(task: Task) -> Block | None:
     return best and _without_idle_remainders(task, best)
 
 
-def _judged(task: Task, drafts: Drafts) -> dict[Block, tuple[bool, int]]:
-    """The first draft that is right, with whether it moves too far, and with its writes."""
+def _scored(task: Task, drafts: Drafts) -> dict[Block, tuple[bool, int]]:
+    """The first draft that is right, with whether it moves too far, and its number of writes."""
     found = {}
     for draft in filter(task.is_right, drafts(task)):
         far = drafts is not _by_equation and not task.is_nearest(draft)
@@ -186,7 +191,7 @@ def _by_equation(task: Task) -> Iterator[Block]:
 
 
 def _by_definition(task: Task) -> Block | None:
-    """The same for a single fact that is solved without rounding, so that it needs no test."""
+    """The write that solves a single equation without rounding, and so needs no verifying."""
     (fact,) = task.facts
     value = solution(fact, task.place, no_roots)
     if value is None or set(fact.parts) == {task.place, value}:
@@ -279,10 +284,10 @@ def _as_code(expr: Expr) -> Expr:
 
 
 def _by_cases(task: Task) -> Iterator[Block]:
-    """First in the hope that only one value is right, so that the old one need not be tested."""
+    """A case for each test point that a model needs. Unguarded writes are tried on the way."""
     place, formula = task.place, task.formula
     points = all_points(formula, place, task.roots, place)
-    if not formula.linear:  # models are dear here, and there are few roots to try
+    if not formula.linear:  # models are costly here, and there are few roots to try
         yield from map(task.set, points)
         yield from (task.where_broken(task.set(point)) for point in points)
     cases: list[Case] = []
@@ -293,7 +298,7 @@ def _by_cases(task: Task) -> Iterator[Block]:
             return
         point = task.by_name(point)
         if not cases:
-            yield from _by_analogy(task, point, model)
+            yield from _generalized(task, point, model)
             alike = [p for p in points if _value(p, model) == _value(point, model)]
             yield from map(task.set, sorted(alike, key=size)[:TRIED])
         yield task.set(point)
@@ -304,7 +309,7 @@ def _by_cases(task: Task) -> Iterator[Block]:
 
 
 def _by_nearest(task: Task) -> Iterator[Block]:
-    """Each point is taken from one side only, and gives way to a later one that is nearer."""
+    """Cases that move to the nearest legal value. Each point is approached from one side only."""
     place, formula, rival = task.place, task.formula, task.variable("rival")
     twice = (t for own in task.own for r in filter(is_rounding, subterms(own)) for t in r.parts)
     digits = any(is_rounding(t) and mentions(t, place) for each in twice for t in subterms(each))
@@ -335,10 +340,10 @@ def _by_nearest(task: Task) -> Iterator[Block]:
         if task.solver.holds(broken, any_of([*covered[:n], *covered[n + 1 :]])):
             del cases[n], gaps[n], covered[n]
     if cases:
-        yield from _chains(task, list(_giving_way(task, cases, gaps)) if task.closed else cases)
+        yield from _chains(task, list(_nearest_first(task, cases, gaps)) if task.closed else cases)
 
 
-def _giving_way(task: Task, cases: list[Case], gaps: list[Expr]) -> Iterator[Case]:
+def _nearest_first(task: Task, cases: list[Case], gaps: list[Expr]) -> Iterator[Case]:
     """Each case, narrowed to where no later one that applies has a smaller gap."""
     # Cases with one value become one branch, so "later" must be in the order of the branches.
     values = [value for _, value in cases]
@@ -353,7 +358,7 @@ def _giving_way(task: Task, cases: list[Case], gaps: list[Expr]) -> Iterator[Cas
 
 
 def _chains(task: Task, cases: list[Case]) -> list[Block]:
-    """`cases` as they are, and under a test of whether anything is broken; the shortest first."""
+    """`cases` as an `if` chain, bare and under a test that the facts fail; shortest first."""
     plain: Block = ()
     for guard, value in reversed(cases):
         plain = task.guarded(guard, task.set(value), plain)
@@ -364,8 +369,8 @@ def _chains(task: Task, cases: list[Case]) -> list[Block]:
     return sorted(drafts, key=_length)
 
 
-def _by_analogy(task: Task, example: Expr, model: Model) -> Iterator[Block]:
-    """`stop := 1 - start`: one term that is right in `model`, and perhaps always."""
+def _generalized(task: Task, example: Expr, model: Model) -> Iterator[Block]:
+    """`stop := 1 - start`: terms that equal `example` in `model`, and may always be right."""
     others = [t for t in leaves(task.formula) if t.type is Type.INT and t != task.place]
     for leaf in others[:TRIED] if task.place.type is Type.INT else ():
         for sign in (1, -1):

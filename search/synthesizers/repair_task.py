@@ -1,4 +1,4 @@
-"""The task of repairing one place, the tests of a draft for it, and the pieces of drafts."""
+"""The task of repairing one place: how a draft, or candidate repair, is built and verified."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ class Task:
         )
 
     def variable(self, name: object) -> Var:
-        """One for another value of the place."""
+        """A fresh variable for another value of the place."""
         return Var(f"~{name}", self.place.type)
 
     def at(self, value: Expr) -> Expr:
@@ -113,18 +113,18 @@ class Task:
         value = self.run(draft, known := list(self.known), self.place)
         rival = self.variable("rival")
         nearest = Binary("<=", self.distance(value), self.distance(rival))
-        return self.solver.holds((*known, self.at(rival)), nearest) or self._toss_up
+        return self.solver.holds((*known, self.at(rival)), nearest) or self._only_adjacent_values
 
     @cached_property
-    def _toss_up(self) -> bool:
-        """Whether rounding leaves two neighbours at most. No person would tell those apart."""
+    def _only_adjacent_values(self) -> bool:
+        """Whether rounding leaves at most two adjacent legal values, so that either will do."""
         one, other = self.variable("one"), self.variable("other")
         beside = Binary("<=", one, Binary("+", other, Lit(1)))
         legal = (*self.known, self.at(one), self.at(other))
         return self.place.type is Type.INT and self.rounds and self.solver.holds(legal, beside)
 
     def by_name(self, value: Expr) -> Expr:
-        """`RUN` for `IDLE + 1`."""
+        """`value` as a declared constant, if the facts have one for it: `RUN` for `IDLE + 1`."""
         if not value.parts or (number := constant(value)) is None:
             return value
         named = (t for t in subterms(self.formula) if isinstance(t, Lit) and t.name)

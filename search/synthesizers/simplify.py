@@ -1,4 +1,4 @@
-"""Making formulas and terms short, without changing what they mean."""
+"""Simplifying formulas and terms. A normal formula is one in negation normal form."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 MIRRORED = {"=": "=", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 MOST_LITERALS = 48
-"""A formula with more is not worth two questions for each."""
+"""A formula with more literals is not simplified by the solver, which takes two queries each."""
 
 
 def compares(formula: Expr) -> TypeGuard[Binary]:
@@ -67,7 +67,7 @@ def any_of(formulas: Iterable[Expr]) -> Expr:
 
 
 def normal(formula: Expr, positive: bool = True) -> Expr:
-    """`formula`, or its negation, in `&&` and `||` over literals."""
+    """`formula`, or its negation, in negation normal form: `&&` and `||` over literals."""
     if (value := constant(formula)) is not None:
         return Lit(value == positive)
     match formula:
@@ -96,7 +96,7 @@ def _joins(formula: Expr) -> TypeGuard[Binary]:
 
 
 def literals(formula: Expr) -> list[Expr]:
-    """Those of a normal formula, each once."""
+    """The literals of a normal formula, each once."""
     found: dict[Expr, None] = {}
     stack = [formula]
     while stack:
@@ -108,7 +108,7 @@ def literals(formula: Expr) -> list[Expr]:
 
 
 def assuming(formula: Expr, literal: Expr) -> Expr:
-    """A normal formula, where one of its literals is true."""
+    """A normal formula, simplified on the assumption that `literal` is true."""
     values = {literal: TRUE, negation(literal): FALSE}
 
     def decided(part: Expr) -> Expr:
@@ -142,7 +142,7 @@ def in_context(formula: Expr, known: Assertion, solver: Solver) -> Expr:
 
 
 def _pruned(formula: Expr, known: Assertion, solver: Solver) -> Expr:
-    """The same for one that `known` does not decide, so that no operand decides it either."""
+    """`in_context` for a formula that `known` does not decide as a whole."""
     if not _joins(formula):
         return formula
     both, stated = formula.op == "&&", set(known)

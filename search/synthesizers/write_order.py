@@ -11,7 +11,7 @@ from spydersynth.calculus.language.terms import Binary, Expr, Place, Type, Unary
 from spydersynth.search.synthesizers.simplify import atoms_with, compares, linear_in
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)
-"""How directly a fact tells a place its value, the most direct first."""
+"""How directly a fact determines the value of a place, the most direct first."""
 
 
 def directness(fact: Expr, place: Place) -> int:
@@ -30,7 +30,7 @@ def directness(fact: Expr, place: Place) -> int:
 
 
 def _by_cases(fact: Expr, place: Place) -> int:
-    """For `t < 0 ==> c = red`: `c` is fixed by cases, and `red` stands as a case."""
+    """In `t < 0 ==> c = red`, `c` is defined by cases, and `red` is the value of a case."""
     match fact:
         case Binary("==>", _, right):
             return _by_cases(right, place)
@@ -42,11 +42,11 @@ def _by_cases(fact: Expr, place: Place) -> int:
 
 
 class WriteOrder:
-    """Gives each fact that a write may disturb one place, which is to answer for it.
+    """Assigns to each fact that may be disturbed one place, its owner, that is to restore it.
 
     This is how a person propagates a change: from the `failing` facts outwards, recomputing what a
-    fact defines before touching what it is defined from. If they are `few`, a place that answers
-    for one failing fact answers for the others that it is in, as for both ends of a range.
+    fact defines before touching its inputs. With `few`, the owner of one failing fact also owns the
+    others that mention it, such as both ends of a range.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class WriteOrder:
 
 
 def coarsest_first(order: list[Place], failing: Assertion) -> list[Place]:
-    """`order`, with the digits of one number in turn: hours, and then minutes, and then seconds."""
+    """`order`, with the digits of one number from high to low: hours, minutes, then seconds."""
     for fact in filter(compares, failing):
         form = Linear.of(Binary("-", *fact.parts))
         digits = [place for place in order if place.type is Type.INT and place in form.terms]

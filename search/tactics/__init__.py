@@ -1,1 +1,1 @@
-"""Which witnesses to try for each completion rule, and which facts to forget on the way."""
+"""Tactics: which witnesses to try for each completion rule, and which facts to forget."""

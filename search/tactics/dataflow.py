@@ -1,4 +1,4 @@
-"""Which way a change flows through the invariants: what a patch for each is likely to write."""
+"""How a change propagates through the invariants: what a patch for each is likely to write."""
 
 from __future__ import annotations
 
@@ -20,12 +20,12 @@ from spydersynth.search.synthesizers.write_order import BY_CASES, directness
 
 
 def looked_up(fact: Expr) -> frozenset[Symbol]:
-    """What `fact` reads in aggregates and by subscripts. No patch solves for these."""
+    """The symbols that `fact` reads in aggregates or by subscripts. No patch solves for these."""
     return free(t for t in subterms(fact) if isinstance(t, Aggregate | Subscript))
 
 
 def outputs(fact: Expr, protected: frozenset[Symbol]) -> frozenset[Symbol]:
-    """What `fact` defines; or if nothing, all that a patch for it could write."""
+    """The symbols that `fact` defines; if none, all that a patch for it could write."""
     body, fixed = innermost(fact), protected | looked_up(fact)
     places = [t for t in subterms(body) if isinstance(t, Place) and symbol_of(t) not in fixed]
     levels = {place: directness(body, place) for place in places}
@@ -38,7 +38,7 @@ def equates(fact: Expr) -> bool:
 
 
 def downstream(start: Iterable[Expr], facts: Assertion, protected: frozenset[Symbol]) -> Assertion:
-    """Those of `facts` that are in `start`, or that patches for those may break in turn."""
+    """The `facts` that are in `start`, or that patches for those may break, transitively."""
     found = new = set(start)
     written = frozenset[Symbol]()
     while new:  # an equation passes a change on to its other side
@@ -57,7 +57,7 @@ def upstream_first(goal: Completion, failing: Assertion) -> list[Expr]:
 
 
 def first_stage(goal: Completion, failing: Assertion) -> Assertion:
-    """The wanted facts, less those that must wait until all that they look up is final."""
+    """The wanted facts, except those that look up something which is still to be patched."""
     facts, protected = goal.wanted, goal.protected
     if not any(fact.shaped and looked_up(fact) for fact in facts):
         return facts
@@ -68,12 +68,12 @@ def first_stage(goal: Completion, failing: Assertion) -> Assertion:
 
 
 def makes_a_pass(patch: Block) -> bool:
-    """Whether it computes an aggregate."""
+    """Whether `patch` computes an aggregate, and so walks a whole collection."""
     return any(expr.aggregated for each in statements(patch) for expr in expressions(each))
 
 
 def wasteful(goal: Completion, fact: Expr) -> bool:
-    """Whether a pass for `fact` would be made in each iteration, where one afterwards will do."""
+    """Whether recomputing `fact` in every iteration is needless: once after the loop will do."""
     if not goal.loops or fact not in goal.setting.invariants:
         return False
     around = (s for s in goal.earlier if isinstance(s, For) and s.bindings in goal.loops)

@@ -1,4 +1,4 @@
-"""The patches of Difference: what holds an aggregate follows the rows that have changed."""
+"""Patches for Difference: a variable that stores an aggregate is updated by the changed rows."""
 
 from __future__ import annotations
 
@@ -60,8 +60,8 @@ class NoDifference(Exception):
     """The change is not confined to a few rows, or the invariant is not linear in its sums."""
 
 
-class Share(NamedTuple):
-    """What one row adds where `test` holds, to the aggregate whose outer indices are `at`."""
+class Contribution(NamedTuple):
+    """What one row adds if `test` holds, to the aggregate whose outer indices are `at`."""
 
     test: Expr
     value: Expr
@@ -69,19 +69,19 @@ class Share(NamedTuple):
 
 
 class Row(NamedTuple):
-    """One that `exists`, with its share before and after the change at `time`."""
+    """A row, if it `exists`, with its contributions before and after the change at `time`."""
 
     exists: Expr
-    old: Share
-    new: Share
+    old: Contribution
+    new: Contribution
     time: int
 
 
-_NONE = Share(FALSE, Lit(0), {})
+_NONE = Contribution(FALSE, Lit(0), {})
 
 
 def difference(fact: Expr, holder: Place, past: OldValues) -> Block:
-    """A patch of `holder` for `fact`, which held before the block. Raises `NoDifference`."""
+    """An update of `holder` for `fact`, which held before the block. Raises `NoDifference`."""
     if (value := solution(innermost(fact), holder, no_roots)) is None:
         raise NoDifference
     outer = [iterator.index for iterator in nest_of(fact)]
@@ -91,25 +91,25 @@ def difference(fact: Expr, holder: Place, past: OldValues) -> Block:
     for share in (each for each in _Changes(past, outer).of(value, {}) if each.test != FALSE):
         place, test, amount = _placed(share, holder, outer, past)
         sums[place, test] += Linear.of(amount)
-    return _moves({key: amount for key, amount in sums.items() if amount != Linear({})}, past)
+    return _updates({key: amount for key, amount in sums.items() if amount != Linear({})}, past)
 
 
 class _Changes:
-    """The shares that add up to how much a term has changed, under a `foreach` with `outer`."""
+    """Splits the change in a term into contributions, under `foreach`es with indices `outer`."""
 
     def __init__(self, past: OldValues, outer: list[Index]) -> None:
         self._past, self._outer = past, outer
         self._written = modified(past.block)
 
-    def of(self, term: Expr, at: Positions) -> Stream[Share]:
+    def of(self, term: Expr, at: Positions) -> Stream[Contribution]:
         for atom, k in Linear.of(term).terms.items():
             for share in self._of_atom(atom, at) if atom.free & self._written else ():
                 yield share._replace(value=(Linear.of(share.value) * k).expr())
 
-    def _of_atom(self, atom: Expr, at: Positions) -> Stream[Share]:
+    def _of_atom(self, atom: Expr, at: Positions) -> Stream[Contribution]:
         match atom:
             case _ if not atom.aggregated and not atom.indices & {*self._outer, *at}:
-                yield Share(TRUE, Binary("-", atom, self._past.at(atom, 0)), at)
+                yield Contribution(TRUE, Binary("-", atom, self._past.at(atom, 0)), at)
             case Aggregate("sum", _, body, test) if (
                 body.aggregated
                 and not (test.free | Size(atom.bindings[0].over).free) & self._written
@@ -120,7 +120,7 @@ class _Changes:
                 for row in self.rows(atom):
                     for share, sign in ((row.new, 1), (row.old, -1)):
                         value = (Linear.of(share.value) * sign).expr()
-                        yield Share(all_of((row.exists, share.test)), value, share.at)
+                        yield Contribution(all_of((row.exists, share.test)), value, share.at)
             case Binary("*", left, right) if not (left.aggregated and right.aggregated):
                 factor, varying = (right, left) if left.aggregated else (left, right)
                 if factor.free & self._written:
@@ -134,7 +134,7 @@ class _Changes:
                 raise NoDifference
 
     def rows(self, aggregate: Aggregate) -> Stream[Row]:
-        """Those that the block changes, in turn."""
+        """The rows of `aggregate` that the block changes, in order."""
         for time, change in self._past.events():
             if change.writes & aggregate.free:
                 yield from self._rows(aggregate, change, time)
@@ -143,14 +143,14 @@ class _Changes:
         past, index, iterator = self._past, aggregate.index, aggregate.bindings[0]
         number = as_number(aggregate)
 
-        def share(at: Positions, when: int, values: dict[Expr, Expr]) -> Share:
+        def share(at: Positions, when: int, values: dict[Expr, Expr]) -> Contribution:
             test, value = (
                 past.at(substitute(addressed(part, at, past.goal.scope), values), when)
                 for part in (number.test, number.body)
             )
             if test.aggregated or value.aggregated:
                 raise NoDifference
-            return Share(
+            return Contribution(
                 normal(test),
                 value,
                 {k: past.at(p, time) for k, p in at.items()} if isinstance(change, Write) else {},
@@ -162,7 +162,7 @@ class _Changes:
             if any(index not in at for at in found):
                 raise NoDifference
             for at in found:
-                # Where the write was out of range, old and new are alike. A neighbour's are not.
+                # A write out of range changes nothing, so its own row needs no test of the range.
                 neighbours = any(isinstance(term, Neighbour) for term in subterms(aggregate))
                 beside = len(found) > 1 or neighbours or not AGGREGATES[aggregate.op].inverse
                 exists = past.at(inside(at[index], iterator), time) if beside else TRUE
@@ -184,9 +184,9 @@ class _Changes:
 
 
 def _placed(
-    share: Share, holder: Place, outer: list[Index], past: OldValues
+    share: Contribution, holder: Place, outer: list[Index], past: OldValues
 ) -> tuple[Target, Expr, Expr]:
-    """The cell that gets `share`, with its test and value there. The test may say which it is."""
+    """The cell that `share` is added to, and its test and value there. The test may pick it."""
     at = dict(share.at)
     for index in (each for each in outer if each not in at):
         tests = operands("&&", share.test)
@@ -201,8 +201,8 @@ def _placed(
     return place, past.simplified(test), value
 
 
-def _moves(sums: dict[tuple[Target, Expr], Linear], past: OldValues) -> Block:
-    """`v := v + amount` under each test. Opposite amounts are made only where just one is due."""
+def _updates(sums: dict[tuple[Target, Expr], Linear], past: OldValues) -> Block:
+    """`v := v + amount` under each test. Two amounts that cancel are skipped if both apply."""
     tests = {key: key[1] for key in sums}
     for one, other in combinations(sums, 2):
         paired = tests[one] != one[1] or tests[other] != other[1]
@@ -230,7 +230,7 @@ def _factored(amount: Linear) -> Linear:
 
 
 def _extreme(aggregate: Aggregate, holder: Place, past: OldValues) -> Block:
-    """A row that beats `holder` takes its place. Only the loss of the best row needs a pass."""
+    """For min, max, any and all: take over a better row, and recompute if the best is lost."""
     patch: Block = ()
     for exists, old, new, time in _Changes(past, []).rows(aggregate):
         if aggregate.type is Type.BOOL:

@@ -1,4 +1,4 @@
-"""Forgetting old values, so that a long procedure costs no more for each statement."""
+"""Dropping facts about old values, so that the cost of a statement does not grow with the code."""
 
 from __future__ import annotations
 
@@ -29,20 +29,20 @@ from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.hoare.statements import Proof
 
 REMEMBERED = 12
-"""Up to so many facts about past values, nothing is forgotten, unless a long block is to come."""
+"""Up to this many facts about old values are all kept, unless a long block follows."""
 
 LONGEST = 48
-"""A chain of more such facts is forgotten even if its invariant is yet to be restored."""
+"""A longer chain of such facts is dropped even if its invariant is not restored yet."""
 
 HIGHEST = 32
-"""So is the history of a product of this degree in the values that the procedure starts from."""
+"""The history of a value is dropped once it is a polynomial of this degree in the inputs."""
 
 
 def forget(proof: Proof, goal: Completion, solver: Solver) -> Proof:
-    """`proof`, a first step for `goal`, with a shorter postcondition if that has grown long."""
+    """`proof`, of the first step of `goal`, with a weaker postcondition if that has grown long."""
     if isinstance(write := proof.conclusion.statement, Change) and not write.inserted:
         if isinstance(write, Assign | Put):
-            proof = _without_towers(proof, write, goal, solver)
+            proof = _without_high_degrees(proof, write, goal, solver)
         return _condensed(proof, goal)
     if _within_a_basic_block(proof, goal):
         return proof
@@ -50,12 +50,14 @@ def forget(proof: Proof, goal: Completion, solver: Solver) -> Proof:
 
 
 def _within_a_basic_block(proof: Proof, goal: Completion) -> bool:
-    """Whether `proof` only remembers old values, for the statement after it to lose."""
+    """Whether `proof` only saves old values that the next statement overwrites."""
     rest = goal.block[len(proof.conclusion.block) :]
     return bool(goal.head and goal.head.inserted and rest and isinstance(rest[0], Change))
 
 
-def _without_towers(proof: Proof, write: Assign | Put, goal: Completion, solver: Solver) -> Proof:
+def _without_high_degrees(
+    proof: Proof, write: Assign | Put, goal: Completion, solver: Solver
+) -> Proof:
     """`proof` without the history of a value whose degree is too high for the solver."""
     if write.value is None or write.value.linear:
         return proof
@@ -83,11 +85,11 @@ def _without_restored(proof: Proof, goal: Completion, solver: Solver) -> Proof:
     known = proof.conclusion.post
     history = [fact for fact in known if fact.newest > goal.fixed]
     facts = also(goal.wanted, goal.hopes)
-    dear = any(fact.aggregated for fact in history)  # each pair of sums is compared in a query
+    costly = any(fact.aggregated for fact in history)  # each pair of sums is compared in a query
     short = (
         len(history) <= (REMEMBERED if len(goal.block) <= LONGEST else 2) or len(goal.block) <= 1
     )
-    if short and not dear:
+    if short and not costly:
         return proof
 
     failing = broken(facts, known, solver)
@@ -101,7 +103,7 @@ def _without_restored(proof: Proof, goal: Completion, solver: Solver) -> Proof:
 
 
 def _without_history(known: Assertion, fixed: int, over: Callable[[Assertion], bool]) -> Assertion:
-    """`known` without the chains of facts on past values that are `over`, or too long."""
+    """`known` without the chains of facts on old values that are too long, or no longer needed."""
 
     def ghosts(fact: Expr) -> list[Symbol]:
         return [symbol for symbol in fact.free if symbol.stamp > fixed]
@@ -112,7 +114,7 @@ def _without_history(known: Assertion, fixed: int, over: Callable[[Assertion], b
 
 
 def _condensed(proof: Proof, goal: Completion) -> Proof:
-    """`proof`, of a write in a long block, with old values and spent locals substituted away."""
+    """`proof`, of a write in a long block, with old values and dead locals substituted away."""
     known = proof.conclusion.post
     if len(goal.block) % REMEMBERED or len(known) <= REMEMBERED or goal.at is None:
         return proof
@@ -152,12 +154,12 @@ def _condensed(proof: Proof, goal: Completion) -> Proof:
 
 
 def _is_plain(value: Expr) -> bool:
-    """Whether `value` is a short sum of variables, which stays one however often it is put in."""
+    """Whether `value` is a short sum of variables, so that substituting it blows nothing up."""
     atoms = [value] if value.type is Type.BOOL else Linear.of(value).terms
     return size(value) <= LONGEST and not any(atom.parts for atom in atoms)
 
 
 def _is_short(value: Expr) -> bool:
-    """Whether its numbers are no longer than a program's own, as a saved proof needs them."""
+    """Whether its literals are within the length limit that reading a saved proof enforces."""
     numbers = (term.value for term in subterms(value) if isinstance(term, Lit))
     return all(len(spelt(number)) <= MAX_LITERAL_LENGTH for number in numbers)

@@ -1,4 +1,8 @@
-"""Which invariant a basic block keeps up next, and by which rule: upstream first, one at a time."""
+"""Incremental maintenance of invariants over tables: Difference, Patch-Cell and Append-Extend.
+
+Each step extends a basic block so that it maintains one more invariant. An invariant comes before
+those that its patch may break.
+"""
 
 from __future__ import annotations
 
@@ -71,6 +75,8 @@ from spydersynth.search.tactics.positions import (
 
 
 class Step(NamedTuple):
+    """The `block` that `rule` puts in place of the basic block."""
+
     rule: str
     block: Block
     label: str
@@ -85,7 +91,7 @@ def next_step(goal: Completion, oracle: Oracle) -> Step | None:
 
 
 def is_incremental(facts: Assertion, block: Block) -> bool:
-    """Whether `facts` are best restored right where `block` disturbs them, while that is known."""
+    """Whether `facts` are best restored right after `block`, while the changed rows are known."""
     if not any(fact.shaped for fact in facts):
         return False
     written = modified(block)
@@ -99,7 +105,7 @@ def is_incremental(facts: Assertion, block: Block) -> bool:
 
 
 def _at_its_end(goal: Completion, block: Block) -> Completion:
-    """The goal of a patch after `block`, which stands for the first basic block of `goal`."""
+    """The goal for a patch after `block`, which replaces the first basic block of `goal`."""
     data, rest = pinned(erase(block)) & goal.setting.data, goal.block[len(basic_block(goal)) :]
     end = evolve(
         goal,
@@ -122,7 +128,7 @@ class _Planner:
     def step(self) -> Step | None:
         goal, solver = self._goal, self._oracle.solver
         failing = self._end.broken(solver)
-        lost = set(broken(failing, goal.pre, solver))  # before the block, so no difference helps
+        lost = set(broken(failing, goal.pre, solver))  # before the block, so no update helps
         for fact in upstream_first(self._end, tuple(f for f in failing if f not in lost)):
             if step := self._row(fact) or self._difference(fact) or self._cells(fact):
                 return step
@@ -133,7 +139,9 @@ class _Planner:
         if not with_cached_aggregates((*goal.wanted, fact))[-1].aggregated:
             return None
         places = (t for t in dict.fromkeys(subterms(innermost(fact))) if isinstance(t, Place))
-        for holder in sorted((p for p in places if symbol_of(p) in holders), key=self._reluctance):
+        for holder in sorted(
+            (p for p in places if symbol_of(p) in holders), key=self._latest_first
+        ):
             past = OldValues(goal, self._block, self._oracle.solver)
             with suppress(NoDifference):
                 patch = difference(fact, holder, past)
@@ -143,7 +151,7 @@ class _Planner:
         return None
 
     def _cells(self, fact: Expr) -> Step | None:
-        facts, writable = self._fellows(fact, self._fixed)
+        facts, writable = self._coupled(fact, self._fixed)
         later = downstream(facts, self._goal.wanted, self._fixed)
         feeds = any(each.aggregated and each not in facts for each in later)
         if not writable or not (fact.quantified or (feeds and not fact.aggregated)):
@@ -153,7 +161,7 @@ class _Planner:
         return self._checked("Patch-Cell", past, patch, facts, f"patch {_named(patch)} in place")
 
     def _row(self, fact: Expr) -> Step | None:
-        """The first `append` that breaks `fact` by a column that it does not name."""
+        """Extend the first `append` that breaks `fact` by values for the columns that it omits."""
         goal, block = self._goal, self._block
         for time, append in enumerate(block):
             if not (isinstance(append, Append) and isinstance(fact, Foreach)):
@@ -164,10 +172,10 @@ class _Planner:
                 *pinned(e for e in block[time:] if isinstance(e, Store)),
             }
             fixed = goal.setting.data - set(append.table) | taken
-            facts, writable = self._fellows(fact, fixed)
+            facts, writable = self._coupled(fact, fixed)
             past = OldValues(goal, block[: time + 1], self._oracle.solver)
             patch = _cell_patch(facts, writable, past, self._oracle) if writable else None
-            if patch and (row := _extended_row(append, patch)) and self._sayable((row,)):
+            if patch and (row := _extended_row(append, patch)) and self._is_well_formed((row,)):
                 marked = goal.premise(post=facts).patch(patch)
                 restores = sorted({n for each in (append, *marked) for n in each.restores})
                 row = evolve(row, restores=tuple(restores))
@@ -176,8 +184,8 @@ class _Planner:
                     return Step("Append-Extend", whole, f"append to {_named(patch)}")
         return None
 
-    def _fellows(self, fact: Expr, fixed: frozenset[Symbol]) -> tuple[Assertion, list[Symbol]]:
-        """The facts of one shape that a patch for `fact` must mind, and what it may write."""
+    def _coupled(self, fact: Expr, fixed: frozenset[Symbol]) -> tuple[Assertion, list[Symbol]]:
+        """The facts under the same `foreach`es that a patch must keep, and what it may write."""
         shape, data = [each.index for each in nest_of(fact)], self._goal.setting.data
         alike = [f for f in self._goal.wanted if [each.index for each in nest_of(f)] == shape]
         alike = [each for each in alike if each == fact or not each.aggregated]
@@ -191,7 +199,7 @@ class _Planner:
         order = self._goal.setting.data_order
         return facts, sorted(symbols & order.keys(), key=lambda s: (isinstance(s, Var), -order[s]))
 
-    def _reluctance(self, place: Place) -> int:
+    def _latest_first(self, place: Place) -> int:
         return -self._goal.setting.data_order[symbol_of(place)]
 
     def _checked(
@@ -200,14 +208,14 @@ class _Planner:
         if not patch:
             return None
         block = past.extended(rewritten(patch, renumbered), facts)
-        fits = self._sayable(tuple(each for each in block if each.inserted))
+        fits = self._is_well_formed(tuple(each for each in block if each.inserted))
         return Step(rule, block, label) if fits and self._holds(block, facts) else None
 
     def _holds(self, block: Block, facts: Assertion) -> bool:
         return self._oracle.solver.holds(_at_its_end(self._goal, block).pre, *facts)
 
-    def _sayable(self, patch: Block) -> bool:
-        """Whether it is code here. The size of a row, for one, has no name outside a loop."""
+    def _is_well_formed(self, patch: Block) -> bool:
+        """Whether `patch` is legal here. Outside a loop, for one, a row's size has no name."""
         program, code = self._goal.setting.program, list(statements(patch))
         declared = modified(tuple(each for each in code if getattr(each, "declares", False)))
         read = {s for each in code for s in free(expressions(each)) if not s.stamp}
@@ -274,7 +282,7 @@ def _positions(facts: Assertion, past: OldValues) -> list[Positions]:
 
 
 def _extended_row(append: Append, patch: Block) -> Append | None:
-    """`append` with the values that `patch` gives to its new row, if that is all that it does."""
+    """`append` with the values that `patch` gives its new row, if `patch` does nothing else."""
     size = Size(append.table[0])
 
     def earlier(expr: Expr) -> Expr:

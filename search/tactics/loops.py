@@ -1,4 +1,4 @@
-"""What the loop rules try: which loops to make or extend, and what their bodies should restore."""
+"""Tactics for loops: which loops to add or extend, and what their bodies should restore."""
 
 from __future__ import annotations
 
@@ -145,7 +145,7 @@ def _choices(goal: Completion, loop: For, oracle: Oracle) -> list[Assertion]:
 
 
 def _carried(goal: Completion, loop: For, elements: Assertion, solver: Solver) -> list[Assertion]:
-    """The other facts that each iteration might keep up by its own differences: all, or sums."""
+    """Other facts that each iteration might update incrementally: all of them, or just sums."""
     if not is_incremental(goal.wanted, (loop,)):
         return []
     protected, whole = goal.protected | loop.pins, goal.wanted
@@ -153,16 +153,16 @@ def _carried(goal: Completion, loop: For, elements: Assertion, solver: Solver) -
     others = tuple(fact for fact in conjuncts(reached) if fact not in elements)
     failing = broken(others, goal.pre, solver)
     held = [fact for fact in others if fact not in failing]
-    dear = [fact for fact in held if fact.aggregated or fact.quantified]
+    costly = [fact for fact in held if fact.aggregated or fact.quantified]
 
     def with_inputs(facts: list[Expr]) -> Assertion:
-        """A flag waits for the end of the loop, unless the body or one of `facts` reads it."""
+        """`facts` and what they depend on. A flag that nothing reads waits for the loop's end."""
         read = loop.reads - loop.writes
         ends = {*facts, *(fact for fact in held if outputs(fact, protected) & read)}
         return tuple(f for f in held if not ends.isdisjoint(downstream([f], whole, protected)))
 
-    sums = [fact for fact in dear if _additive(fact)]
-    return [with_inputs(each) for each in (dear, sums, [f for f in sums if f.aggregated]) if each]
+    sums = [fact for fact in costly if _additive(fact)]
+    return [with_inputs(each) for each in (costly, sums, [f for f in sums if f.aggregated]) if each]
 
 
 def _additive(fact: Expr) -> bool:
@@ -170,9 +170,9 @@ def _additive(fact: Expr) -> bool:
 
 
 def targets(goal: Completion, loop: For, solver: Solver) -> tuple[Foreach, ...]:
-    """The `foreach`es of the postcondition that could be restored inside `loop`, and need it.
+    """The `foreach`es of the postcondition that need restoring, and can be restored in `loop`.
 
-    They have its size, and collections link them to what it writes. A shared scalar is no link.
+    They range over its dimension, and are linked by collections, not scalars, to what it writes.
     """
     carried = {symbol for write in carried_writes(loop) for symbol in write.writes}
     fitting = [
@@ -212,7 +212,11 @@ def _collections(formula: Expr) -> frozenset[Symbol]:
 def undivided(
     rule: str, goal: Completion, options: Iterable[Option], oracle: Oracle
 ) -> Iterable[Option]:
-    """`options`; but such a loop first merges all, then binds all, and only then is specialised."""
+    """`options`, without those that only spread the same assignments over more loops.
+
+    A new loop that just recomputes n collections can be split in more than n! ways. So it first
+    merges all `foreach`es, then binds all collections, and only then is specialised.
+    """
     loop = goal.head
     if not (isinstance(loop, For) and loop.inserted and not loop.added):
         return options
@@ -225,7 +229,7 @@ def undivided(
 
 
 def _is_definition(fact: Expr, goal: Completion) -> bool:
-    """Whether `fact` is linear, and tells each element of a writable collection its value."""
+    """Whether `fact` is linear, and defines each element of a writable collection."""
     if not (isinstance(fact, Foreach) and fact.linear) or fact.body.quantified:
         return False
     body = innermost(fact)

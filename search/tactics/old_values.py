@@ -1,4 +1,4 @@
-"""A basic block, and the locals that let a patch after it read the values that it has lost."""
+"""Saving values that a basic block overwrites in new locals, for a patch after it to read."""
 
 from __future__ import annotations
 
@@ -45,20 +45,20 @@ from spydersynth.search.tactics.positions import shifted
 
 
 class OldValues:
-    """The `block` that `goal` starts with. *Time* t is just before its statement t."""
+    """For the `block` that `goal` starts with. Time t is the point just before statement t."""
 
     def __init__(self, goal: Completion, block: Block, solver: Solver) -> None:
         self.goal, self.block, self.solver = goal, block, solver
         self._locals: dict[tuple[int, Expr], Var] = {}
 
     def events(self) -> Stream[tuple[int, Change]]:
-        """Each change and its time. Writes to one place in the arms of a patch are one."""
+        """Each change with its time. Writes to one place in the branches of a patch count once."""
         for time, statement in enumerate(self.block):
             changes = {getattr(each, "place", None): each for each in changes_in((statement,))}
             yield from ((time, change) for change in changes.values())
 
     def at(self, expr: Expr, time: int) -> Expr:
-        """What a patch after the block reads for the value that `expr` had at `time`."""
+        """An expression that gives, after the block, the value that `expr` had at `time`."""
         losses = (t for t in range(time, len(self.block)) if self.block[t].writes & expr.free)
         if (lost := next(losses, None)) is None:
             return expr
@@ -69,7 +69,7 @@ class OldValues:
         return self._locals[lost, expr]
 
     def simplified(self, test: Expr, *given: Expr) -> Expr:
-        """`test`, without what is settled after the block, and where `given` holds."""
+        """`test`, simplified by what is known after the block and by `given`."""
         return in_context(normal(tidy(test)), (*self.known(), *given), self.solver)
 
     def known(self) -> Assertion:
@@ -77,7 +77,7 @@ class OldValues:
         return proofs.strongest(self.goal.pre, block, self.goal.fixed).conclusion.post
 
     def extended(self, patch: Block, facts: Assertion) -> Block:
-        """The block with `patch`, which is for `facts`, and the locals that it reads."""
+        """The block, followed by `patch` for `facts`, with the locals that `patch` reads."""
         patch = without_conditionals(patch, self.simplified)
         marked = self.goal.premise(post=facts).patch(patch)
         return self._with_locals(set(reads(patch))) + marked
@@ -92,7 +92,7 @@ class OldValues:
         return tuple(block)
 
     def _declared(self, value: Expr, time: int) -> Var | None:
-        """A local that has `value` at `time` already, and keeps it."""
+        """An existing local that holds `value` at `time`, and is not written later."""
         for number, each in enumerate(self.block[:time]):
             if isinstance(each, Assign) and each.declares and each.value == value:
                 stale = modified(self.block[number:time]) & value.free
@@ -126,7 +126,7 @@ def _noun(value: Expr) -> str:
 
 
 def touched(change: Change) -> list[Target]:
-    """The places that differ after `change`. For a remove, those that have moved into its gap."""
+    """The places that differ after `change`. For a remove, the cells that moved into the gap."""
     if isinstance(change, Append):
         return [Subscript(column, (shifted(Size(column), -1),)) for column in change.table]
     if isinstance(change, Remove):

@@ -1,4 +1,8 @@
-"""What Synth-Others tries: pushing the neighbours of a written cell, or clearing its rivals."""
+"""The tactic of Synth-Others: loops that keep a written cell, and change the other cells.
+
+One kind pushes the neighbours, as to keep a list sorted. The other clears rows, as to keep a count
+within its bound.
+"""
 
 from __future__ import annotations
 
@@ -52,14 +56,14 @@ def synth_others(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     shaped = goal.setting.program.dialect == "paper" and any(f.shaped for f in goal.wanted)
     failing = goal.broken(oracle.solver) if shaped else ()
     linking = [f for f in failing if isinstance(f, Foreach) and _flat(f) and _linking(f)]
-    for fact in [each for each in linking if _open(goal, each)][:1]:
-        stuck = any(_open(goal, fact).values()) and not outputs(fact, goal.protected)
+    for fact in [each for each in linking if _writable(goal, each)][:1]:
+        stuck = any(_writable(goal, fact).values()) and not outputs(fact, goal.protected)
         find = partial(_pushing, goal, fact, oracle)
         yield Option(find=find, label="push the neighbours", cost=1.75 if stuck else 5)
     bounds = [
         f for f in failing if f.aggregated and not (f.quantified or outputs(f, goal.protected))
     ]
-    for bound in [each for each in bounds if any(_open(goal, each).values())][:1]:
+    for bound in [each for each in bounds if any(_writable(goal, each).values())][:1]:
         yield Option(find=partial(_clearing, goal, bound, oracle), label="clear the others", cost=5)
 
 
@@ -69,8 +73,8 @@ def _flat(fact: Expr) -> bool:
     )
 
 
-def _open(goal: Completion, *facts: Expr) -> dict[Collection, list[Expr]]:
-    """The flat collections that a patch may write, each with the positions that it must spare."""
+def _writable(goal: Completion, *facts: Expr) -> dict[Collection, list[Expr]]:
+    """The flat collections that a patch may write, each with the positions that are protected."""
     read = (each for each in goal.setting.program.data if each in free(facts))
     flat = (each for each in read if isinstance(each, Collection) and len(each.dims) == 1)
     spared = {each: protected_cells(goal, each) for each in flat}
@@ -80,13 +84,13 @@ def _open(goal: Completion, *facts: Expr) -> dict[Collection, list[Expr]]:
 
 
 def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
-    """From the written cell forwards, and from it backwards. If there is none, from the end."""
+    """Loops forwards and backwards from the written cell. Without one, a loop from the end."""
     solver = oracle.solver
     alike = [
         f for f in goal.wanted if isinstance(f, Foreach) and _flat(f) and f.index == fact.index
     ]
-    facts = related(alike, _open(goal, fact), lambda each: _open(goal, each))
-    spared = _open(goal, *facts)
+    facts = related(alike, _writable(goal, fact), lambda each: _writable(goal, each))
+    spared = _writable(goal, *facts)
     match list(dict.fromkeys(position for each in spared.values() for position in each)):
         case []:
             regions: list[tuple[bool, Expr]] = [(True, TRUE)]
@@ -95,10 +99,10 @@ def _pushing(goal: Completion, fact: Foreach, oracle: Oracle) -> Passes:
             regions = [(False, Binary(">", here, position)), (True, Binary("<", here, position))]
         case _:
             raise DeadEnd("several cells are protected")
-    # What a sorted list says of its first element often holds of all, and a pass must keep that.
+    # A sorted list's bound on its first element often holds of all, and the loop must keep that.
     known, bounds = goal.pre, list[Expr]()
     for each in filter(_linking, (*conjuncts(goal.pre), *facts)):
-        bound = _alone(each)
+        bound = _without_neighbours(each)
         if not solver.holds((), bound) and solver.holds(known, bound):
             known, bounds = also(known, [bound]), [*bounds, bound]
     lemmas = tuple(each for each in bounds if each.newest or solver.holds(goal.pre, each))
@@ -121,13 +125,13 @@ def _linking(fact: Expr) -> bool:
     return isinstance(fact, Foreach) and any(isinstance(t, Neighbour) for t in subterms(fact))
 
 
-def _alone(fact: Expr) -> Expr:
-    """What `fact` says of an element without neighbours."""
+def _without_neighbours(fact: Expr) -> Expr:
+    """`fact` with its default for each `prev` and `next`."""
     return rewrite(fact, lambda term: term.default if isinstance(term, Neighbour) else term)
 
 
 def _facing(fact: Expr, backwards: bool) -> list[Expr]:
-    """What the `foreach` says, in terms of the current element and the one visited before it."""
+    """The body of a `foreach`, restated for the current element and the one visited before it."""
     assert isinstance(fact, Foreach)
     ahead, behind, step = (Prev, Next, 1) if backwards else (Next, Prev, -1)
     if not any(isinstance(term, ahead) for term in subterms(fact)):
@@ -145,17 +149,21 @@ def _facing(fact: Expr, backwards: bool) -> list[Expr]:
     here, size = Idx(fact.bindings[0]), Size(fact.bindings[0].over)
     first, last = Binary("=", here, Lit(0)), Binary(">=", Binary("+", here, Lit(1)), size)
     start, end = (last, first) if backwards else (first, last)
-    alone = _alone(fact.body)
+    alone = _without_neighbours(fact.body)
     return [Binary("||", start, tidy(rewrite(fact.body, moved))), Binary("==>", end, alone)]
 
 
 def _clearing(goal: Completion, fact: Expr, oracle: Oracle) -> Passes:
-    """Where `fact` fails, the other rows get values with which they do not count."""
+    """If `fact` fails, the other rows get values that add nothing to its aggregate."""
     aggregates = (term for term in subterms(fact) if isinstance(term, Aggregate))
-    aggregate = next((each for each in aggregates if any(_open(goal, each).values())), None)
+    aggregate = next((each for each in aggregates if any(_writable(goal, each).values())), None)
     if aggregate is None or len(aggregate.bindings[0].root.dims) > 1:
         raise DeadEnd("no cell of an aggregate was written")
-    spared, number, index = _open(goal, aggregate), as_number(aggregate), Index("k0", aggregate.dim)
+    spared, number, index = (
+        _writable(goal, aggregate),
+        as_number(aggregate),
+        Index("k0", aggregate.dim),
+    )
     if aggregate.extreme or aggregate.body.aggregated or aggregate.test.aggregated:
         raise DeadEnd("only a plain sum or count can be cleared")
     idle = normal(Binary("||", Unary("!", number.test), Binary("=", number.body, Lit(0))))
@@ -163,7 +171,7 @@ def _clearing(goal: Completion, fact: Expr, oracle: Oracle) -> Passes:
     whole = Foreach(bindings, reindex(idle, aggregate.index, index))
     positions = list(dict.fromkeys(position for each in spared.values() for position in each))
     region = conjunction(Binary("!=", Idx(bindings[0]), position) for position in positions)
-    # That the written cell counts is a cheaper test, if the patch is then idle where it should be.
+    # Testing just the written cell is cheaper, provided that no valid state is then changed.
     test = negation(addressed(idle, {aggregate.index: positions[0]}))
     quiet = whole.rebuild((Binary("==>", region, whole.body),))
     solver, pre = oracle.solver, goal.pre

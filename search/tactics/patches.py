@@ -1,4 +1,4 @@
-"""The patches that Synth-Base and Recompute try: what to put to the synthesizer."""
+"""The tactics of Synth-Base and Recompute, and how tactics pose problems to the synthesizer."""
 
 from __future__ import annotations
 
@@ -60,8 +60,10 @@ def synth_base(goal: Completion, oracle: Oracle) -> Iterable[Option]:
 def recompute(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     if goal.setting.patches and any(fact.aggregated for fact in goal.wanted):
         failing = goal.broken(oracle.solver)
-        dear = [f for f in related(goal.wanted, free(failing)) if f.aggregated and not f.quantified]
-        if dear and not any(wasteful(goal, fact) for fact in dear if fact in failing):
+        costly = [
+            f for f in related(goal.wanted, free(failing)) if f.aggregated and not f.quantified
+        ]
+        if costly and not any(wasteful(goal, fact) for fact in costly if fact in failing):
             yield from _patches(goal, failing, oracle, passes=True)
 
 
@@ -75,7 +77,7 @@ def _needs_a_pass(goal: Completion, failing: Assertion) -> bool:
 def _patches(
     goal: Completion, failing: Assertion, oracle: Oracle, passes: bool
 ) -> Iterable[Option]:
-    """Those that compute an aggregate, or those that do not."""
+    """The options whose patch computes an aggregate if `passes`, and otherwise the rest."""
 
     def option(find: Callable[[], Block], label: str, cost: float) -> Option:
         def of_its_kind() -> Block:
@@ -109,7 +111,7 @@ def _other(goal: Completion, place: Place, oracle: Oracle) -> Block:
 
 
 def candidates(goal: Completion, facts: Assertion) -> list[Place]:
-    """The places in `facts` that a patch may write, the most willingly written first.
+    """The places in `facts` that a patch may write, in order of preference.
 
     Where nothing else decides, the variable that was declared last comes first.
     """
@@ -135,7 +137,7 @@ def candidates(goal: Completion, facts: Assertion) -> list[Place]:
 
 
 def _at_first_element(goal: Completion, failing: Assertion) -> Completion:
-    """`goal`, with what each `failing` `foreach` says of element 0, which a patch can read."""
+    """`goal`, with each `failing` `foreach` also instantiated at element 0, which code can read."""
 
     def first(formula: Foreach) -> Expr:
         def read(term: Expr) -> Expr:
@@ -193,7 +195,7 @@ def _find_patch(goal: Completion, failing: Assertion, oracle: Oracle) -> Block:
 
 
 def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Expr]]:
-    """For each statement, the facts that were broken before it, and that no later one mends."""
+    """For each statement, the facts that were broken before it, and that no later one restores."""
     writers: dict[Symbol, list[int]] = defaultdict(list)
     for number, statement in enumerate(patch):
         for symbol in statement.writes:
@@ -214,10 +216,13 @@ def _causes(patch: Block, facts: Assertion, failing: set[Expr]) -> list[list[Exp
 def _by_matching(
     goal: Completion, failing: Assertion, places: Sequence[Place], solver: Solver
 ) -> Block:
-    """One write, and a pass to see if it is needed unless it always is. Raises `DeadEnd`."""
+    """Restore a `foreach` by assigning a known term to one scalar. Raises `DeadEnd`.
+
+    The write is guarded by a test of all elements, unless it changes no valid state.
+    """
     for place in (p for p in places if all(mentions(fact, p) for fact in failing)):
         own = [fact for fact in goal.wanted if mentions(fact, place)]
-        for value in [v for v in _at_hand(goal, place) if fits(v, place.type)][:TRIED]:
+        for value in [v for v in _known_terms(goal, place) if fits(v, place.type)][:TRIED]:
             if solver.holds(goal.pre, *(substitute(fact, {place: value}) for fact in own)):
                 patch: Block = (write(place, value),)
                 if not solver.holds((*goal.pre, *own), Binary("=", place, value)):
@@ -226,8 +231,8 @@ def _by_matching(
     raise DeadEnd("no value at hand suits all elements")
 
 
-def _at_hand(goal: Completion, place: Place) -> Iterable[Expr]:
-    """The terms that the known `foreach`es compare something with, and that code can read here."""
+def _known_terms(goal: Completion, place: Place) -> Iterable[Expr]:
+    """The subterms of the known `foreach`es that code can read here."""
     readable = {*goal.setting.program.data, *goal.setting.procedure.parameters}
     terms = (t for fact in reversed(goal.pre) if fact.quantified for t in subterms(fact))
     return dict.fromkeys(
@@ -251,7 +256,10 @@ def _as_test(fact: Expr, depth: int = 0) -> Expr:
 def synthesized(
     pre: Assertion, post: Assertion, writable: Sequence[Target], oracle: Oracle
 ) -> Block | None:
-    """So no synthesizer has to know of tables. No aggregate may read what is `writable`."""
+    """The synthesizer's patch, for a problem with a variable for each aggregate and written cell.
+
+    So no synthesizer has to know of tables. No aggregate may read what is `writable`.
+    """
     hidden = [term for fact in post if fact.shaped for term in _abstracted(fact, writable)]
     terms = dict.fromkeys([*hidden, *(each for each in writable if isinstance(each, Subscript))])
     names: dict[Expr, Expr] = {term: Var(f"#{n}", term.type) for n, term in enumerate(terms)}
@@ -265,7 +273,7 @@ def synthesized(
 
 
 def with_cached_aggregates(facts: Assertion) -> Assertion:
-    """`facts`, which read `total` for `sum(xs)` if one of them is `total = sum(xs)`."""
+    """`facts`, with `total` in place of `sum(xs)` if one of them is `total = sum(xs)`."""
     holders: dict[Expr, tuple[Expr, Expr]] = {}
     for fact in facts:
         if fact.aggregated and isinstance(fact, Binary) and fact.op in ("=", "<=>"):
@@ -282,7 +290,7 @@ def with_cached_aggregates(facts: Assertion) -> Assertion:
 
 
 def _abstracted(expr: Expr, writable: Sequence[Target]) -> list[Expr]:
-    """The outermost aggregates and conditionals, but for those under a `foreach`."""
+    """The outermost aggregates and conditionals of `expr`, except those under a `foreach`."""
     chosen = isinstance(expr, Ite) and not any(mentions(expr, each) for each in writable)
     if chosen or isinstance(expr, Aggregate):
         return [expr]

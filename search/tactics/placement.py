@@ -1,4 +1,4 @@
-"""Where a programmer would put a patch: what Inv and Conditional try to restore."""
+"""The tactics of Inv and Conditional, which put a patch where a programmer would."""
 
 from __future__ import annotations
 
@@ -43,11 +43,11 @@ from spydersynth.search.tactics.dataflow import first_stage
 from spydersynth.search.tactics.incremental import is_incremental
 
 LOOKAHEAD = 16
-"""A patch waits for later statements only among the last so many of a block."""
+"""A patch is postponed only if at most this many statements of the block remain."""
 
 
 def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
-    """On `skip` it restores the scalar part of Φ, so that the first premise is never the goal."""
+    """Which facts to restore here. On `skip` it is a proper part of Φ, so the search advances."""
     if (head := goal.head) and (head.inserted or (isinstance(head, For | Append) and head.added)):
         return
     failing = goal.broken(oracle.solver)
@@ -86,7 +86,7 @@ def describe(facts: Assertion) -> str:
 
 
 def can_wait(group: Assertion, failing: Assertion, md: frozenset[Symbol], later: Block) -> bool:
-    """Whether `group` is better restored once, after `later`, which cannot tell."""
+    """Whether `group` is better restored once after `later`, which does not observe the delay."""
     if not 0 < len(later) <= LOOKAHEAD:
         return False
     symbols = free(group)
@@ -138,17 +138,17 @@ def _likely_patched(fact: Expr) -> frozenset[Symbol]:
 
 
 def _anticipating(goal: Completion, part: Assertion, solver: Solver) -> Iterable[Option]:
-    """For Inv: `part`, and what the next block needs of the facts that no later patch can mend."""
+    """For Inv: `part`, and the next block's precondition for facts that it leaves no patch for."""
     if isinstance(goal.head, Change):
         block = pieces(goal.block)[0]
         written = modified(block)
         stuck = tuple(fact for fact in part if fact.free <= written and not fact.quantified)
         if stuck:
-            find = partial(_with_needs, goal, part, stuck, block, solver)
+            find = partial(_with_precondition, goal, part, stuck, block, solver)
             yield Option(find=find, label="restore here what the next block needs", cost=3)
 
 
-def _with_needs(
+def _with_precondition(
     goal: Completion, part: Assertion, needs: Assertion, block: Block, solver: Solver
 ) -> Assertion:
     for write in reversed(block):
@@ -163,7 +163,7 @@ def _with_needs(
 
 
 def _elementwise(fact: Expr) -> Expr:
-    """`fact`, with `xs[e]` as the element at e of a `foreach`, which a loop can restore."""
+    """`fact`, with `xs[e]` restated as a `foreach` at index e, which a loop can restore."""
     for term in subterms(fact):
         match term:
             case Subscript(Collection(name, _, (dim,)) as over, (position,)):

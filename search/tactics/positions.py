@@ -1,4 +1,4 @@
-"""Invariants at one position: which cells a write disturbs, and how code can name them."""
+"""Instantiating invariants at positions: which cells a write disturbs, and how code names them."""
 
 from __future__ import annotations
 
@@ -48,13 +48,13 @@ def shifted(position: Expr, step: int) -> Expr:
 
 
 def inside(position: Expr, iterator: Iterator) -> Expr:
-    """That `iterator` can be at `position`."""
+    """The formula that `position` is in the range of `iterator`."""
     low, high = Binary("<=", Lit(0), position), Binary("<", position, Size(iterator.over))
     return Binary("&&", low, high)
 
 
 def _cell(term: Expr) -> Subscript | None:
-    """The cell that this one node reads, from the top of its collection."""
+    """The cell that this node reads, as a subscript of the whole collection."""
     if not isinstance(term, Val | Neighbour | Subscript):
         return None
     place = term if isinstance(term, Subscript) else Val(term.iterator)
@@ -64,7 +64,7 @@ def _cell(term: Expr) -> Subscript | None:
 
 
 def disturbed(expr: Expr, written: Target, bound: Iterable[Index]) -> list[Positions]:
-    """For each read in `expr` that `written` may be, where that puts the `bound` indices."""
+    """For each read in `expr` that may alias `written`, the positions of the `bound` indices."""
     found: list[Positions] = []
     indices = set(bound)
     for cell in filter(None, map(_cell, subterms(expr))):
@@ -92,7 +92,7 @@ def selected(formula: Expr, index: Index) -> list[Expr]:
 
 
 def addressed(expr: Expr, at: Positions, scope: tuple[Iterator, ...] = ()) -> Expr:
-    """`expr` at some positions, by subscripts, or by the iterators of the loops with `scope`."""
+    """`expr` at the positions `at`, by subscripts, or by the loop iterators in `scope`."""
 
     def change(term: Expr) -> Expr:
         if isinstance(term, Idx):
@@ -133,7 +133,7 @@ def _choice(test: Expr, yes: Expr, no: Expr) -> Expr:
 
 
 def renumbered(expr: Expr, level: int = 0) -> Expr:
-    """`expr` with the indices of its aggregates as the reader would name them."""
+    """`expr` with the indices of its aggregates numbered as the parser would number them."""
     if not expr.aggregated:
         return expr
     if not isinstance(expr, Aggregate):

@@ -34,7 +34,7 @@ _DIVISIONS: Mapping[str, tuple[str, str]] = {
     "div": ("quotient", "(a: int, b: int): int { if b == 0 then 0 else a div b }"),
     "%": ("remainder", "(a: int, b: int): int { if b == 0 then a else a mod b }"),
 }
-"""Boogie leaves division by zero open, and Spyder does not."""
+"""Boogie leaves division by zero undefined, and Spyder defines it."""
 
 _FUNCTIONS: Mapping[str, tuple[str, str]] = {
     **_DIVISIONS,

@@ -222,7 +222,7 @@ class Code:
         return f"Fraction({text})" if sort is Type.REAL and not _surely_real(value) else text
 
     def _append(self, append: Append, indent: str, note: str) -> list[str]:
-        """All values are computed first, if a later one could tell."""
+        """An `append`. Its values are computed first if a later one reads the table."""
         values = [self._stored(value, column.element) for column, value in append.row.items()]
         lines = []
         if any(value.free & append.writes for value in list(append.row.values())[1:]):
@@ -282,13 +282,13 @@ def _compares_truths(expr: Expr) -> bool:
 
 
 def _surely_real(expr: Expr) -> bool:
-    """Whether Python gives a `Fraction`, as it may not where an `int` is one of several values."""
+    """Whether Python is sure to give a `Fraction`. A choice among values may give an `int`."""
     choices = (t for t in subterms(expr) if isinstance(t, Prev | Next | Call | Aggregate))
     return expr.type is Type.REAL and all(p.type is Type.REAL for t in choices for p in t.parts)
 
 
 def _plain(subscript: Expr) -> bool:
-    """Whether it is cheap enough to compute twice."""
+    """Whether `subscript` is cheap enough to compute twice."""
     return not (subscript.aggregated or any(isinstance(t, Subscript) for t in subterms(subscript)))
 
 
@@ -303,7 +303,7 @@ def _idle(statement: Statement, cell: Subscript) -> bool:
 
 
 def _stretches(block: Block) -> Iterable[tuple[Subscript | None, Block]]:
-    """`block` in parts, each perhaps with a cell that stays in range, or out of it, throughout."""
+    """`block` in parts, each perhaps with a cell whose one range test serves the whole part."""
     for straight, run in groupby(block, _is_straight):
         stretch = tuple(run)
         written = (each.target for each in stretch if isinstance(each, Store | Remove))
@@ -317,7 +317,7 @@ def _is_straight(statement: Statement) -> bool:
 
 
 def _lasts(cell: Subscript, stretch: Block) -> bool:
-    """Whether its test is needed more than once, and has one result wherever it is."""
+    """Whether the range test of `cell` is needed more than once, and always has one result."""
     needs = [s for s in statements(stretch) if _tests(s, cell)]
     order = list(statements(stretch))
     last = next(n for n, each in enumerate(order) if each is needs[-1])

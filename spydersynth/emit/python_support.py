@@ -1,4 +1,4 @@
-"""What an emitted Python module may need. Their source is copied into it."""
+"""Helpers that an emitted Python module may need. Their source is copied into it."""
 
 from fractions import Fraction
 from typing import Any

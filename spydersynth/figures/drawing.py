@@ -32,7 +32,7 @@ View: TypeAlias = Literal["completion", "hoare", "search"]
 
 @runtime_checkable
 class Judged(Protocol):
-    """What a figure needs of an `Outcome`, which itself needs figures to display."""
+    """The parts of an `Outcome` that a figure needs. That class imports this module."""
 
     @property
     def name(self) -> str: ...

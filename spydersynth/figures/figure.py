@@ -159,7 +159,7 @@ def files_at(path: Path, figure: Figure) -> dict[Path, bytes]:
 
 
 def left_over(written: Collection[Path]) -> list[Path]:
-    """The further pages of earlier, longer figures under the names of those just `written`."""
+    """Extra pages that an earlier, longer figure left under the names just `written`."""
     pages = (takewhile(Path.exists, _pages_at(path)) for path in written if _format_of(path))
     return [page for each in pages for page in each if page not in written]
 

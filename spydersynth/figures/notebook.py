@@ -1,4 +1,4 @@
-"""The pieces of HTML that Jupyter displays. They bring their own styles, since themes differ."""
+"""HTML fragments for Jupyter. They carry their own styles, since themes differ."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Loop invariants for code that has a proof: few of them, and each step that needs induction."""
+"""The loop invariants of emitted code: from its proof, or else from the data invariants."""
 
 from __future__ import annotations
 
@@ -34,7 +34,10 @@ _FIRST_STAMP = 4  # those below are the loop rules' own
 
 
 def proved_outline(proof: Proof, contract: tuple[Assertion, Assertion], prover: Prover) -> Block:
-    """The translated block of `proof`, annotated for a verifier to prove the `contract`."""
+    """The translated block of `proof`, annotated so that a verifier can prove the `contract`.
+
+    It has as few invariants as will do, or else all of them, with ghost loops for its lemmas.
+    """
     first = unused_stamp(proof)
     outliner = Outliner(first)
     full = needed(outliner.block(proof))

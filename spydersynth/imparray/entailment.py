@@ -1,4 +1,7 @@
-"""Entailment between ImpArray assertions: a second opinion, with nothing of Spyder's encoding."""
+"""Entailment between ImpArray assertions, in the theory of arrays and with true quantifiers.
+
+It shares nothing with Spyder's encoding, so that it is an independent check.
+"""
 
 from __future__ import annotations
 
@@ -56,7 +59,7 @@ _FUNCTIONS = {
 
 
 class Prover:
-    """Decides entailments, giving each hard one `seconds`. To reuse one saves starting Z3."""
+    """Decides entailments, giving each hard one `seconds`. Reusing one saves starting Z3."""
 
     def __init__(self, seconds: float = 5.0) -> None:
         self._seconds = seconds
@@ -79,7 +82,7 @@ class Prover:
         return answer
 
     def matches(self, facts: Assertion, goals: Assertion) -> bool:
-        """Whether `goals` follow by instantiation at the cells in sight, as Boogie would try."""
+        """Whether `goals` follow by pattern-based instantiation alone, as Boogie would try."""
         if not (goals := _open(facts, goals)):
             return True
         declarations, question = _question(facts, joined("&&", goals))

@@ -1,6 +1,6 @@
-"""Ghost loops that prove, from the defining equations, the laws of aggregates that a proof uses.
+"""Ghost loops that prove lemmas by induction: laws of aggregates, and facts about `prev`.
 
-Each counts through a table, and its invariant is the law for the rows so far. So a verifier takes
+Each counts through a table, and its invariant is the lemma for the rows so far. So a verifier takes
 none of the checker's laws on trust.
 """
 
@@ -119,7 +119,7 @@ def _laws(prover: Prover, facts: Assertion, goals: Assertion) -> Block:
 
 
 def _laws_for(facts: Assertion, goals: Assertion) -> list[Block]:
-    """Loops after which `goals` follow from `facts`, if the checker's laws make them."""
+    """Loops that prove the instances of laws by which `goals` may follow from `facts`."""
     formulas = [*facts, *goals]
     uses = list(dict.fromkeys(use for formula in formulas for use in _uses(formula, ())))
     exact = all(_is_sum(goal) for goal in goals)
@@ -180,7 +180,7 @@ def _comparable(one: _Use, other: _Use) -> bool:
 
 
 def _positions(formulas: Sequence[Expr], use: _Use) -> list[Term]:
-    """Those that `formulas` name in the dimension of `use`, and those from which it reads them."""
+    """The positions that `formulas` name in the dimension of `use`, and those that read them."""
     dim, found = use.source.dim, list[Term]()
     for formula in formulas:
         found += (translate_index(k) for k in sorted(formula.indices, key=repr) if k.dim == dim)
@@ -203,7 +203,7 @@ def _beside(positions: Sequence[Term], steps: str) -> list[Term]:
 def _comparison(
     one: _Use, other: _Use | None, apart: list[Term], orders: Sequence[str], gap: Term | None = None
 ) -> Block:
-    """Comparison, with `other` or with 0; and with a `gap`, Gap."""
+    """A loop for the law Comparison, with `other` or with 0. With a `gap`, for the law Gap."""
     zero = one.fold.default
 
     def skipped(k: Term) -> Term:
@@ -236,7 +236,7 @@ def _comparison(
 
 
 def _extreme(use: _Use, positions: list[Term]) -> Block:
-    """Attained, and Bound at `positions` and wherever else the cells are in sight."""
+    """A loop for the laws Attained and Bound, the latter at `positions` and wherever it matches."""
     best, order = use.best(_SEEN), ">=" if use.fold.op == "max" else "<="
     found = apply(">=", best, ZERO)
 
@@ -252,7 +252,7 @@ def _extreme(use: _Use, positions: list[Term]) -> Block:
 
 
 def _induction(end: Term, counters: dict[Var, Term], use: _Use, claims: Sequence[Term]) -> Block:
-    """`step` is true of any number. It tells the verifier where to unfold a definition."""
+    """A loop to `end` with `claims` as invariants. `step` is always true, and is only a trigger."""
     invariants = [within(ZERO, _SEEN, end), *(apply("=", *pair) for pair in counters.items())]
     invariants += [apply("step", each) for each in counters or [_SEEN]]
     for claim in claims:

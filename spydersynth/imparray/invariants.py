@@ -52,7 +52,7 @@ class Loop:
         return [each.root for each in self.invariant.own if each.root in self.statement.writes]
 
     def invariants(self) -> Assertion:
-        """The invariants, less what is true throughout since the loop writes nothing in it."""
+        """The invariants, except facts in which the loop writes nothing."""
         bounds = within(ZERO, self.border(), translate_size(self.statement.index.dim))
         resized = sorted(filter(is_extent, self.statement.writes), key=repr)
         sizes = (apply(">=", translate_symbol(size), ZERO) for size in resized)
@@ -61,7 +61,7 @@ class Loop:
         )
 
     def border(self) -> Term:
-        """The first position of the upper elements: those to come; or reversed, those visited."""
+        """The position that divides the visited elements from those still to come."""
         counter = translate_index(self.statement.index)
         return apply("+", counter, ONE) if self.statement.reversed else counter
 
@@ -90,7 +90,7 @@ class Loop:
                     yield Forall(translate_index(formula.index), low, high, closed)
 
     def _frames(self) -> Iterator[Term]:
-        """That it leaves alone the other elements of outer loops, whose ψ and φ so stay true."""
+        """That the other elements of outer loops are unchanged, so their ψ and φ stay true."""
         current: dict[Collection, list[tuple[int, Index]]] = {}
         for loop in self.outer:
             mentioned = free(loop.invariant.before + loop.invariant.after)

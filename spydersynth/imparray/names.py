@@ -1,4 +1,4 @@
-"""Distinct names for distinct things, in a language that allows fewer names than Spyder."""
+"""Distinct legal names for variables, in a language that allows fewer names than Spyder."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Names:
         return thing in self._given
 
     def extended(self, wishes: Iterable[tuple[Hashable, str]]) -> Names:
-        """These names and more. Wishes that can be met as they are come first, and so are met."""
+        """With a name for each (thing, wish) too. Legal and free wishes are granted first."""
         taken, given = set(self.taken), dict(self._given)
         wanted = dict(wishes).items()
         for thing, wish in sorted(wanted, key=lambda w: w[1] in taken or w[1] != self.spell(w[1])):

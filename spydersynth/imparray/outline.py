@@ -109,7 +109,7 @@ class Outliner:
         raise ForeignRule(step.rule.name)
 
     def _other_rows(self, loop: Loop, body: Block) -> Block:
-        """`body`, and that it keeps the aggregates of the other rows, which For takes as given."""
+        """`body`, with lemmas that it keeps the aggregates of the other rows, which For assumes."""
         formulas = (*loop.invariant.before, *loop.invariant.after)
         if not (
             kept := tuple(f for f in formulas if f.aggregated and f.free & loop.statement.writes)

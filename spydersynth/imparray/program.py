@@ -48,7 +48,7 @@ class If(Statement):
 
 @frozen
 class While(Statement):
-    """`invariants` annotate the loop for a verifier, and are no part of what it is or does."""
+    """A loop. Its `invariants` are annotations for a verifier, and do not count in equality."""
 
     test: Term
     body: Block

@@ -42,7 +42,7 @@ def translate_proof(proof: spyder.Proof) -> Proof:
 def derive(
     pre: Assertion, outline: Block, post: Assertion, stamps: Iterator[int], fixed: int = 0
 ) -> Proof:
-    """The derivation for `outline` less its snapshots. `stamps` are ones that no ghost has yet."""
+    """The derivation for `outline` without its snapshots. `stamps` yields unused stamps."""
     return _consequence(_Forwards(stamps, fixed).block(pre, outline), post)
 
 
@@ -122,7 +122,7 @@ class _Forwards:
         return [entered, Derivation(RULES["While"], triple, (body,))]
 
     def _frame(self, pre: Assertion, statement: Statement) -> tuple[Assertion, Choices]:
-        """`pre` said of new ghosts for all that `statement` writes, and so true throughout it."""
+        """`pre` restated for new ghosts of all that `statement` writes, so it holds throughout."""
         mentioned = free(pre)
         written = (variable for variable in assigned((statement,)) if variable in mentioned)
         past = {variable: evolve(variable, stamp=next(self.stamps)) for variable in written}

@@ -1,4 +1,4 @@
-"""Quantifiers in the forms in which a solver can use them."""
+"""Quantifiers and aggregates in the forms in which an SMT solver can use them."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def triggers(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
 
 
 def settled(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
-    """If `claim` reads a neighbour, its cells of other arrays: from those, instances do not breed.
+    """If `claim` reads a neighbour, triggers on its other arrays, which cause no matching loop.
 
     Where `remove` shifts the cells, Z3 otherwise follows the neighbours without end.
     """
@@ -75,7 +75,7 @@ def settled(variables: tuple[Var, ...], claim: Term) -> list[tuple[Term, ...]]:
 
 
 def _cells(term: Term) -> Iterator[Term]:
-    """Its aggregates, and its cells whose indices are plain variables, outside of quantifiers."""
+    """The aggregates of `term`, and its cells at plain variables, outside of quantifiers."""
     if isinstance(term, Fold):
         yield term
     if isinstance(term, Apply):
@@ -96,7 +96,7 @@ def by_induction(goal: Term) -> Term:
 
 
 def shape(fold: Fold) -> tuple[Fold, tuple[Term, ...]]:
-    """A function, as a fold over parameters, and the arguments for which it gives `fold`."""
+    """`fold` as a function application: a fold over parameters, and the arguments for them."""
     limits: dict[Var, Term] = {}
 
     def opened(test: Term) -> Term:  # `k < 0` and `k < i + 1` are `k < i`, for other arguments
@@ -124,7 +124,7 @@ def best(fold: Fold) -> Fold:
 
 
 def equations(general: Fold) -> Assertion:
-    """For a `shape`: what it is for no rows, and for n = m + 1 rows in terms of the first m."""
+    """The defining equations of a `shape`: for no rows, and for m + 1 rows from the first m."""
 
     def at(position: Term) -> Term:
         return substitute(general.body, {POSITION: position})

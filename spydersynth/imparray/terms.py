@@ -127,7 +127,7 @@ def joined(op: str, operands: Iterable[Term]) -> Term:
 
 
 def operands(op: str, term: Term) -> tuple[Term, ...]:
-    """What `joined` makes `term` from."""
+    """The operands of `term` if its operator is `op`, and otherwise just `term`."""
     return term.arguments if isinstance(term, Apply) and term.op == op else (term,)
 
 

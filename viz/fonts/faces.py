@@ -1,4 +1,4 @@
-"""Which font has a letter, and how wide it is there."""
+"""Which font has a letter, how wide it is there, and how subscripts and superscripts are set."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _FACES: Mapping[Style, Face] = {
     Style.PART: "bold",
 }
 SCALE = 0.875
-"""Larger than TeX's, so that a figure of 7 pt has nothing under 6."""
+"""The size of a script. It is larger than TeX's, so that a figure of 7 pt has nothing under 6."""
 
 _RISES = {"<sub>": -0.19, "<super>": 0.27}
 
@@ -49,7 +49,7 @@ def _advances(face: Face) -> Mapping[str, float]:
 
 @cache
 def face_of(letter: str, style: Style) -> Face | None:
-    """The style's own face, or one that has what that lacks. Roman has the mathematical signs."""
+    """The font of `style`, or a fallback that has `letter`. Roman has the mathematical signs."""
     faces: tuple[Face, ...] = (_FACES[style], "roman", "DejaVuSansMono")
     return next((face for face in faces if letter in _advances(face)), None)
 
@@ -65,13 +65,13 @@ def stretches(run: Run) -> list[tuple[Face | None, str]]:
 
 
 def advance(letters: str, face: Face | None) -> float:
-    """In em. A letter that no face has is most likely an ideograph, and those are square."""
+    """The width in em. A letter that no font has is most likely an ideograph, and so square."""
     # Not `sum`, whose last digits differ between versions of Python.
     return fsum(map(_advances(face).__getitem__, letters)) if face else len(letters)
 
 
 def width(run: Run) -> float:
-    """In em."""
+    """The width of `run` in em."""
     return fsum(advance(letters, face) for face, letters in stretches(run))
 
 

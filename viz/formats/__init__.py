@@ -1,1 +1,1 @@
-"""Sheets as files."""
+"""A writer for each file format."""

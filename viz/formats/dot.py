@@ -16,7 +16,7 @@ from spydersynth.viz.typesetting import BASELINE, ROW, Picture, Span
 _EM = 24
 """Graphviz rounds sizes to whole points, so the graph is large, and its `size` is the figure's."""
 _TEXT = 20
-"""It takes the reader's fonts, of which the usual ones at this size are no wider than ours."""
+"""The font size for Graphviz, at which the usual system fonts are no wider than ours."""
 _FAMILIES: Mapping[Face | None, str] = {
     "sans": "Helvetica",
     "mono": "Courier",

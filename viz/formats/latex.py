@@ -12,7 +12,7 @@ from spydersynth.viz.palette import BLACK
 from spydersynth.viz.typesetting import Picture, Span
 
 TALLEST, CONTINUED = 695, 520
-"""In points. A figure that is taller than any page is continued at a height that all pages have."""
+"""In points. A figure taller than any page is split at a height that fits every page."""
 
 _MACROS = r"""\catcode`\:=12 \catcode`\;=12 \catcode`\!=12 \catcode`\?=12 \catcode`\"=12
 \catcode`\<=12 \catcode`\>=12 \catcode`\|=12 \catcode`\==12 \catcode`\.=12 \catcode`\,=12
@@ -32,7 +32,7 @@ _CONTINUE = r"""\gdef\spyfloat#1{\ifnum\currentgrouptype=4
 \expandafter\ifx\csname @currenvir\endcsname\spycenter
 \end{center}\spyfloat{#1}\begin{center}\else\spyfloat{#1}\fi\fi}%"""
 _MOST_FLOATS = 12
-"""LaTeX can keep only so many waiting."""
+"""LaTeX can queue only this many floats."""
 
 
 def lacks(letter: str) -> bool:
@@ -53,7 +53,7 @@ def document(pages: Sequence[Picture]) -> bytes:
 
 
 def fragment(pages: Sequence[Picture]) -> bytes:
-    """What a paper can `\\input`."""
+    """LaTeX for a paper to `\\input`."""
     lines = ["% Needs no package with pdflatex. Other engines need xcolor."]
     lines += [_CONTINUE] * (len(pages) > 1)
     for number, page in enumerate(pages):

@@ -17,7 +17,7 @@ from spydersynth.viz.runs import Line, Run, Style, groups, merged, part_name, pl
 from spydersynth.viz.sheet import Section, Sheet, Step
 
 DEEPEST = 40
-"""A step that stands on so many is drawn apart. One that is indented counts for several."""
+"""A step this deep starts a tree of its own. An indented level counts as several."""
 _OUTLINED, _STACKED = 2, 5
 
 _ASSERTION = re.compile("⟨[^⟨⟩]*⟩")
@@ -93,7 +93,7 @@ class _Markup:
         )
 
     def _lines(self, *lines: Line) -> str:
-        """Each hangs its continuations under its own indentation."""
+        """One element for each line, which wraps with a hanging indent."""
         blanks = (len(text := text_of(line)) - len(text.lstrip()) for line in lines)
         return "".join(
             f'<div class="line" style="--indent: {indent}">{self.line(line)}</div>'

@@ -1,7 +1,7 @@
 """A picture as SVG.
 
-Letters are outlines, which every viewer draws alike. Over them lies the text, unseen, to be
-searched, copied and read aloud.
+Letters are outlines, which every viewer draws alike. Invisible text lies over them, so that it can
+be searched, copied and read aloud.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from spydersynth.viz.fonts.faces import Face, advance, font_file
 from spydersynth.viz.typesetting import Picture, Row
 
 _UNITS = 1000
-"""To the em, in which outlines are written."""
+"""Units to the em in the outlines of letters."""
 
 
 def write(picture: Picture) -> bytes:

@@ -18,7 +18,7 @@ FONTS: Mapping[str, str] = {
     "msam": "msam10",
     "msbm": "msbm10",
 }
-"""By our names: `\\spyroman` selects the first, and `\\spyromansmall` is that for scripts."""
+"""TeX's fonts by our names: `\\spyroman` selects the first, and `\\spyromansmall` its scripts."""
 
 _PROSE = frozenset(ascii_letters + digits + " !()*+,-./:;=?@[]")
 _ORDINARY = {

@@ -22,7 +22,7 @@ _LETTER = 0.525
 
 
 def write(sheet: Sheet, size: Size, palette: Palette) -> bytes:
-    """In as many columns as `size` has room for, if it has a width, or in as many as it takes."""
+    """The sheet in as many columns as fit the width of `size`, or in more if it needs more."""
     columns = size.width // (_LETTER * size.font_size) if size.width else COLUMNS
     medium = Medium(cache(lambda run: cell_len(run.text)), columns, padding=1)
     while True:

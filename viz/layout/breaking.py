@@ -12,25 +12,25 @@ from spydersynth.viz.layout.canvas import Medium, TooSmall
 from spydersynth.viz.runs import Line, Run, Style, code, sliced, text_of
 
 HANGING = "    "
-"""How much further in a continuation starts. It is twice the step of a listing."""
+"""The extra indentation of a continuation line: twice one level of a listing."""
 
 # How bad a break is. It costs the square of that.
 _LEVEL, _WORD, _ELSEWHERE = 7, 5, 11
-"""For each bracket around it; between the words of a sentence; at a blank that is not listed."""
+"""The penalties for each enclosing bracket, between words of prose, and at any other blank."""
 _OPERATORS = {
     "⇔": 3, "⇒": 4, "?": 4, "∨": 5, "without": 5, "∧": 6,
     **dict.fromkeys("=≠<>≤≥∈∉⊆:", 8),
     **dict.fromkeys([*"+-−∪∩→←↦", ":="], 9),
     **dict.fromkeys("*/%×", 10),
 }  # fmt: skip
-"""Before each. An operator starts the new line, as in a displayed formula."""
+"""The penalty for a break before each operator, which then starts the new line."""
 _OPENINGS = {"↪": 0, **dict.fromkeys("⊢⊨⇓—◃", 2), "else": 3, "then": 4}
 _ENDINGS = {";": 2, ":": 2, "⟩": 3, ".": 3, ",": 4}
-"""Before and after the signs that part a judgment or a statement."""
+"""The penalties before and after the signs that divide a judgment or a statement."""
 _BINDING = frozenset(["if", "elif", "for", "foreach", "let", "in", *_OPERATORS, *_OPENINGS])
 
 _LINE, _RAGGED, _UNEVEN = 90, 30, 130
-"""The cost of a line, of an empty one, and of one that leaves an operand for a looser operator."""
+"""The costs of one more line, of unused width, and of passing over a looser operator."""
 
 _GAP = re.compile(r"(?<=\S) +(?=\S)|(?<=,)(?=\S)")
 _PAIRS = {")": "(", "]": "[", "}": "{", "⟩": "⟨"}
@@ -87,7 +87,7 @@ def _pieces(line: Line, medium: Medium, room: float, hanging: str) -> list[Line]
 
 
 def _ruler(line: Line, medium: Medium) -> Callable[[int, int], float]:
-    """The length of `line` between any two places in its text, in constant time."""
+    """A function that gives the width of any slice of `line` in constant time."""
     letters = [Run(letter, style, patch) for text, style, patch in line for letter in text]
     widths = [0, *accumulate(medium.measure(Run(each.text, each.style)) for each in letters)]
     opens = (bool(b.patch) and a.patch != b.patch for a, b in pairwise(letters))

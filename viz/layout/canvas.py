@@ -1,4 +1,7 @@
-"""Lines, bars and guides at their places: x in the unit of a medium, and y in rows, downwards."""
+"""Lines, bars and guides at their positions, and the page that they have to fit.
+
+x is in the unit in which the medium measures text, and y is in rows, downwards.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +19,8 @@ from spydersynth.viz.sheet import Step
 class Medium:
     """A page of `width`, in the unit of `measure`, and of `height`, in rows of text.
 
-    `space` parts a bar from its labels. A bar takes up `bar` rows, and `gap` rows part one tree
-    from the next. A patch is wider than its text by `padding` on each side.
+    `space` separates a bar from its labels. A bar takes up `bar` rows, and trees are `gap` rows
+    apart. A patch is wider than its text by `padding` on each side.
     """
 
     measure: Callable[[Run], float]
@@ -72,7 +75,7 @@ class Guide(NamedTuple):
 
 @define
 class Canvas:
-    """`breaks` has the heights at which it may be continued on another page."""
+    """A drawing. `breaks` has the heights at which it may be split across pages."""
 
     width: float = 0
     height: float = 0
@@ -127,7 +130,10 @@ def text_box(lines: tuple[Line, ...], medium: Medium, step: Step | None = None) 
 def in_rows(
     boxes: list[Box], width: float, span: float, medium: Medium, apart: int = 3
 ) -> list[Box]:
-    """`boxes` so many spaces `apart`, in rows of `width` whose conclusions are within `span`."""
+    """`boxes` side by side, `apart` by that many spaces, in rows of at most `width`.
+
+    The conclusions of one row stay within `span`.
+    """
     found: list[Box] = []
     for box in boxes:
         x = found[-1].canvas.width + apart * medium.space if found else 0

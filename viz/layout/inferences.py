@@ -25,15 +25,15 @@ from spydersynth.viz.runs import Line, Style, part_name, plain, text_of
 from spydersynth.viz.sheet import Step
 
 TALLEST = 40
-"""How many steps may stand on one another in one part."""
+"""The greatest depth of one tree. Deeper steps are drawn apart."""
 NARROWEST = 0.7
 """The share of the page's width that nested stacks must leave to a sub-derivation."""
 WIDEST_NAME = 0.25
-"""The share of it beyond which a list of rules is broken before its conclusion is."""
+"""The share of the page's width beyond which a label that lists rules is wrapped."""
 
 
 class Room(NamedTuple):
-    """What a tree may take. Its conclusion is within `span`, and it stands on `depth` steps."""
+    """The space for a tree. Its conclusion must fit `span`, and `depth` steps lie below it."""
 
     width: float
     span: float
@@ -108,7 +108,7 @@ def _fitted(step: Step, mark: Line, room: Room, medium: Medium) -> Fitted:
 
 
 def _premises(step: Step, room: Room, medium: Medium) -> list[Fitted]:
-    """Each as short as can be, and then, from the first on, as much of it as there is room for."""
+    """The premises of `step`: first each as a mere name, then in full while there is room."""
     # Those that stand on another derivation are clear of the labels below, and may be wider.
     last = max((at for at, each in enumerate(step.premises) if each.label), default=0)
     rooms = [room._replace(span=room.width)] * last + [room] * (len(step.premises) - last)
@@ -149,8 +149,8 @@ def _narrowed(label: Line, medium: Medium) -> tuple[Line, ...]:
 def _stack(rows: list[Box], width: float, guide: float, medium: Medium) -> Box:
     """`rows` from the top down, within `width`.
 
-    A derivation under another row would seem to follow from it. They are then tied to a guide at
-    the x `guide`, and else centred.
+    A derivation under another row would seem to follow from it. In that case the rows are joined by
+    a guide line at x = `guide`. Otherwise they are centred.
     """
     guided = any(row.derived for row in rows[1:])
     middle = max(((row.left + row.right) / 2 for row in rows), default=0)

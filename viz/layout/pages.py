@@ -1,4 +1,4 @@
-"""A whole sheet: its trees, then its code and legend, on as many pages as they need."""
+"""Laying out a sheet on pages: its trees or outlines, then its code and legend as tables."""
 
 from __future__ import annotations
 
@@ -21,17 +21,17 @@ from spydersynth.viz.runs import Style, joined, part_name, plain
 from spydersynth.viz.sheet import Section, Sheet, Step
 
 _APART = 5
-"""How many spaces part two trees."""
+"""How many spaces separate two trees."""
 DEEPEST = 0.36
-"""The share of the page's width that indentation may take."""
+"""The share of the page's width that the indentation of an outline may take."""
 _SHARES = (0.6, 0.5, 0.42)
-"""Of the page's width, those that the first of two columns is tried at."""
+"""The shares of the page's width that are tried for the first of two columns."""
 _NARROWEST = 50
 """How many spaces wide a column is at least."""
 
 
 class _Block(NamedTuple):
-    """What starts on a new row. A tree is `centred`, and is not split if a page can hold it."""
+    """A drawing that starts on a new row. A tree is `centred`, and not split if it fits a page."""
 
     canvas: Canvas
     centred: bool = False
@@ -94,6 +94,7 @@ def _flow(canvas: Canvas, whole: bool, pages: list[Canvas], medium: Medium) -> N
 
 
 def _outline_parts(tree: Step, medium: Medium) -> list[Canvas]:
+    """`tree` as indented rows. What lies too deep is continued in a named part."""
     found, waiting, indent = [], deque([tree]), 2 * medium.space
     while waiting:
         found.append(canvas := Canvas())
@@ -158,7 +159,7 @@ def _column(sections: Sequence[Section], room: float, medium: Medium) -> Canvas:
 
 
 def _table(section: Section, room: float, medium: Medium) -> Canvas:
-    """A name that is too long for the margin has a row of its own."""
+    """The entries, with their names in a margin. A name too long for it gets its own row."""
     table = _heading(section, room, medium)
     lengths = [medium.length(entry.name) + medium.space for entry in section.entries if entry.name]
     margin = max((each for each in lengths if each <= 0.45 * room), default=4 * medium.space)

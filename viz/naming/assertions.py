@@ -1,4 +1,4 @@
-"""Names for assertions. Each is defined by how it differs from an earlier one."""
+"""Short names for assertions, each defined by the invariants or by an earlier assertion."""
 
 from __future__ import annotations
 
@@ -49,9 +49,9 @@ from spydersynth.viz.runs import (
 from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 ROOM = 15
-"""An assertion of up to so many characters stands in its judgment."""
+"""An assertion of up to this many characters is printed in its judgment, and gets no name."""
 MANY = 12
-"""An assertion of more facts may be defined by those that an earlier one loses."""
+"""An assertion with more facts may be defined as an earlier one without some facts."""
 
 Parts: TypeAlias = dict[Expr, None]
 """The smallest facts of an assertion, as an ordered set."""
@@ -59,9 +59,9 @@ Parts: TypeAlias = dict[Expr, None]
 
 @frozen(eq=False)
 class Mention:
-    """What stands for an assertion. Its `core` follows from `parts`, and if `tight`, says them all.
+    """How an assertion is printed. `core` follows from `parts`, and if `tight`, is equivalent.
 
-    Unless it is `exact`, the assertion has further facts, about the past.
+    Unless it is `exact`, the assertion has further facts about past values, which are omitted.
     """
 
     core: Line
@@ -103,7 +103,7 @@ class Assertions:
     def mention(
         self, facts: Assertion, scope: Scope, letter: str, *near: Mention | None
     ) -> Mention:
-        """What stands for `facts`. It may be defined in terms of an assertion that is `near`."""
+        """How `facts` are printed. A new name may be defined in terms of one that is `near`."""
         # Follow the noted writes back to an assertion that the figure has already.
         writes: list[tuple[Change, int]] = []
         start = facts
@@ -167,7 +167,7 @@ class Assertions:
     def _terms(
         self, parts: Parts, scope: Scope, near: Mention | None
     ) -> tuple[list[Line], Parts, bool]:
-        """Conjuncts for `parts`, the parts that they rest on, and whether they say all those."""
+        """Conjuncts to print for `parts`, the parts that they cover, and whether they are tight."""
         base, kept, tight = list[Line](), Parts(), True
         if near and (len(near.parts) > 1 or near.core == bracketed(near.core) != ()):
             lost = [part for part in near.parts if part not in parts]
@@ -223,7 +223,7 @@ def _stamp(pre: Assertion, write: Change, post: Assertion) -> int:
 
 
 class Phrase(NamedTuple):
-    """A short `line` that says all of `facts`. They may be the invariant of this `number`."""
+    """A short `line` that stands for `facts`, which may be the invariant of this `number`."""
 
     facts: Assertion
     line: Line
@@ -231,7 +231,7 @@ class Phrase(NamedTuple):
 
 
 class Facts:
-    """Words the facts of one figure, and remembers the invariants that it has named."""
+    """Prints conjunctions with the names of invariants, and records which names it has used."""
 
     def __init__(self, invariants: tuple[Invariant, ...]) -> None:
         self._invariants = invariants
@@ -246,7 +246,7 @@ class Facts:
         return {part: None for fact in facts for part in self.parts(fact)}
 
     def say(self, facts: Collection[Expr], scope: Scope, *, alone: bool) -> list[Line]:
-        """The conjuncts that `facts` come to, invariants first. If `alone`, no others follow."""
+        """`facts` as printed conjuncts, invariants first. If `alone`, no other conjunct follows."""
         book, left = self._phrasebook(scope), dict.fromkeys(facts)
         phrases = []
         for fact in facts:
@@ -277,7 +277,7 @@ class Facts:
         return self._phrasebooks[key]
 
     def section(self, restored: Collection[int]) -> Section:
-        """The invariants that have been named, those that patches have `restored` in colour."""
+        """The legend of the invariants that were named. The `restored` ones are in colour."""
         entries, twins = [], dict[Line, Line]()
         for number, invariant in enumerate(self._invariants):
             if number in self._used or number in restored:

@@ -1,4 +1,4 @@
-"""Names for blocks. The code is listed once, with the names in its margin."""
+"""Short names for blocks and patches. The code is listed once, with the names in its margin."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from spydersynth.viz.runs import Line, code, joined, name, plain, shaded, text_o
 from spydersynth.viz.sheet import DEFINED, Entry, Section
 
 SHORT = 24
-"""Straight code of up to so many characters is never named."""
+"""Straight-line code of up to this many characters is never named."""
 ROOM = 44
-"""How many characters a goal gives to its block."""
+"""How many characters a judgment may spend on its block."""
 
 
 class Named(NamedTuple):
@@ -30,7 +30,10 @@ class Named(NamedTuple):
 
 
 class Patches:
-    """The patches of `code`, numbered as they stand in it. Those that read alike have one name."""
+    """Names the patches of `code` Δ₁, Δ₂, … in order. Patches with equal text share a name.
+
+    A patch is the code that one step has inserted at one place.
+    """
 
     def __init__(self, code: Block, scope: Scope) -> None:
         self._numbers: dict[str, int] = {}
@@ -59,7 +62,7 @@ class Patches:
         return found if found and block[: len(found.block)] == found.block else None
 
     def outermost(self) -> list[Named]:
-        """One for each name, but for those inside another."""
+        """One patch for each name, except those inside another patch."""
         firsts: dict[str, Named] = {}
         for each in self._found.values():
             firsts.setdefault(text_of(each.name), each)
@@ -69,9 +72,9 @@ class Patches:
 class Blocks:
     """Names the blocks of a figure that lists `code`.
 
-    B₁ is the code from a row of the listing to the end of its block. If the figure shows how that
-    was `completed`, B₁ is as it was given, B₁⁺ has the bindings that were added to its loop, and
-    B₁′ has all patches, which then have names too. What B₁⁺ adds is spelled out unless `shown`.
+    B₁ is the code from a row of the listing to the end of its block. In a figure of `completed`
+    code, B₁ is the code as given, B₁⁺ has the bindings that were added to its loop, and B₁′ has all
+    patches. B₁⁺ is used only if the listing is `shown`.
     """
 
     def __init__(self, code: Block, scope: Scope, *, completed: bool, shown: bool) -> None:
@@ -115,7 +118,7 @@ class Blocks:
         return head + code("; ") + inner(rest, scope) if rest else head
 
     def _short(self, block: Block, scope: Scope) -> Line:
-        """All of `block`, if that is straight and takes little room."""
+        """All of `block` if it is short straight-line code, and otherwise nothing."""
         pieces: list[Line] = []
         while block and len(text_of(joined(code("; "), pieces))) <= SHORT:
             if not (patch := self.patches.starting(block)) and blocks(block[0]):
@@ -126,7 +129,7 @@ class Blocks:
         return line if len(text_of(line)) <= SHORT else ()
 
     def brief(self, block: Block, scope: Scope) -> Line:
-        """`block` if it is short, or its name. What the listing lacks is defined from its end."""
+        """`block` if it is short, or its name. A block that is not listed gets a definition."""
         waiting: list[Block] = []
         while not (line := self._short(block, scope) or self._known(block, scope)):
             waiting.append(block)
@@ -153,7 +156,7 @@ class Blocks:
         return name("B", self._rows[row], sign)
 
     def in_order(self) -> dict[str, str]:
-        """For each name, the one that it has if the margin counts from the top."""
+        """A renaming that numbers the blocks in the order of the listing."""
         rows = dict.fromkeys(row for row, _ in self._listed.values() if row in self._rows)
         names = [text_of(name("B", self._rows[row])) for row in rows]
         names += [text_of(entry.name) for entry in self._definitions.values()]
@@ -163,7 +166,7 @@ class Blocks:
         return Section("Code", entries=self._entries(self._code, self._scope), part="code")
 
     def patches_alone(self) -> Section:
-        """What a tree needs of the code, where that is not shown."""
+        """The definitions of the patches, for a figure that does not show the code."""
         found = self.patches.outermost()
         entries = (entry for each in found for entry in self._entries(each.block, each.scope))
         return Section(entries=tuple(entries))

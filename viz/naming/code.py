@@ -62,7 +62,7 @@ class Scope(NamedTuple):
 
 
 def identity(statement: Statement) -> int:
-    """What tells an inserted statement from its equals. A loop is made anew as it grows."""
+    """A key that tells equal inserted statements apart, and survives the extension of a loop."""
     return id(statement.bindings[0] if isinstance(statement, For) else statement)
 
 
@@ -97,7 +97,7 @@ def _longer_row(append: Append, scope: Scope) -> Line:
 
 
 def tag(statement: Statement) -> Line:
-    """The names of the invariants that `statement` restores: what its colour says, in letters."""
+    """The names of the invariants that `statement` restores, for readers who see no colour."""
     names = joined(plain(", "), (name("I", number + 1) for number in statement.restores))
     return noted(plain(" ◃ ") + names) if names else ()
 
@@ -151,7 +151,7 @@ def _is_elif(otherwise: Block, branch: Statement) -> bool:
 
 @frozen(unsafe_hash=False)
 class Key:
-    """`items` in a `context`, hashed by their ends.
+    """A dictionary key for a long tuple of `items` in a `context`, which hashes only its ends.
 
     Each of the n steps of a derivation has a block and an assertion of up to n items.
     """

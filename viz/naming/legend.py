@@ -1,4 +1,4 @@
-"""Judgments as lines, and the legend that they need."""
+"""Judgments and side conditions as lines of text, and the legend that defines their names."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Listing(NamedTuple):
 
 
 class Legend:
-    """Words the judgments of one figure."""
+    """Prints the judgments of one figure, and collects the names that they use."""
 
     def __init__(self, program: Program | None, selection: Selection, listing: Listing) -> None:
         self.detail, self._show = selection.detail, selection.show
@@ -140,6 +140,7 @@ def letters_of(rule: Rule, conclusion: object) -> Letters:
 
 
 def instance(condition: Condition, bound: Letters, legend: Legend, scope: Scope) -> Line:
+    """`condition` with the step's own terms in place of the letters of the rule's schema."""
     letters = {**bound, **condition.letters}
     for letter, value in list(letters.items()):
         if isinstance(value, tuple) and _is_block(letter, value):
@@ -155,7 +156,7 @@ def instance(condition: Condition, bound: Letters, legend: Legend, scope: Scope)
 
 
 def _is_block(letter: str, value: tuple[object, ...]) -> bool:
-    """`skip` and `true` are both (), and differ by the letters that they go by."""
+    """Whether `value` is a block. `skip` and `true` are both (), so their letter decides."""
     return isinstance(value[0], Statement) if value else letter.startswith("B")
 
 

@@ -35,7 +35,7 @@ def renamed(sheet: Sheet, names: Mapping[str, str]) -> Sheet:
 
 
 def replaced(sheet: Sheet, new: Mapping[str, str]) -> Sheet:
-    """A block's completion follows it, and keeps its prime."""
+    """`sheet` with the names in `new` replaced. B₁′ is renamed with B₁, and keeps its prime."""
 
     def change(run: Run) -> Line:
         if not (found := _made(run)) or found[1] not in new:

@@ -1,4 +1,4 @@
-"""Derivations as inference trees. A judgment reads as it prints, unless it is Spyder's own."""
+"""Derivations as inference trees. A judgment other than Spyder's own is printed with `str`."""
 
 from __future__ import annotations
 
@@ -35,11 +35,11 @@ def derivation_sheet(
         case Solved(Completion(), Completed(block=block)):
             listing = listing._replace(block=block, completed=True)
     legend = Legend(program, selection, listing)
-    _word_any(found, legend)
+    _fill_in(found, legend)
     return legend.sheet(title, [root.step], outline=False)
 
 
-def _word_any(found: list[Fold], legend: Legend) -> None:
+def _fill_in(found: list[Fold], legend: Legend) -> None:
     near: dict[int, Mention | None] = {}
     for fold in found:
         step = fold.step
@@ -49,16 +49,16 @@ def _word_any(found: list[Fold], legend: Legend) -> None:
                 step.lines = (legend.folded(f"{first}" + f"–{first + count - 1}" * (count > 1)),)
             case Triple():
                 if not step.lines:  # or the step below has seen to it
-                    _word_triples(fold, legend)
+                    _fill_in_triples(fold, legend)
             case Solved(Completion(), Completed()):
-                pre = _word_completion(fold, legend, near.pop(id(step), None))
+                pre = _fill_in_completion(fold, legend, near.pop(id(step), None))
                 near |= {id(premise.step): pre for premise in fold.premises}
             case judgment:
-                step.lines, step.conditions = (math(str(judgment)),), _met(fold, legend)
+                step.lines, step.conditions = (math(str(judgment)),), _checked(fold, legend)
 
 
-def _word_completion(fold: Fold, legend: Legend, near: Mention | None) -> Mention | None:
-    """Gives the step's Π, in terms of which those of its premises may be defined."""
+def _fill_in_completion(fold: Fold, legend: Legend, near: Mention | None) -> Mention | None:
+    """Write the step's text, and return its Π, by which those of its premises may be defined."""
     judgment: Completes = fold.members[0].conclusion
     line, pre = legend.goal(judgment.goal, near)
     fold.step.lines = (line + legend.result(judgment.result.block, judgment.goal),)
@@ -68,11 +68,11 @@ def _word_completion(fold: Fold, legend: Legend, near: Mention | None) -> Mentio
                 *(getattr(each.conclusion, "goal", None) for each in (member, premise))
             )
     if legend.detail == "full" or judgment.result.block or fold.premises:
-        fold.step.conditions = _met(fold, legend)
+        fold.step.conditions = _checked(fold, legend)
     return pre
 
 
-def _met(fold: Fold, legend: Legend) -> tuple[Line, ...]:
+def _checked(fold: Fold, legend: Legend) -> tuple[Line, ...]:
     """The side conditions that the steps have checked."""
     detail, scope = legend.detail, legend.scope(fold.loops)
     return _capped(
@@ -83,8 +83,8 @@ def _met(fold: Fold, legend: Legend) -> tuple[Line, ...]:
     )
 
 
-def _word_triples(root: Fold, legend: Legend) -> None:
-    """Names assertions in the order of the code: a postcondition only after the premises'."""
+def _fill_in_triples(root: Fold, legend: Legend) -> None:
+    """Write the text of Hoare steps, naming their assertions in the order of the code."""
     mention = legend.assertions.mention
     last: Mention | None = None
     stack: list[tuple[Fold, Mention | None, Line | None]] = [(root, None, None)]
@@ -114,7 +114,7 @@ def _word_triples(root: Fold, legend: Legend) -> None:
 
 
 def _conditions(member: Derivation[Triple], detail: Detail) -> list[Condition]:
-    """The entailments that say something, and the requirements that the rule's schema prints."""
+    """The non-trivial entailments, and the requirements that the rule's schema prints."""
     rule, found = member.rule, list[Condition]()
     for demand in (
         rule.demands(member.conclusion, member.witness) if isinstance(rule, HoareRule) else ()

@@ -1,4 +1,4 @@
-"""The steps of a derivation that a figure shows: numbered, and with bookkeeping folded."""
+"""The steps that a figure shows, numbered and with bookkeeping folded, and each patch's step."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from spydersynth.viz.sheet import Step
 class Fold(NamedTuple):
     """The `members` of a derivation that one `step` shows, the lowest first, inside `loops`.
 
-    A step without a label is folded away, with all that stands on it.
+    A step without a label is hidden, together with all steps above it.
     """
 
     step: Step
@@ -112,7 +112,7 @@ def block_of(member: Derivation[Any]) -> Block:
 
 
 def origins(found: list[Fold]) -> dict[int, Patch]:
-    """The mark of each inserted statement and each added binding, by its `id`."""
+    """For each inserted statement and added binding, by `id`, its step and its invariants."""
     patches: dict[int, Patch] = {}
     for step, members, _, premises in reversed(found):  # premises first, so the topmost step wins
         block = block_of(members[0])
@@ -142,7 +142,7 @@ def _added(loop: For) -> tuple[Iterator, ...]:
 
 
 def _served(binding: Iterator, loop: For) -> tuple[int, ...]:
-    """What the first patch that writes, or else reads, through `binding` restores."""
+    """The invariants of the first patch that writes, or else reads, through `binding`."""
     marked = [statement for statement in statements(loop.body) if statement.restores]
     uses = [each for each in marked if binding.root in each.writes]
     uses += [each for each in marked if binding.root in each.reads]

@@ -22,7 +22,7 @@ _REMARKS = {Status.OPEN: "unfinished", Status.ABANDONED: "abandoned"}
 
 
 def search_sheet(search: Search | None, title: str, selection: Selection) -> Sheet:
-    """With a subtree, only the move of that number, under its goal."""
+    """The outline of `search`. With a subtree selected, only that move, under its goal."""
     if search is None or not search.roots:
         nothing = Section(trees=(Step((note("No search has started."),)),))
         return Sheet(title, (nothing,), outline=True)
@@ -53,7 +53,7 @@ def _move(search: Search, number: int) -> Move:
 
 
 def _outline(root: Node, only: Move | None, away: set[Move], legend: Legend) -> Step:
-    """The moves that are folded `away` are marks."""
+    """The outline from `root` on. Each move in `away` is shown as a mere mark."""
     top, full = Step(), legend.detail == "full"
     seen: set[Node] = set()
     stack: list[tuple[Node, Move | None, Step, Mention | None]] = [(root, root.parent, top, None)]
