@@ -1,4 +1,4 @@
-"""A move as numbers, for a strategy that learns."""
+"""A move for a completion goal as numbers, for a strategy that learns."""
 
 from __future__ import annotations
 
@@ -9,20 +9,8 @@ from spydersynth.search.engine.graph import Move
 
 
 def features(move: Move) -> dict[str, float]:
-    found = {
-        f"rule={move.rule.name}": 1,
-        "rank": move.rank,
-        "siblings": 1 + max(each.rank for each in move.node.moves),
-        "estimate": move.option.cost,
-        "depth": move.depth,
-        "detours": move.detours,
-        "patched": move.patched,
-        "bound": move.bound,
-    }
-    return found | _of_a_completion(move) if isinstance(move.goal, Completion) else found
-
-
-def _of_a_completion(move: Move) -> dict[str, float]:
+    if not isinstance(move.goal, Completion):
+        return {}
     goal, witness = move.goal, move.option.witness
     code, broken = goal.block + goal.later, move.broken
     left = sum(not each.inserted for each in statements(code))

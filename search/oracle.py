@@ -13,6 +13,7 @@ from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare.statements import Proof
 from spydersynth.rules.rule import Option
+from spydersynth.search.features import features
 from spydersynth.search.loop_invariants.interface import Guesser
 from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import Patterns
@@ -40,6 +41,8 @@ class Oracle:
     steps: dict[Completion, incremental.Step | None] = field(
         factory=dict, init=False, eq=False, repr=False
     )
+
+    move_features = staticmethod(features)
 
     def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
         options = _TACTICS[rule](goal, self)

@@ -23,7 +23,7 @@ from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.framing import FrameError, overwrites
 from spydersynth.rules.hoare.stand_ins import with_stand_ins
-from spydersynth.search.engine.enumeration import Enumeration, Tally
+from spydersynth.search.engine.graph import Tally
 from spydersynth.search.engine.search import OutOfSteps, Search
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
 from spydersynth.search.loop_invariants.interface import Guesser
@@ -128,15 +128,17 @@ class Phases:
         goal, rules, random = Completion.of(setting, pinned), self.calculus.rules, Random(self.seed)
         steps = self.max_steps or usual_steps(setting.procedure)
         self.searches.append(
-            Search(goal, rules, oracle, steps, random, patience, self.solver.deadline)
+            Search(
+                goal, rules, oracle, steps, random, patience, self.solver.deadline, first_only=True
+            )
         )
         return self.searches[-1]
 
     def enumeration(
         self, setting: Setting, tally: Tally, consider: Callable[[Derivation[Completes]], None]
-    ) -> Enumeration:
+    ) -> Search:
         """A search for all derivations, yet to be started. By default only time limits it."""
-        search = Enumeration(
+        search = Search(
             Completion.of(setting),
             self.calculus.rules,
             self.oracle_for(setting),

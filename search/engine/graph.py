@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Hashable, Iterator
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, Protocol
 
-from attrs import Factory, define, field
+from attrs import Factory, define, evolve, field
 
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Condition, Option, Rule
-
-if TYPE_CHECKING:
-    from spydersynth.search.engine.search import Search
 
 
 class Status(StrEnum):
@@ -22,22 +19,104 @@ class Status(StrEnum):
     ABANDONED = "abandoned"  # no longer needed, or left behind by a restart
 
 
+class Tally(Hashable, Protocol):
+    """All that the path to a goal says about the cost of the whole derivation."""
+
+    @property
+    def bound(self) -> float:
+        """No derivation that goes this way costs less. It never falls along the path."""
+
+    @property
+    def provisional(self) -> bool:
+        """Whether the rule must be given its premise's result, however much that costs."""
+
+    def above(self, rule: Rule) -> Tally:
+        """The tally at the first premise of `rule`."""
+
+    def after(self, result: Any) -> Tally:
+        """The tally at the premise after one with this result."""
+
+
+class Context(Protocol):
+    """What a move reads of its search."""
+
+    cost: float
+    oracle: Any
+
+    @property
+    def solver(self) -> Any: ...
+
+
+class Found(NamedTuple):
+    derivation: Derivation[Any]
+    result: Any
+
+
 @define(eq=False, repr=False)
 class Node:
     """A goal in the graph of `search`.
 
     `parent` is the move that first asked for it, after premises with the results `earlier`.
+    `derivation` and `result` are those of the first that it has `found`.
     """
 
     goal: Any
     parent: Move | None
-    search: Search
+    search: Context
     earlier: tuple[Any, ...] = ()
+    tally: Tally | None = None
+    exhaustive: bool = False
+    """Whether it has been asked for all its results."""
     moves: list[Move] = Factory(list)
     status: Status = Status.OPEN
     derivation: Derivation[Any] | None = None
-    waiting: list[Move] = Factory(list)
     result: Any = None
+    found: list[Found] = Factory(list)
+    by_result: dict[Hashable, Derivation[Any]] = Factory(dict)
+    # Dictionaries serve as ordered sets.
+    waiting: dict[Consumer, None] = Factory(dict)
+    """Those that are to get its next result."""
+    pending: dict[Move | Consumer, None] = Factory(dict)
+    """What may still give it a result: its untaken moves, and its consumers of premises."""
+    idle: dict[Move | Consumer, None] = Factory(dict)
+    """Those that are put aside until it is asked for more."""
+
+    def new_move(self, rule: Rule, option: Option, rank: int) -> Move:
+        if not (parent := self.parent):
+            return Move(self, rule, option, rank, 0, rank, 0)
+        sizes = (getattr(result, "size", 0) for result in self.earlier)
+        patched = parent.patched + sum(size for size in sizes if isinstance(size, int))
+        return Move(self, rule, option, rank, parent.depth + 1, parent.detours + rank, patched)
+
+
+@define(eq=False, repr=False)
+class Consumer:
+    """`move`, where it needs a result of `premise`. It has `seen` so many of them.
+
+    Before that it has `used` one result of each earlier premise, and `met` these conditions.
+    """
+
+    move: Move
+    tally: Tally | None
+    used: tuple[Found, ...] = ()
+    met: tuple[Condition, ...] = ()
+    steps: Generator[Any, Any, Any] | None = None
+    """The rule where it waits, until the first result has sent it on."""
+    premise: Node = field(init=False)
+    seen: int = 0
+
+    def stop_waiting(self) -> None:
+        del self.premise.waiting[self], self.move.node.pending[self]
+        self.move.node.idle[self] = None
+
+    def retry(self, found: Found) -> Move:
+        """The move that goes on with this result. A later one lies deeper, to keep search fair."""
+        move, place = self.move.copy(), len(self.used) + 1
+        label = filter(None, (move.option.label, f"with result {self.seen} of premise {place}"))
+        move.option, move.resumes = evolve(move.option, label=", ".join(label)), (self, found)
+        move.depth, move.detours = move.depth + self.seen, move.detours + self.seen
+        move.premises = self.move.premises[:place]
+        return move
 
 
 @define(eq=False, repr=False)
@@ -66,6 +145,16 @@ class Move:
     unmet: Condition | None = None
     bound: float = field(default=0, kw_only=True)
     """No derivation that goes this way costs less."""
+    resumes: tuple[Consumer, Found] | None = field(default=None, init=False)
+    """If it retries an earlier move: from where, and with which result."""
+    consumers: dict[Consumer, None] = field(factory=dict, init=False)
+
+    def copy(self) -> Move:
+        """The same move, yet to be taken."""
+        where = self.rank, self.depth, self.detours, self.patched
+        move = Move(self.node, self.rule, self.option, *where, witness=self.witness)
+        move.resumes, move.premises = self.resumes, list(self.premises)
+        return move
 
     @property
     def goal(self) -> Any:
@@ -74,8 +163,7 @@ class Move:
     @property
     def live(self) -> bool:
         """Whether taking it could still help."""
-        node = self.node
-        return self.number is None and node.status is Status.OPEN and self.bound < node.search.cost
+        return self in self.node.pending and self.bound < self.node.search.cost
 
     @property
     def parent(self) -> Move | None:
@@ -105,10 +193,22 @@ class Move:
 
     @property
     def features(self) -> dict[str, float]:
-        """Numbers to learn from. None depends on what the search does after offering the move."""
-        from spydersynth.search.features import features
+        """Numbers to learn from. None depends on what the search does after offering the move.
 
-        return features(self)
+        The oracle may add those that are particular to its judgment.
+        """
+        more = getattr(self.node.search.oracle, "move_features", None)
+        return {
+            f"rule={self.rule.name}": 1,
+            "rank": self.rank,
+            "siblings": 1 + max(each.rank for each in self.node.moves),
+            "estimate": self.option.cost,
+            "depth": self.depth,
+            "detours": self.detours,
+            "patched": self.patched,
+            "bound": self.bound,
+            **(more(self) if more else {}),
+        }
 
     def _way(self) -> Iterator[Node]:
         node = self.node

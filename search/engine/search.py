@@ -1,26 +1,31 @@
 """The AND/OR engine. It knows no particular judgment, and leaves the order of work to a strategy.
 
 A goal is an OR node: one of its moves must succeed. A move is an AND node: all premises of its
-rule must be solved, in order. Equal goals are one node, so none is solved twice.
+rule must be solved, in order. The search is tabled: equal goals are one node, which keeps a list
+of its distinct results, and a move that waits for a premise is a consumer of that list.
+
+A goal is closed at its first result. If a move fails after it has used that result, the goal is
+opened again, and each further result is offered as a new move. That alone misses a move that waits
+on a cycle, and so never fails. So before the search gives up, it opens all goals for good.
 """
 
 from __future__ import annotations
 
+import heapq
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Hashable
 from random import Random
+from types import NoneType
 from typing import Any
 
-from attrs import Factory, define, field
+from attrs import Factory, define, field, frozen
 
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
 from spydersynth.rules.bad_output import options_of, steps_of, vet_premise, vet_result
 from spydersynth.rules.derivation import Derivation, Solved
 from spydersynth.rules.rule import Condition, DeadEnd, Option, Rule
-from spydersynth.search.engine.graph import Move, Node, Status
-
-UNDECIDED = "the solver could not decide"
+from spydersynth.search.engine.graph import Consumer, Found, Move, Node, Status, Tally
 
 
 class OutOfSteps(Exception):
@@ -42,6 +47,19 @@ class Search:
     random: Random = Factory(lambda: Random(0))
     max_dead_ends: float = math.inf
     deadline: float = math.inf
+    first_only: bool = field(default=False, kw_only=True)
+    """Whether no goal is asked for a second result. That is quicker, and may miss a derivation."""
+    consider: Callable[[Derivation[Any]], None] | None = field(default=None, kw_only=True)
+    """If given, the search goes on after each derivation of `goal`, and passes it to this
+    function, which may lower `cost` or set `paused`."""
+    keep: Callable[[Derivation[Any], Derivation[Any] | None], bool] | None = field(
+        default=None, kw_only=True
+    )
+    """Whether to keep a derivation, given the last one kept for the same goal and result, if any.
+    By default only the first is kept."""
+    tally: Tally | None = field(default=None, kw_only=True)
+    """Lower bounds on the cost, for branch and bound. Equal goals are then one node only if their
+    tallies are equal too, and a move goes on with each result of a premise without a new step."""
     roots: list[Node] = field(factory=list, init=False)
     """The root of each start, the latest last."""
     moves: list[Move] = field(factory=list, init=False)
@@ -52,14 +70,26 @@ class Search:
     """The moves that the last `take` has solved or failed."""
     authors: dict[Derivation[Any], Move] = field(factory=dict, init=False)
     """The move that has concluded each derivation."""
+    merged: set[Derivation[Any]] = field(factory=set, init=False)
+    """The derivations in favour of which another with the same result was dropped."""
     cost: float = field(default=math.inf, init=False)
     """What a derivation must cost less than. Only a search that minimizes lowers it."""
+    paused: bool = field(default=False, init=False)
     steps: int = field(default=0, init=False)
     goals: int = field(default=0, init=False)
     backtracks: int = field(default=0, init=False)
     _dead_ends: int = field(default=0, init=False)
-    _nodes: dict[Any, Node] = field(factory=dict, init=False)
-    _resumable: list[Move] = field(factory=list, init=False)
+    _nodes: dict[Hashable, Node] = field(factory=dict, init=False)
+    _options: dict[Hashable, list[tuple[Rule, Option]]] = field(factory=dict, init=False)
+    _due: list[Consumer] = field(factory=list, init=False)
+    """Those whose premise may have news. A stack, since a proof may be too deep for recursion."""
+    _by_bound: list[tuple[float, int, Move]] = field(factory=list, init=False)
+    _exhaustive: bool = field(default=False, init=False)
+    """Whether all goals are asked for all their results."""
+    _interrupted: float = field(default=math.inf, init=False)
+    """The least bound of a move that an exception has cut short."""
+    _undecided: float = field(default=math.inf, init=False)
+    """The least bound at which the solver has answered `unknown`."""
 
     @property
     def derivation(self) -> Derivation[Any] | None:
@@ -67,8 +97,19 @@ class Search:
 
     @property
     def done(self) -> bool:
-        """Whether the goal is solved, or every way to solve it has failed."""
-        return bool(self.roots) and self.roots[-1].status is not Status.OPEN
+        """Whether the goal is solved, or no way to solve it, or to do so more cheaply, is left."""
+        if self.paused or (self.derivation and not self.consider):
+            return True
+        if self.first_only or self.tally:  # their callers do not take this for a refutation
+            return bool(self.roots) and min(self._least_bound(), self._interrupted) >= self.cost
+        return self.floor >= self.cost
+
+    @property
+    def floor(self) -> float:
+        """No derivation that is yet to be found costs less."""
+        if not self.roots:
+            return self.tally.bound if self.tally else 0
+        return min(self._least_bound(), self._interrupted, self._undecided)
 
     @property
     def frontier(self) -> list[Move]:
@@ -76,7 +117,8 @@ class Search:
         by_goal: dict[Node, list[Move]] = {}
         for move in filter(lambda each: each.live, self.moves):
             by_goal.setdefault(move.node, []).append(move)
-        return [move for own in reversed(by_goal.values()) for move in sorted(own, key=_rank)]
+        groups = reversed(by_goal.values())
+        return [move for own in groups for move in sorted(own, key=lambda each: each.rank)]
 
     @property
     def solver(self) -> Any:
@@ -84,14 +126,21 @@ class Search:
         return getattr(self.oracle, "solver", None)
 
     def start(self) -> list[Move]:
-        """Begin, or begin again, and return the moves for the goal. Settled goals stay settled."""
-        if self.done:
+        """Begin, or begin again, and return the live moves.
+
+        A restart drops the goals that are open, unless all their results are wanted.
+        """
+        if self.roots and self.done:
             return []
         self.trail.append(None)
-        for node in [each for each in self._nodes.values() if each.status is Status.OPEN]:
-            self._abandon(node)
-        self.roots.append(root := self._node(self.goal, None))
-        return list(root.moves)
+        if not self._exhaustive:
+            self._exhaustive, unknowns = self.consider is not None, self._unknowns()
+            for node in self._open_nodes():
+                self._suspend(node)
+            self.roots.append(self._node(self.goal, self.tally, None))
+            self._note_unknowns(unknowns, self.tally)
+            self._settle()
+        return self.frontier
 
     def take(self, move: Move) -> list[Move]:
         """Apply `move`, and return the moves that this opens, each goal's best first.
@@ -99,165 +148,283 @@ class Search:
         A move that is not `live` is ignored. Raises `OutOfSteps` or `OutOfTime`, which end the
         search and which a strategy lets pass.
         """
-        if time.monotonic() >= self.deadline:
-            raise OutOfTime
+        self._check_time()
         self.settled = []
         if not move.live:
             return []
         if self.steps >= self.max_steps or self._dead_ends >= self.max_dead_ends:
             raise OutOfSteps
+        before, self._interrupted = self._interrupted, min(self._interrupted, move.bound)
         self.steps += 1
-        move.number, offered = self.steps, len(self.moves)
+        move.number, offered, node = self.steps, len(self.moves), move.node
         self.trail.append(move)
-        self._apply(move)
+        del node.pending[move]
+        consumer, found = move.resumes or (Consumer(move, node.tally), None)
+        self._run(move, consumer, found)
+        self._settle()
+        self._interrupted = before
         return [each for each in self.moves[offered:] if each.live]
 
-    def _apply(self, first: Move) -> None:
-        self._resumable.append(first)
-        while self._resumable:  # a list, since a proof may be too deep for recursion
-            move = self._resumable.pop()
-            if move.status is Status.OPEN and move.node.status is Status.OPEN:
-                self._resume(move)
+    def _settle(self) -> None:
+        """Pass on the news. If no move is left, ask all goals for more, or else give them up."""
+        self._propagate()
+        if self._is_stuck() and not (self.first_only or self._exhaustive):
+            self._exhaustive = True
+            for node in reversed(list(self._nodes.values())):
+                self._reopen(node)
+            self._propagate()
+        if self._is_stuck():  # what is still open waits on a cycle
+            for node in self._open_nodes():
+                self._close(node)
+            self._propagate()
 
-    def _node(self, goal: Any, parent: Move | None) -> Node:
-        if (key := identity(goal)) not in self._nodes:
-            earlier = tuple(each.result for each in parent.premises) if parent else ()
-            self._nodes[key] = Node(goal, parent, self, earlier)
-            self._expand(self._nodes[key], self._offers(goal))
-        return self._nodes[key]
+    def _is_stuck(self) -> bool:
+        solved = self.derivation and not self.consider
+        return not (solved or self.tally) and self._least_bound() == math.inf
 
-    def _offers(self, goal: Any) -> list[tuple[Rule, Option]]:
-        offers = [
-            (rule, each) for rule in self.rules for each in options_of(rule, goal, self.oracle)
-        ]
-        return sorted(offers, key=lambda offer: offer[1].cost)
+    def _open_nodes(self) -> list[Node]:
+        return [node for node in self._nodes.values() if node.status is Status.OPEN]
 
-    def _expand(self, node: Node, offers: list[tuple[Rule, Option]]) -> None:
-        self.goals += 1
-        for rank, (rule, option) in enumerate(offers):
-            self._offer(node, rule, option, rank)
-        if not offers:
-            node.status = Status.FAILED
+    def _check_time(self) -> None:
+        if time.monotonic() >= self.deadline:
+            raise OutOfTime
 
-    def _offer(self, node: Node, rule: Rule, option: Option, rank: int) -> Move:
-        depth, detours, patched = 0, rank, 0
-        if parent := node.parent:
-            depth, detours = parent.depth + 1, parent.detours + rank
-            patched = parent.patched + sum(map(_size, node.earlier))
-        move = Move(node, rule, option, rank, depth, detours, patched, bound=patched)
+    def _least_bound(self) -> float:
+        """Among the moves that are yet to be taken."""
+        while self._by_bound and (move := self._by_bound[0][-1]) not in move.node.pending:
+            heapq.heappop(self._by_bound)
+        return self._by_bound[0][0] if self._by_bound else math.inf
+
+    def _unknowns(self) -> int:
+        return getattr(self.solver, "unknowns", 0)
+
+    def _note_unknowns(self, before: int | None, tally: Tally | None) -> None:
+        if self._unknowns() != before:
+            self._undecided = min(self._undecided, tally.bound if tally else 0)
+
+    def _node(self, goal: Any, tally: Tally | None, asker: Consumer | None) -> Node:
+        key = _typed(goal)
+        if (key, tally) not in self._nodes:
+            if key not in self._options:
+                offers = [(r, o) for r in self.rules for o in options_of(r, goal, self.oracle)]
+                self._options[key] = sorted(offers, key=lambda offer: offer[1].cost)
+            earlier = tuple(each.result for each in asker.used) if asker else ()
+            node = Node(goal, asker.move if asker else None, self, earlier, tally)
+            self._nodes[key, tally], node.exhaustive = node, self._exhaustive
+            self.goals += 1
+            for rank, (rule, option) in enumerate(self._options[key]):
+                self._offer(node.new_move(rule, option, rank))
+            self._close_if_finished(node)
+        return self._nodes[key, tally]
+
+    def _offer(self, move: Move) -> None:
+        node = move.node
+        move.bound = node.tally.bound if node.tally else 0 if self.consider else move.patched
         node.moves.append(move)
+        node.pending[move] = None
+        heapq.heappush(self._by_bound, (move.bound, len(self.moves), move))
         self.moves.append(move)
-        return move
 
-    def _resume(self, move: Move) -> None:
-        """Run the rule until it needs an open goal, concludes, or fails."""
+    def _propagate(self) -> None:
+        """Give each consumer the results that it has not seen, or tell it that there are none."""
+        while self._due:
+            self._check_time()
+            consumer = self._due.pop()
+            move, node, premise = consumer.move, consumer.move.node, consumer.premise
+            if consumer not in node.pending:
+                continue
+            if consumer.seen < len(premise.found):
+                found, consumer.seen = premise.found[consumer.seen], consumer.seen + 1
+                if consumer.seen == 1 and not node.exhaustive:
+                    consumer.stop_waiting()
+                else:
+                    self._due.append(consumer)
+                if self.tally or (consumer.seen == 1 and move.status is Status.OPEN):
+                    self._run(move, consumer, found)
+                else:  # a step of its own, since a cycle may have results without end
+                    self._offer(consumer.retry(found))
+            elif premise.status is not Status.OPEN:
+                # A judgment without a result seldom gets one by another rule: that is tried last.
+                hopeful = premise.result is not None or self._exhaustive
+                if hopeful and premise.parent and not premise.exhaustive:
+                    self._due.append(consumer)
+                    self._reopen(premise)
+                    continue
+                consumer.stop_waiting()
+                if not consumer.seen and move.status is Status.OPEN:
+                    self._fail(move, move.reason or "a premise has failed")
+                self._close_if_finished(node)
+
+    def _run(self, move: Move, consumer: Consumer, found: Found | None) -> None:
+        """Give the rule a result, and run it until it needs a premise, concludes, or fails."""
+        used, tally = (*consumer.used, found) if found else (), consumer.tally
+        if before := tally:
+            tally = before.after(found.result) if found else before.above(move.rule)
+            if (before if before.provisional else tally).bound >= self.cost:
+                return
+        unknowns: int | None = self._unknowns()
+        met = move.conditions = list(consumer.met)
         try:
-            if move.steps is None:
-                move.steps = self._begin(move)
-            answer = self._result(move.premises[-1]) if move.premises else None
-            while True:
-                goal = self._next_premise(move, move.steps, answer, move.conditions)
-                move.premises.append(premise := self._node(goal, move))
-                if premise.status is Status.OPEN:
-                    premise.waiting.append(move)
-                    return
-                answer = self._result(premise)
+            steps, consumer.steps = consumer.steps or self._rerun(move, used), None
+            while isinstance(demand := steps.send(found and found.result), Condition):
+                if fault := demand.fault(self.oracle):
+                    move.unmet = demand
+                    raise DeadEnd(fault)
+                met.append(demand)
+            vet_premise(move.rule, demand, self.rules)
+            self._wait(Consumer(move, tally, used, tuple(met), steps), demand)
         except StopIteration as conclusion:
-            self._solve(move, conclusion.value)
+            vet_result(move.rule, result := conclusion.value)
+            judgment = move.goal if result is None else Solved(move.goal, result)
+            premises = tuple(each.derivation for each in used)
+            derivation = Derivation(move.rule, judgment, premises, move.witness, tuple(met))
+            self._solve(move, Found(derivation, result))
         except DeadEnd as end:
             self._fail(move, str(end), end.instead)
         except Undecided:
-            self._fail(move, UNDECIDED, None)
+            self._fail(move, "the solver could not decide")
+            unknowns = None
+        self._note_unknowns(unknowns, consumer.tally)
+        self._close_if_finished(move.node)
 
-    def _begin(self, move: Move) -> Generator[Any, Any, Any]:
-        option = move.option
-        move.witness = option.witness if option.find is None else option.find()
-        return steps_of(move.rule, move.goal, move.witness, self.oracle, self.rules)
+    def _rerun(self, move: Move, used: tuple[Found, ...]) -> Generator[Any, Any, Any]:
+        """The rule, up to where it needs the last of `used`. A generator cannot be copied."""
+        if not used:
+            move.witness = move.option.witness if move.option.find is None else move.option.find()
+        steps = move.steps = steps_of(move.rule, move.goal, move.witness, self.oracle, self.rules)
+        for result in (None, *(each.result for each in used))[: len(used)]:
+            while isinstance(steps.send(result), Condition):
+                pass
+        return steps
 
-    def _next_premise(
-        self, move: Move, steps: Generator[Any, Any, Any], answer: object, met: list[Condition]
-    ) -> Any:
-        """Answer the rule, and check its conditions up to a premise. It may end instead."""
-        while isinstance(demand := steps.send(answer), Condition):
-            if fault := demand.fault(self.oracle):
-                move.unmet = demand
-                raise DeadEnd(fault)
-            met.append(demand)
-        vet_premise(move.rule, demand, self.rules)
-        return demand
+    def _wait(self, consumer: Consumer, goal: Any) -> None:
+        move, premise = consumer.move, self._node(goal, consumer.tally, consumer)
+        if not self.tally:
+            move.premises[len(consumer.used) : len(consumer.used) + 1] = [premise]
+        elif premise not in move.premises:
+            move.premises.append(premise)
+        consumer.premise = premise
+        move.consumers[consumer] = premise.waiting[consumer] = move.node.pending[consumer] = None
+        move.node.idle.pop(consumer, None)
+        self._due.append(consumer)
 
-    def _concluded(
-        self,
-        move: Move,
-        premises: tuple[Derivation[Any], ...],
-        met: list[Condition],
-        result: object,
-    ) -> Derivation[Any]:
-        vet_result(move.rule, result)
-        judgment = move.goal if result is None else Solved(move.goal, result)
-        derivation = Derivation(move.rule, judgment, premises, move.witness, tuple(met))
-        self.authors[derivation] = move
-        return derivation
+    def _solve(self, move: Move, found: Found) -> None:
+        node, cost = move.node, self.cost
+        self.authors[found.derivation] = move
+        if move.status is not Status.SOLVED:
+            move.status, move.reason = Status.SOLVED, ""
+            self.settled.append(move)
+        if not self._is_new(node, found):
+            return
+        node.found.append(found)
+        self._due += reversed(node.waiting) if self.tally else node.waiting
+        if node.parent is None and self.consider:
+            self.consider(found.derivation)
+        # A figure shows the first result of a premise, and the best of the whole.
+        if self.cost < cost or not (node.derivation or (node.parent is None and self.consider)):
+            node.derivation, node.result = found
+        if not (node.exhaustive and (node.parent or self.consider)) or self._has_no_results(node):
+            self._suspend(node)
 
-    def _result(self, premise: Node) -> Any:
-        if premise.derivation is None:
-            raise DeadEnd("a premise has failed")
-        return premise.result
+    def _is_new(self, node: Node, found: Found) -> bool:
+        if not node.exhaustive:  # so it has no result yet
+            return True
+        twin = node.by_result.get(key := _key(found.result))
+        if self.keep(found.derivation, twin) if self.keep else not twin:
+            node.by_result[key] = found.derivation
+            return True
+        self.merged.update([twin] if twin else [])
+        return False
 
-    def _solve(self, move: Move, result: object) -> None:
+    def _has_no_results(self, node: Node) -> bool:
+        """Whether its rules declare so, in which case one derivation is as good as another."""
+        options = self._options[_typed(node.goal)]
+        return not self.keep and all(rule.result_type is NoneType for rule, _ in options)
+
+    def _fail(self, move: Move, reason: str, instead: Option | None = None) -> None:
         node = move.node
-        premises = tuple(each.derivation for each in move.premises if each.derivation)
-        node.derivation = self._concluded(move, premises, move.conditions, result)
-        node.result = result
-        move.status = node.status = Status.SOLVED
-        self.settled.append(move)
-        for needless in self._release(node):
-            self._abandon(needless)
-        self._resumable += node.waiting
-
-    def _fail(self, move: Move, reason: str, instead: Option | None) -> None:
-        node = move.node
-        move.status, move.reason = Status.FAILED, reason
-        self.settled.append(move)
         self.backtracks += 1
         self._dead_ends += not move.premises
-        if instead is not None:
-            self._offer(node, move.rule, instead, move.rank)
-        if all(each.status is Status.FAILED for each in node.moves):
-            node.status = Status.FAILED
-            self._resumable += node.waiting
+        if instead and (self.first_only or all(each.option != instead for each in node.moves)):
+            self._offer(node.new_move(move.rule, instead, move.rank))
+        if move.status is not Status.OPEN:
+            return
+        move.reason = reason
+        if self.tally and any(each in node.pending for each in move.consumers):
+            return
+        move.status = Status.FAILED
+        self.settled.append(move)
+        for consumer in [] if self.first_only else list(move.consumers):
+            if consumer.seen and consumer in node.idle:
+                self._wait(consumer, consumer.premise.goal)
 
-    def _release(self, node: Node) -> list[Node]:
-        """Stop the moves under way for `node`, and return the goals that nothing else waits for."""
-        needless = []
-        for move in node.moves:
-            if move.status is Status.OPEN and move.premises:
-                move.status, premise = Status.ABANDONED, move.premises[-1]
-                premise.waiting = [each for each in premise.waiting if each is not move]
-                # The first goal is needed even if only a circle has waited for it.
-                if premise.status is Status.OPEN and premise.parent and not premise.waiting:
-                    needless.append(premise)
-        return needless
+    def _close_if_finished(self, node: Node) -> None:
+        # Under a tally, a result that is missing may have been pruned: that is no failure.
+        if node.status is Status.OPEN and not node.pending and not (self.tally and node.found):
+            self._close(node)
 
-    def _abandon(self, node: Node) -> None:
-        stack = [node]
+    def _close(self, node: Node) -> None:
+        node.status = Status.SOLVED if node.found else Status.FAILED
+        self._due += node.waiting
+
+    def _suspend(self, first: Node) -> None:
+        """Stop the work on a goal, and on those that nothing else waits for."""
+        stack = [first]
         while stack:
             node = stack.pop()
-            node.status = Status.ABANDONED
-            self._nodes.pop(identity(node.goal), None)
-            stack += self._release(node)
+            node.status, node.exhaustive = Status.SOLVED, False
+            if not node.found:
+                node.status = Status.ABANDONED
+                self._nodes.pop((_typed(node.goal), node.tally), None)
+            for consumer in [each for each in node.pending if isinstance(each, Consumer)]:
+                consumer.stop_waiting()
+                if consumer.move.status is Status.OPEN:
+                    consumer.move.status = Status.ABANDONED
+                premise = consumer.premise
+                # The first goal is needed even if only a cycle has waited for it.
+                if premise.status is Status.OPEN and premise.parent and not premise.waiting:
+                    stack.append(premise)
+            node.idle |= node.pending
+            node.pending = {}
+
+    def _reopen(self, node: Node) -> None:
+        """Ask for all its results. Its moves are offered anew: a strategy may have dropped them."""
+        node.exhaustive = True
+        if node.found and self._has_no_results(node):
+            return
+        if node.found and not node.by_result:
+            node.by_result[_key(node.found[0].result)] = node.found[0].derivation
+        node.status, idle, node.idle = Status.OPEN, node.idle, {}
+        node.moves = [move for move in node.moves if move not in idle]
+        for each in idle:
+            if isinstance(each, Move):
+                self._offer(each.copy())
+                continue
+            if each.move.status is Status.ABANDONED and not each.seen:
+                each.move.status = Status.OPEN
+            self._wait(each, each.premise.goal)
+        self._close_if_finished(node)
 
     def __repr__(self) -> str:
         return f"<search after {self.steps} steps, with {len(self.frontier)} live moves>"
 
 
-def identity(goal: object) -> tuple[type, object]:
-    return type(goal), goal  # named tuples of two judgments may be equal
+def _typed(value: object) -> Hashable:
+    return type(value), value  # named tuples of two classes may be equal
 
 
-def _rank(move: Move) -> int:
-    return move.rank
+@frozen
+class _Unhashable:
+    """Lets a list, say, be a key of a dictionary."""
+
+    value: object = field(hash=False)
 
 
-def _size(result: object) -> int:
-    return size if isinstance(size := getattr(result, "size", 0), int) else 0
+def _key(result: object) -> Hashable:
+    """Equal for two results if no rule can tell them apart."""
+    essence = getattr(result, "essence", result)
+    try:
+        hash(essence)
+    except TypeError:
+        return _Unhashable(essence)
+    return _typed(essence)

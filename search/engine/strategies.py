@@ -60,7 +60,7 @@ class BreadthFirst:
     """Takes moves in the order in which they were opened, and so finds a short derivation."""
 
     def explore(self, search: Search) -> None:
-        queue = deque(search.start())
+        queue = deque(sorted(search.start(), key=lambda move: move.depth))
         while queue and not search.done:
             queue += search.take(queue.popleft())
 

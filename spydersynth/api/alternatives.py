@@ -16,7 +16,7 @@ from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.derivation import Derivation
 from spydersynth.search.counterexamples.conflict import landmarks
-from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import BestFirst, DepthFirst, Strategy
 from spydersynth.search.objectives import Assignments, Bill, Tariff
 from spydersynth.search.phases import usual_steps
@@ -72,7 +72,7 @@ def by_enumeration(
     """A checked derivation of each patch. The search runs only while the next one is asked for."""
     phases, seen = judge.phases, set()
     waiting: deque[Derivation[Completes]] = deque()
-    search: Enumeration
+    search: Search
 
     def consider(derivation: Derivation[Completes]) -> None:
         if derivation.conclusion.result.block not in seen:

@@ -22,7 +22,7 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.counterexamples.stale_reads import stale_reads
-from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.objectives import Assignments, Bill, Nodes, Tariff
 from spydersynth.search.synthesizers.auto import Auto
@@ -56,9 +56,9 @@ class _Minimizer:
     tariff: Tariff
     default: Outcome | None = None
     owed: list[frozenset[Symbol]] = Factory(list)
-    _searches: list[Enumeration] = Factory(list)
+    _searches: list[Search] = Factory(list)
     _settings: list[Setting] = Factory(list)
-    _refused: list[tuple[float, Enumeration, Derivation[Completes], Verdict]] = Factory(list)
+    _refused: list[tuple[float, Search, Derivation[Completes], Verdict]] = Factory(list)
     _notes: list[Diagnostic] | None = None
 
     @property
@@ -77,7 +77,7 @@ class _Minimizer:
         doubts = [
             cost
             for cost, search, derivation, verdict in self._refused
-            if verdict is Verdict.UNDECIDED or search.stands_for_others(derivation)
+            if verdict is Verdict.UNDECIDED or not search.merged.isdisjoint(derivation.walk())
         ]
         return max(least, min(self.cost, *doubts, *(each.floor for each in self._searches)))
 

@@ -62,7 +62,7 @@ class Searcher:
         return Phases(self.calculus, DepthFirst(), self, self.oracle().solver, frame)
 
     def solve(self, goal: Completion, oracle: Oracle) -> Completes | None:
-        search = Search(goal, self.calculus.rules, oracle, self._calls)
+        search = Search(goal, self.calculus.rules, oracle, self._calls, first_only=True)
         try:
             DepthFirst().explore(search)
         except OutOfSteps:

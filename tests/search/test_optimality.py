@@ -12,7 +12,7 @@ from spydersynth.plugins.loading import BUILT_IN
 from spydersynth.rules.completion.judgment import patches_in
 from spydersynth.rules.completion.statements import Conditional
 from spydersynth.search.counterexamples.conflict import landmarks
-from spydersynth.search.engine.enumeration import Enumeration
+from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.objectives import Assignments, Bill, Tariff
 from spydersynth.suite import suite
@@ -137,7 +137,7 @@ def test_the_cheapest_part_need_not_give_the_cheapest_whole():
         search.cost = min(search.cost, derivation.conclusion.result)
 
     free = Bill(Tariff(len))
-    search = Enumeration(0, (Leg(), Journey()), None, 99, tally=free, consider=consider)
+    search = Search(0, (Leg(), Journey()), None, 99, tally=free, consider=consider)
     DepthFirst().explore(search)
     assert search.done and search.cost == search.derivation.conclusion.result == 5
 
