@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from numbers import Real
 from typing import Any, Protocol, TypeAlias
 
@@ -26,6 +26,7 @@ from spydersynth.calculus.language.terms import Aggregate, Expr, Symbol
 from spydersynth.calculus.syntax.wording import abridged
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.completion.judgment import Completed
+from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Rule
 
 LARGEST = 1e300
@@ -56,11 +57,13 @@ class Assignments:
 
 
 class Nodes:
-    """The nodes that are added to the syntax tree."""
+    """The nodes that are added to the syntax tree. For a goal, the steps of its derivation."""
 
     least = 3
 
-    def price(self, statement: Statement) -> int:
+    def price(self, statement: Statement | Derivation[Any]) -> int:
+        if isinstance(statement, Derivation):
+            return 1
         if isinstance(statement, For) and not statement.inserted:
             return BINDING * statement.added
         if isinstance(statement, Append):
@@ -114,8 +117,8 @@ def additions(block: Block) -> Iterator[Statement]:
 
 
 @frozen(eq=False)
-class Tariff:
-    """An objective, held to its word. Raises `BadOutput` for what is no cost."""
+class CostFunction:
+    """An objective of any form. Raises `BadOutput` if it returns what is no valid cost."""
 
     objective: Any
 
@@ -127,18 +130,20 @@ class Tariff:
         return self._number(getattr(self.objective, "least", 0), "price", "`least` is")
 
     def cost(self, body: Block) -> float:
-        whole = self.objective
-        if hasattr(whole, "cost") or hasattr(whole, "price"):
-            whole = getattr(whole, "cost", lambda _: 0)
-        method = "cost" if hasattr(self.objective, "cost") else "__call__"
-        return _sum(self.prices(body), self._number(whole(body), method))
+        return self.total(additions(body), self.of_result(body))
 
-    def prices(self, block: Block) -> float:
-        if not hasattr(self.objective, "price"):
-            return 0
-        return _sum(*map(self._price, additions(block)))
+    def of_result(self, result: object) -> float:
+        """The part of the cost that is no price."""
+        if hasattr(self.objective, "cost"):
+            return self._number(self.objective.cost(result), "cost")
+        priced = hasattr(self.objective, "price")
+        return 0 if priced else self._number(self.objective(result), "__call__")
 
-    def _price(self, statement: Statement) -> float:
+    def total(self, parts: Iterable[object], *costs: float) -> float:
+        """The sum of `costs` and of the prices of `parts`."""
+        return _sum(*costs, *map(self._price, parts if hasattr(self.objective, "price") else ()))
+
+    def _price(self, statement: object) -> float:
         price = self._number(self.objective.price(statement), "price")
         if isinstance(statement, Write) and price < self.least:
             fault = f"it returned {price} for a write, which is below its `least` of {self.least}"
@@ -162,35 +167,35 @@ def _sum(*numbers: float) -> float:
 
 
 @frozen(cache_hash=True)
-class Bill:
-    """The tally of a completion: the prices `paid` so far, and a write for each set still `owed`.
+class PatchTally:
+    """A lower bound on a patch's cost: the prices `paid`, and one write for each landmark `owed`.
 
-    Above a rule that might take statements out of its premises' results, nothing is `counted`.
-    A dear first premise may lead a rule to a cheaper retry, so it counts only once it is through.
-    Until then the bill is `provisional`, unless it is `hasty`.
+    Prices are not `counted` above a rule that might drop statements of its premises' results.
+    A rule that `retries` may answer an expensive first premise with a cheaper option, so that
+    premise must not be pruned: the tally is `provisional` there, unless it `ignores_retries`.
     """
 
-    tariff: Tariff
+    costs: CostFunction
     owed: frozenset[frozenset[Symbol]] = frozenset()
     paid: float = 0
     counted: bool = True
     provisional: bool = False
-    hasty: bool = False
+    ignores_retries: bool = False
 
     @property
     def bound(self) -> float:
-        return _sum(self.paid, self.tariff.least * len(self.owed))
+        return _sum(self.paid, self.costs.least * len(self.owed))
 
-    def above(self, rule: Rule) -> Bill:
+    def above(self, rule: Rule) -> PatchTally:
         counted = self.counted and getattr(rule, "keeps_patches", False)
-        provisional = counted and getattr(rule, "retries", False) and not self.hasty
+        provisional = counted and getattr(rule, "retries", False) and not self.ignores_retries
         return evolve(self, counted=counted and not provisional, provisional=provisional)
 
-    def after(self, result: object) -> Bill:
+    def after(self, result: object) -> PatchTally:
         if self.provisional:
             return evolve(self, counted=True, provisional=False).after(result)
         if not (self.counted and isinstance(result, Completed)):
             return self
         written = set(patched_symbols(result.block))
         owed = frozenset(filter(written.isdisjoint, self.owed))
-        return evolve(self, owed=owed, paid=_sum(self.paid, self.tariff.prices(result.block)))
+        return evolve(self, owed=owed, paid=self.costs.total(additions(result.block), self.paid))

@@ -1,10 +1,14 @@
-"""The searches that complete one procedure, from the most modest to the most permissive."""
+"""The searches that complete one procedure.
+
+The first adds no patch, the next adds patches that spare what the programmer wrote, and the
+last adds patches that may overwrite it.
+"""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, cached_property
 from random import Random
@@ -54,7 +58,7 @@ class Phases:
     guesser: Guesser = Factory(Patterns)
     searches: list[Search] = Factory(list)
     explored: list[Search] = Factory(list)
-    """Those of `searches` that `strategy` has had a say in."""
+    """Those of `searches` that `strategy` has run."""
     budget: TimeBudget | None = field(default=None, init=False)
     """The synthesizer's, in the latest search for a patch."""
 
@@ -69,7 +73,7 @@ class Phases:
         def synthesize(problem: Problem) -> Block | None:
             unknowns = solver.unknowns
             patch = patch_by(self.synthesizer, problem, solver)
-            solver.unknowns = unknowns  # however it came to its answer, that is its answer
+            solver.unknowns = unknowns  # those in the synthesizer do not bear on `optimal`
             return patch
 
         return Oracle(solver, synthesize, self.guesser)
@@ -87,7 +91,7 @@ class Phases:
     def unchanged(
         self, program: Program, procedure: Procedure, observations: Observations | None = None
     ) -> Derivation[Completes] | None:
-        """A derivation that adds nothing. It leaves no choice, so the strategy has no say."""
+        """A derivation that adds nothing. It leaves no choice, so the strategy is not used."""
         setting = Setting(program, procedure, patches=False)
         oracle = evolve(self.oracle_for(setting), observations=observations)
         return self.explore(self.search(setting, oracle=oracle), DepthFirst())
@@ -123,32 +127,21 @@ class Phases:
         self, setting: Setting, pinned: Iterable[Symbol] = (), oracle: Oracle | None = None
     ) -> Search:
         """A search for the first derivation, yet to be started."""
-        oracle = oracle or self.oracle_for(setting)
-        patience = PATIENCE if setting.patches and not setting.overwrites else math.inf
-        goal, rules, random = Completion.of(setting, pinned), self.calculus.rules, Random(self.seed)
         steps = self.max_steps or usual_steps(setting.procedure)
-        self.searches.append(
-            Search(
-                goal, rules, oracle, steps, random, patience, self.solver.deadline, first_only=True
-            )
-        )
-        return self.searches[-1]
-
-    def enumeration(
-        self, setting: Setting, tally: Tally, consider: Callable[[Derivation[Completes]], None]
-    ) -> Search:
-        """A search for all derivations, yet to be started. By default only time limits it."""
-        search = Search(
-            Completion.of(setting),
-            self.calculus.rules,
-            self.oracle_for(setting),
-            self.max_steps or sys.maxsize,
-            Random(self.seed),
-            deadline=self.solver.deadline,
-            tally=tally,
-            consider=consider,
-        )
+        goal, oracle = Completion.of(setting, pinned), oracle or self.oracle_for(setting)
+        search = Search(goal, self.calculus.rules, oracle, steps, Random(self.seed))
+        # Trying every result of every premise before a refusal would take exponential time.
+        search.first_only, search.deadline = True, self.solver.deadline
+        if setting.patches and not setting.overwrites:
+            search.max_dead_ends = PATIENCE
         self.searches.append(search)
+        return search
+
+    def enumeration(self, setting: Setting, tally: Tally, steps: int = sys.maxsize) -> Search:
+        """A search for all derivations. The caller sets its `consider` before it starts."""
+        search = self.search(setting)
+        search.first_only, search.tally = False, tally
+        search.max_steps, search.max_dead_ends = self.max_steps or steps, math.inf
         return search
 
     def explore(
@@ -162,7 +155,7 @@ class Phases:
         return search.derivation
 
     def settings(self, program: Program, procedure: Procedure) -> list[Setting]:
-        """Those that have derivations of their own. A write yields only to a related one."""
+        """Those to search. Overwriting helps only if the source writes two related variables."""
         setting = Setting(program, procedure, frame=self.frame)
         yielding = self.frame == "block" and _writes_related_data(setting)
         return [setting, evolve(setting, overwrites=True)] if yielding else [setting]

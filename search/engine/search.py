@@ -251,7 +251,7 @@ class Search:
                     self._reopen(premise)
                     continue
                 consumer.stop_waiting()
-                if not consumer.seen and move.status is Status.OPEN:
+                if not consumer.seen and move.status is Status.OPEN and not self._goes_on(move):
                     self._fail(move, move.reason or "a premise has failed")
                 self._close_if_finished(node)
 
@@ -350,13 +350,17 @@ class Search:
         if move.status is not Status.OPEN:
             return
         move.reason = reason
-        if self.tally and any(each in node.pending for each in move.consumers):
+        if self._goes_on(move):
             return
         move.status = Status.FAILED
         self.settled.append(move)
         for consumer in [] if self.first_only else list(move.consumers):
             if consumer.seen and consumer in node.idle:
                 self._wait(consumer, consumer.premise.goal)
+
+    def _goes_on(self, move: Move) -> bool:
+        """Whether it may still succeed with another result of a premise, in no new step."""
+        return bool(self.tally) and any(each in move.node.pending for each in move.consumers)
 
     def _close_if_finished(self, node: Node) -> None:
         # Under a tally, a result that is missing may have been pruned: that is no failure.

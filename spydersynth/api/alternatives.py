@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Iterator
 from functools import partial
 
 from attrs import evolve
 
+from spydersynth.api.deriving import one_by_one
 from spydersynth.api.job import Job
 from spydersynth.api.judging import Judge
-from spydersynth.calculus.language.program import patched_symbols
+from spydersynth.calculus.language.program import Block, patched_symbols
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes
@@ -18,7 +20,7 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import BestFirst, DepthFirst, Strategy
-from spydersynth.search.objectives import Assignments, Bill, Tariff
+from spydersynth.search.objectives import Assignments, CostFunction, PatchTally
 from spydersynth.search.phases import usual_steps
 from spydersynth.system.deadlines import deadline_in
 
@@ -26,7 +28,7 @@ CANDIDATES = 5
 """So many more patches than are wanted are looked for, so that the shortest can be chosen."""
 
 
-def add_alternatives(judge: Judge, wanted: int, tariff: Tariff | None) -> None:
+def add_alternatives(judge: Judge, wanted: int, costs: CostFunction | None) -> None:
     """First those that write other variables, and then the shortest that differ in place."""
     if not ((first := judge.outcome) and first.verdict is Verdict.PATCHED):
         return
@@ -39,7 +41,7 @@ def add_alternatives(judge: Judge, wanted: int, tariff: Tariff | None) -> None:
             return
         for other in (each for each in source if each.patched not in seen):
             seen.add(other.patched)
-            cost = tariff.cost(other.patched.body) if tariff and other.patched else None
+            cost = costs.cost(other.patched.body) if costs and other.patched else None
             chosen.append(evolve(other, cost=cost))
             if source is elsewhere:
                 chosen[before:] = sorted(chosen[before:], key=lambda each: each.assignments)
@@ -67,49 +69,39 @@ def by_pinning(judge: Judge, first: Outcome) -> Iterator[Outcome]:
 
 
 def by_enumeration(
-    judge: Judge, strategy: Strategy | None = None, steps: int | None = None
+    judge: Judge, strategy: Strategy | None = None, steps: int = sys.maxsize
 ) -> Iterator[Outcome]:
     """A checked derivation of each patch. The search runs only while the next one is asked for."""
-    phases, seen = judge.phases, set()
-    waiting: deque[Derivation[Completes]] = deque()
-    search: Search
+    phases, seen = judge.phases, set[Block]()
 
-    def consider(derivation: Derivation[Completes]) -> None:
-        if derivation.conclusion.result.block not in seen:
-            waiting.append(derivation)
-            search.paused = True
+    def is_new(derivation: Derivation[Completes]) -> bool:
+        return derivation.conclusion.result.block not in seen
 
-    unchanged = phases.unchanged(judge.program, judge.procedure)
-    if unchanged and (outcome := judge.checked(unchanged)).ok:
-        seen.add(unchanged.conclusion.result.block)
-        yield outcome
-    for setting in phases.settings(judge.program, judge.procedure):
-        search = phases.enumeration(setting, Bill(Tariff(Assignments())), consider)
-        search.max_steps = phases.max_steps or steps or search.max_steps
-        search.paused = True
-        while search.paused:
-            search.paused, search.deadline = False, phases.solver.deadline
-            phases.explore(search, strategy)
-            while waiting:
-                block = (derivation := waiting.popleft()).conclusion.result.block
-                if block not in seen and (outcome := judge.checked(derivation)).ok:
-                    seen.add(block)
-                    yield outcome
+    def explore(search: Search) -> None:
+        search.deadline = phases.solver.deadline
+        phases.explore(search, strategy)
+
+    def candidates() -> Iterator[Derivation[Completes]]:
+        yield from filter(None, [phases.unchanged(judge.program, judge.procedure)])
+        for setting in phases.settings(judge.program, judge.procedure):
+            search = phases.enumeration(setting, PatchTally(CostFunction(Assignments())), steps)
+            yield from one_by_one(search, partial(explore, search), is_new)
+
+    for derivation in filter(is_new, candidates()):
+        if (outcome := judge.checked(derivation)).ok:
+            seen.add(derivation.conclusion.result.block)
+            yield outcome
 
 
 def lazily(job: Job, judge: Judge, timeout: float | None) -> Iterator[Outcome]:
-    """`by_enumeration`, with the time-out and the guards of a call around each step."""
+    """`by_enumeration`, with a time-out for each patch, and a plug-in's errors reported as such."""
     patches = by_enumeration(judge)
-    while True:
-        found: list[Outcome | None] = []
-        job.attend(judge, partial(_fetch, patches, found), deadline_in(timeout))
-        if not found:
-            raise TimeoutError(f"the time ran out in the search for `{judge.procedure.name}`")
-        if found[0] is None:
+
+    def advance(judge: Judge) -> None:
+        judge.outcome = next(patches, None)
+
+    while job.attend(judge, advance, deadline_in(timeout)):
+        if judge.outcome is None:
             return
-        judge.outcome = found[0]
         yield from filter(lambda outcome: outcome.ok, job.result().outcomes)
-
-
-def _fetch(patches: Iterator[Outcome], found: list[Outcome | None], judge: Judge) -> None:
-    found.append(next(patches, None))
+    raise TimeoutError(f"the time ran out in the search for `{judge.procedure.name}`")

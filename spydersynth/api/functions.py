@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+import sys
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any, cast
 
+from spydersynth.api.deriving import GoalJob, is_goal
 from spydersynth.api.job import Job, Subject
 from spydersynth.api.judging import Judge
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.semantics import interpreter
 from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.results.outcomes import Outcome, Result, procedure_named
+from spydersynth.plugins.loading import Chosen
+from spydersynth.results.outcomes import Result, procedure_named
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.search.engine.strategies import Strategy
 from spydersynth.search.loop_invariants.interface import Guesser
+from spydersynth.search.objectives import Objective
 from spydersynth.search.synthesizers.interface import Synthesizer
-from spydersynth.system.deadlines import TIMEOUT
-
-if TYPE_CHECKING:
-    from spydersynth.search.objectives import Objective
+from spydersynth.system.deadlines import TIMEOUT, deadline_in
 
 
 def synthesize(
@@ -70,16 +71,16 @@ def synthesize(
     )
     if recorded:
         recorded.expect(job)
-    if job.tariff is None:
+    if job.costs is None:
         job.share(Judge.synthesize)
     else:
         from spydersynth.api import minimizing
 
-        minimizing.minimize(job, job.tariff, 0.7 if alternatives else 1)
+        minimizing.minimize(job, job.costs, 0.7 if alternatives else 1)
     if alternatives:
         from spydersynth.api.alternatives import add_alternatives
 
-        job.share(lambda judge: add_alternatives(judge, alternatives, job.tariff))
+        job.share(lambda judge: add_alternatives(judge, alternatives, job.costs))
     result = job.result()
     if recorded:
         recorded.confirm(result)
@@ -89,7 +90,7 @@ def synthesize(
 
 
 def derivations(
-    program: Subject,
+    program: Subject | Hashable,
     procedure: str | None = None,
     *,
     strategy: Strategy | str = "dfs",
@@ -100,15 +101,24 @@ def derivations(
     frame: Frame = "block",
     timeout: float | None = TIMEOUT,
     seed: int = 0,
-) -> Iterator[Outcome]:
-    """A checked outcome for each patch of the procedure, searched for only when it is asked for.
+    oracle: object = None,
+) -> Iterator[Any]:
+    """A checked `Outcome` for each patch of the procedure, searched for only when it is asked for.
 
-    `timeout` is for each of them, and raises `TimeoutError`: so at the end, all have been seen.
+    For a goal of any judgment in place of `program`, a `Derivation` for each distinct result; its
+    rules are given `oracle`. `timeout` is for each item, and raises `TimeoutError`: so at the end,
+    all have been seen.
     """
     from spydersynth.api.alternatives import lazily
 
+    if is_goal(program, [calculus]):
+        if procedure is not None:
+            raise InputError("error: a goal has no procedure; call derivations(goal, calculus=...)")
+        chosen = Chosen(deadline_in(timeout), calculus=calculus, strategy=strategy)
+        (on_goal := GoalJob(program, oracle, sys.maxsize, seed, chosen)).require_rule()
+        return on_goal.derivations(timeout)
     job = Job(
-        program,
+        cast(Subject, program),
         procedure,
         timeout,
         trust=trust,

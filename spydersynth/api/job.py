@@ -27,7 +27,7 @@ from spydersynth.results.patched_text import as_written, with_text
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.search.counterexamples.vacuity import vacuity
-from spydersynth.search.objectives import Tariff
+from spydersynth.search.objectives import CostFunction
 from spydersynth.search.phases import Phases
 from spydersynth.system.deadlines import by_deadline, deadline_in
 
@@ -71,13 +71,16 @@ class Job:
     ) -> None:
         if frame not in ("block", "procedure"):
             raise InputError(f"error: the frame is `block` or `procedure`, not `{frame}`")
+        if not isinstance(program, Program | str | bytes | os.PathLike):
+            calls = "call derive(goal, calculus), which also takes `minimize`"
+            raise InputError(f"error: this takes a program or its file; for a goal, {calls}")
         self.deadline, self.frame = deadline_in(timeout), frame
         self.program = program = (
             as_written(program) if isinstance(program, Program) else load(program)
         )
         self.chosen = chosen = loading.Chosen(self.deadline, **_DEFAULTS | choices)
         vet_forms(program, chosen["calculus"])
-        self.tariff = Tariff(chosen["objective"]) if "objective" in chosen.names else None
+        self.costs = CostFunction(chosen["objective"]) if "objective" in chosen.names else None
         trusted, self._solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
         parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self._solver
         phases = Phases(*parts, frame, seed, max_steps, chosen["guesser"])
@@ -111,13 +114,15 @@ class Job:
         return (now := time.monotonic()) + part * (self.deadline - now)
 
     @deep_recursion()
-    def attend(self, judge: Judge, work: Callable[[Judge], object], deadline: float) -> None:
-        """Do `work` until `deadline`. What it has found by then is the judge's `outcome`."""
-        solver, calls = self._solver, self._solver.calls
+    def attend(self, judge: Judge, work: Callable[[Judge], object], deadline: float) -> bool:
+        """Do `work` until `deadline`, and say if it ended. It leaves the judge an `outcome`."""
+        solver, calls, ended = self._solver, self._solver.calls, False
         solver.deadline = deadline
         with judge.clock, suppress(OutOfTime), self.chosen.blamed():
             by_deadline(deadline, lambda: work(judge))
+            ended = True
         judge.solver_calls += solver.calls - calls
+        return ended
 
     @deep_recursion()
     def result(self, sought: str = "patch") -> Result:

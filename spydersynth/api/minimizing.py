@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from attrs import Factory, define, evolve
 
@@ -14,7 +12,7 @@ from spydersynth.api.judging import Judge
 from spydersynth.calculus.language.program import patched_symbols, pinned
 from spydersynth.calculus.language.source import Diagnostic
 from spydersynth.calculus.language.terms import Symbol
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
@@ -24,7 +22,7 @@ from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.counterexamples.stale_reads import stale_reads
 from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import DepthFirst
-from spydersynth.search.objectives import Assignments, Bill, Nodes, Tariff
+from spydersynth.search.objectives import Assignments, CostFunction, Nodes, PatchTally
 from spydersynth.search.synthesizers.auto import Auto
 from spydersynth.search.synthesizers.projection import Projection
 
@@ -34,9 +32,9 @@ FOR_LANDMARKS = 0.25
 FOR_SEARCHES = 0.95
 
 
-def minimize(job: Job, tariff: Tariff, part: float) -> None:
+def minimize(job: Job, costs: CostFunction, part: float) -> None:
     """Give each judge the cheapest outcome that this `part` of the time allows."""
-    own = {judge: _Minimizer(judge, tariff) for judge in job.judges}
+    own = {judge: _Minimizer(judge, costs) for judge in job.judges}
     for judge in job.judges:
         first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
         job.attend(judge, lambda j: own[j].begin(), job.after(first))
@@ -53,7 +51,7 @@ class _Minimizer:
     """Keeps the best checked outcome so far with the judge, so that no time-out loses it."""
 
     judge: Judge
-    tariff: Tariff
+    costs: CostFunction
     default: Outcome | None = None
     owed: list[frozenset[Symbol]] = Factory(list)
     _searches: list[Search] = Factory(list)
@@ -69,7 +67,7 @@ class _Minimizer:
     @property
     def floor(self) -> float:
         """No derivation costs less."""
-        least = Bill(self.tariff, frozenset(self.owed)).bound
+        least = PatchTally(self.costs, frozenset(self.owed)).bound
         unsearched = not self._searches or len(self._searches) < len(self._settings)
         examination = self.judge.examination  # no enumeration infers invariants, as it does
         if unsearched or (examination and examination.unsettled and not self.owed):
@@ -91,12 +89,12 @@ class _Minimizer:
         judge = self.judge
         judge.synthesize(DepthFirst())
         if judge.outcome and judge.outcome.patched:
-            self._adopt(judge.outcome, self.tariff.cost(judge.outcome.patched.body))
+            self._adopt(judge.outcome, self.costs.cost(judge.outcome.patched.body))
             self.default = judge.outcome
 
     def bound(self) -> None:
         judge, phases = self.judge, self.judge.phases
-        if self.settled or not self.tariff.least:
+        if self.settled or not self.costs.least:
             return
         setting = Setting(judge.program, judge.procedure)
         suspects = setting.related(setting.source_writes) - pinned(judge.procedure.body)
@@ -114,13 +112,13 @@ class _Minimizer:
         if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
             sparing = self._settings[0]
             self._settings = [evolve(sparing, overwrites=True), sparing]
-        known = self._takes_short_cuts()
-        bill = Bill(self.tariff, frozenset(self.owed), hasty=known)
-        with self._leaving_time():
+        solver, known = phases.solver, self._takes_short_cuts()
+        tally = PatchTally(self.costs, frozenset(self.owed), ignores_retries=known)
+        with suppress(Undecided), solver.limited(FOR_SEARCHES * solver.seconds_left()):
             for setting in self._settings:
-                search = phases.enumeration(setting, bill, self._consider)
+                search = phases.enumeration(setting, tally)
                 search.oracle = evolve(search.oracle, undivided=known)
-                search.cost = self.cost
+                search.cost, search.consider = self.cost, self._consider
                 self._searches.append(search)
                 if search.floor < search.cost:
                     phases.explore(search)
@@ -132,27 +130,18 @@ class _Minimizer:
             restored = patched_symbols(default.patched.body)
             self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
 
-    @contextmanager
-    def _leaving_time(self) -> Iterator[None]:
-        solver, now = self.judge.phases.solver, time.monotonic()
-        deadline = solver.deadline
-        solver.deadline = now + FOR_SEARCHES * (deadline - now)
-        with suppress(OutOfTime):
-            yield
-        solver.deadline = deadline
-
     def _takes_short_cuts(self) -> bool:
         """Whether to assume that splitting a new loop, and knowing less in a body, do not pay."""
         phases = self.judge.phases
         return (
             phases.calculus.rules == SOUND.rules
             and type(phases.synthesizer) in (Auto, Projection)
-            and type(self.tariff.objective) in (Assignments, Nodes)
+            and type(self.costs.objective) in (Assignments, Nodes)
         )
 
     def _consider(self, derivation: Derivation[Completes]) -> None:
         search = self._searches[-1]
-        if (cost := self.tariff.cost(derivation.conclusion.result.block)) >= self.cost:
+        if (cost := self.costs.cost(derivation.conclusion.result.block)) >= self.cost:
             return
         if (outcome := self.judge.checked(derivation)).ok:
             self._adopt(outcome, cost)

@@ -14,7 +14,7 @@ from spydersynth.rules.completion.statements import Conditional
 from spydersynth.search.counterexamples.conflict import landmarks
 from spydersynth.search.engine.search import Search
 from spydersynth.search.engine.strategies import DepthFirst
-from spydersynth.search.objectives import Assignments, Bill, Tariff
+from spydersynth.search.objectives import Assignments, CostFunction, PatchTally
 from spydersynth.suite import suite
 from tests.search.exhaustive import TooMany, all_patches
 
@@ -136,7 +136,7 @@ def test_the_cheapest_part_need_not_give_the_cheapest_whole():
     def consider(derivation):
         search.cost = min(search.cost, derivation.conclusion.result)
 
-    free = Bill(Tariff(len))
+    free = PatchTally(CostFunction(len))
     search = Search(0, (Leg(), Journey()), None, 99, tally=free, consider=consider)
     DepthFirst().explore(search)
     assert search.done and search.cost == search.derivation.conclusion.result == 5
