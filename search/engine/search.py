@@ -317,7 +317,8 @@ class Search:
         if not self._is_new(node, found):
             return
         node.found.append(found)
-        self._due += reversed(node.waiting) if self.tally else node.waiting
+        # Of many results, each goes to the oldest consumer first, so that no cycle starves it.
+        self._due += reversed(node.waiting) if node.exhaustive else node.waiting
         if node.parent is None and self.consider:
             self.consider(found.derivation)
         # A figure shows the first result of a premise, and the best of the whole.

@@ -226,9 +226,12 @@ NATURALS = Calculus(
 )
 
 
-@each_strategy
+# A random playout may follow the successors for ever.
+@pytest.mark.parametrize(
+    "strategy", [s for s in BUILT_IN["strategy"] if s not in ("mcts", "random")]
+)
 def test_results_without_end_are_drawn_one_by_one(strategy):
-    assert derive(20, NATURALS, strategy=strategy).derivation
+    assert derive(20, NATURALS, strategy=strategy, max_steps=999).derivation
     first = islice(derivations("ℕ", calculus=NATURALS, strategy=strategy), 5)
     assert [each.conclusion.result for each in first] == [0, 1, 2, 3, 4]
     cheapest = derive(3, NATURALS, strategy=strategy, minimize="nodes")
