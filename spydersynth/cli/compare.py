@@ -88,7 +88,7 @@ def command(files: Sequence[str], output: str | None, as_json: bool, **choices: 
         def watch(run: Run) -> None:
             advance(printable(f"{Path(run.program).name}: {run.outcome}"))
 
-        runs = compare(dict.fromkeys(files), folder=output, watch=watch, **choices)
+        runs = compare(files, folder=output, watch=watch, **choices)
     written = [] if output is None else _save(runs, output)
     if as_json:
         report = {"version": VERSION, "runs": list(map(asdict, runs)), "written": written}

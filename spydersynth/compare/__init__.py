@@ -1,6 +1,6 @@
 """Racing strategies, synthesizers and calculi against each other."""
 
-from spydersynth.compare.race import compare
+from spydersynth.compare.comparison import compare
 from spydersynth.compare.runs import Run
 
 __all__ = ["Run", "compare"]

@@ -20,7 +20,7 @@ from typing import Any
 from attrs import asdict
 
 from spydersynth.api.functions import synthesize
-from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
@@ -55,11 +55,14 @@ class _Stopwatch:
 
 
 def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
-    program = parse(trial.source)
+    subject = trial.subject
+    program = parse(subject) if isinstance(subject, Source) else subject.choice
     next_stage()
     chosen = {kind: getattr(trial, kind).load(kind) for kind in KINDS}
     objective = each.load("objective") if (each := trial.settings.objective) else None
     next_stage()
+    if not isinstance(subject, Source):
+        return trial.derive(program, objective=objective, **chosen)
     watch = _Stopwatch()
     result = synthesize(
         program,

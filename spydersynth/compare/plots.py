@@ -1,7 +1,7 @@
 """The plots of a comparison.
 
-The cactus has for each contestant what its easiest program costs, its next, and so on. Under an
-objective, another plot has how close its patches come to the best known as time goes by.
+The cactus plot shows each contestant's effort on the programs that it solves, in rising order.
+Under an objective, a second plot shows how close its costs come to the best known over time.
 """
 
 from __future__ import annotations
@@ -19,8 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from spydersynth.compare.runs import Run
-from spydersynth.compare.standings import VIRTUAL, best_costs, quality, typical
-from spydersynth.compare.summary import rows
+from spydersynth.compare.standings import VIRTUAL, best_costs, quality, rows, typical
 from spydersynth.compare.tables import printable
 
 # Marker and dashes tell the lines apart without their colours, which are Okabe and Ito's.

@@ -6,6 +6,7 @@ import csv
 import io
 import json
 from collections.abc import Sequence
+from itertools import product
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -13,9 +14,9 @@ from attrs import astuple, fields_dict
 from rich.cells import cell_len
 
 from spydersynth.compare.runs import MEASURES, Run
-from spydersynth.compare.standings import best_costs, standings
-from spydersynth.compare.summary import compared, rows
-from spydersynth.compare.tex_letters import escape
+from spydersynth.compare.standings import best_costs, compared, rows, standings
+from spydersynth.viz.fonts.faces import SCALE, Face
+from spydersynth.viz.formats.tex_fonts import FONTS, is_ordinary, sign
 
 _HEADINGS = {
     "strategy_steps": "own",
@@ -26,7 +27,7 @@ _HEADINGS = {
 
 
 class Table(NamedTuple):
-    """Its first columns have `names`, and its last have `figures`."""
+    """So many columns on the left are `names`, and so many on the right are `figures`."""
 
     heading: list[str]
     body: list[list[str]]
@@ -40,14 +41,14 @@ def printable(name: str) -> str:
 
 
 def shown(runs: Sequence[Run]) -> list[Table]:
-    """The standings too, if they compare anything."""
+    """The table of runs, and the standings if there are several contestants."""
     ranking = of_standings(runs)
     return [of_runs(runs), *[ranking] * (len(ranking.body) > 1)]
 
 
 def of_runs(runs: Sequence[Run]) -> Table:
     """The medians of each row. A program is named on its first row alone."""
-    stems = {run.program: PurePath(run.program).stem for run in runs}
+    stems = {run.program: _stem(run.program) for run in runs}
     distinct = len(set(stems.values())) == len(stems)
     best, costs = best_costs(runs), ["cost", "best", "optimal"] * any(r.objective for r in runs)
     figures = [*(_HEADINGS.get(measure, measure) for measure in MEASURES), *costs]
@@ -62,6 +63,11 @@ def of_runs(runs: Sequence[Run]) -> Table:
         previous = row.program
     heading = ["program", *compared(runs), "outcome", *figures]
     return Table(heading, lines, 1 + len(compared(runs)), len(figures))
+
+
+def _stem(name: str) -> str:
+    """That of a program's file. The name of a goal stays whole."""
+    return PurePath(name).stem if name.endswith(".spy") else name
 
 
 def of_standings(runs: Sequence[Run]) -> Table:
@@ -96,21 +102,33 @@ def as_text(table: Table) -> str:
 def as_latex(table: Table) -> str:
     words = len(table.heading) - table.figures
     lines = [
-        r"% Needs \usepackage{booktabs}.",
         rf"\begin{{tabular}}{{{'l' * words}{'r' * table.figures}}}",
         r"\toprule",
         " & ".join(table.heading) + r" \\",
     ]
     for number, line in enumerate(table.body):
+        names = [rf"\texttt{{{_tex(cell, 'mono')}}}" * bool(cell) for cell in line[: table.names]]
+        outcomes = [_tex(cell, "roman") for cell in line[table.names : words]]
         figures = ["--" if cell == "-" else cell for cell in line[words:]]
-        cells = [*map(_verbatim, line[: table.names]), *map(escape, line[table.names : words])]
         ruled = bool(line[0]) and (table.names > 1 or not number)
-        lines += [r"\midrule"] * ruled + [" & ".join(cells + figures) + r" \\"]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+        lines += [r"\midrule"] * ruled + [" & ".join(names + outcomes + figures) + r" \\"]
+    text = "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+    fonts = [
+        rf"\font\spy{name}{size}={font} at {scale}\spyem%" + "\n"
+        for (name, font), (size, scale) in product(FONTS.items(), (("", ""), ("small", SCALE)))
+        if rf"\spy{name}{size}" in text
+    ]
+    em = [r"\def\spyem{\dimexpr\csname f@size\endcsname pt\relax}%" + "\n"] * bool(fonts)
+    return "".join([r"% Needs \usepackage{booktabs}." + "\n", *em, *fonts, text])
 
 
-def _verbatim(name: str) -> str:
-    return rf"\texttt{{{escape(name, typewriter=True)}}}" if name else ""
+def _tex(text: str, face: Face) -> str:
+    """Any text as ASCII for pdflatex. A letter that TeX's fonts lack is given by its number."""
+
+    def letter(c: str) -> str:
+        return f"{{{commands}}}" if (commands := sign(c, face)) else f"[U+{ord(c):04X}]"
+
+    return "".join(c if is_ordinary(c, face) else letter(c) for c in text)
 
 
 def as_csv(runs: Sequence[Run]) -> str:
@@ -121,7 +139,7 @@ def as_csv(runs: Sequence[Run]) -> str:
 
 
 def _inert(cell: object) -> object:
-    """A spreadsheet takes no text for a formula that starts with an apostrophe."""
+    """An apostrophe in front keeps a spreadsheet from running text as a formula."""
     if not isinstance(cell, str):
         return json.dumps(cell) if isinstance(cell, tuple) else cell
     text = printable(cell)

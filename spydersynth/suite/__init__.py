@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from importlib.resources import files
 from random import Random
 
-from spydersynth.compare.best_known import remark
 from spydersynth.lab.generation import numbered_program
 from spydersynth.suite.families import FAMILIES, objective_of
 
@@ -24,7 +23,11 @@ def suite() -> dict[str, str]:
     texts = dict(family_programs())
     for name in known.keys() - texts.keys():
         texts[name] = random_program(int(name.rpartition("_")[2]))
-    return {name: remark(objective_of(name), *known[name]) + texts[name] for name in known}
+    return {name: _remark(objective_of(name), *known[name]) + texts[name] for name in known}
+
+
+def _remark(objective: str, cost: float, optimal: bool) -> str:
+    return f"// best known {objective}: {cost} ({'optimal' if optimal else 'not shown optimal'})\n"
 
 
 def family_programs() -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ import pytest
 from spydersynth.compare import Run
 from spydersynth.compare.tables import as_csv, as_latex, as_text, of_runs
 
-AWKWARD = '_$x$ & 5% #{~^\\input} <"a">--é'
+AWKWARD = '_$x$ & 5% #{~^\\input} <"a">--Γ⊢x₁↪é'
 
 
 def run(program="p.spy", strategy="dfs", outcome="patched", seconds=1.0, detail=""):
@@ -45,7 +45,7 @@ def test_the_table_compiles_and_shows_names_as_they_are(tmp_path):
     options = {"cwd": tmp_path, "check": True, "capture_output": True}
     subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper.tex"], **options)
     text = subprocess.run(["pdftotext", "paper.pdf", "-"], **options).stdout.decode()
-    assert AWKWARD.removesuffix("é") in text
+    assert AWKWARD.partition("Γ")[0] in text and "Γ" in text
     assert "[[U+8868]]" in text
     assert "crashed" in text
 

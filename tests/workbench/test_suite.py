@@ -9,9 +9,9 @@ import pytest
 
 from spydersynth import InputError, parse, synthesize
 from spydersynth.compare import Run, compare
-from spydersynth.compare.best_known import best_known
 from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.plots import qualities
+from spydersynth.compare.trials import best_known
 from spydersynth.suite import suite
 from spydersynth.suite.families import FAMILIES, objective_of
 
