@@ -1,32 +1,19 @@
-"""The process of one run. It is sent a pickled trial, and answers in lines of JSON.
-
-An empty line says that a stage is over: first our imports, then the loading of the plug-ins.
-"""
+"""What one trial does. It is run in a process of its own, by `isolation.py`."""
 
 from __future__ import annotations
 
 import builtins
-import faulthandler
-import json
-import os
-import pickle
-import sys
-import threading
 import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from attrs import asdict
-
 from spydersynth.api.functions import synthesize
 from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.compare.isolation import kill
 from spydersynth.compare.runs import CHECKED, Run
 from spydersynth.compare.trials import KINDS, Trial
 from spydersynth.results.outcomes import Outcome, Result, Verdict
-from spydersynth.system.deadlines import LONGEST
 
 _WORST_FIRST = (Verdict.REJECTED, Verdict.UNDECIDED, Verdict.IMPOSSIBLE, Verdict.PATCHED)
 
@@ -52,6 +39,20 @@ class _Stopwatch:
         finally:
             self._importing = False
             self._start += time.perf_counter() - before
+
+
+def perform(trial: Trial, next_stage: Callable[[], None]) -> Run:
+    """The run of `trial`.
+
+    It calls `next_stage` twice: before it loads the plug-ins, and before it searches. Each of
+    those stages has a time-out of its own.
+    """
+    try:
+        return _run(trial, next_stage)
+    except InputError as error:
+        return trial.ended("error", detail=str(error))
+    except Exception as error:
+        return trial.ended("crashed", detail=f"{type(error).__name__}: {error}")
 
 
 def _run(trial: Trial, next_stage: Callable[[], None]) -> Run:
@@ -113,33 +114,3 @@ def _progress(outcomes: Sequence[Outcome]) -> list[tuple[float, float]]:
             found.append((begun + seconds - first, found[-1][1] - before + cost))
         begun += outcome.statistics.seconds - first
     return [(round(seconds, 4), round(cost, 9)) for seconds, cost in found]
-
-
-def _follow_parent() -> None:
-    """End when the parent does, which holds the other end of standard input."""
-    os.read(sys.stdin.fileno(), 1)
-    kill(os.getpid())
-
-
-def main() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plug-in prints is no answer
-    trial: Trial = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_follow_parent, daemon=True).start()
-
-    def next_stage() -> None:
-        # For an orphan whose threads are starved by native code.
-        faulthandler.dump_traceback_later(min(2 * trial.settings.timeout + 10, LONGEST), exit=True)
-        print(file=answers, flush=True)
-
-    try:
-        run = _run(trial, next_stage)
-    except InputError as error:
-        run = trial.ended("error", detail=str(error))
-    except Exception as error:
-        run = trial.ended("crashed", detail=f"{type(error).__name__}: {error}")
-    print(json.dumps(asdict(run)), file=answers, flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -5,6 +5,7 @@ It is a plain subprocess, since the workers of a pool or of Dask may have no `mu
 
 from __future__ import annotations
 
+import faulthandler
 import json
 import os
 import pickle
@@ -14,6 +15,9 @@ import threading
 from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
 
+from attrs import asdict
+
+from spydersynth.compare.child import perform
 from spydersynth.compare.runs import Run
 from spydersynth.compare.trials import Trial
 from spydersynth.system.deadlines import LONGEST
@@ -30,7 +34,7 @@ def isolated(trial: Trial) -> Run:
     timeout = trial.settings.timeout
     searching = timeout + HANDING_IN * (trial.settings.objective is not None)
     stages = {"starting": START_SECONDS, "loading its plug-ins": timeout, "searching": searching}
-    command = [sys.executable, "-P", "-m", f"{__package__}.child"]
+    command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()"]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     child = Popen(
         command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment, start_new_session=True
@@ -81,3 +85,23 @@ def kill(process: int) -> None:
             os.killpg(process, signal.SIGKILL)
         else:
             os.kill(process, signal.SIGTERM)
+
+
+def _follow_parent() -> None:
+    """End when the parent does, which holds the other end of standard input."""
+    os.read(sys.stdin.fileno(), 1)
+    kill(os.getpid())
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plug-in prints is no answer
+    trial: Trial = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+    def next_stage() -> None:
+        # For an orphan whose threads are starved by native code.
+        faulthandler.dump_traceback_later(min(2 * trial.settings.timeout + 10, LONGEST), exit=True)
+        print(file=answers, flush=True)
+
+    print(json.dumps(asdict(perform(trial, next_stage))), file=answers, flush=True)
