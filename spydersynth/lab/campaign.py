@@ -6,19 +6,21 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import groupby, islice
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from spydersynth.api.job import vet_forms
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.terms import Scalar
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
-from spydersynth.lab.grounding import magnitude
+from spydersynth.lab.grounding import values_of
 from spydersynth.lab.lemma import (
     Finding,
     Lemma,
@@ -32,7 +34,7 @@ from spydersynth.lab.lemma import (
 from spydersynth.lab.lemmas import LEMMAS, resolve
 from spydersynth.lab.lemmas.rules import Mutate, RuleSoundness
 from spydersynth.lab.report import Report, Tally
-from spydersynth.lab.shrinking import shrinks
+from spydersynth.lab.shrinking import shrinks, smaller_programs
 from spydersynth.lab.states import valid_states
 from spydersynth.lab.study.studies import Interrupted, StudyResult, StudyTask, findings_in
 from spydersynth.plugins import loading
@@ -47,6 +49,15 @@ PROGRAMS = 300
 
 BEFORE_MUTANTS = 0.2
 """The share of a budget that will do for a rule that is then mutated, and so tested further."""
+
+SHRINKING = 150
+"""How many smaller programs are tried for one finding."""
+
+STATES_PER_PROGRAM = 30
+"""How many more states a smaller program gets, in which to fail as the larger one did."""
+
+FINAL_STATES = 300
+"""Of how many states the smallest is taken."""
 
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed
 
@@ -142,7 +153,7 @@ def check_lemmas(
                     _count(report, *result)
         for tally in report.lemmas:
             for fault, first in list(tally.findings.items()):
-                for smaller in () if first.of_rule else smaller_findings(first, rules, timeout):
+                for smaller, _ in groupby(() if first.of_rule else _shrunk(first, rules, timeout)):
                     watch(report)
                     tally.findings[fault] = smaller
     except KeyboardInterrupt as interrupt:
@@ -225,40 +236,36 @@ def _size(finding: Finding) -> tuple[int, str, int]:
     return len(finding.text), finding.text, finding.seed
 
 
-STATES_PER_PROGRAM = 30
-"""How many more states a smaller program gets, in which to fail as the larger one did."""
-
-FINAL_STATES = 300
-"""Of how many states the smallest is taken."""
-
-
-def smaller_findings(first: Finding, calculus: Calculus, timeout: float) -> Iterator[Finding]:
-    """Ever smaller findings of the same fault."""
-    choice = first.lemma
-    lemma, found = resolve(choice), [first]
+def _shrunk(first: Finding, calculus: Calculus, timeout: float) -> Iterator[Finding]:
+    """Ever smaller findings of the same fault: smaller programs, and then a smaller state."""
+    lemma, tried = resolve(first.lemma), set[str]()
 
     @deep_recursion()
-    def fails(case: Case) -> bool:
+    def finding_on(case: Case) -> Finding | None:
         verdict = verdict_on(case, lemma, timeout)
-        finding = Finding(choice, case.program.source.text, case.seed, verdict, first.from_state)
-        if alike := verdict.counterexample is not None and finding.fault == first.fault:
-            found.append(finding)
-        return alike
+        found = evolve(first, text=case.program.source.text, verdict=verdict)
+        return found if verdict.counterexample and found.fault == first.fault else None
 
     def case_of(program: Program, states: int) -> Case:
         case = Case(program, program.procedures[0], calculus, first.seed)
         if not first.from_state:
             return case
         more = valid_states(program, case.procedure, Random(first.seed), states)
-        return case.starting(
-            sorted([*case.starts, *more], key=lambda s: magnitude({**s.state, **s.arguments}))
-        )
+        return case.starting(sorted([*case.starts, *more], key=_magnitude))
 
-    for _ in shrinks(
-        parse(first.text), lambda smaller: fails(case_of(smaller, STATES_PER_PROGRAM))
-    ):
-        yield found[-1]
+    def attempts(best: Finding) -> Iterator[Finding | None]:
+        for program in smaller_programs(parse(best.text), tried):
+            yield finding_on(case_of(program, STATES_PER_PROGRAM))
+
+    best = first
+    for best in islice(shrinks(first, attempts), SHRINKING):
+        yield best
     if first.from_state:
-        case = case_of(parse(found[-1].text), FINAL_STATES)
-        if any(fails(case.starting([start])) for start in case.starts):
-            yield found[-1]
+        case = case_of(parse(best.text), FINAL_STATES)
+        yield next(filter(None, (finding_on(case.starting([s])) for s in case.starts)), best)
+
+
+def _magnitude(start: Start) -> tuple[int, Scalar]:
+    """Few cells and small numbers are easy to read."""
+    values = values_of({**start.state, **start.arguments}).values()
+    return len(values), sum(max(value, -value) + value.denominator for value in values)

@@ -114,12 +114,6 @@ def values_of(state: State) -> Values:
     return values
 
 
-def magnitude(state: State) -> tuple[int, Scalar]:
-    """What sorts states by how easy they are to read."""
-    values = values_of(state).values()
-    return len(values), sum(max(value, -value) + value.denominator for value in values)
-
-
 def walked(bindings: tuple[Iterator, ...], sizes: Sizes) -> range:
     """The positions of a loop or a `foreach`. An unsound rule may zip collections of two sizes."""
     return range(min(room(sizes, iterator.over.dims[0]) for iterator in bindings))

@@ -22,8 +22,6 @@ RUNS = 4
 POINTS = 12
 """From how many points of a refuting run a premise is tried, before Z3 is asked."""
 
-FALSE_AFTER = "the postcondition is false"
-
 
 @frozen
 class Judgment:
@@ -37,6 +35,12 @@ class Judgment:
     frame: FrameCondition | None = None
     entailment: bool = False
     derived: bool = False
+
+    def claim(self, sampler: StateSampler, *, premise: bool = False) -> Claim:
+        return Claim(self.triple, sampler, premise=premise, frame=self.frame)
+
+
+_Premises = list[tuple[Judgment, Claim]]
 
 
 class Outcome(StrEnum):
@@ -61,24 +65,6 @@ class Result(NamedTuple):
     elsewhere: bool = False
 
 
-class Tried:
-    """A judgment, ready for runs."""
-
-    def __init__(self, judgment: Judgment, sampler: StateSampler, *, premise: bool = False) -> None:
-        self.judgment = judgment
-        beside = judgment.frame.symbols if judgment.frame else frozenset()
-        self.claim = Claim(judgment.triple, sampler, premise=premise, beside=beside)
-
-    def flaw(self, start: Run | None) -> str | None:
-        """What shows the judgment to be false, on the run from `start`."""
-        if start is None:
-            return None
-        if self.claim.refuted_by(start):
-            return FALSE_AFTER
-        frame = self.judgment.frame
-        return frame.flaw(self.judgment.triple.block, start) if frame else None
-
-
 def judge(
     premises: Sequence[Judgment],
     conclusion: Judgment,
@@ -92,30 +78,27 @@ def judge(
     Runs may miss what makes a premise false. So before a false conclusion counts, each premise must
     be true of every state of every small size. Raises `Undecided`.
     """
-    tried = Tried(conclusion, sampler)
-    starts = _starts(tried.claim, sampler, hint, thorough)
+    claim = conclusion.claim(sampler)
+    starts = _starts(claim, sampler, hint, thorough)
     if not starts:
         return Result(Outcome.NO_STATE)
-    given = [Tried(each, sampler, premise=True) for each in premises]
-    flaws = [(start, flaw) for start in starts if (flaw := tried.flaw(start))]
+    given = [(each, each.claim(sampler, premise=True)) for each in premises]
+    flaws = [(start, flaw) for start in starts if (flaw := claim.flaw(start))]
     if flaws:
         unexplained = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
-        return _check_premises(given, tried, *next(unexplained, flaws[0]))
-    dims = {dim for symbol in tried.claim.symbols for dim in dims_of(symbol)}
+        return _check_premises(given, claim, *next(unexplained, flaws[0]))
+    dims = {dim for symbol in claim.symbols for dim in dims_of(symbol)}
     start = max(starts, key=lambda run: sum(min(run.sizes[dim], 2) for dim in dims))
-    unchecked = [each for each in given if not each.judgment.derived]
+    unchecked = [each for each in given if not each[0].derived]
     if not thorough:
         return Result(Outcome.UNCHECKED if unchecked else Outcome.HELD, start)
     sizes = [start.sizes, dict.fromkeys(start.sizes, 2)]
-    if false := _false_from(unchecked, _points(tried, start) if unchecked else ()) or _false_at(
-        unchecked, lambda _: sizes
-    ):
+    points = _points(claim, start) if unchecked else ()
+    if false := _false_from(unchecked, points) or _false_at(unchecked, lambda _: sizes):
         return Result(Outcome.VACUOUS, start, false_premise=false)
-    found = tried.claim.without_ghosts().refutation(
-        sampler.random.choice([*sizes, sampler.sizes()])
-    )
-    if found and (flaw := tried.flaw(found)):
-        return _check_premises(given, tried, found, flaw)
+    found = claim.without_ghosts().refutation(sampler.random.choice([*sizes, sampler.sizes()]))
+    if found and (flaw := claim.flaw(found)):
+        return _check_premises(given, claim, found, flaw)
     return Result(Outcome.HELD, start)
 
 
@@ -133,7 +116,7 @@ def _starts(claim: Claim, sampler: StateSampler, hint: Run | None, hard: bool) -
     return found
 
 
-def _check_premises(given: list[Tried], conclusion: Tried, start: Run, flaw: str) -> Result:
+def _check_premises(given: _Premises, conclusion: Claim, start: Run, flaw: str) -> Result:
     """The cheapest tests come first. A sound rule's premise mostly fails along the same run."""
     if false := _false_from(given, [start]):
         return Result(Outcome.BOTH_FALSE, start, flaw, false)
@@ -151,23 +134,21 @@ def _sizes_along(points: list[Run]) -> list[Sizes]:
     return [dict(each) for each in dict.fromkeys((tuple(points[0].sizes.items()), *found))]
 
 
-def _points(conclusion: Tried, start: Run) -> list[Run]:
-    _, *later = (point for _, point in start.trace(conclusion.claim.triple.block))
+def _points(conclusion: Claim, start: Run) -> list[Run]:
+    _, *later = (point for _, point in start.trace(conclusion.triple.block))
     return [start, *later[-POINTS:]]
 
 
-def _false_from(given: list[Tried], points: Iterable[Run]) -> str | None:
+def _false_from(given: _Premises, points: Iterable[Run]) -> str | None:
     """The name of a premise that is false on the run from one of these points."""
-    tries = ((each, point) for point in points for each in given)
-    return next(
-        (each.judgment.name for each, at in tries if each.flaw(each.claim.completed(at))), None
-    )
+    false = (each for at in points for each, claim in given if claim.flaw(claim.completed(at)))
+    return next((each.name for each in false), None)
 
 
-def _false_at(given: list[Tried], sizes: Callable[[Claim], list[Sizes]]) -> str | None:
+def _false_at(given: _Premises, sizes: Callable[[Claim], list[Sizes]]) -> str | None:
     """The name of a premise that Z3 finds to be false at some of these sizes."""
-    for each in given:
-        distinct = {tuple(one[dim] for dim in each.claim.dims): one for one in sizes(each.claim)}
-        if any(map(each.claim.refutation, distinct.values())):
-            return each.judgment.name
+    for each, claim in given:
+        distinct = {tuple(one[dim] for dim in claim.dims): one for one in sizes(claim)}
+        if any(map(claim.refutation, distinct.values())):
+            return each.name
     return None

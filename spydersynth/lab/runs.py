@@ -33,7 +33,7 @@ from spydersynth.calculus.language.terms import (
     dims_of,
     extent,
 )
-from spydersynth.calculus.semantics.interpreter import Machine, State, key
+from spydersynth.calculus.semantics.interpreter import Machine, State, copied, key
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Positions, Sizes, Values, room
 
@@ -74,17 +74,11 @@ class Run(NamedTuple):
         A point that follows a write comes with that write.
         """
         machine = TotalMachine(
-            _copied(self.state), dict(self.positions), self.arbitrary, sizes=self.sizes
+            copied(self.state), dict(self.positions), self.arbitrary, sizes=self.sizes
         )
         machine.points = [(None, self)] if steps else None
         machine.execute(block)
         return [*(machine.points or ()), (None, self._replace(state=machine.state))]
-
-
-def _copied(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {n: _copied(each) if isinstance(each, list) else each for n, each in value.items()}
-    return [_copied(each) if isinstance(each, list) else each for each in value]
 
 
 @define
@@ -142,7 +136,7 @@ class TotalMachine(Machine):
 
     def _note(self, write: Statement | None) -> None:
         if self.points is not None:
-            here = Run(self.sizes, _copied(self.state), self.positions, dict(self.arbitrary))
+            here = Run(self.sizes, copied(self.state), self.positions, dict(self.arbitrary))
             self.points.append((write, here))
 
     def _read(self, expr: Expr) -> Any:

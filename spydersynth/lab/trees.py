@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import reduce
+from operator import is_
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
+from spydersynth.calculus.language import forms
 from spydersynth.calculus.language.program import (
-    Append,
     Assign,
+    Block,
     For,
-    If,
     Put,
     Remove,
+    Statement,
     Store,
-    expressions,
+    Write,
     write,
 )
 from spydersynth.calculus.language.terms import (
@@ -22,8 +26,8 @@ from spydersynth.calculus.language.terms import (
     Collection,
     Expr,
     Iterator,
-    Place,
-    Target,
+    Subscript,
+    Val,
     Var,
 )
 from spydersynth.calculus.language.wellformed import IllFormed
@@ -40,52 +44,37 @@ class Site(NamedTuple):
     scope: Scope
 
 
-def children(node: object) -> tuple[Any, ...]:
-    match node:
-        case Expr():
-            return node.parts
-        case tuple():
-            return node
-        case Assign(target, None):
-            return (target,)
-        case Assign() | Put() | Store():
-            return (node.place, node.value)
-        case Append() | Remove():
-            return expressions(node)
-        case If(test, then, otherwise):
-            return (test, then, otherwise)
-        case For(_, body):
-            return (body,)
-        case Collection() | Iterator():
-            return ()
-    fields = attrs.fields(kind) if attrs.has(kind := type(node)) else ()
-    return tuple(getattr(node, each.name) for each in fields if each.init)
+def children(node: Any) -> tuple[Any, ...]:
+    """Those that its form declares. The place of a write counts too, as a term."""
+    if isinstance(node, Expr | tuple):
+        return node.parts if isinstance(node, Expr) else node
+    if isinstance(node, Write):
+        return (node.place,) if node.value is None else (node.place, node.value)
+    if isinstance(node, Statement):
+        return forms.children(node, Expr, Block)
+    return tuple(getattr(node, each.name) for each in _fields(node))
+
+
+def _fields(node: Any) -> list[Any]:
+    """For any other record, such as a program or a witness: the fields that count in equality."""
+    record = attrs.has(type(node)) and not isinstance(node, Collection | Iterator)
+    return [each for each in attrs.fields(type(node)) if each.init and each.eq] if record else []
 
 
 def rebuilt(node: Any, parts: tuple[Any, ...]) -> Any:
-    """`node` over other children. Raises `IllFormed` if a write would have no place."""
-    match node:
-        case Expr():
-            return node.rebuild(parts)
-        case tuple():
+    """`node` with other children. Raises `IllFormed` if a statement would lose its target."""
+    match node, parts:
+        case tuple(), _:
             return type(node)(*parts) if hasattr(node, "_fields") else parts
-        case Assign(declares=True) if isinstance(parts[0], Var):
-            return Assign(parts[0], parts[1] if parts[1:] else None, declares=True)
-        case Assign() | Put() | Store():
-            kinds = Target if isinstance(node, Store) else Place
-            if len(parts) != 2 or not isinstance(parts[0], kinds):
-                raise IllFormed("a write needs a place and a value")
-            return attrs.evolve(write(*parts), inserted=node.inserted)
-        case Append():
-            return attrs.evolve(node, values=parts)
-        case Remove():
-            return Remove(attrs.evolve(node.target, subscripts=parts), node.table)
-        case If():
-            return If(*parts)
-        case For():
-            return For(node.bindings, *parts, reversed=node.reversed)
-    names = [each.alias for each in attrs.fields(type(node)) if each.init]
-    return attrs.evolve(node, **dict(zip(names, parts, strict=True)))
+        case (Assign(declares=True), (Var(), *_)) | (Store() | Remove(), (Subscript(), *_)):
+            pass
+        case Assign() | Put() | Store(), (Var() | Val() as place, value):
+            return attrs.evolve(write(place, value), inserted=node.inserted)
+        case Assign() | Put() | Store() | Remove(), _:
+            raise IllFormed("a write needs a place and a value")
+    if isinstance(node, Expr | Statement):
+        return forms.with_children(node, parts, Expr, Block)
+    return attrs.evolve(node, **{f.alias: p for f, p in zip(_fields(node), parts, strict=True)})
 
 
 def sites(root: object, scope: Scope = ()) -> list[Site]:
@@ -108,12 +97,20 @@ def replaced(root: Any, path: Path, new: object) -> Any:
     return rebuilt(root, (*parts[:at], replaced(parts[at], path[1:], new), *parts[at + 1 :]))
 
 
+def spliced(root: Any, path: Path, *new: object) -> Any:
+    """`root` with any number of items in place of the item of a tuple at the end of `path`."""
+    items, at = reduce(lambda node, step: children(node)[step], path[:-1], root), path[-1]
+    return replaced(root, path[:-1], (*items[:at], *new, *items[at + 1 :]))
+
+
+def mapped(node: Any, change: Callable[[Any], Any]) -> Any:
+    """`node` with `change` applied to each child."""
+    parts = children(node)
+    changed = tuple(map(change, parts))
+    return node if all(map(is_, parts, changed)) else rebuilt(node, changed)
+
+
 def everywhere(root: Any, old: object, new: object) -> Any:
     """`root` with `new` for each `old`, so that what was equal stays equal."""
-    if type(root) is type(old) and root == old:
-        return new
-    parts = children(root)
-    changed = tuple([everywhere(part, old, new) for part in parts])
-    return (
-        root if all(a is b for a, b in zip(parts, changed, strict=True)) else rebuilt(root, changed)
-    )
+    same = type(root) is type(old) and root == old
+    return new if same else mapped(root, lambda part: everywhere(part, old, new))

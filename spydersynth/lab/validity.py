@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise, product
+from typing import Any
 
 from attrs import define, evolve, field, frozen
 
@@ -19,14 +20,10 @@ from spydersynth.calculus.language.program import (
     Change,
     For,
     Remove,
-    Write,
-    blocks,
-    expressions,
     modified,
     patched_symbols,
     places,
     reads,
-    statements,
     unset_locals,
     writes_in,
 )
@@ -49,7 +46,6 @@ from spydersynth.calculus.language.terms import (
     dims_of,
     extent,
     is_extent,
-    subterms,
     symbol_of,
 )
 from spydersynth.calculus.semantics.effects import coordinates
@@ -68,11 +64,14 @@ from spydersynth.lab.grounding import (
 )
 from spydersynth.lab.runs import Run, TotalMachine
 from spydersynth.lab.states import LARGE, StateSampler
+from spydersynth.lab.trees import sites
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.statements import Triple
 
 SMALL = 3
 """A triple is tried at every size up to this, and beyond as far as its numbers suggest."""
+
+FALSE_AFTER = "the postcondition is false"
 
 _APART = 1 << 20  # added to a stamp, it gives one that no derivation has
 
@@ -82,13 +81,8 @@ def in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
 
 
 def _free_indices(block: Block) -> set[Index]:
-    found: set[Index] = set()
-    for statement in block:
-        places = [statement.place] if isinstance(statement, Write) else []
-        found.update(*(term.indices for term in (*expressions(statement), *places)))
-        for inner in blocks(statement):
-            found |= _free_indices(inner) - {getattr(statement, "index", None)}
-    return found
+    terms = ((node, scope) for _, node, scope in sites(block) if isinstance(node, Expr))
+    return set().union(*(term.indices - {each.index for each in scope} for term, scope in terms))
 
 
 class Claim:
@@ -105,8 +99,10 @@ class Claim:
         *,
         premise: bool = False,
         beside: frozenset[Symbol] = frozenset(),
+        frame: FrameCondition | None = None,
     ) -> None:
-        self.triple, self._sampler = triple, sampler
+        self.triple, self._sampler, self._frame = triple, sampler, frame
+        beside |= frame.symbols if frame else frozenset()
         block, after = triple.block, free(triple.post)
         self._existential = in_order(each for each in after if each.stamp > triple.fixed)
         before = free(triple.pre) | reads(block) | modified(block) | beside
@@ -146,6 +142,12 @@ class Claim:
         facts = [grounding.value(fact, at) for fact in self.triple.pre]
         values = self._sampler.satisfy(facts, self._inputs(sizes))
         return None if values is None else self._run(sizes, at, values)
+
+    def flaw(self, start: Run | None) -> str | None:
+        """How the run from `start` shows the triple or its frame condition to be false."""
+        if start is None or self.refuted_by(start):
+            return None if start is None else FALSE_AFTER
+        return self._frame.flaw(self.triple.block, start) if self._frame else None
 
     def refuted_by(self, run: Run) -> bool:
         """Whether after `run` the postcondition is false, whatever its existential ghosts are."""
@@ -198,7 +200,7 @@ class Claim:
         """The sizes at which to try it, the least first. Those that it ignores are as `others`."""
         dims = self.dims
         every = sorted(product(range(SMALL + 1), repeat=len(dims)), key=sum)[: 4**3]
-        numbers = [abs(int(t.value)) for t in self._terms if isinstance(t, Lit)]
+        numbers = [abs(int(t.value)) for t in self._nodes if isinstance(t, Lit)]
         far = min(2 * max(numbers, default=0) + 2, LARGE if len(dims) == 1 else 4)
         every += [(size,) * len(dims) for size in range(SMALL + 1, far + 1) if dims]
         return [{**others, **dict(zip(dims, each, strict=True))} for each in every]
@@ -208,13 +210,12 @@ class Claim:
         """The dimensions whose sizes matter."""
         found = {dim for s in (*self.symbols, *self._existential) for dim in dims_of(s)}
         found |= {index.dim for index in self.indices}
-        found |= {s.index.dim for s in statements(self.triple.block) if isinstance(s, For)}
-        return sorted(found | {term.dim for term in self._terms if isinstance(term, Bounded)})
+        found |= {node.index.dim for node in self._nodes if isinstance(node, For)}
+        return sorted(found | {term.dim for term in self._nodes if isinstance(term, Bounded)})
 
     @cached_property
-    def _terms(self) -> list[Expr]:
-        code = [expr for each in statements(self.triple.block) for expr in expressions(each)]
-        return [t for each in (*self.triple.pre, *code, *self.triple.post) for t in subterms(each)]
+    def _nodes(self) -> list[Any]:
+        return [site.node for site in sites((self.triple.pre, self.triple.block, self.triple.post))]
 
     def _inputs(self, sizes: Sizes) -> list[Var]:
         return unknowns([*self.symbols, *map(arbitrary, self._unset)], sizes)

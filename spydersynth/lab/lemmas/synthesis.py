@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator as Stream
 from contextlib import suppress
 from random import Random
 from textwrap import indent
@@ -29,7 +28,6 @@ from spydersynth.calculus.language.terms import (
     Lit,
     Place,
     Scalar,
-    Symbol,
     Val,
     Var,
     is_extent,
@@ -42,6 +40,7 @@ from spydersynth.lab.case import Case
 from spydersynth.lab.grounding import cell_name, values_of
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.searcher import OutOfCalls
+from spydersynth.lab.trees import replaced, sites, spliced
 from spydersynth.rules.completion.judgment import elaborate
 from spydersynth.rules.hoare.checker import Rejected, check
 from spydersynth.rules.hoare.frame import Frame
@@ -49,9 +48,15 @@ from spydersynth.search.counterexamples.conflict import conflict
 from spydersynth.search.counterexamples.trials import Start
 from spydersynth.search.engine.strategies import BreadthFirst, DepthFirst, RandomRestarts, Strategy
 
+LARGEST = 2
+"""The sizes up to which the refuter looks."""
+
+SHARE = 0.25
+"""Of the tightened copies of a procedure with tables, on which a search is slow to fail."""
+
 
 def _completed(patched: Procedure) -> str:
-    return f"the calculus completes `{patched.name}` to\n{indent(show(patched.body), '  ')}\n"
+    return f"the calculus completes `{patched.name}` to\n{_shown(patched.body)}\n"
 
 
 class SynthesisSoundness(Lemma):
@@ -113,13 +118,6 @@ def _writes(procedure: Procedure, start: Start) -> list[tuple[Statement, str, Sc
     ]
 
 
-LARGEST = 2
-"""The sizes up to which the refuter looks."""
-
-SHARE = 0.25
-"""Of the tightened copies of a procedure with tables, on which a search is slow to fail."""
-
-
 class RefusalSoundness(Lemma):
     """No procedure is both refuted and completed, whatever the strategy or the step limit.
 
@@ -131,7 +129,7 @@ class RefusalSoundness(Lemma):
     def check(self, case: Case, random: Random) -> Evidence:
         source, solver = case.procedure, Solver()
         frame: Frame = "procedure" if random.random() < 0.2 else "block"
-        copies = tightened(source.body, case.program, random)
+        copies = _with_extra_write(source.body, case.program, random)
         if any(table_forms(case.program)):
             copies = [each for each in copies if random.random() < SHARE]
         for body in [source.body, *copies]:
@@ -162,58 +160,35 @@ def _shown(block: Block) -> str:
     return indent(show(block), "  ")
 
 
-def tightened(body: Block, program: Program, random: Random) -> list[Block]:
-    """`body` with a pin beside a write, and with a write after a loop or a conditional."""
-    zipped = _zipped(body, program, frozenset())
-    scalars = tuple(
-        each for each in program.groups if isinstance(each, Var) and not is_extent(each)
-    )
+def _with_extra_write(body: Block, program: Program, random: Random) -> list[Block]:
+    """Copies of `body` with one more write, which leaves a patch less room.
+
+    Few random procedures are refutable as they are. One copy has `x := x` after a related write,
+    and the other has `x := 0` after a loop or a conditional.
+    """
+    groups, body = program.groups, _zipped(body, program)
+    scalars = [each for each in groups if isinstance(each, Var) and not is_extent(each)]
     near, far, later = list[Block](), list[Block](), list[Block]()
-    for block, before, place in _insertions(zipped, scalars):
-        groups, symbol = program.groups, symbol_of(place)
-        if symbol in groups and before.writes & groups[symbol].symbols:
-            beside = free(program.neighbourhood.at(symbol)) & before.writes
-            (later if not isinstance(before, Change) else near if beside else far).append(block)
-    # Under a test, more boundaries follow the pin, at which a patch might overwrite it.
+    for path, before, scope in sites(body):
+        places: list[Place] = [*scalars, *(Val(each) for each in scope if not each.dims)]
+        for place in places if isinstance(before, Statement) else ():
+            symbol, simple = symbol_of(place), isinstance(before, Change)
+            if symbol in groups.keys() - before.writes and before.writes & groups[symbol].symbols:
+                added = write(place, place if simple else Lit(ZERO[place.type]))
+                beside = free(program.neighbourhood.at(symbol)) & before.writes
+                kind = later if not simple else near if beside else far
+                kind.append(spliced(body, path, before, added))
+    # Under a test, more boundaries follow the write, at which a patch might overwrite it.
     pinned = [(If(TRUE, each),) for each in random.sample(far or near, bool(far or near))]
     return [*pinned, *random.sample(later, bool(later))]
 
 
-def _zipped(block: Block, program: Program, taken: frozenset[Symbol]) -> Block:
-    """`block`, whose innermost loops also walk the flat collections of their size."""
-
-    def change(statement: Statement) -> Statement:
-        match statement:
-            case If(_, then, otherwise):
-                then, otherwise = (_zipped(each, program, taken) for each in (then, otherwise))
-                return evolve(statement, then=then, otherwise=otherwise)
-            case For(bindings, body):
-                walked = taken | {each.root for each in bindings}
-                if any(isinstance(each, For) for each in statements(body)):
-                    return evolve(statement, body=_zipped(body, program, walked))
-                more = tuple(
-                    Iterator(f"{each.name}_", each, statement.index)
-                    for each in program.groups
-                    if not isinstance(each, Var) and each not in walked
-                    if each.dims == (statement.index.dim,)
-                )
-                return evolve(statement, bindings=bindings + more)
-        return statement
-
-    return tuple(map(change, block))
-
-
-def _insertions(block: Block, places: tuple[Place, ...]) -> Stream[tuple[Block, Statement, Place]]:
-    """`block` with a write to a place in sight after some statement, with those two."""
-    for number, statement in enumerate(block):
-        ahead, behind = block[:number], block[number + 1 :]
-        for place in (each for each in places if symbol_of(each) not in statement.writes):
-            added = write(place, place if isinstance(statement, Change) else Lit(ZERO[place.type]))
-            yield (*ahead, statement, added, *behind), statement, place
-        inside = places
-        if isinstance(statement, For):
-            inside += tuple(Val(each) for each in statement.bindings if not each.dims)
-        for part in ("then", "otherwise", "body"):
-            for inner, before, place in _insertions(getattr(statement, part, ()), inside):
-                changed = evolve(statement, **{part: inner})  # type: ignore[arg-type]
-                yield (*ahead, changed, *behind), before, place
+def _zipped(body: Block, program: Program) -> Block:
+    """`body`, whose innermost loops also walk the flat collections of their size."""
+    for path, loop, scope in sites(body):
+        if isinstance(loop, For) and not any(isinstance(s, For) for s in statements(loop.body)):
+            walked, dims = {each.root for each in scope + loop.bindings}, (loop.index.dim,)
+            flat = (s for s in program.groups if not isinstance(s, Var) and s not in walked)
+            more = [Iterator(f"{s.name}_", s, loop.index) for s in flat if s.dims == dims]
+            body = replaced(body, path, evolve(loop, bindings=(*loop.bindings, *more)))
+    return body

@@ -297,10 +297,9 @@ class Template(NamedTuple):
     post: str
 
     def applied(self, assertions: AssertionGenerator) -> Instance:
-        """Its instance, with assertions in this template. Raises `IllFormed`."""
-        instance, pre = assertions.instance, also(PRES[self.pre](assertions))
-        post = POSTS[self.post](assertions, pre)
-        return instance.with_tree((pre, instance.block, post, *instance.tree[3:]))
+        """The generator's instance, with new assertions. Raises `IllFormed`."""
+        pre = also(PRES[self.pre](assertions))
+        return assertions.instance.with_assertions(pre, POSTS[self.post](assertions, pre))
 
 
 STRONGEST = Template("pinned", "denied")

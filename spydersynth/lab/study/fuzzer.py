@@ -145,10 +145,7 @@ class Fuzzer:
             return
         instance = parent.instance
         if random.random() < CROSSOVER and (donor := self._corpus.donor()):
-            other = donor.instance
-            instance = instance.with_tree(
-                (other.pre, instance.block, other.post, *instance.tree[3:])
-            )
+            instance = instance.with_assertions(donor.instance.pre, donor.instance.post)
         elif random.random() < self._code_bias and (instance.pre or instance.post):
             instance = evolve(instance, pre=(), post=())
         for _ in range(random.choice((1, 1, 1, 1, 2, 2, 3))):

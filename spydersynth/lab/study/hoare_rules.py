@@ -78,7 +78,7 @@ class HoareUnderTest(RuleUnderTest):
             return None
         if self.dropped and has_tables(instance.base.data):  # it may want an index out of scope
             return evolve(instance, pre=new[0], post=new[1])
-        return instance.with_tree((new[0], instance.block, new[1], *instance.tree[3:]))
+        return instance.with_assertions(*new)
 
     def _conclude(self, instance: Instance, done: Application) -> Judgment:
         def ask() -> None:

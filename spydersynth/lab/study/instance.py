@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from functools import cached_property, lru_cache
-from itertools import chain, repeat
+from itertools import product
 from typing import Any
 
 from attrs import evolve, field, frozen
@@ -19,9 +19,7 @@ from spydersynth.calculus.language.program import (
     Invariant,
     Procedure,
     Program,
-    Statement,
     Write,
-    expressions,
     modified,
     reads,
     statements,
@@ -43,15 +41,15 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     is_extent,
-    rewrite,
     root_of,
     subterms,
 )
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block, fits
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.lab.trees import Scope, Site, children, rebuilt, sites
+from spydersynth.lab.trees import Scope, Site, children, mapped, sites
 from spydersynth.lab.validity import in_order
 from spydersynth.rules.hoare.statements import Triple
+from spydersynth.rules.hoare.validation import Unfit, valid_formula
 
 PARTS = PRE, BLOCK, POST, WITNESS, INVARIANTS = range(5)
 """The first step of a path in `Instance.tree`."""
@@ -166,9 +164,12 @@ class Instance:
         pre, post, invariants = also(pre), also(post), also(invariants)
         return evolve(self, pre=pre, block=block, post=post, witness=witness, invariants=invariants)
 
+    def with_assertions(self, pre: Assertion, post: Assertion) -> Instance:
+        return self.with_tree((pre, self.block, post, self.witness, self.invariants))
+
     def rescoped(self, block: Block) -> Block:
         """`block` with the indices and iterators that it has in this place. Raises `IllFormed`."""
-        block = _rescoped(block, self.scope, len(self.loops))
+        block = tuple(_rescoped(block, self.scope, len(self.loops)))
         symbols = frozenset(self.base.data) - _declared(block)
         scope, constants = frozenset(self.scope), frozenset(self.base.constants)
         check_block(block, Context(constants, symbols, scope, len(self.loops)))
@@ -177,49 +178,40 @@ class Instance:
     def within(self, loops: tuple[Scope, ...]) -> Instance:
         """The same goal inside other loops. Raises `IllFormed`."""
         nest = evolve(self, loops=()).rescoped(evolve(self, loops=loops, block=()).body)
-        rescoped = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
-        pre, post = self.pre, self.post
-        for old, new in zip(loops, rescoped, strict=True):
-            pre, post = (
-                tuple(reindex(f, old[0].index, new[0].index) for f in facts)
-                for facts in (pre, post)
-            )
-        return evolve(self, loops=rescoped, block=()).with_tree(
-            (pre, self.block, post, *self.tree[3:])
-        )
+        scopes = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
+        tree = list(self.tree)
+        for (old, new), part in product(zip(loops, scopes, strict=True), (PRE, POST)):
+            tree[part] = tuple(reindex(fact, old[0].index, new[0].index) for fact in tree[part])
+        return evolve(self, loops=scopes, block=()).with_tree(tuple(tree))
 
 
 @lru_cache(maxsize=1 << 12)
 def is_fact(fact: Expr) -> bool:
-    terms = []
-    for term in subterms(fact):
-        if not isinstance(term, Expr):  # it may come from a rule's hands
-            return False
-        terms.append(term)
-    hidden = (
+    """Whether it is a well-typed formula, in which no `foreach` hides the index of another."""
+    try:
+        valid_formula(fact, "assertion")
+    except Unfit:
+        return False
+    return not any(
         inner.index.name == outer.index.name
-        for outer in terms
+        for outer in subterms(fact)
         if isinstance(outer, Foreach)
         for inner in subterms(outer.body)
         if isinstance(inner, Foreach)
     )
-    return all(t.well_typed for t in terms) and fact.type is Type.BOOL and not any(hidden)
 
 
-def is_typed(block: Block) -> bool:
-    for statement in statements(block):
-        for expr, wanted in zip(reversed(expressions(statement)), _types(statement), strict=False):
-            if not (all(t.well_typed for t in subterms(expr)) and fits(expr, wanted)):
-                return False
-    return True
-
-
-def _types(statement: Statement) -> Iterable[Type]:
-    """Those that its expressions must have, the last first."""
-    if isinstance(statement, Append):
-        return (column.element for column in reversed(statement.columns))
-    value = [statement.place.type] if isinstance(statement, Write) else []
-    return chain(value, repeat(Type.BOOL if isinstance(statement, If) else Type.INT))
+def is_typed(node: object) -> bool:
+    """Whether code is well typed. Unlike `check_block`, it asks nothing about scope."""
+    if not all(map(is_typed, children(node))):
+        return False
+    if isinstance(node, Append):
+        return all(map(fits, node.values, (column.element for column in node.columns)))
+    if isinstance(node, Write):
+        return node.value is None or fits(node.value, node.place.type)
+    if isinstance(node, If):
+        return node.test.type is Type.BOOL
+    return not isinstance(node, Expr) or node.well_typed
 
 
 def _declared(block: Block) -> set[Symbol]:
@@ -231,52 +223,32 @@ def _is_invariant(fact: Expr) -> bool:
     return plain and bool(fact.free) and is_fact(fact)
 
 
-def _rescoped(block: Block, scope: Scope, depth: int) -> Block:
-    return tuple([_statement(each, scope, depth) for each in block])
-
-
-def _statement(statement: Statement, scope: Scope, depth: int) -> Statement:
-    match statement:
+def _rescoped(node: Any, scope: Scope, depth: int) -> Any:
+    """Code whose loops have the indices of their depth, and whose iterators are all in scope."""
+    match node:
         case For(bindings, body):
-            walked = [
-                (
-                    each.name,
-                    _bound(each.over, scope) if isinstance(each.over, Iterator) else each.over,
-                )
-                for each in bindings
-            ]
+            walked = [(each.name, _bound(each.over, scope)) for each in bindings]
             if not all(over.dims for _, over in walked):
                 raise IllFormed("a loop walks a collection or a row")
             own = tuple(Iterator(n, over, Index(f"i{depth}", over.dims[0])) for n, over in walked)
-            return For(own, _rescoped(body, scope + own, depth + 1), reversed=statement.reversed)
-        case If(test, then, otherwise):
-            branches = (_rescoped(each, scope, depth) for each in (then, otherwise))
-            return If(_expression(test, scope), *branches)
-    # The lab gives such a local one value for a whole run.
-    if isinstance(statement, Assign) and statement.value is None and depth:
-        raise IllFormed("a local without a value stands in a loop")
-    parts = tuple([_expression(each, scope) for each in children(statement)])
-    written: Statement = rebuilt(statement, parts)
-    return written
+            return For(own, _rescoped(body, scope + own, depth + 1), reversed=node.reversed)
+        case Assign(_, None) if depth:  # the lab gives such a local one value for a whole run
+            raise IllFormed("a local without a value stands in a loop")
+    node = mapped(node, lambda part: _rescoped(part, scope, depth))
+    match node:
+        case Val(x) | Prev(x) | Next(x) | Idx(x) if x not in scope and x.index.name[0] != "a":
+            return evolve(node, iterator=_bound(x, scope))
+        case Size(Iterator() as row) | Subscript(Iterator() as row) if row not in scope:
+            return evolve(node, over=_bound(row, scope))
+        case Binary("/" | "div", left, right):
+            return evolve(node, op="/" if Type.REAL in (left.type, right.type) else "div")
+    return node
 
 
-def _expression(expr: Expr, scope: Scope) -> Expr:
-    def change(term: Expr) -> Expr:
-        match term:
-            case Val(x) | Prev(x) | Next(x) | Idx(x) if x not in scope and x.index.name[0] != "a":
-                return evolve(term, iterator=_bound(x, scope))
-            case Size(Iterator() as row) | Subscript(Iterator() as row) if row not in scope:
-                return evolve(term, over=_bound(row, scope))
-            case Binary("/" | "div", left, right):
-                return evolve(term, op="/" if Type.REAL in (left.type, right.type) else "div")
-        return term
-
-    return rewrite(expr, change)
-
-
-def _bound(over: Iterator, scope: Scope) -> Iterator:
-    """The iterator in `scope` that walks what `over` does, or else the innermost of its kind."""
-    alike = [each for each in scope if len(each.dims) == len(over.dims)]
-    if not alike:
+def _bound(over: Any, scope: Scope) -> Any:
+    """For an iterator: the one in `scope` over its collection, or else the innermost like it."""
+    if not isinstance(over, Iterator):
+        return over
+    if not (alike := [each for each in scope if len(each.dims) == len(over.dims)]):
         raise IllFormed(f"`{over.name}` is not bound")
     return next((each for each in alike if each.root == over.root), alike[-1])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from types import UnionType
 from typing import Any, TypeVar
 
@@ -15,7 +16,6 @@ from spydersynth.calculus.language.program import (
     For,
     If,
     Statement,
-    blocks,
     modified,
 )
 from spydersynth.calculus.language.substitution import ghost, rename
@@ -31,10 +31,13 @@ from spydersynth.calculus.language.terms import (
     Var,
 )
 from spydersynth.calculus.language.wellformed import IllFormed
+from spydersynth.lab.shrinking import simpler
 from spydersynth.lab.study.generator import OPERATORS, TermGenerator
 from spydersynth.lab.study.instance import BLOCK, INVARIANTS, POST, PRE, WITNESS, Instance, is_fact
-from spydersynth.lab.trees import Scope, Site, everywhere, replaced, sites
+from spydersynth.lab.trees import Scope, Site, everywhere, replaced, sites, spliced
 from spydersynth.lab.validity import in_order
+
+T = TypeVar("T")
 
 
 class Mutator:
@@ -47,17 +50,11 @@ class Mutator:
         self, instance: Instance, gen: TermGenerator, compared: Sequence[tuple[Any, Any]] = ()
     ) -> None:
         self._instance, self._gen, self._random = instance, gen, gen.random
-        self._compared, self._edits = compared, Edits(instance, gen)
+        self._compared = compared
 
     def of_code(self) -> Instance:
-        edits = [
-            self._code,
-            self._code_term,
-            self._split,
-            self._moved,
-            self._context,
-            self._retyped,
-        ]
+        term: Callable[[], Instance] = partial(self._term, BLOCK)
+        edits = [self._code, term, self._split, self._moved, self._context, self._retyped]
         return self._random.choices(edits, (42, 40, 7, 5, 4, 5))[0]()
 
     def of_assertions(self) -> Instance:
@@ -68,24 +65,21 @@ class Mutator:
     def of_witness(self) -> Instance:
         if self._instance.witness is not None and self._gen.chance(0.03):
             return evolve(self._instance, witness=None, unlisted=True)
-        site = self._site(WITNESS, object)
-        match site.node:
+        _, node, scope = site = self._site(WITNESS, object)
+        match node:
             case Expr():
-                varied = self._put(site, self._edits.expression(site.node, site.scope))
+                new: object = self._expression(node, scope)
             case bool():
-                varied = self._put(site, not site.node)
+                new = not node
             case int():
-                varied = self._put(site, max(site.node + self._random.choice((-1, 1)), 0))
+                new = max(node + self._random.choice((-1, 1)), 0)
             case (Statement(), *_):
-                block = self._edits.block(site.node, site.scope)
-                varied = self._put(site, self._instance.rescoped(block))
+                new = self._instance.rescoped(self._block(node, scope))
             case (Expr(type=Type.BOOL), *_):
-                varied = self._put(site, self._edits.assertion(site.node, site.scope))
-            case (_, *_):
-                varied = self._put(site, self._edits.without_one(site.node))
+                new = self._assertion(node, scope)
             case _:
-                raise IllFormed("this part of the witness has no shape that we know")
-        return evolve(varied, unlisted=True)
+                new = self._gen.pick(list(simpler(node)))
+        return evolve(self._put(site, new), unlisted=True)
 
     def of_frame(self) -> Instance:
         """For a completion: other invariants, another md, or another place."""
@@ -93,13 +87,13 @@ class Mutator:
         if roll < 0.3:
             return self.with_invariants()
         if roll < 0.45:
-            return self._term(INVARIANTS, consistently=True)
+            return self._term(INVARIANTS, throughout=1)
         if roll < 0.55:
             return evolve(instance, boundary=not instance.boundary)
         symbol = self._gen.pick(in_order(free(instance.invariants)))
         if roll < 0.85:
-            return evolve(instance, md=_toggled(instance.md, symbol))
-        return evolve(instance, spared=_toggled(instance.spared, symbol))
+            return evolve(instance, md=tuple(in_order({*instance.md} ^ {symbol})))
+        return evolve(instance, spared=tuple(in_order({*instance.spared} ^ {symbol})))
 
     def with_invariants(self) -> Instance:
         """Between some of the base's invariants, mostly about what it writes, and with an md."""
@@ -132,7 +126,7 @@ class Mutator:
         """With a term that the rule compared, or looked for, where it seems to want that."""
         instance, unequal = self._instance, [p for p in self._compared if p[0] != p[1]]
         nodes = [site.node for site in instance.sites if isinstance(site.node, Expr | Statement)]
-        sought = [term for term, other in unequal if other is None and is_formula(term)]
+        sought = [term for term, other in unequal if other is None and is_fact(term)]
         if (wanted := [term for term in sought if term not in nodes]) and self._gen.chance(0.6):
             return self._with_facts(wanted)
         pair = list(self._gen.pick([p for p in unequal if p[1] is not None][-4:]))
@@ -149,25 +143,24 @@ class Mutator:
         return self._instance.with_tree(tuple(tree))
 
     def _site(self, part: int, kind: type | UnionType) -> Site:
+        """A node of this kind. Shallow ones are a little likelier, since rules look at those."""
         found = [s for s in self._instance.sites if s.path[0] == part and isinstance(s.node, kind)]
-        return min(self._gen.pick(found), self._gen.pick(found), key=self._depth)
+        two = self._gen.pick(found), self._gen.pick(found)
+        return min(two, key=lambda site: len(site.path) * self._random.random())
 
-    def _depth(self, site: Site) -> float:
-        """Rules look at what is shallow, so that is a little more worth an edit."""
-        return len(site.path) * self._random.random()
-
-    def _put(self, site: Site, new: object) -> Instance:
-        return self._instance.with_tree(replaced(self._instance.tree, site.path, new))
+    def _put(self, site: Site, new: object, throughout: float = 0) -> Instance:
+        """With `new` at `site`. With the chance `throughout`, it replaces each equal node."""
+        tree = self._instance.tree
+        if self._gen.chance(throughout):
+            return self._instance.with_tree(everywhere(tree, site.node, new))
+        return self._instance.with_tree(replaced(tree, site.path, new))
 
     def _code(self) -> Instance:
         if self._gen.chance(0.25) and self._instance.block:
             site = self._site(BLOCK, Statement)
-            new = self._edits.statement(site.node, site.scope)
-            if self._gen.chance(0.3):
-                return self._instance.with_tree(everywhere(self._instance.tree, site.node, new))
-            return self._put(site, new)
+            return self._put(site, self._statement(site.node, site.scope), throughout=0.3)
         site = self._site(BLOCK, tuple)
-        return self._put(site, self._edits.block(site.node, site.scope))
+        return self._put(site, self._block(site.node, site.scope))
 
     def _split(self) -> Instance:
         """With another place for some of the uses of one."""
@@ -181,34 +174,22 @@ class Mutator:
     def _moved(self) -> Instance:
         """With a statement in another block, or at another place in its own."""
         site = self._site(BLOCK, Statement)
-        *path, at = site.path
-        (block,) = (each.node for each in self._instance.sites if each.path == tuple(path))
-        tree = replaced(self._instance.tree, tuple(path), block[:at] + block[at + 1 :])
-        home = self._gen.pick(
-            [s for s in sites(tree) if s.path[:1] == (BLOCK,) and isinstance(s.node, tuple)]
-        )
-        at = self._random.randint(0, len(home.node))
-        return self._instance.with_tree(
-            replaced(tree, home.path, (*home.node[:at], site.node, *home.node[at:]))
-        )
+        tree = spliced(self._instance.tree, site.path)
+        homes = [s for s in sites(tree) if s.path[:1] == (BLOCK,) and isinstance(s.node, tuple)]
+        path, block, _ = self._gen.pick(homes)
+        at = self._random.randint(0, len(block))
+        return self._instance.with_tree(replaced(tree, path, (*block[:at], site.node, *block[at:])))
 
-    def _code_term(self) -> Instance:
-        return self._term(BLOCK)
-
-    def _term(self, part: int, consistently: bool = False) -> Instance:
+    def _term(self, part: int, throughout: float = 0.4) -> Instance:
         site = self._site(part, Expr)
-        new = self._edits.expression(site.node, site.scope)
-        if consistently or self._gen.chance(0.4):
-            return self._instance.with_tree(everywhere(self._instance.tree, site.node, new))
-        return self._put(site, new)
+        return self._put(site, self._expression(site.node, site.scope), throughout)
 
     def _context(self) -> Instance:
+        """Inside one loop more, or one fewer."""
         instance = self._instance
         if instance.loops and self._gen.chance(0.6):
-            bare = evolve(
-                instance, pre=_without_indices(instance.pre), post=_without_indices(instance.post)
-            )
-            return bare.within(instance.loops[:-1])
+            pre, post = (tuple(f for f in instance.tree[n] if not f.indices) for n in (PRE, POST))
+            return evolve(instance, pre=pre, post=post).within(instance.loops[:-1])
         if len(instance.loops) > 1:
             raise IllFormed("it lies deep enough")
         return instance.within((*instance.loops, self._gen.loop_over(instance.scope)))
@@ -234,7 +215,7 @@ class Mutator:
             fact = self._gen.fact(instance.scope)
             tree[PRE], tree[POST] = (*tree[PRE], fact), (*tree[POST], fact)
         else:
-            tree[part] = self._edits.assertion(tree[part], instance.scope)
+            tree[part] = self._assertion(tree[part], instance.scope)
         return instance.with_tree(tuple(tree))
 
     def _ghost(self, part: int) -> Instance:
@@ -247,30 +228,10 @@ class Mutator:
         aged: dict[Symbol, Symbol] = {symbol: ghost(symbol, 0 if symbol.stamp else 1)}
         if self._gen.chance(0.5):
             return self._put(site, rename(site.node, aged))
-        both = [
-            tuple(rename(fact, aged) for fact in facts) for facts in (instance.pre, instance.post)
-        ]
-        return instance.with_tree((both[0], instance.block, both[1], *instance.tree[3:]))
+        pre, post = (tuple(rename(f, aged) for f in each) for each in (instance.pre, instance.post))
+        return instance.with_assertions(pre, post)
 
-
-def _without_indices(facts: Assertion) -> Assertion:
-    return tuple(fact for fact in facts if not fact.indices)
-
-
-def _toggled(symbols: tuple[Symbol, ...], symbol: Symbol) -> tuple[Symbol, ...]:
-    return tuple(in_order({*symbols} ^ {symbol}))
-
-
-T = TypeVar("T")
-
-
-class Edits:
-    """They draw on `gen` and on the rest of `instance`, and may raise `IllFormed`."""
-
-    def __init__(self, instance: Instance, gen: TermGenerator) -> None:
-        self._instance, self._gen, self._random = instance, gen, gen.random
-
-    def expression(self, expr: Expr, scope: Scope) -> Expr:
+    def _expression(self, expr: Expr, scope: Scope) -> Expr:
         gen, roll = self._gen, self._random.random()
         if roll < 0.3 and isinstance(expr, Binary):
             kind = next(each for each in OPERATORS if expr.op in each)
@@ -293,7 +254,7 @@ class Edits:
             return gen.pick([part for part in expr.parts if part.type is expr.type])
         return self._elsewhere(Expr, lambda node: node.type is expr.type and node != expr)
 
-    def statement(self, statement: Statement, scope: Scope) -> Statement:
+    def _statement(self, statement: Statement, scope: Scope) -> Statement:
         match statement:
             case If(test, then, otherwise) if self._gen.chance(0.6):
                 mirrored = If(Unary("!", test), otherwise, then)
@@ -306,7 +267,7 @@ class Edits:
                 return Assign(target, value if self._gen.chance(0.7) else None, not declares)
         return self._gen.statement(scope)
 
-    def block(self, block: Block, scope: Scope) -> Block:
+    def _block(self, block: Block, scope: Scope) -> Block:
         gen, roll = self._gen, self._random.random()
         start = self._random.randint(0, len(block))
         before, after = block[:start], block[start:]
@@ -314,14 +275,10 @@ class Edits:
             return (*before, gen.statement(scope), *after)
         if roll < 0.45 or not block:
             return (*before, self._elsewhere(Statement), *after)
-        if roll < 0.63:
-            return self.without_one(block)
-        if roll < 0.7:
-            return after + before
+        if roll < 0.71:
+            return tuple(gen.pick(list(simpler(block))))
         if roll < 0.78:
-            first, *others = after or before
-            inner = self._random.choice(blocks(first) or [()])
-            return (*(before if after else ()), *inner, *others)
+            return after + before
         if roll < 0.82:
             return self._elsewhere(tuple, lambda node: node and isinstance(node[0], Statement))
         stop = self._random.randint(0, len(after)) if gen.chance(0.5) else len(after)
@@ -330,26 +287,19 @@ class Edits:
             return (*before, For(gen.loop_over(scope), inner), *after)
         return (*before, If(gen.test(scope), inner), *after)
 
-    def assertion(self, facts: Assertion, scope: Scope) -> Assertion:
+    def _assertion(self, facts: Assertion, scope: Scope) -> Assertion:
         gen, roll = self._gen, self._random.random()
         if facts and roll < 0.3:
-            return self.without_one(facts) if roll < 0.2 else (gen.pick(facts),)
+            return gen.pick(list(simpler(facts))) if roll < 0.2 else (gen.pick(facts),)
         if len(facts) > 1 and roll < 0.36:
             first, second, *others = self._random.sample(facts, len(facts))
-            if (
-                isinstance(first, Foreach)
-                and isinstance(second, Foreach)
-                and first.index == second.index
-            ):
-                return (merge([first, second]), *others)
+            pair = [each for each in (first, second) if isinstance(each, Foreach)]
+            if pair[1:] and pair[0].index == pair[1].index:
+                return (merge(pair), *others)
             return (Binary(self._random.choice(("&&", "||")), first, second), *others)
-        new = self._elsewhere(Expr, is_formula) if roll > 0.75 else gen.fact(scope)
+        new = self._elsewhere(Expr, is_fact) if roll > 0.75 else gen.fact(scope)
         new = Unary("!", new) if gen.chance(0.1) else new
         return self._random.choice(((*facts, new), (*facts, new), (new, *facts), (new,)))
-
-    def without_one(self, items: tuple[Any, ...]) -> tuple[Any, ...]:
-        at = self._random.randrange(len(items))
-        return items[:at] + items[at + 1 :]
 
     def _elsewhere(self, kind: type[T], fits: Callable[[T], object] = bool) -> T:
         """A part of the instance, most likely of its code, since rules look for repeats."""
@@ -359,7 +309,3 @@ class Edits:
         code = [site for site in found if site.path[0] == BLOCK]
         node: T = self._gen.pick(code if code and self._gen.chance(0.7) else found).node
         return node
-
-
-def is_formula(node: object) -> bool:
-    return isinstance(node, Expr) and is_fact(node)

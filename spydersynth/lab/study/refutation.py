@@ -27,11 +27,11 @@ from spydersynth.calculus.semantics.interpreter import key
 from spydersynth.calculus.semantics.states import dump_value
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.grounding import state_of, unknowns
-from spydersynth.lab.inference import FALSE_AFTER, Judgment
+from spydersynth.lab.inference import Judgment
 from spydersynth.lab.runs import Run
 from spydersynth.lab.study.harness import Execution
 from spydersynth.lab.study.instance import Instance
-from spydersynth.lab.validity import in_order
+from spydersynth.lab.validity import FALSE_AFTER, in_order
 from spydersynth.viz.naming.code import Scope, whole
 from spydersynth.viz.runs import Line, Style, code, joined, note, plain
 from spydersynth.viz.sheet import Entry, Remark, Section, Sheet, Step

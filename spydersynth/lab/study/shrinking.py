@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Assign, For, If, Statement, blocks
+from spydersynth.calculus.language.program import Assign, For, If, Statement
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (
     COMPARISONS,
@@ -25,47 +24,43 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     Var,
-    operands,
-    subterms,
 )
 from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Values, state_of, values_of
-from spydersynth.lab.inference import Tried
 from spydersynth.lab.runs import Run
-from spydersynth.lab.shrinking import without_one
+from spydersynth.lab.shrinking import edits, shrinks, simpler, without_one
 from spydersynth.lab.study.assertions import STRONGEST, templates
 from spydersynth.lab.study.harness import Execution, Harness
 from spydersynth.lab.study.instance import BLOCK, PARTS, WITNESS, Instance
 from spydersynth.lab.study.seeds import base_program, the_loop
-from spydersynth.lab.trees import everywhere, replaced
+
+NODE = 10
+"""What a plain node weighs. Rarer operators, later names and larger numbers weigh a little more."""
 
 NEW_ASSERTIONS = 40
 """How many new pairs of assertions are tried for the smallest block."""
 
 
-def shrinks(execution: Execution, harness: Harness) -> Iterator[Execution]:
-    """The smallest so far, after each try. The cheap ways come first."""
-    while True:
-        size = complexity(instance := execution.instance)
-        edits = dict.fromkeys(neighbours(instance, execution.result.run))
-        candidates = sorted((each for each in edits if complexity(each) < size), key=complexity)
-        shorter = [each for each in candidates if complexity(each).code < size.code]
-        tries = [
-            *((_as_it_is, each) for each in candidates),
-            *((_with_new_assertions, each) for each in shorter * 2 + [instance] * NEW_ASSERTIONS),
-        ]
-        for attempt, candidate in tries:
-            found = None
-            with suppress(Exception):  # a rule may well raise on a goal with so little in it
-                found = attempt(candidate, execution, harness)
-            yield (execution := found or execution)
-            if found:
-                break
-        else:
-            run = _least_run(execution, harness)
-            yield execution._replace(result=execution.result._replace(run=run))
-            return
+def shrunk(execution: Execution, harness: Harness) -> Iterator[Execution]:
+    """The smallest refuting execution so far, after each attempt."""
+
+    def attempts(best: Execution) -> Iterator[Execution | None]:
+        size = complexity(instance := best.instance)
+        near = dict.fromkeys(_neighbours(instance, best.result.run))
+        smaller = sorted((each for each in near if complexity(each) < size), key=complexity)
+        shorter = [each for each in smaller if complexity(each).code < size.code]
+        costly = shorter * 2 + [instance] * NEW_ASSERTIONS
+        for attempt, candidates in ((_as_it_is, smaller), (_with_new_assertions, costly)):
+            for candidate in candidates:
+                found = None
+                with suppress(Exception):  # a rule may well raise on a goal with so little in it
+                    found = attempt(candidate, best, harness)
+                yield found
+
+    for best in shrinks(execution, attempts):
+        yield best
+    yield best._replace(result=best.result._replace(run=_least_run(best, harness)))
 
 
 def _as_it_is(candidate: Instance, best: Execution, harness: Harness) -> Execution | None:
@@ -109,12 +104,11 @@ def _least_run(execution: Execution, harness: Harness) -> Run:
     """The fewest cells, and then the plainest values, from which the conclusion fails as it did."""
     conclusion = execution.application.conclusion
     assert conclusion is not None and execution.result.run is not None
-    tried, run = Tried(conclusion, harness.sampler), execution.result.run
-    claim = tried.claim
+    claim, run = conclusion.claim(harness.sampler), execution.result.run
 
     def fails(start: Run | None) -> bool:
         with suppress(Undecided):
-            return tried.flaw(start and claim.completed(start)) == execution.result.flaw
+            return claim.flaw(start and claim.completed(start)) == execution.result.flaw
         return False
 
     def having(values: Values) -> Run:
@@ -131,10 +125,6 @@ def _least_run(execution: Execution, harness: Harness) -> Run:
         plainer = (values | {name: type(values[name])(plain)} for plain in (0, 1, 2, -1))
         values = next((each for each in plainer if each == values or fails(having(each))), values)
     return having(values)
-
-
-NODE = 10
-"""What a plain node weighs. Rarer operators, later names and larger numbers weigh a little more."""
 
 
 class Complexity(NamedTuple):
@@ -181,70 +171,41 @@ def _weight(node: object, instance: Instance) -> int:
     return NODE + 2 if isinstance(node, Expr | Statement) else 0
 
 
-def neighbours(instance: Instance, run: Run | None) -> Iterator[Instance]:
-    """Most are simpler. Some have, for a term, its value at the start of `run`."""
-    edits: list[Callable[[], Instance]] = [
-        *(partial(instance.within, loops) for loops in without_one(instance.loops)),
-        partial(instance.within, tuple(each[:1] for each in instance.loops)),
-        partial(evolve, instance, fixed=0),
-        partial(evolve, instance, boundary=True),
-        partial(evolve, instance, spared=()),
-        *(partial(evolve, instance, md=md) for md in without_one(instance.md)),
-    ]
-
-    def with_tree(edit: Callable[..., Any], *arguments: object) -> Instance:
-        return instance.with_tree(edit(instance.tree, *arguments))
-
-    for path, node, _ in instance.sites:
-        for new in _terms(node, instance, run) if isinstance(node, Expr) else _pieces(node):
-            edits.append(partial(with_tree, replaced, path, new))
-            if isinstance(node, Expr | Statement):
-                edits.append(partial(with_tree, everywhere, node, new))
+def _neighbours(instance: Instance, run: Run | None) -> Iterator[Instance]:
+    """Instances that are one edit away. Most are simpler."""
+    yield from (evolve(instance, fixed=0), evolve(instance, boundary=True))
+    yield evolve(instance, spared=())
+    yield from (evolve(instance, md=md) for md in without_one(instance.md))
     for fact in instance.pre:
         pre, post = (tuple(f for f in each if f != fact) for each in (instance.pre, instance.post))
-        edits.append(partial(evolve, instance, pre=pre, post=post))
-    for edit in edits:
-        with suppress(IllFormed, TypeError, ValueError):  # a witness may refuse other parts
-            yield edit()
+        yield evolve(instance, pre=pre, post=post)
+    for loops in (*without_one(instance.loops), tuple(each[:1] for each in instance.loops)):
+        with suppress(IllFormed):
+            yield instance.within(loops)
+    for tree in edits(instance.tree, lambda node: [*simpler(node), *_plainer(node, instance, run)]):
+        with suppress(IllFormed, TypeError, ValueError):
+            yield instance.with_tree(tree)
 
 
-def _pieces(node: object) -> Iterator[object]:
-    """For a statement, a block or an assertion."""
+def _plainer(node: object, instance: Instance, run: Run | None) -> Iterator[object]:
+    """Replacements that are no parts of `node`: common code, other variables, and its value."""
+    if isinstance(node, Expr):
+        scalars = [each for each in instance.base.data if isinstance(each, Var)]
+        cells = [site.node for site in instance.sites if isinstance(site.node, Val | Idx)]
+        number = node.type is not Type.BOOL
+        yield from [each for each in scalars if (each.type is not Type.BOOL) == number][:3]
+        yield from (each for each in cells if (each.type is not Type.BOOL) == number)
+        with suppress(KeyError):  # it reads what the run has not got
+            yield from [Lit(run.machine().value(node))] if run and number else ()
     match node:
-        case tuple():
-            yield from (*without_one(node), node[: len(node) // 2], node[len(node) // 2 :])
-            for at, each in enumerate(node):
-                inner = [tuple(operands("&&", each))] if isinstance(each, Expr) else []
-                inner += blocks(each) if isinstance(each, Statement) else ()
-                yield from (node[:at] + part + node[at + 1 :] for part in inner)
-        case Assign(target, value, True):
-            yield Assign(target, value)
-        case For(bindings, body):
-            yield from (For(each, body) for each in without_one(bindings) if each)
+        case For(_, body):
             yield For(the_loop().bindings, body)
         case If(test, then, otherwise):
             yield from (If(test, otherwise, then), *base_program().procedures[0].body[:2])
-
-
-def _terms(term: Expr, instance: Instance, run: Run | None) -> Iterator[Expr]:
-    number = term.type is not Type.BOOL
-    scalars = [each for each in instance.base.data if isinstance(each, Var)]
-    cells = [site.node for site in instance.sites if isinstance(site.node, Val | Idx)]
-    for others in (subterms(term), scalars, cells):
-        alike = [each for each in others if (each.type is not Type.BOOL) == number and each != term]
-        yield from alike[:3] if others is scalars else alike
-    yield from map(Lit, (0, 1) if number else (True, False))
-    if run and number:
-        with suppress(KeyError):  # it reads what the run has not got
-            yield Lit(run.machine().value(term))
-    match term:
-        case Lit(value) if number:
+        case Lit(value) if node.type is not Type.BOOL:
             yield from map(Lit, (-value, int(value) // 2, int(value) - 1, int(value)))
         case Var():
-            yield ghost(term, 0)
+            yield ghost(node, 0)
         case Binary(op, left, right) if op in COMPARISONS and left.type is not Type.BOOL:
             near = [Lit(right.value + step) for step in (-1, 1)] if isinstance(right, Lit) else []
             yield from (Binary(op, left, each) for op in "=<>" for each in (right, *near))
-        case Foreach(bindings, body):
-            used = tuple(each for each in bindings if Val(each) in subterms(body))
-            yield from [Foreach(used, body)] if used else ()

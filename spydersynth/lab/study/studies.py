@@ -25,7 +25,7 @@ from spydersynth.lab.study.hoare_rules import HoareUnderTest
 from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.study.refutation import Refutation, goal, refutation_sheet
 from spydersynth.lab.study.seeds import base_program, seeds_in, table_seeds
-from spydersynth.lab.study.shrinking import shrinks
+from spydersynth.lab.study.shrinking import shrunk
 from spydersynth.plugins.errors import culprit
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.protocol import CompletionRule
@@ -130,7 +130,7 @@ class Study:
             self._shrink(found.execution, harness, findings)
 
     def _shrink(self, execution: Execution, harness: Harness, findings: StudyResult) -> None:
-        steps, limit = shrinks(execution, harness), harness.work + SHRINKING
+        steps, limit = shrunk(execution, harness), harness.work + SHRINKING
         deadline = time.monotonic() + self._seconds(SHRINKING)
 
         def step() -> None:
