@@ -38,7 +38,8 @@ from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.hoare.frame import Frame, Guard, Standing, pieces
 from spydersynth.search.counterexamples.counterexample import Witness, replay
 from spydersynth.search.counterexamples.minimal import minimal
-from spydersynth.search.counterexamples.unrolling import Site, Unrolling, bounds, pinned_to
+from spydersynth.search.counterexamples.symbolic import Site, located
+from spydersynth.search.counterexamples.unrolling import Unrolling, bounds, pinned_to
 
 THOROUGH = 2
 """Up to this size, one quantified query asks about all inputs and all patches."""
@@ -220,10 +221,10 @@ class _Patched(Unrolling):
                 for cell, done in self.written[id(write)].items():
                     protected[cell].append(Binary("&&", done, Unary("!", standing.yields)))
         admitted = {each.name for each in self.program.data if guard.admits(each, rest)}
-        current = [self.cell(iterator, site.positions) for iterator in site.scope]
+        current = [located(iterator, site.positions) for iterator in site.scope]
         for cell, sort in self.data.items():
             # In a loop over a collection, a patch has its current cell alone.
-            near = all(cell[1][: len(path)] == path for name, path in current if name == cell[0])
+            near = all(cell[1][: len(path)] == path for s, path in current if s.name == cell[0])
             if near and cell[0] in admitted:
                 protected[cell] += _when(self._spared, cell)
                 may = Binary("&&", site.reached, Unary("!", disjunction(protected[cell])))

@@ -59,22 +59,26 @@ class Sampler:
     _stuck: bool = field(default=False, init=False)
 
     def state(self, sizes: Mapping[str, int], style: Style) -> State | None:
-        state = {s.name: self._draw(element_of(s), dims_of(s), sizes, style) for s in self.symbols}
+        state = {s.name: self.draw(element_of(s), dims_of(s), sizes, style) for s in self.symbols}
+        return state if self.repair(state) else None
+
+    def repair(self, state: State) -> bool:
+        """Change `state` in place, and say whether the facts now hold."""
         machine = Metered(state, meter=Meter(2 * SWEEPS * MOST_STEPS))
         with suppress(TooLong):
             for sweep in range(SWEEPS):
                 changes, self._stuck = len(machine.log), sweep >= SWEEPS // 2
                 if all([self._make(fact, True, machine) for fact in self.facts]):  # noqa: C419
-                    return state
+                    return True
                 if len(machine.log) == changes:
                     break
-        return None
+        return False
 
-    def _draw(
+    def draw(
         self, sort: Type, dims: Sequence[str], sizes: Mapping[str, int], style: Style, at: int = 0
     ) -> Any:
         if dims:
-            return [self._draw(sort, dims[1:], sizes, style, n) for n in range(sizes[dims[0]])]
+            return [self.draw(sort, dims[1:], sizes, style, n) for n in range(sizes[dims[0]])]
         random, varied = self.random, style.low < style.high
         if sort is Type.BOOL:
             return random.random() < 0.5 if varied else style.low > 0

@@ -30,7 +30,8 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.search.counterexamples.unrolling import Site, Unrolling, bounds
+from spydersynth.search.counterexamples.symbolic import Site
+from spydersynth.search.counterexamples.unrolling import Unrolling, bounds
 
 
 class _Reading(Unrolling):

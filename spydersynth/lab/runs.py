@@ -35,7 +35,8 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.semantics.interpreter import Machine, State, copied, key
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.lab.grounding import Positions, Sizes, Values, room
+from spydersynth.lab.grounding import Sizes, Values, room
+from spydersynth.search.counterexamples.symbolic import Positions
 
 BITS = 512
 """A run that computes a longer number is given up, since a loop of squarings would never end."""

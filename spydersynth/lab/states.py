@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
-from itertools import count as forever
 from itertools import islice
 from random import Random
 from typing import Any
 
+from attrs import evolve
+
 from spydersynth.calculus.language.program import Procedure, Program, unset_locals
 from spydersynth.calculus.language.terms import (
-    COMPARISONS,
     FALSE,
     Binary,
     Expr,
     Lit,
-    Scalar,
     Symbol,
     Type,
     Var,
@@ -27,12 +24,12 @@ from spydersynth.calculus.language.terms import (
     element_of,
     is_extent,
     operands,
-    subterms,
 )
-from spydersynth.calculus.semantics.interpreter import evaluate, is_valid
+from spydersynth.calculus.semantics.interpreter import is_valid
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import Grounding, Sizes, Values, room, state_of, unknowns
+from spydersynth.search.counterexamples.sampling import Sampler, Style
 from spydersynth.search.counterexamples.trials import Start
 
 LARGE = 12
@@ -50,18 +47,15 @@ class StateSampler:
         self, random: Random, dims: Sequence[str] = (), numbers: Sequence[int] = ()
     ) -> None:
         self.random, self.dims, self._numbers = random, dims, numbers
-        self.asked = 0
+        self._sampler, self.asked = Sampler((), (), numbers, random), 0
 
     @cached_property
     def solver(self) -> Solver:
         """Its own, since a model depends on what a solver was asked before."""
         return Solver()
 
-    def scalar(self, sort: Type, reach: int = 5) -> Scalar:
-        if sort is Type.BOOL:
-            return self.random.random() < 0.5
-        number = self.random.randint(-reach, reach)
-        return number if sort is Type.INT else Fraction(number, self.random.choice((1, 1, 2, 3)))
+    def scalar(self, sort: Type, reach: int) -> Any:
+        return self._sampler.draw(sort, (), {}, Style(-reach, reach))
 
     def sizes(self, large: float = 0.05) -> Sizes:
         """Up to 3. With the chance `large`, one is 4, 5 or just past a landmark."""
@@ -73,22 +67,13 @@ class StateSampler:
         return sizes
 
     def cells(self, symbol: Symbol, sizes: Sizes) -> Any:
-        """A value for `symbol`, of numbers so small that they often meet."""
-        random, sort = self.random, element_of(symbol)
+        """A value for `symbol`, of numbers so small that they often coincide."""
         if is_extent(symbol):
-            return (
-                random.randint(0, room(sizes, symbol.name)) if symbol.stamp else sizes[symbol.name]
-            )
-
-        def filled(dims: tuple[str, ...]) -> Any:
-            if dims:
-                return [filled(dims[1:]) for _ in range(room(sizes, dims[0]))]
-            if self._numbers and sort is not Type.BOOL and random.random() < 0.1:
-                return random.choice(self._numbers) + self.scalar(sort, 1)
-            value = self.scalar(sort, random.choice((1, 2, 2, 4)))
-            return value + Fraction(1, 2) if sort is Type.REAL and random.random() < 0.3 else value
-
-        return filled(dims_of(symbol))
+            past = self.random.randint(0, room(sizes, symbol.name))
+            return past if symbol.stamp else sizes[symbol.name]
+        reach, dims = self.random.choice((1, 2, 2, 4)), dims_of(symbol)
+        rooms = {dim: room(sizes, dim) for dim in dims}
+        return self._sampler.draw(element_of(symbol), dims, rooms, Style(-reach, reach))
 
     def model(
         self,
@@ -104,80 +89,26 @@ class StateSampler:
     def satisfy(
         self, facts: Iterable[Expr], unknowns: Sequence[Var], guess: Values | None = None
     ) -> Values | None:
-        """Values of `unknowns` under which `facts` hold, or None if there are none.
+        """Values of `unknowns` under which the ground `facts` hold, or None if there are none.
 
-        They are varied, unless there is a `guess` to start from. Raises `Undecided`.
+        They are random, unless there is a `guess` to start from. Raises `Undecided`.
         """
-        facts = [each for fact in facts for each in operands("&&", fact)]
+        facts = tuple(each for fact in facts for each in operands("&&", fact))
         if FALSE in facts:
             return None
         reach = self.random.choice((1, 3, 3, 6, 6, 12, 120))
-        values = dict(guess or {each.name: self.scalar(each.type, reach) for each in unknowns})
-        if self._walk(facts, values):
+        drawn = guess or {each.name: self.scalar(each.type, reach) for each in unknowns}
+        if evolve(self._sampler, facts=facts).repair(values := dict(drawn)):
             return values
-        return self._solve(facts, unknowns, {} if guess else values)
-
-    def _walk(self, facts: list[Expr], values: Values) -> bool:
-        """Mend one broken fact after another, each through the unknown that is least spoken for."""
-        read = [list(dict.fromkeys(t for t in subterms(f) if isinstance(t, Var))) for f in facts]
-        readers = defaultdict(list)
-        for number, variables in enumerate(read):
-            for variable in variables:
-                readers[variable.name].append(number)
-        uses = dict.fromkeys(values, 0)
-        queue, mends = deque(range(len(facts))), 3 * len(facts) + 4
-        while queue:
-            fact, variables = facts[number := queue.popleft()], read[number]
-            if not _value(fact, values):
-                order = sorted(variables, key=lambda v: uses[v.name] + self.random.random())
-                mended = next((v for v in order if self._mend(fact, v, values)), None)
-                if mended is None or (mends := mends - 1) < 0:
-                    return False
-                uses[mended.name] += 1
-                queue.extend(other for other in readers[mended.name] if other != number)
-            for variable in variables:
-                uses[variable.name] += 1
-        return True
-
-    def _mend(self, fact: Expr, variable: Var, values: Values) -> bool:
-        old = values[variable.name]
-        for candidate in self._candidates(fact, variable, values):
-            values[variable.name] = candidate
-            if _value(fact, values):
-                return True
-        values[variable.name] = old
-        return False
-
-    def _candidates(self, fact: Expr, variable: Var, values: Values) -> Iterator[Scalar]:
-        """Values at and near those where a comparison turns, supposing that it is linear."""
-        name, old = variable.name, values[variable.name]
-        if variable.type is Type.BOOL:
-            yield not old
-            return
-        for atom in subterms(fact):
-            if isinstance(atom, Binary) and atom.op in COMPARISONS:
-                gaps = []
-                for values[name] in (old, old + 1):
-                    gaps.append(_value(atom.left, values) - _value(atom.right, values))
-                root = old - Fraction(gaps[0], gaps[1] - gaps[0]) if gaps[0] != gaps[1] else old
-                step = self.random.choice((0, 1, 1, 2, 3, 5)) * (atom.op != "=")
-                for near in (root + step, root - step, root + 1, root - 1):
-                    yield round(near) if variable.type is Type.INT else Fraction(near)
-
-    def _solve(self, facts: list[Expr], unknowns: Sequence[Var], wish: Values) -> Values | None:
-        """A model that keeps some of `wish`, since Z3's own choices are all alike."""
-        if (model := self.model(facts, unknowns)) is None:
-            return None
-        pins = [Binary("=", each, Lit(wish[each.name])) for each in unknowns if wish]
+        if (model := self.model(facts, unknowns)) is None or guess:
+            return model
+        # Z3's own choices are all alike, so some of the random values are kept.
+        pins = [Binary("=", each, Lit(drawn[each.name])) for each in unknowns]
         self.random.shuffle(pins)
         while pins := pins[: len(pins) // 2]:
             if (closer := self.model([*facts, *pins], unknowns)) is not None:
                 return closer
         return model
-
-
-def _value(expr: Expr, values: Values) -> Any:
-    return evaluate(expr, lambda variable: values[variable.name])  # type: ignore[attr-defined]
 
 
 LARGEST = 16
@@ -204,7 +135,7 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
         if failures > 4 and random.random() < 0.75:  # most small sizes seem to be ruled out
             sizes = random.choice(allowed or [{dim: random.randint(0, LARGEST) for dim in sizes}])
         grounding = Grounding(sizes)
-        ground = [grounding.value(fact, {}) for fact in facts]
+        ground = [grounding.ground(fact, {}) for fact in facts]
         values = None
         with suppress(Undecided):
             values = sampler.satisfy(ground, unknowns(symbols, sizes))
@@ -231,5 +162,5 @@ def varied_sizes(dims: list[str], random: Random) -> Iterator[Sizes]:
     yield dict.fromkeys(dims, 1)
     yield {dim: 2 + number % 2 for number, dim in enumerate(dims)}
     yield dict.fromkeys(dims, 0)
-    for _ in forever():
+    while True:
         yield {dim: random.choice((0, 1, 2, 2, 3, 3, 4, 5)) for dim in dims}

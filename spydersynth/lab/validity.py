@@ -30,6 +30,7 @@ from spydersynth.calculus.language.program import (
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     FALSE,
+    TRUE,
     ZERO,
     Binder,
     Bounded,
@@ -53,7 +54,6 @@ from spydersynth.calculus.semantics.interpreter import State, key
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import (
     Grounding,
-    Positions,
     Sizes,
     Values,
     arbitrary,
@@ -67,6 +67,7 @@ from spydersynth.lab.states import LARGE, StateSampler
 from spydersynth.lab.trees import sites
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.statements import Triple
+from spydersynth.search.counterexamples.symbolic import Positions, Site
 
 SMALL = 3
 """A triple is tried at every size up to this, and beyond as far as its numbers suggest."""
@@ -139,7 +140,7 @@ class Claim:
         if not (places := self._positions(sizes)):
             return None
         at, grounding = self._sampler.random.choice(places), Grounding(sizes)
-        facts = [grounding.value(fact, at) for fact in self.triple.pre]
+        facts = [grounding.ground(fact, at) for fact in self.triple.pre]
         values = self._sampler.satisfy(facts, self._inputs(sizes))
         return None if values is None else self._run(sizes, at, values)
 
@@ -166,7 +167,7 @@ class Claim:
         wanted, hints = unknowns(ghosts, run.sizes), values_of(likely)
         guess = {each.name: hints.get(each.name) or ZERO[each.type] for each in wanted}
         grounding = Grounding(run.sizes, final)
-        facts = [grounding.value(fact, run.positions) for fact in self.triple.post]
+        facts = [grounding.ground(fact, run.positions) for fact in self.triple.post]
         values = self._sampler.satisfy(facts, wanted, guess)
         if values is not None and not holds(state_of(ghosts, run.sizes, values)):
             raise AssertionError("the interpreter does not confirm the values of the ghosts")
@@ -179,10 +180,10 @@ class Claim:
         wanted = unknowns(apart.values(), sizes)
         for at in self._positions(sizes):
             grounding = Grounding(sizes)
-            if FALSE in (facts := [grounding.value(fact, at) for fact in triple.pre]):
+            if FALSE in (facts := [grounding.ground(fact, at) for fact in triple.pre]):
                 continue
-            grounding.execute(triple.block, at)
-            post = conjunction(grounding.value(rename(fact, apart), at) for fact in triple.post)
+            grounding.execute(triple.block, Site(TRUE, at, ()))
+            post = conjunction(grounding.ground(rename(fact, apart), at) for fact in triple.post)
             facts += grounding.definitions + [Unary("!", post)] * (not wanted)
             model = self._sampler.model(facts, inputs, (wanted, post) if wanted else None)
             if model is not None:
