@@ -37,8 +37,8 @@ from spydersynth.search.oracle import Oracle
 from spydersynth.search.synthesizers.interface import TIME_SHARE, Synthesizer, TimeBudget, patch_by
 from spydersynth.search.synthesizers.lowering import without_min_max
 
-PATIENCE = 200
-"""After so many dead ends, a completion that overwrites nothing is given up for one that may."""
+MAX_DEAD_ENDS = 200
+"""After so many, the search that overwrites nothing gives way to the one that may overwrite."""
 
 
 @define(slots=False)
@@ -133,7 +133,7 @@ class Phases:
         # Trying every result of every premise before a refusal would take exponential time.
         search.first_only, search.deadline = True, self.solver.deadline
         if setting.patches and not setting.overwrites:
-            search.max_dead_ends = PATIENCE
+            search.max_dead_ends = MAX_DEAD_ENDS
         self.searches.append(search)
         return search
 

@@ -82,7 +82,7 @@ class Search:
     _nodes: dict[Hashable, Node] = field(factory=dict, init=False)
     _options: dict[Hashable, list[tuple[Rule, Option]]] = field(factory=dict, init=False)
     _due: list[Consumer] = field(factory=list, init=False)
-    """Those whose premise may have news. A stack, since a proof may be too deep for recursion."""
+    """Consumers whose premise has changed. A stack, since proofs may be too deep to recurse."""
     _by_bound: list[tuple[float, int, Move]] = field(factory=list, init=False)
     _exhaustive: bool = field(default=False, init=False)
     """Whether all goals are asked for all their results."""
@@ -97,7 +97,10 @@ class Search:
 
     @property
     def done(self) -> bool:
-        """Whether the goal is solved, or no way to solve it, or to do so more cheaply, is left."""
+        """Whether the goal is solved, or has no derivation. With `consider`: has no cheaper one.
+
+        After an `unknown` of the solver's, a search may run out of moves and not be done.
+        """
         if self.paused or (self.derivation and not self.consider):
             return True
         if self.first_only or self.tally:  # their callers do not take this for a refutation
@@ -133,7 +136,7 @@ class Search:
         if self.roots and self.done:
             return []
         self.trail.append(None)
-        if not self._exhaustive:
+        if not (self.roots and self._exhaustive):
             self._exhaustive, unknowns = self.consider is not None, self._unknowns()
             for node in self._open_nodes():
                 self._suspend(node)
@@ -166,7 +169,7 @@ class Search:
         return [each for each in self.moves[offered:] if each.live]
 
     def _settle(self) -> None:
-        """Pass on the news. If no move is left, ask all goals for more, or else give them up."""
+        """Propagate results. If no move is left then, reopen all goals; the second time, fail."""
         self._propagate()
         if self._is_stuck() and not (self.first_only or self._exhaustive):
             self._exhaustive = True
@@ -199,6 +202,7 @@ class Search:
         return getattr(self.solver, "unknowns", 0)
 
     def _note_unknowns(self, before: int | None, tally: Tally | None) -> None:
+        """A derivation may have been lost, unless the count of unknowns is still `before`."""
         if self._unknowns() != before:
             self._undecided = min(self._undecided, tally.bound if tally else 0)
 

@@ -29,11 +29,11 @@ CANDIDATES = 5
 
 
 def add_alternatives(judge: Judge, wanted: int, costs: CostFunction | None) -> None:
-    """First those that write other variables, and then the shortest that differ in place."""
+    """First patches that write other variables, then the shortest that are placed elsewhere."""
     if not ((first := judge.outcome) and first.verdict is Verdict.PATCHED):
         return
     judge.outcome = evolve(first, diagnostics=(*first.diagnostics, judge.explain.no_alternative()))
-    # Best-first strays from the default once at each place, before it does so twice at any.
+    # Best-first tries each single change to the default choices before any two changes.
     elsewhere = by_enumeration(judge, BestFirst(), usual_steps(judge.procedure))
     seen, chosen = {first.patched}, list[Outcome]()
     for source, enough in ((by_pinning(judge, first), wanted), (elsewhere, wanted + CANDIDATES)):
@@ -51,7 +51,7 @@ def add_alternatives(judge: Judge, wanted: int, costs: CostFunction | None) -> N
 
 
 def by_pinning(judge: Judge, first: Outcome) -> Iterator[Outcome]:
-    """Checked patches that write other variables: each spares what one before it writes."""
+    """Checked patches that write other variables: each avoids one that an earlier patch writes."""
     queue: deque[tuple[frozenset[Symbol], Outcome]] = deque([(frozenset(), first)])
     phases, program, procedure = judge.phases, judge.program, judge.procedure
     written = frozenset(patched_symbols(first.patched.body if first.patched else ()))

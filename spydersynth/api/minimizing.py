@@ -26,7 +26,7 @@ from spydersynth.search.objectives import Assignments, CostFunction, Nodes, Patc
 from spydersynth.search.synthesizers.auto import Auto
 from spydersynth.search.synthesizers.projection import Projection
 
-# Parts of the time that is left when each begins.
+# The fraction of the remaining time that each stage may use.
 FOR_THE_DEFAULT = 0.4
 FOR_LANDMARKS = 0.25
 FOR_SEARCHES = 0.95
@@ -69,7 +69,7 @@ class _Minimizer:
         """No derivation costs less."""
         least = PatchTally(self.costs, frozenset(self.owed)).bound
         unsearched = not self._searches or len(self._searches) < len(self._settings)
-        examination = self.judge.examination  # no enumeration infers invariants, as it does
+        examination = self.judge.examination  # its inferred invariants may make patches needless
         if unsearched or (examination and examination.unsettled and not self.owed):
             return least
         doubts = [
@@ -93,6 +93,7 @@ class _Minimizer:
             self.default = judge.outcome
 
     def bound(self) -> None:
+        """Find landmarks: sets of variables of which every patch must write one."""
         judge, phases = self.judge, self.judge.phases
         if self.settled or not self.costs.least:
             return
@@ -107,6 +108,7 @@ class _Minimizer:
             self.owed.append(each)
 
     def improve(self) -> None:
+        """Search for cheaper patches, by branch and bound."""
         judge, phases, default = self.judge, self.judge.phases, self.default
         self._settings = phases.settings(judge.program, judge.procedure)
         if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
@@ -131,7 +133,7 @@ class _Minimizer:
             self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
 
     def _takes_short_cuts(self) -> bool:
-        """Whether to assume that splitting a new loop, and knowing less in a body, do not pay."""
+        """Whether to assume that a split loop, or a weaker loop invariant, is never cheaper."""
         phases = self.judge.phases
         return (
             phases.calculus.rules == SOUND.rules

@@ -1,7 +1,7 @@
 """A strategy's searches as lines of JSON, and the strategy that follows them again.
 
-A move is known by what it is, not by its place in the file, so a replay can pass over one that a
-better bound has made needless.
+A move is identified by its goal and option, not by its place in the file, so a replay can skip one
+that a better bound has pruned.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import json
 import math
 import os
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -28,7 +28,7 @@ from spydersynth.system.output import write_files
 
 FORMAT, VERSION = "spydersynth search", 1
 
-_ALIKE = {"inference", "patterns"}  # they differ only in proofs that no strategy has a say in
+_ALIKE = {"inference", "patterns"}  # these guessers differ only where no strategy is used
 _FLAGS = {"objective": "minimize"}
 _NEEDED: dict[str, dict[str, Any]] = {
     "search": {"procedure": str, "trail": list},
@@ -43,7 +43,7 @@ def write(path: str | os.PathLike[str], job: Job, result: Result, replayed: obje
     heading = {"format": FORMAT, "version": VERSION, "file": job.program.source.name}
     lines = [{**heading, "strategy": job.chosen.names["strategy"], **_conditions(job)}]
     for judge, outcome in zip(job.judges, result.outcomes, strict=True):
-        judge.phases.solver.deadline = math.inf  # features ask it what it has mostly answered
+        judge.phases.solver.deadline = math.inf  # the features call it, mostly for cached answers
         for search in judge.phases.explored:
             lines += _lines(search, outcome)
         ending = {"kind": "outcome", "procedure": outcome.name, "verdict": outcome.verdict}
@@ -64,7 +64,7 @@ def _conditions(job: Job) -> dict[str, Any]:
 
 
 def _lines(search: Search, outcome: Outcome) -> Iterator[dict[str, Any]]:
-    ids, key = {move: number for number, move in enumerate(search.moves)}, _Keys()
+    ids, key = {move: number for number, move in enumerate(search.moves)}, _keys()
     nodes = {node: n for n, node in enumerate(dict.fromkeys(move.node for move in search.moves))}
     steps = search.derivation.walk() if search.derivation else ()
     used = {search.authors[step] for step in steps}
@@ -85,13 +85,13 @@ def _lines(search: Search, outcome: Outcome) -> Iterator[dict[str, Any]]:
             "key": key(move),
             "features": move.features,
             "step": move.number,
-            "outcome": _fate(move, search),
+            "outcome": _outcome(move, search),
             "reason": move.reason,
             "used": move in used,
         }
 
 
-def _fate(move: Move, search: Search) -> str:
+def _outcome(move: Move, search: Search) -> str:
     if move.number is None:
         return "pruned" if move.bound >= search.cost else "untried"
     return "unfinished" if move.status is Status.OPEN else move.status
@@ -101,20 +101,17 @@ def _patched(outcome: Outcome) -> str | None:
     return show(outcome.patched.body) if outcome.patched else None
 
 
-class _Keys:
-    """Names for moves that are the same in every process."""
+def _keys() -> Callable[[Move], str]:
+    """A function that gives a move a name, which is the same in every process."""
+    goal_key = cache(_goal_key)
+    return lambda move: _digest(f"{goal_key(move.node)} {move} {move.rank}")
 
-    def __init__(self) -> None:
-        self._goal = cache(self._of_goal)
 
-    def __call__(self, move: Move) -> str:
-        return _digest(f"{self._goal(move.node)} {move} {move.rank}")
-
-    def _of_goal(self, node: Node) -> str:
-        if not isinstance(goal := node.goal, Completion):
-            return str(goal)
-        parts = (goal.md, goal.pre, goal.block, goal.post, goal.hopes, goal.written, goal.spared)
-        return _digest(str([goal.at and goal.at.start, goal.boundary, *map(show, parts)]))
+def _goal_key(node: Node) -> str:
+    if not isinstance(goal := node.goal, Completion):
+        return str(goal)
+    parts = (goal.md, goal.pre, goal.block, goal.post, goal.hopes, goal.written, goal.spared)
+    return _digest(str([goal.at and goal.at.start, goal.boundary, *map(show, parts)]))
 
 
 def _digest(text: str) -> str:
@@ -122,7 +119,7 @@ def _digest(text: str) -> str:
 
 
 class Recording:
-    """The strategy that does what the file at `path` says. Raises `InputError` if it is unfit."""
+    """The strategy that does what the file at `path` says. Raises `InputError` for a bad file."""
 
     name = "replay"
 
@@ -193,7 +190,7 @@ class Recording:
 
     def explore(self, search: Search) -> None:
         name = search.goal.setting.procedure.name
-        trails, key = self._trails[name], _Keys()
+        trails, key = self._trails[name], _keys()
         self._cut_short.add(name)
         offered: dict[str, list[Move]] = defaultdict(list)
         seen = 0

@@ -80,16 +80,16 @@ class Standing:
     quality: float | None = None
 
 
-def _merit(run: Run) -> tuple[bool, float, bool, float]:
+def _rank(run: Run) -> tuple[bool, float, bool, float]:
     """The lower the better."""
     return run.outcome not in SOLVED, run.cost or 0, not run.optimal, run.seconds or 0
 
 
 def typical(runs: Sequence[Run]) -> dict[str, dict[str, Run]]:
-    """For each contestant and program, the median of its repeats by merit."""
+    """For each contestant and program, the median of its repeats by `_rank`."""
     found: dict[str, dict[str, Run]] = defaultdict(dict)
     for row in rows(runs):
-        ranked = sorted(row.runs, key=_merit)
+        ranked = sorted(row.runs, key=_rank)
         found[", ".join(row.choice)][row.program] = ranked[(len(ranked) - 1) // 2]
     return dict(found)
 
@@ -111,7 +111,7 @@ def standings(runs: Sequence[Run]) -> list[Standing]:
     contestants, best = list(typical(runs).items()), best_costs(runs)
     if len(contestants) > 1:
         field = [own for _, own in contestants]
-        virtual = {p: min((own[p] for own in field if p in own), key=_merit) for p in field[0]}
+        virtual = {p: min((own[p] for own in field if p in own), key=_rank) for p in field[0]}
         contestants.append((VIRTUAL, virtual))
     return [_standing(name, own, contestants[0][1], best) for name, own in contestants]
 
@@ -119,7 +119,7 @@ def standings(runs: Sequence[Run]) -> list[Standing]:
 def _standing(
     name: str, own: dict[str, Run], first: dict[str, Run], best: dict[str, float]
 ) -> Standing:
-    pairs = [(_merit(run)[:2], _merit(first[p])[:2]) for p, run in own.items() if p in first]
+    pairs = [(_rank(run)[:2], _rank(first[p])[:2]) for p, run in own.items() if p in first]
     runs = list(own.values())
     general = (
         sum(run.outcome in SOLVED for run in runs),

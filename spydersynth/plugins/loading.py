@@ -37,9 +37,9 @@ BUILT_IN: Mapping[Kind, Mapping[str, str]] = {
         "iterative-deepening": "spydersynth.search.engine.strategies:IterativeDeepening",
         "beam": "spydersynth.search.engine.strategies:Beam",
         "random": "spydersynth.search.engine.strategies:RandomRestarts",
-        "branch-and-bound": "spydersynth.search.engine.bounding:BranchAndBound",
-        "a-star": "spydersynth.search.engine.bounding:AStar",
-        "mcts": "spydersynth.search.engine.bounding:MonteCarlo",
+        "branch-and-bound": "spydersynth.search.engine.strategies:BranchAndBound",
+        "a-star": "spydersynth.search.engine.strategies:AStar",
+        "mcts": "spydersynth.search.engine.strategies:MonteCarlo",
     },
     "synthesizer": {
         "auto": "spydersynth.search.synthesizers.auto:Auto",

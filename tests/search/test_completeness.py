@@ -50,8 +50,8 @@ class Clause(NamedTuple):
 def random_clauses(random, goals):
     """For each goal, its clauses. A premise depends on earlier results, and cycles are common."""
 
-    def clause():
-        length, odds = random.choice((0, 0, 1, 1, 2, 2, 3)), random.choice((0.25, 0.6))
+    def clause(lengths):
+        length, odds = random.choice(lengths), random.choice((0.25, 0.5))
         usual = random.choices(range(goals), k=length)
         premises = {
             earlier: usual[n] if random.random() < 0.7 else random.randrange(goals)
@@ -66,15 +66,18 @@ def random_clauses(random, goals):
         }
         return Clause(random.randint(0, 4), length, premises, results)
 
-    table = [[clause() for _ in range(random.randint(1, 4))] for _ in range(goals)]
-    return [[each for each in table[0] if each.length], *table[1:]]
+    lengths = [(1, 2, 2, 3), *[(0, 0, 0, 1, 1, 2)] * (goals - 1)]
+    table = [[clause(each) for _ in range(random.randint(2, 5))] for each in lengths]
+    for own in table[2::3]:
+        own[:] = [each._replace(results=dict.fromkeys(each.results)) for each in own]
+    return table
 
 
 class Resolve(Rule):
-    name = "Resolve"
+    name, is_for_facts = "Resolve", False
 
     def options(self, goal, clauses):
-        return [Option(each) for each in clauses[goal]]
+        return [Option(each) for each in clauses[goal] if (goal % 3 == 2) == self.is_for_facts]
 
     def complete(self, goal, clause, clauses):
         earlier = ()
@@ -85,7 +88,13 @@ class Resolve(Rule):
         return clause.results[earlier]
 
 
-CLAUSES = Calculus("clauses", [Resolve])
+class Fact(Resolve):
+    """For every third goal, which has no result."""
+
+    name, is_for_facts, result_type = "Fact", True, NoneType
+
+
+CLAUSES = Calculus("clauses", [Resolve, Fact])
 
 
 def least_costs(clauses):
@@ -140,20 +149,20 @@ def samples(count, most_goals):
 @each_strategy
 def test_derive_finds_a_derivation_exactly_if_there_is_one(strategy):
     derivable = 0
-    for seed, clauses, expected in samples(200, 7):
+    for seed, clauses, expected in samples(150, 7):
         search = derive(0, CLAUSES, strategy=strategy, oracle=clauses, seed=seed, timeout=None)
         assert search.done and bool(search.derivation) == bool(expected), seed
         assert not expected or verified(search.derivation, clauses) in expected
         derivable += bool(expected)
-    assert 50 < derivable < 150
+    assert 40 < derivable < 120
 
 
 def test_many_of_those_need_a_second_result():
     missed = 0
-    for _, clauses, expected in samples(200, 7):
+    for _, clauses, expected in samples(150, 7):
         DepthFirst().explore(search := Search(0, CLAUSES.rules, clauses, 999, first_only=True))
         missed += bool(expected) and not search.derivation
-    assert missed > 10
+    assert missed > 20
 
 
 @each_strategy

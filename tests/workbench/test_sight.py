@@ -8,7 +8,7 @@ import pytest
 from spydersynth import InputError, Stepper, draw, extend, synthesize
 from spydersynth.extend import show
 from spydersynth.plugins import loading
-from spydersynth.search.engine import bounding
+from spydersynth.search.engine import strategies
 
 
 @pytest.fixture
@@ -66,8 +66,8 @@ def test_a_built_in_strategy_is_short(name):
     assert len(inspect.getsourcelines(type(loading.resolve("strategy", name)))[0]) <= 40
 
 
-def test_those_that_minimize_use_public_names_alone(root):
-    nodes = list(ast.walk(ast.parse(inspect.getsource(bounding))))
+def test_the_built_in_strategies_use_public_names_alone(root):
+    nodes = list(ast.walk(ast.parse(inspect.getsource(strategies))))
     imports = [n for n in nodes if isinstance(n, ast.ImportFrom) and "spyder" in n.module]
     assert {name.name for each in imports for name in each.names} <= set(extend.__all__)
     page = (root / "docs/strategies.md").read_text("utf-8")
