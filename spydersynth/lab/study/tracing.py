@@ -6,6 +6,7 @@ accepted. What the rule compares a term with is often what it wants in that term
 
 from __future__ import annotations
 
+import dis
 import gc
 import sys
 from collections.abc import Callable, Iterator
@@ -65,7 +66,7 @@ class Tracer:
 
     def numbers(self) -> list[int]:
         """The whole numbers in the code that has run, where its boundaries are likely to lie."""
-        found = [each for code in self._followed.values() for each in _constants(code.co_consts)]
+        found = [each for code in self._followed.values() for each in _constants(code)]
         return sorted({each for each in found if type(each) is int and abs(each) < 1 << 64})
 
     def unvisited(self) -> list[tuple[str, int]]:
@@ -109,6 +110,14 @@ class Tracer:
         return stepped
 
 
-def _constants(constants: tuple[Any, ...] | frozenset[Any]) -> Iterator[object]:
-    for each in constants:
-        yield from _constants(each) if isinstance(each, tuple | frozenset) else [each]
+def _constants(code: CodeType) -> Iterator[object]:
+    """Since Python 3.14, a small integer is part of its instruction, and a slice a constant."""
+    found = [each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_SMALL_INT"]
+    found += code.co_consts
+    while found:
+        if isinstance(each := found.pop(), slice):
+            found += each.start, each.stop, each.step
+        elif isinstance(each, tuple | frozenset):
+            found += each
+        else:
+            yield each
