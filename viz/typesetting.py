@@ -5,14 +5,13 @@ This is the one layout that SVG, PDF, PNG, LaTeX and DOT draw.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cache
 from math import ceil, inf
 from typing import NamedTuple
 
 from spydersynth.viz.fonts import faces
 from spydersynth.viz.fonts.faces import Face
-from spydersynth.viz.layout.canvas import Canvas, Medium, Text, TooSmall
+from spydersynth.viz.layout.canvas import Canvas, Medium, TooSmall
 from spydersynth.viz.layout.pages import lay_out
 from spydersynth.viz.options import WIDTH, Size
 from spydersynth.viz.palette import BLACK, Palette
@@ -55,14 +54,13 @@ class Rectangle(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """A page. `shades` lie behind the text, and `rules` are its bars and guides."""
+    """A page. Its `rectangles` lie behind the text: the shades of patches, bars and guides."""
 
     title: str
     width: float
     height: float
     font_size: float
-    shades: list[Rectangle]
-    rules: list[Rectangle]
+    rectangles: list[Rectangle]
     rows: list[Row]
 
 
@@ -81,45 +79,34 @@ def typeset(sheet: Sheet, size: Size, palette: Palette) -> tuple[list[Picture], 
             else:
                 size = size._replace(width=ceil(width + short.width * em + 1e-6))
         else:
-            return [_Setter(size.font_size, palette).picture(p, sheet.title) for p in pages], size
+            return [_picture(p, sheet.title, size.font_size, palette) for p in pages], size
 
 
-class _Setter:
-    def __init__(self, em: float, palette: Palette) -> None:
-        self._em, self._palette = em, palette
-        self._shades: list[Rectangle] = []
+def _picture(page: Canvas, title: str, em: float, palette: Palette) -> Picture:
+    rectangles, rows = list[Rectangle](), list[Row]()
 
-    def picture(self, page: Canvas, title: str) -> Picture:
-        title = text_of(plain(title))
-        rows = [self._row(text) for text in sorted(page.texts, key=lambda text: (text.y, text.x))]
-        width, height = page.width + 2 * MARGIN, page.height * ROW + 2 * MARGIN
-        em, rules = self._em, list(self._rules(page))
-        return Picture(title, width * em, height * em, em, self._shades, rules, rows)
+    def fill(x: float, y: float, width: float, height: float, colour: str) -> None:
+        box = (MARGIN + x) * em, (MARGIN + y) * em, width * em, height * em
+        rectangles.append(Rectangle(*box, colour))
 
-    def _rectangle(self, x: float, y: float, width: float, height: float, colour: str) -> Rectangle:
-        em = self._em
-        return Rectangle((MARGIN + x) * em, (MARGIN + y) * em, width * em, height * em, colour)
-
-    def _rules(self, page: Canvas) -> Iterator[Rectangle]:
-        for x, y, width, double in page.bars:
-            for shift in (-0.07, 0.07) if double else (0,):
-                top = (y + 0.5) * ROW + shift - _THICKNESS / 2
-                yield self._rectangle(x, top, width, _THICKNESS, BLACK)
-        for x, y, width, height in page.guides:
-            size = max(width, _THICKNESS), max(height * ROW, _THICKNESS)
-            yield self._rectangle(x, (y + 0.5) * ROW, *size, self._palette.guide)
-
-    def _row(self, text: Text) -> Row:
-        spans, x, top, em = list[Span](), text.x, text.y * ROW, self._em
-        for patch, runs in groups(text.line):
+    for x, y, line, step in sorted(page.texts, key=lambda text: (text.y, text.x)):
+        spans, top = list[Span](), y * ROW
+        for patch, runs in groups(line):
             start = x
             for run in merged(runs):
                 for face, letters in faces.stretches(run):
-                    width = faces.advance(letters, face)
-                    ink = self._palette.ink(run.style)
+                    width, ink = faces.advance(letters, face), palette.ink(run.style)
                     spans.append(Span((MARGIN + x) * em, width * em, letters, face, ink))
                     x += width
             if patch:
                 shade = start - _OVERHANG, top + 0.05, x - start + 2 * _OVERHANG, ROW - 0.1
-                self._shades.append(self._rectangle(*shade, self._palette.tint(patch)))
-        return Row((MARGIN + top + BASELINE) * em, tuple(spans), text.line, text.step)
+                fill(*shade, palette.tint(patch))
+        rows.append(Row((MARGIN + top + BASELINE) * em, tuple(spans), line, step))
+    for x, y, width, double in page.bars:
+        for shift in (-0.07, 0.07) if double else (0,):
+            fill(x, (y + 0.5) * ROW + shift - _THICKNESS / 2, width, _THICKNESS, BLACK)
+    for x, y, width, height in page.guides:
+        size = max(width, _THICKNESS), max(height * ROW, _THICKNESS)
+        fill(x, (y + 0.5) * ROW, *size, palette.guide)
+    width, height = page.width + 2 * MARGIN, page.height * ROW + 2 * MARGIN
+    return Picture(text_of(plain(title)), width * em, height * em, em, rectangles, rows)

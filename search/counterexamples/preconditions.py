@@ -29,7 +29,7 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.counterexamples.counterexample import Witness
-from spydersynth.search.synthesizers.algebra import Algebra
+from spydersynth.search.synthesizers.algebra import rational_roots
 from spydersynth.search.synthesizers.elimination import eliminate_all
 from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
 from spydersynth.search.tactics.dataflow import looked_up
@@ -70,7 +70,7 @@ def precondition(
     }
     facts = tuple(substitute(fact, values | grown) for fact in facts)
     unwritten = dict.fromkeys(place for place in unknown if place not in values)
-    facts = eliminate_all(unwritten, facts, solver, Algebra().roots)
+    facts = eliminate_all(unwritten, facts, solver, rational_roots)
     known = also(program.facts, conjuncts(procedure.requires))
     found = in_context(all_of(normal(tidy(fact)) for fact in facts), known, solver)
     expressible = not found.indices and all(

@@ -20,9 +20,8 @@ from spydersynth.calculus.language.program import (
     unset_locals,
 )
 from spydersynth.calculus.language.terms import (
-    Aggregate,
+    Binder,
     Expr,
-    Foreach,
     Lit,
     Size,
     Symbol,
@@ -189,4 +188,4 @@ def _steps(formula: Expr, sizes: Sizes) -> int:
     if not formula.shaped:
         return 0
     inner = sum(_steps(part, sizes) for part in formula.parts)
-    return sizes[formula.dim] * (1 + inner) if isinstance(formula, Foreach | Aggregate) else inner
+    return sizes[formula.dim] * (1 + inner) if isinstance(formula, Binder) else inner

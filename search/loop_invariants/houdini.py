@@ -17,7 +17,6 @@ from spydersynth.calculus.language.assertions import (
     also,
     conjuncts,
     free,
-    innermost,
     newest,
     specialize,
     unchanged,
@@ -56,7 +55,7 @@ from spydersynth.rules.rule import DeadEnd, Option
 from spydersynth.search.loop_invariants.interface import Guesser, LoopProblem, guesses
 from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import for_all, looked_back_at
-from spydersynth.search.tactics.dataflow import outputs
+from spydersynth.search.tactics.dataflow import is_equation, outputs
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""
@@ -70,10 +69,6 @@ class LoopOracle(Oracle, Protocol):
 
     @property
     def observations(self) -> Observations | None: ...
-
-
-def is_equation(fact: Expr) -> bool:
-    return isinstance(body := innermost(fact), Binary) and body.op in ("=", "<=>")
 
 
 def _following(facts: Assertion, changed: frozenset[Symbol]) -> frozenset[Symbol]:

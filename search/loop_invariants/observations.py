@@ -23,13 +23,14 @@ from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (
     CONNECTIVES,
-    Aggregate,
     Binary,
+    Binder,
     Expr,
     Foreach,
     Type,
     Unary,
     Val,
+    bound,
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import State, copied
@@ -97,11 +98,8 @@ def _atoms(expr: Expr) -> Iterator[Expr]:
     joins = isinstance(expr, Binary) and (expr.op in CONNECTIVES or expr.left.type is Type.BOOL)
     if expr.type is Type.BOOL and not (joins or isinstance(expr, Unary | Foreach)):
         yield expr
-    if isinstance(expr, Aggregate):
-        yield from _atoms(expr.body)
-        yield from _atoms(expr.test)
-    else:
-        yield from (atom for part in expr.parts for atom in _atoms(part))
+    for part in bound(expr) if isinstance(expr, Binder) else expr.parts:
+        yield from _atoms(part)
 
 
 def _before(atom: Expr, write: Assign | Put, value: Expr) -> Expr | None:

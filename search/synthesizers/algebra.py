@@ -14,18 +14,9 @@ from spydersynth.search.synthesizers.projection import Projection
 from spydersynth.search.synthesizers.simplify import tidy
 
 
-class Algebra(Projection):
-    """`projection`, with the rational roots of products and quotients among its test points.
-
-    A system is solved one unknown at a time, by substitution.
-    """
-
-    def roots(self, term: Expr, place: Place) -> list[Expr]:
-        return list(_roots(term, place))
-
-
 @lru_cache(maxsize=1024)
-def _roots(term: Expr, place: Place) -> list[Expr]:
+def rational_roots(term: Expr, place: Place) -> list[Expr]:
+    """The values of `place` at which `term` is 0, as far as terms can express them."""
     sympy = import_whole("sympy")  # late, since that takes longer than most patches do
     unknown = sympy.Dummy()
     atoms: dict[Expr, Any] = {}
@@ -74,3 +65,12 @@ def _term(polynomial: Any, named: dict[Any, Expr]) -> Expr:
     else:
         op, parts = "+" if polynomial.is_Add else "*", polynomial.args
     return reduce(lambda a, b: Binary(op, a, b), (_term(part, named) for part in parts))
+
+
+class Algebra(Projection):
+    """`projection`, with the rational roots of products and quotients among its test points.
+
+    A system is solved one unknown at a time, by substitution.
+    """
+
+    roots = staticmethod(rational_roots)

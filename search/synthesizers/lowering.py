@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from attrs import evolve
 
@@ -19,7 +20,6 @@ from spydersynth.calculus.language.program import (
     write,
 )
 from spydersynth.calculus.language.statements import rewrite_block
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
@@ -29,6 +29,7 @@ from spydersynth.calculus.language.terms import (
     Ite,
     Target,
     Unary,
+    rewrite,
     subterms,
 )
 from spydersynth.search.synthesizers.simplify import normal, tidy
@@ -84,7 +85,7 @@ def without_conditionals(
 
 
 def _replaced(statement: Statement, term: Expr, value: Expr) -> Block:
-    return rewritten((statement,), lambda expr: substitute(expr, {term: value}))
+    return rewritten((statement,), partial(rewrite, change=lambda t: value if t == term else t))
 
 
 def guarded(test: Expr, then: Block, otherwise: Block = ()) -> Block:

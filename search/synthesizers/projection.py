@@ -34,6 +34,7 @@ from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.search.synthesizers.elimination import eliminate, eliminate_all
+from spydersynth.search.synthesizers.points import no_roots
 from spydersynth.search.synthesizers.repair import repair
 from spydersynth.search.synthesizers.repair_task import Task
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal
@@ -51,6 +52,8 @@ MOST_SPARED = 2
 
 
 class Projection:
+    roots = staticmethod(no_roots)
+
     def synthesize(self, problem: Problem, solver: Solver) -> Block | None:
         facts = conjuncts(problem.visible)
         failing = broken(facts, problem.pre, solver)
@@ -62,10 +65,6 @@ class Projection:
                     patch = self._attempt(fewer, problem, plan, solver) or patch
                 return patch
         return None
-
-    def roots(self, term: Expr, place: Place) -> list[Expr]:
-        """The values of `place` at which `term`, which is not linear in it, is 0: none known."""
-        return []
 
     def _orders(
         self, problem: Problem, facts: Assertion, failing: Assertion, plan: WriteOrder

@@ -33,7 +33,12 @@ def outputs(fact: Expr, protected: frozenset[Symbol]) -> frozenset[Symbol]:
     return frozenset(symbol_of(p) for p in places if best > BY_CASES or levels[p] == best)
 
 
+def is_equation(fact: Expr) -> bool:
+    return getattr(innermost(fact), "op", "") in ("=", "<=>")
+
+
 def equates(fact: Expr) -> bool:
+    """Whether `fact` is an equation with `=`, and not with `<=>`."""
     return getattr(innermost(fact), "op", "") == "="
 
 

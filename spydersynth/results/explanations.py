@@ -40,9 +40,8 @@ from spydersynth.rules.hoare.checker import Rejected
 from spydersynth.rules.hoare.framing import Overwrite
 from spydersynth.search.engine.graph import Status
 from spydersynth.search.engine.search import Search
-from spydersynth.search.loop_invariants.houdini import is_equation
 from spydersynth.search.synthesizers.write_order import AWKWARD, BY_CASES, directness
-from spydersynth.search.tactics.dataflow import looked_up
+from spydersynth.search.tactics.dataflow import is_equation, looked_up
 from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:

@@ -6,6 +6,7 @@ import pytest
 
 from spydersynth import InputError, Verdict, parse, synthesize
 from spydersynth.extend import Binary, Ite, Lit, Problem, Solver, Type, Var, write
+from spydersynth.rules.bad_output import BadOutput
 from spydersynth.search.loop_invariants.patterns import Patterns
 from spydersynth.search.synthesizers.auto import Auto
 from spydersynth.search.synthesizers.interface import patch_by
@@ -64,6 +65,19 @@ def test_a_user_is_not_blamed_for_a_term_that_we_handed_over():
     y = Var("y", Type.REAL)
     inexact = Binary("/", Var("n", Type.INT), Lit(2))  # as code, it would round
     assert patch_by(Echo(), Problem((), (Binary("=", y, inexact),), (y,)), Solver()) is None
+
+
+def test_a_conditional_inside_an_aggregate_is_a_clear_error():
+    program = parse("data xs: int[];\ndata t: int;\nt = sum(xs)\n")
+    total, whole = program.facts[0].parts
+    chosen = Ite(Binary(">", whole.body, Lit(0)), whole.body, Lit(0))
+
+    class Mine:
+        def synthesize(self, problem, solver):
+            return [write(total, whole.rebuild((chosen, *whole.parts[1:])))]
+
+    with pytest.raises(BadOutput, match="ill-typed"):
+        patch_by(Mine(), Problem((), (), (total,)), Solver())
 
 
 def ill_typed(self, problem, solver):

@@ -37,7 +37,7 @@ def write(picture: Picture) -> bytes:
         label = f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="0"><TR>{cells}</TR></TABLE>>'
         graph.node(name, label, pos=f"{x * scale:.1f},{(picture.height - y) * scale:.1f}")
 
-    for number, (x, y, width, height, colour) in enumerate((*picture.shades, *picture.rules)):
+    for number, (x, y, width, height, colour) in enumerate(picture.rectangles):
         across, down = (min(max(round(each * scale), 1), 65_535) for each in (width, height))
         cell = f'<TD WIDTH="{across}" HEIGHT="{down}" FIXEDSIZE="TRUE" BGCOLOR="#{colour}"></TD>'
         node(f"rule{number}", cell, x + width / 2, y + height / 2)

@@ -67,7 +67,7 @@ def fragment(pages: Sequence[Picture]) -> bytes:
 def _page(page: Picture) -> Iterator[str]:
     size, width, height = page.font_size, f"{page.width:.2f}", f"{page.height:.2f}"
     body = []
-    for x, y, across, down, colour in (*page.shades, *page.rules):
+    for x, y, across, down, colour in page.rectangles:
         rule = _inked(colour, rf"\spyrule{{{across:.2f}}}{{{down:.2f}}}")
         body.append(rf"\put({x:.2f},{page.height - y - down:.2f}){{{rule}}}")
     for row in (each for each in page.rows if each.spans):

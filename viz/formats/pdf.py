@@ -28,7 +28,7 @@ def write(picture: Picture) -> bytes:
         page.setAuthor("")
         page.setSubject("")
         page.setCreator("spydersynth")
-        for x, y, across, down, colour in (*picture.shades, *picture.rules):
+        for x, y, across, down, colour in picture.rectangles:
             page.setFillColor(f"#{colour}")
             page.rect(x, height - y - down, across, down, stroke=False, fill=True)
         for row in picture.rows:

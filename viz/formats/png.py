@@ -20,7 +20,7 @@ def write(picture: Picture) -> bytes:
     width, height = picture.width, picture.height
     scale = min(_DPI / 72, _LONGEST_SIDE / max(width, height), sqrt(_MOST_PIXELS / width / height))
     image = Image.new("RGB", (ceil(width * scale), ceil(height * scale)), "white")
-    for x, y, across, down, colour in (*picture.shades, *picture.rules):
+    for x, y, across, down, colour in picture.rectangles:
         left, top = round(x * scale), round(y * scale)
         size = max(round(across * scale), 1), max(round(down * scale), 1)
         image.paste(f"#{colour}", (left, top, left + size[0], top + size[1]))

@@ -33,7 +33,7 @@ def write(picture: Picture) -> bytes:
         "</defs>",
         f'<rect width="{width}" height="{height}" fill="#FFFFFF"/>',
     ]
-    for *box, colour in (*picture.shades, *picture.rules):
+    for *box, colour in picture.rectangles:
         x, y, width, height = map(_number, box)
         lines.append(f'<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="#{colour}"/>')
     for row in picture.rows:
