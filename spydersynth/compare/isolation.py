@@ -1,26 +1,15 @@
-"""Running a trial in a process of its own, which is killed when its time is up.
-
-It is a plain subprocess, since the workers of a pool or of Dask may have no `multiprocessing` ones.
-"""
+"""Running a trial in a process of its own, which is killed when its time is up."""
 
 from __future__ import annotations
 
 import faulthandler
-import json
-import os
-import pickle
-import signal
-import sys
-import threading
-from contextlib import suppress
-from subprocess import DEVNULL, PIPE, Popen
-
-from attrs import asdict
+import time
 
 from spydersynth.compare.child import perform
 from spydersynth.compare.runs import Run
 from spydersynth.compare.trials import Trial
-from spydersynth.system.deadlines import LONGEST
+from spydersynth.system.deadlines import LONGEST, deadline_in
+from spydersynth.system.worker import Worker, WorkerDied, pack, report_progress, unpack
 
 START_SECONDS = 120.0
 """How long a process may take to start and to read the program."""
@@ -33,75 +22,36 @@ def isolated(trial: Trial) -> Run:
     """The run of `trial`, however it ends. Loading the plug-ins has a time-out of its own."""
     timeout = trial.settings.timeout
     searching = timeout + HANDING_IN * (trial.settings.objective is not None)
-    stages = {"starting": START_SECONDS, "loading its plug-ins": timeout, "searching": searching}
-    command = [sys.executable, "-P", "-c", f"from {__name__} import main; main()"]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    child = Popen(
-        command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment, start_new_session=True
-    )
-    with suppress(BrokenPipeError), child:
-        try:
-            assert child.stdin
-            child.stdin.write(pickle.dumps(trial))
-            child.stdin.flush()
-            for stage, seconds in stages.items():
-                line, late = _line(child, seconds)
-                if late:
-                    detail = f"it was still {stage} after {seconds:g} s"
-                    return trial.ended("timeout", seconds=seconds, detail=detail)
-                if not line.endswith(b"\n"):
-                    break
-                if line.strip():
-                    return Run(**json.loads(line))
-        finally:
-            kill(child.pid)
-    code = child.returncode
-    cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
-    return trial.ended("crashed", detail=f"the process ended with {cause}")
+    later = iter([("loading its plug-ins", timeout), ("searching", searching)])
+    stage, seconds, deadline = "starting", START_SECONDS, deadline_in(START_SECONDS)
 
+    def next_stage() -> None:
+        nonlocal stage, seconds, deadline
+        stage, seconds = next(later)
+        deadline = deadline_in(seconds)
 
-def _line(child: Popen[bytes], seconds: float) -> tuple[bytes, bool]:
-    """The next line of `child`, and whether it had to be killed for being late with it."""
-    late = threading.Event()
+    def late() -> bool:
+        return time.monotonic() > deadline
 
-    def stop() -> None:
-        late.set()
-        kill(child.pid)
-
-    timer = threading.Timer(min(seconds, LONGEST), stop)
-    timer.start()
+    worker = Worker(quiet=True)
     try:
-        assert child.stdout
-        return child.stdout.readline(), late.is_set()
+        run: Run = unpack(worker.run(pack(_in_worker, trial), late, next_stage))
+        return run
+    except WorkerDied:
+        if late():
+            detail = f"it was still {stage} after {seconds:g} s"
+            return trial.ended("timeout", seconds=seconds, detail=detail)
+        return trial.ended("crashed", detail=f"the process ended with {worker.cause}")
+    except Exception as error:  # the trial could not be sent, or its run sent back
+        return trial.ended("crashed", detail=f"{type(error).__name__}: {error}")
     finally:
-        timer.cancel()
-        timer.join()
+        worker.kill()
 
 
-def kill(process: int) -> None:
-    """End the process of a run, with whatever it has started, such as an outside solver."""
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(process, signal.SIGKILL)
-        else:
-            os.kill(process, signal.SIGTERM)
-
-
-def _follow_parent() -> None:
-    """End when the parent does, which holds the other end of standard input."""
-    os.read(sys.stdin.fileno(), 1)
-    kill(os.getpid())
-
-
-def main() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a plug-in prints is no answer
-    trial: Trial = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_follow_parent, daemon=True).start()
-
+def _in_worker(trial: Trial) -> Run:
     def next_stage() -> None:
         # For an orphan whose threads are starved by native code.
         faulthandler.dump_traceback_later(min(2 * trial.settings.timeout + 10, LONGEST), exit=True)
-        print(file=answers, flush=True)
+        report_progress()
 
-    print(json.dumps(asdict(perform(trial, next_stage))), file=answers, flush=True)
+    return perform(trial, next_stage)

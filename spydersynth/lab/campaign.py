@@ -41,7 +41,8 @@ from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.counterexamples.trials import Start
-from spydersynth.system.parallel import WorkerDied, unordered
+from spydersynth.system.parallel import unordered
+from spydersynth.system.worker import WorkerDied
 
 TIMEOUT = 20.0
 

@@ -1,6 +1,6 @@
-"""The script of the native process: it answers pickled calls, and ends itself if one overruns."""
+"""The script of a child process: it answers pickled calls, and ends itself if one overruns."""
 
-import math
+import faulthandler
 import os
 import pickle
 import sys
@@ -14,37 +14,38 @@ from types import ModuleType
 
 @cache
 def _load(file: str) -> ModuleType:
-    module = ModuleType("calls")
-    SourceFileLoader(module.__name__, file).exec_module(module)
+    SourceFileLoader("calls", file).exec_module(module := ModuleType("calls"))
     return module
 
 
-def main() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints is no answer
-    sys.set_int_max_str_digits(0)
-    parent, deadline = os.getppid(), math.inf
+def answer(value: object, failure: str = "") -> None:
+    with open(answers, "wb", closefd=False) as stream:
+        stream.write(pickle.dumps((failure, value)))
 
-    def watch() -> None:
-        while time.monotonic() < deadline and os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
-    with suppress(Exception):  # ahead of need; the first call reports a failure
-        _load(sys.argv[1])
-    while True:
-        file, function, arguments, seconds = pickle.load(sys.stdin.buffer)
-        try:
-            call = getattr(_load(file), function)
-            deadline = time.monotonic() + seconds
-            answer = "", call(*arguments)
-        except Exception as error:
-            answer = f"{type(error).__name__}: {error}", None
-        deadline = math.inf
-        answers.write(pickle.dumps(answer))
-        answers.flush()
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    with suppress(AttributeError):  # Windows has no process groups
+        os.killpg(os.getpid(), 9)
+    os._exit(1)
 
 
 if __name__ == "__main__":
-    main()
+    questions, answers = sys.stdin.buffer, os.dup(1)
+    os.dup2(2, 1)  # what a library prints is no answer
+    sys.set_int_max_str_digits(0)
+    threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
+    with suppress(Exception):  # ahead of need; the first call reports a failure
+        _load(sys.argv[1])
+    with suppress(EOFError, BrokenPipeError):  # the parent has gone
+        while True:
+            file, function, arguments, seconds = pickle.load(questions)
+            try:
+                call = getattr(_load(file), function)
+                if seconds < 1e6:  # this timer needs no GIL, which cvc5 holds while it works
+                    faulthandler.dump_traceback_later(seconds, exit=True)
+                answer(call(*arguments))
+            except Exception as error:
+                answer(None, f"{type(error).__name__}: {error}")
+            faulthandler.cancel_dump_traceback_later()
