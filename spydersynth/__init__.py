@@ -6,11 +6,10 @@ starts with no more than it needs.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-from spydersynth.calculus.importing import import_whole
-
+TYPE_CHECKING = False  # nothing is imported here, where the command cannot yet catch Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
     from spydersynth.api.deriving import derive
     from spydersynth.api.functions import derivations, run, synthesize, verify
     from spydersynth.api.job import load
@@ -61,6 +60,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    from spydersynth.calculus.importing import import_whole
+
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_whole(home), name)

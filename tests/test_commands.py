@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from spydersynth.cli import COMMANDS
+from spydersynth.cli.dispatch import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests/cases"

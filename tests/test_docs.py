@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, synthesize
-from spydersynth.cli import commands
+from spydersynth.cli.dispatch import commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("papers/*.md"))]

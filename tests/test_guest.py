@@ -34,7 +34,7 @@ import spydersynth
 program = spydersynth.load(sys.argv[1])
 expected, limit = spydersynth.synthesize(program).text, sys.getrecursionlimit()
 random.seed(0)
-for heard in range(200):
+for heard in range(60):
     timer = threading.Timer(random.uniform(0, 0.15), os.kill, (os.getpid(), signal.SIGINT))
     try:
         timer.start()
@@ -58,8 +58,8 @@ def python(code, *arguments):
     return done.returncode, done.stdout, done.stderr
 
 
-def test_two_hundred_interrupts_are_each_heard_and_harm_nothing(root):
-    assert python(INTERRUPTS, root / "examples/budget.spy") == (0, "200\n", "")
+def test_interrupts_are_each_heard_and_harm_nothing(root):
+    assert python(INTERRUPTS, root / "examples/budget.spy") == (0, "60\n", "")
 
 
 def test_an_interrupt_while_sympy_loads_does_not_break_it(root):

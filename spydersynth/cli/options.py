@@ -6,12 +6,14 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import click
 
 from spydersynth.system.deadlines import TIMEOUT
+from spydersynth.system.output import writing
 
 PATIENCE = 3.0
 """Seconds past its time-out, and a tenth of it, after which a command is ended by force."""
@@ -23,32 +25,25 @@ def _seconds(context: click.Context, option: click.Parameter, seconds: float) ->
     return seconds
 
 
+def plugin(flag: str, default: str, built_in: str) -> Callable[[Any], Any]:
+    help = f"{built_in}, an installed one, or file.py:Name."
+    return click.option(flag, default=default, show_default=True, metavar="NAME", help=help)
+
+
 file = click.argument("file")
 procedure = click.option("--procedure", metavar="NAME", help="Take this procedure alone.")
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Report as JSON, on standard output."
 )
 seed = click.option("--seed", type=int, default=0, show_default=True, help="Seeds all randomness.")
-calculus = click.option(
-    "--calculus",
-    default="sound",
-    show_default=True,
-    metavar="NAME",
-    help="sound, untargeted, as-printed, an installed one, or file.py:Name.",
-)
+calculus = plugin("--calculus", "sound", "sound, untargeted, as-printed")
 trust = click.option(
     "--trust",
     multiple=True,
     metavar="RULE",
     help="Assume that this Hoare rule of the calculus is sound. May be repeated.",
 )
-guesser = click.option(
-    "--guesser",
-    default="inference",
-    show_default=True,
-    metavar="NAME",
-    help="Of loop invariants: inference, patterns, none, an installed one, or file.py:Name.",
-)
+guesser = plugin("--guesser", "inference", "Of loop invariants: inference, patterns, none")
 minimize = click.option(
     "--minimize",
     metavar="OBJECTIVE",
@@ -86,6 +81,7 @@ def watchdog(seconds: float) -> Iterator[None]:
         print(
             f"error: undecided: the time ran out after {seconds:g} s", file=sys.stderr, flush=True
         )
+        writing.acquire(timeout=PATIENCE)  # so as to leave no temporary file
         os._exit(3)
 
     timer = threading.Timer(min(1.1 * seconds + PATIENCE, threading.TIMEOUT_MAX), give_up)

@@ -34,13 +34,7 @@ from spydersynth.cli.report import print_json, summarise
 @click.option("--interactive", is_flag=True, help="Choose each move yourself, with no time-out.")
 @click.option("--record", metavar="FILE", help="Write the strategy's moves, as lines of JSON.")
 @click.option("--replay", metavar="FILE", help="Take the moves from such a recording.")
-@click.option(
-    "--synthesizer",
-    default="auto",
-    show_default=True,
-    metavar="NAME",
-    help="auto, projection, algebra, cegis, an installed one, or file.py:Name.",
-)
+@options.plugin("--synthesizer", "auto", "auto, projection, algebra, cegis")
 @options.guesser
 @options.calculus
 @options.trust
