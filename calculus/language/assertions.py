@@ -7,6 +7,7 @@ quantified, except those whose stamp is at most the `fixed` of the judgment that
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TypeAlias
 
 from spydersynth.calculus.language.substitution import before_write, ghost, reindex, rename
@@ -109,6 +110,12 @@ def unchanged(what: Symbol | Iterator, stamp: int) -> Expr:
     root, nest = root_of(what), cells_of(what)
     cell = Val(nest[-1])
     return everywhere(nest, Binary("=", cell, rename(cell, {root: ghost(root, stamp)})))
+
+
+@lru_cache(maxsize=1 << 10)
+def position_of(index: Index) -> Idx:
+    """The term for the value of `index`."""
+    return Idx(Iterator(index.name, Collection(index.dim, Type.INT, (index.dim,)), index))
 
 
 def in_range(iterator: Iterator) -> Assertion:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import field, frozen
 
-from spydersynth.calculus.language.dependency import Neighbourhood, with_sizes
+from spydersynth.calculus.language.neighbourhood import Neighbourhood, with_sizes
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
 from spydersynth.calculus.language.statements import Append as Append
 from spydersynth.calculus.language.statements import Assign as Assign

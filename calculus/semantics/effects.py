@@ -11,10 +11,9 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, after_write, cells_of, everywhere
-from spydersynth.calculus.language.program import Append, Change, Put, Remove, Store
+from spydersynth.calculus.language.program import Append, Assign, Change, Put, Remove, Store
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
-    Aggregate,
     Binary,
     Expr,
     Foreach,
@@ -29,28 +28,18 @@ from spydersynth.calculus.language.terms import (
     conjunction,
     disjunction,
     root_of,
-    subterms,
 )
 
 
-def after(pre: Assertion, change: Change, stamp: int) -> Assertion:
-    if isinstance(change, Store):
-        return after_store(pre, change, stamp)
-    if isinstance(change, Append):
-        return after_append(pre, change, stamp)
-    if isinstance(change, Remove):
-        return after_remove(pre, change, stamp)
-    post = after_write(pre, change.place, change.value, stamp)
-    if isinstance(change, Put) and _looks_across(pre, change.target):
-        return (*post, _others_stay(Val(change.target), stamp))
-    return post
+def after_assign(pre: Assertion, write: Assign | Put, stamp: int) -> Assertion:
+    return after_write(pre, write.place, write.value, stamp)
 
 
 def after_store(pre: Assertion, store: Store, stamp: int) -> Assertion:
     old = _past(store, stamp)
     cell = evolve(store.target, subscripts=tuple(map(old, store.target.subscripts)))
     stored = Binary("==>", exists(cell), Binary("=", cell, old(store.value)))
-    return (*map(old, pre), stored, _others_stay(cell, stamp))
+    return (*map(old, pre), stored, others_stay(cell, stamp))
 
 
 def after_append(pre: Assertion, append: Append, stamp: int) -> Assertion:
@@ -58,7 +47,7 @@ def after_append(pre: Assertion, append: Append, stamp: int) -> Assertion:
     facts: list[Expr] = [Binary("=", size, Binary("+", old(size), Lit(1)))]
     for column, value in append.row.items():
         last = Subscript(column, (old(size),))
-        facts += [Binary("=", last, old(value)), _others_stay(last, stamp)]
+        facts += [Binary("=", last, old(value)), others_stay(last, stamp)]
     return (*map(old, pre), *facts)
 
 
@@ -107,19 +96,8 @@ def apart(one: Target, other: Target) -> Expr:
     return disjunction(Binary("!=", *pair) for pair in pairs)
 
 
-def _looks_across(facts: Assertion, cursor: Iterator) -> bool:
-    """Whether they aggregate the collection of `cursor`, or set its other cells against that."""
-    for fact in (each for each in facts if cursor.root in each.free):
-        for term in subterms(fact) if fact.aggregated or fact.quantified else ():
-            if isinstance(term, Aggregate) and cursor.root in term.free:
-                return True
-            own = isinstance(term, Val) and term.iterator.root == cursor.root
-            if own and cursor.index in fact.indices - term.indices:
-                return True
-    return False
-
-
-def _others_stay(written: Val | Subscript, stamp: int) -> Expr:
+def others_stay(written: Val | Subscript, stamp: int) -> Expr:
+    """That each other cell of the collection equals its ghost."""
     root = root_of(written.iterator if isinstance(written, Val) else written.over)
     nest = cells_of(root)
     cell = Val(nest[-1])

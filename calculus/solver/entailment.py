@@ -1,106 +1,68 @@
-"""Entailment and models by Z3, with three answers: yes, no and unknown."""
+"""The solver that the search and the checker ask: it chooses what the prover is to try.
+
+Nothing here is trusted. `Prover.entails` accepts only what it has proved itself.
+"""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from enum import Enum
-from itertools import product
+from typing import NamedTuple
 
-from spydersynth.calculus.language.assertions import Assertion, also, free, innermost
-from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.dependency import Neighbourhood, groups, with_shape
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.assertions import Assertion, also
 from spydersynth.calculus.language.terms import (
     FALSE,
-    Binary,
+    Binder,
     Expr,
+    Foreach,
     Scalar,
     Var,
     conjunction,
-    operands,
 )
-from spydersynth.calculus.solver.multiples import divisions, laws
-from spydersynth.calculus.solver.native.session import Kind, Outputs, Session
-from spydersynth.calculus.solver.query import Query
+from spydersynth.calculus.solver import laws
+from spydersynth.calculus.solver.instances import instances
+from spydersynth.calculus.solver.multiples import division_laws, divisions
+from spydersynth.calculus.solver.native.session import Kind, Session
+from spydersynth.calculus.solver.prover import Answer as Answer
+from spydersynth.calculus.solver.prover import Prover, Sequent, Use
+from spydersynth.calculus.solver.relevance import Facts, without_idle_aggregates
 from spydersynth.calculus.solver.smt import SORTS, Encoder
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query
+LINEAR_SECONDS = 1.0  # for a linear one within that effort, which does not count long arithmetic
+CVC5_SECONDS = 20.0
 HURRIED_SECONDS = 0.2
 BRIEF_SECONDS = 0.05
-FEW = 3  # with no more facts than this, it does not pay to try the last one first
-NEARBY = 12  # how many facts lie near a goal
 MANY = 64  # from how many facts on it pays to try those first
 
 
-class Answer(Enum):
-    """`NO` says that the facts, as instantiated, do not entail the goal. It is no refutation."""
-
-    YES = "yes"
-    NO = "no"
-    UNKNOWN = "unknown"
+class _Try(NamedTuple):
+    kind: Kind
+    seconds: float
+    hints: list[Use]
 
 
-class _Knowledge:
-    """Facts, arranged once for the many questions that are asked about them in a row."""
-
-    def __init__(self, facts: Assertion) -> None:
-        self.facts, self.given = facts, set(facts)
-
-    @cached_property
-    def unexamined(self) -> list[Assertion]:
-        return self._groups
-
-    @cached_property
-    def _groups(self) -> list[Assertion]:
-        return groups(self.facts, with_shape)
-
-    @cached_property
-    def _homes(self) -> dict[Hashable, int]:
-        return {
-            link: n for n, group in enumerate(self._groups) for f in group for link in with_shape(f)
-        }
-
-    def about(self, goal: Expr) -> Assertion:
-        """The facts that a chain of shared symbols, indices or sizes links to `goal`."""
-        homes = {self._homes[link] for link in with_shape(goal) if link in self._homes}
-        return tuple(fact for number in sorted(homes) for fact in self._groups[number])
-
-    def last_word(self, goal: Expr) -> Assertion:
-        """The last fact, if it has the symbols of `goal`. After a patch it often settles that."""
-        return self.facts[-1:] if self.facts[FEW:] and self.facts[-1].free == goal.free else ()
-
-    @cached_property
-    def _index(self) -> tuple[Assertion, Neighbourhood[Expr]]:
-        return tuple(fact for fact in self.facts if not fact.free), Neighbourhood(self.facts)
-
-    def nearby(self, goal: Expr) -> Assertion:
-        """The few facts that are closest to `goal`, and those on indices and sizes alone."""
-        ranges, neighbourhood = self._index
-        return ranges + neighbourhood.around(goal.free, NEARBY)
-
-
-class Solver:
+class Solver(Prover):
     """One connection to Z3, with its answers remembered. `deadline` is a `time.monotonic()`.
 
     A solver starts sooner if it is given another as its `context`. It learns nothing from that one.
     """
 
+    _quickest: Kind = "incremental"
+
     def __init__(self, deadline: float = math.inf, context: object = None) -> None:
+        beside = context._session if isinstance(context, Solver) else None
+        super().__init__(Session({"rlimit": QUICK_EFFORT}, beside=beside))
         self.deadline = deadline
         self.calls = self.unknowns = 0
         self._patience = HARD_SECONDS
-        self._encoder = Encoder()
-        self._opaque = self._encoder.without_products()
-        beside = context._session if isinstance(context, Solver) else None
-        self._session: Session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
-        self._answers: dict[tuple[Assertion, Expr], Answer] = {}
+        self._answers: dict[Sequent, Sequent | Answer] = {}
         self._harmless: set[Assertion] = set()  # groups of facts that were not found absurd
-        self._last = _Knowledge(())
+        self._last = Facts(())
 
     def fresh(self) -> Solver:
         """A solver with the same deadline that remembers nothing."""
@@ -135,93 +97,9 @@ class Solver:
         finally:
             self.deadline = before
 
-    def holds(self, facts: Assertion, *goals: Expr) -> bool:
-        """Whether `facts` are proved to entail all `goals`, with every ghost fixed."""
-        return self.entails(facts, goals) is Answer.YES
-
-    def entails(self, facts: Assertion, goals: Iterable[Expr], fixed: float = math.inf) -> Answer:
-        """Whether `facts` entail all `goals`.
-
-        A ghost above `fixed` is existential: it keeps the value that it has in `facts`, and if it
-        has none there, takes the present value of its symbol.
-        """
-        known = self._knowledge(facts)
-        goals = [goal for goal in goals if goal not in known.given]
-        if new := {s for s in free(goals) if s.stamp > fixed}:
-            present = {symbol: ghost(symbol, 0) for symbol in new - free(facts)}
-            goals = [rename(goal, present) for goal in goals]
-        goals = [goal for goal in goals if not _evident(goal, known.given)]
-        plain = [goal for goal in goals if not (goal.quantified or goal.aggregated)]
-        hard = [goal for goal in goals if goal.quantified or goal.aggregated]
-        for goal in [conjunction(plain)] * bool(plain) + hard:
-            if (answer := self._decide(known, goal)) is not Answer.YES:
-                self.unknowns += answer is Answer.UNKNOWN
-                return answer
-        return Answer.YES
-
     def nearby(self, facts: Assertion, goal: Expr) -> Assertion:
         """`facts`; or if they are many, those closest to `goal`, for a quick and weaker answer."""
         return facts if len(facts) < MANY else self._knowledge(facts).nearby(goal)
-
-    def _knowledge(self, facts: Assertion) -> _Knowledge:
-        if len(facts) < MANY and len(self._last.facts) >= MANY:
-            return _Knowledge(facts)  # cheap, and no reason to lose what was dear
-        if facts is not self._last.facts:
-            self._last = _Knowledge(facts)
-        return self._last
-
-    def _decide(self, known: _Knowledge, goal: Expr) -> Answer:
-        """Ask about the facts that bear on `goal`. The others matter only if they are absurd."""
-        if (last := known.last_word(goal)) and self._ask(last, goal) is Answer.YES:
-            return Answer.YES
-        if len(known.facts) >= MANY and self._ask(known.nearby(goal), goal) is Answer.YES:
-            return Answer.YES
-        near = known.about(goal)
-        answer = self._ask(near, goal)
-        if answer is Answer.YES:
-            return answer
-        asked = set(near)
-        far = [g for g in known.unexamined if g[0] not in asked and g not in self._harmless]
-        if far and self._ask(also(*far), FALSE) is Answer.YES:
-            return Answer.YES
-        self._harmless.update(known.unexamined)
-        known.unexamined = []
-        return answer
-
-    def _ask(self, facts: Assertion, goal: Expr) -> Answer:
-        if (facts, goal) not in self._answers:
-            try:
-                proved = self._by_laws(facts, goal)
-                text = "" if proved else Query(self._encoder, facts, goal).text
-                found = None if proved else self._solve(text, [*facts, goal])
-                self._answers[facts, goal] = Answer.YES if found is None else Answer.NO
-            except Undecided:
-                if self._patience < HARD_SECONDS:
-                    return Answer.UNKNOWN
-                self._answers[facts, goal] = Answer.UNKNOWN
-        return self._answers[facts, goal]
-
-    def _by_laws(self, facts: Sequence[Expr], goal: Expr) -> bool:
-        """Sums of products, and quotients by variables, mostly need only a few linear laws."""
-        if not (hard := [each for each in (*facts, goal) if not each.linear]):
-            return False
-        known = list(laws(hard))
-        if not known and not any(each.aggregated for each in hard):
-            return False
-        text = Query(self._opaque, [*facts, *known], goal).text
-        text += self._branches([*facts, *known, goal], self._opaque) if known else ""
-        with suppress(Undecided):
-            declarations = self._encoder.declarations
-            return self._session.ask(declarations, text, (), self._seconds(), timed=True) is None
-        return False
-
-    def _branches(self, formulas: Sequence[Expr], encoder: Encoder) -> str:
-        """A new name for each integer term that Z3 should branch on."""
-        from spydersynth.calculus.solver.whole_parts import whole_parts
-
-        parts = enumerate(whole_parts(formulas))
-        named = ((encoder.name(("branch", n, part.type), part.type), part) for n, part in parts)
-        return "".join(f"(assert (= {name} {encoder.term(part)}))" for name, part in named)
 
     def model(
         self,
@@ -234,58 +112,133 @@ class Solver:
         With `never`, no values of its variables may satisfy its formula. Raises `Undecided`.
         """
         encoder, terms = self._encoder, list(terms)
-        if divisions(facts) and self._by_laws(facts, FALSE):
+        if divisions(facts) and self._by_laws(Sequent(tuple(facts), (FALSE,))):
             return None
-        text = Query(encoder, facts, None).text
+        text = f"(assert (and true {self._known(facts, instances(facts, None))}))"
         if never is not None:
             bound = " ".join(f"({encoder.term(v)} {SORTS[v.type]})" for v in never[0])
-            text += f"(assert (forall ({bound} (unused Int)) (not {encoder.term(never[1])})))"
+            formula = _WithQuantifiers(encoder).term(never[1])
+            text += f"(assert (forall ({bound} (unused Int)) (not {formula})))"
         outputs = [(encoder.name((n, t.type), t.type), t.type) for n, t in enumerate(terms)]
         for (output, _), term in zip(outputs, terms, strict=True):
             text += f"(assert (= {output} {encoder.term(term)}))"
-        values = self._solve(text, [*facts, *terms], outputs, quick=never is None)
-        return None if values is None else dict(zip(terms, values, strict=True))
-
-    def _solve(
-        self,
-        text: str,
-        formulas: Sequence[Expr],
-        outputs: Outputs = (),
-        quick: bool = True,
-    ) -> list[Scalar] | None:
-        """Try the incremental solver briefly, and then fresh ones: each kind briefly, first."""
         self.calls += 1
-        linear = all(formula.linear for formula in formulas)
-        session, declarations = self._session, self._encoder.declarations
-        if quick:
-            # A timer doubles the cost of a small query, and only products escape the effort limit.
-            seconds = self.seconds_left() if linear else self._seconds(BRIEF_SECONDS)
+        tries = [_Try("tactics", self._seconds(), [])] if never else self._tries([*facts, *terms])
+        for kind, seconds, hints in tries:
             with suppress(Undecided):
-                return session.ask(declarations, text, outputs, seconds, timed=not linear)
-        branches = self._branches(formulas, self._encoder) if quick else ""
-        whole = "".join(declarations) + text + branches
-        kinds: tuple[Kind, ...] = ("plain", "tactics") if quick and linear else ("tactics",)
-        brief: tuple[Kind, ...] = ("substituting", "simplex", "tactics")
-        if quick and linear:
-            brief = ("plain", *brief) if branches else ()
-        for kind, limit in [*product(brief, [BRIEF_SECONDS]), *product(kinds, [math.inf])]:
-            with suppress(Undecided):
-                return session.ask_afresh(whole, outputs, self._seconds(limit), kind)
+                whole = f"{text}(assert (and true {self._known((), hints)}))" if hints else text
+                values = self._session.ask(encoder.declarations, whole, outputs, kind, seconds)
+                return None if values is None else dict(zip(terms, values, strict=True))
         self.seconds_left()
         raise Undecided
+
+    def _choose(self, facts: Assertion, goals: Assertion) -> Iterator[Sequent | Answer]:
+        """The goals without binders together, and then each of the others."""
+        known = self._knowledge(facts)
+        plain = tuple(goal for goal in goals if not (goal.quantified or goal.aggregated))
+        hard = [(goal,) for goal in goals if goal.quantified or goal.aggregated]
+        for part in [plain] * bool(plain) + hard:
+            found = self._decide(known, part)
+            self.unknowns += found is Answer.UNKNOWN
+            yield found
+
+    def _knowledge(self, facts: Assertion) -> Facts:
+        if len(facts) < MANY and len(self._last.facts) >= MANY:
+            return Facts(facts)  # cheap, and no reason to lose what was dear
+        if facts is not self._last.facts:
+            self._last = Facts(facts)
+        return self._last
+
+    def _decide(self, known: Facts, goals: Assertion) -> Sequent | Answer:
+        """Ask about the facts that bear on `goals`. The others matter only if they are absurd."""
+        goal = conjunction(goals)
+        if (last := known.last_fact(goal)) and isinstance(found := self._ask(last, goals), Sequent):
+            return found
+        many = len(known.facts) >= MANY
+        if many and isinstance(found := self._ask(known.nearby(goal), goals), Sequent):
+            return found
+        if isinstance(answer := self._ask(near := known.about(goal), goals), Sequent):
+            return answer
+        asked = set(near)
+        far = [g for g in known.unexamined if g[0] not in asked and g not in self._harmless]
+        if far and isinstance(found := self._ask(also(*far), (FALSE,)), Sequent):
+            return found
+        self._harmless.update(known.unexamined)
+        known.unexamined = []
+        return answer
+
+    def _ask(self, facts: Assertion, goals: Assertion) -> Sequent | Answer:
+        if (question := Sequent(facts, goals)) not in self._answers:
+            if any(fact.aggregated for fact in facts):
+                facts = without_idle_aggregates(facts, conjunction(goals))
+            claim = Sequent(facts, goals)
+            answer = claim if self._by_laws(claim) else self._solve(claim)
+            if answer is Answer.UNKNOWN and self._patience < HARD_SECONDS:
+                return answer
+            self._answers[question] = answer
+        return self._answers[question]
+
+    def _by_laws(self, claim: Sequent) -> bool:
+        """Sums of products, and quotients by variables, mostly need only a few linear laws."""
+        formulas = [*claim.facts, *claim.goals]
+        hard = [each for each in formulas if not each.linear]
+        uses = list(division_laws(hard))
+        if not uses and not any(each.aggregated for each in hard):
+            return False
+        uses += _branches([*formulas, *(law(*terms) for law, *terms in uses)]) if uses else []
+        uses += instances(claim.facts, conjunction(claim.goals))
+        with suppress(Undecided):
+            return self._attempt(claim, uses, self._quickest, self._seconds(), products=False)
+        return False
+
+    def _solve(self, claim: Sequent) -> Sequent | Answer:
+        self.calls += 1
+        uses = instances(claim.facts, conjunction(claim.goals))
+        for kind, seconds, hints in self._tries([*claim.facts, *claim.goals]):
+            with suppress(Undecided):
+                return claim if self._attempt(claim, uses + hints, kind, seconds) else Answer.NO
+        self.seconds_left()
+        return Answer.UNKNOWN
+
+    def _tries(self, formulas: list[Expr]) -> Iterator[_Try]:
+        """The incremental solver briefly, and then fresh ones: each kind briefly, first."""
+        linear = all(formula.linear for formula in formulas)
+        first = min(self.seconds_left(), LINEAR_SECONDS) if linear else self._seconds(BRIEF_SECONDS)
+        yield _Try("incremental", first, [])
+        hints = _branches(formulas)
+        brief: tuple[Kind, ...] = ("substituting", "simplex", "tactics")
+        if linear:
+            brief = ("plain", *brief) if hints else ()
+        yield from (_Try(kind, self._seconds(BRIEF_SECONDS), hints) for kind in brief)
+        if linear:
+            yield _Try("plain", self._seconds(), hints)
+        yield _Try("tactics", self._seconds(), hints)
 
     def _seconds(self, most: float = math.inf) -> float:
         return min(self.seconds_left(), self._patience, most)
 
 
-def _evident(goal: Expr, known: set[Expr]) -> bool:
-    """Whether `goal` is known, trivial, or a disjunction one of whose cases is."""
+class Cvc5(Solver):
+    """Puts the same questions to cvc5 instead of Z3. It gives no values of models."""
 
-    def given(fact: Expr) -> bool:
-        if fact in known:
-            return True
-        fact = innermost(fact)
-        return isinstance(fact, Binary) and fact.op == "=" and fact.left == fact.right
+    _quickest = "cvc5"
 
-    cases = operands("||", goal)
-    return given(goal) or any(all(map(given, operands("&&", case))) for case in cases)
+    def _tries(self, formulas: list[Expr]) -> Iterator[_Try]:
+        yield _Try("cvc5", min(self.seconds_left(), CVC5_SECONDS), _branches(formulas))
+
+
+class _WithQuantifiers(Encoder):
+    """For a formula under a quantifier, where no law can be stated."""
+
+    def _binder(self, binder: Binder) -> str:
+        if not isinstance(binder, Foreach):
+            return super()._binder(binder)
+        inside = self.within(k := self.name(binder.index), binder.dim, binder.epoch)
+        return f"(forall (({k} Int)) (=> {inside} {self.term(binder.body)}))"
+
+
+def _branches(formulas: Sequence[Expr]) -> list[Use]:
+    """A new name for each integer term that the solver should branch on."""
+    from spydersynth.calculus.solver.whole_parts import whole_parts
+
+    return [(laws.naming, part) for part in whole_parts(formulas)]

@@ -1,22 +1,23 @@
 """Terms as SMT-LIB text.
 
-A collection is a function from its indices, which says nothing beyond its sizes. An aggregate is an
-unknown function of its free indices, about which `aggregates.py` says what is known.
+A collection is a function from its indices, which says nothing beyond its sizes. A `foreach` or an
+aggregate is an unknown function of its free indices: all that is known of it is in `laws.py`. Each
+subterm is written once, so that the text grows only as the term does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from copy import copy
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from functools import reduce
 
-from attrs import evolve
+from attrs import evolve, frozen
 
 from spydersynth.calculus.language.terms import (
     ZERO,
     Aggregate,
     Binary,
+    Binder,
     Call,
     Collection,
     Expr,
@@ -38,8 +39,8 @@ from spydersynth.calculus.language.terms import (
     extent,
     root_of,
     spelt,
-    subterms,
 )
+from spydersynth.calculus.solver.undecided import Undecided
 
 SORTS = {Type.INT: "Int", Type.BOOL: "Bool", Type.REAL: "Real"}
 SPELLING = {"&&": "and", "||": "or", "==>": "=>", "<=>": "=", "!=": "distinct", "%": "mod"}
@@ -55,21 +56,46 @@ def literal(value: Scalar) -> str:
     return spelt(value)
 
 
+@frozen(slots=False, cache_hash=True)
+class At(Expr):
+    """`term`, with each of the `bound` indices at its place among `positions`."""
+
+    term: Expr
+    bound: tuple[Index, ...]
+    positions: tuple[Expr, ...]
+
+    @property
+    def type(self) -> Type:
+        return self.term.type
+
+    @property
+    def well_typed(self) -> bool:
+        return [each.type for each in self.positions] == [Type.INT] * len(set(self.bound))
+
+
+@frozen(slots=False, cache_hash=True)
+class Witness(Expr):
+    """The integer that one `use` of a law says exists. Nothing in that use can mention it."""
+
+    use: Hashable
+
+    @property
+    def type(self) -> Type:
+        return Type.INT
+
+
 class Encoder:
-    """Translates terms. Names are numbered, so no name of the user's reaches the solver."""
+    """Translates terms. Names are numbered, so no name of the user's reaches the solver.
 
-    def __init__(self) -> None:
-        self.declarations: list[str] = []
-        self._names: dict[Hashable, str] = {}
+    It shares them with an encoder `beside` it. Without `products`, `*` and `/` on variables are
+    unknown functions. An ill-typed term raises `Undecided`.
+    """
+
+    def __init__(self, beside: Encoder | None = None, products: bool = True) -> None:
+        self.declarations: list[str] = beside.declarations if beside else []
+        self._names: dict[Hashable, str] = beside._names if beside else {}
         self._texts: dict[Expr, str] = {}
-        self._products = True
-        self._reached: dict[Expr, tuple[tuple[str, str], ...]] = {}
-
-    def without_products(self) -> Encoder:
-        """One with the same names, to which `*` and `/` on variables are unknown functions."""
-        other = copy(self)
-        other._texts, other._reached, other._products = {}, {}, False
-        return other
+        self._products = products
 
     def name(
         self, thing: Hashable, sort: Type = Type.INT, arity: int = 0, of: Type = Type.INT
@@ -90,16 +116,19 @@ class Encoder:
         return f"(and (<= 0 {position}) (< {position} {self.size(dim, epoch)}))"
 
     def term(self, expr: Expr, wanted: Type | None = None) -> str:
-        if expr not in self._texts:
-            self._texts[expr] = self._translate(expr)
-        widen = wanted is Type.REAL and expr.type is Type.INT
-        return f"(to_real {self._texts[expr]})" if widen else self._texts[expr]
+        if (text := self._texts.get(expr)) is None:
+            if not expr.well_typed:
+                raise Undecided("a term is ill typed")
+            text = self._texts[expr] = self._translate(expr)
+        return f"(to_real {text})" if wanted is Type.REAL and expr.type is Type.INT else text
 
     def _translate(self, expr: Expr) -> str:
         match expr:
+            case Binary():
+                return self._binary(expr)
             case Lit(value):
                 return literal(value)
-            case Var():
+            case Var() | Witness():
                 return self.name(expr, expr.type)
             case Val(iterator):
                 return self._cell(iterator)
@@ -117,26 +146,23 @@ class Encoder:
                 cell = self._cell(iterator.over, there)
                 return f"(ite {inside} {cell} {self.term(default, expr.type)})"
             case Subscript(over, subscripts):
-                positions = [self.term(subscript) for subscript in subscripts]
+                positions = [f"p{n}" for n in range(len(subscripts))]
                 epochs = [expr.epoch] + [0] * len(subscripts)
                 inside = " ".join(map(self.within, positions, over.dims, epochs))
                 cell = self._cell(over, *positions)
-                return f"(ite (and {inside}) {cell} {literal(ZERO[expr.type])})"
+                text = f"(ite (and {inside}) {cell} {literal(ZERO[expr.type])})"
+                return _let(positions, map(self.term, subscripts), text)
             case Unary(op, operand):
                 return f"({'not' if op == '!' else '-'} {self.term(operand)})"
-            case Binary():
-                return self._binary(expr)
             case Call():
                 return self._call(expr)
-            case Aggregate():
-                return self._aggregate(expr)
+            case Aggregate() | Foreach():
+                return self._binder(expr)
             case Ite(test, yes, no):
                 branches = f"{self.term(yes, expr.type)} {self.term(no, expr.type)}"
                 return f"(ite {self.term(test)} {branches})"
-            case Foreach(_, body):
-                k = self.name(expr.index)
-                inside = self.within(k, expr.dim, expr.epoch)
-                return f"(forall (({k} Int)) (=> {inside} {self.term(body)}))"
+            case At(term, bound, positions):
+                return _let(map(self.name, bound), map(self.term, positions), self.term(term))
         raise TypeError(f"not an expression: {expr!r}")
 
     def _binary(self, expr: Binary) -> str:
@@ -144,11 +170,12 @@ class Encoder:
         left, right = (self.term(part, Type.REAL if real else None) for part in expr.parts)
         if not self._products and expr.multiplies:
             return f"({self.name((expr.op, expr.type), expr.type, 2, expr.type)} {left} {right})"
-        text = f"({SPELLING.get(expr.op, expr.op)} {left} {right})"
-        if expr.op not in ("/", "div", "%") or (isinstance(expr.right, Lit) and expr.right.value):
-            return text
+        op = SPELLING.get(expr.op, expr.op)
+        if op not in ("/", "div", "mod") or (isinstance(expr.right, Lit) and expr.right.value):
+            return f"({op} {left} {right})"
         zero = literal(ZERO[expr.type])
-        return f"(ite (= {right} {zero}) {left if expr.op == '%' else zero} {text})"
+        total = f"(ite (= r {zero}) {'l' if op == 'mod' else zero} ({op} l r))"
+        return _let("lr", (left, right), total)
 
     def _call(self, call: Call) -> str:
         if call.op == "floor":
@@ -157,14 +184,14 @@ class Encoder:
         if call.op == "abs":
             return f"(abs {values[0]})"
         choice = f"(ite ({'<' if call.op == 'min' else '>'} l r) l r)"
-        return reduce(lambda left, right: f"(let ((l {left}) (r {right})) {choice})", values)
+        return reduce(lambda *pair: _let("lr", pair, choice), values)
 
-    def _aggregate(self, aggregate: Aggregate) -> str:
-        number = as_number(aggregate)
-        indices = [self.name(index) for index in sorted(number.indices, key=repr)]
-        text = self.name(number, number.type, len(indices))
+    def _binder(self, binder: Binder) -> str:
+        unknown = as_number(binder) if isinstance(binder, Aggregate) else binder
+        indices = [self.name(index) for index in sorted(unknown.indices, key=repr)]
+        text = self.name(unknown, unknown.type, len(indices))
         text = f"({text} {' '.join(indices)})" if indices else text
-        return {"any": f"(> {text} 0)", "all": f"(= {text} 0)"}.get(aggregate.op, text)
+        return {"any": f"(> {text} 0)", "all": f"(= {text} 0)"}.get(getattr(binder, "op", ""), text)
 
     def _position(self, index: Index, back: int) -> str:
         return f"(- {self.name(index)} {literal(back)})" if back else self.name(index)
@@ -174,15 +201,10 @@ class Encoder:
         path = [self._position(*step) for step in over.path] if isinstance(over, Iterator) else []
         return f"({self.name(root, root.element, len(root.dims))} {' '.join([*path, *further])})"
 
-    def reached(self, formula: Expr) -> tuple[tuple[str, str], ...]:
-        """The dimension and position of the cells that `formula` reads outside of any range."""
-        if formula not in self._reached:
-            found = [(k.dim, self.name(k)) for k in sorted(formula.indices, key=repr)]
-            for term in subterms(formula):
-                if isinstance(term, Subscript) and term.indices <= formula.indices:
-                    found += zip(term.over.dims, map(self.term, term.subscripts), strict=True)
-            self._reached[formula] = tuple(found)
-        return self._reached[formula]
+
+def _let(names: Iterable[str], values: Iterable[str], text: str) -> str:
+    pairs = "".join(f"({name} {value})" for name, value in zip(names, values, strict=True))
+    return f"(let ({pairs}) {text})" if pairs else text
 
 
 def as_number(aggregate: Aggregate) -> Aggregate:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import z3
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import Procedure, Program, modified, reads
 from spydersynth.calculus.language.terms import Binary, Expr, Lit, Var, conjunction
 from spydersynth.calculus.semantics.interpreter import Cell

@@ -22,7 +22,7 @@ from spydersynth.calculus.language.assertions import (
     specialize,
     weaken_prev,
 )
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.terms import Foreach, Iterator
 from spydersynth.rules.as_printed.patches import cands
 from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric

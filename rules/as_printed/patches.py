@@ -8,7 +8,7 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import Block, modified, writes_in
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.rules.completion import patches

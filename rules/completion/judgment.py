@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import (
     Block,
     Change,

@@ -8,7 +8,7 @@ from functools import cached_property
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.language.dependency import with_sizes
+from spydersynth.calculus.language.neighbourhood import with_sizes
 from spydersynth.calculus.language.program import (
     For,
     Procedure,

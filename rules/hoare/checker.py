@@ -20,7 +20,7 @@ from spydersynth.calculus.language.program import (
 from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.statements import erase as erase
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.prover import Answer, Prover
 from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare import statements as hoare
 from spydersynth.rules.hoare.frame import Frame
@@ -78,7 +78,7 @@ def check(
     program: Program,
     source: Procedure,
     proof: Proof,
-    solver: Solver,
+    solver: Prover,
     frame: Frame = "block",
     trusted: Trusted | None = None,
 ) -> Checked:
@@ -113,7 +113,7 @@ def assumed(proof: Proof) -> tuple[str, ...]:
     return tuple(sorted({step.rule.name for step in proof.walk()} - HOARE_RULES.keys()))
 
 
-def check_proof(proof: Proof, solver: Solver, trusted: Trusted | None = None) -> None:
+def check_proof(proof: Proof, solver: Prover, trusted: Trusted | None = None) -> None:
     """Replay every step against the sound or `trusted` rule of its name, or raise `Rejected`."""
     rules = {**(trusted or {}), **HOARE_RULES}
     for step in proof.walk():

@@ -43,7 +43,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.semantics.effects import apart, coordinates
-from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.prover import Prover
 from spydersynth.rules.hoare.frame import Frame, Guard, cells, pieces
 from spydersynth.rules.hoare.statements import Consequence, Proof, Sequence
 
@@ -62,7 +62,7 @@ class Overwrite:
 
 
 def overwrites(
-    program: Program, source: Procedure, proof: Proof, frame: Frame, solver: Solver
+    program: Program, source: Procedure, proof: Proof, frame: Frame, solver: Prover
 ) -> list[Overwrite]:
     """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`.
 
@@ -84,7 +84,7 @@ class _Point(NamedTuple):
 
 
 class _Walk:
-    def __init__(self, source: Block, patched: Block, frame: Frame, solver: Solver) -> None:
+    def __init__(self, source: Block, patched: Block, frame: Frame, solver: Prover) -> None:
         self.found: list[Overwrite] = []
         self._frame, self._solver = frame, solver
         self._passed: list[Statement] = []  # a loop counts as a whole, from its start

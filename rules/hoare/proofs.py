@@ -24,11 +24,11 @@ from spydersynth.calculus.language.terms import (
     disjunction,
     symbol_of,
 )
-from spydersynth.calculus.semantics.effects import after
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.loops import LoopInvariant, iteration, whole_loop
+from spydersynth.rules.hoare.postconditions import after
 from spydersynth.rules.hoare.statements import Proof, Triple
 
 FEW = 8

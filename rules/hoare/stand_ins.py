@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Container
 
 from spydersynth.calculus.language.program import blocks
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.prover import Answer, Prover
 from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.hoare.statements import Consequence, Proof, Sequence, Triple
 from spydersynth.rules.rule import Rule
@@ -18,12 +18,12 @@ class _Statement(Rule):
     name = "Statement"
 
 
-def with_stand_ins(proof: Proof, built_in: Container[str], solver: Solver) -> Proof:
+def with_stand_ins(proof: Proof, built_in: Container[str], solver: Prover) -> Proof:
     """No derivation, but a tree with each statement in its place, between assertions that hold."""
     return rebuilt(proof, lambda s: s if s.rule.name in built_in else _stand_in(s, solver))
 
 
-def _stand_in(step: Proof, solver: Solver) -> Proof:
+def _stand_in(step: Proof, solver: Prover) -> Proof:
     goal = step.conclusion
     for premise in step.premises:
         inner = premise.conclusion

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language import program
-from spydersynth.calculus.language.assertions import Assertion, after_write
+from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.program import Block, expressions, places
 from spydersynth.calculus.language.substitution import ghost
-from spydersynth.calculus.language.terms import Unary
+from spydersynth.calculus.language.terms import Unary, Val
 from spydersynth.calculus.semantics import effects
-from spydersynth.calculus.solver.entailment import Answer
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Condition, Option, Require, Rule
 
@@ -143,7 +143,7 @@ class Assign(HoareRule):
         where v′ is fresh
     """
     form: type[program.Change] = program.Assign
-    strongest: Callable[[Assertion, Any, int], Assertion] = staticmethod(effects.after)
+    strongest: Callable[[Assertion, Any, int], Assertion] = staticmethod(effects.after_assign)
 
     def demands(self, goal: Triple, witness: int) -> Demands:
         write = goal.statement
@@ -163,7 +163,7 @@ class Assign(HoareRule):
 class Put(Assign):
     """As Assign, for the cell alone: `x.prev` and `x.idx` keep their meaning.
 
-    If P reads across the collection, the postcondition may add that the other cells stay.
+    The postcondition may add that the other cells stay.
     """
 
     name = "Put"
@@ -175,8 +175,11 @@ class Put(Assign):
     form = program.Put
 
     def records(self, goal: Triple, write: program.Put, stamp: int) -> bool:
-        plain = after_write(goal.pre, write.place, write.value, stamp)
-        return goal.post == plain or super().records(goal, write, stamp)
+        plain = self.strongest(goal.pre, write, stamp)
+        return goal.post == plain or goal.post == (
+            *plain,
+            effects.others_stay(Val(write.target), stamp),
+        )
 
 
 class Store(Assign):

@@ -9,7 +9,8 @@ from random import Random
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, in_range
-from spydersynth.calculus.language.dependency import groups, with_sizes
+from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.neighbourhood import with_sizes
 from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.terms import (
     FALSE,

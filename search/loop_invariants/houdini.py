@@ -21,7 +21,7 @@ from spydersynth.calculus.language.assertions import (
     specialize,
     unchanged,
 )
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import (
     Assign,
     For,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import (
     Append,
     Block,

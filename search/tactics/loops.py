@@ -9,7 +9,8 @@ from itertools import islice
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
-from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import For, modified, reads
 from spydersynth.calculus.language.terms import (
     AGGREGATES,

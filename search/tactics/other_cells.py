@@ -12,7 +12,7 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, specialize
-from spydersynth.calculus.language.dependency import related
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import For, write
 from spydersynth.calculus.language.substitution import ghost, reindex, rename
 from spydersynth.calculus.language.terms import (

@@ -9,8 +9,9 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.dependency import groups
 from spydersynth.calculus.language.linear import mentions
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import Block, If, Statement, modified, write
 from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from functools import partial
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
-from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import (
     Append,
     Assign,

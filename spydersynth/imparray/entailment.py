@@ -89,7 +89,7 @@ class Prover:
         self._declared |= dict.fromkeys(declarations)
         try:
             known = list(self._declared)
-            return self._session.ask(known, question, (), self._seconds, timed=True) is None
+            return self._session.ask(known, question, (), "incremental", self._seconds) is None
         except Undecided:
             return False
 
@@ -98,7 +98,7 @@ class Prover:
         declarations, question = _question(facts, goal)
         text = DEFINITIONS + "".join(declarations) + question
         try:
-            model = self._session.ask_afresh(text, (), self._seconds, "tactics")
+            model = self._session.ask((), text, (), "tactics", self._seconds)
         except Undecided:
             return Answer.UNKNOWN
         if model is None:

@@ -14,10 +14,10 @@ from attrs import evolve
 
 from spydersynth.calculus.language import terms as spyder
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free, innermost
-from spydersynth.calculus.language.dependency import without_idle_aggregates
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import AGGREGATES, Aggregate, Binder, Expr
-from spydersynth.calculus.solver.aggregates import gaps, sides
+from spydersynth.calculus.solver.instances import gaps, sides
+from spydersynth.calculus.solver.relevance import without_idle_aggregates
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.program import Assign, Block, While
 from spydersynth.imparray.solver_forms import best, by_induction, shape

@@ -1,7 +1,8 @@
 from itertools import permutations
 from random import Random
 
-from spydersynth.calculus.language.dependency import groups, related
+from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.terms import Binary, Lit, Type, Var, conjunction
 
 V = [Var(f"v{number}", Type.BOOL) for number in range(12)]

@@ -8,7 +8,8 @@ import pytest
 
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver.entailment import Answer, Solver
-from spydersynth.calculus.solver.multiples import laws
+from spydersynth.calculus.solver.multiples import division_laws
+from spydersynth.calculus.solver.prover import Sequent
 from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data a: int; data b: int; data q: int; data r: real; data s: real\n"
@@ -38,15 +39,16 @@ def claim(random):
 
 
 def test_the_laws_hold_in_every_state():
-    found = list(laws(list(formulas(*(f"{term} = 0" for term in TERMS)))))
-    assert len(found) == 2
+    uses = division_laws(list(formulas(*(f"{term} = 0" for term in TERMS))))
+    found = [law(*terms) for law, *terms in uses]
+    assert len(found) > 50
     assert all(Machine(state).value(law) for law in found for state in STATES)
 
 
 def test_nothing_is_proved_that_a_state_refutes():
     solver, random, proved = Solver(), Random(0), 0
     for *facts, goal in (claim(random) for _ in range(150)):
-        if solver._by_laws(facts, goal):
+        if solver._by_laws(Sequent(tuple(facts), (goal,))):
             machines = (Machine(state) for state in STATES)
             assert all(m.value(goal) for m in machines if all(map(m.value, facts))), (facts, goal)
             proved += 1

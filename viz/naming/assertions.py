@@ -31,7 +31,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.calculus.semantics.effects import after
+from spydersynth.rules.hoare.postconditions import after
 from spydersynth.viz.naming.code import Key, Loops, Scope, whole
 from spydersynth.viz.runs import (
     Line,

@@ -1,4 +1,4 @@
-"""Questions to Z3, in SMT-LIB text."""
+"""Questions to a solver, in SMT-LIB text."""
 
 from __future__ import annotations
 
@@ -6,30 +6,30 @@ import math
 import weakref
 from collections.abc import Mapping, Sequence
 from itertools import count
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from spydersynth.calculus.language.terms import Scalar, Type
 from spydersynth.calculus.solver.native.process import Z3_CALLS, Ended, Process
 from spydersynth.calculus.solver.undecided import Undecided
 
+CVC5_CALLS = str(Path(__file__).with_name("cvc5_calls.py"))
+
 GRACE = 1.0
-"""Seconds past its time-out after which Z3 is stopped by force."""
+"""Seconds past its time-out after which a solver is stopped by force."""
 
 Outputs: TypeAlias = Sequence[tuple[str, Type]]
 """The names and types of the constants whose values are wanted from a model."""
 
-Kind: TypeAlias = Literal["plain", "simplex", "substituting", "tactics"]
-"""Z3's core; that with its older arithmetic; that after solving equations; or all its tactics."""
+Kind: TypeAlias = Literal["incremental", "plain", "simplex", "substituting", "tactics", "cvc5"]
+"""Z3's running solver, or a new one: its core, that with the older arithmetic, that after solving
+equations, or all its tactics. Or cvc5."""
 
 _keys = count(1)
 
 
 class Session:
-    """An incremental solver, which is made anew if its process has gone.
-
-    An answer is None if the text is unsatisfiable, and otherwise the values of the `outputs`.
-    Where Z3 cannot tell, it raises `Undecided`.
-    """
+    """An incremental solver, which is made anew if its process has gone."""
 
     def __init__(
         self, settings: Mapping[str, object], axioms: str = "", beside: Session | None = None
@@ -40,26 +40,29 @@ class Session:
         self._beside = beside._key if beside else 0
 
     def ask(
-        self,
-        declarations: Sequence[str],
-        text: str,
-        outputs: Outputs,
-        seconds: float,
-        *,
-        timed: bool,
+        self, declarations: Sequence[str], text: str, outputs: Outputs, kind: Kind, seconds: float
     ) -> list[Scalar] | None:
-        """Ask the incremental solver. The list of `declarations` may only grow between calls."""
-        process = self._begun()
-        new, self._declared = "".join(declarations[self._declared :]), len(declarations)
-        limit = _milliseconds(seconds) if timed else None
-        return self._call(process, "ask", new + text, outputs, seconds, limit)
+        """None if `text` is unsatisfiable, and else the values of `outputs`. Raises `Undecided`.
 
-    def ask_afresh(
-        self, text: str, outputs: Outputs, seconds: float, kind: Kind
-    ) -> list[Scalar] | None:
-        """Ask a new solver."""
-        options = _milliseconds(seconds), kind
-        return self._call(self._begun(), "ask_afresh", text, outputs, seconds, *options)
+        For the incremental solver, the list of `declarations` may only grow between calls.
+        """
+        try:
+            process = Process.current() if kind == "cvc5" else self._begun()
+            if kind == "incremental":
+                declarations, self._declared = declarations[self._declared :], len(declarations)
+            key, self._key = self._key, 0  # after a failure, what it has been told is not known
+            wanted = [(name, sort.value) for name, sort in outputs]
+            question = key, "".join(declarations) + text, wanted, kind, math.ceil(1000 * seconds)
+            calls = CVC5_CALLS if kind == "cvc5" else Z3_CALLS
+            answer: list[Scalar] | str | None = process.call(
+                calls, "ask", *question, seconds=seconds + GRACE
+            )
+        except Ended:
+            raise Undecided("the solver did not answer") from None
+        self._key = key
+        if isinstance(answer, str):
+            raise Undecided(answer)
+        return answer
 
     def _begun(self) -> Process:
         process = Process.current()
@@ -70,29 +73,3 @@ class Session:
             # The callback is no Python code, in which an interrupt would be lost.
             process.held[weakref.ref(self, process.dropped.append)] = self._key = key
         return process
-
-    def _call(
-        self,
-        process: Process,
-        function: str,
-        text: str,
-        outputs: Outputs,
-        seconds: float,
-        *options: object,
-    ) -> list[Scalar] | None:
-        wanted = [(name, sort.value) for name, sort in outputs]
-        key, self._key = self._key, 0  # after a failure, what it has been told is not known
-        try:
-            answer: list[Scalar] | str | None = process.call(
-                Z3_CALLS, function, key, text, wanted, *options, seconds=seconds + GRACE
-            )
-        except Ended:
-            raise Undecided("Z3 did not answer") from None
-        self._key = key
-        if isinstance(answer, str):
-            raise Undecided(answer)
-        return answer
-
-
-def _milliseconds(seconds: float) -> int:
-    return math.ceil(1000 * seconds)

@@ -6,7 +6,6 @@ from typing import Any
 
 import z3
 
-_NO_TIMEOUT = 2**32 - 1
 _CONSTANTS = {"int": z3.Int, "bool": z3.Bool, "real": z3.Real}
 
 _solvers: dict[int, z3.Solver] = {}
@@ -35,21 +34,21 @@ def begin(
         _solvers[key].from_string(axioms)
 
 
-def ask(key: int, text: str, outputs: Outputs, milliseconds: int | None) -> Any:
+def ask(key: int, text: str, outputs: Outputs, kind: str, milliseconds: int) -> Any:
+    if kind != "incremental":
+        return _answer(_afresh(_solvers[key].ctx, kind, milliseconds), text, outputs)
     solver = _solvers[key]
+    if getattr(solver, "limit", None) != milliseconds:  # to set it costs as much as a small query
+        solver.set(timeout=milliseconds)
+        solver.limit = milliseconds
     solver.push()
     try:
-        if milliseconds:
-            solver.set(timeout=milliseconds)
         return _answer(solver, text, outputs)
     finally:
         solver.pop()
-        if milliseconds:
-            solver.set(timeout=_NO_TIMEOUT)
 
 
-def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, kind: str) -> Any:
-    context = _solvers[key].ctx
+def _afresh(context: z3.Context, kind: str, milliseconds: int) -> z3.Solver:
     if kind == "substituting":
         steps = ("simplify", "propagate-values", "solve-eqs", "simplify", "smt")
         solver = z3.Then(*steps, ctx=context).solver()
@@ -58,7 +57,7 @@ def ask_afresh(key: int, text: str, outputs: Outputs, milliseconds: int, kind: s
     if kind == "simplex":
         solver.set("arith.solver", 2)
     solver.set(timeout=milliseconds, ctrl_c=False)
-    return _answer(solver, text, outputs)
+    return solver
 
 
 def _answer(solver: z3.Solver, text: str, outputs: Outputs) -> Any:
