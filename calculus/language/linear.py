@@ -10,7 +10,7 @@ from math import gcd, lcm
 from attrs import frozen
 
 from spydersynth.calculus.language.terms import Binary, Expr, Lit, Scalar, Type, Unary, subterms
-from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.semantics.operators import evaluate
 
 
 def constant(expr: Expr) -> Scalar | None:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
-import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -31,15 +29,12 @@ from spydersynth.calculus.language.program import (
 from spydersynth.calculus.language.terms import (
     ZERO,
     Aggregate,
-    Binary,
     Binder,
-    Call,
     Collection,
     Expr,
     Foreach,
     Idx,
     Index,
-    Ite,
     Iterator,
     Lit,
     Next,
@@ -49,12 +44,12 @@ from spydersynth.calculus.language.terms import (
     Subscript,
     Symbol,
     Type,
-    Unary,
     Val,
     Var,
     root_of,
 )
 from spydersynth.calculus.language.wellformed import fits
+from spydersynth.calculus.semantics.operators import FUNCTIONS, evaluate
 
 State: TypeAlias = dict[str, Any]
 """Scalars and nested lists, by name."""
@@ -64,67 +59,6 @@ Cell: TypeAlias = tuple[str, tuple[int, ...]]
 
 Arguments: TypeAlias = Mapping[str, Any]
 """A scalar for each parameter. For locals without a value, a scalar, or a list of them in turn."""
-
-
-def remainder(a: int, b: int) -> int:
-    return a % abs(b) if b else a
-
-
-def quotient(a: int, b: int) -> int:
-    return (a - remainder(a, b)) // b if b else 0
-
-
-OPERATORS: Mapping[str, Callable[[Any, Any], Scalar]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": lambda a, b: Fraction(a) / b if b else Fraction(0),
-    "div": quotient,
-    "%": remainder,
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "<=>": operator.eq,
-}
-
-FUNCTIONS: Mapping[str, Callable[..., Any]] = {
-    "min": min,
-    "max": max,
-    "abs": abs,
-    "floor": math.floor,
-    "sum": sum,
-    "count": sum,
-    "any": any,
-    "all": all,
-}
-
-
-def evaluate(expr: Expr, leaf: Callable[[Expr], Scalar]) -> Scalar:
-    """Compute the operators of `expr`, and ask `leaf` for all that depends on a state."""
-    match expr:
-        case Binary():
-            left = evaluate(expr.left, leaf)
-            match expr.op:
-                case "&&":
-                    return left and evaluate(expr.right, leaf)
-                case "||":
-                    return left or evaluate(expr.right, leaf)
-                case "==>":
-                    return not left or evaluate(expr.right, leaf)
-            return OPERATORS[expr.op](left, evaluate(expr.right, leaf))
-        case Lit():
-            return expr.value
-        case Unary(op, operand):
-            return not evaluate(operand, leaf) if op == "!" else -evaluate(operand, leaf)
-        case Call(op, arguments):
-            result: Scalar = FUNCTIONS[op](*(evaluate(each, leaf) for each in arguments))
-            return result
-        case Ite(test, yes, no):
-            return evaluate(yes if evaluate(test, leaf) else no, leaf)
-    return leaf(expr)
 
 
 def copied(state: State) -> State:

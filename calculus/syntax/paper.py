@@ -9,11 +9,12 @@ from graphlib import CycleError, TopologicalSorter
 from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.source import Source
 from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
-from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.expressions import Expressions
+from spydersynth.calculus.syntax.formulas import Formulas
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
-from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.notation import NOTATIONS
 from spydersynth.calculus.syntax.procedures import by_name, read_procedures
 from spydersynth.calculus.syntax.scope import Scope
 from spydersynth.calculus.syntax.trees import Tree, parts, parts_named, span
@@ -37,7 +38,7 @@ def _invariants(scope: Scope, tree: Tree) -> Generator[Invariant, None, None]:
     """One invariant for each line of `tree`."""
     if tree.data != "foreach":
         formula = Expressions(scope, invariant=True).formula(tree)
-        yield Invariant(formula, abridged(show(formula)), span(tree))
+        yield Invariant(formula, abridged(Formulas(NOTATIONS["paper"]).show(formula)), span(tree))
         return
     head, *lines = parts(tree)
     with scope.loop(head, "k") as bindings:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from attrs import evolve
 
+from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
-from spydersynth.calculus.syntax import paper, prototype
 from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
 from spydersynth.calculus.syntax.parser import dialect_of, parse_tree
@@ -38,7 +40,7 @@ def parse(source: Source | str) -> Program:
 
 def _read(source: Source) -> Program:
     dialect = dialect_of(source)
-    read = paper.read_program if dialect == "paper" else prototype.read_program
+    read: Callable[..., Program] = import_whole(f"{__package__}.{dialect}").read_program
     tree, dimensions = parse_tree(source, dialect), Dimensions()
     with deep_recursion():
         program = read(tree, source, dimensions)

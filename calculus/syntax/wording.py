@@ -41,3 +41,10 @@ def alternatives(phrases: Sequence[str]) -> str:
 
 def type_name(element: Type, depth: int) -> str:
     return element + "[]" * depth
+
+
+def assuming(names: Sequence[str]) -> str:
+    """The end of any claim that rests on the rules of these `names`; empty if there are none."""
+    if len(names) > 1:
+        return f", assuming that the rules {', '.join(names[:-1])} and {names[-1]} are sound"
+    return f", assuming that the rule {names[0]} is sound" if names else ""

@@ -34,10 +34,10 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.semantics.interpreter import Cell
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.minimal import minimal
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.hoare.frame import Frame, Guard, Standing, pieces
 from spydersynth.search.counterexamples.counterexample import Witness, replay
-from spydersynth.search.counterexamples.minimal import minimal
 from spydersynth.search.counterexamples.symbolic import Site, located
 from spydersynth.search.counterexamples.unrolling import Unrolling, bounds, pinned_to
 

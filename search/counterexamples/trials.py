@@ -30,7 +30,8 @@ from spydersynth.calculus.language.terms import (
     is_extent,
     subterms,
 )
-from spydersynth.calculus.semantics.interpreter import Arguments, State, copied, evaluate
+from spydersynth.calculus.semantics.interpreter import Arguments, State, copied
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by
 from spydersynth.search.counterexamples.step_limit import MOST_STEPS, Meter, Metered, TooLong

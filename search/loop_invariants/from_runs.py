@@ -34,7 +34,8 @@ from spydersynth.calculus.language.terms import (
     Var,
     subterms,
 )
-from spydersynth.calculus.semantics.interpreter import FUNCTIONS, OPERATORS, Machine
+from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.semantics.operators import FUNCTIONS, OPERATORS
 from spydersynth.search.loop_invariants.fitting import fit
 from spydersynth.search.loop_invariants.interface import LoopProblem
 from spydersynth.search.loop_invariants.vocabulary import Nest, Vocabulary

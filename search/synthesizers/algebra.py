@@ -9,7 +9,7 @@ from typing import Any
 from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.language.linear import divided, mentions, number
 from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type, Unary
-from spydersynth.calculus.semantics.interpreter import OPERATORS
+from spydersynth.calculus.semantics.operators import OPERATORS
 from spydersynth.search.synthesizers.projection import Projection
 from spydersynth.search.synthesizers.simplify import tidy
 

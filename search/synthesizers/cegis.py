@@ -32,7 +32,7 @@ from spydersynth.calculus.language.terms import (
     Var,
     conjunction,
 )
-from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem

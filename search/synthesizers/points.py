@@ -43,7 +43,7 @@ from spydersynth.calculus.language.terms import (
     operands,
     subterms,
 )
-from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import Grid, grid_of, is_rounding
 from spydersynth.search.synthesizers.simplify import (

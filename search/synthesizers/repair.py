@@ -38,7 +38,7 @@ from spydersynth.calculus.language.terms import (
     rewrite,
     subterms,
 )
-from spydersynth.calculus.semantics.interpreter import evaluate
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.points import (

@@ -4,29 +4,32 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
+from random import Random
 from typing import TypeAlias
 
 from attrs import evolve
 
 from spydersynth.api.judging import Judge
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.table_forms import table_forms
+from spydersynth.calculus.language.terms import dims_of
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.vacuity import vacuity
 from spydersynth.calculus.syntax.files import read
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.plugins import loading
 from spydersynth.plugins.trust import trusted_rules
-from spydersynth.results.explanations import vacuous
+from spydersynth.results.checking import as_written, vacuous, with_text
 from spydersynth.results.outcomes import Result, Statistics, procedure_named
-from spydersynth.results.patched_text import as_written, with_text
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.frame import Frame
-from spydersynth.search.counterexamples.vacuity import vacuity
+from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by
 from spydersynth.search.objectives import CostFunction
 from spydersynth.search.phases import Phases
 from spydersynth.system.deadlines import by_deadline, deadline_in
@@ -51,6 +54,14 @@ def vet_forms(program: Program, calculus: Calculus) -> None:
         forms = ", ".join(dict.fromkeys(name for name, _ in uses))
         message = f"the calculus {calculus.name} has only the paper's forms, and lacks {forms}"
         raise program.source.error(f"{message}; the calculus sound has them", uses[0][1])
+
+
+def _has_example(program: Program, part: Sequence[Invariant]) -> bool:
+    """Whether a state with one element in each collection is easily found."""
+    facts = tuple(invariant.formula for invariant in part)
+    symbols = program.data_among(read_by(facts))
+    sizes = {dim: 1 for symbol in symbols for dim in dims_of(symbol)}
+    return Sampler(symbols, facts, (), Random(0)).state(sizes, Style(0, 0)) is not None
 
 
 class Job:
@@ -87,7 +98,7 @@ class Job:
         procedures = program.procedures if name is None else (procedure_named(program, name),)
         self._blank = Result(program, (), program.source.text, frame, program.warnings)
         with suppress(OutOfTime):  # each procedure will say so
-            if found := vacuity(program, self._solver):
+            if found := vacuity(program, self._solver, partial(_has_example, program)):
                 diagnostics = (*program.warnings, vacuous(program, found))
                 self._blank, procedures = evolve(self._blank, diagnostics=diagnostics), ()
         self.judges = [Judge(program, each, phases.anew(), trusted) for each in procedures]

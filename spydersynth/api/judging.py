@@ -7,17 +7,14 @@ from contextlib import suppress
 from attrs import Factory, define, evolve
 
 from spydersynth.calculus.language.program import Procedure, Program
-from spydersynth.calculus.language.terms import FALSE, Expr
-from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.language.terms import Expr
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
-from spydersynth.plugins.trust import Watched
+from spydersynth.results.checking import checked_outcome
 from spydersynth.results.explanations import Explainer
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes, elaborate
-from spydersynth.rules.derivation import Derivation, rebuilt
-from spydersynth.rules.hoare.checker import Rejected, Trusted, check
-from spydersynth.rules.hoare.frame import Frame
-from spydersynth.rules.hoare.statements import Proof
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.hoare.checker import Trusted
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
 from spydersynth.search.examination import SMALL, Examination, greatest_size
 from spydersynth.search.phases import Phases
@@ -25,32 +22,6 @@ from spydersynth.system.deadlines import Clock
 
 LARGEST_CONFLICT = 64
 """A run with larger collections is too long to be unrolled with all its patches."""
-
-
-def checked_outcome(
-    program: Program,
-    procedure: Procedure,
-    proof: Proof,
-    solver: Solver,
-    frame: Frame,
-    trusted: Trusted,
-) -> Outcome:
-    """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
-    explain = Explainer(program, procedure)
-    if trusted:  # so that a figure shows the rule that was replayed, whichever object a step had
-        proof = rebuilt(proof, lambda s: evolve(s, rule=trusted.get(s.rule.name, s.rule)))
-    watched = {name: Watched(rule) for name, rule in trusted.items()}
-    try:
-        checked = check(program, procedure, proof, solver, frame, watched)
-    except Rejected as rejection:
-        verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
-        return Outcome(program, procedure, verdict, diagnostics=(explain.rejected(rejection),))
-    warnings = [*dict.fromkeys(map(explain.overwrite, checked.overwrites))]
-    if procedure.requires and solver.holds(proof.conclusion.pre, FALSE):
-        warnings.append(explain.never_callable())
-    verdict = Verdict.CORRECT if checked.procedure == procedure else Verdict.PATCHED
-    outcome = Outcome(program, procedure, verdict, checked.procedure, proof)
-    return evolve(outcome, diagnostics=tuple(warnings))
 
 
 @define(eq=False)

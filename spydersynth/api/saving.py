@@ -15,7 +15,7 @@ from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.files import diff, encode
 from spydersynth.figures.drawing import View, draw
 from spydersynth.figures.figure import files_at, require
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 from spydersynth.results.outcomes import Result
 from spydersynth.system.output import write_files
 from spydersynth.viz.options import LARGEST, SUFFIXES, Detail, DoesNotFit

@@ -8,13 +8,20 @@ import click
 
 from spydersynth.cli import options
 from spydersynth.cli.report import print_json, summarise
-from spydersynth.proofs.replay import check
+from spydersynth.proofs.replay import SOLVERS, check
 
 
 @click.command("check")
 @click.argument("proof", metavar="PROOF.json")
 @click.option("--program", metavar="FILE", help="Confirm that FILE is the program that is proved.")
 @click.option("--partial", is_flag=True, help="Only warn of procedures that are not covered.")
+@click.option(
+    "--solver",
+    type=click.Choice(list(SOLVERS)),
+    default="z3",
+    show_default=True,
+    help="Which solver proves the side conditions.",
+)
 @options.calculus
 @options.trust
 @options.timeout

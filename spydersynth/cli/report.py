@@ -10,8 +10,7 @@ from attrs import asdict, evolve
 
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, Span
-from spydersynth.calculus.syntax.wording import counted
-from spydersynth.plugins.trust import assuming
+from spydersynth.calculus.syntax.wording import assuming, counted
 from spydersynth.results.outcomes import Outcome, Result, Verdict
 
 VERSION = 1

@@ -10,13 +10,12 @@ from spydersynth.api.functions import verify
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.calculus.syntax.wording import alternatives
+from spydersynth.calculus.syntax.wording import alternatives, assuming
 from spydersynth.emit.boogie import Boogie
 from spydersynth.emit.python import python_module
 from spydersynth.imparray.listing import Listing
-from spydersynth.plugins.trust import assuming
+from spydersynth.results.checking import as_written
 from spydersynth.results.outcomes import Result
-from spydersynth.results.patched_text import as_written
 from spydersynth.system.deadlines import TIMEOUT
 
 __all__ = ["emit"]

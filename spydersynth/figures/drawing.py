@@ -11,8 +11,8 @@ from attrs import evolve
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.wording import assuming
 from spydersynth.figures.figure import Figure, require
-from spydersynth.plugins.trust import assuming
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion
 from spydersynth.rules.derivation import Derivation, Solved

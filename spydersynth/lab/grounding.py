@@ -34,7 +34,8 @@ from spydersynth.calculus.language.terms import (
     extent,
     is_extent,
 )
-from spydersynth.calculus.semantics.interpreter import Cell, State, evaluate, key
+from spydersynth.calculus.semantics.interpreter import Cell, State, key
+from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.search.counterexamples.symbolic import Positions, Site, SymbolicExecution
 
 Sizes: TypeAlias = Mapping[str, int]

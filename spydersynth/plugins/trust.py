@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from spydersynth.calculus.language.source import InputError
@@ -82,10 +82,3 @@ class Watched(HoareRule):
                 reason = f"the time ran out in this rule, at {place}"
                 raise Rejected(self._rule.name, reason, undecided=True) from None
             raise
-
-
-def assuming(names: Sequence[str]) -> str:
-    """The end of any claim that rests on the rules of these `names`; empty if there are none."""
-    if len(names) > 1:
-        return f", assuming that the rules {', '.join(names[:-1])} and {names[-1]} are sound"
-    return f", assuming that the rule {names[0]} is sound" if names else ""

@@ -1,1 +1,1 @@
-"""Proofs that leave the tool: `proof_file.dumps` saves them, and `replay.check` replays them."""
+"""Proofs that leave the tool: `encoding.dumps` saves them, and `replay.check` replays them."""

@@ -1,7 +1,8 @@
-"""Derivations to flat tables, in which each term and each stretch of facts stands once."""
+"""Writing a proof file. Each term and each stretch of facts stands once in its tables."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -14,13 +15,19 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.program import Program, Statement
+from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import Collection, Index, Lit, spelt
+from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.proofs.decoding import Reader
+from spydersynth.proofs.proof_file import FORMAT, digest
 from spydersynth.proofs.rows import (
     CONTAINERS,
     FORMS,
     INVARIANT,
     MAX_NESTING,
     MODIFIERS,
+    OF_TABLES,
     ROLES,
     TERMS,
     WITNESSES,
@@ -28,10 +35,69 @@ from spydersynth.proofs.rows import (
     fields_of,
     origins,
 )
+from spydersynth.results.outcomes import Result
 from spydersynth.rules.hoare.statements import Proof
 
 _TAGS = {form: tag for tag, form in FORMS.items()}
 _ROLES = {letters: role for role, letters in ROLES.items()}
+
+
+@deep_recursion()
+def dumps(result: Result) -> str:
+    """The proofs of those procedures of `result` that have passed the checker, as JSON.
+
+    Raises `InputError` if a trusted rule has a witness that a file cannot hold.
+    """
+    try:
+        document = _document(result)
+        if document.get("assumes"):
+            _read_back(document, result)
+    except Malformed as error:
+        raise InputError(f"error: the proof cannot be saved: {error}") from None
+    return _laid_out(document | {"digest": digest(document)}) + "\n"
+
+
+def _document(result: Result) -> dict[str, Any]:
+    tables = Tables(result.program)
+    proofs = {each.name: tables.steps(each.proof) for each in result.outcomes if each.proof}
+    assumes = sorted({name for each in result.outcomes for name in each.assumes})
+    tabular = any(table_forms(result.program)) or any(row[0] in OF_TABLES for row in tables.terms)
+    version = 3 if tabular else 2 if assumes else 1
+    return {
+        "format": FORMAT,
+        "version": version,
+        "digest": "",
+        **({"assumes": assumes} if version > 1 else {}),
+        "frame": result.frame,
+        "source": result.program.source.text,
+        "patched": result.text,
+        "terms": list(tables.terms),
+        "assertions": tables.assertions,
+        "proofs": proofs,
+    }
+
+
+def _read_back(document: dict[str, Any], result: Result) -> None:
+    """Raises `Malformed` now, where `check` would later: nothing has vetted a user's witness."""
+    try:
+        saved = json.loads(json.dumps(document))
+    except TypeError as error:
+        raise Malformed(f"a witness holds an ill-formed term: {error}") from None
+    steps = (step for each in result.outcomes if each.proof for step in each.proof.walk())
+    rules = {step.rule.name: step.rule for step in steps}
+    reader = Reader(result.program, saved["terms"], saved["assertions"], rules)
+    for name, rows in saved["proofs"].items():
+        reader.proof(rows, name)
+
+
+def _laid_out(value: object) -> str:
+    """JSON in ASCII, with one row of each table on a line."""
+    if isinstance(value, dict):
+        lines = (f"{json.dumps(key)}: {_laid_out(each)}" for key, each in value.items())
+        return "{\n" + ",\n".join(lines) + "\n}"
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(json.dumps(row, separators=(",", ":")) for row in value) + "\n]"
+    return json.dumps(value)
 
 
 class Tables:

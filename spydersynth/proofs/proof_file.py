@@ -1,4 +1,4 @@
-"""The file of a saved proof: its JSON text, its version and its digest."""
+"""The file of a saved proof: its keys, its version and its digest."""
 
 from __future__ import annotations
 
@@ -7,13 +7,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from spydersynth.calculus.language.source import InputError
-from spydersynth.calculus.language.table_forms import table_forms
-from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.proofs.decoding import Reader, name_of
-from spydersynth.proofs.encoding import Tables
-from spydersynth.proofs.rows import MAX_BYTES, OF_TABLES, Malformed
-from spydersynth.results.outcomes import Result
+from spydersynth.proofs.decoding import name_of
+from spydersynth.proofs.rows import MAX_BYTES, Malformed
 from spydersynth.rules.hoare.checker import HOARE_RULES
 
 FORMAT = "spydersynth proof"
@@ -33,69 +28,11 @@ _VERSIONS = {1: _KEYS, 2: {**_KEYS, "assumes": list}, 3: {**_KEYS, "assumes": li
 """A proof has the lowest that will do: 2 if it assumes a rule, and 3 for the forms of tables."""
 
 
-@deep_recursion()
-def dumps(result: Result) -> str:
-    """The proofs of those procedures of `result` that have passed the checker, as JSON.
-
-    Raises `InputError` if a trusted rule has a witness that a file cannot hold.
-    """
-    try:
-        document = _document(result)
-        if document.get("assumes"):
-            _read_back(document, result)
-    except Malformed as error:
-        raise InputError(f"error: the proof cannot be saved: {error}") from None
-    return _laid_out(document | {"digest": digest(document)}) + "\n"
-
-
-def _document(result: Result) -> dict[str, Any]:
-    tables = Tables(result.program)
-    proofs = {each.name: tables.steps(each.proof) for each in result.outcomes if each.proof}
-    assumes = sorted({name for each in result.outcomes for name in each.assumes})
-    tabular = any(table_forms(result.program)) or any(row[0] in OF_TABLES for row in tables.terms)
-    version = 3 if tabular else 2 if assumes else 1
-    return {
-        "format": FORMAT,
-        "version": version,
-        "digest": "",
-        **({"assumes": assumes} if version > 1 else {}),
-        "frame": result.frame,
-        "source": result.program.source.text,
-        "patched": result.text,
-        "terms": list(tables.terms),
-        "assertions": tables.assertions,
-        "proofs": proofs,
-    }
-
-
-def _read_back(document: dict[str, Any], result: Result) -> None:
-    """Raises `Malformed` now, where `check` would later: nothing has vetted a user's witness."""
-    try:
-        saved = json.loads(json.dumps(document))
-    except TypeError as error:
-        raise Malformed(f"a witness holds an ill-formed term: {error}") from None
-    steps = (step for each in result.outcomes if each.proof for step in each.proof.walk())
-    rules = {step.rule.name: step.rule for step in steps}
-    reader = Reader(result.program, saved["terms"], saved["assertions"], rules)
-    for name, rows in saved["proofs"].items():
-        reader.proof(rows, name)
-
-
 def digest(document: Mapping[str, Any]) -> str:
     """A checksum of all else in `document`, whatever its layout. It is no signature."""
     content = {key: value for key, value in document.items() if key != "digest"}
     text = json.dumps(content, sort_keys=True, separators=(",", ":"))
     return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
-
-
-def _laid_out(value: object) -> str:
-    """JSON in ASCII, with one row of each table on a line."""
-    if isinstance(value, dict):
-        lines = (f"{json.dumps(key)}: {_laid_out(each)}" for key, each in value.items())
-        return "{\n" + ",\n".join(lines) + "\n}"
-    if isinstance(value, list):
-        return "[\n" + ",\n".join(json.dumps(row, separators=(",", ":")) for row in value) + "\n]"
-    return json.dumps(value)
 
 
 def document_in(data: bytes) -> dict[str, Any]:

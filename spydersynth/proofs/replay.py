@@ -4,33 +4,34 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from importlib.util import find_spec
 from shlex import quote
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import evolve
 
-from spydersynth.api.judging import checked_outcome
 from spydersynth.calculus.language.program import Procedure, Program
-from spydersynth.calculus.language.source import Diagnostic, Source
-from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.solver.entailment import Cvc5, Solver
 from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.vacuity import vacuity
 from spydersynth.calculus.syntax.files import file_name, read, read_bytes
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.reader import parse
-from spydersynth.plugins import loading
-from spydersynth.plugins.trust import trusted_rules
 from spydersynth.proofs.decoding import Reader, name_of
 from spydersynth.proofs.proof_file import digest, document_in
 from spydersynth.proofs.rows import MAX_BYTES, Malformed
-from spydersynth.results.explanations import Explainer, vacuous
+from spydersynth.results.checking import checked_outcome, reads_back, rejected, vacuous
 from spydersynth.results.outcomes import Outcome, Result, Verdict
-from spydersynth.results.patched_text import reads_back
-from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.checker import Rejected, Trusted
 from spydersynth.rules.hoare.statements import Proof
-from spydersynth.search.counterexamples.vacuity import vacuity
 from spydersynth.system.deadlines import TIMEOUT, by_deadline, deadline_in
+
+if TYPE_CHECKING:
+    from spydersynth.rules.calculus import Calculus
+
+SOLVERS = {"z3": Solver, "cvc5": Cvc5}
 
 
 def check(
@@ -42,6 +43,7 @@ def check(
     encoding: str | None = None,
     calculus: Calculus | str = "sound",
     trust: str | Iterable[str] = (),
+    solver: Literal["z3", "cvc5"] = "z3",
 ) -> Result:
     """Replay the proof in the file `path`. Raises `InputError` if that is no proof file.
 
@@ -49,13 +51,16 @@ def check(
     procedure that the proof does not cover is undecided, or with `partial`, draws a warning. Each
     rule that the proof assumes must be in `calculus` and named in `trust`: a file loads no code.
     """
-    deadline = deadline_in(timeout)
-    file, chosen = Source(file_name(path), ""), loading.Chosen(deadline, calculus=calculus)
+    if solver not in SOLVERS:
+        raise InputError(f"error: the solver is `z3` or `cvc5`, not `{solver}`")
+    if solver == "cvc5" and not find_spec("cvc5"):
+        raise InputError("error: cvc5 is not installed; `pip install cvc5` gets it")
+    deadline, file = deadline_in(timeout), Source(file_name(path), "")
     try:
         document = document_in(read_bytes(path, MAX_BYTES))
         assumes = document.get("assumes", [])
-        trusted = trusted_rules(chosen["calculus"], trust, optional=assumes)
-        with deep_recursion(), chosen.blamed():
+        trusted, blamed = _own_rules(calculus, trust, assumes, deadline)
+        with deep_recursion(), blamed:
             if document["digest"] != digest(document):
                 return _refused(file, "Digest", "the file has been changed since it was saved")
             if program is not None and read(program, encoding).text != document["patched"]:
@@ -64,11 +69,24 @@ def check(
             if not trusted.keys() >= set(assumes):
                 return _refused(file, "Trust", _untrusted(assumes))
             assumed = {name: trusted[name] for name in assumes}
-            return _Replay(file, document, Solver(deadline), assumed).result(partial)
+            return _Replay(file, document, SOLVERS[solver](deadline), assumed).result(partial)
     except Rejected as rejection:
         return _refused(file, rejection.rule, rejection.reason)
     except Malformed as error:
         raise file.error(f"this is no proof that can be read: {error}") from None
+
+
+def _own_rules(
+    calculus: Calculus | str, trust: str | Iterable[str], assumes: list[str], deadline: float
+) -> tuple[Trusted, AbstractContextManager[None]]:
+    """The rules to assume, and a context in which their errors name them."""
+    if calculus == "sound" and trust == ():
+        return {}, nullcontext()
+    from spydersynth.plugins.loading import Chosen
+    from spydersynth.plugins.trust import trusted_rules
+
+    chosen = Chosen(deadline, calculus=calculus)
+    return trusted_rules(chosen["calculus"], trust, optional=assumes), chosen.blamed()
 
 
 def _untrusted(assumes: list[str]) -> str:
@@ -102,8 +120,8 @@ class _Replay:
     def result(self, partial: bool) -> Result:
         program = self._program
         result = Result(program, (), program.source.text, self._frame)
-        with suppress(OutOfTime):  # each procedure will say so
-            if found := vacuity(program, self._solver):
+        with suppress(OutOfTime), self._solver.hurried():  # each procedure will report a time-out
+            if found := vacuity(program, self._solver, None):
                 return evolve(result, diagnostics=(vacuous(program, found),))
         covered = [self._outcome(each) for each in program.procedures if each.name in self._proofs]
         result = evolve(result, outcomes=tuple(covered))
@@ -115,7 +133,8 @@ class _Replay:
         others = [each for each in program.procedures if each.name not in self._proofs]
         if partial and covered:
             return evolve(result, diagnostics=tuple(self._uncovered(p, "warning") for p in others))
-        missing = [self._undecided(p, self._uncovered(p, "error")) for p in others]
+        reasons = {each: (self._uncovered(each, "error"),) for each in others}
+        missing = [Outcome(program, p, Verdict.UNDECIDED, diagnostics=reasons[p]) for p in others]
         return evolve(result, outcomes=(*covered, *missing))
 
     def _outcome(self, procedure: Procedure) -> Outcome:
@@ -129,13 +148,7 @@ class _Replay:
                 ),
             )
         except OutOfTime:
-            reason = Explainer(program, procedure).rejected(
-                Rejected("Time", "it ran out", undecided=True)
-            )
-            return self._undecided(procedure, reason)
-
-    def _undecided(self, procedure: Procedure, reason: Diagnostic) -> Outcome:
-        return Outcome(self._program, procedure, Verdict.UNDECIDED, diagnostics=(reason,))
+            return rejected(program, procedure, Rejected("Time", "it ran out", undecided=True))
 
     def _uncovered(self, procedure: Procedure, severity: Literal["error", "warning"]) -> Diagnostic:
         message = f"the proof does NOT cover `{procedure.name}`, which may break the invariants"

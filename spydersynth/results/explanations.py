@@ -10,7 +10,6 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import free, innermost
 from spydersynth.calculus.language.program import (
-    Invariant,
     Procedure,
     Program,
     Statement,
@@ -33,11 +32,10 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.calculus.syntax.printer import show
-from spydersynth.calculus.syntax.wording import abridged, counted
+from spydersynth.calculus.syntax.wording import counted
+from spydersynth.results.checking import listed, quoted
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import Rejected
-from spydersynth.rules.hoare.framing import Overwrite
 from spydersynth.search.engine.graph import Status
 from spydersynth.search.engine.search import Search
 from spydersynth.search.synthesizers.write_order import AWKWARD, BY_CASES, directness
@@ -46,14 +44,9 @@ from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:
     from spydersynth.search.counterexamples.counterexample import Witness
-    from spydersynth.search.counterexamples.vacuity import Vacuity
 
 SHOWN, ENDS = 16, 3
 """A collection with more elements is shown by so many at each end."""
-
-
-def _line(span: Span | None) -> str:
-    return f"line {span.line}" if span else "a patch"
 
 
 def _value(value: Any) -> str:
@@ -87,18 +80,8 @@ def _first_failure(witness: Witness) -> Iterable[str]:
     return []
 
 
-def _listed(invariants: Iterable[Invariant]) -> str:
-    return " and ".join(f"`{each.name}` ({_line(each.pos)})" for each in invariants)
-
-
 def _solved(fact: Expr, changed: Collection[Symbol]) -> bool:
     return is_equation(fact) and len(fact.free.intersection(changed)) == 1 and not fact.aggregated
-
-
-def vacuous(program: Program, found: Vacuity) -> Diagnostic:
-    which = f"only an empty `{found.empty}` satisfies" if found.empty else "no state satisfies"
-    message = f"{which} {_listed(found.invariants)}, so every proof would be vacuous"
-    return Diagnostic("error", message, program.source, found.invariants[-1].pos)
 
 
 @frozen
@@ -113,10 +96,6 @@ class Explainer:
     ) -> Diagnostic:
         return Diagnostic(severity, message, self.program.source, at or self.procedure.pos)
 
-    def _quoted(self, statement: Statement) -> str:
-        text = show(statement, self.program.dialect).rstrip(";")
-        return f"`{abridged(text)}` ({_line(statement.pos)})"
-
     def _run(self, witness: Witness) -> list[str]:
         lines = [f"from the valid state  {_values(witness.state)}"]
         lines += [f"with the arguments    {_values(witness.arguments)}"] * bool(witness.arguments)
@@ -127,15 +106,15 @@ class Explainer:
         return [self._say("error", headline, at), note]
 
     def breaks(self, witness: Witness) -> list[Diagnostic]:
-        headline = f"`{self.procedure.name}` breaks {_listed(witness.invariants)}"
+        headline = f"`{self.procedure.name}` breaks {listed(witness.invariants)}"
         at = witness.writes[-1].pos if witness.writes else None
         details = ["a run that shows it:", *self._run(witness), *_first_failure(witness)]
         return self._with_details(headline, details, at)
 
     def _clash(self, witness: Witness) -> str:
-        writes = " and ".join(map(self._quoted, witness.writes))
+        writes = " and ".join(quoted(self.program, each) for each in witness.writes)
         verb = "conflicts" if len(witness.writes) == 1 else "conflict"
-        return f"{writes} {verb} with {_listed(witness.invariants)}"
+        return f"{writes} {verb} with {listed(witness.invariants)}"
 
     def obstacle(self, witness: Witness) -> Diagnostic:
         lines = [f"on this run, {self._clash(witness)}:", *self._run(witness)]
@@ -143,7 +122,7 @@ class Explainer:
         return Diagnostic("note", "\n  ".join(lines), self.program.source)
 
     def need(self, witness: Witness) -> Diagnostic:
-        lines = [f"a patch is needed, since this run breaks {_listed(witness.invariants)}:"]
+        lines = [f"a patch is needed, since this run breaks {listed(witness.invariants)}:"]
         lines += [*self._run(witness), *_first_failure(witness)]
         return Diagnostic("note", "\n  ".join(lines), self.program.source)
 
@@ -161,18 +140,12 @@ class Explainer:
             found.append(f"there is a patch where `{show(requires, 'prototype')}` holds")
         writes = [each for each in witness.writes if isinstance(each, Write)]
         pins = [write for write in writes if write.value == write.place]
-        found += [f"unpin `{show(w.place)}` by removing {self._quoted(w)}" for w in pins]
+        found += [f"unpin `{show(w.place)}` by removing {quoted(self.program, w)}" for w in pins]
         if len(writes) > 1 and not pins:
             names = " or ".join(dict.fromkeys(f"`{show(w.place)}`" for w in writes))
             found.append(f"unpin {names}: leave one of them for a patch to compute")
             found += ["or let the later write win, with --frame block"] * (frame == "procedure")
         return found or ["rule such runs out with a `requires` or an `if`, or weaken the invariant"]
-
-    def overwrite(self, found: Overwrite) -> Diagnostic:
-        name = symbol_of(found.patch.place).name
-        message = f"to keep {self._quoted(found.later)}, a patch changes `{name}`, "
-        message += f"and may overwrite {self._quoted(found.earlier)}"
-        return self._say("warning", message, found.later.pos)
 
     def perhaps_needless(self) -> Diagnostic:
         message = f"no run was found on which `{self.procedure.name}` needs its patch, but without "
@@ -195,17 +168,6 @@ class Explainer:
     def not_costed(self) -> Diagnostic:
         message = f"the time ran out in the objective, so `{self.procedure.name}` is not minimized"
         return self._say("warning", message, None)
-
-    def never_callable(self) -> Diagnostic:
-        message = f"no valid state meets the `requires` of `{self.procedure.name}`"
-        return self._say(
-            "warning", f"{message}, so its proof is vacuous", self.procedure.requires[0].pos
-        )
-
-    def rejected(self, rejection: Rejected) -> Diagnostic:
-        verb = "could not confirm" if rejection.undecided else "rejected"
-        message = f"the checker {verb} the derivation for `{self.procedure.name}`: {rejection}"
-        return self._say("error", message, rejection.at)
 
     def undecided(self, sought: str, cause: str, searches: list[Search]) -> list[Diagnostic]:
         headline = f"no {sought} was found for `{self.procedure.name}`, which is not to say "

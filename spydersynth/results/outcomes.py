@@ -17,18 +17,17 @@ from spydersynth.calculus.language.program import (
     statements,
 )
 from spydersynth.calculus.language.source import Diagnostic, InputError
-from spydersynth.calculus.syntax.wording import suggestion
-from spydersynth.plugins.trust import assuming
-from spydersynth.rules.completion.judgment import Completes
+from spydersynth.calculus.syntax.wording import assuming, suggestion
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.checker import assumed
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.statements import Proof
-from spydersynth.search.engine.search import Search
 
 if TYPE_CHECKING:
     from spydersynth.figures.figure import Figure
+    from spydersynth.rules.completion.judgment import Completes
     from spydersynth.search.counterexamples.counterexample import Witness
+    from spydersynth.search.engine.search import Search
 
 
 class Verdict(StrEnum):
@@ -133,8 +132,6 @@ class Outcome:
     @property
     def text(self) -> str:
         """The program's source with this procedure's patch."""
-        from spydersynth.results.patched_text import spliced
-
         return spliced(self.program, self)
 
     @property
@@ -209,11 +206,24 @@ class Result:
 
     def _repr_html_(self) -> str:
         from spydersynth.figures import notebook
-        from spydersynth.results.patched_text import pieces
 
         outcomes = "".join(outcome._repr_html_() for outcome in self.outcomes)
         listing = notebook.code(pieces(self.program, *self.outcomes))
         return listing + notebook.preformatted(*self.diagnostics) + outcomes
+
+
+def spliced(program: Program, *outcomes: Outcome) -> str:
+    return "".join(text for text, _ in pieces(program, *outcomes))
+
+
+def pieces(program: Program, *outcomes: Outcome) -> list[tuple[str, bool]]:
+    """The text with the patches of `outcomes`, and for each piece whether it is inserted."""
+    from spydersynth.calculus.syntax.splice import spliced_pieces
+
+    bodies = {
+        o.name: o.patched.body for o in outcomes if o.patched and o.verdict is Verdict.PATCHED
+    }
+    return spliced_pieces(program, bodies) if bodies else [(program.source.text, False)]
 
 
 def procedure_named(program: Program, name: str) -> Procedure:

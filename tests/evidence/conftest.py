@@ -3,7 +3,8 @@ import json
 import pytest
 
 from spydersynth import synthesize
-from spydersynth.proofs.proof_file import digest, dumps
+from spydersynth.proofs.encoding import dumps
+from spydersynth.proofs.proof_file import digest
 from spydersynth.proofs.replay import check
 
 

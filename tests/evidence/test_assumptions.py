@@ -11,7 +11,7 @@ import pytest
 from spydersynth import InputError, check, parse, save, synthesize
 from spydersynth.calculus.language.terms import Binary, Lit
 from spydersynth.extend import SOUND
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 from tests.rules.own_rules import FRAMING, SOURCE, WHOLESALE, Evident, Wholesale
 
 FIXTURE = Path(__file__).parent / "fixtures" / "format-2.proof.json"

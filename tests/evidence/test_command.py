@@ -3,7 +3,7 @@ import json
 import pytest
 
 from spydersynth import parse, synthesize
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 
 TWO = "data l: int; data r: int;\nl + r = 10\nprocedure a(): l := 1;\nprocedure b(): r := 1;\n"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import parse, synthesize
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 from spydersynth.proofs.replay import check
 from spydersynth.proofs.rows import FORMS, WITNESSES
 from spydersynth.search.engine.search import Search
@@ -54,7 +54,7 @@ def test_layout_and_encoding_are_free(saved, replayed, encoding):
 
 
 def test_the_text_does_not_depend_on_hashing(saved):
-    code = "import sys, spydersynth as s; from spydersynth.proofs.proof_file import dumps\n"
+    code = "import sys, spydersynth as s; from spydersynth.proofs.encoding import dumps\n"
     code += "sys.stdout.write(dumps(s.synthesize(sys.argv[1])))"
     command = [sys.executable, "-c", code, HERE.parent / "cases" / "unrelated_sizes.spy"]
     text = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": "7"}, text=True)

@@ -10,7 +10,7 @@ from spydersynth.calculus.semantics.interpreter import broken, run
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.proofs import replay
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 from spydersynth.results.outcomes import Outcome, Result, Verdict
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.checker import Rejected, check

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 from spydersynth import InputError, Verdict, draw, parse, synthesize
+from spydersynth.calculus.syntax.wording import assuming
 from spydersynth.emit import emit
 from spydersynth.extend import SOUND, Binary, Entails, Lit, Require
 from spydersynth.imparray.outline import ForeignRule
 from spydersynth.imparray.relative_soundness import translate_proof
-from spydersynth.plugins.trust import assuming
-from spydersynth.proofs.proof_file import dumps
+from spydersynth.proofs.encoding import dumps
 from spydersynth.rules.rule import Condition
 from tests.rules import own_rules
 from tests.rules.own_rules import FRAMING, SOURCE, WHOLESALE, Evident, Invariance, Wholesale

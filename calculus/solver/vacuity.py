@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from random import Random
 
 from attrs import frozen
 
@@ -21,13 +20,11 @@ from spydersynth.calculus.language.terms import (
     Iterator,
     Lit,
     Size,
-    dims_of,
     subterms,
 )
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.minimal import minimal
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.search.counterexamples.minimal import minimal
-from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by
 
 
 @frozen
@@ -38,20 +35,17 @@ class Vacuity:
     empty: str | None
 
 
-def vacuity(program: Program, solver: Solver) -> Vacuity | None:
-    """Invariants that are contradictory, or force a collection to be empty, if any are found."""
+def vacuity(
+    program: Program, solver: Solver, has_example: Callable[[Sequence[Invariant]], bool] | None
+) -> Vacuity | None:
+    """Invariants that are contradictory, or force a collection to be empty, if any are found.
+
+    The solver is not asked about related invariants for which `has_example` finds a state.
+    """
     by_formula = {invariant.formula: invariant for invariant in program.invariants}
     parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
-    doubtful = (part for part in parts if not _has_example(part, program))
+    doubtful = (part for part in parts if not (has_example and has_example(part)))
     return next(filter(None, (_vacuity(part, solver) for part in doubtful)), None)
-
-
-def _has_example(part: Sequence[Invariant], program: Program) -> bool:
-    """Whether a state with one element in each collection is easily found."""
-    facts = tuple(invariant.formula for invariant in part)
-    symbols = program.data_among(read_by(facts))
-    sizes = {dim: 1 for symbol in symbols for dim in dims_of(symbol)}
-    return Sampler(symbols, facts, (), Random(0)).state(sizes, Style(0, 0)) is not None
 
 
 def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:

@@ -1,0 +1,125 @@
+"""From a derivation to an outcome that is `ok`: the checker's verdict, and the text read back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from attrs import evolve
+
+from spydersynth.calculus.language.program import Append, For, Invariant, Procedure, Program
+from spydersynth.calculus.language.source import Diagnostic, InputError, Span
+from spydersynth.calculus.language.statements import Statement, rewrite_block
+from spydersynth.calculus.language.terms import FALSE, symbol_of
+from spydersynth.calculus.solver.prover import Prover
+from spydersynth.calculus.solver.vacuity import Vacuity
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.wording import abridged
+from spydersynth.results.outcomes import Outcome, Result, Verdict, spliced
+from spydersynth.rules.derivation import rebuilt
+from spydersynth.rules.hoare.checker import Rejected, Trusted, check
+from spydersynth.rules.hoare.frame import Frame
+from spydersynth.rules.hoare.framing import Overwrite
+from spydersynth.rules.hoare.statements import Proof
+
+
+def checked_outcome(
+    program: Program, source: Procedure, proof: Proof, solver: Prover, frame: Frame, rules: Trusted
+) -> Outcome:
+    """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
+    if rules:
+        from spydersynth.plugins.trust import Watched
+
+        # A figure is to show the rule that was replayed, whichever object a step had.
+        proof = rebuilt(proof, lambda s: evolve(s, rule=rules.get(s.rule.name, s.rule)))
+        rules = {name: Watched(rule) for name, rule in rules.items()}
+    try:
+        checked = check(program, source, proof, solver, frame, rules)
+    except Rejected as rejection:
+        return rejected(program, source, rejection)
+    warnings = [*dict.fromkeys(_overwrite(program, source, each) for each in checked.overwrites)]
+    if source.requires and solver.holds(proof.conclusion.pre, FALSE):
+        message = f"no valid state meets the `requires` of `{source.name}`, so its proof is vacuous"
+        at = source.requires[0].pos or source.pos
+        warnings.append(Diagnostic("warning", message, program.source, at))
+    verdict = Verdict.CORRECT if checked.procedure == source else Verdict.PATCHED
+    return Outcome(program, source, verdict, checked.procedure, proof, diagnostics=tuple(warnings))
+
+
+def rejected(program: Program, source: Procedure, rejection: Rejected) -> Outcome:
+    verb = "could not confirm" if rejection.undecided else "rejected"
+    message = f"the checker {verb} the derivation for `{source.name}`: {rejection}"
+    error = Diagnostic("error", message, program.source, rejection.at or source.pos)
+    verdict = Verdict.UNDECIDED if rejection.undecided else Verdict.REJECTED
+    return Outcome(program, source, verdict, diagnostics=(error,))
+
+
+def vacuous(program: Program, found: Vacuity) -> Diagnostic:
+    which = f"only an empty `{found.empty}` satisfies" if found.empty else "no state satisfies"
+    message = f"{which} {listed(found.invariants)}, so every proof would be vacuous"
+    return Diagnostic("error", message, program.source, found.invariants[-1].pos)
+
+
+def _overwrite(program: Program, source: Procedure, found: Overwrite) -> Diagnostic:
+    name = symbol_of(found.patch.place).name
+    message = f"to keep {quoted(program, found.later)}, a patch changes `{name}`, "
+    message += f"and may overwrite {quoted(program, found.earlier)}"
+    return Diagnostic("warning", message, program.source, found.later.pos or source.pos)
+
+
+def listed(invariants: Iterable[Invariant]) -> str:
+    return " and ".join(f"`{each.name}` ({_line(each.pos)})" for each in invariants)
+
+
+def quoted(program: Program, statement: Statement) -> str:
+    from spydersynth.calculus.syntax.printer import show
+
+    return f"`{abridged(show(statement, program.dialect).rstrip(';'))}` ({_line(statement.pos)})"
+
+
+def _line(span: Span | None) -> str:
+    return f"line {span.line}" if span else "a patch"
+
+
+def with_text(result: Result) -> Result:
+    """`result` with its text. A patch whose text does not say what was checked is withdrawn."""
+    if text := _faithful(result):
+        return evolve(result, text=text)
+    outcomes = [
+        each if _faithful(evolve(result, outcomes=(each,))) else _withdrawn(each)
+        for each in result.outcomes
+    ]
+    result = evolve(result, outcomes=tuple(outcomes))
+    return evolve(result, text=spliced(result.program, *outcomes))
+
+
+def _faithful(result: Result) -> str | None:
+    """The patched text, if it reads back as the program that was checked."""
+    text = spliced(result.program, *result.outcomes)
+    untouched = all(each.verdict is not Verdict.PATCHED for each in result.outcomes)
+    return text if untouched or reads_back(text, result.patched) else None
+
+
+def reads_back(text: str, checked: Program) -> bool:
+    """Whether `text` is the program `checked`, but for the marks on its patches."""
+    try:
+        return parse(text) == as_written(checked)
+    except InputError:
+        return False
+
+
+def _withdrawn(outcome: Outcome) -> Outcome:
+    rejection = Rejected("Printing", "the patched text does not read back the same", undecided=True)
+    reasons = rejected(outcome.program, outcome.source, rejection).diagnostics
+    unproved = evolve(outcome, patched=None, proof=None, cost=None, floor=None, progress=())
+    return evolve(unproved, verdict=Verdict.UNDECIDED, diagnostics=reasons)
+
+
+def as_written(program: Program) -> Program:
+    """`program` as if the programmer had written its patches too."""
+    procedures = tuple(evolve(p, body=rewrite_block(p.body, _unmarked)) for p in program.procedures)
+    return program if procedures == program.procedures else evolve(program, procedures=procedures)
+
+
+def _unmarked(statement: Statement) -> Statement:
+    added = {"added": 0} if isinstance(statement, For | Append) else {}
+    return evolve(statement, inserted=False, **added)  # type: ignore[arg-type]
