@@ -224,7 +224,7 @@ class Cvc5(Solver):
     _quickest = "cvc5"
 
     def _tries(self, formulas: list[Expr]) -> Iterator[_Try]:
-        yield _Try("cvc5", min(self.seconds_left(), CVC5_SECONDS), _branches(formulas))
+        yield _Try("cvc5", min(self.seconds_left(), CVC5_SECONDS), [])
 
 
 class _WithQuantifiers(Encoder):

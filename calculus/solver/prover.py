@@ -84,9 +84,8 @@ class Prover:
 
         Without `products`, it knows nothing of `*` and `/` on variables but the laws.
         """
-        known = self._known(claim.facts, uses, products)
-        refuted = self.__formula(conjunction(claim.goals), products)
-        text = f"(assert (and true (not {refuted}) {known}))"
+        goal = self.__formula(conjunction(claim.goals), products)
+        text = f"(assert (and true (not {goal}) {self._known(claim.facts, uses, products)}))"
         if self._session.ask(self._encoder.declarations, text, (), kind, seconds) is None:
             self.__proved.add(claim)
         return claim in self.__proved

@@ -26,6 +26,9 @@ from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.minimal import minimal
 from spydersynth.calculus.solver.undecided import Undecided
 
+SECONDS = 4.0
+"""For one group of related invariants, at most."""
+
 
 @frozen
 class Vacuity:
@@ -44,8 +47,12 @@ def vacuity(
     """
     by_formula = {invariant.formula: invariant for invariant in program.invariants}
     parts = ([by_formula[formula] for formula in group] for group in groups(by_formula, with_sizes))
-    doubtful = (part for part in parts if not (has_example and has_example(part)))
-    return next(filter(None, (_vacuity(part, solver) for part in doubtful)), None)
+    for part in (each for each in parts if not (has_example and has_example(each))):
+        # Invariants that are too hard must leave time for procedures that never touch them.
+        with suppress(Undecided), solver.limited(min(max(solver.seconds_left() / 4, 1), SECONDS)):
+            if found := _vacuity(part, solver):
+                return found
+    return None
 
 
 def _vacuity(part: Sequence[Invariant], solver: Solver) -> Vacuity | None:

@@ -25,7 +25,7 @@ from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.compare.runs import Run
 from spydersynth.plugins import loading
 from spydersynth.plugins.errors import PluginError
-from spydersynth.results.patched_text import as_written
+from spydersynth.results.checking import as_written
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.system.deadlines import deadline_in
 

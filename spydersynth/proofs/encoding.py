@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import compress, count
 from operator import ne
 from string import digits
-from typing import Any
+from typing import Any, get_origin
 
 from attrs import evolve
 
@@ -17,7 +17,7 @@ from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.program import Program, Statement
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.table_forms import table_forms
-from spydersynth.calculus.language.terms import Collection, Index, Lit, spelt
+from spydersynth.calculus.language.terms import Collection, Index, Lit, Type, spelt
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.proofs.decoding import Reader
 from spydersynth.proofs.proof_file import FORMAT, digest
@@ -215,9 +215,9 @@ class Tables:
     def _field(self, value: Any, kind: Any) -> Any:
         if kind == "assertion":
             return self._assertion(value)
-        if isinstance(value, tuple | list):
+        if get_origin(kind) is tuple:
             return tuple(map(self._term, value))
-        return value if isinstance(value, str | int | None) else self._term(value)
+        return value if value is None or kind in (str, int, bool, Type) else self._term(value)
 
 
 def _spelling(member: object) -> str:

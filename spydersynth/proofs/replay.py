@@ -120,7 +120,7 @@ class _Replay:
     def result(self, partial: bool) -> Result:
         program = self._program
         result = Result(program, (), program.source.text, self._frame)
-        with suppress(OutOfTime), self._solver.hurried():  # each procedure will report a time-out
+        with suppress(OutOfTime):  # each procedure will say so
             if found := vacuity(program, self._solver, None):
                 return evolve(result, diagnostics=(vacuous(program, found),))
         covered = [self._outcome(each) for each in program.procedures if each.name in self._proofs]

@@ -6,6 +6,7 @@ from random import Random
 from attrs import evolve
 
 from spydersynth.calculus.language.terms import (
+    Aggregate,
     Binary,
     Collection,
     Foreach,
@@ -102,6 +103,18 @@ class Terms:
         sources = [s for s in (*COLLECTIONS, *scope) if s.dims[:1] == (index.dim,)]
         bindings = tuple(Iterator("e", each, index) for each in sources)
         return Foreach(bindings, self.term(BOOL, depth - 1, scope + bindings))
+
+    def aggregate(self, op):
+        """`ones` is a sum of ones."""
+        index = Index("a0", self.random.choice(["xs", "xs", "ys"]))
+        sources = [s for s in (*COLLECTIONS, *LOOP) if s.dims[:1] == (index.dim,)]
+        bindings = tuple(Iterator("e", each, index) for each in sources)
+        sort = BOOL if op == "any" else self.random.choice([INT, REAL])
+        body, test = (self.term(each, 1, LOOP + bindings) for each in (sort, BOOL))
+        if op == "ones":
+            return Aggregate("sum", bindings, Lit(1), test)
+        default = self.term(INT, 1) if op in ("min", "max") else Lit(0)
+        return Aggregate(op, bindings, body, test, default)
 
 
 def at(machine, position):

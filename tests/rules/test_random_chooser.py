@@ -1,0 +1,131 @@
+"""Whatever chooses the facts and the laws, the checker proves no false program."""
+
+import math
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from spydersynth import load
+from spydersynth.calculus.language.terms import (
+    FALSE,
+    Aggregate,
+    Binary,
+    Binder,
+    Lit,
+    Type,
+    Unary,
+    conjunction,
+    subterms,
+)
+from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.instances import instances
+from spydersynth.calculus.solver.laws import LAWS
+from spydersynth.calculus.solver.native.session import Session
+from spydersynth.calculus.solver.prover import Prover, Sequent
+from spydersynth.calculus.solver.smt import At, Witness, as_number
+from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.rules.completion.judgment import elaborate
+from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.sound import SOUND
+from spydersynth.search.engine.strategies import DepthFirst
+from spydersynth.search.phases import Phases
+from tests.calculus.random_uses import use_of
+
+TESTS = Path(__file__).parents[1]
+FALSE_PROGRAMS = [
+    path
+    for path in sorted(TESTS.rglob("*.spy"))
+    if path.read_bytes().startswith((b"// expect: broken", b"// expect: impossible"))
+]
+
+
+class RandomChooser(Prover):
+    """Mixes sensible choices, random ones, and lies."""
+
+    def __init__(self, seed):
+        super().__init__(Session({"rlimit": 50_000}))
+        self.random, self.proved = Random(seed), Counter()
+
+    def _choose(self, facts, goals):
+        pick = self.random.choice
+        for goal in goals:
+            yield Sequent(facts, (goal,))  # before any attempt
+            for _ in range(3):
+                some = tuple(fact for fact in facts if self.random.random() < 0.9)
+                used = pick([facts, facts, some, (*some, goal), (*some, FALSE)])
+                aim = pick([goal, goal, goal, FALSE, Unary("!", goal), Lit(True)])
+                uses = instances(used, aim) if self.random.random() < 0.8 else []
+                uses += self._random_uses([*facts, goal], uses)
+                uses += [(lambda: FALSE,), (Unary, "!", conjunction(used))]  # which are no laws
+                claim = Sequent(used, (aim,))
+                with suppress(Undecided):
+                    found = self._attempt(claim, uses, "incremental", 1, pick([True, False]))
+                    self.proved[found] += 1
+                yield claim
+
+    def _random_uses(self, formulas, sensible):
+        pick = self.random.choice
+        terms = [term for formula in formulas for term in subterms(formula)]
+        numbers = [term for term in terms if term.type is Type.INT] + [Lit(-1), Lit(0)]
+        numbers += map(Witness, sensible[:5])
+        binders = [term for term in terms if isinstance(term, Binder)] + [formulas[0]]
+
+        def binder():
+            term = pick(binders)
+            term = as_number(term) if isinstance(term, Aggregate) else term
+            bound = tuple(sorted(term.indices, key=repr))
+            return At(term, bound, tuple(pick(numbers) for _ in bound))
+
+        laws = sorted(LAWS, key=lambda law: law.__name__)
+        return [use_of(pick(laws), pick, binder, lambda: pick(numbers)) for _ in range(4)]
+
+
+class Credulous(Solver):
+    def entails(self, facts, goals, fixed=math.inf):
+        return Answer.NO if FALSE in tuple(goals) else Answer.YES
+
+
+def claimed_proofs(program, solver):
+    """For each procedure, a derivation that it is correct as it stands, by the word of `solver`."""
+    for procedure in program.procedures:
+        found = Phases(SOUND, DepthFirst(), None, solver).unchanged(program, procedure)
+        yield procedure, found and elaborate(found)
+
+
+def accepted(program, procedure, proof, prover):
+    try:
+        return bool(proof and check(program, procedure, proof, prover))
+    except Rejected:
+        return False
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_no_false_program_is_proved(part):
+    asked = 0
+    for path in FALSE_PROGRAMS[part::4]:
+        program, prover = load(path), RandomChooser(path.stem)
+        claims = list(claimed_proofs(program, Credulous()))
+        assert not all(accepted(program, *claim, prover) for claim in claims), path
+        asked += bool(prover.proved)
+    assert asked >= 15
+
+
+def test_a_true_program_is_proved_by_luck():
+    program = parse("""
+data xs: int[]; data total: int
+total = sum(xs)
+procedure add(n: int):
+  append n to xs
+  total := total + n
+""")
+    (claim,) = claimed_proofs(program, Credulous())
+    assert {accepted(program, *claim, RandomChooser(seed)) for seed in range(12)} == {True, False}
+
+
+def test_no_assertion_may_name_a_witness():
+    for term, answer in ((Lit(1), Answer.YES), (Witness("any"), Answer.UNKNOWN)):
+        assert Solver().entails((), (Binary("<=", term, term),)) is answer
