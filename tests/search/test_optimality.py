@@ -96,7 +96,6 @@ def shipped(root):
     return [path for folder in folders for path in sorted((root / folder).glob("*.spy"))]
 
 
-@pytest.mark.long
 def test_each_shipped_patch_is_shown_optimal(root):
     for path in shipped(root):
         result = synthesize(path, minimize="assignments", timeout=None)

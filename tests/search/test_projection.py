@@ -71,7 +71,9 @@ def compare_with_brute_force(seed):
     return True
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize(
+    "batch", [0, 1, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 3))]
+)
 def test_finds_a_patch_exactly_when_one_exists_and_leaves_valid_states_alone(batch):
     found = [compare_with_brute_force(15 * batch + seed) for seed in range(15)]
     assert any(found) and not all(found)

@@ -76,9 +76,20 @@ def test_an_installed_strategy_is_found_by_name_and_is_compared(
 
     assert "unknown strategy `late`" in refusal(margins, strategy="late")
     assert cli_process("synth", margins, "--strategy", "late", **installed).returncode == 0
-    assert outcomes() == dict.fromkeys([*loading.BUILT_IN["strategy"], "late"], "patched")
+    assert outcomes("--strategies", "late") == {"late": "patched"}
     (site / "tardy/__init__.py").write_text("raise RuntimeError")
     assert outcomes("--strategies", "late") == {"late": "error"}
+
+
+def test_a_comparison_takes_all_installed_strategies_by_default(tmp_path, monkeypatch, cli):
+    (info := tmp_path / "tardy-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: tardy\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text("[spydersynth.strategies]\nlate = tardy:Late")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("spydersynth.compare.comparison.isolated", lambda t: t.ended("correct"))
+    (program := tmp_path / "empty.spy").write_text("data a: int")
+    runs = json.loads(cli("compare", program, "--json", "--jobs", 1).stdout)["runs"]
+    assert [run["strategy"] for run in runs] == [*loading.BUILT_IN["strategy"], "late"]
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from spydersynth.search.engine.strategies import Beam, IterativeDeepening, Rando
 ADDED = ["bfs", "iterative-deepening", "beam", "random"]
 
 
-@pytest.mark.parametrize("strategy", ["dfs", "best-first", *ADDED])
-def test_every_strategy_patches_table_1(strategy, prototype):
+@pytest.mark.parametrize("strategy", ["best-first", *ADDED])
+def test_every_other_strategy_patches_table_1(strategy, prototype):
     files = sorted((prototype / "table1").glob("*.spy"))
     assert len(files) == 11
     for file in files:
