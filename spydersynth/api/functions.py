@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from spydersynth.api.deriving import GoalJob, is_goal
 from spydersynth.api.job import Job, Subject
-from spydersynth.api.judging import Judge
+from spydersynth.api.task import Task
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.semantics import interpreter
@@ -72,7 +72,7 @@ def synthesize(
     if recorded:
         recorded.expect(job)
     if job.costs is None:
-        job.share(Judge.synthesize)
+        job.share(Task.synthesize)
     else:
         from spydersynth.api import minimizing
 
@@ -80,7 +80,7 @@ def synthesize(
     if alternatives:
         from spydersynth.api.alternatives import add_alternatives
 
-        job.share(lambda judge: add_alternatives(judge, alternatives, job.costs))
+        job.share(lambda task: add_alternatives(task, alternatives, job.costs))
     result = job.result()
     if recorded:
         recorded.confirm(result)
@@ -129,7 +129,7 @@ def derivations(
         guesser=guesser,
         calculus=calculus,
     )
-    return lazily(job, job.only_judge(), timeout)
+    return lazily(job, job.only_task(), timeout)
 
 
 def verify(
@@ -141,7 +141,7 @@ def verify(
 ) -> Result:
     """Prove that each procedure, or the one named, keeps the invariants, or show it does not."""
     job = Job(program, procedure, timeout, guesser=guesser)
-    job.share(Judge.verify)
+    job.share(Task.verify)
     return job.result("proof")
 
 

@@ -1,4 +1,4 @@
-"""One call of the API: a program, a deadline and plug-ins, and a judge for each procedure."""
+"""One call of the API: a program, a deadline and plug-ins, and a task for each procedure."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.api.judging import Judge
+from spydersynth.api.task import Task
 from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.table_forms import table_forms
@@ -38,7 +38,7 @@ Subject: TypeAlias = Program | str | os.PathLike[str]
 """A program, or the path of its file."""
 
 SHARE = 0.75
-"""Of the time that is left, for a procedure that is not alone."""
+"""The fraction of the remaining time that a procedure may use if others follow it."""
 
 _DEFAULTS = {"calculus": "sound", "strategy": "dfs", "synthesizer": "auto", "guesser": "inference"}
 
@@ -65,7 +65,7 @@ def _has_example(program: Program, part: Sequence[Invariant]) -> bool:
 
 
 class Job:
-    """It has `judges` for the procedure of this name, or for all; none if all is vacuous."""
+    """It has `tasks` for the named procedure, or for all; none if no state is valid."""
 
     @deep_recursion()
     def __init__(
@@ -101,54 +101,54 @@ class Job:
             if found := vacuity(program, self._solver, partial(_has_example, program)):
                 diagnostics = (*program.warnings, vacuous(program, found))
                 self._blank, procedures = evolve(self._blank, diagnostics=diagnostics), ()
-        self.judges = [Judge(program, each, phases.anew(), trusted) for each in procedures]
+        self.tasks = [Task(program, each, phases.anew(), trusted) for each in procedures]
 
-    def only_judge(self) -> Judge:
+    def only_task(self) -> Task:
         """Raises `InputError` unless there is just one."""
-        if len(self.judges) == 1:
-            return self.judges[0]
+        if len(self.tasks) == 1:
+            return self.tasks[0]
         if not self._blank.ok:
             raise InputError(self._blank.diagnostics[-1])
         names = ", ".join(each.name for each in self.program.procedures)
         message = f"name one of the procedures {names}" if names else "there is no procedure"
         raise InputError(Diagnostic("error", message, self.program.source))
 
-    def share(self, work: Callable[[Judge], object], part: float = 1) -> None:
-        """Do `work` for each judge, in this `part` of the time. A hard one leaves the rest some."""
+    def share(self, work: Callable[[Task], object], part: float = 1) -> None:
+        """Do `work` for each task, within this `part` of the remaining time."""
         end = self.after(part)
-        for judge in self.judges:
-            share = 1.0 if judge is self.judges[-1] else SHARE
-            self.attend(judge, work, (now := time.monotonic()) + share * (end - now))
+        for task in self.tasks:
+            share = 1.0 if task is self.tasks[-1] else SHARE
+            self.work_on(task, work, (now := time.monotonic()) + share * (end - now))
 
     def after(self, part: float) -> float:
         """When this part of the time that is left will be over."""
         return (now := time.monotonic()) + part * (self.deadline - now)
 
     @deep_recursion()
-    def attend(self, judge: Judge, work: Callable[[Judge], object], deadline: float) -> bool:
-        """Do `work` until `deadline`, and say if it ended. It leaves the judge an `outcome`."""
+    def work_on(self, task: Task, work: Callable[[Task], object], deadline: float) -> bool:
+        """Do `work` until `deadline`, and return whether it ended in time."""
         solver, calls, ended = self._solver, self._solver.calls, False
         solver.deadline = deadline
-        with judge.clock, suppress(OutOfTime), self.chosen.blamed():
-            by_deadline(deadline, lambda: work(judge))
+        with task.clock, suppress(OutOfTime), self.chosen.blamed():
+            by_deadline(deadline, lambda: work(task))
             ended = True
-        judge.solver_calls += solver.calls - calls
+        task.solver_calls += solver.calls - calls
         return ended
 
     @deep_recursion()
     def result(self, sought: str = "patch") -> Result:
         outcomes = []
-        for judge in self.judges:
-            searches, explored = judge.phases.searches, judge.phases.explored
+        for task in self.tasks:
+            searches, explored = task.phases.searches, task.phases.explored
             statistics = Statistics(
-                seconds=judge.clock.seconds,
+                seconds=task.clock.seconds,
                 goals=sum(search.goals for search in searches),
                 steps=sum(search.steps for search in searches),
                 backtracks=sum(search.backtracks for search in searches),
-                solver_calls=judge.solver_calls,
+                solver_calls=task.solver_calls,
                 strategy_steps=sum(search.steps for search in explored),
             )
             late = f"the time ran out ({self.chosen})"
-            outcome = judge.outcome or judge.undecided(sought, late)
+            outcome = task.outcome or task.undecided(sought, late)
             outcomes.append(evolve(outcome, statistics=statistics))
         return with_text(evolve(self._blank, outcomes=tuple(outcomes)))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from attrs import Factory, define, evolve
 
 from spydersynth.api.job import SHARE, Job
-from spydersynth.api.judging import Judge
+from spydersynth.api.task import Task
 from spydersynth.calculus.language.program import patched_symbols, pinned
 from spydersynth.calculus.language.source import Diagnostic
 from spydersynth.calculus.language.terms import Symbol
@@ -33,24 +33,24 @@ FOR_SEARCHES = 0.95
 
 
 def minimize(job: Job, costs: CostFunction, part: float) -> None:
-    """Give each judge the cheapest outcome that this `part` of the time allows."""
-    own = {judge: _Minimizer(judge, costs) for judge in job.judges}
-    for judge in job.judges:
+    """Give each task the cheapest outcome that this `part` of the time allows."""
+    own = {task: _Minimizer(task, costs) for task in job.tasks}
+    for task in job.tasks:
         first = FOR_THE_DEFAULT if len(own) == 1 else SHARE
-        job.attend(judge, lambda j: own[j].begin(), job.after(first))
-    job.share(lambda judge: own[judge].bound(), FOR_LANDMARKS)
-    unsettled = [judge for judge in job.judges if not own[judge].settled]
-    for number, judge in enumerate(unsettled):
-        job.attend(judge, lambda j: own[j].improve(), job.after(part / (len(unsettled) - number)))
+        job.work_on(task, lambda t: own[t].begin(), job.after(first))
+    job.share(lambda task: own[task].bound(), FOR_LANDMARKS)
+    unsettled = [task for task in job.tasks if not own[task].settled]
+    for number, task in enumerate(unsettled):
+        job.work_on(task, lambda t: own[t].improve(), job.after(part / (len(unsettled) - number)))
     for each in own.values():
         each.conclude()
 
 
 @define(eq=False)
 class _Minimizer:
-    """Keeps the best checked outcome so far with the judge, so that no time-out loses it."""
+    """Keeps the best checked outcome so far in the task, so that no time-out loses it."""
 
-    judge: Judge
+    task: Task
     costs: CostFunction
     default: Outcome | None = None
     owed: list[frozenset[Symbol]] = Factory(list)
@@ -61,7 +61,7 @@ class _Minimizer:
 
     @property
     def cost(self) -> float:
-        outcome = self.judge.outcome
+        outcome = self.task.outcome
         return math.inf if outcome is None or outcome.cost is None else outcome.cost
 
     @property
@@ -69,7 +69,7 @@ class _Minimizer:
         """No derivation costs less."""
         least = PatchTally(self.costs, frozenset(self.owed)).bound
         unsearched = not self._searches or len(self._searches) < len(self._settings)
-        examination = self.judge.examination  # its inferred invariants may make patches needless
+        examination = self.task.examination  # its inferred invariants may make patches needless
         if unsearched or (examination and examination.unsettled and not self.owed):
             return least
         doubts = [
@@ -81,36 +81,34 @@ class _Minimizer:
 
     @property
     def settled(self) -> bool:
-        outcome = self.judge.outcome
+        outcome = self.task.outcome
         return self.floor >= self.cost or bool(outcome and outcome.verdict is Verdict.IMPOSSIBLE)
 
     def begin(self) -> None:
         """Start from the default patch, so that the result is never worse."""
-        judge = self.judge
-        judge.synthesize(DepthFirst())
-        if judge.outcome and judge.outcome.patched:
-            self._adopt(judge.outcome, self.costs.cost(judge.outcome.patched.body))
-            self.default = judge.outcome
+        task = self.task
+        task.synthesize(DepthFirst())
+        if task.outcome and task.outcome.patched:
+            self._adopt(task.outcome, self.costs.cost(task.outcome.patched.body))
+            self.default = task.outcome
 
     def bound(self) -> None:
         """Find landmarks: sets of variables of which every patch must write one."""
-        judge, phases = self.judge, self.judge.phases
+        task, phases = self.task, self.task.phases
         if self.settled or not self.costs.least:
             return
-        setting = Setting(judge.program, judge.procedure)
-        suspects = setting.related(setting.source_writes) - pinned(judge.procedure.body)
+        setting = Setting(task.program, task.procedure)
+        suspects = setting.related(setting.source_writes) - pinned(task.procedure.body)
         if self.default and self.default.patched:
             suspects = frozenset(patched_symbols(self.default.patched.body))
         # One by one, so that a time-out keeps those that were found.
-        for each in landmarks(
-            judge.program, judge.procedure, suspects, phases.frame, phases.solver
-        ):
+        for each in landmarks(task.program, task.procedure, suspects, phases.frame, phases.solver):
             self.owed.append(each)
 
     def improve(self) -> None:
         """Search for cheaper patches, by branch and bound."""
-        judge, phases, default = self.judge, self.judge.phases, self.default
-        self._settings = phases.settings(judge.program, judge.procedure)
+        task, phases, default = self.task, self.task.phases, self.default
+        self._settings = phases.settings(task.program, task.procedure)
         if default and default.derivation and default.derivation.conclusion.goal.setting.overwrites:
             sparing = self._settings[0]
             self._settings = [evolve(sparing, overwrites=True), sparing]
@@ -124,17 +122,17 @@ class _Minimizer:
                 self._searches.append(search)
                 if search.floor < search.cost:
                     phases.explore(search)
-        best = judge.outcome
+        best = task.outcome
         if best is None and all(search.done for search in self._searches):
-            judge.outcome = judge.refused()
+            task.outcome = task.refused()
         if default and default.patched and best and best.patched and best is not default:
-            found = stale_reads(judge.program, default.patched, best.patched, phases.solver)
+            found = stale_reads(task.program, default.patched, best.patched, phases.solver)
             restored = patched_symbols(default.patched.body)
-            self._notes = [judge.explain.stale_read(r, s, s in restored) for r, s in found]
+            self._notes = [task.explain.stale_read(r, s, s in restored) for r, s in found]
 
     def _takes_short_cuts(self) -> bool:
         """Whether to assume that a split loop, or a weaker loop invariant, is never cheaper."""
-        phases = self.judge.phases
+        phases = self.task.phases
         return (
             phases.calculus.rules == SOUND.rules
             and type(phases.synthesizer) in (Auto, Projection)
@@ -145,25 +143,25 @@ class _Minimizer:
         search = self._searches[-1]
         if (cost := self.costs.cost(derivation.conclusion.result.block)) >= self.cost:
             return
-        if (outcome := self.judge.checked(derivation)).ok:
+        if (outcome := self.task.checked(derivation)).ok:
             self._adopt(outcome, cost)
             search.cost = cost
         else:
             self._refused.append((cost, search, derivation, outcome.verdict))
 
     def _adopt(self, outcome: Outcome, cost: float) -> None:
-        before = self.judge.outcome.progress if self.judge.outcome else ()
-        progress = (*before, (round(self.judge.clock.seconds, 4), cost))
-        self.judge.outcome = evolve(outcome, cost=cost, progress=progress)
+        before = self.task.outcome.progress if self.task.outcome else ()
+        progress = (*before, (round(self.task.clock.seconds, 4), cost))
+        self.task.outcome = evolve(outcome, cost=cost, progress=progress)
 
     def conclude(self) -> None:
-        best, default, explain = self.judge.outcome, self.default, self.judge.explain
+        best, default, explain = self.task.outcome, self.default, self.task.explain
         if best is None or not best.ok:
             return
         if best.cost is None:
-            self.judge.outcome = evolve(best, diagnostics=(*best.diagnostics, explain.not_costed()))
+            self.task.outcome = evolve(best, diagnostics=(*best.diagnostics, explain.not_costed()))
             return
         floor, notes = min(self.floor, best.cost), list(best.diagnostics)
         if default and best is not default:
             notes += [explain.reads_not_compared()] if self._notes is None else self._notes
-        self.judge.outcome = evolve(best, floor=floor, diagnostics=tuple(notes))
+        self.task.outcome = evolve(best, floor=floor, diagnostics=tuple(notes))

@@ -42,9 +42,9 @@ _NEEDED: dict[str, dict[str, Any]] = {
 def write(path: str | os.PathLike[str], job: Job, result: Result, replayed: object) -> None:
     heading = {"format": FORMAT, "version": VERSION, "file": job.program.source.name}
     lines = [{**heading, "strategy": job.chosen.names["strategy"], **_conditions(job)}]
-    for judge, outcome in zip(job.judges, result.outcomes, strict=True):
-        judge.phases.solver.deadline = math.inf  # the features call it, mostly for cached answers
-        for search in judge.phases.explored:
+    for task, outcome in zip(job.tasks, result.outcomes, strict=True):
+        task.phases.solver.deadline = math.inf  # the features call it, mostly for cached answers
+        for search in task.phases.explored:
             lines += _lines(search, outcome)
         ending = {"kind": "outcome", "procedure": outcome.name, "verdict": outcome.verdict}
         lines.append({**ending, "cost": outcome.cost, "patched": _patched(outcome)})
@@ -183,7 +183,7 @@ class Recording:
             flag = f"--{_FLAGS.get(name, name)}"
             given = f"without {flag}" if then is None else f"with {flag} {then}"
             raise self._fault(1, f"it was recorded {given}, and must be replayed so")
-        for name in (judge.procedure.name for judge in job.judges):
+        for name in (task.procedure.name for task in job.tasks):
             if name not in self._outcomes:
                 cause = "it is cut off, or was made with --procedure"
                 raise self._fault(1, f"it has no outcome for `{name}`: {cause}")

@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from spydersynth.api.job import Job, Subject
-from spydersynth.api.judging import Judge
+from spydersynth.api.task import Task
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.figures import notebook
@@ -110,12 +110,12 @@ class Stepper:
         if odd := choices.keys() - {"synthesizer", "guesser", "calculus", "trust", "frame"}:
             raise TypeError(f"Stepper() got an unexpected keyword argument {min(odd)!r}")
         self._job = job = Job(program, procedure, None, **choices)
-        self._judge = judge = job.only_judge()
-        setting = Setting(job.program, judge.procedure, overwrites=overwrites, frame=job.frame)
-        self.search = judge.phases.search(setting)
+        self._task = task = job.only_task()
+        setting = Setting(job.program, task.procedure, overwrites=overwrites, frame=job.frame)
+        self.search = task.phases.search(setting)
         self.search.max_steps, self.search.max_dead_ends = sys.maxsize, math.inf
-        judge.phases.explored.append(self.search)
-        job.attend(judge, lambda _: self.search.start(), math.inf)
+        task.phases.explored.append(self.search)
+        job.work_on(task, lambda _: self.search.start(), math.inf)
 
     @property
     def moves(self) -> list[Move]:
@@ -128,7 +128,7 @@ class Stepper:
         if not (move in moves or (isinstance(move, int) and 1 <= move <= len(moves))):
             raise InputError(f"error: {move!r} is none of the {len(moves)} live moves")
         chosen = moves[move - 1] if isinstance(move, int) else move
-        self._job.attend(self._judge, lambda _: self.search.take(chosen), math.inf)
+        self._job.work_on(self._task, lambda _: self.search.take(chosen), math.inf)
         return self
 
     def finish(self) -> Result:
@@ -137,14 +137,14 @@ class Stepper:
         If this search has failed, the result is that of `synthesize`.
         """
 
-        def conclude(judge: Judge) -> None:
+        def conclude(task: Task) -> None:
             DepthFirst().go_on(self.search, self.moves)
             if found := self.search.derivation:
-                judge.outcome = judge.checked(found)
+                task.outcome = task.checked(found)
             else:
-                judge.synthesize()
+                task.synthesize()
 
-        self._job.attend(self._judge, conclude, math.inf)
+        self._job.work_on(self._task, conclude, math.inf)
         return self._job.result()
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""From one procedure to its outcome: search, then the checker, and failing that a witness."""
+"""The work on one procedure: a search, then the checker, and failing that a counterexample."""
 
 from __future__ import annotations
 
@@ -25,8 +25,8 @@ LARGEST_CONFLICT = 64
 
 
 @define(eq=False)
-class Judge:
-    """`outcome` is what it has found so far. A time-out may come at any moment, and leaves that."""
+class Task:
+    """`outcome` is the best answer so far, which is what a time-out leaves."""
 
     program: Program
     procedure: Procedure
@@ -61,7 +61,7 @@ class Judge:
             if outcome.verdict is Verdict.PATCHED and not found.broken:
                 notes = (*outcome.diagnostics, self.explain.perhaps_needless())
                 self.outcome = evolve(outcome, diagnostics=notes)
-                with suppress(OutOfTime):  # the patch stands, and the caller is to have it
+                with suppress(OutOfTime):  # a time-out here must not lose the patch
                     self.outcome = outcome if found.shown_broken() else self.outcome
         else:
             self.outcome = self.refused()
@@ -78,7 +78,7 @@ class Judge:
 
     def checked(self, derivation: Derivation[Completes]) -> Outcome:
         phases, search = self.phases, self.phases.searches[-1]
-        solver = phases.solver.fresh()  # one that no plug-in has had its hands on
+        solver = phases.solver.fresh()  # no plug-in has touched its cache
         try:
             proof = elaborate(derivation)
             outcome = checked_outcome(
@@ -92,6 +92,7 @@ class Judge:
         return evolve(outcome, derivation=derivation, search=search, diagnostics=diagnostics)
 
     def refused(self) -> Outcome:
+        """No search found a patch: `impossible` if a run shows that, and else `undecided`."""
         from spydersynth.search.counterexamples.conflict import conflict
         from spydersynth.search.counterexamples.preconditions import precondition
 
@@ -121,7 +122,7 @@ class Judge:
 
     def _helps(self, requires: Expr) -> bool:
         narrower = evolve(self.procedure, requires=(*self.procedure.requires, requires))
-        # It trusts no rule, since the advice that comes of it names no assumption.
-        judge = Judge(self.program, narrower, self.phases.anew())
-        derivation = judge.phases.patched(self.program, narrower, strategy=DepthFirst())
-        return derivation is not None and judge.checked(derivation).ok
+        # It trusts no rule, since the advice to add this `requires` states no assumption.
+        task = Task(self.program, narrower, self.phases.anew())
+        derivation = task.phases.patched(self.program, narrower, strategy=DepthFirst())
+        return derivation is not None and task.checked(derivation).ok
