@@ -1,7 +1,7 @@
 """The default calculus: the paper's rules, mended, and those for tables."""
 
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.completion import loops, passes, patches, statements, upkeep
+from spydersynth.rules.completion import incremental, loops, passes, patches, statements
 from spydersynth.rules.hoare.checker import HOARE_RULES
 
 SOUND = Calculus(
@@ -21,9 +21,9 @@ SOUND = Calculus(
         statements.Append(),
         statements.Remove(),
         statements.Patch(),
-        upkeep.Difference(),
-        upkeep.PatchCell(),
-        upkeep.AppendExtend(),
+        incremental.Difference(),
+        incremental.PatchCell(),
+        incremental.AppendExtend(),
         patches.Recompute(),
         patches.SynthReversed(),
         passes.SynthOthers(),

@@ -26,7 +26,6 @@ from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.framing import FrameError, overwrites
-from spydersynth.rules.hoare.stand_ins import with_stand_ins
 from spydersynth.search.engine.graph import Tally
 from spydersynth.search.engine.search import OutOfSteps, Search
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
@@ -116,9 +115,10 @@ class Phases:
         setting = evolve(setting, overwrites=True)
         found = self.explore(self.search(setting, pinned, oracle), strategy)
         if found:
-            shaped = with_stand_ins(elaborate(found), HOARE_RULES, self.solver)
             try:  # goals know the frame only by md, which does not tell which writes yield
-                overwrites(program, procedure, shaped, self.frame, self.solver)
+                overwrites(
+                    program, procedure, elaborate(found), self.frame, self.solver, HOARE_RULES
+                )
             except FrameError:
                 return None
         return found

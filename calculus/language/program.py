@@ -1,15 +1,15 @@
-"""Programs, and what the search asks of their code."""
+"""Programs, and what the search and the commands ask about their code."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Literal
 
 from attrs import field, frozen
 
 from spydersynth.calculus.language.neighbourhood import Neighbourhood, with_sizes
-from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source, Span
 from spydersynth.calculus.language.statements import Append as Append
 from spydersynth.calculus.language.statements import Assign as Assign
 from spydersynth.calculus.language.statements import Block as Block
@@ -34,7 +34,20 @@ from spydersynth.calculus.language.statements import patched_symbols as patched_
 from spydersynth.calculus.language.statements import places as places
 from spydersynth.calculus.language.statements import source_expressions as source_expressions
 from spydersynth.calculus.language.statements import statements as statements
-from spydersynth.calculus.language.terms import Expr, Subscript, Symbol, Target, Val, Var
+from spydersynth.calculus.language.terms import (
+    Aggregate,
+    Call,
+    Expr,
+    Next,
+    Subscript,
+    Symbol,
+    Target,
+    Val,
+    Var,
+    subterms,
+)
+
+Use = tuple[str, Span | None]
 
 
 @frozen(slots=False)
@@ -102,3 +115,31 @@ def write(place: Target, value: Expr) -> Write:
 def unknown_form(node: object) -> InputError:
     """The error for a term or statement of a class that Spyder does not have."""
     return InputError(f"error: `{type(node).__name__}` is not a statement or expression of Spyder")
+
+
+def table_forms(program: Program) -> Iterator[Use]:
+    """The name and the place of each use."""
+    for invariant in program.invariants:
+        yield from _in(invariant.formula, invariant=True)
+    for procedure in program.procedures:
+        for clause in procedure.requires:
+            yield from _in(clause)
+        for statement in statements(procedure.body):
+            if isinstance(statement, Store):
+                yield "writes to a cell", statement.pos
+            elif isinstance(statement, Resize):
+                yield f"`{type(statement).__name__.lower()}`", statement.pos
+            elif isinstance(statement, For) and statement.reversed:
+                yield "reversed loops", statement.pos
+            for expr in expressions(statement):
+                yield from _in(expr)
+
+
+def _in(expr: Expr, invariant: bool = False) -> Iterator[Use]:
+    for term in subterms(expr):
+        if isinstance(term, Aggregate | Call):
+            yield "aggregates" if isinstance(term, Aggregate) else "numeric functions", term.pos
+        elif isinstance(term, Next):
+            yield "`next`", term.pos
+        elif invariant and isinstance(term, Subscript):
+            yield "subscripts in invariants", term.pos

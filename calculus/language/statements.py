@@ -192,14 +192,16 @@ class For(Statement):
 
 @frozen
 class Invariant:
-    """One line of a data invariant, under the `foreach`es that enclose it.
-
-    `name` is a short text on one line by which messages and comments call it.
-    """
+    """One line of a data invariant, under the `foreach`es that enclose it."""
 
     formula: Expr
-    name: str = field(eq=False)
+    _name: str | Callable[[], str] = field(eq=False, repr=False)
     pos: Span | None = field(default=None, eq=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        """A short text on one line for messages and comments. Most are never printed."""
+        return self._name if isinstance(self._name, str) else self._name()
 
 
 @frozen

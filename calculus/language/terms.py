@@ -194,9 +194,9 @@ class Bounded(Expr):
 
     epoch: int = field(default=0, repr=False, kw_only=True)
 
-    @property
+    @cached_property
     def dim(self) -> str:
-        raise NotImplementedError
+        return source_of(self).dims[0]  # only a flat collection is ever resized
 
 
 class Element(Expr):
@@ -297,9 +297,7 @@ class Idx(Expr):
 
     iterator: Iterator = field(eq=lambda iterator: (iterator.index, iterator.back))
 
-    @property
-    def type(self) -> Type:
-        return Type.INT
+    type = Type.INT
 
 
 @frozen(slots=False, cache_hash=True)
@@ -308,13 +306,7 @@ class Size(Bounded):
 
     over: Collection | Iterator = field(eq=lambda over: over.dims[0])
 
-    @property
-    def dim(self) -> str:
-        return self.over.dims[0]
-
-    @property
-    def type(self) -> Type:
-        return Type.INT
+    type = Type.INT
 
     @property
     def well_typed(self) -> bool:
@@ -327,10 +319,6 @@ class Subscript(Element, Bounded):
 
     over: Collection | Iterator
     subscripts: tuple[Expr, ...]
-
-    @property
-    def dim(self) -> str:
-        return self.over.dims[0]  # only a flat collection is ever resized
 
     @property
     def well_typed(self) -> bool:
@@ -472,9 +460,7 @@ class Foreach(Binder):
         if not self.index.name.startswith("k"):
             raise ValueError(f"a foreach cannot bind the index {self.index.name}")
 
-    @property
-    def type(self) -> Type:
-        return Type.BOOL
+    type = Type.BOOL
 
     @property
     def well_typed(self) -> bool:
@@ -560,7 +546,7 @@ def fits(value: Expr, wanted: Type) -> bool:
     return value.type is wanted or (value.type, wanted) == (Type.INT, Type.REAL)
 
 
-def source_of(term: Element | Size) -> Collection | Iterator:
+def source_of(term: Expr) -> Collection | Iterator:
     source: Collection | Iterator = children(term, Collection, Iterator)[0]
     return source
 

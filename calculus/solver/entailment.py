@@ -21,9 +21,7 @@ from spydersynth.calculus.language.terms import (
     Var,
     conjunction,
 )
-from spydersynth.calculus.solver import laws
 from spydersynth.calculus.solver.instances import instances
-from spydersynth.calculus.solver.multiples import division_laws, divisions
 from spydersynth.calculus.solver.native.session import Kind, Session
 from spydersynth.calculus.solver.prover import Answer as Answer
 from spydersynth.calculus.solver.prover import Prover, Sequent, Use
@@ -112,7 +110,7 @@ class Solver(Prover):
         With `never`, no values of its variables may satisfy its formula. Raises `Undecided`.
         """
         encoder, terms = self._encoder, list(terms)
-        if divisions(facts) and self._by_laws(Sequent(tuple(facts), (FALSE,))):
+        if self._by_laws(Sequent(tuple(facts), (FALSE,)), sums=False):
             return None
         text = f"(assert (and true {self._known(facts, instances(facts, None))}))"
         if never is not None:
@@ -178,14 +176,17 @@ class Solver(Prover):
             self._answers[question] = answer
         return self._answers[question]
 
-    def _by_laws(self, claim: Sequent) -> bool:
-        """Sums of products, and quotients by variables, mostly need only a few linear laws."""
+    def _by_laws(self, claim: Sequent, sums: bool = True) -> bool:
+        """Quotients by variables, and `sums` of products, mostly need only a few linear laws."""
         formulas = [*claim.facts, *claim.goals]
-        hard = [each for each in formulas if not each.linear]
-        uses = list(division_laws(hard))
-        if not uses and not any(each.aggregated for each in hard):
+        if not (hard := [each for each in formulas if not each.linear]):
             return False
-        uses += _branches([*formulas, *(law(*terms) for law, *terms in uses)]) if uses else []
+        from spydersynth.calculus.solver.arithmetic import branches, division_laws
+
+        uses = list(division_laws(hard))
+        if not (uses or (sums and any(each.aggregated for each in hard))):
+            return False
+        uses += branches([*formulas, *(law(*terms) for law, *terms in uses)]) if uses else []
         uses += instances(claim.facts, conjunction(claim.goals))
         with suppress(Undecided):
             return self._attempt(claim, uses, self._quickest, self._seconds(), products=False)
@@ -205,7 +206,9 @@ class Solver(Prover):
         linear = all(formula.linear for formula in formulas)
         first = min(self.seconds_left(), LINEAR_SECONDS) if linear else self._seconds(BRIEF_SECONDS)
         yield _Try("incremental", first, [])
-        hints = _branches(formulas)
+        from spydersynth.calculus.solver.arithmetic import branches
+
+        hints = branches(formulas)
         brief: tuple[Kind, ...] = ("substituting", "simplex", "tactics")
         if linear:
             brief = ("plain", *brief) if hints else ()
@@ -235,10 +238,3 @@ class _WithQuantifiers(Encoder):
             return super()._binder(binder)
         inside = self.within(k := self.name(binder.index), binder.dim, binder.epoch)
         return f"(forall (({k} Int)) (=> {inside} {self.term(binder.body)}))"
-
-
-def _branches(formulas: Sequence[Expr]) -> list[Use]:
-    """A new name for each integer term that the solver should branch on."""
-    from spydersynth.calculus.solver.whole_parts import whole_parts
-
-    return [(laws.naming, part) for part in whole_parts(formulas)]

@@ -79,9 +79,7 @@ class Witness(Expr):
 
     use: Hashable
 
-    @property
-    def type(self) -> Type:
-        return Type.INT
+    type = Type.INT
 
 
 class Encoder:

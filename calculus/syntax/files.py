@@ -1,19 +1,18 @@
-"""Files to text and back, in the encodings in which people save them."""
+"""Files to text, in the encodings in which people save them."""
 
 from __future__ import annotations
 
 import codecs
 import os
 import sys
-from io import BytesIO
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKED = ("utf-8", "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_BOM = "\ufeff"
+BOM = "\ufeff"
 
 
 def read(
@@ -49,7 +48,7 @@ def decode(
     if len(data) > MAX_FILE_BYTES:
         raise _refusal(name, f"a file may have at most {MAX_FILE_BYTES:,} bytes")
     given, last = encoding and _codec(encoding), _codec(fallback or "cp1252")
-    marked = next((each for each in _MARKED if data.startswith(_BOM.encode(each))), None)
+    marked = next((each for each in _MARKED if data.startswith(BOM.encode(each))), None)
     for each in [marked] if marked else [given] if given else _candidates(data, last):
         try:
             text = data.decode(each)
@@ -76,28 +75,6 @@ def _codec(name: str) -> str:
         raise InputError(f"error: unknown encoding `{name}`; try cp1251, gbk or the like") from None
     found = codecs.lookup(name).name
     return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(found, found)
-
-
-def encode(text: str, like: Source) -> bytes:
-    """`text` as the file of `like` would hold it."""
-    try:
-        return (_BOM * like.bom + text).encode(like.encoding)
-    except UnicodeEncodeError as error:
-        letter = ascii(error.object[error.start])
-        raise _refusal(like.name, f"the file's encoding, {like.encoding}, lacks {letter}") from None
-
-
-def diff(source: Source, text: str) -> bytes:
-    """The unified diff that turns the file of `source` into `text`, saved in the same way."""
-    from difflib import diff_bytes, unified_diff  # most runs never need this import
-
-    old, new = (BytesIO(encode(each, source)).readlines() for each in (source.text, text))
-    name = os.fsencode(PurePath(source.name).name)
-    name += b"\t" if b" " in name else b""  # without a tab, `patch` ends a name at a space
-    return b"".join(
-        line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
-        for line in diff_bytes(unified_diff, old, new, name, name)
-    )
 
 
 def _candidates(data: bytes, last: str) -> list[str]:

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from fractions import Fraction
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
+
+from attrs import evolve
 
 from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.source import Source
 from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
 from spydersynth.calculus.semantics.operators import evaluate
-from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.expressions import Expressions
-from spydersynth.calculus.syntax.formulas import Formulas
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
-from spydersynth.calculus.syntax.notation import NOTATIONS
 from spydersynth.calculus.syntax.procedures import by_name, read_procedures
-from spydersynth.calculus.syntax.scope import Scope
+from spydersynth.calculus.syntax.scope import Dimensions, Scope
 from spydersynth.calculus.syntax.trees import Tree, parts, parts_named, span
 from spydersynth.calculus.syntax.wording import abridged
 
@@ -38,14 +38,20 @@ def _invariants(scope: Scope, tree: Tree) -> Generator[Invariant, None, None]:
     """One invariant for each line of `tree`."""
     if tree.data != "foreach":
         formula = Expressions(scope, invariant=True).formula(tree)
-        yield Invariant(formula, abridged(Formulas(NOTATIONS["paper"]).show(formula)), span(tree))
+        yield Invariant(formula, partial(_name, formula), span(tree))
         return
     head, *lines = parts(tree)
     with scope.loop(head, "k") as bindings:
         for line in lines:
             for inner in _invariants(scope, line):
                 formula = Foreach(bindings, inner.formula, pos=span(tree))
-                yield Invariant(formula, inner.name, inner.pos)
+                yield evolve(inner, formula=formula)
+
+
+def _name(formula: Expr) -> str:
+    from spydersynth.calculus.syntax.printer import show
+
+    return abridged(show(formula))
 
 
 def _constants(scope: Scope, trees: dict[str, Tree]) -> tuple[Lit, ...]:

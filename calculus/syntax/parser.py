@@ -1,4 +1,4 @@
-"""Text to a parse tree, or to a syntax error that names its cause."""
+"""Text to a parse tree."""
 
 from __future__ import annotations
 
@@ -8,29 +8,17 @@ from typing import Any
 
 import lark
 
-from spydersynth.calculus.language.source import Source, Span
+from spydersynth.calculus.language.source import Source
 from spydersynth.calculus.syntax.grammar import parser_for
 from spydersynth.calculus.syntax.layout import CLOSE, END, OPEN, Layout
 from spydersynth.calculus.syntax.lexer import BREAK, NAME, NUMBER, Lexeme, lex
 from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH, MAX_STATEMENT_TOKENS
 from spydersynth.calculus.syntax.trees import Token, Tree, placing
-from spydersynth.calculus.syntax.vocabulary import KEYWORDS, PAPER, Dialect
-from spydersynth.calculus.syntax.wording import abridged, alternatives, closest
+from spydersynth.calculus.syntax.vocabulary import EOF, KEYWORDS, SOFT_KEYWORDS, Dialect
 
-_EOF = "$END"
 _BOUNDARIES = frozenset({OPEN, CLOSE, END, "{", "}", ";"})
-_FOREIGN = {"and": "&&", "or": "||", "not": "!", "elif": "else if"}  # words of other languages
-_SOFT = {"append": "_APPEND", "remove": "_REMOVE", "to": "_TO", "reversed": "REVERSED"}
 _AFTER_A_TARGET = frozenset({"[", ".", "=", ":=", "<-"})
 _ENDS_AN_OPERAND = frozenset({NAME, NUMBER, ")", "]", "true", "false"})
-_PHRASES = {
-    **{kind: f"`{word}`" for word, kind in _SOFT.items()},
-    NAME: "a name",
-    OPEN: "`:`",
-    CLOSE: "the end of the block",
-    END: "the end of the line",
-    _EOF: "the end of the file",
-}
 
 
 def dialect_of(source: Source) -> Dialect:
@@ -71,7 +59,7 @@ class _Parser:
                 self._feed(Lexeme("<", "<", start, start + 1, line, column))
                 lexeme = Lexeme("-", "-", start + 1, end, line, column + 1)
             self._feed(lexeme)
-        tree: Tree = self._feed(self._last._replace(kind=_EOF, text=""))
+        tree: Tree = self._feed(self._last._replace(kind=EOF, text=""))
         return tree
 
     def _with_keywords(self, lexemes: Iterator[Lexeme]) -> Iterator[Lexeme]:
@@ -81,10 +69,13 @@ class _Parser:
             if word in ("append", "remove") and not first and self._blocks[:1] == ["procedure"]:
                 following = next(lexemes)  # there is at least the end of the block
                 named = following.kind in _AFTER_A_TARGET
-                yield from (lexeme if named else lexeme._replace(kind=_SOFT[word]), following)
+                yield from (
+                    lexeme if named else lexeme._replace(kind=SOFT_KEYWORDS[word]),
+                    following,
+                )
             elif (first, word) in (("_APPEND", "to"), ("for", "reversed")) and self._blocks:
                 soft = self._last.kind in _ENDS_AN_OPERAND
-                yield lexeme._replace(kind=_SOFT[word]) if soft else lexeme
+                yield lexeme._replace(kind=SOFT_KEYWORDS[word]) if soft else lexeme
             else:
                 yield lexeme
 
@@ -97,7 +88,13 @@ class _Parser:
                 Token(terminal, value, start, line, column, line, column + end - start, end)
             )
         except lark.UnexpectedToken:
-            raise self._source.error(*self._explain(lexeme)) from None
+            from spydersynth.calculus.syntax.syntax_errors import Context
+
+            spellings = {name: kind for kind, name in self._terminals.items()}
+            expected = {spellings.get(name, name) for name in self._lark.accepts()}
+            read = self._last, self._statement, self._brackets, self._blocks
+            cause = Context(self._source, self._dialect, *read).explain(lexeme, expected)
+            raise self._source.error(*cause) from None
         self._remember(lexeme)
         return result
 
@@ -121,64 +118,3 @@ class _Parser:
         if len(self._statement) > MAX_STATEMENT_TOKENS:
             message = f"a statement or formula may have at most {MAX_STATEMENT_TOKENS:,} tokens"
             raise self._source.error(message, self._statement[0].span)
-
-    def _explain(self, found: Lexeme) -> tuple[str, Span]:
-        spellings = {name: kind for kind, name in self._terminals.items()}
-        expected = {spellings.get(name, name) for name in self._lark.accepts()}
-        if found.kind == "while":
-            return "`while` is not in the calculus, whose only loop is `for`", found.span
-        if found.kind == "[" and NUMBER in expected:
-            return "array literals are not in the calculus", found.span
-        if found.kind in ("for", "if", "let") and "data" in expected:
-            return "a statement belongs inside a procedure", found.span
-        if misspelling := self._misspelling(found, expected):
-            return misspelling
-        if unclosed := self._unclosed(found, expected):
-            return f"this `{unclosed.kind}` is never closed", unclosed.span
-        if ";" in expected and found.line > self._last.line:
-            return "expected `;` at the end of this line", self._source.span(self._last.end)
-        shown = f"`{abridged(found.text)}`" if found.text else _PHRASES[found.kind]
-        if found.kind in KEYWORDS[self._dialect]:
-            shown = f"the keyword {shown}"
-        return f"expected {_summary(expected)}, but found {shown}", found.span
-
-    def _misspelling(self, found: Lexeme, expected: set[str]) -> tuple[str, Span] | None:
-        keywords = KEYWORDS[self._dialect]
-        suspects = [(found, keywords & expected)]
-        # A misspelt first word reads as a name, and the parser stops only after it.
-        if self._statement and (len(self._statement) == 1 or found.kind in (":", "{")):
-            openers = keywords - {"in", "with", "true", "false"} | {"Component"}
-            openers |= {"append", "remove"} if self._blocks else set()
-            if found.kind not in ("=", ":=", "==", "<", "<-"):
-                suspects.append((self._statement[0], openers))
-        for lexeme, candidates in suspects:
-            if lexeme.kind != NAME:
-                continue
-            if keyword := _FOREIGN.get(lexeme.text) or closest(lexeme.text, candidates):
-                return f"unexpected `{lexeme.text}`; did you mean `{keyword}`?", lexeme.span
-        return None
-
-    def _unclosed(self, found: Lexeme, expected: set[str]) -> Lexeme | None:
-        """The open bracket that is to blame, if the parser ran past the place for its partner."""
-        if not self._brackets:
-            return None
-        bracket = self._brackets[-1]
-        if bracket.kind == "{":
-            return bracket if found.kind in (_EOF, "Component") else None
-        overran = found.kind in (_EOF, END, ";", ":", "{") or found.line > self._last.line
-        return bracket if overran and expected & {")", "]"} else None
-
-
-def _summary(expected: set[str]) -> str:
-    if "data" in expected:
-        return "a declaration" if "}" in expected else "a declaration, an invariant or a procedure"
-    if "let" in expected:
-        return "a statement"
-    if NUMBER in expected:
-        return "an expression"
-    operator = ["an operator"] if "+" in expected else []
-    # Whatever may continue an expression or a name would only hide what must come.
-    hidden = {*PAPER.levels, "(", "[", ".", "for"} if operator else {"[", ".", "REVERSED"}
-    hidden |= {"else"} if "for" in expected else set()
-    rest = sorted(expected - hidden or expected)
-    return alternatives(operator + [_PHRASES.get(kind, f"`{kind}`") for kind in rest])

@@ -8,11 +8,10 @@ from typing import NamedTuple
 from spydersynth.calculus.language.program import Invariant, Program
 from spydersynth.calculus.language.source import InputError, Source
 from spydersynth.calculus.language.terms import Symbol
-from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 from spydersynth.calculus.syntax.procedures import by_name, read_procedures
-from spydersynth.calculus.syntax.scope import Scope, type_of
+from spydersynth.calculus.syntax.scope import Dimensions, Scope, type_of
 from spydersynth.calculus.syntax.trees import Token, Tree, parts, parts_named, span
 from spydersynth.calculus.syntax.wording import abridged, counted, suggestion
 

@@ -9,9 +9,9 @@ from attrs import evolve
 from spydersynth.calculus.importing import import_whole
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
-from spydersynth.calculus.syntax.dimensions import Dimensions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES, deep_recursion
 from spydersynth.calculus.syntax.parser import dialect_of, parse_tree
+from spydersynth.calculus.syntax.scope import Dimensions
 
 
 def parse(source: Source | str) -> Program:

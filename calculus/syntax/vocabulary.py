@@ -14,6 +14,10 @@ KEYWORDS: Mapping[Dialect, frozenset[str]] = {
     "paper": _SHARED | {"const", "elif", "invariant", "requires", "skip"},
     "prototype": _SHARED | {"Component", "always", "relation", "using", "with"},
 }
+SOFT_KEYWORDS = {"append": "_APPEND", "remove": "_REMOVE", "to": "_TO", "reversed": "REVERSED"}
+"""Words that are keywords only where they cannot be names, with their terminals."""
+
+EOF = "$END"
 
 
 class Precedence(NamedTuple):

@@ -25,7 +25,7 @@ from spydersynth.calculus.language.assertions import (
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.terms import Foreach, Iterator
 from spydersynth.rules.as_printed.patches import cands
-from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
+from spydersynth.rules.as_printed.statements import followed_by, is_symmetric, symmetric
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps

@@ -1,4 +1,4 @@
-"""Put, Inv and Conditional as printed."""
+"""Put, Inv and Conditional as printed, and the symmetric goals ∅ ⊢ ⟨Φ⟩ B ⟨Φ⟩ that they need."""
 
 from __future__ import annotations
 
@@ -8,12 +8,28 @@ from attrs import evolve
 
 from spydersynth.calculus.language import program
 from spydersynth.calculus.language.assertions import free, newest, weaken_prev
+from spydersynth.calculus.language.program import Block
 from spydersynth.calculus.language.terms import Expr, Idx, Iterator, subterms
-from spydersynth.rules.as_printed.symmetry import followed_by, is_symmetric, symmetric
-from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import proofs
+from spydersynth.rules.hoare.statements import Proof
 from spydersynth.rules.rule import Option
+
+
+def is_symmetric(goal: Completion) -> bool:
+    """Completed: Π may say more than Φ, such as a `requires`. The rules then forget the surplus."""
+    return not goal.md and set(goal.wanted) <= set(goal.pre)
+
+
+def symmetric(goal: Completion, block: Block) -> Completion:
+    """∅ ⊢ ⟨Φ⟩ block ⟨Φ⟩, which remembers nothing of what the programmer has written."""
+    return evolve(goal, md=frozenset(), written=frozenset(), pre=goal.wanted, block=block)
+
+
+def followed_by(first: Proof, rest: Completed, goal: Completion) -> Completed:
+    """Block Append, for `first`, fitted to ⟨Π⟩ … ⟨Φ⟩, and the completion of a symmetric goal."""
+    return rest.after(proofs.consequence(first, goal.pre, goal.wanted))
 
 
 class Put(CompletionRule):

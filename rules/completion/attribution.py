@@ -7,7 +7,8 @@ from collections.abc import Hashable
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts, free, innermost
-from spydersynth.calculus.language.program import Block, If, Statement
+from spydersynth.calculus.language.program import Block, Statement
+from spydersynth.calculus.language.statements import rewrite_block
 from spydersynth.calculus.language.terms import Expr
 from spydersynth.rules.completion.setting import Setting
 
@@ -33,8 +34,5 @@ def _origin(fact: Expr) -> Hashable:
 
 
 def inserted(statement: Statement) -> Statement:
-    """A statement without loops, marked as a patch throughout."""
-    if isinstance(statement, If):
-        then, otherwise = (tuple(map(inserted, b)) for b in (statement.then, statement.otherwise))
-        statement = evolve(statement, then=then, otherwise=otherwise)
-    return evolve(statement, inserted=True, pos=None)
+    """`statement`, marked as a patch throughout."""
+    return rewrite_block((statement,), lambda each: evolve(each, inserted=True, pos=None))[0]

@@ -162,8 +162,8 @@ class Completion:
         if source and not isinstance(source[0], Change):
             md = self.settled(md, self.pre, solver)
         straight = isinstance(done[-1], Change) and not done[-1].inserted if done else False
-        upkeep = planned and not isinstance(self.head, For)
-        straight |= upkeep and bool(rest) and isinstance(rest[0], Change)
+        extension = planned and not isinstance(self.head, For)
+        straight |= extension and bool(rest) and isinstance(rest[0], Change)
         return evolve(
             self,
             md=md | data if straight else self.settled(md | data, reached, solver),
@@ -171,8 +171,8 @@ class Completion:
             block=rest,
             written=self.written | self.md | data,
             # Patches that follow at the end of a block must not undo this one.
-            spared=self.spared if source or rest or upkeep else self.spared | modified(done),
-            boundary=not straight if source or upkeep else self.boundary,
+            spared=self.spared if source or rest or extension else self.spared | modified(done),
+            boundary=not straight if source or extension else self.boundary,
             unprompted=self.unprompted and self.unprompted - self.setting.related(data),
             earlier=self.earlier + done,
         )

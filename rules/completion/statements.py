@@ -106,7 +106,7 @@ class Patch(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        patch = tuple(takewhile(is_upkeep, goal.block))
+        patch = tuple(takewhile(is_loopless_patch, goal.block))
         return [Option(patch)] if patch else ()
 
     def complete(self, goal: Completion, witness: program.Block, oracle: Oracle) -> Steps:
@@ -121,7 +121,7 @@ class Patch(CompletionRule):
         return rest.after(patch)
 
 
-def is_upkeep(statement: program.Statement) -> bool:
+def is_loopless_patch(statement: program.Statement) -> bool:
     """Whether it is a patch without loops."""
     inside = program.statements((statement,))
     return statement.inserted and not any(isinstance(each, program.For) for each in inside)
@@ -142,7 +142,7 @@ class Conditional(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        own = isinstance(goal.head, program.If) and not is_upkeep(goal.head)
+        own = isinstance(goal.head, program.If) and not is_loopless_patch(goal.head)
         return oracle.suggest("Conditional", goal) if own else ()
 
     def complete(self, goal: Completion, witness: Assertion, oracle: Oracle) -> Steps:

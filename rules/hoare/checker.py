@@ -25,7 +25,6 @@ from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare import statements as hoare
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.framing import FrameError, Overwrite, overwrites
-from spydersynth.rules.hoare.stand_ins import with_stand_ins
 from spydersynth.rules.hoare.statements import Entails, HoareRule, Proof, Triple
 from spydersynth.rules.rule import Require
 
@@ -90,8 +89,8 @@ def check(
         check_procedure(program, patched)
         _check_invariants(program, source, proof.conclusion)
         check_proof(proof, solver, trusted)
-        shaped = with_stand_ins(proof, HOARE_RULES, solver)
-        return Checked(patched, proof, tuple(overwrites(program, source, shaped, frame, solver)))
+        found = overwrites(program, source, proof, frame, solver, HOARE_RULES)
+        return Checked(patched, proof, tuple(found))
     except IllFormed as error:
         raise Rejected("Well-formedness", str(error), source.pos) from None
     except FrameError as error:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Container
 from collections.abc import Iterator as Stream
 from typing import NamedTuple
 
@@ -43,9 +44,10 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.semantics.effects import apart, coordinates
-from spydersynth.calculus.solver.prover import Prover
+from spydersynth.calculus.solver.prover import Answer, Prover
+from spydersynth.rules.derivation import Derivation, rebuilt
 from spydersynth.rules.hoare.frame import Frame, Guard, cells, pieces
-from spydersynth.rules.hoare.statements import Consequence, Proof, Sequence
+from spydersynth.rules.hoare.statements import Conditional, Consequence, Proof, Sequence, Triple
 
 
 class FrameError(Exception):
@@ -62,12 +64,15 @@ class Overwrite:
 
 
 def overwrites(
-    program: Program, source: Procedure, proof: Proof, frame: Frame, solver: Prover
+    program: Program,
+    source: Procedure,
+    proof: Proof,
+    frame: Frame,
+    solver: Prover,
+    rules: Container[str],
 ) -> list[Overwrite]:
-    """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`.
-
-    Each step must have the shape that a built-in rule gives it, which `with_stand_ins` sees to.
-    """
+    """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`."""
+    proof = rebuilt(proof, lambda s: s if s.rule.name in rules else _stand_in(s, solver))
     body = proof.conclusion.block
     if frame == "procedure":
         _unobserved(body, frozenset())
@@ -255,3 +260,25 @@ def carried_reads(loop: For) -> frozenset[Symbol]:
             if not own and (isinstance(term, Neighbour | Subscript) or not term.parts):
                 found |= term.free
     return frozenset(found)
+
+
+def _stand_in(step: Proof, solver: Prover) -> Proof:
+    """For a step of a user's rule, steps with each statement between assertions that hold."""
+    goal = step.conclusion
+    for premise in step.premises:
+        inner = premise.conclusion
+        same = (inner.block, inner.fixed) == (goal.block, goal.fixed)
+        # The assertions in a premise hold only on the runs that start in its precondition.
+        if same and solver.entails(goal.pre, inner.pre, goal.fixed) is Answer.YES:
+            return Derivation(Consequence(), goal, (premise,))
+    return _expanded(goal)
+
+
+def _expanded(goal: Triple) -> Proof:
+    """A step for each statement, with nothing known but at the two ends. It is no derivation."""
+    parts = []
+    for number, statement in enumerate(goal.block, 1):
+        pre, post = goal.pre if number == 1 else (), goal.post if number == len(goal.block) else ()
+        inside = tuple(_expanded(Triple((), block, ())) for block in blocks(statement))
+        parts.append(Derivation(Conditional(), Triple(pre, (statement,), post), inside))
+    return Derivation(Sequence(), goal, tuple(parts))

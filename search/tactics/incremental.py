@@ -43,9 +43,9 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
+from spydersynth.rules.completion.incremental import basic_block
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
-from spydersynth.rules.completion.upkeep import basic_block
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.proofs import broken

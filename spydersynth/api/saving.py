@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable
+from difflib import diff_bytes, unified_diff
 from functools import partial
+from io import BytesIO
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from spydersynth.calculus.language.program import Program
-from spydersynth.calculus.language.source import InputError
-from spydersynth.calculus.syntax.files import diff, encode
+from spydersynth.calculus.language.source import InputError, Source
+from spydersynth.calculus.syntax.files import BOM
 from spydersynth.figures.drawing import View, draw
 from spydersynth.figures.figure import files_at, require
 from spydersynth.proofs.encoding import dumps
@@ -103,3 +105,23 @@ def _file_names(program: Program) -> dict[str, str]:
         files[name] = next(each for each in choices if each.casefold() not in taken)
         taken.add(files[name].casefold())
     return files
+
+
+def encode(text: str, like: Source) -> bytes:
+    """`text` as the file of `like` would hold it."""
+    try:
+        return (BOM * like.bom + text).encode(like.encoding)
+    except UnicodeEncodeError as error:
+        letter = ascii(error.object[error.start])
+        raise like.error(f"the file's encoding, {like.encoding}, lacks {letter}") from None
+
+
+def diff(source: Source, text: str) -> bytes:
+    """The unified diff that turns the file of `source` into `text`, saved in the same way."""
+    old, new = (BytesIO(encode(each, source)).readlines() for each in (source.text, text))
+    name = os.fsencode(PurePath(source.name).name)
+    name += b"\t" if b" " in name else b""  # without a tab, `patch` ends a name at a space
+    return b"".join(
+        line if line.endswith(b"\n") else line + b"\n\\ No newline at end of file\n"
+        for line in diff_bytes(unified_diff, old, new, name, name)
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from spydersynth.cli import options
-from spydersynth.cli.report import print_json, summarise
+from spydersynth.cli.report import summarise
 from spydersynth.proofs.replay import SOLVERS, check
 
 
@@ -37,6 +37,8 @@ def command(proof: str, as_json: bool, **choices: Any) -> int:
     with options.watchdog(choices["timeout"]):
         result = check(proof, **choices)
     if as_json:
+        from spydersynth.cli.json_report import print_json
+
         print_json(result, file=proof, frame=result.frame)
     else:
         summarise(result)

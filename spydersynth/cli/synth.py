@@ -12,7 +12,7 @@ import click
 from spydersynth.api.functions import synthesize
 from spydersynth.api.job import load
 from spydersynth.cli import drawing, options
-from spydersynth.cli.report import print_json, summarise
+from spydersynth.cli.report import summarise
 
 
 @click.command("synth")
@@ -94,6 +94,8 @@ def command(
         written = list(map(str, paths))
     usable = result.ok or any(outcome.ok for outcome in result.outcomes)
     if as_json:
+        from spydersynth.cli.json_report import print_json
+
         print_json(result, text=result.text if usable else None, written=written)
         return result.exit_code
     if usable:

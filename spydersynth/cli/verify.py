@@ -7,7 +7,7 @@ import click
 from spydersynth.api.functions import verify
 from spydersynth.api.job import load
 from spydersynth.cli import options
-from spydersynth.cli.report import print_json, summarise
+from spydersynth.cli.report import summarise
 
 
 @click.command("verify")
@@ -34,5 +34,10 @@ def command(
     program = load(file, encoding=encoding)
     with options.watchdog(timeout):
         result = verify(program, guesser=guesser, procedure=procedure, timeout=timeout)
-    (print_json if as_json else summarise)(result)
+    if as_json:
+        from spydersynth.cli.json_report import print_json
+
+        print_json(result)
+    else:
+        summarise(result)
     return result.exit_code

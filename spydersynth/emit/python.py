@@ -14,11 +14,11 @@ from spydersynth.calculus.language.program import (
     Assign,
     Procedure,
     Program,
+    table_forms,
     unset_locals,
     writes_in,
 )
 from spydersynth.calculus.language.source import Diagnostic, InputError
-from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import ZERO, Symbol, Type, Var, dims_of, element_of
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.emit import python_support

@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.solver.arithmetic import division_laws
 from spydersynth.calculus.solver.entailment import Answer, Solver
-from spydersynth.calculus.solver.multiples import division_laws
 from spydersynth.calculus.solver.prover import Sequent
 from spydersynth.calculus.syntax.reader import parse
 

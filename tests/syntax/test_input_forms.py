@@ -6,8 +6,9 @@ import unicodedata
 
 import pytest
 
+from spydersynth.api.saving import encode
 from spydersynth.calculus.language.source import InputError, Source
-from spydersynth.calculus.syntax.files import decode, encode, read
+from spydersynth.calculus.syntax.files import decode, read
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES
 from spydersynth.calculus.syntax.reader import parse
 

@@ -6,9 +6,10 @@ import subprocess
 import pytest
 from attrs import evolve
 
+from spydersynth.api.saving import diff, encode
 from spydersynth.calculus.language.program import Assign, If, Put
 from spydersynth.calculus.language.terms import Idx, Iterator, Lit, Type, Var
-from spydersynth.calculus.syntax.files import decode, diff, encode
+from spydersynth.calculus.syntax.files import decode
 from spydersynth.calculus.syntax.reader import parse
 from tests.claims import splice
 

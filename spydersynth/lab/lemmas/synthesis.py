@@ -18,9 +18,9 @@ from spydersynth.calculus.language.program import (
     Program,
     Statement,
     statements,
+    table_forms,
     write,
 )
-from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,

@@ -13,14 +13,16 @@ from itertools import takewhile
 from spydersynth.calculus.language.program import Block, Change
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
-from spydersynth.rules.completion.statements import is_upkeep
+from spydersynth.rules.completion.statements import is_loopless_patch
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.rule import Option, Require
 
 
 def basic_block(goal: Completion) -> Block:
     """W, as far as it has been extended."""
-    return tuple(takewhile(lambda each: isinstance(each, Change) or is_upkeep(each), goal.block))
+    return tuple(
+        takewhile(lambda each: isinstance(each, Change) or is_loopless_patch(each), goal.block)
+    )
 
 
 class _Extension(CompletionRule):
