@@ -9,7 +9,6 @@ from typing import Any, Protocol, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.linear import size
 from spydersynth.calculus.language.program import (
     Append,
     Block,
@@ -23,6 +22,7 @@ from spydersynth.calculus.language.program import (
     statements,
 )
 from spydersynth.calculus.language.terms import Aggregate, Expr, Symbol
+from spydersynth.calculus.semantics.linear import size
 from spydersynth.calculus.syntax.wording import abridged
 from spydersynth.rules.bad_output import BadOutput
 from spydersynth.rules.completion.judgment import Completed

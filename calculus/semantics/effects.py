@@ -11,7 +11,7 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, after_write, cells_of, everywhere
-from spydersynth.calculus.language.program import Append, Assign, Change, Put, Remove, Store
+from spydersynth.calculus.language.statements import Append, Assign, Change, Put, Remove, Store
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import combinations, permutations
 
-from spydersynth.calculus.language.linear import Linear
 from spydersynth.calculus.language.terms import COMPARISONS, Binary, Call, Expr, Lit, Type, subterms
+from spydersynth.calculus.semantics.linear import Linear
 from spydersynth.calculus.solver import laws
 from spydersynth.calculus.solver.prover import Use
 

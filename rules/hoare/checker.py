@@ -12,12 +12,12 @@ from typing import TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.statements import (
     Procedure,
-    Program,
+    Specification,
     modified,
 )
-from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.statements import erase as erase
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.solver.prover import Answer, Prover
@@ -74,7 +74,7 @@ class Checked:
 
 
 def check(
-    program: Program,
+    program: Specification,
     source: Procedure,
     proof: Proof,
     solver: Prover,
@@ -97,7 +97,7 @@ def check(
         raise Rejected("Frame", error.args[0], error.args[1].pos) from None
 
 
-def _check_invariants(program: Program, source: Procedure, triple: Triple) -> None:
+def _check_invariants(program: Specification, source: Procedure, triple: Triple) -> None:
     """The triple assumes no more than it may, and concludes each invariant that can change."""
     if not set(conjuncts(triple.pre)) - set(conjuncts(source.requires)) <= program.known:
         raise Rejected("Invariants", "the precondition assumes too much", source.pos)

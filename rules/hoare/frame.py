@@ -24,13 +24,13 @@ from attrs import Factory, evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, specialize
 from spydersynth.calculus.language.dependency import Group
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     Change,
     For,
     If,
-    Program,
+    Specification,
     Statement,
     Store,
     blocks,
@@ -155,7 +155,7 @@ class Guard:
     may have disturbed. Only the writes to `watched` symbols get `claims`.
     """
 
-    program: Program
+    program: Specification
     watched: Container[Symbol]
     causes: Mapping[Group, Change] = Factory(dict)
     echoes: frozenset[Group] = frozenset()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
@@ -18,9 +18,9 @@ from spydersynth.calculus.language.program import (
     For,
     If,
     Procedure,
-    Program,
     Put,
     Resize,
+    Specification,
     Statement,
     Write,
     blocks,
@@ -64,7 +64,7 @@ class Overwrite:
 
 
 def overwrites(
-    program: Program,
+    program: Specification,
     source: Procedure,
     proof: Proof,
     frame: Frame,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language import program
+from spydersynth.calculus.language import statements
 from spydersynth.calculus.language.assertions import (
     Assertion,
     free,
@@ -16,7 +16,7 @@ from spydersynth.calculus.language.assertions import (
     unchanged,
     weaken_prev,
 )
-from spydersynth.calculus.language.program import changes_in
+from spydersynth.calculus.language.statements import changes_in
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,
@@ -76,14 +76,14 @@ class LoopInvariant:
         return self.stamp + 3
 
 
-def behind(loop: program.For) -> type[Neighbour]:
+def behind(loop: statements.For) -> type[Neighbour]:
     """The neighbour that `loop` has visited last."""
     return Next if loop.reversed else Prev
 
 
 def _at(
     fact: Expr,
-    loop: program.For,
+    loop: statements.For,
     position: Callable[[Idx], Expr],
     last: Callable[[Neighbour], Expr],
 ) -> Expr:
@@ -106,23 +106,23 @@ def _at(
     return rewrite(fact, change) if index in fact.indices else fact
 
 
-def _last_index(loop: program.For) -> Expr:
+def _last_index(loop: statements.For) -> Expr:
     return Binary("-", Size(loop.bindings[0].over), Lit(1))
 
 
-def at_start(fact: Expr, loop: program.For) -> Expr:
+def at_start(fact: Expr, loop: statements.For) -> Expr:
     """F at index 0; reversed, at n − 1."""
     first = _last_index(loop) if loop.reversed else Lit(0)
     return _at(fact, loop, lambda _: first, lambda neighbour: neighbour.default)
 
 
-def at_next(fact: Expr, loop: program.For) -> Expr:
+def at_next(fact: Expr, loop: statements.For) -> Expr:
     """F at index i + 1; reversed, at i − 1."""
     step = "-" if loop.reversed else "+"
     return _at(fact, loop, lambda i: Binary(step, i, Lit(1)), lambda each: Val(each.iterator))
 
 
-def at_end(fact: Expr, loop: program.For) -> Expr:
+def at_end(fact: Expr, loop: statements.For) -> Expr:
     """F at index n, the loop's size; reversed, at −1."""
     size = Size(loop.bindings[0].over)
     beyond, end = (Lit(-1), Lit(0)) if loop.reversed else (size, _last_index(loop))
@@ -134,7 +134,7 @@ def at_end(fact: Expr, loop: program.For) -> Expr:
     return _at(fact, loop, lambda _: beyond, last)
 
 
-def elementwise(formula: Foreach, own: tuple[Iterator, ...], loop: program.For) -> bool:
+def elementwise(formula: Foreach, own: tuple[Iterator, ...], loop: statements.For) -> bool:
     """Whether `formula` ranges over the elements of `loop`.
 
     It must read the collections of `own` only through its own iterators, and never look ahead.
@@ -152,12 +152,12 @@ def elementwise(formula: Foreach, own: tuple[Iterator, ...], loop: program.For) 
     return (formula.dim, formula.epoch) == (loop.index.dim, 0)
 
 
-def strays(loop: program.For, invariant: LoopInvariant) -> frozenset[Symbol]:
+def strays(loop: statements.For, invariant: LoopInvariant) -> frozenset[Symbol]:
     """What the body writes, and ψ or φ mentions, that is neither own nor shared."""
     depths = {iterator.root: len(iterator.path) - 1 for iterator in invariant.own}
 
-    def through_own(change: program.Change) -> bool:
-        through = program.iterator_of(change)
+    def through_own(change: statements.Change) -> bool:
+        through = statements.iterator_of(change)
         if through is None or through.root not in depths:
             return False
         return through.path[depths[through.root] :][:1] == ((loop.index, 0),)
@@ -166,13 +166,13 @@ def strays(loop: program.For, invariant: LoopInvariant) -> frozenset[Symbol]:
     return free((*invariant.before, *invariant.after)) & written - set(invariant.shared)
 
 
-def another(loop: program.For) -> Iterator:
+def another(loop: statements.For) -> Iterator:
     """An iterator at j, which stands for any index of the loop but the current one."""
     first = loop.bindings[0]
     return evolve(first, index=Index(f"j{loop.index.name}", loop.index.dim))
 
 
-def undisturbed(formula: Foreach, loop: program.For, invariant: LoopInvariant) -> Assertion:
+def undisturbed(formula: Foreach, loop: statements.For, invariant: LoopInvariant) -> Assertion:
     """That an iteration keeps `formula` at j, whatever the elements there are."""
     if formula.free.isdisjoint(invariant.shared):
         return ()
@@ -193,14 +193,14 @@ def undisturbed(formula: Foreach, loop: program.For, invariant: LoopInvariant) -
     return (implies(then, now),)
 
 
-def whole_loop(loop: program.For, invariant: LoopInvariant, fixed: int) -> Triple:
+def whole_loop(loop: statements.For, invariant: LoopInvariant, fixed: int) -> Triple:
     """The conclusion of the rules for loops."""
     pre = (*(at_start(fact, loop) for fact in invariant.kept), *invariant.before)
     post = (*(at_end(fact, loop) for fact in invariant.kept), *invariant.after)
     return Triple(pre, (loop,), post, fixed)
 
 
-def iteration(loop: program.For, invariant: LoopInvariant) -> Triple:
+def iteration(loop: statements.For, invariant: LoopInvariant) -> Triple:
     """The premise of the rules for loops."""
     i, j = Idx(loop.bindings[0]), Idx(another(loop))
     written = [iterator.root for iterator in invariant.own]
@@ -243,9 +243,9 @@ class ForShared(HoareRule):
 
     def demands(self, goal: Triple, witness: LoopInvariant) -> Demands:
         loop, kind = goal.statement, "reversed loop" if self.reversed else "loop"
-        directed = isinstance(loop, program.For) and loop.reversed == self.reversed
+        directed = isinstance(loop, statements.For) and loop.reversed == self.reversed
         yield Require(f"the block is one {kind}", directed)
-        assert isinstance(loop, program.For)
+        assert isinstance(loop, statements.For)
         fits = goal == whole_loop(loop, witness, goal.fixed)
         yield Require("the assertions are those of the loop invariant", fits)
         formulas = (*witness.before, *witness.after)

@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language import program
+from spydersynth.calculus.language import statements
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import Block, expressions, places
+from spydersynth.calculus.language.statements import Block, expressions, places
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import Unary, Val
 from spydersynth.calculus.semantics import effects
@@ -32,7 +32,7 @@ class Triple:
     fixed: int = 0
 
     @property
-    def statement(self) -> program.Statement | None:
+    def statement(self) -> statements.Statement | None:
         """The block's one statement, if it has just one."""
         return self.block[0] if len(self.block) == 1 else None
 
@@ -142,13 +142,13 @@ class Assign(HoareRule):
         ⟨P⟩ v := E ⟨∃v′. P[v ↦ v′] ∧ v = E[v ↦ v′]⟩
         where v′ is fresh
     """
-    form: type[program.Change] = program.Assign
+    form: type[statements.Change] = statements.Assign
     strongest: Callable[[Assertion, Any, int], Assertion] = staticmethod(effects.after_assign)
 
     def demands(self, goal: Triple, witness: int) -> Demands:
         write = goal.statement
         yield Require(f"the block is one {self.name.lower()}", isinstance(write, self.form))
-        assert isinstance(write, program.Change)
+        assert isinstance(write, statements.Change)
         past = [ghost(symbol, witness) for symbol in sorted(write.writes, key=repr)]
         used = (each.free for each in (*goal.pre, *expressions(write), *places(write)))
         fresh = witness > goal.fixed and all(map(frozenset(past).isdisjoint, used))
@@ -172,9 +172,9 @@ class Put(Assign):
         ⟨P⟩ x ← E ⟨∃v′. P[x.val ↦ v′] ∧ x.val = E[x.val ↦ v′]⟩
         where v′ is fresh
     """
-    form = program.Put
+    form = statements.Put
 
-    def records(self, goal: Triple, write: program.Put, stamp: int) -> bool:
+    def records(self, goal: Triple, write: statements.Put, stamp: int) -> bool:
         plain = self.strongest(goal.pre, write, stamp)
         return goal.post == plain or goal.post == (
             *plain,
@@ -190,7 +190,7 @@ class Store(Assign):
         where v′ is fresh
         where I′ and E′ are I and E with v′ for v
     """
-    form = program.Store
+    form = statements.Store
     strongest = staticmethod(effects.after_store)
     tabular = True
 
@@ -205,7 +205,7 @@ class Append(Assign):
         where v′ is fresh
         where E′ is E with v′ for v, or 0 for a column that is not named
     """
-    form = program.Append
+    form = statements.Append
     strongest = staticmethod(effects.after_append)
     tabular = True
 
@@ -218,7 +218,7 @@ class Remove(Assign):
         where v′ is fresh
         where I′ is I with v′ for v, and [C] is 1 if C holds and else 0
     """
-    form = program.Remove
+    form = statements.Remove
     strongest = staticmethod(effects.after_remove)
     tabular = True
 
@@ -234,7 +234,7 @@ class Conditional(HoareRule):
 
     def demands(self, goal: Triple, witness: None) -> Demands:
         branch = goal.statement
-        yield Require("the block is one conditional", isinstance(branch, program.If))
-        assert isinstance(branch, program.If)
+        yield Require("the block is one conditional", isinstance(branch, statements.If))
+        assert isinstance(branch, statements.If)
         yield evolve(goal, pre=(*goal.pre, branch.test), block=branch.then)
         yield evolve(goal, pre=(*goal.pre, Unary("!", branch.test)), block=branch.otherwise)

@@ -9,8 +9,8 @@ from itertools import combinations_with_replacement
 from math import gcd, lcm, prod
 from typing import Any, TypeAlias
 
-from spydersynth.calculus.language.linear import Linear
 from spydersynth.calculus.language.terms import Binary, Expr
+from spydersynth.calculus.semantics.linear import Linear
 
 Column: TypeAlias = Sequence[Any]
 Monomial: TypeAlias = tuple[Expr, ...]

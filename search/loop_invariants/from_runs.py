@@ -18,7 +18,6 @@ from typing import Any
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import everywhere
-from spydersynth.calculus.language.linear import Linear, mentions
 from spydersynth.calculus.language.terms import (
     TRUE,
     Binary,
@@ -35,6 +34,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import Machine
+from spydersynth.calculus.semantics.linear import Linear, mentions
 from spydersynth.calculus.semantics.operators import FUNCTIONS, OPERATORS
 from spydersynth.search.loop_invariants.fitting import fit
 from spydersynth.search.loop_invariants.interface import LoopProblem

@@ -9,7 +9,6 @@ from random import Random
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, innermost
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import (
     Assign,
     For,
@@ -34,6 +33,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import State, copied
+from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.search.counterexamples.step_limit import Metered
 from spydersynth.search.counterexamples.trials import Start, Trials
 from spydersynth.search.loop_invariants.interface import Visit

@@ -11,7 +11,6 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import cells_of, free
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.linear import Linear
 from spydersynth.calculus.language.program import (
     Assign,
     Block,
@@ -56,6 +55,7 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.semantics.interpreter import key
+from spydersynth.calculus.semantics.linear import Linear
 from spydersynth.search.loop_invariants.interface import LoopProblem
 
 Nest = tuple[Iterator, ...]

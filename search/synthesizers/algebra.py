@@ -7,8 +7,8 @@ from functools import lru_cache, reduce
 from typing import Any
 
 from spydersynth.calculus.importing import import_whole
-from spydersynth.calculus.language.linear import divided, mentions, number
 from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type, Unary
+from spydersynth.calculus.semantics.linear import divided, mentions, number
 from spydersynth.calculus.semantics.operators import OPERATORS
 from spydersynth.search.synthesizers.projection import Projection
 from spydersynth.search.synthesizers.simplify import tidy

@@ -14,7 +14,6 @@ from typing import TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, newest
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import Block, If, write
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -32,6 +31,7 @@ from spydersynth.calculus.language.terms import (
     Var,
     conjunction,
 )
+from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from itertools import product
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.linear import Linear, constant, mentions
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -18,6 +17,7 @@ from spydersynth.calculus.language.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import Linear, constant, mentions
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import is_rounding
 from spydersynth.search.synthesizers.points import (

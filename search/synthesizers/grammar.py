@@ -9,7 +9,6 @@ from itertools import combinations, permutations
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.linear import divided, mentions, negative, size
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -23,6 +22,7 @@ from spydersynth.calculus.language.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import divided, mentions, negative, size
 from spydersynth.search.synthesizers.simplify import all_of, compares, negation, normal, tidy
 
 COMBINED = 12

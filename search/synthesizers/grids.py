@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from attrs import frozen
 
-from spydersynth.calculus.language.linear import Linear, divided, mentions, number
 from spydersynth.calculus.language.terms import Binary, Call, Expr, Lit, Place, Type
+from spydersynth.calculus.semantics.linear import Linear, divided, mentions, number
 from spydersynth.search.synthesizers.simplify import atoms_with, compares, linear_in, tidy
 
 

@@ -8,7 +8,6 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.forms import children, with_children
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import (
     Assign,
     Block,
@@ -32,6 +31,7 @@ from spydersynth.calculus.language.terms import (
     rewrite,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.search.synthesizers.simplify import normal, tidy
 
 

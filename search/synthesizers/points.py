@@ -15,15 +15,6 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.language.linear import (
-    Linear,
-    constant,
-    divided,
-    mentions,
-    negative,
-    number,
-    size,
-)
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -42,6 +33,15 @@ from spydersynth.calculus.language.terms import (
     Var,
     operands,
     subterms,
+)
+from spydersynth.calculus.semantics.linear import (
+    Linear,
+    constant,
+    divided,
+    mentions,
+    negative,
+    number,
+    size,
 )
 from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.entailment import Solver

@@ -14,7 +14,6 @@ from itertools import combinations
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, newest
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.program import Block, Statement, writes_in
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -28,6 +27,7 @@ from spydersynth.calculus.language.terms import (
     conjunction,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem

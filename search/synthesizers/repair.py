@@ -15,7 +15,6 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.linear import Linear, mentions, size
 from spydersynth.calculus.language.program import (
     Assign,
     Block,
@@ -38,6 +37,7 @@ from spydersynth.calculus.language.terms import (
     rewrite,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import Linear, mentions, size
 from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.search.synthesizers.grids import is_rounding

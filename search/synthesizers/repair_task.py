@@ -9,7 +9,6 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.linear import constant, mentions
 from spydersynth.calculus.language.program import Assign, Block, If, Put, write
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -26,6 +25,7 @@ from spydersynth.calculus.language.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import constant, mentions
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.synthesizers.grids import grid_of, is_rounding
 from spydersynth.search.synthesizers.points import Roots, boundaries

@@ -9,7 +9,6 @@ from math import floor
 from typing import TypeGuard
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.linear import Linear, constant, divided, mentions, negative, size
 from spydersynth.calculus.language.terms import (
     COMPARISONS,
     FALSE,
@@ -24,6 +23,14 @@ from spydersynth.calculus.language.terms import (
     disjunction,
     operands,
     rewrite,
+)
+from spydersynth.calculus.semantics.linear import (
+    Linear,
+    constant,
+    divided,
+    mentions,
+    negative,
+    size,
 )
 from spydersynth.calculus.solver.entailment import Solver
 

@@ -6,8 +6,8 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.linear import Linear, mentions
 from spydersynth.calculus.language.terms import Binary, Expr, Place, Type, Unary, subterms
+from spydersynth.calculus.semantics.linear import Linear, mentions
 from spydersynth.search.synthesizers.simplify import atoms_with, compares, linear_in
 
 ALONE, BY_CASES, AS_A_CASE, SOLVABLE, BOUNDED, AWKWARD = range(6)

@@ -9,7 +9,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import innermost
-from spydersynth.calculus.language.linear import Linear, constant
 from spydersynth.calculus.language.program import (
     Append,
     Block,
@@ -40,6 +39,7 @@ from spydersynth.calculus.language.terms import (
     operands,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import Linear, constant
 from spydersynth.calculus.solver.smt import as_number
 from spydersynth.search.synthesizers.lowering import guarded
 from spydersynth.search.synthesizers.points import no_roots, solution

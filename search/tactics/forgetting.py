@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
 from spydersynth.calculus.language.dependency import groups
-from spydersynth.calculus.language.linear import Linear, size
 from spydersynth.calculus.language.program import Assign, Change, Put
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -21,6 +20,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
     symbol_of,
 )
+from spydersynth.calculus.semantics.linear import Linear, size
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.rules.completion.judgment import Completion

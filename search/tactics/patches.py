@@ -10,7 +10,6 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free
 from spydersynth.calculus.language.dependency import groups
-from spydersynth.calculus.language.linear import mentions
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import Block, If, Statement, modified, write
 from spydersynth.calculus.language.substitution import reindex, substitute
@@ -39,6 +38,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.language.wellformed import fits
+from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion

@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.language.linear import Linear
 from spydersynth.calculus.language.substitution import binding
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -34,6 +33,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.semantics.effects import coordinates
+from spydersynth.calculus.semantics.linear import Linear
 
 Positions: TypeAlias = Mapping[Index, Expr]
 

@@ -153,7 +153,7 @@ def run(
     arguments: Mapping[str, Any] | None = None,
 ) -> interpreter.State:
     """The data after `procedure`, as `program` has it, has run from a valid `state`."""
-    from spydersynth.calculus.semantics.states import check_arguments, check_state
+    from spydersynth.calculus.syntax.states import check_arguments, check_state
 
     chosen = procedure_named(program, procedure)
     start, values = check_state(state, program), check_arguments(arguments or {}, chosen)

@@ -56,7 +56,7 @@ def _assumptions(outcome: Outcome) -> dict[str, Any]:
 def _witness(outcome: Outcome) -> dict[str, Any] | None:
     if (witness := outcome.witness) is None:
         return None
-    from spydersynth.calculus.semantics.states import dump_state
+    from spydersynth.calculus.syntax.states import dump_state
 
     states = {"state": witness.state, "arguments": witness.arguments, "final": witness.final}
     return {

@@ -18,8 +18,8 @@ from spydersynth.api.job import load
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.semantics.interpreter import is_valid
-from spydersynth.calculus.semantics.states import read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.states import read_arguments, read_state
 from spydersynth.cli import drawing, options, workers
 from spydersynth.cli.report import warn
 from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, check_lemmas

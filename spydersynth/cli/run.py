@@ -6,8 +6,8 @@ import click
 
 from spydersynth.api.functions import run, synthesize
 from spydersynth.api.job import load
-from spydersynth.calculus.semantics.states import dump_state, read_arguments, read_state
 from spydersynth.calculus.syntax.files import read
+from spydersynth.calculus.syntax.states import dump_state, read_arguments, read_state
 from spydersynth.cli import options
 from spydersynth.cli.report import summarise, warn
 from spydersynth.results.outcomes import procedure_named

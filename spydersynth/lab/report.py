@@ -8,7 +8,7 @@ from typing import Any
 
 from attrs import Factory, define
 
-from spydersynth.calculus.semantics.states import dump_state
+from spydersynth.calculus.syntax.states import dump_state
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.figures import notebook
 from spydersynth.figures.figure import for_a_screen, inline_svg

@@ -12,7 +12,7 @@ from typing import Any
 
 from attrs import Factory, frozen
 
-from spydersynth.calculus.semantics.states import dump_state, dump_value
+from spydersynth.calculus.syntax.states import dump_state, dump_value
 from spydersynth.figures.figure import files_at
 from spydersynth.lab.lemma import Finding
 from spydersynth.plugins.loading import describe

@@ -21,7 +21,7 @@ from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.sound import SOUND
-from spydersynth.search.loop_invariants import houdini
+from spydersynth.search.tactics import houdini
 
 PROGRAMS = 400
 

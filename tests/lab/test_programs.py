@@ -11,7 +11,7 @@ from spydersynth.calculus.language.program import Assign, For, If, statements
 from spydersynth.calculus.language.terms import Collection, Foreach, Prev, Type, Var, subterms
 from spydersynth.calculus.language.wellformed import check_procedure
 from spydersynth.calculus.semantics.interpreter import broken, launch, run
-from spydersynth.calculus.semantics.states import check_arguments, check_state
+from spydersynth.calculus.syntax.states import check_arguments, check_state
 from spydersynth.lab import valid_states
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.strategies import programs, states

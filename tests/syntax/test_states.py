@@ -7,15 +7,15 @@ import pytest
 
 from spydersynth import run
 from spydersynth.calculus.language.source import InputError, Source
-from spydersynth.calculus.semantics.states import (
+from spydersynth.calculus.syntax.files import decode
+from spydersynth.calculus.syntax.reader import parse
+from spydersynth.calculus.syntax.states import (
     check_arguments,
     check_state,
     dump_state,
     read_arguments,
     read_state,
 )
-from spydersynth.calculus.syntax.files import decode
-from spydersynth.calculus.syntax.reader import parse
 
 PROGRAM = parse("""\
 data größe: int; data open: bool; data rates: real[]; data grid: int[][]

@@ -24,8 +24,8 @@ from spydersynth.calculus.language.terms import (
     element_of,
 )
 from spydersynth.calculus.semantics.interpreter import key
-from spydersynth.calculus.semantics.states import dump_value
 from spydersynth.calculus.syntax.printer import show
+from spydersynth.calculus.syntax.states import dump_value
 from spydersynth.lab.grounding import state_of, unknowns
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.runs import Run
