@@ -29,10 +29,10 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.search.counterexamples.counterexample import Witness
+from spydersynth.search.dataflow import looked_up
 from spydersynth.search.synthesizers.algebra import rational_roots
 from spydersynth.search.synthesizers.elimination import eliminate_all
 from spydersynth.search.synthesizers.simplify import all_of, in_context, normal, tidy
-from spydersynth.search.tactics.dataflow import looked_up
 
 
 def precondition(

@@ -52,10 +52,10 @@ from spydersynth.rules.hoare.loops import (
 )
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.dataflow import is_equation, outputs
 from spydersynth.search.loop_invariants.interface import Guesser, LoopProblem, guesses
 from spydersynth.search.loop_invariants.observations import Observations
 from spydersynth.search.loop_invariants.patterns import for_all, looked_back_at
-from spydersynth.search.tactics.dataflow import is_equation, outputs
 
 Claim: TypeAlias = tuple[Literal["F", "ψ", "φ"], Expr]
 """A fact, and the part of the loop invariant that it is guessed to belong to."""

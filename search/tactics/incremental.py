@@ -49,9 +49,7 @@ from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.search.synthesizers.lowering import guarded, rewritten
-from spydersynth.search.synthesizers.simplify import compares, tidy
-from spydersynth.search.tactics.dataflow import (
+from spydersynth.search.dataflow import (
     downstream,
     equates,
     makes_a_pass,
@@ -59,6 +57,8 @@ from spydersynth.search.tactics.dataflow import (
     upstream_first,
     wasteful,
 )
+from spydersynth.search.synthesizers.lowering import guarded, rewritten
+from spydersynth.search.synthesizers.simplify import compares, tidy
 from spydersynth.search.tactics.differences import NoDifference, difference
 from spydersynth.search.tactics.old_values import OldValues, touched
 from spydersynth.search.tactics.patches import synthesized, with_cached_aggregates

@@ -34,8 +34,8 @@ from spydersynth.rules.hoare.frame import carried_writes
 from spydersynth.rules.hoare.loops import elementwise
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.rules.rule import Option
+from spydersynth.search.dataflow import downstream, is_equation, outputs, wasteful
 from spydersynth.search.synthesizers.write_order import BY_CASES, directness
-from spydersynth.search.tactics.dataflow import downstream, is_equation, outputs, wasteful
 from spydersynth.search.tactics.houdini import Houdini, LoopOracle, Plan
 from spydersynth.search.tactics.incremental import is_incremental
 from spydersynth.search.tactics.placement import can_wait, describe

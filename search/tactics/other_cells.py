@@ -45,9 +45,9 @@ from spydersynth.rules.completion.passes import Pass, Passes, protected_cells
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.loops import iteration
 from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.dataflow import looked_up, outputs
 from spydersynth.search.synthesizers.lowering import guarded
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal, tidy
-from spydersynth.search.tactics.dataflow import looked_up, outputs
 from spydersynth.search.tactics.patches import synthesized
 from spydersynth.search.tactics.positions import addressed
 

@@ -44,8 +44,8 @@ from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle, Problem
 from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.search.dataflow import looked_up, makes_a_pass, wasteful
 from spydersynth.search.synthesizers.lowering import rewritten
-from spydersynth.search.tactics.dataflow import looked_up, makes_a_pass, wasteful
 
 TRIED = 24
 

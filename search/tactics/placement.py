@@ -40,7 +40,7 @@ from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import pieces
 from spydersynth.rules.rule import DeadEnd, Option
-from spydersynth.search.tactics.dataflow import first_stage
+from spydersynth.search.dataflow import first_stage
 from spydersynth.search.tactics.incremental import is_incremental
 
 LOOKAHEAD = 16

@@ -36,10 +36,10 @@ from spydersynth.calculus.syntax.wording import counted
 from spydersynth.results.checking import listed, quoted
 from spydersynth.rules.completion.judgment import Completes, completions
 from spydersynth.rules.derivation import Derivation
+from spydersynth.search.dataflow import is_equation, looked_up
 from spydersynth.search.engine.graph import Status
 from spydersynth.search.engine.search import Search
 from spydersynth.search.synthesizers.write_order import AWKWARD, BY_CASES, directness
-from spydersynth.search.tactics.dataflow import is_equation, looked_up
 from spydersynth.search.tactics.patches import candidates
 
 if TYPE_CHECKING:

@@ -30,7 +30,7 @@ from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.states import StateSampler
 from spydersynth.rules.hoare.loops import at_start, behind
-from spydersynth.search.tactics.dataflow import looked_up
+from spydersynth.search.dataflow import looked_up
 
 POINTS = 4
 """How many points of a case one lemma looks at."""
