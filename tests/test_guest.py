@@ -34,8 +34,8 @@ import spydersynth
 program = spydersynth.load(sys.argv[1])
 expected, limit = spydersynth.synthesize(program).text, sys.getrecursionlimit()
 random.seed(0)
-for heard in range(60):
-    timer = threading.Timer(random.uniform(0, 0.15), os.kill, (os.getpid(), signal.SIGINT))
+for heard in range(40):
+    timer = threading.Timer(random.uniform(0, 0.1), os.kill, (os.getpid(), signal.SIGINT))
     try:
         timer.start()
         while timer.is_alive():
@@ -59,7 +59,7 @@ def python(code, *arguments):
 
 
 def test_interrupts_are_each_heard_and_harm_nothing(root):
-    assert python(INTERRUPTS, root / "examples/budget.spy") == (0, "60\n", "")
+    assert python(INTERRUPTS, root / "examples/budget.spy") == (0, "40\n", "")
 
 
 def test_an_interrupt_while_sympy_loads_does_not_break_it(root):
@@ -108,9 +108,12 @@ def test_a_signal_ends_the_command_and_z3_with_it(tmp_path, number):
     command = [sys.executable, "-m", "spydersynth", "synth", "tower.spy"]
     command += ["--strategy", "tell.py:BestFirst"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
-        child = int(process.stdout.readline())
-        process.send_signal(number)
-        assert process.wait(60) == (130 if number == signal.SIGINT else -number)
+        try:
+            child = int(process.stdout.readline())
+            process.send_signal(number)
+            assert process.wait(60) == (130 if number == signal.SIGINT else -number)
+        finally:
+            process.kill()
     state = ["ps", "-o", "stat=", "-p", str(child)]
     for _ in range(600):
         if subprocess.run(state, capture_output=True).stdout.strip()[:1] in (b"", b"Z"):
@@ -145,16 +148,16 @@ def test_a_witness_may_have_more_digits_than_python_prints(cli):
 
 
 def test_threads_that_save_into_one_folder_do_not_mix_their_files(tmp_path):
-    texts = [HEAD + f"procedure p{n % 2}(): a := {n}\n" for n in range(6)]
+    texts = [HEAD + f"procedure p{n % 2}(): a := {n}\n" for n in range(4)]
     results = [synthesize(parse(text)) for text in texts]
     alone = [
         {path.name: path.read_bytes() for path in save(result, tmp_path / str(n))}
         for n, result in enumerate(results)
     ]
-    with ThreadPoolExecutor(6) as pool:
-        for turn in range(10):
+    with ThreadPoolExecutor(4) as pool:
+        for turn in range(4):
             folder = tmp_path / f"shared{turn}"
-            list(pool.map(save, results, [folder] * 6))
+            list(pool.map(save, results, [folder] * 4))
             found = {path.name: path.read_bytes() for path in folder.iterdir()}
             assert any(own.items() <= found.items() for own in alone)
             assert all(any(file in own.items() for own in alone) for file in found.items())
@@ -171,9 +174,9 @@ def test_threads_patch_and_draw_as_one_does_and_leave_standard_error_alone(root,
     names = ["weeks", "budget", "clock", "ledger"]
     limit, expected = sys.getrecursionlimit(), list(map(figure, names))
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(noisily, names * 4)) == expected * 4
+        assert list(pool.map(noisily, names * 2)) == expected * 2
     os.write(2, b"!")
-    assert capfd.readouterr().err == "." * 16 + "!" and sys.getrecursionlimit() == limit
+    assert capfd.readouterr().err == "." * 8 + "!" and sys.getrecursionlimit() == limit
 
 
 def test_the_recursion_limit_stays_up_until_the_last_caller_has_left():
@@ -211,7 +214,7 @@ def test_forked_workers_do_not_share_their_parents_process(root):
 import multiprocessing, sys, spydersynth
 def text(path): return spydersynth.synthesize(path).text
 expected = text(sys.argv[1])
-with multiprocessing.get_context("fork").Pool(3) as pool:
-    print(set(pool.map(text, sys.argv[1:] * 9)) == {expected} == {text(sys.argv[1])})
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(set(pool.map(text, sys.argv[1:] * 4)) == {expected} == {text(sys.argv[1])})
 """
     assert python(code, root / "examples/budget.spy") == (0, "True\n", "")

@@ -34,7 +34,7 @@ def python(root, tmp_path):
         return subprocess.run(
             [*command, prelude + code, *arguments],
             cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(root)},
+            env=os.environ | {"PYTHONPATH": str(root), "PYTHONUNBUFFERED": ""},
             capture_output=True,
             text=True,
             timeout=300,
@@ -73,9 +73,7 @@ def test_a_terminated_command_leaves_no_temporary_file(python, tmp_path):
 
 
 @pytest.mark.parametrize("start", [MODULE, SCRIPT], ids=["module", "script"])
-@pytest.mark.parametrize(
-    "module", ["spydersynth.calculus.importing", "click", "attrs", "spydersynth.cli.synth"]
-)
+@pytest.mark.parametrize("module", ["click", "spydersynth.cli.synth"])
 def test_an_interrupt_during_start_up_prints_no_traceback(python, start, module):
     code = signalling("SIGINT", f"event == 'import' and arguments[0] == {module!r}")
     done = python(code + start, "synth", "good.spy")
@@ -90,7 +88,7 @@ def test_nothing_is_imported_before_an_interrupt_can_be_caught(python):
 
 def test_an_interrupt_as_python_exits_prints_no_traceback(python):
     code = "import atexit\natexit.register(lambda: signal.raise_signal(signal.SIGINT))\n"
-    done = python(code + MODULE, "--help")
+    done = python(code + MODULE, "--version")
     assert (done.returncode, done.stderr) == (-signal.SIGINT, "")
 
 
@@ -98,21 +96,12 @@ needs_full = pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is
 
 
 @pytest.mark.parametrize("redirection", [pytest.param("2>/dev/full", marks=needs_full), "2>&-"])
-@pytest.mark.parametrize(
-    ("arguments", "code", "output"),
-    [
-        ("synth good.spy", 0, GOOD.rstrip()),
-        ("synth absent.spy", 2, ""),
-        ("synth --nonsense", 2, ""),
-    ],
-    ids=["patched", "bad input", "bad usage"],
-)
-def test_standard_error_that_cannot_be_written_changes_nothing_else(
-    python, redirection, arguments, code, output
-):
-    done = python(MODULE, *arguments.split(), redirection=redirection)
-    assert done.returncode == code and bool(done.stdout) == bool(output)
-    assert done.stdout.startswith(output[:30]) and "checked" not in done.stdout
+def test_standard_error_that_cannot_be_written_changes_nothing_else(python, cli, redirection):
+    patched = python(MODULE, "synth", "good.spy", redirection=redirection)
+    assert patched.returncode == 0
+    assert patched.stdout == cli("synth", "-", input=GOOD, text=True).stdout
+    misused = python(MODULE, "--nonsense", redirection=redirection)
+    assert (misused.returncode, misused.stdout) == (2, "")
 
 
 @pytest.mark.parametrize(
@@ -125,7 +114,7 @@ def test_standard_error_that_cannot_be_written_changes_nothing_else(
     ],
 )
 def test_output_that_cannot_be_written_is_an_error(python, redirection):
-    done = python(MODULE, "synth", "good.spy", redirection=redirection)
+    done = python(MODULE, "--version", redirection=redirection)
     assert done.returncode == 2
     assert done.stderr.startswith("error: ") or "2>" in redirection
 

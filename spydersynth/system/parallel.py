@@ -108,4 +108,4 @@ def _run_on_dask(call: bytes) -> bytes:
 
     host = get_worker()
     task = host.state.tasks[host.get_current_task()]
-    return _run(call, lambda: task.state == "cancelled")
+    return _run(call, lambda: task.state == "cancelled" or host.status.name == "closing")

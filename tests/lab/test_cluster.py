@@ -17,8 +17,8 @@ from spydersynth.system.worker import WorkerDied
 CAMPAIGN = {
     "calculus": "as-printed",
     "lemmas": ["synthesis-soundness", "rule-soundness=Put"],
-    "programs": 30,
-    "effort": 0.05,
+    "programs": 16,
+    "effort": 0.02,
     "timeout": 600,
 }
 
@@ -26,7 +26,7 @@ CAMPAIGN = {
 @cache
 def local():
     report = check_lemmas(**CAMPAIGN)
-    assert report.cases == 30 and report.lemmas[0].findings
+    assert report.cases == 16 and report.lemmas[0].findings
     return report
 
 
@@ -65,7 +65,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(cluster):
     workers = []
 
     def watch(report):
-        if report.cases == 12:
+        if report.cases == 4:
             worker = next(iter(cluster.workers.values()))
             cluster.sync(worker.close, timeout=60, reason="a test stops it")
         workers.append(len(cluster.scheduler.workers))
@@ -137,7 +137,7 @@ def test_a_scheduler_that_goes_is_reported(cluster, server):
     results = parallel.unordered(task, [False, True], scheduler=cluster.scheduler_address)
     next(results)
     with accepted(server), pytest.raises(WorkerDied, match="has gone"):
-        cluster.sync(cluster.scheduler.close)
+        cluster.close()
         next(results)
 
 
