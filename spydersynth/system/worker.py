@@ -7,6 +7,7 @@ pool or of Dask may not start those.
 from __future__ import annotations
 
 import io
+import marshal
 import os
 import pickle
 import signal
@@ -16,6 +17,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from subprocess import DEVNULL
+from types import CodeType
 from typing import Any
 
 import cloudpickle  # which also takes the classes and functions of a script or a notebook
@@ -78,8 +80,18 @@ class Worker(Process):
         self._child.kill()
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Keeps the file names in code that is sent. Errors cite them, and the lab needs them."""
+
+    def reducer_override(self, value: object) -> Any:
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
 def pack(function: Callable[..., object], *arguments: object) -> bytes:
-    return bytes(cloudpickle.dumps((function, arguments)))
+    _Pickler(call := io.BytesIO()).dump((function, arguments))
+    return call.getvalue()
 
 
 def unpack(outcome: bytes) -> Any:

@@ -141,6 +141,12 @@ def test_a_scheduler_that_goes_is_reported(cluster, server):
         next(results)
 
 
+def test_code_that_cannot_be_imported_keeps_its_file_name():
+    """Or the lab would not trace a rule that is defined in a script."""
+    ((_, name),) = parallel.unordered(lambda _: sys._getframe().f_code.co_filename, [0], jobs=2)
+    assert name == __file__
+
+
 def test_a_task_may_print_and_read_without_disturbing_its_pool(capfd):
     def task(word):
         print(word)
