@@ -23,27 +23,28 @@ def check_translation(proof, prover=None):
     check_proof(translated, prover)
 
 
-def check_all(programs, **limits):
+def check_all(results):
     """The names of the Spyder rules that were translated, once for each step."""
     prover = Prover(seconds=60)
-    proofs = [each.proof for p in programs for each in synthesize(p, **limits).outcomes if each.ok]
+    proofs = [each.proof for result in results for each in result.outcomes if each.ok]
     for proof in proofs:
         check_translation(proof, prover)
     return [step.rule.name for proof in proofs for step in proof.walk()]
 
 
-def test_the_cases_and_samples():
-    assert {"Assign", "Put", "Conditional", "For", "For-Shared"} <= set(check_all(FILES))
+def test_the_cases_and_samples(synthesized):
+    rules = check_all(map(synthesized, FILES))
+    assert {"Assign", "Put", "Conditional", "For", "For-Shared"} <= set(rules)
 
 
-def test_the_prototypes_programs(prototype):
+def test_the_prototypes_programs(prototype, synthesized):
     files = sorted([*prototype.glob("table1/*.spy"), *prototype.glob("more/*.spy")])
-    assert check_all(files).count("For") > 20
+    assert check_all(map(synthesized, files)).count("For") > 20
 
 
 def test_random_programs():
-    programs = (numbered_program(7, number) for number in range(25))
-    assert check_all(programs, max_steps=60).count("For") > 10
+    results = (synthesize(numbered_program(7, number), max_steps=60) for number in range(25))
+    assert check_all(results).count("For") > 10
 
 
 def test_a_premise_with_fixed_ghosts_and_a_free_index():

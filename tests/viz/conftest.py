@@ -22,30 +22,30 @@ def outcome_of():
 
 
 @pytest.fixture(scope="session")
-def weeks(root):
-    return spydersynth.synthesize(root / "examples/weeks.spy").outcomes[0]
+def weeks(synthesized):
+    return synthesized("examples/weeks.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
-def budget(root):
-    return spydersynth.synthesize(root / "tests/cases/budget.spy").outcomes[0]
+def budget(synthesized):
+    return synthesized("tests/cases/budget.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
-def tick(root):
-    return spydersynth.synthesize(root / "papers/case_studies/life.spy", procedure="tick")["tick"]
+def tick(synthesized):
+    return synthesized("papers/case_studies/life.spy", procedure="tick")["tick"]
 
 
 @pytest.fixture(scope="session")
-def impossible(root):
-    return spydersynth.synthesize(root / "tests/cases/odd_week.spy").outcomes[0]
+def impossible(synthesized):
+    return synthesized("tests/cases/odd_week.spy").outcomes[0]
 
 
 @pytest.fixture(scope="session")
-def table1(prototype):
+def table1(prototype, synthesized):
     files = sorted((prototype / "table1").glob("*.spy"))
     assert len(files) == 11
-    return [outcome for file in files for outcome in spydersynth.synthesize(file).outcomes]
+    return [outcome for file in files for outcome in synthesized(file).outcomes]
 
 
 @pytest.fixture
@@ -124,23 +124,29 @@ def pdflatex(tmp_path):
 
 @pytest.fixture
 def browser(tmp_path):
-    """Opens a page in Chromium, without a network, and returns what a script there returns."""
+    """Opens pages in Chromium, without a network, and returns what a script returns in each.
+
+    Each page is a frame of its own width, since the browser is slow to start.
+    """
     program = installed("chromium")
 
-    def evaluate(page, script, width=1440):
+    def evaluate(pages, script, widths=None):
         report = f"JSON.stringify((() => {{ {script} }})())"
-        probe = f"<script>document.body.dataset.report = {report}</script>"
-        file = tmp_path / "page.html"
-        file.write_text(page + probe, "utf-8")
+        probe = f"<script>frameElement.dataset.report = {report}</script>"
+        frames = ""
+        for n, (page, width) in enumerate(zip(pages, widths or [1440] * len(pages), strict=True)):
+            (tmp_path / f"{n}.html").write_text(page + probe, "utf-8")
+            frames += f'<iframe src="{n}.html" width="{width}" height="700"></iframe>'
+        (file := tmp_path / "frames.html").write_text(frames)
         flags = (
             "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom "
             "--disable-background-networking --disable-component-update"
         )
         command = [program, *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
-        command += [f"--window-size={width},800"]
+        command += ["--allow-file-access-from-files"]  # so that a page can reach its frame
         command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
         command += [f"--user-data-dir={tmp_path / 'profile'}", file.as_uri()]
         dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
-        return json.loads(unescape(re.search(r'data-report="([^"]*)"', dom)[1]))
+        return [json.loads(unescape(each)) for each in re.findall(r'data-report="([^"]*)"', dom)]
 
     return evaluate

@@ -2,8 +2,6 @@
 
 import re
 
-import pytest
-
 from spydersynth import draw
 
 CLICKS = """
@@ -47,10 +45,15 @@ return {count, overlaps};
 """
 
 
-@pytest.mark.parametrize("view", ["completion", "search"])
-def test_choosing_a_patch_unfolds_the_step_that_made_it(weeks, browser, view):
+def page(outcome, view):
+    return draw(outcome, view=view).render("html").decode()
+
+
+def test_choosing_a_patch_unfolds_the_step_that_made_it(weeks, browser):
     rules = [step.rule.name for step in weeks.derivation.walk()]
-    assert browser(draw(weeks, view=view).render("html").decode(), CLICKS) == {
+    completion, search = browser([page(weeks, "completion"), page(weeks, "search")], CLICKS)
+    assert search == completion
+    assert completion == {
         "binding": f"step-{rules.index('For-Extend') + 1}",
         "patch": f"step-{rules.index('Synth-Base') + 1}",
         "folded": True,
@@ -64,7 +67,7 @@ def test_svg_text_does_not_overlap_whatever_the_fonts(budget, browser):
     views = ("completion", "hoare", "search")
     svgs = "".join(draw(budget, view=view).render("svg").decode() for view in views)
     wider = re.sub(r'font-family="[^"]*"', 'font-family="monospace"', svgs)
-    report = browser(f'<!DOCTYPE html><meta charset="utf-8"><body>{svgs}{wider}', OVERLAPS)
+    (report,) = browser([f'<!DOCTYPE html><meta charset="utf-8"><body>{svgs}{wider}'], OVERLAPS)
     assert report["count"] > 300 and report["overlaps"] == []
 
 
@@ -72,6 +75,7 @@ SIDEWAYS = """
 const scrolling = [document.documentElement, ...document.querySelectorAll("main, aside")];
 const lines = [...document.querySelectorAll(".conclusion")];
 return {
+  width: innerWidth,
   sideways: Math.max(...scrolling.map((each) => each.scrollWidth - each.clientWidth)),
   narrowest: Math.min(...lines.map((each) => each.parentElement.offsetWidth)) > 60,
   guides: document.querySelectorAll(".stacked").length > 0,
@@ -79,9 +83,9 @@ return {
 """
 
 
-@pytest.mark.parametrize(
-    ("view", "width"), [("completion", 1440), ("hoare", 1100), ("completion", 500), ("search", 500)]
-)
-def test_the_page_follows_its_window(tick, browser, view, width):
-    report = browser(draw(tick, view=view).render("html").decode(), SIDEWAYS, width)
-    assert report == {"sideways": 0, "narrowest": True, "guides": view != "search"}
+def test_the_page_follows_its_window(tick, browser):
+    views, widths = ("completion", "hoare", "completion", "search"), (1440, 1100, 500, 500)
+    assert browser([page(tick, view) for view in views], SIDEWAYS, widths) == [
+        {"width": width, "sideways": 0, "narrowest": True, "guides": view != "search"}
+        for view, width in zip(views, widths, strict=True)
+    ]

@@ -84,16 +84,16 @@ def test_save_and_fitted_change_only_what_they_are_given(weeks, tmp_path):
 
 @pytest.mark.parametrize("view", ["completion", "hoare", "search"])
 @pytest.mark.parametrize("side", ["width", "height"])
-def test_a_refusal_names_a_size_that_will_do(tick, view, side):
+def test_a_refusal_names_a_size_that_will_do(budget, view, side):
     with pytest.raises(InputError, match=f"needs a {side} of .*, not 12pt") as refusal:
-        draw(tick, view=view, **{side: 12})
+        draw(budget, view=view, **{side: 12})
     needed = float(re.search(r"of ([\d.]+)pt", str(refusal.value))[1])
     assert (
-        max(size[side == "height"] for size in box(draw(tick, view=view, **{side: needed})))
+        max(size[side == "height"] for size in box(draw(budget, view=view, **{side: needed})))
         <= needed
     )
     with pytest.raises(InputError):
-        draw(tick, view=view, **{side: 0.8 * needed})
+        draw(budget, view=view, **{side: 0.8 * needed})
 
 
 def test_a_refusal_names_one_width_for_all_procedures_and_formats(tmp_path):

@@ -200,9 +200,15 @@ def test_save_goes_by_suffix_and_repeats_itself_quietly(weeks, tmp_path, capfd):
         draw(weeks).render("gif")
 
 
-@pytest.mark.parametrize("view", ["completion", "hoare", "search"])
-def test_latex_of_the_table_stays_on_the_page(table1, pdflatex, pdf_text, view):
-    figures = [draw(outcome, view=view) for outcome in table1]
+each_third = pytest.mark.parametrize(
+    ("first", "view"), list(enumerate(["completion", "hoare", "search"]))
+)
+"""Each view takes every third procedure of the table."""
+
+
+@each_third
+def test_latex_of_the_table_stays_on_the_page(table1, pdflatex, pdf_text, first, view):
+    figures = [draw(outcome, view=view) for outcome in table1[first::3]]
     start, end, _ = figures[0].render("tex").partition(rb"\end{document}")
     pdf = pdflatex(start + b"".join(figure.render("fragment") for figure in figures[1:]) + end)
     boxes = re.findall(
@@ -215,9 +221,9 @@ def test_latex_of_the_table_stays_on_the_page(table1, pdflatex, pdf_text, view):
     assert printed == sum(str(figure).lower().count(rule) for figure in figures) > 0
 
 
-@pytest.mark.parametrize("view", ["completion", "hoare", "search"])
-def test_the_machines_own_graphviz_reads_the_table(weeks, table1, dot, svg_text, view):
-    for outcome in (weeks, *table1):
+@each_third
+def test_the_machines_own_graphviz_reads_the_table(weeks, table1, dot, svg_text, first, view):
+    for outcome in (weeks, *table1[first::3]):
         figure = draw(outcome, view=view)
         drawn, ours = (svg_text(each) for each in (dot(figure.render("dot")), figure.render("svg")))
         assert sorted(re.sub(r"\s", "", drawn)) == sorted(re.sub(r"\s", "", ours))

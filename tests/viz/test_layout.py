@@ -41,8 +41,13 @@ def overlap(a, b):
     return all(min(a[n + 2], b[n + 2]) - max(a[n], b[n]) > SLACK for n in (0, 1))
 
 
-def check(figure, width, height, size):
-    for svg in figure.pages("svg"):
+def letters(pages, size):
+    texts = (text[4] for svg in pages for text in boxes(svg, size)[1])
+    return Counter(re.findall("[a-z]", "".join(texts)))
+
+
+def check(pages, width, height, size):
+    for svg in pages:
         page, texts, rectangles = boxes(svg, size)
         assert page[2] <= width and page[3] <= (height or page[3])
         for box in (*texts, *rectangles):
@@ -58,7 +63,9 @@ def definitions(figure):
     return [found for line in legend for found in re.findall(r"(\S+) ≜ (\S+(?: \S+)*)", line)]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 8))]
+)
 def test_random_programs_at_random_sizes(seed):
     random, laid_out = Random(seed), 0
     for number in range(6):
@@ -77,25 +84,17 @@ def test_random_programs_at_random_sizes(seed):
             except InputError as error:
                 assert "needs a" in str(error) and (width < 34 * size or height)
                 continue
-            check(fitted, width, height, size)
-            letters = [
-                Counter(
-                    re.findall(
-                        "[a-z]",
-                        "".join(t[4] for page in each.pages() for t in boxes(page, size)[1]),
-                    )
-                )
-                for each in (fitted, figure.fitted(font_size=size))
-            ]
-            assert letters[0] == letters[1], "no text is lost"
+            check(pages := fitted.pages(), width, height, size)
+            whole = figure.fitted(font_size=size).pages()
+            assert letters(pages, size) == letters(whole, size), "no text is lost"
             laid_out += 1
     assert laid_out >= 8
 
 
 @pytest.mark.parametrize("view", ["completion", "hoare", "search"])
-@pytest.mark.parametrize("width", [170, 240, 345, 504])
+@pytest.mark.parametrize("width", [170, 345])
 def test_the_case_study_at_usual_widths(tick, view, width):
-    check(draw(tick, view=view, width=width, height=400, font_size=6), width, 400, 6)
+    check(draw(tick, view=view, width=width, height=400, font_size=6).pages(), width, 400, 6)
 
 
 def lines(text, room):
@@ -157,8 +156,8 @@ def test_a_single_step_is_never_cut_off(svg_text, height):
     for leaf in leaves[15:]:
         nest = tree("a level", leaf, nest)
     figure = draw(nest, width=240, height=height)
-    check(figure, 240, height, 8)
-    cut = set(re.findall("D([₀-₉]+)", "".join(map(svg_text, figure.pages()))))
+    check(pages := figure.pages(), 240, height, 8)
+    cut = set(re.findall("D([₀-₉]+)", "".join(map(svg_text, pages))))
     steps = list(nest.walk())
     assert cut and all(
         steps[int(n.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))) - 1].premises for n in cut

@@ -72,7 +72,8 @@ def test_a_notebook_shows_each_thing_as_itself(notebook, browser, svg_text):
     ]
 
     page = nbconvert("--stdin", "--to", "html", input=notebook.encode())
-    assert browser(re.sub(r"(?s)<script.*?</script>", "", page), LOOKS) == {
+    (report,) = browser([re.sub(r"(?s)<script.*?</script>", "", page)], LOOKS)
+    assert report == {
         "marked": [", w in weeks", "w <- 7 * d;  // restores 7 * d = w"],
         "fonts": ["monospace"],
         "shaded": True,

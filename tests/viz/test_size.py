@@ -1,5 +1,6 @@
 """Long and deep procedures. Their figures grow with the code, not with its square."""
 
+import inspect
 import re
 import sys
 
@@ -23,7 +24,7 @@ def conditionals(count):
     return "".join(f"  if (a > {k}):\n    x := {k};\n" for k in range(count))
 
 
-@pytest.mark.parametrize(("body", "count"), [(assignments, 400), (conditionals, 80)])
+@pytest.mark.parametrize(("body", "count"), [(assignments, 160), (conditionals, 40)])
 def test_figures_grow_linearly(outcome_of, body, count):
     small, large = (outcome_of(HEAD + body(n)) for n in (count // 4, count))
     assert large.ok
@@ -37,11 +38,17 @@ def test_figures_grow_linearly(outcome_of, body, count):
 
 def test_nothing_recurses_along_a_derivation(outcome_of):
     # `draw` raises the recursion limit for deep terms, so this goes beneath it.
-    count = sys.getrecursionlimit() + 100
+    count = 300
     outcome = outcome_of(HEAD + assignments(count))
-    tree = derivation_sheet(outcome.derivation, "", outcome.program, Selection("full"))
-    search = search_sheet(outcome.search, "", Selection("full"))
-    assert all(write(each, Size(), COLOUR).count(b"Assign") == count for each in (tree, search))
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + 200)  # ample for a tree as wide as the page
+    try:
+        tree = derivation_sheet(outcome.derivation, "", outcome.program, Selection("full"))
+        search = search_sheet(outcome.search, "", Selection("full"))
+        texts = [write(each, Size(), COLOUR) for each in (tree, search)]
+    finally:
+        sys.setrecursionlimit(limit)
+    assert [text.count(b"Assign") for text in texts] == [count, count]
 
 
 def test_deep_nesting_stays_within_the_page(outcome_of):

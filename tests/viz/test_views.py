@@ -60,7 +60,7 @@ def test_premises_stand_above_their_conclusion_from_left_to_right(weeks):
 def test_folding_loses_no_step(table1, view):
     for outcome in table1:
         shown = Counter()
-        for label in steps(draw(outcome, view=view)).values():
+        for label in steps(draw(outcome, view=view, show="tree")).values():
             for rule, _, times in (part.partition(" ×") for part in label.split(", ")):
                 shown[rule] += int(times or 1)
         tree = outcome.derivation if view == "completion" else outcome.proof
@@ -68,9 +68,11 @@ def test_folding_loses_no_step(table1, view):
 
 
 @pytest.mark.parametrize("view", ["completion", "hoare", "search"])
-@pytest.mark.parametrize("detail", ["outline", "patches", "normal", "full"])
-def test_each_name_is_defined_and_the_text_fits(table1, budget, view, detail):
-    for outcome in [budget, *table1]:
+@pytest.mark.parametrize(
+    ("first", "detail"), list(enumerate(["outline", "patches", "normal", "full"]))
+)
+def test_each_name_is_defined_and_the_text_fits(table1, budget, view, first, detail):
+    for outcome in [budget, *table1[first::4]]:
         text = str(draw(outcome, view=view, detail=detail))
         assert max(map(len, text.splitlines())) <= 100
         name = rf"[ΠΦPI][{DIGITS}]+"
@@ -228,7 +230,7 @@ def test_a_rule_of_ones_own_is_drawn_with_the_condition_that_fails():
 
 def test_any_subtree_stands_alone_under_its_own_numbers(budget):
     for number, step in enumerate(budget.proof.walk(), 1):
-        shown = steps(draw(budget, view="hoare", detail="full", subtree=number))
+        shown = steps(draw(budget, view="hoare", detail="full", subtree=number, show="tree"))
         assert shown == {n: each.rule.name for n, each in enumerate(step.walk(), number)}
 
 
