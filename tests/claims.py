@@ -107,8 +107,9 @@ def check_round_trip(result):
     verdicts = {Verdict.PATCHED: Verdict.BROKEN, Verdict.CORRECT: Verdict.CORRECT}
     found = [outcome.verdict for outcome in verify(result.program).outcomes]
     assert found == [verdicts[outcome.verdict] for outcome in result.outcomes]
-    assert verify(parse(result.text)).ok
-    assert synthesize(parse(result.text)).text == result.text
+    again = synthesize(parse(result.text))
+    assert {outcome.verdict for outcome in again.outcomes} <= {Verdict.CORRECT}
+    assert again.ok and again.text == result.text
 
 
 def check_witness(outcome, verdict=Verdict.IMPOSSIBLE):
