@@ -77,6 +77,7 @@ class Sampler:
     def draw(
         self, sort: Type, dims: Sequence[str], sizes: Mapping[str, int], style: Style, at: int = 0
     ) -> Any:
+        """A random value of these dimensions, at position `at` of its row."""
         if dims:
             return [self.draw(sort, dims[1:], sizes, style, n) for n in range(sizes[dims[0]])]
         random, varied = self.random, style.low < style.high

@@ -26,7 +26,6 @@ from spydersynth.lab.campaign import PROGRAMS, TIMEOUT, check_lemmas
 from spydersynth.lab.lemmas import LEMMAS
 from spydersynth.lab.report import Report, as_text, summarise
 from spydersynth.lab.saving import Archive
-from spydersynth.lab.study.studies import refutation_finding
 from spydersynth.search.counterexamples.trials import Start
 
 
@@ -160,9 +159,7 @@ def _save(report: Report, summary: dict[str, Any], archive: Archive) -> None:
         for told, (rule, study) in zip(entry["rules"], tally.studies.items(), strict=True):
             for shown, (part, mutant) in zip(told["mutants"], study.without.items(), strict=True):
                 if mutant.refutation:
-                    finding = refutation_finding(
-                        mutant.refutation, rule, study.label, summary["seed"], part
-                    )
+                    finding = next(mutant.findings(rule, summary["seed"], part))
                     shown |= archive.save(finding, f"{rule} without {part}")
 
 

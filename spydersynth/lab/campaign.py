@@ -1,11 +1,12 @@
-"""Lemmas put to many programs, here, in other processes or on a cluster, with one result."""
+"""A campaign: lemmas checked on many programs, in this process, in several or on a cluster."""
 
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import groupby, islice
 from random import Random
 from typing import NamedTuple, TypeAlias
@@ -13,34 +14,29 @@ from typing import NamedTuple, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.api.job import vet_forms
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Procedure, Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.terms import Scalar
+from spydersynth.calculus.semantics.interpreter import broken, run
+from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.grounding import values_of
-from spydersynth.lab.lemma import (
-    Finding,
-    Lemma,
-    Status,
-    Trial,
-    finding_of,
-    label,
-    try_lemmas,
-    verdict_on,
-)
+from spydersynth.lab.lemma import Finding, Lemma, Status, label, verdict_on
 from spydersynth.lab.lemmas import LEMMAS, resolve
 from spydersynth.lab.lemmas.rules import Mutate, RuleSoundness
 from spydersynth.lab.report import Report, Tally
 from spydersynth.lab.shrinking import shrinks, smaller_programs
 from spydersynth.lab.states import valid_states
-from spydersynth.lab.study.studies import Interrupted, StudyResult, StudyTask, findings_in
+from spydersynth.lab.study.studies import Interrupted, StudyResult, StudyTask
 from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.counterexamples.trials import Start
+from spydersynth.system.deadlines import by_deadline
 from spydersynth.system.parallel import unordered
 from spydersynth.system.worker import WorkerDied
 
@@ -49,26 +45,35 @@ TIMEOUT = 20.0
 PROGRAMS = 300
 
 BEFORE_MUTANTS = 0.2
-"""The share of a budget that will do for a rule that is then mutated, and so tested further."""
+"""The share of a budget that suffices for a rule whose mutants are studied next."""
 
 SHRINKING = 150
 """How many smaller programs are tried for one finding."""
 
 STATES_PER_PROGRAM = 30
-"""How many more states a smaller program gets, in which to fail as the larger one did."""
+"""How many extra states a smaller program is tried on."""
 
 FINAL_STATES = 300
-"""Of how many states the smallest is taken."""
+"""How many states are sampled in order to find a small one."""
 
 _SEEDS = 1_000_003  # sets the cases of one campaign apart from those of the next seed
 
 
 class _Given(NamedTuple):
-    """The procedure of this number in a given program, with the states to try first."""
+    """A procedure of the user's, with the states to try first."""
 
     program: Program
-    procedure: int
-    starts: Sequence[Start] = ()
+    procedure: Procedure
+    starts: Sequence[Start]
+
+
+class _Trial(NamedTuple):
+    """What each lemma says of one case; whether that needed a patch, got one, and by what rules."""
+
+    findings: Sequence[Finding]
+    needed: bool
+    patched: bool
+    fired: Counter[str]
 
 
 _Task: TypeAlias = int | _Given | StudyTask
@@ -76,7 +81,7 @@ _Task: TypeAlias = int | _Given | StudyTask
 
 @frozen
 class _Worker:
-    """What a worker needs. Names travel, and each worker loads the plug-ins for itself."""
+    """Runs one task. Plug-ins are sent by name, and each worker loads them for itself."""
 
     calculus: Calculus | str
     lemmas: tuple[Lemma | str, ...]
@@ -84,24 +89,33 @@ class _Worker:
     timeout: float
     tables: bool
 
-    def __call__(self, task: _Task) -> tuple[Trial, list[Finding | None]] | StudyResult:
-        if isinstance(task, StudyTask):
-            calculus = loading.resolve("calculus", self.calculus)
-            return task.run(calculus, self.seed, self.timeout, self.tables)
-        case = self._case(task)
-        trial = try_lemmas(case, [resolve(lemma) for lemma in self.lemmas], self.timeout)
-        pairs = zip(self.lemmas, trial.verdicts, strict=True)
-        return trial, [
-            finding_of(case, *pair) if pair[1].counterexample else None for pair in pairs
-        ]
-
-    def _case(self, task: int | _Given) -> Case:
+    def __call__(self, task: _Task) -> _Trial | StudyResult:
         calculus = loading.resolve("calculus", self.calculus)
+        if isinstance(task, StudyTask):
+            return task.run(calculus, self.seed, self.timeout, self.tables)
         if isinstance(task, int):
             program = numbered_program(self.seed, task, self.tables)
-            return Case(program, program.procedures[0], calculus, self.seed * _SEEDS + task)
-        case = Case(task.program, task.program.procedures[task.procedure], calculus, self.seed)
-        return case.starting([*task.starts, *case.starts])
+            seed = self.seed * _SEEDS + task
+            return self._trial(Case(program, program.procedures[0], calculus, seed))
+        case = Case(task.program, task.procedure, calculus, self.seed)
+        return self._trial(case.starting([*task.starts, *case.starts]))
+
+    @deep_recursion()
+    def _trial(self, case: Case) -> _Trial:
+        text, findings = show_program(evolve(case.program, procedures=(case.procedure,))), []
+        for lemma in self.lemmas:
+            found = (verdict := verdict_on(case, resolve(lemma), self.timeout)).counterexample
+            from_state = found is not None and (found.state, found.arguments) in case.starts
+            findings.append(Finding(lemma, text, case.seed, verdict, from_state))
+        needed = any(broken(case.program, run(case.procedure, *start)) for start in case.starts)
+        patched, fired = False, Counter[str]()
+        # A lemma that needed the search has reported whatever goes wrong in it.
+        with suppress(Exception, OutOfTime):
+            derivation = by_deadline(time.monotonic() + self.timeout, case.completion)
+            if derivation and case.proof:
+                patched = needed and case.patched() != case.procedure
+                fired.update(label(step.rule) for step in (*derivation.walk(), *case.proof.walk()))
+        return _Trial(findings, needed, patched, fired)
 
 
 def check_lemmas(
@@ -151,7 +165,7 @@ def check_lemmas(
                     assert isinstance(task, StudyTask)
                     _count_study(report, task, result, rules, seed)
                 else:
-                    _count(report, *result)
+                    _count(report, result)
         for tally in report.lemmas:
             for fault, first in list(tally.findings.items()):
                 for smaller, _ in groupby(() if first.of_rule else _shrunk(first, rules, timeout)):
@@ -160,7 +174,7 @@ def check_lemmas(
     except KeyboardInterrupt as interrupt:
         report.interrupted = True
         if isinstance(interrupt, Interrupted):
-            _count_study(report, interrupt.task, interrupt.findings, rules, seed)
+            _count_study(report, interrupt.task, interrupt.result, rules, seed)
     except WorkerDied as died:
         report.trouble = str(died)
     return report
@@ -173,7 +187,7 @@ def _tasks(
     starts: Sequence[Start],
     effort: float,
 ) -> list[_Task]:
-    """Each of the user's own rules gets a whole budget, and comes first. Ours share one."""
+    """Each of the user's rules gets a whole budget, and comes first. Built-in ones share one."""
     lemmas = [resolve(choice) for choice in choices]
     if programs is None:
         programs = 0 if all(isinstance(each, RuleSoundness) for each in lemmas) else PROGRAMS
@@ -188,7 +202,7 @@ def _tasks(
             mutate = isinstance(lemma, Mutate)
             enough = BEFORE_MUTANTS if mutate else shared
             studies.append(StudyTask(number, place, given, effort, enough, mutate))
-    cases = [_Given(each, n, starts) for each in given for n in range(len(each.procedures))]
+    cases = [_Given(each, procedure, starts) for each in given for procedure in each.procedures]
     studies.sort(key=lambda each: -each.enough)
     return [*studies, *(range(programs) if isinstance(programs, int) else cases)]
 
@@ -207,9 +221,9 @@ def _count_study(
     tally.subjects[study.label] += study.coverage.true
     tally.cases[Status.HELD] += study.coverage.true - bool(study.refutation)
     tally.cases[Status.UNDECIDED] += study.coverage.undecided
-    for finding in findings_in(study, name, seed):
+    for finding in study.findings(name, seed):
         tally.cases[finding.verdict.status] += 1
-        tally.findings = dict(sorted({**tally.findings, finding.fault: finding}.items()))
+        tally.keep(finding)
 
 
 def _tally(choice: Lemma | str, calculus: Calculus) -> Tally:
@@ -219,22 +233,17 @@ def _tally(choice: Lemma | str, calculus: Calculus) -> Tally:
     return Tally(str(choice) if built_in else lemma.name, subjects)
 
 
-def _count(report: Report, trial: Trial, findings: Sequence[Finding | None]) -> None:
+def _count(report: Report, trial: _Trial) -> None:
     report.cases += 1
     report.needed += trial.needed
     report.patched += trial.patched
     report.fired.update({name: n for name, n in trial.fired.items() if name in report.fired})
-    for tally, verdict, finding in zip(report.lemmas, trial.verdicts, findings, strict=True):
+    for tally, finding in zip(report.lemmas, trial.findings, strict=True):
+        verdict = finding.verdict
         tally.cases[verdict.status] += 1
         tally.subjects.update({s: n for s, n in verdict.subjects.items() if s in tally.subjects})
-        if finding:  # the choice does not depend on the order in which they are found
-            known = tally.findings.get(finding.fault, finding)
-            tally.findings[finding.fault] = min(finding, known, key=_size)
-            tally.findings = dict(sorted(tally.findings.items()))
-
-
-def _size(finding: Finding) -> tuple[int, str, int]:
-    return len(finding.text), finding.text, finding.seed
+        if verdict.counterexample:
+            tally.keep(finding)
 
 
 def _shrunk(first: Finding, calculus: Calculus, timeout: float) -> Iterator[Finding]:

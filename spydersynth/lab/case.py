@@ -39,7 +39,7 @@ EFFORT = 60
 
 
 class Point(NamedTuple):
-    """A run, just before `statement`, inside `loops`."""
+    """The state of a run just before `statement`, inside `loops`."""
 
     start: Start
     statement: Statement
@@ -48,7 +48,7 @@ class Point(NamedTuple):
     positions: dict[Index, int]
 
     def machine(self) -> Machine:
-        """A machine at this point, with a state of its own."""
+        """A machine at this point, with a copy of the state."""
         return Machine(copied(self.state), dict(self.positions), self.start.arguments)
 
 
@@ -78,7 +78,7 @@ class Case:
         return other
 
     def searcher(self) -> Searcher:
-        """Searches that owe nothing to those made before."""
+        """A new searcher, which shares no cache with earlier ones."""
         facts = self.program.facts
         size = len(facts) + sum(1 for _ in statements(self.procedure.body))
         return Searcher(self.calculus, EFFORT * (size + 2))
@@ -111,7 +111,7 @@ class Case:
 
     @cached_property
     def points(self) -> Sequence[Point]:
-        """Every step of the source's runs."""
+        """Every point of the runs of the unpatched procedure."""
         found: list[Point] = []
         for start in self.starts:
             machine = launch(self.procedure, *start)

@@ -1,7 +1,9 @@
-"""The choices of a random program.
+"""Random programs, well formed and satisfiable by construction.
 
-All are made by `randrange`, with the plainest alternative at 0. Hypothesis can therefore stand in
-for the `Random`, and shrink them.
+Each invariant introduces one piece of data, and constrains it by a relation that has a solution
+whatever the earlier data hold. So there are valid states of all sizes.
+
+The suite and saved commands name programs by seed and number, so no choice here may change.
 """
 
 from __future__ import annotations
@@ -17,6 +19,11 @@ T = TypeVar("T")
 
 
 class _Chooser:
+    """Random choices, all made by `randrange` and with the simplest alternative at 0.
+
+    Hypothesis can therefore supply the `Random`, and shrink the choices.
+    """
+
     def __init__(self, random: Random) -> None:
         self._random = random
 
@@ -56,6 +63,8 @@ def numbered_program(seed: int, number: int, tables: bool = False) -> Program:
 
 
 class _ProgramWriter(_Chooser):
+    """Writes programs in the paper's forms."""
+
     def __init__(self, random: Random) -> None:
         super().__init__(random)
         self._data: list[_Variable] = []
@@ -212,7 +221,7 @@ class _ProgramWriter(_Chooser):
         if not reachable:
             return ["skip;"]
         own = [each for each in scope if each in bound]
-        if bound:  # a loop in a loop is dear, so it is rare
+        if bound:  # a loop in a loop is slow to patch, so it is rare
             reachable = reachable if self._spend(15) else [e for e in reachable if e in scope]
         inputs = [each for each in self._inputs if each in reachable]
         target = self._pick(
@@ -303,7 +312,10 @@ def _indented(lines: list[str]) -> list[str]:
 
 
 class _TableWriter(_Chooser):
-    """The inputs are the column `xs`, perhaps `ys` and `bs` beside it; or else the grid `xss`."""
+    """Writes programs with aggregates, cells, rows, `next` and reversed loops.
+
+    The inputs are the column `xs`, perhaps with `ys` and `bs` beside it, or else the grid `xss`.
+    """
 
     def __init__(self, random: Random) -> None:
         super().__init__(random)
@@ -330,7 +342,7 @@ class _TableWriter(_Chooser):
     # Invariants
 
     def _aggregate(self) -> tuple[str, str]:
-        """Its text and its type."""
+        """The text of an aggregate, and its type."""
         x = self._pick(self._columns)
         pairs, test = f"{x} in {x}s", self._pick((f"{x} > 0", f"{x} != 1", f"{x}.idx > 0"))
         body = self._pick((x, x, f"2 * {x}", f"{x} + 1", f"abs({x})", f"{x} - {x}.prev(0)"))
@@ -379,6 +391,7 @@ class _TableWriter(_Chooser):
         return f"foreach xs in xss, {y} in {y}s: {y} = {value}"
 
     def _holder(self, value: str, kind: str) -> str:
+        """An invariant that ties a new scalar to `value`."""
         name = self._new("tuv", kind)
         if kind == "bool":
             return f"{name} <=> {value}"

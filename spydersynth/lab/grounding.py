@@ -1,10 +1,7 @@
-"""Formulas and blocks at concrete sizes, spelt out over one unknown for each cell.
+"""Formulas and blocks at concrete sizes, with one unknown for each cell and no quantifier.
 
-With no index and no quantifier left, values for the unknowns are easy to find. They are only
-proposals, which the interpreter confirms. The search's own unrolling would not do here: it has
-symbolic sizes and no ghosts, and the lemmas must not share its faults.
-
-A table that is resized starts at its given size, in a few more cells. Its size is a scalar.
+Values for such unknowns are easy to find. They are only candidates, which the interpreter confirms.
+A table that is resized has a few spare cells, and its size is a scalar.
 """
 
 from __future__ import annotations
@@ -46,7 +43,7 @@ Values: TypeAlias = dict[str, Scalar]
 """Values of unknowns, by their names."""
 
 SLACK = 2
-"""So many rows can be appended to a table."""
+"""How many rows can be appended to a table."""
 
 
 def room(sizes: Sizes, dim: str) -> int:
@@ -55,7 +52,7 @@ def room(sizes: Sizes, dim: str) -> int:
 
 
 def _given(symbol: Symbol) -> bool:
-    """Whether the sizes say what it starts as."""
+    """Whether it is the present size of a table, which the sizes fix at the start."""
     return is_extent(symbol) and not symbol.stamp
 
 

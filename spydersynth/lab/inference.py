@@ -17,17 +17,17 @@ from spydersynth.lab.validity import Claim, FrameCondition
 from spydersynth.rules.hoare.statements import Triple
 
 RUNS = 4
-"""How many random starts a judgment gets."""
+"""From how many random states a judgment is run."""
 
 POINTS = 12
-"""From how many points of a refuting run a premise is tried, before Z3 is asked."""
+"""From how many points of a refuting run a premise is run, before Z3 is asked."""
 
 
 @frozen
 class Judgment:
     """A triple, an entailment as a triple about `skip`, or with a `frame`, a completion.
 
-    A premise has a `name`. One that a search has `derived` is doubted only if the conclusion fails.
+    A premise has a `name`. One that a search has `derived` is tested only if the conclusion fails.
     """
 
     triple: Triple
@@ -73,10 +73,10 @@ def judge(
     *,
     thorough: bool = True,
 ) -> Result:
-    """Run the conclusion from `hint` and at random, and if `thorough`, from where Z3 says.
+    """Run the conclusion from `hint`, from random states, and if `thorough`, from a model of Z3's.
 
-    Runs may miss what makes a premise false. So before a false conclusion counts, each premise must
-    be true of every state of every small size. Raises `Undecided`.
+    Runs may miss a false premise. So before a false conclusion counts, each premise must be true of
+    every state of every small size. Raises `Undecided`.
     """
     claim = conclusion.claim(sampler)
     starts = _starts(claim, sampler, hint, thorough)
@@ -102,22 +102,22 @@ def judge(
     return Result(Outcome.HELD, start)
 
 
-def _starts(claim: Claim, sampler: StateSampler, hint: Run | None, hard: bool) -> list[Run]:
+def _starts(claim: Claim, sampler: StateSampler, hint: Run | None, solve: bool) -> list[Run]:
     blanks = (Run.blank(sampler.sizes()) for _ in range(RUNS))
     found = [start for run in (hint, *blanks) if run and (start := claim.completed(run))]
-    # Chance meets a `foreach` only where that has little to say.
+    # A random state rarely satisfies a `foreach` over more than one element.
     dims = {fact.index.dim for fact in claim.triple.pre if isinstance(fact, Foreach)}
     if dims and not any(all(start.sizes[dim] > 1 for dim in dims) for start in found):
         sizes = {**sampler.sizes(), **dict.fromkeys(dims, sampler.random.choice((2, 3)))}
         found[:0] = filter(None, [claim.start(sizes)])
-    if hard and not found:
+    if solve and not found:
         tries = (hint.sizes if hint and not n else sampler.sizes() for n in range(RUNS))
         found += islice(filter(None, map(claim.start, tries)), 1)
     return found
 
 
 def _check_premises(given: _Premises, conclusion: Claim, start: Run, flaw: str) -> Result:
-    """The cheapest tests come first. A sound rule's premise mostly fails along the same run."""
+    """After a false conclusion, look for a false premise, first along the same run."""
     if false := _false_from(given, [start]):
         return Result(Outcome.BOTH_FALSE, start, flaw, false)
     false = (

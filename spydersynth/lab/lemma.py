@@ -1,21 +1,18 @@
-"""What a lemma is, and what it reports."""
+"""What a lemma is, and its verdict on one case."""
 
 from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from enum import StrEnum
 from random import Random
 from typing import ClassVar, TypeAlias
 
-from attrs import Factory, evolve, field, frozen
+from attrs import Factory, field, frozen
 
-from spydersynth.calculus.semantics.interpreter import Arguments, State, broken, run
+from spydersynth.calculus.semantics.interpreter import Arguments, State
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
-from spydersynth.calculus.syntax.limits import deep_recursion
-from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.figures.figure import Figure
 from spydersynth.lab.case import Case
 from spydersynth.plugins.errors import culprit, failure
@@ -71,7 +68,7 @@ class Lemma:
 
 
 def label(rule: Rule) -> str:
-    """The rule's name, set apart from that of its namesake for the other judgment."""
+    """The rule's name, with a prefix that tells a Hoare rule from a completion rule."""
     return f"Hoare {rule.name}" if isinstance(rule, HoareRule) else rule.name
 
 
@@ -90,16 +87,6 @@ class Verdict:
     status: Status
     subjects: Counter[str] = Factory(Counter)
     counterexample: Counterexample | None = None
-
-
-@frozen
-class Trial:
-    """The verdicts on one case, and whether it needed a patch, got one, and by which rules."""
-
-    verdicts: Sequence[Verdict]
-    needed: bool
-    patched: bool
-    fired: Counter[str]
 
 
 @frozen
@@ -124,26 +111,12 @@ class Finding:
 
     @property
     def fault(self) -> tuple[Status, str]:
-        """What two findings of one lemma share if they are likely to have one cause."""
+        """The kind of failure. Two findings of one kind are likely to have one cause."""
         return self.verdict.status, self.counterexample.subject
 
 
-@deep_recursion()
-def try_lemmas(case: Case, chosen: Sequence[Lemma], timeout: float) -> Trial:
-    """Each lemma has `timeout` seconds."""
-    verdicts = [verdict_on(case, lemma, timeout) for lemma in chosen]
-    needed = any(broken(case.program, run(case.procedure, *start)) for start in case.starts)
-    patched, fired = False, Counter[str]()
-    # A lemma that needed the search has reported whatever goes wrong in it.
-    with suppress(Exception, OutOfTime):
-        derivation = by_deadline(time.monotonic() + timeout, case.completion)
-        if derivation and case.proof:
-            patched = needed and case.patched() != case.procedure
-            fired.update(label(step.rule) for step in (*derivation.walk(), *case.proof.walk()))
-    return Trial(verdicts, needed, patched, fired)
-
-
 def verdict_on(case: Case, lemma: Lemma, timeout: float) -> Verdict:
+    """Check `lemma` on `case`, for at most `timeout` seconds."""
     subjects = Counter[str]()
 
     def verdict() -> Verdict:
@@ -163,11 +136,3 @@ def verdict_on(case: Case, lemma: Lemma, timeout: float) -> Verdict:
         suspects = {id(rule): ("rule", rule.name) for rule in case.calculus.rules}
         blame = culprit(error, suspects) or failure("lemma", lemma.name, error)
         return Verdict(Status.CRASHED, subjects, Counterexample(str(blame).removeprefix("error: ")))
-
-
-def finding_of(case: Case, lemma: Lemma | str, verdict: Verdict) -> Finding:
-    """The finding that a failed or crashed `verdict` on `case` is."""
-    found = verdict.counterexample
-    alone = evolve(case.program, procedures=(case.procedure,))
-    from_state = found is not None and (found.state, found.arguments) in case.starts
-    return Finding(lemma, show_program(alone), case.seed, verdict, from_state)

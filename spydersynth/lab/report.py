@@ -1,4 +1,4 @@
-"""A report as plain data, and that as text."""
+"""The report of a campaign: as an object, as plain data for JSON, and as text or HTML."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ LINES = 6
 
 @define
 class Tally:
-    """How one lemma fared. `cases` counts them by status, and `subjects` the real instances.
+    """The results of one lemma. `cases` counts them by status, and `subjects` the real instances.
 
-    `findings` has the smallest program for each kind of failure or crash. A lemma about rules
-    has `studies`, by their labels, and its cases are instances.
+    `findings` has the smallest program for each kind of failure or crash. A lemma about rules has
+    `studies`, by their labels, and its cases are instances.
     """
 
     name: str
@@ -47,8 +47,14 @@ class Tally:
 
     @property
     def passed(self) -> bool:
-        thin = any(study.verdict != "passed" for study in self.studies.values())
-        return self.non_vacuous > 0 and not (self.findings or self.unmet or thin)
+        unsettled = any(study.verdict != "passed" for study in self.studies.values())
+        return self.non_vacuous > 0 and not (self.findings or self.unmet or unsettled)
+
+    def keep(self, finding: Finding) -> None:
+        """Keep the shortest of each kind, in whatever order they are found."""
+        rivals = finding, self.findings.get(finding.fault, finding)
+        best = min(rivals, key=lambda each: (len(each.text), each.text, each.seed))
+        self.findings = dict(sorted({**self.findings, finding.fault: best}.items()))
 
 
 @define
@@ -110,7 +116,7 @@ def _tally(tally: Tally) -> dict[str, Any]:
         "crashed": tally.cases[Status.CRASHED],
         "instances": dict(tally.subjects),
         "findings": [_finding(finding) for finding in tally.findings.values()],
-        "rules": [summarise_study(*each) for each in tally.studies.items()],
+        "rules": [_study(*each) for each in tally.studies.items()],
     }
 
 
@@ -141,7 +147,7 @@ def _described(lemma: dict[str, Any], found: dict[str, Any]) -> str:
 
 
 def as_text(summary: dict[str, Any]) -> str:
-    return "\n\n".join(each if isinstance(each, str) else table(*each) for each in _parts(summary))
+    return "\n\n".join(each if isinstance(each, str) else _table(*each) for each in _parts(summary))
 
 
 def as_html(report: Report) -> str:
@@ -162,9 +168,9 @@ def _parts(summary: dict[str, Any]) -> list[str | tuple[list[str], list[list[Any
     for studies in (each["rules"] for each in lemmas if each["rules"]):
         few = len(studies) <= 2
         told = ("passed", "inconclusive") if few else ("inconclusive",)
-        parts += [account(each) for each in studies if each["verdict"] in told]
-        parts += [text for each in studies for text in needs(each)]
-        parts += [] if few else [overview(studies)]
+        parts += [_coverage_text(each) for each in studies if each["verdict"] in told]
+        parts += [text for each in studies for text in _mutants_text(each)]
+        parts += [] if few else [_overview(studies)]
     columns = ("non_vacuous", "undecided", "failed")
     rows = [[each["name"], *(each[c] for c in columns), _outcome(each)] for each in lemmas]
     parts.append((["lemma", "non-vacuous", "undecided", "failed", ""], rows))
@@ -191,7 +197,7 @@ def _outcome(lemma: dict[str, Any]) -> str:
     return "not passed: no real case" + f" of {', '.join(unmet)}" * bool(lemma["non_vacuous"])
 
 
-def summarise_study(rule: str, study: StudyResult) -> dict[str, Any]:
+def _study(rule: str, study: StudyResult) -> dict[str, Any]:
     coverage, obstacle = study.coverage, study.coverage.obstacle
     keys = ("name", "stopped", "reached")
     return {
@@ -226,10 +232,10 @@ def _mutant(part: str, study: StudyResult) -> dict[str, Any]:
     }
 
 
-def overview(studies: list[dict[str, Any]]) -> str:
+def _overview(studies: list[dict[str, Any]]) -> str:
     head = ["rule", "goals", "accepted", "true premises", "all blocks up to", ""]
     keys = ("rule", "offered", "accepted", "true_premises", "exhaustive_size")
-    return table(head, [[*(each[key] for key in keys), _remark(each)] for each in studies])
+    return _table(head, [[*(each[key] for key in keys), _remark(each)] for each in studies])
 
 
 def _remark(study: dict[str, Any]) -> str:
@@ -239,7 +245,7 @@ def _remark(study: dict[str, Any]) -> str:
     return "passed" + f"; never decisive: {', '.join(idle)}" * bool(idle)
 
 
-def account(study: dict[str, Any]) -> str:
+def _coverage_text(study: dict[str, Any]) -> str:
     """What a study that found no counterexample has covered."""
     rule, true, size = study["rule"], study["true_premises"], study["exhaustive_size"]
     head = f"{rule} passed: none of {true:,} instances with true premises has a false conclusion."
@@ -260,12 +266,12 @@ def account(study: dict[str, Any]) -> str:
         more = ", …" * (len(places) > LINES)
         lines.append(f"These lines of it never ran: {', '.join(places[:LINES])}{more}")
     if rows := [[each["name"], each["reached"], each["decisive"], ""] for each in study["parts"]]:
-        lines.append(table(["side condition or premise", "reached", "decisive", ""], rows))
+        lines.append(_table(["side condition or premise", "reached", "decisive", ""], rows))
     return "\n".join([head, *(indent(line, "  ") for line in lines)])
 
 
-def needs(study: dict[str, Any]) -> list[str]:
-    """What became of the rule without each of its parts."""
+def _mutants_text(study: dict[str, Any]) -> list[str]:
+    """The verdict on the rule without each of its side conditions and premises."""
     found = []
     for mutant in study["mutants"]:
         head = f"{study['rule']} without `{mutant['without']}`"
@@ -285,7 +291,7 @@ def needs(study: dict[str, Any]) -> list[str]:
     return found
 
 
-def table(head: list[str], rows: list[list[Any]]) -> str:
+def _table(head: list[str], rows: list[list[Any]]) -> str:
     """Names on the left, then numbers, and last a remark."""
     cells = [list(map(_cell, row)) for row in (head, *rows)]
     first, *widths, _ = (max(map(len, column)) for column in zip(*cells, strict=True))

@@ -1,8 +1,9 @@
-"""Runs of any block from any point, with ghosts and free indices, as triples need them."""
+"""Concrete runs of any block from any point, with the ghosts and free indices of triples."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import product
 from typing import Any, NamedTuple
 
 from attrs import define, evolve, field
@@ -43,7 +44,7 @@ BITS = 512
 
 
 class Run(NamedTuple):
-    """A point of a run: all symbols, ghosts too, the free indices, and the unset locals."""
+    """A point of a run: the values of all symbols and ghosts, free indices and unset locals."""
 
     sizes: Sizes
     state: State
@@ -55,16 +56,20 @@ class Run(NamedTuple):
         return Run(sizes, {}, {}, {})
 
     def machine(self) -> TotalMachine:
-        """One that reads this very state, and so is for evaluating alone."""
+        """A machine that shares this state, and so must only evaluate."""
         return TotalMachine(self.state, dict(self.positions), sizes=self.sizes)
 
     def holds(self, facts: Assertion) -> bool:
         return all(map(self.machine().value, facts))
 
     def shown(self, symbol: Symbol) -> Any:
-        """Its value, without the room that a table has to grow in."""
+        """The value of `symbol`, without a table's spare cells."""
         value, dims = self.state[key(symbol)], dims_of(symbol)
         return value[: self.machine().size(dims[0], symbol.stamp)] if dims else value
+
+    def paths(self, symbol: Symbol) -> list[tuple[int, ...]]:
+        """The paths of the cells that `symbol` has now."""
+        return list(product(*(range(self.machine().size(dim)) for dim in dims_of(symbol))))
 
     def after(self, block: Block) -> Run:
         return self.trace(block, steps=False)[-1][1]
@@ -84,7 +89,7 @@ class Run(NamedTuple):
 
 @define
 class TotalMachine(Machine):
-    """The interpreter for triples, which may speak of cells that do not exist: they hold zero."""
+    """The interpreter, made total for triples: a cell that does not exist holds zero."""
 
     sizes: Sizes = field(kw_only=True)
     points: list[tuple[Statement | None, Run]] | None = field(default=None, init=False)
@@ -92,7 +97,7 @@ class TotalMachine(Machine):
     def execute(self, block: Block) -> None:
         for statement in block:
             if isinstance(statement, For):
-                outer = self.positions  # a careless rule may nest two loops with one index
+                outer = self.positions  # an unsound rule may nest two loops with one index
                 for position in self._range(statement.bindings)[:: -1 if statement.reversed else 1]:
                     self.positions = {**outer, statement.index: position}
                     self._note(None)

@@ -1,4 +1,4 @@
-"""A finding as files, and the command that reproduces it."""
+"""Saving a finding as files, with the command that reproduces it."""
 
 from __future__ import annotations
 
@@ -34,9 +34,9 @@ class Archive:
     size: Mapping[str, Any] = Factory(dict)
 
     def save(self, finding: Finding, name: str) -> dict[str, str]:
-        """Write `NAME.spy`, `NAME.state.json` and any figure, and say which is what.
+        """Write `NAME.spy`, `NAME.state.json` and any figure, and return their paths by kind.
 
-        A number sets them apart from those of an earlier finding.
+        If an earlier finding has these names, a number is added.
         """
         found = finding.counterexample
         figure = found.figure and found.figure.fitted(**self.size)

@@ -1,4 +1,4 @@
-"""Searches that give up after a count of solver calls, and so alike on every machine."""
+"""Searches with a limit on solver calls, not on time, so that all machines get one result."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class _Metered(Solver):
 
 
 class Searcher:
-    """Depth-first searches that share their answers and patches. They raise `OutOfCalls`."""
+    """Depth-first searches that share a cache of answers and patches. They raise `OutOfCalls`."""
 
     def __init__(self, calculus: Calculus, calls: int) -> None:
         self.calculus, self._calls, self.steps = calculus, calls, 0
@@ -49,7 +49,7 @@ class Searcher:
 
     @property
     def problems(self) -> int:
-        """How many have gone to the synthesizer."""
+        """How many problems have gone to the synthesizer."""
         return len(self._patches)
 
     def oracle(self) -> Oracle:

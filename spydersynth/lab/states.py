@@ -1,4 +1,4 @@
-"""Random values that satisfy ground facts: by a local search, and where that sticks, by Z3."""
+"""Random states that satisfy given facts: by local search, and where that fails, by Z3."""
 
 from __future__ import annotations
 
@@ -33,14 +33,14 @@ from spydersynth.search.counterexamples.sampling import Sampler, Style
 from spydersynth.search.counterexamples.trials import Start
 
 LARGE = 12
-"""No collection is ever made longer."""
+"""The greatest size that a study gives to a collection."""
 
 
 class StateSampler:
-    """A source of values, and of sizes for `dims`. The same `random` gives the same ones.
+    """Random values, and sizes for `dims`. The same `random` gives the same ones.
 
-    Now and then a value lies at or beside one of the `numbers`. `asked` counts the facts and
-    unknowns that have gone to Z3.
+    Some values lie at or beside one of `numbers`. `asked` counts the facts and unknowns that have
+    gone to Z3.
     """
 
     def __init__(
@@ -51,14 +51,14 @@ class StateSampler:
 
     @cached_property
     def solver(self) -> Solver:
-        """Its own, since a model depends on what a solver was asked before."""
+        """A solver of its own, since a model depends on what a solver was asked before."""
         return Solver()
 
     def scalar(self, sort: Type, reach: int) -> Any:
         return self._sampler.draw(sort, (), {}, Style(-reach, reach))
 
     def sizes(self, large: float = 0.05) -> Sizes:
-        """Up to 3. With the chance `large`, one is 4, 5 or just past a landmark."""
+        """Sizes up to 3. With the chance `large`, one is 4, 5 or just past one of the numbers."""
         random = self.random
         sizes = {dim: random.choice((0, 1, 1, 2, 2, 2, 3, 3)) for dim in self.dims}
         if self.dims and random.random() < large:
@@ -81,7 +81,7 @@ class StateSampler:
         unknowns: Sequence[Var],
         never: tuple[Sequence[Var], Expr] | None = None,
     ) -> Values | None:
-        """Z3's own choice, as `Solver.model` has it. Raises `Undecided`."""
+        """A model from Z3, by the names of the unknowns. Raises `Undecided`."""
         self.asked += len(unknowns) + len(facts)
         found = self.solver.model(facts, unknowns, never)
         return None if found is None else {each.name: found[each] for each in unknowns}

@@ -1,4 +1,4 @@
-"""Terms, code and witnesses as one kind of tree, so that one edit serves them all."""
+"""Terms, code, programs and witnesses as one kind of tree, for mutation and shrinking."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ Scope: TypeAlias = tuple[Iterator, ...]
 
 
 class Site(NamedTuple):
-    """A `node`, the way to it from the root, and the iterators that are bound around it."""
+    """A `node`, its path from the root, and the iterators that are bound around it."""
 
     path: Path
     node: Any
@@ -45,7 +45,7 @@ class Site(NamedTuple):
 
 
 def children(node: Any) -> tuple[Any, ...]:
-    """Those that its form declares. The place of a write counts too, as a term."""
+    """The children that its form declares. The place of a write is a child too, as a term."""
     if isinstance(node, Expr | tuple):
         return node.parts if isinstance(node, Expr) else node
     if isinstance(node, Write):

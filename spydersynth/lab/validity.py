@@ -1,7 +1,7 @@
-"""Whether a Hoare triple is true, judged by running its block.
+"""Whether a Hoare triple or a completion judgment is true, tested by running its block.
 
-A refutation is a concrete run. Of it, one thing is taken on Z3's word, and only where a local
-search has failed: that no values of the existential ghosts satisfy a ground postcondition.
+A refutation is a concrete run. Z3 is trusted for one part of it, and only after local search has
+failed: that no values of the existential ghosts satisfy a ground postcondition.
 """
 
 from __future__ import annotations
@@ -87,10 +87,11 @@ def _free_indices(block: Block) -> set[Index]:
 
 
 class Claim:
-    """A triple, and the symbols `beside` it that its runs have too. Methods raise `Undecided`.
+    """A triple to test, with any `frame` condition. Its methods raise `Undecided`.
 
-    Its free indices range over the positions that exist. In a `premise`, one that the block does
-    not write through may also be just past the end, so that it says something of every size.
+    Its runs also have the symbols `beside` it. Its free indices range over the positions that
+    exist. In a `premise`, an index that the block does not write through may also be just past the
+    end, so that the premise says something at every size.
     """
 
     def __init__(
@@ -117,9 +118,9 @@ class Claim:
             self._beyond -= write.place.indices
 
     def completed(self, run: Run) -> Run | None:
-        """`run` with whatever it lacks, if the precondition then holds.
+        """`run` with values for whatever it lacks, or None if the precondition then fails.
 
-        A new ghost starts as a copy of its symbol, and all else at random.
+        A new ghost starts as a copy of its symbol, and all else is random.
         """
         sampler, state, at = self._sampler, dict(run.state), dict(run.positions)
         for index in self.indices:
@@ -136,7 +137,7 @@ class Claim:
         return start if start.holds(self.triple.pre) else None
 
     def start(self, sizes: Sizes) -> Run | None:
-        """A random start of these sizes, searched for as hard as need be."""
+        """A random start of these sizes, found by Z3 if need be."""
         if not (places := self._positions(sizes)):
             return None
         at, grounding = self._sampler.random.choice(places), Grounding(sizes)
@@ -174,7 +175,7 @@ class Claim:
         return values is None
 
     def refutation(self, sizes: Sizes) -> Run | None:
-        """A run of these sizes that refutes the triple. Z3 looks for one among them all."""
+        """A run of these sizes that refutes the triple. Z3 searches all of them."""
         triple, inputs = self.triple, self._inputs(sizes)
         apart = {each: ghost(each, each.stamp + _APART) for each in self._existential}
         wanted = unknowns(apart.values(), sizes)
@@ -193,12 +194,12 @@ class Claim:
         return None
 
     def without_ghosts(self) -> Claim:
-        """The claim to those facts of the postcondition that have no existential ghost."""
+        """The same claim, without the facts of the postcondition that have existential ghosts."""
         post = tuple(fact for fact in self.triple.post if fact.newest <= self.triple.fixed)
         return Claim(evolve(self.triple, post=post), self._sampler, beside=frozenset(self.symbols))
 
     def small_sizes(self, others: Sizes) -> list[Sizes]:
-        """The sizes at which to try it, the least first. Those that it ignores are as `others`."""
+        """The sizes to test at, least first. Dimensions that do not matter are as in `others`."""
         dims = self.dims
         every = sorted(product(range(SMALL + 1), repeat=len(dims)), key=sum)[: 4**3]
         numbers = [abs(int(t.value)) for t in self._nodes if isinstance(t, Lit)]
@@ -225,7 +226,7 @@ class Claim:
         return range(run.machine().size(index.dim) + (index in self._beyond))
 
     def _positions(self, sizes: Sizes) -> list[Positions]:
-        """Those that the precondition's facts about indices and sizes allow."""
+        """The positions that the precondition's facts about indices and sizes allow."""
         ranges = [self._range(index, Run.blank(sizes)) for index in self.indices]
         bounds = tuple(fact for fact in self.triple.pre if not fact.free and not fact.quantified)
         every = (dict(zip(self.indices, at, strict=True)) for at in product(*ranges))
@@ -244,7 +245,13 @@ _Cell = tuple[Symbol, tuple[int, ...]]
 
 @frozen
 class FrameCondition:
-    """Of a completion of `source`, inside the loops that bind `scope`. It ends with md `left`."""
+    """What a completion of `source` claims beyond its triple: the embedding, and what md protects.
+
+    This reading of md is about one run, and is looser than any that a rule can keep. A cell is
+    *held* from a write of the programmer's, or from the start if it is in `md`, until the
+    invariants that mention it are true at that cell. No patch changes a held cell, and `left`, the
+    md of the result, has each one that is still held at the end.
+    """
 
     source: Block
     wanted: Assertion
@@ -261,26 +268,23 @@ class FrameCondition:
         return free(self.invariants)
 
     def flaw(self, block: Block, start: Run) -> str | None:
-        """How the completed `block` breaks the promise, on the run from `start`."""
+        """How the completed `block` violates the condition, on the run from `start`."""
         if erase(block) != erase(self.source):
             return "the result is not the same code with patches"
         for symbol in in_order(self.spared.intersection(patched_symbols(block))):
             return f"a patch writes `{symbol.name}`, which is to be spared"
-        held = [cell for s in in_order(self.md & self.symbols) for cell in self._cells(s, start)]
+        md = [each for each in in_order(self.md & self.symbols) if not is_extent(each)]
+        held = [cell for symbol in md for cell in self._cells(symbol, start)]
         for (_, before), (write, after) in pairwise(start.trace(block)):
             held = [cell for cell in held if self._broken(cell, before)]
             if isinstance(write, Remove):  # their cells have moved
                 held = [cell for cell in held if cell[0] not in write.table]
             for place in places(write) if isinstance(write, Change) else ():
-                cell = _cell(
-                    place,
-                    after
-                    if isinstance(write, Append)
-                    else before._replace(positions=after.positions),
-                )
+                writing = before._replace(positions=after.positions)
+                cell = _cell(place, after if isinstance(write, Append) else writing)
                 name = cell_name(cell[0].name, cell[1])
                 if not (write and write.inserted):
-                    held += [cell] * (cell[0] in self.symbols and cell in _every(cell[0], after))
+                    held += [cell] * (cell[0] in self.symbols and cell[1] in after.paths(cell[0]))
                 elif cell in held and values_of(before.state)[name] != values_of(after.state)[name]:
                     return f"a patch changes `{name}`, whose invariants await repair"
         for symbol in in_order({symbol for symbol, _ in held} - self.left):
@@ -290,7 +294,7 @@ class FrameCondition:
     def _cells(self, symbol: Symbol, run: Run) -> list[_Cell]:
         """Inside a loop over `symbol`, md speaks of the current cell or row."""
         at = [run.positions.get(each.index, 0) for each in self.scope if each.root == symbol]
-        found = [cell for cell in _every(symbol, run) if list(cell[1][: len(at)]) == at]
+        found = [(symbol, path) for path in run.paths(symbol) if list(path[: len(at)]) == at]
         named = [_cell(each, run) for each in self.cells if symbol_of(each) == symbol]
         return [cell for cell in found if cell in named or not named]
 
@@ -301,11 +305,6 @@ class FrameCondition:
 
 def _cell(place: Target, run: Run) -> _Cell:
     return symbol_of(place), tuple(map(run.machine().value, coordinates(place)))
-
-
-def _every(symbol: Symbol, run: Run) -> list[_Cell]:
-    ranges = (range(run.machine().size(dim)) for dim in dims_of(symbol))
-    return [] if is_extent(symbol) else [(symbol, path) for path in product(*ranges)]
 
 
 @define

@@ -15,13 +15,13 @@ from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import resolve
-from spydersynth.lab.study.studies import Study
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.tactics import houdini
+from tests.lab.stored import hunted, refutes
 
 PROGRAMS = 400
 
@@ -33,13 +33,6 @@ def first_failure(cases, lemma):
         if verdict.status is Status.FAILED:
             return verdict.counterexample
     return None
-
-
-def studied(rule, enough=1):
-    """The findings on `rule`, in the place of its namesake in the sound calculus."""
-    study = Study(rule, SOUND.replacing(rule), seed=0, timeout=600, seeds=())
-    study.run(2, enough)
-    return study.findings
 
 
 def demanding(name, change):
@@ -120,16 +113,6 @@ HOARE_MUTANTS = {
 }
 
 
-LONG = ("For lets the body write anything", "For keeps prev", "For-Shared interferes")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.long] * (n in LONG)) for n in HOARE_MUTANTS]
-)
-def test_a_mutant_hoare_rule_is_caught(name):
-    assert studied(HOARE_MUTANTS[name]).verdict == "failed"
-
-
 def completing(name, demand=lambda goal, demand, number: demand, goal=lambda goal: goal):
     """The completion rule of this name, which sees `goal(its goal)` and changes each `demand`."""
     sound = next(rule for rule in SOUND.completion_rules if rule.name == name)
@@ -198,14 +181,29 @@ def cases_of(calculus):
         yield Case(program, program.procedures[0], calculus, number)
 
 
-@pytest.mark.parametrize("name", COMPLETION_MUTANTS)
-def test_a_mutant_completion_rule_is_caught(name):
-    assert studied(COMPLETION_MUTANTS[name]).verdict == "failed"
+MUTANTS = HOARE_MUTANTS | COMPLETION_MUTANTS
+QUICK = ("Assign leaves v in P", "Synth-Base writes md")
 
 
-@pytest.mark.parametrize("rule", ["Inv", "Conditional", "Synth-Base"])
-def test_the_rules_that_are_mutated_pass_as_they_are(rule):
-    assert studied(completing(rule), enough=0.05).verdict == "passed"
+@pytest.mark.parametrize("name", MUTANTS)
+def test_its_stored_counterexample_refutes_a_mutant_and_not_the_sound_rule(name):
+    mutant = MUTANTS[name]
+    assert refutes(name, mutant, SOUND.replacing(mutant))
+    assert not refutes(name, type(mutant).__base__(), SOUND)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n not in QUICK)) for n in MUTANTS]
+)
+def test_a_fresh_study_catches_a_mutant(name):
+    assert hunted(MUTANTS[name], SOUND.replacing(MUTANTS[name]), effort=2).verdict == "failed"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["Inv", "Conditional", "Synth-Base"])
+def test_the_rules_that_are_mutated_pass_as_they_are(name):
+    rule = completing(name)
+    assert hunted(rule, SOUND.replacing(rule), effort=2, enough=0.05).verdict == "passed"
 
 
 @pytest.mark.parametrize(

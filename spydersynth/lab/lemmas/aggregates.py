@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from random import Random
 
-from spydersynth.calculus.language.assertions import Assertion, free, specialize
+from spydersynth.calculus.language.assertions import Assertion, free
 from spydersynth.calculus.language.program import Change, expressions
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -12,7 +12,6 @@ from spydersynth.calculus.language.terms import (
     Binary,
     Collection,
     Expr,
-    Foreach,
     Idx,
     Index,
     Iterator,
@@ -28,7 +27,7 @@ from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.case import Case, Point
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
-from spydersynth.lab.lemmas.terms import some_points
+from spydersynth.lab.lemmas.terms import some_points, specialized
 from spydersynth.rules.hoare import proofs
 
 
@@ -69,9 +68,7 @@ def _any_sum(case: Case) -> Expr:
 
 def _aggregates(facts: list[Expr], point: Point, random: Random) -> list[Expr]:
     """Those of `facts` that have a value at `point`."""
-    for loop in point.loops:
-        fitting = [f for f in facts if isinstance(f, Foreach) and f.dim == loop.index.dim]
-        facts = facts + [specialize(formula, loop.bindings) for formula in fitting]
+    facts = specialized(facts, point.loops)
     terms = (t for fact in facts for t in subterms(fact) if isinstance(t, Aggregate))
     found: list[Expr] = [
         each for each in dict.fromkeys(terms) if each.indices <= {*point.positions}

@@ -47,7 +47,7 @@ class BlockAppend(Lemma):
 class RuleSoundness(Lemma):
     """True premises and side conditions give a true conclusion: for every rule, or for `rule`.
 
-    No program says anything about it. A campaign makes a study of each of its `rules` instead.
+    It is not checked on programs. A campaign fuzzes each of its `rules` instead.
     """
 
     name = "rule-soundness"
@@ -60,7 +60,7 @@ class RuleSoundness(Lemma):
         return [label(calculus.rules[number]) for number in self.rules(calculus)]
 
     def rules(self, calculus: Calculus) -> list[int]:
-        """Their places in the calculus."""
+        """The positions in the calculus of the rules to study."""
         every = enumerate(calculus.rules)
         known = {n: rule for n, rule in every if isinstance(rule, HoareRule | CompletionRule)}
         if found := [n for n, each in known.items() if self.rule in (None, each.name, label(each))]:

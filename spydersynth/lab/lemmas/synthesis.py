@@ -1,4 +1,4 @@
-"""The two promises of synthesis, tried on completions that no checker has seen."""
+"""Lemmas about synthesis: completions are right, even unchecked, and so are refusals."""
 
 from __future__ import annotations
 
@@ -49,10 +49,10 @@ from spydersynth.search.counterexamples.trials import Start
 from spydersynth.search.engine.strategies import BreadthFirst, DepthFirst, RandomRestarts, Strategy
 
 LARGEST = 2
-"""The sizes up to which the refuter looks."""
+"""The greatest size at which the refuter looks."""
 
 SHARE = 0.25
-"""Of the tightened copies of a procedure with tables, on which a search is slow to fail."""
+"""The share of copies with an extra write that is tried for tables, where searches are slow."""
 
 
 def _completed(patched: Procedure) -> str:
@@ -77,7 +77,7 @@ class SynthesisSoundness(Lemma):
 class Extension(Lemma):
     """A completion extends its source: each cell that the source writes ends with its value.
 
-    The sound calculus promises this under the frame `procedure` alone. That second search is dear,
+    The sound calculus promises this under the frame `procedure` alone. That second search is slow,
     so it is made where the first completion is no extension, and for a sample of the rest.
     """
 

@@ -41,9 +41,9 @@ def some_points(case: Case, random: Random, wanted: Callable[[Point], object]) -
     return random.sample(found, min(POINTS, len(found)))
 
 
-def _specialized(case: Case, loops: Sequence[For]) -> list[Expr]:
+def specialized(facts: Sequence[Expr], loops: Sequence[For]) -> list[Expr]:
     """The invariants, and what they say of the current elements of `loops`."""
-    found = list(case.program.facts)
+    found = list(facts)
     for loop in loops:
         fitting = [f for f in found if isinstance(f, Foreach) and f.index.dim == loop.index.dim]
         found += [specialize(formula, loop.bindings) for formula in fitting]
@@ -51,8 +51,8 @@ def _specialized(case: Case, loops: Sequence[For]) -> list[Expr]:
 
 
 def _terms(case: Case, point: Point) -> list[Expr]:
-    """Terms that have a value at `point`. Numbers tell more than the formulas around them."""
-    whole = [*_specialized(case, point.loops), *expressions(point.statement)]
+    """Terms that have a value at `point`, with their operands, which show more differences."""
+    whole = [*specialized(case.program.facts, point.loops), *expressions(point.statement)]
     parts = [
         part
         for term in whole
@@ -146,7 +146,9 @@ class Bindings(Lemma):
         triples = [step.conclusion for step in steps if isinstance(step.conclusion.statement, For)]
         for point in points:
             here = [t for t in triples if t.block[0].pos == point.statement.pos]
-            facts = _specialized(case, point.loops) + [f for t in here for f in t.pre + t.post]
+            facts = specialized(case.program.facts, point.loops) + [
+                f for t in here for f in t.pre + t.post
+            ]
             yield from filter(None, (self._independent(f, point) for f in facts if f.shaped))
 
     def _independent(self, fact: Expr, point: Point) -> Held | Counterexample | None:
@@ -186,7 +188,7 @@ class WeakenPrev(Lemma):
         sampler = StateSampler(random)
         for point in some_points(case, random, lambda p: p.loops and _started(p)):
             index, kind = point.loops[-1].index, behind(point.loops[-1])
-            for fact in _specialized(case, point.loops):
+            for fact in specialized(case.program.facts, point.loops):
                 looks = [t.iterator for t in subterms(fact) if isinstance(t, kind)]
                 cells = [cell for cell in looks if cell.index == index]
                 cells = [] if fact.quantified or looked_up(fact) or _both_ways(fact) else cells

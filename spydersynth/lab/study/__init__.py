@@ -1,1 +1,1 @@
-"""The study of one rule, on instances that are made for it. `search.py` is the place to start."""
+"""The study of one rule, by coverage-guided fuzzing. `fuzzer.py` is the place to start."""

@@ -1,8 +1,8 @@
-"""Assertions that are read off a run of the block, so that any difference in behaviour shows.
+"""Assertions that are made from a run of the block, so that any difference in behaviour shows.
 
-Most rules accept more readily a stronger precondition and a weaker postcondition. So a state pinned
-exactly, and a postcondition that is false of the block's result and of nothing else, are the best
-chance of true premises under a false conclusion. The other templates serve rules that are choosy.
+Most rules accept a stronger precondition and a weaker postcondition more readily. So the best
+chance of true premises under a false conclusion is a precondition that allows one state, and a
+postcondition that excludes only the block's result. Other templates serve rules that refuse those.
 """
 
 from __future__ import annotations
@@ -54,19 +54,19 @@ from spydersynth.lab.validity import Claim, in_order
 from spydersynth.rules.hoare.statements import Triple
 
 TRIES = 6
-"""How many random facts are tried for one with the truth values that are wanted."""
+"""How many random facts are tried to find one with the wanted truth values."""
 
 
 def starts_of(instance: Instance, symbols: Iterable[Symbol], sampler: StateSampler) -> Claim:
-    """One whose runs have `symbols` too, and a position in each loop around the instance."""
+    """A claim that supplies start states, with `symbols` and a position in each enclosing loop."""
     inside = also(*(in_range(each) for each in instance.scope))
     return Claim(Triple(inside, instance.block, ()), sampler, beside=frozenset(symbols))
 
 
 class AssertionGenerator:
-    """Assertions for the block of `instance`, about the run from `start` to `end`.
+    """Assertions for the block of `instance`, about its run from `start` to `end`.
 
-    Those have all the data of its base. `premises` gives what the rule makes of a instance.
+    `premises` applies the rule to an instance, and gives the premises that it asks for.
     """
 
     def __init__(
@@ -82,7 +82,7 @@ class AssertionGenerator:
         self._random = gen.random
 
     def pinned(self, run: Run, *, shaped: bool = True) -> Assertion:
-        """That what the block reads is as in `run`: all, or its scalars and current cells."""
+        """Equations that fix what the block reads as in `run`: all, or scalars and elements."""
         machine, facts = run.machine(), list[Expr]()
         for term in self._shape * shaped + self._cells(run, shaped):
             value = machine.value(term)
@@ -97,7 +97,7 @@ class AssertionGenerator:
         return self._fact(self.start, True, self.end, False)
 
     def any_fact(self) -> Assertion:
-        """One that is likely to be about what the block does, whatever this run makes of it."""
+        """A random fact that is likely to be about what the block does."""
         gen, instance = self._gen, self.instance
         code = [s for s in instance.sites if s.path[0] == BLOCK and isinstance(s.node, Statement)]
         if code and gen.chance(0.45) and (said := self._said_by(gen.pick(code))) is not None:
@@ -108,7 +108,7 @@ class AssertionGenerator:
         return (gen.fact(instance.scope, about),)
 
     def _said_by(self, site: Site) -> Expr | None:
-        """A comparison of the two sides of a write or a test, for each turn of the loops around."""
+        """A comparison of the two sides of a write or a test, for all iterations around it."""
         match site.node:
             case Assign(_, Expr() as value) | Put(_, value):
                 sides = [site.node.place, value]
@@ -130,13 +130,13 @@ class AssertionGenerator:
         return self._fact(self.end, False, other.after(self.instance.block), True)
 
     def denied(self, *, whole: bool) -> Assertion:
-        """That the run does not end as it does: in some cell, or in a chosen one."""
+        """A postcondition that excludes this run's end state, or its value in one cell."""
         pins = self.pinned(self.end, shaped=whole or self._gen.chance(0.5))
         written = [fact for fact in pins if fact.free & self._written] or list(pins)
         return (disjunction(map(_denial, pins if whole else [self._gen.pick(written)])),)
 
     def allowed(self, pre: Assertion) -> Assertion:
-        """What one of the rule's premises ends in, which is the most that it allows."""
+        """A postcondition that describes the end state of one of the rule's premises."""
         premises = self._premises(evolve(self.instance, pre=pre, post=()))
         if not (premises := [each for each in premises if not each.triple.post] or premises):
             return self.true_after()
@@ -163,7 +163,7 @@ class AssertionGenerator:
         return (self._gen.pick([f for f in known if not self.end.holds((f,))] or known or pre),)
 
     def invariants(self, keep: Callable[[Expr], object] = bool) -> Assertion:
-        """Those to `keep`. Inside a loop, some speak of the current element alone."""
+        """The invariants to `keep`. Inside a loop, they may be about the current element alone."""
         loops = self.instance.loops
         facts = tuple(filter(keep, self.instance.invariants))
         if not (loops and self._at_cell):
@@ -176,7 +176,7 @@ class AssertionGenerator:
         return tuple(here)
 
     def undisturbed(self) -> Assertion:
-        """What is left of the invariants after writes to md."""
+        """The invariants that mention nothing in md."""
         inside = also(*(in_range(each) for each in self.instance.scope))
         return inside + self.invariants(lambda fact: fact.free.isdisjoint(self.instance.md))
 
@@ -209,8 +209,7 @@ class AssertionGenerator:
         if not shaped:
             return cells + [Val(each) for each in self.instance.scope if not each.dims]
         for table in (each for each in self._symbols if isinstance(each, Collection)):
-            paths = product(*(range(run.machine().size(dim)) for dim in table.dims))
-            cells += [Subscript(table, tuple(map(Lit, path))) for path in paths]
+            cells += [Subscript(table, tuple(map(Lit, path))) for path in run.paths(table)]
         return cells
 
     def _fact(self, run: Run, truth: bool, other: Run, hoped: bool) -> Assertion:
@@ -225,7 +224,7 @@ class AssertionGenerator:
         return found
 
     def _candidate(self, run: Run) -> Expr:
-        """A boundary of a value in `run`, or any other fact."""
+        """A comparison with a value in `run`, or any other fact."""
         gen = self._gen
         if gen.chance(0.3) and (pins := self.pinned(run, shaped=gen.chance(0.3))):
             pin = self._random.choice([f for f in pins if f.free & self._written] or pins)
@@ -234,7 +233,7 @@ class AssertionGenerator:
         return self.any_fact()[0]
 
     def _readable(self, fact: Expr) -> bool:
-        """Whether the runs can tell if it is true."""
+        """Whether it can be evaluated on the runs."""
         known = fact.indices <= {each.index for each in self.instance.scope}
         return known and not fact.newest and is_fact(fact)
 
@@ -271,7 +270,7 @@ PRES: Mapping[str, Callable[[AssertionGenerator], Assertion]] = {
     "invariants": AssertionGenerator.undisturbed,
     "invariants and broken": lambda s: s.undisturbed() + s.broken(),
 }
-"""The templates of precondition."""
+"""The ways to make a precondition."""
 
 POSTS: Mapping[str, Callable[[AssertionGenerator, Assertion], Assertion]] = {
     "denied": lambda s, pre: s.denied(whole=True),
@@ -287,11 +286,11 @@ POSTS: Mapping[str, Callable[[AssertionGenerator, Assertion], Assertion]] = {
     "invariants": lambda s, pre: s.invariants(),
     "some invariants": lambda s, pre: s.some_invariants(),
 }
-"""The templates of postcondition, each for a given precondition."""
+"""The ways to make a postcondition, given the precondition."""
 
 
 class Template(NamedTuple):
-    """The names of a way to make a precondition, and of one for a postcondition."""
+    """A way to make a precondition and a way to make a postcondition, by their names."""
 
     pre: str
     post: str
@@ -307,7 +306,7 @@ NARROWED = Template("as before, and pinned", "as before")
 
 
 def templates(*, invariants: bool) -> dict[Template, int]:
-    """All of them, or those that need no `invariants`, each with how much it promises."""
+    """All templates, or those that need no `invariants`, each with its weight."""
     every = {Template(*pair): 1 for pair in product(PRES, POSTS)}
     every |= {STRONGEST: 4, Template("pinned", "allowed"): 6, Template("broken", "same"): 6}
     every |= {Template("as before, and pinned", "denied"): 8, Template("none", "as before"): 3}

@@ -1,4 +1,4 @@
-"""How a completion rule is offered a instance, and how its premises are answered."""
+"""Applying a completion rule to an instance, and answering its premises."""
 
 from __future__ import annotations
 
@@ -47,19 +47,19 @@ from spydersynth.rules.bad_output import (
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.passes import Passes
-from spydersynth.rules.completion.protocol import CompletionRule, Problem
+from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import Proof, Triple
-from spydersynth.rules.rule import Condition, DeadEnd, Option, Require
+from spydersynth.rules.rule import Condition, DeadEnd, Option, Require, Rule
 from spydersynth.search.oracle import Oracle
 
 CALLS = 64
 """How many solver calls one application may make, with the searches for its premises."""
 
 OPTIONS = 12
-"""A instance whose `option` is not below this gets a synthesizer that ignores what is protected."""
+"""An instance whose `option` is at least this gets a faulty oracle."""
 
 SEARCHED = 0.3
 """The share of instances whose premises get a search, which finds patches but is slow."""
@@ -68,8 +68,8 @@ SEARCHED = 0.3
 class CompletionUnderTest(RuleUnderTest):
     method = "complete"
 
-    def __init__(self, rule: CompletionRule, calculus: Calculus) -> None:
-        super().__init__(rule)
+    def __init__(self, rule: Rule, calculus: Calculus) -> None:
+        super().__init__(rule, calculus)
         self._searcher, self._applications = Searcher(calculus, CALLS), 0
 
     @property
@@ -99,7 +99,7 @@ class CompletionUnderTest(RuleUnderTest):
     def _witness(
         self, goal: Completion, instance: Instance, oracle: Oracle, done: Application
     ) -> Any:
-        """That of an option. While it is being found, the synthesizer is not to be trusted."""
+        """The witness of one option. While that is computed, the synthesizer may be wrong."""
         finding = False
 
         def synthesize(problem: Problem) -> Block | None:
@@ -128,7 +128,7 @@ class CompletionUnderTest(RuleUnderTest):
     def _complete(
         self, goal: Completion, witness: Any, oracle: Oracle, done: Application, searched: bool
     ) -> Any:
-        rules = self._searcher.calculus.rules
+        rules = self.calculus.rules
         steps = self.tracer(partial(steps_of, self.rule, goal, witness, oracle, rules))
         answer = None
         while True:
@@ -151,7 +151,7 @@ class CompletionUnderTest(RuleUnderTest):
                 answer = self._answer(demand, oracle, done)
 
     def _unpatched(self, premise: Completion) -> Completed:
-        """The claim that its block is complete as it stands. Only runs will tell if that is so."""
+        """Answer that the premise's block needs no patch. Runs will tell whether that is true."""
         pre, block, fixed = premise.pre, premise.block, premise.fixed
         if any(isinstance(each, For) for each in statements(block)):
             proof: Proof = Derivation(self.rule, Triple(pre, block, (), fixed))
@@ -161,7 +161,7 @@ class CompletionUnderTest(RuleUnderTest):
         return Completed(proofs.learn(proof, *premise.wanted), left)
 
     def _answer(self, premise: Any, oracle: Oracle, done: Application) -> Any:
-        """The result of `premise`. One of another judgment is as true as the rules for it."""
+        """The result of `premise`. One of another judgment counts as true if it is derived."""
         if isinstance(premise, Triple):
             return self._premise(premise, done)
         if isinstance(premise, Completion):  # or `written` would make up for what md has lost
@@ -211,7 +211,7 @@ class CompletionUnderTest(RuleUnderTest):
 
 
 def _stores(instance: Instance) -> Block:
-    """In the base of tables, a write to the second cell of each flat collection in md."""
+    """With tables, a write to the second cell of each flat collection in md."""
     if instance.block or instance.loops or not has_tables(instance.base.data):
         return ()
     flat = (each for each in instance.md if isinstance(each, Collection) and len(each.dims) == 1)
@@ -242,7 +242,11 @@ _CORRUPTED = ("Difference", "Patch-Cell", "Append-Extend", "Recompute", "Synth-O
 
 @frozen
 class FaultyOracle(Oracle):
-    """The `fault` says how: 0 forgets what is protected, and the others spoil the witness."""
+    """Wrong suggestions for the rules for tables, whose side conditions must catch them.
+
+    The real tactics check their own work, so no side condition would ever fail. `fault` 0 ignores
+    what is protected, and the others corrupt the witness.
+    """
 
     fault: int = field(default=0, kw_only=True)
 

@@ -1,4 +1,7 @@
-"""The instances that are worth varying, each shelved under the rarest thing that it has shown."""
+"""The fuzzer's corpus: instances that are worth mutating, filed by their rarest feature.
+
+A feature is an instruction or a path in the rule's code, a kind of node, or a data dependence.
+"""
 
 from __future__ import annotations
 
@@ -29,7 +32,7 @@ BUCKET = 8
 
 
 class Entry(NamedTuple):
-    """`progress` says how far `instance` got into the rule, which `compared` those terms."""
+    """An instance, how far it got into the rule's code, and the terms that the rule compared."""
 
     instance: Instance
     start: Run | None
@@ -38,7 +41,7 @@ class Entry(NamedTuple):
 
 
 class Corpus:
-    """Instances that were refused, and accepted ones by several kinds of feature.
+    """Refused instances, and accepted ones by several kinds of feature.
 
     The kinds are kept apart, or the most numerous would crowd out the others.
     """
@@ -53,7 +56,7 @@ class Corpus:
         self._refused.add(entry, steps)
 
     def accepted(self, entry: Entry, steps: Sequence[int], result: Result, code_only: bool) -> None:
-        """Keep one that has run these `steps` of the rule's code."""
+        """Keep an instance that has run these `steps` of the rule's code."""
         path = hash(tuple(steps))
         self._steps.add(entry, [*steps, (result.outcome, result.false_premise)])
         self._paths.add(entry, [path])
@@ -62,7 +65,7 @@ class Corpus:
         self._true.add(entry, [path] * (result.outcome is Outcome.HELD))
 
     def parent(self, code_bias: float, thin: bool) -> Entry | None:
-        """One to vary. While the evidence is `thin`, it often has true premises."""
+        """An entry to mutate. While the evidence is `thin`, it often has true premises."""
         ways: list[tuple[_Buckets, Callable[[_Buckets], Entry], float]] = [
             (self._refused, _Buckets.rare, 8),
             (self._refused, _Buckets.advanced, 12),
@@ -79,7 +82,7 @@ class Corpus:
         return pick(buckets)
 
     def donor(self) -> Entry | None:
-        """One whose assertions took it far into the rule."""
+        """For crossover: an entry whose assertions took it far into the rule."""
         return self._steps.advanced() if self._steps else None
 
 
@@ -106,18 +109,18 @@ class _Buckets:
         if len(bucket) < BUCKET:
             bucket.append(entry)
             return
-        # Edits of a small instance are more often to the point. A few large ones keep it varied.
+        # Small instances make better parents. A few large ones keep the corpus varied.
         at = self._random.randrange(BUCKET)
         if at < 2 or entry.instance.size <= bucket[at].instance.size:
             bucket[at] = entry
 
     def rare(self) -> Entry:
-        """One with a feature that few have had, and the smaller of two."""
+        """An entry with a rare feature, and the smaller of two."""
         feature = min(self._random.choices(self._features, k=3), key=self._seen.__getitem__)
         return min(self._some(feature, feature), key=_size)
 
     def advanced(self) -> Entry:
-        """One of those that got furthest."""
+        """An entry that got far into the rule."""
         features = self._random.choices(self._features, k=min(2 + len(self._features) // 2, 30))
         return max(self._some(*features), key=lambda entry: entry.progress)
 
@@ -130,7 +133,7 @@ def _size(entry: Entry) -> int:
 
 
 SHALLOW = 4
-"""Down to this depth, which is where rules look, a node's very place in the code counts too."""
+"""Rules look at shallow nodes, so down to this depth a node's exact path is a feature too."""
 
 
 def forms(instance: Instance, *, code_only: bool) -> list[Hashable]:

@@ -1,8 +1,8 @@
 """The search for an instance of a rule with true premises and a false conclusion.
 
-Part of the work offers the rule every small block, in order of size. The rest varies the instances
-that it has accepted, or has come closest to accepting. A block that gets anywhere is offered again
-with new assertions, in the templates that the rule has been accepting.
+Part of the work enumerates small blocks, in order of size. The rest mutates the instances that the
+rule has accepted, or nearly accepted. A promising block is offered again with assertions that are
+made from its runs, by the templates that the rule has been accepting.
 """
 
 from __future__ import annotations
@@ -31,16 +31,16 @@ ENUMERATION = 0.35
 """The share of the work that goes to the enumeration."""
 
 SOLVING = 0.15
-"""The share that may go to Z3 for instances that no run refutes, once there are enough of those."""
+"""The share that Z3 may spend on instances that no run refutes, once there are enough."""
 
 CROSSOVER = 0.08
-"""The share of edits that start by taking the assertions of another instance."""
+"""The share of mutations that start by taking the assertions of another instance."""
 
 GHOSTS = 0.06
-"""The share of new assertions that are put in terms of a ghost."""
+"""The share of new assertions in which a ghost replaces a number."""
 
 STATEMENTS, NODES = 9, 70
-"""An edit may not make the code of a instance larger than this."""
+"""No mutation may make the code of an instance larger than this."""
 
 _EXPLAINED = "the premises do as the block does"
 
@@ -51,9 +51,9 @@ class Refuted(Exception):
 
 
 class _Offer(NamedTuple):
-    """What the rule has `done` with a instance, by which `path` through its code.
+    """What the rule has `done` with an instance, and by which `path` through its code.
 
-    One that is `taken` has a `start`, unless it is not `new`.
+    If it is `taken` and `new`, it has the `start` of a run.
     """
 
     instance: Instance
@@ -65,7 +65,7 @@ class _Offer(NamedTuple):
 
 
 class _SuccessRates:
-    """How often each thing that is tried succeeds, with hope for what is new."""
+    """The estimated success rate of each thing that is tried. An untried one has one half."""
 
     def __init__(self) -> None:
         self._tried, self._won = Counter[Hashable](), Counter[Hashable]()
@@ -110,7 +110,7 @@ class Fuzzer:
 
     @property
     def _code_bias(self) -> float:
-        """Near 1 for a rule that passes the assertions on, and so can only be wrong about code."""
+        """Near 1 for a rule that only transforms code, so that mutating assertions is useless."""
         return self._rate(_EXPLAINED) ** 4
 
     def _enumerated(self, seeds: Sequence[Instance]) -> Iterator[Instance]:
@@ -124,12 +124,12 @@ class Fuzzer:
             self.coverage.size, self.coverage.blocks = size, self.coverage.blocks + len(placed)
 
     def _introduce(self, instance: Instance) -> None:
-        """Most blocks are refused at once, for a reason that no assertion has yet overcome."""
+        """Offer an enumerated block. Most stop early, at a condition that nothing has yet met."""
         harness, done = self._harness, None
         if not self._completes:
             done = harness.apply_untraced(instance)
         elif not instance.invariants:
-            instance = Mutator(instance, harness.gen(instance)).with_invariants()
+            instance = Mutator(instance, harness.generator(instance)).with_invariants()
         obstacle = done.obstacle if done and done.conclusion is None else None
         if done and obstacle and self._random.random() > 20 * self._rate(obstacle):
             self.coverage.count(done, None)
@@ -150,7 +150,7 @@ class Fuzzer:
             instance = evolve(instance, pre=(), post=())
         for _ in range(random.choice((1, 1, 1, 1, 2, 2, 3))):
             harness.charge(1 + instance.size / 20)
-            instance = self._edited(Mutator(instance, harness.gen(instance), parent.compared))
+            instance = self._edited(Mutator(instance, harness.generator(instance), parent.compared))
         if _too_large(instance) and not _too_large(parent.instance):
             return
         if instance.witness is parent.instance.witness or not instance.unlisted:
@@ -161,7 +161,7 @@ class Fuzzer:
             while not offer.taken and harness.tested.tracer.compared and random.random() < 0.7:
                 instance, compared = offer.instance, harness.tested.tracer.compared
                 from_comparisons = Mutator(
-                    instance, harness.gen(instance), compared
+                    instance, harness.generator(instance), compared
                 ).from_comparisons()
                 offer = self._offer(harness.with_witness(from_comparisons), parent.start)
         self._retry(offer, 2)
@@ -177,10 +177,10 @@ class Fuzzer:
         return self._random.choices(list(edits), list(edits.values()))[0]()
 
     def _retry(self, offer: _Offer, times: int) -> bool:
-        """Offer its block with new assertions, unless those have not helped on its path."""
+        """Offer the block again with new assertions, unless those have not helped on its path."""
         random, instance = self._random, offer.instance
-        promise = 1 if offer.taken else times * self._rate(offer.path)
-        if random.random() > promise * (1 if offer.new else 0.1):
+        chance = 1 if offer.taken else times * self._rate(offer.path)
+        if random.random() > chance * (1 if offer.new else 0.1):
             return offer.taken
         if not self._completes and self._explained(offer):
             times = int(not self.coverage.conclusive or random.random() < 0.08)
@@ -194,7 +194,7 @@ class Fuzzer:
         return offer.taken or self._rate.note(offer.path, won)
 
     def _explained(self, offer: _Offer) -> bool:
-        """Whether the premises account for each run of the block. One that they miss is pinned."""
+        """Whether the premises behave as the block does. A run on which they differ is offered."""
         harness, bare, done = self._harness, offer.instance, offer.done
         if bare.pre or bare.post:
             bare = self._with_witness(evolve(bare, pre=(), post=()))
@@ -210,21 +210,22 @@ class Fuzzer:
             if assertions := self._harness.assertions(instance, near):
                 new = template.applied(assertions)
                 if self._random.random() < GHOSTS:
-                    new = Mutator(new, self._harness.gen(new)).with_ghost()
+                    new = Mutator(new, self._harness.generator(new)).with_ghost()
                 new = self._with_witness(new)
                 offer = self._offer(new, assertions.start, again=template != NARROWED)
                 return self._rate.note(template, offer.taken and offer.new)
         return self._rate.note(template, False)
 
     def _with_witness(self, instance: Instance) -> Instance:
-        """With a witness for its new assertions, or at times with one that was unlisted with."""
+        """With a witness for its new assertions, or sometimes with its old, mutated one."""
         keep = instance.unlisted and self._random.random() < 0.5
         return instance if keep else self._harness.with_witness(instance)
 
     def _offer(self, instance: Instance, start: Run | None, *, again: bool = True) -> _Offer:
-        """Put `instance` to the rule, and perhaps `again`, with assertions that should do better.
+        """Apply the rule to `instance`, and perhaps `again` with assertions that should do better.
 
-        Those are the ones that the rule wants, or ones that leave a false premise no other run.
+        Those are the assertions that the rule wants, or a narrower precondition that excludes the
+        runs on which a premise is false.
         """
         harness, tracer = self._harness, self._harness.tested.tracer
         done = harness.apply(instance)
@@ -233,7 +234,7 @@ class Fuzzer:
         entry = Entry(
             instance, start, len(steps) + 8 * len(done.asked) + 2 * equal, tracer.compared
         )
-        if done.patch is not None:  # so that edits can spoil it
+        if done.patch is not None:  # so that it can be mutated
             entry = entry._replace(instance=evolve(instance, witness=done.patch, unlisted=True))
         if not offer.taken:
             self.coverage.count(done, None)
@@ -282,10 +283,10 @@ class Coverage:
     """The rule was `offered` so many goals, `accepted` some, and of these some had `true` premises.
 
     Among the goals were all enumerated `blocks` of up to `size` statements. `asked` counts, for
-    each side condition and premise, the goals that reached it. It was `decisive` for those that it
-    refused, or saved from a false conclusion, and made others `void`. `refusals` counts the other
-    reasons for which the rule did not apply. `unvisited` has the lines of its code that never ran.
-    A study is `cut_short` if its time ran out before its budget of work.
+    each side condition and premise, the goals that reached it. It was `decisive` where it refused a
+    goal, or was false under a false conclusion; `void` counts where it was false under a true one.
+    `refusals` counts the other reasons why the rule did not apply. `unvisited` has the lines of the
+    rule that never ran. A study is `cut_short` if its time ran out before its budget of work.
     """
 
     offered: int = 0

@@ -1,4 +1,4 @@
-"""What instances are made of: a few variables, and random terms, facts and statements over them."""
+"""Random terms, facts and statements over a few variables."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ OPERATORS = (
     ("+", "-", "*", "div", "%", "/"),
     ("&&", "||", "==>", "<=>"),
 )
-"""The operators that take one another's places."""
+"""Groups of operators. A mutation may replace one by another of its group."""
 
 
 def has_tables(data: Sequence[Symbol]) -> bool:
@@ -60,9 +60,9 @@ def has_tables(data: Sequence[Symbol]) -> bool:
 
 
 class TermGenerator:
-    """Random pieces over `data`, mostly the `preferred`, with `numbers` among their literals.
+    """Random syntax over `data`, mostly the `preferred` symbols, with `numbers` as literals.
 
-    They may be ill formed, and a method raises `IllFormed` if it has nothing to choose from.
+    The results may be ill formed. A method raises `IllFormed` if it has nothing to choose from.
     """
 
     def __init__(
@@ -76,7 +76,7 @@ class TermGenerator:
         self.tables = has_tables(data)
 
     def symbol(self, fits: Callable[[Symbol], object] = lambda symbol: True) -> Symbol:
-        """One that is in use already, or else one of the first that are declared."""
+        """A preferred symbol, or else one of the first that are declared."""
         if (used := [each for each in self._preferred if fits(each)]) and self.chance(0.7):
             return self.random.choice(used)
         found = [each for each in self._data if fits(each)]
@@ -154,7 +154,7 @@ class TermGenerator:
         )
 
     def size(self, over: Collection | Iterator) -> Size:
-        """That of `over`, under the name of the first collection that has it."""
+        """The size of `over`, named after the first collection that has it."""
         alike = (s for s in self._data if isinstance(s, Collection) and s.dims[0] == over.dims[0])
         return Size(next(alike, over))
 

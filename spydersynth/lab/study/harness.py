@@ -1,4 +1,4 @@
-"""A rule applied to a instance: what it asks for, and what it then concludes."""
+"""The test harness: it applies a rule to an instance, judges the result and counts the work."""
 
 from __future__ import annotations
 
@@ -22,22 +22,23 @@ from spydersynth.lab.study.instance import Instance, is_fact, is_typed
 from spydersynth.lab.study.tracing import Tracer
 from spydersynth.lab.validity import Claim
 from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.hoare.validation import triple_by
 from spydersynth.rules.rule import Condition, Require, Rule
 
 DEMANDS = 1000
-"""A rule that asks for more than this on one small goal is taken never to stop."""
+"""A rule that makes more demands than this on one small goal is taken never to stop."""
 
 RAISES_WITHOUT = "it raises an exception without what is dropped"
 
 
 @define
 class Application:
-    """The names of what was `asked`, in turn, and the `conditions` among them.
+    """One application of a rule: the names of the demands that it `asked`, in order.
 
-    Without a `conclusion`, the last was not met, unless there is another `refusal`. It has
-    `skipped` something if the tested has dropped that. `patch` is a synthesizer's.
+    Without a `conclusion`, the last demand was not met, unless there is another `refusal`.
+    `skipped` says that a dropped demand was passed over. `patch` is what the synthesizer answered.
     """
 
     asked: list[str] = Factory(list)
@@ -55,20 +56,20 @@ class Application:
 
 
 class Refused(Exception):
-    """The rule does not apply, for the reason given, or else for want of its last demand."""
+    """The rule does not apply: for the reason given, or else because its last demand is unmet."""
 
 
 class RuleUnderTest:
-    """A rule under study, perhaps with one side condition or premise `dropped`, by its name.
+    """A rule, perhaps with one side condition or premise `dropped`, by its name.
 
-    `work` is what its applications have cost, beyond that of calling it.
+    `work` is what its applications have cost, beyond the calls themselves.
     """
 
     method: str
     """The rule's method that yields its demands."""
 
-    def __init__(self, rule: Rule) -> None:
-        self.rule, self.tracer = rule, Tracer(rule)
+    def __init__(self, rule: Rule, calculus: Calculus) -> None:
+        self.rule, self.calculus, self.tracer = rule, calculus, Tracer(rule)
         self.dropped: str | None = None
         self._names: dict[object, str] = {}
 
@@ -83,7 +84,7 @@ class RuleUnderTest:
 
     @property
     def chooses(self) -> bool:
-        """Whether it has witnesses of its own choosing, to which others are second best."""
+        """Whether it lists witnesses of its own, which then read better than mutated ones."""
         return True
 
     def with_witness(self, instance: Instance, random: Random) -> Instance:
@@ -91,7 +92,7 @@ class RuleUnderTest:
         raise NotImplementedError
 
     def fitted(self, instance: Instance, random: Random) -> Instance | None:
-        """`instance` with other assertions, if the rule says which it wants."""
+        """`instance` with the assertions that the rule expects, if those can be observed."""
         return None
 
     def apply(self, instance: Instance) -> Application:
@@ -114,7 +115,7 @@ class RuleUnderTest:
         raise NotImplementedError
 
     def _wanted(self, demand: object, steps: object, done: Application) -> bool:
-        """Note `demand`, which `steps` has just yielded. False if it needs no more than that."""
+        """Record `demand`, which `steps` has just yielded, and say whether it needs an answer."""
         if len(done.asked) > DEMANDS:
             raise self._bad_output(f"it has yielded {DEMANDS:,} demands for one goal, and goes on")
         # A condition is known by where it is yielded, since its text may vary with the goal.
@@ -159,11 +160,11 @@ def _place(steps: object) -> object:
 UNTRACED, APPLYING, RUNNING, SOLVING, GIVING_UP = 0.4, 3, 5, 6, 1000
 
 SIZES = (2, 3, 0, 1, 2, 3)
-"""At which a block is compared with those of the premises, beside two random ones."""
+"""The sizes at which a block is compared with those of the premises, beside two random ones."""
 
 
 class Execution(NamedTuple):
-    """A instance that the rule accepts, and what its runs have shown."""
+    """An instance that the rule accepts, and the result of judging it."""
 
     instance: Instance
     application: Application
@@ -175,9 +176,9 @@ class Execution(NamedTuple):
 
 
 class Harness:
-    """`current` is the instance that the rule was last given, and `since` says when.
+    """Applies and judges. `current` is the instance that the rule got last, and `since` says when.
 
-    Of the `work`, so much has gone into being `thorough`.
+    `thorough` is the part of the `work` that has gone into thorough judging.
     """
 
     def __init__(self, tested: RuleUnderTest, bases: list[Program], random: Random) -> None:
@@ -204,12 +205,12 @@ class Harness:
 
     @contextmanager
     def session(self) -> Iterator[None]:
-        """For a batch of work, in which the numbers in the rule's code are known."""
+        """For a batch of steps. It updates the list of the numbers in the rule's code."""
         self._numbers[:] = self.tested.tracer.numbers()
         with self.sampler.solver.hurried():
             yield
 
-    def gen(self, instance: Instance) -> TermGenerator:
+    def generator(self, instance: Instance) -> TermGenerator:
         return TermGenerator(self.random, instance.base.data, instance.symbols, self._numbers)
 
     def with_witness(self, instance: Instance) -> Instance:
@@ -227,7 +228,7 @@ class Harness:
         return done
 
     def apply_untraced(self, instance: Instance) -> Application:
-        """As `apply`, with a witness, but much sooner: it does not tracer the rule."""
+        """Choose a witness and apply the rule, much faster than `apply` since nothing is traced."""
         tracer = self.tested.tracer
         tracer.on = False
         try:
@@ -254,7 +255,7 @@ class Harness:
         return Execution(instance, done, result)
 
     def unexplained(self, instance: Instance, done: Application) -> Run | None:
-        """A start from which no premise fails, and none ends as the block does.
+        """A start from which no premise fails, and none ends in the state that the block does.
 
         The instance has no assertions, so those of the premises are the rule's own.
         """
@@ -278,7 +279,7 @@ class Harness:
         return None
 
     def assertions(self, instance: Instance, near: Run | None = None) -> AssertionGenerator | None:
-        """For a run of the instance's block: at random, or from `near`. Raises `Undecided`."""
+        """A generator for a run of the block, from `near` or at random. Raises `Undecided`."""
         self._work += RUNNING
         near = near or Run.blank(self.sampler.sizes())
         if (start := starts_of(instance, instance.base.data, self.sampler).completed(near)) is None:
@@ -287,4 +288,4 @@ class Harness:
         def premises(other: Instance) -> list[Judgment]:
             return self.apply(self.with_witness(other)).premises
 
-        return AssertionGenerator(instance, start, self.gen(instance), self.sampler, premises)
+        return AssertionGenerator(instance, start, self.generator(instance), self.sampler, premises)

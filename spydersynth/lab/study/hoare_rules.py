@@ -1,4 +1,4 @@
-"""How a Hoare rule is offered a instance, and how it gets a witness and the assertions it wants."""
+"""Applying a Hoare rule to an instance, with a witness and the assertions that it expects."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ from spydersynth.rules.rule import Require
 from spydersynth.search.loop_invariants.patterns import for_all
 
 WITNESSES = 200
-"""Of how many that a rule lists one is chosen."""
+"""A witness is chosen among the first so many that a rule lists."""
 
 
 class HoareUnderTest(RuleUnderTest):
@@ -65,7 +65,7 @@ class HoareUnderTest(RuleUnderTest):
     def fitted(self, instance: Instance, random: Random) -> Instance | None:
         pre, post = wildcards = _Wildcard(instance.pre), _Wildcard(instance.post)
         pre.contains_all = post.contains_all = random.random() < 0.5
-        with suppress(Exception):  # it has been misled, and `apply` reports what is its own fault
+        with suppress(Exception):  # the wildcards may cause it, and `apply` reports real crashes
             goal = Triple(pre, instance.block, post, instance.fixed)
             for demand in islice(self.rule.demands(goal, instance.witness), DEMANDS):
                 if isinstance(demand, Require) and not (demand.met or self.dropped):
@@ -96,9 +96,9 @@ class HoareUnderTest(RuleUnderTest):
 
 
 class _Wildcard(tuple[Any, ...]):
-    """An assertion that equals whatever it is compared to, and remembers what that was.
+    """An assertion that equals whatever it is compared to, and remembers that as its `match`.
 
-    One that is `contains_all` also has whatever fact is looked for in it.
+    With `contains_all`, it also contains whatever fact is looked for in it.
     """
 
     match: Assertion | None = None
@@ -148,7 +148,7 @@ def _usual(rule: HoareRule, goal: Triple, random: Random) -> Any:
 
 
 def _faulty(invariant: LoopInvariant, goal: Triple, random: Random) -> LoopInvariant:
-    """`invariant`, or at times with one of the slips that the side conditions are there for."""
+    """`invariant`, or sometimes one with a fault that a side condition should catch."""
     roll, loop = random.random(), goal.statement
     scalars = [s for s in in_order(modified(goal.block)) if isinstance(s, Var) and not is_extent(s)]
     if roll > 0.3 or not isinstance(loop, For):

@@ -1,4 +1,4 @@
-"""A goal to offer to a rule, in a form that can be edited, and the check that it is well formed."""
+"""The fuzzer's input: a goal and a witness for a rule, as a tree that can be mutated."""
 
 from __future__ import annotations
 
@@ -65,12 +65,12 @@ def _comparable(witness: object) -> Hashable:
 
 @frozen(slots=False)
 class Instance:
-    """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of `base`, with a `witness`.
+    """⟨pre⟩ block ⟨post⟩ inside `loops`, over the data of the program `base`, with a `witness`.
 
-    That is `unlisted` with if the rule would not have chosen it.
+    The witness is `unlisted` if the rule would not have chosen it.
 
-    For a completion rule it has `invariants` and the other parts of that goal. `option` then picks
-    one of the rule's options, and a `witness` is a patch for the synthesizer to answer with.
+    For a completion rule it also has `invariants` and the other parts of that goal. `option` then
+    picks one of the rule's options, and a `witness` is a patch for the synthesizer to answer with.
     Unless it is `searched`, each premise is answered with its block as it stands.
     """
 
@@ -111,7 +111,7 @@ class Instance:
 
     @cached_property
     def symbols(self) -> list[Symbol]:
-        """Those that it mentions, but for ghosts."""
+        """The symbols that it mentions, except ghosts."""
         facts = free((*self.pre, *self.post, *self.invariants))
         return in_order(
             s
@@ -149,14 +149,14 @@ class Instance:
         )
 
     def with_tree(self, tree: tuple[Any, ...]) -> Instance:
-        """The instance with this tree, however carelessly that was edited. Raises `IllFormed`."""
+        """The instance with a mutated `tree`, repaired if need be. Raises `IllFormed`."""
         pre, block, post, witness, invariants = tree
         indices = frozenset(each.index for each in self.scope)
         if not all(is_fact(fact) and fact.indices <= indices for fact in (*pre, *post)):
             raise IllFormed("an assertion is ill typed, or reads an index that is not in scope")
         symbols = (ghost(each, 0) if each.stamp else each for each in free((*pre, *post)))
         if not all(each in self.base.data or is_extent(each) for each in symbols):
-            raise IllFormed("an assertion is about another base")
+            raise IllFormed("an assertion is about the data of another program")
         if not all(map(_is_invariant, invariants)) or (invariants and newest(post, 0)):
             raise IllFormed("a completion is about invariants, and aims at no ghost")
         if block is not self.block:

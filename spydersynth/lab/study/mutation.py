@@ -1,4 +1,4 @@
-"""Instances near a given one: which of its parts is edited, and what must change with that."""
+"""Random mutations of an instance: of its code, assertions, witness or frame."""
 
 from __future__ import annotations
 
@@ -41,9 +41,9 @@ T = TypeVar("T")
 
 
 class Mutator:
-    """The variations of one instance. Each gives another, or raises `IllFormed`.
+    """The mutations of one instance. Each gives another instance, or raises `IllFormed`.
 
-    `compared` is what the rule compared when it was offered the instance.
+    `compared` has the terms that the rule compared when it was applied to the instance.
     """
 
     def __init__(
@@ -96,7 +96,7 @@ class Mutator:
         return evolve(instance, spared=tuple(in_order({*instance.spared} ^ {symbol})))
 
     def with_invariants(self) -> Instance:
-        """Between some of the base's invariants, mostly about what it writes, and with an md."""
+        """With an md, and with invariants of the base program, mostly about what it writes."""
         instance, gen = self._instance, self._gen
         facts, chosen = instance.base.facts, list[Expr]()
         near = modified(instance.block) or {each.root for each in instance.scope}
@@ -123,7 +123,7 @@ class Mutator:
         return evolve(instance.with_tree(tuple(tree)), fixed=int(fixed))
 
     def from_comparisons(self) -> Instance:
-        """With a term that the rule compared, or looked for, where it seems to want that."""
+        """With a term that the rule compared or looked up, in the place where it was expected."""
         instance, unequal = self._instance, [p for p in self._compared if p[0] != p[1]]
         nodes = [site.node for site in instance.sites if isinstance(site.node, Expr | Statement)]
         sought = [term for term, other in unequal if other is None and is_fact(term)]
@@ -163,7 +163,7 @@ class Mutator:
         return self._put(site, self._block(site.node, site.scope))
 
     def _split(self) -> Instance:
-        """With another place for some of the uses of one."""
+        """With another variable or element for some of the uses of one."""
         site, tree = self._site(BLOCK, Place), self._instance.tree
         new = self._gen.place(site.scope, Type.REAL if self._gen.chance(0.2) else site.node.type)
         for each in self._instance.sites:
@@ -302,7 +302,7 @@ class Mutator:
         return self._random.choice(((*facts, new), (*facts, new), (new, *facts), (new,)))
 
     def _elsewhere(self, kind: type[T], fits: Callable[[T], object] = bool) -> T:
-        """A part of the instance, most likely of its code, since rules look for repeats."""
+        """A node of the instance, mostly of its code, since rules look for repeated terms."""
         found = [
             site for site in self._instance.sites if isinstance(site.node, kind) and fits(site.node)
         ]

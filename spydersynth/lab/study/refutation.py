@@ -1,4 +1,4 @@
-"""A refuted instance, cut down to what a reader needs: as text, as plain data and as a program."""
+"""A counterexample to a rule: as text, as plain data and as a figure."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ class Refutation:
         start = _for(_symbols(instance, done.conclusion), start)
         others = {dropped, *(each.name for each in done.premises)}
         return Refutation(
-            evolve(instance, witness=None),  # which may be anything, and this has to travel
+            evolve(instance, witness=None),  # which may be anything, and this must be pickled
             tuple(map(_as_asked, done.premises)),
             tuple(name for name in dict.fromkeys(done.conditions) if name not in others),
             _as_asked(done.conclusion, start if flaw == FALSE_AFTER else None),
@@ -109,7 +109,7 @@ def _for(symbols: list[Symbol], run: Run) -> Run:
 
 
 def _as_asked(judgment: Judgment, refuting: Run | None = None) -> Judgment:
-    """A completion ends in all that is known. Show what was wanted, and what `refuting` denies."""
+    """With a short postcondition for a completion: its goal, and a fact that `refuting` breaks."""
     triple, frame = judgment.triple, judgment.frame
     if frame is None:
         return judgment
@@ -164,7 +164,7 @@ def goal(instance: Instance, completes: bool) -> str:
 
 
 def spelt_out(premises: Sequence[Judgment], conditions: Sequence[str], conclusion: Judgment) -> str:
-    """An inference that is unsound."""
+    """An unsound inference, as text."""
     lines = [f"this premise is true:\n{indent(judgment_text(each), '  ')}" for each in premises]
     lines += [f"this side condition is met: {each}" for each in conditions]
     return "\n".join([*lines, "this conclusion is false:", indent(judgment_text(conclusion), "  ")])
@@ -194,7 +194,7 @@ def witness(value: Any) -> str:
 
 
 def remarks(instance: Instance, completes: bool) -> list[str]:
-    """What else one must know to follow a Hoare rule on `instance`, or one that `completes`."""
+    """What else a reader must know about `instance`, for a Hoare rule or one that `completes`."""
     pairs = (", ".join(f"{i.name} in {i.over.name}" for i in each) for each in instance.loops)
     found = [f"the code is inside `for {each}`" for each in pairs]
     if instance.invariants:

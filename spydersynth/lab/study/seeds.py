@@ -1,9 +1,10 @@
-"""Every block of a given size, over the few statements and tests of the lab's own base."""
+"""The fuzzer's seeds: all small blocks, code on tables, and slices of the user's programs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations, groupby
 
 from attrs import evolve
 
@@ -17,13 +18,21 @@ from spydersynth.calculus.language.program import (
     Procedure,
     Program,
     Statement,
-    blocks,
     statements,
 )
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.study.instance import Instance
-from spydersynth.lab.trees import Scope
+from spydersynth.lab.trees import Scope, sites
 from spydersynth.rules.completion.attribution import inserted
+
+LARGEST = 4
+"""Up to so many statements are enumerated, or one fewer for a completion rule, which is slower."""
+
+ROUNDS = 8
+"""How often each seed with tables is offered, with other invariants each time."""
+
+LONGEST = 6
+"""The most statements in a slice that is not a whole block."""
 
 _BASE = """
 data a: int; data b: int; data c: int; data xs: int[]; data ys: int[];
@@ -60,12 +69,8 @@ procedure core():
 
 @cache
 def base_program() -> Program:
-    """The data of instances, invariants to choose from, and the code that is enumerated."""
+    """The data of instances, invariants to choose from, and the statements to enumerate."""
     return parse(_BASE)
-
-
-LARGEST = 4
-"""Up to so many statements are enumerated, or one fewer for a completion rule, which is slower."""
 
 
 def placed_blocks(size: int) -> list[tuple[tuple[Scope, ...], Block]]:
@@ -110,9 +115,6 @@ def the_loop() -> For:
     return next(each for each in base_program().procedures[0].body if isinstance(each, For))
 
 
-ROUNDS = 8
-"""So often each block is offered, between other invariants each time."""
-
 _TABLES = """
 data a: int; data b: int; data c: int; data xs: int[]; data ys: int[];
 data p: bool; data zs: int[]; data grid: int[][];
@@ -152,7 +154,7 @@ def table_program() -> Program:
 
 
 def table_seeds() -> list[Instance]:
-    """Single statements: the programmer's, in a loop too, and patches. And goals with no code."""
+    """Single statements on tables, some in loops and some as patches, and goals without code."""
     base, (core, patches) = table_program(), table_program().procedures
     blocks: list[Block] = [(each,) for each in (*core.body, *map(inserted, patches.body))]
     rows = (each for each in core.body if isinstance(each, Append) and each.columns[1:])
@@ -163,12 +165,8 @@ def table_seeds() -> list[Instance]:
     return seeds * ROUNDS
 
 
-LONGEST = 6
-"""Stretches of up to so many statements are taken, and whole blocks."""
-
-
 def seeds_in(program: Program) -> list[Instance]:
-    """Each batch of its code, between the invariants."""
+    """Each slice of the program's code, between its invariants."""
     return [each for procedure in program.procedures for each in _seeds(program, procedure)]
 
 
@@ -182,16 +180,14 @@ def _seeds(program: Program, procedure: Procedure) -> list[Instance]:
     )
     facts = program.facts
     pre = also(facts, conjuncts(procedure.requires))
-    found = _slices(procedure.body, ())
+    found = _slices(procedure.body)
     return [Instance(base, pre, block, facts, loops, invariants=facts) for loops, block in found]
 
 
-def _slices(block: Block, loops: tuple[Scope, ...]) -> Iterator[tuple[tuple[Scope, ...], Block]]:
-    if len(block) > LONGEST:
-        yield loops, block
-    for start, statement in enumerate(block):
-        for stop in range(start + 1, min(start + LONGEST, len(block)) + 1):
-            yield loops, block[start:stop]
-        inside = (*loops, statement.bindings) if isinstance(statement, For) else loops
-        for inner in blocks(statement):
-            yield from _slices(inner, inside)
+def _slices(body: Block) -> Iterator[tuple[tuple[Scope, ...], Block]]:
+    """Each block and each short slice of one, with the loops around it."""
+    for _, block, scope in (site for site in sites(body) if isinstance(site.node, tuple)):
+        loops = tuple(tuple(each) for _, each in groupby(scope, lambda iterator: iterator.index))
+        for start, stop in combinations(range(len(block) + 1), 2):
+            if stop - start <= LONGEST or stop - start == len(block):
+                yield loops, block[start:stop]

@@ -1,4 +1,4 @@
-"""An instance that refutes a rule, made as small as it gets: code, then assertions, then state."""
+"""Shrinking a counterexample to a rule: its code, then its assertions, then its state."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ from spydersynth.lab.study.instance import BLOCK, PARTS, WITNESS, Instance
 from spydersynth.lab.study.seeds import base_program, the_loop
 
 NODE = 10
-"""What a plain node weighs. Rarer operators, later names and larger numbers weigh a little more."""
+"""The weight of a plain node. Rarer operators, later names and larger numbers weigh more."""
 
 NEW_ASSERTIONS = 40
 """How many new pairs of assertions are tried for the smallest block."""
@@ -101,7 +101,7 @@ def _tried(
 
 
 def _least_run(execution: Execution, harness: Harness) -> Run:
-    """The fewest cells, and then the plainest values, from which the conclusion fails as it did."""
+    """The start with the fewest cells, then the simplest values, that shows the same flaw."""
     conclusion = execution.application.conclusion
     assert conclusion is not None and execution.result.run is not None
     claim, run = conclusion.claim(harness.sampler), execution.result.run
@@ -128,7 +128,7 @@ def _least_run(execution: Execution, harness: Harness) -> Run:
 
 
 class Complexity(NamedTuple):
-    """Less is better, field by field. `code` is its statements, and then about its nodes."""
+    """Less is simpler, field by field. `code` counts statements, and then roughly nodes."""
 
     unlisted: bool
     code: tuple[int, int]

@@ -1,4 +1,4 @@
-"""A study from start to end: the search within a budget, the rule's faults, and the shrinking."""
+"""A study from start to end: fuzzing within a budget, the rule's crashes, and shrinking."""
 
 from __future__ import annotations
 
@@ -36,16 +36,16 @@ BUDGET = 450_000
 """The units of work that a study gets at an effort of 1."""
 
 SHRINKING = 50_000
-"""And those for making a counterexample smaller."""
+"""The units of work for shrinking a counterexample."""
 
 TIMEOUTS = 2.4
-"""A slow rule or machine gets so many time-outs for each budget, and is then cut short."""
+"""A study is cut short after so many times the time-out, for each budget."""
 
 MUTANT = 0.25
 """The share of a budget that goes to the rule without one of its parts."""
 
 BATCH = 300
-"""After so many units the clock is set anew."""
+"""After so many units of work the time-out starts again."""
 
 CRASHES = 200
 """A rule that raises exceptions may be unsound too, so a study goes on for so many."""
@@ -53,7 +53,7 @@ CRASHES = 200
 
 @frozen
 class Fault:
-    """The rule has raised an exception, hung or given rubbish, on `instance`."""
+    """The rule has raised an exception, hung or given bad output, on `instance`."""
 
     message: str
     instance: Instance
@@ -61,9 +61,9 @@ class Fault:
 
 @define
 class StudyResult:
-    """What the study of a rule has found so far. `without` has those for each part dropped."""
+    """What the study of a rule has found so far. `without` has the result for each mutant."""
 
-    label: str = ""
+    label: str
     coverage: Coverage = Factory(Coverage)
     refutation: Refutation | None = None
     fault: Fault | None = None
@@ -77,92 +77,88 @@ class StudyResult:
 
     @property
     def need(self) -> str:
-        """For a study without some part: what it says of that part."""
+        """For a mutant: whether the dropped side condition or premise is needed."""
         if self.refutation or self.coverage.accepted:
             return "needed" if self.refutation else "none found"
         return "needed to go on" if self.coverage.refusals[RAISES_WITHOUT] else "never decisive"
 
+    def findings(self, name: str, seed: int, without: str | None = None) -> Iterator[Finding]:
+        """What is wrong with the rule, which the report calls `name`, perhaps `without` a part."""
+        lemma = f"{'mutate' if without else 'rule-soundness'}={self.label}"
+
+        def finding(instance: Instance, status: Status, found: Counterexample) -> Finding:
+            verdict = Verdict(status, counterexample=found)
+            return Finding(lemma, show_program(instance.program()), seed, verdict, of_rule=True)
+
+        if refuted := self.refutation:
+            figure = Figure(refutation_sheet(refuted, self.label.removeprefix("Hoare "), without))
+            found = Counterexample(str(refuted), refuted.start.state, {}, name, figure)
+            yield finding(refuted.instance, Status.FAILED, found)
+        if self.fault:
+            crash = Counterexample(self.fault.message, subject=name)
+            yield finding(self.fault.instance, Status.CRASHED, crash)
+
 
 class Study:
-    """The study of `rule`, with `seeds` besides its own instances.
+    """One fuzzing run on a rule, or on a rule without one of its parts, and the shrinking after it.
 
-    One application may take `timeout` seconds. `findings` are up to date whenever it is stopped.
+    The fuzzer also starts from `seeds`. One application of the rule may take `timeout` seconds.
+    `result` is up to date whenever the study is stopped.
     """
 
     def __init__(
-        self, rule: Rule, calculus: Calculus, seed: int, timeout: float, seeds: Sequence[Instance]
+        self, tested: RuleUnderTest, seed: int, timeout: float, seeds: Sequence[Instance] = ()
     ) -> None:
-        self._seed, self._timeout, self._seeds = seed, timeout, seeds
-        self._suspects = {id(each): ("rule", each.name) for each in calculus.rules}
-        self._tested: RuleUnderTest = (
-            CompletionUnderTest(rule, calculus)
-            if isinstance(rule, CompletionRule)
-            else HoareUnderTest(rule)
-        )
-        self.findings = StudyResult(label(rule))
-
-    def run(self, effort: float, enough: float = 1) -> None:
-        """Work for `effort` budgets, or for the share that is `enough` if that is conclusive."""
-        self._search(self.findings, effort, enough)
-
-    def mutate(self, effort: float) -> None:
-        """Look for the counterexample that each side condition and premise prevents."""
-        for part in self._tested.parts:
-            self._tested.dropped = part
-            self._search(self.findings.without.setdefault(part, StudyResult()), MUTANT * effort, 1)
+        bases = [base_program(), *{id(each.base): each.base for each in seeds}.values()]
+        self._harness = Harness(tested, bases, Random(f"study {seed}"))
+        self._tested, self._timeout, self._seeds = tested, timeout, seeds
+        self.result = StudyResult(label(tested.rule))
 
     @deep_recursion()
-    def _search(self, findings: StudyResult, effort: float, enough: float) -> None:
-        bases = [base_program(), *{id(each.base): each.base for each in self._seeds}.values()]
-        harness = Harness(self._tested, bases, Random(f"study {self._seed}"))
-        search, began = Fuzzer(harness, findings.coverage, self._seeds), time.monotonic()
+    def run(self, effort: float, enough: float = 1) -> StudyResult:
+        """Work for `effort` budgets, or for the share that is `enough` if that is conclusive."""
+        harness, coverage = self._harness, self.result.coverage
+        deadline = self._deadline(BUDGET * effort)
 
         def more() -> bool:
-            budget = BUDGET * effort * (enough if findings.coverage.conclusive else 1)
-            late = time.monotonic() - began > self._seconds(BUDGET * effort)
-            findings.coverage.cut_short = late and harness.work < budget
-            return harness.work < budget and not late
+            left = harness.work < BUDGET * effort * (enough if coverage.conclusive else 1)
+            coverage.cut_short = left and time.monotonic() > deadline
+            return left and not coverage.cut_short
 
         try:
-            self._repeat(search.step, more, harness, findings)
-            findings.coverage.unvisited = self._tested.tracer.unvisited()
+            self._repeat(Fuzzer(harness, coverage, self._seeds).step, more)
+            coverage.unvisited = self._tested.tracer.unvisited()
         except Refuted as found:
-            self._shrink(found.execution, harness, findings)
+            self._shrink(found.execution)
+        return self.result
 
-    def _shrink(self, execution: Execution, harness: Harness, findings: StudyResult) -> None:
+    def _shrink(self, execution: Execution) -> None:
+        harness, deadline = self._harness, self._deadline(SHRINKING)
         steps, limit = shrunk(execution, harness), harness.work + SHRINKING
-        deadline = time.monotonic() + self._seconds(SHRINKING)
 
         def step() -> None:
             nonlocal execution
             harness.charge(1)
             execution = next(steps)
 
-        def more() -> bool:
-            return harness.work < limit and time.monotonic() < deadline
-
         try:
             with suppress(StopIteration):
-                self._repeat(step, more, harness, findings)
+                self._repeat(step, lambda: harness.work < limit and time.monotonic() < deadline)
         finally:
-            findings.refutation = Refutation.of(execution, self._tested.dropped)
+            self.result.refutation = Refutation.of(execution, self._tested.dropped)
 
-    def _seconds(self, work: float) -> float:
-        return TIMEOUTS * self._timeout * max(work / BUDGET, 0.25)
+    def _deadline(self, work: float) -> float:
+        return time.monotonic() + TIMEOUTS * self._timeout * max(work / BUDGET, 0.25)
 
-    def _repeat(
-        self,
-        step: Callable[[], None],
-        more: Callable[[], bool],
-        harness: Harness,
-        findings: StudyResult,
-    ) -> None:
+    def _repeat(self, step: Callable[[], None], more: Callable[[], bool]) -> None:
+        """Take steps while there is `more` to do, and record the rule's crashes."""
+        harness, crashes = self._harness, 0
+
         def batch(end: float) -> None:
             with harness.session():
                 while harness.work < end:
                     step()
 
-        crashes = 0
         while more() and crashes < CRASHES:
             deadline = time.monotonic() + self._timeout
             try:
@@ -171,36 +167,43 @@ class Study:
                 # Otherwise the machine is slow, and no one application is to blame.
                 if harness.since < deadline - self._timeout / 2:
                     hung = TimeoutError(f"no answer within {self._timeout:g} s")
-                    if self._blamed(hung.with_traceback(late.__traceback__), harness, findings):
+                    if self._blamed(hung.with_traceback(late.__traceback__)):
                         return
             except (Exception, SystemExit) as error:
-                if not self._blamed(error, harness, findings):
+                if not self._blamed(error):
                     raise
                 crashes += 1
 
-    def _blamed(self, error: BaseException, harness: Harness, findings: StudyResult) -> bool:
-        """Whether a rule is at fault. The fault on the smallest instance is kept."""
-        instance, known = harness.current, findings.fault
-        if instance is None or (blame := culprit(error, self._suspects)) is None:
+    def _blamed(self, error: BaseException) -> bool:
+        """Whether a rule is at fault. The crash on the smallest instance is kept."""
+        instance, known = self._harness.current, self.result.fault
+        suspects = {id(each): ("rule", each.name) for each in self._tested.calculus.rules}
+        if instance is None or (blame := culprit(error, suspects)) is None:
             return False
         if known is None or instance.size < known.instance.size:
-            completes = isinstance(self._tested, CompletionUnderTest)
-            message = f"{blame}\nThe goal was\n{indent(goal(instance, completes), '  ')}"
-            findings.fault = Fault(message, evolve(instance, witness=None))
+            shown = goal(instance, isinstance(self._tested, CompletionUnderTest))
+            message = f"{blame}\nThe goal was\n{indent(shown, '  ')}"
+            self.result.fault = Fault(message, evolve(instance, witness=None))
         return True
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, in the middle of a study that has come to these findings."""
+def under_test(rule: Rule, calculus: Calculus) -> RuleUnderTest:
+    kind = CompletionUnderTest if isinstance(rule, CompletionRule) else HoareUnderTest
+    return kind(rule, calculus)
 
-    def __init__(self, task: StudyTask, findings: StudyResult) -> None:
-        self.task, self.findings = task, findings
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in the middle of a study, with its result so far."""
+
+    def __init__(self, task: StudyTask, result: StudyResult) -> None:
+        self.task, self.result = task, result
 
 
 class StudyTask(NamedTuple):
-    """A study, for the `lemma` of this number, of the `rule` at this place in the calculus.
+    """A study, for the `lemma` of this number, of the `rule` at this position in the calculus.
 
-    It also starts from the code of `programs`. `Study` explains the other fields.
+    The code of `programs` gives extra seeds. With `mutate`, a rule that passes is studied again
+    without each side condition and premise, to find the counterexample that this prevents.
     """
 
     lemma: int
@@ -211,43 +214,16 @@ class StudyTask(NamedTuple):
     mutate: bool
 
     def run(self, calculus: Calculus, seed: int, timeout: float, tables: bool) -> StudyResult:
-        rule = calculus.rules[self.rule]
+        tested = under_test(calculus.rules[self.rule], calculus)
         seeds = [each for program in self.programs for each in seeds_in(program)]
-        seeds += table_seeds() if tables or rule.tabular else []
-        study = Study(rule, calculus, seed, timeout, seeds)
+        seeds += table_seeds() if tables or tested.rule.tabular else []
+        study = Study(tested, seed, timeout, seeds)
         try:
-            study.run(self.effort, self.enough)
-            if self.mutate and study.findings.verdict == "passed":
-                study.mutate(self.effort)
+            if study.run(self.effort, self.enough).verdict == "passed" and self.mutate:
+                for part in tested.parts:
+                    tested.dropped, mutant = part, Study(tested, seed, timeout, seeds)
+                    study.result.without[part] = mutant.result
+                    mutant.run(MUTANT * self.effort)
         except KeyboardInterrupt:
-            raise Interrupted(self, study.findings) from None
-        return study.findings
-
-
-def findings_in(findings: StudyResult, name: str, seed: int) -> Iterator[Finding]:
-    """What is wrong with the rule, which the report calls by this `name`."""
-    rule = findings.label
-    if findings.refutation:
-        yield refutation_finding(findings.refutation, name, rule, seed)
-    if fault := findings.fault:
-        crash = Counterexample(fault.message, subject=name)
-        verdict = Verdict(Status.CRASHED, counterexample=crash)
-        yield Finding(
-            f"rule-soundness={rule}",
-            show_program(fault.instance.program()),
-            seed,
-            verdict,
-            of_rule=True,
-        )
-
-
-def refutation_finding(
-    refutation: Refutation, name: str, rule: str, seed: int, without: str | None = None
-) -> Finding:
-    """`refutation` of that rule, perhaps `without` one of its parts."""
-    figure = Figure(refutation_sheet(refutation, rule.removeprefix("Hoare "), without))
-    found = Counterexample(str(refutation), refutation.start.state, {}, name, figure)
-    verdict = Verdict(Status.FAILED, counterexample=found)
-    text = show_program(refutation.instance.program())
-    lemma = "mutate" if without else "rule-soundness"
-    return Finding(f"{lemma}={rule}", text, seed, verdict, of_rule=True)
+            raise Interrupted(self, study.result) from None
+        return study.result

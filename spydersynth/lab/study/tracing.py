@@ -1,4 +1,4 @@
-"""What a rule does with a goal: which of its instructions run, and which terms it compares.
+"""Coverage feedback: which instructions of a rule run, and which terms it compares.
 
 A condition is often one long conjunction, and a goal that gets further into it is closer to being
 accepted. What the rule compares a term with is often what it wants in that term's place.
@@ -29,7 +29,7 @@ _Callback = Callable[[FrameType, str, Any], Any]
 
 
 class Tracer:
-    """Follows the code of `rule`, and any other that is neither ours nor Python's, while `on`.
+    """Traces the code of `rule`, and any other that is neither ours nor Python's, while `on`.
 
     Since the last `reset`, the instructions `passed` have run. `compared` has the pairs that they
     compared, and, paired with `None`, the terms that they looked up in a set.
