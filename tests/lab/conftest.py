@@ -30,16 +30,12 @@ def launch(root, tmp_path):
 
 
 @pytest.fixture
-def lemmas(tmp_path, monkeypatch, capsys):
+def lemmas(cli, tmp_path, monkeypatch):
     """Runs `spydersynth lemmas` in a scratch folder, and gives its exit code and its output."""
-    from spydersynth.cli import main
-
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["spydersynth", "lemmas", *map(str, arguments)])
-        with pytest.raises(SystemExit) as done:
-            main()
-        return done.value.code, *capsys.readouterr()
+        done = cli("lemmas", *arguments, text=True)
+        return done.returncode, done.stdout, done.stderr
 
     return run

@@ -49,6 +49,16 @@ def user_lemmas(tmp_path):
 
 
 @pytest.mark.parametrize("kind", [(), ("--tables",)], ids=["plain", "tables"])
+def test_random_programs_are_patched_and_checked(lemmas, kind):
+    chosen = [f"--lemma={name}" for name in LEMMAS if name != "rule-soundness"]
+    _, out, _ = lemmas(*chosen, *kind, "--programs", 4, "--json", "--timeout", 600)
+    report = json.loads(out)
+    assert report["patched"] >= 2 and not any(each["findings"] for each in report["lemmas"])
+    assert sum(each["passed"] for each in report["lemmas"]) >= 6
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", [(), ("--tables",)], ids=["plain", "tables"])
 def test_the_lemmas_on_programs_survive_a_small_campaign(lemmas, kind):
     idle = {"rule-soundness", *(("substitution", "weaken-prev") if kind else ())}
     chosen = [f"--lemma={name}" for name in LEMMAS if name not in idle]
@@ -168,11 +178,13 @@ def test_an_interrupted_campaign_keeps_what_it_found(launch, tmp_path, jobs, how
         "--timeout",
         600,
     )
+    deadline = time.monotonic() + 300
     while len(waiting := list(tmp_path.glob("waiting-*"))) < jobs:
         assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
         time.sleep(0.05)
     os.killpg(process.pid, how)  # as a terminal does
-    out, err = process.communicate()
+    out, err = process.communicate(timeout=300)
     assert process.returncode == 130 and "Traceback" not in err
     assert "interrupted after" in out and "it is false" in out
     assert "procedure p" in (tmp_path / "counterexamples/odd-name.spy").read_text()

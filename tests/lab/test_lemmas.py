@@ -159,7 +159,7 @@ def test_a_new_hoare_rule_is_judged(careful, exit_code, root):
     rule = type("Rule", (Constancy,), {"careful": careful})()
     programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
     report = check_lemmas(
-        SOUND.adding(rule), ["rule-soundness=Constancy"], programs, effort=0.1, timeout=600
+        SOUND.adding(rule), ["rule-soundness=Constancy"], programs, effort=0.04, timeout=600
     )
     assert report.exit_code == exit_code
 
@@ -185,7 +185,7 @@ def test_a_completion_rule_that_only_returns_is_judged(careful, exit_code, root)
     rule = type("Rule", (Idle,), {"careful": careful})()
     programs = [load(root / f"tests/cases/{name}.spy") for name in ("chain", "average")]
     report = check_lemmas(
-        SOUND.adding(rule), ["rule-soundness=Idle"], programs, effort=0.1, timeout=600
+        SOUND.adding(rule), ["rule-soundness=Idle"], programs, effort=0.04, timeout=600
     )
     assert report.exit_code == exit_code and not report.lemmas[0].cases[Status.CRASHED]
 

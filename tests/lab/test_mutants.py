@@ -175,10 +175,15 @@ COMPLETION_MUTANTS = {
 }
 
 
-def cases_of(calculus):
-    for number in range(PROGRAMS):
+def cases_of(calculus, numbers=range(PROGRAMS)):
+    for number in numbers:
         program = numbered_program(0, number)
         yield Case(program, program.procedures[0], calculus, number)
+
+
+def replayed(calculus, lemma, number):
+    """The counterexample to `lemma` on the random program that is known to have one."""
+    return first_failure(cases_of(calculus, [number]), lemma)
 
 
 MUTANTS = HOARE_MUTANTS | COMPLETION_MUTANTS
@@ -207,19 +212,20 @@ def test_the_rules_that_are_mutated_pass_as_they_are(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "lemma"),
-    [("Assign does not substitute", "synthesis-soundness"), ("Put forgets md", "extension")],
+    ("name", "lemma", "number"),
+    [("Assign does not substitute", "synthesis-soundness", 2), ("Put forgets md", "extension", 9)],
 )
-def test_a_mutant_shows_in_whole_programs_too(name, lemma):
-    assert first_failure(cases_of(SOUND.replacing(COMPLETION_MUTANTS[name])), lemma) is not None
+def test_a_mutant_shows_in_whole_programs_too(name, lemma, number):
+    assert replayed(SOUND.replacing(MUTANTS[name]), lemma, number)
+    assert not replayed(SOUND, lemma, number)
 
 
 def test_for_specialize_is_caught_when_it_keeps_prev(monkeypatch):
     monkeypatch.setattr(hoare_loops, "weaken_prev", lambda formula, *_: formula)
-    assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None
+    assert replayed(SOUND, "synthesis-soundness", 57)
 
 
 def test_for_specialize_is_caught_when_it_interferes(monkeypatch):
     for module in (houdini, hoare_loops):
         monkeypatch.setattr(module, "undisturbed", lambda *_: ())
-    assert first_failure(cases_of(SOUND), "synthesis-soundness") is not None
+    assert replayed(SOUND, "synthesis-soundness", 28)

@@ -1,5 +1,7 @@
 """Random programs and states."""
 
+from contextlib import suppress
+from hashlib import md5
 from random import Random
 
 import pytest
@@ -7,14 +9,20 @@ from hypothesis import HealthCheck, find, given, settings
 from hypothesis import strategies as st
 
 from spydersynth import load, parse
-from spydersynth.calculus.language.program import Assign, For, If, statements
-from spydersynth.calculus.language.terms import Collection, Foreach, Prev, Type, Var, subterms
+from spydersynth.calculus.language.program import Assign, For, If, statements, unset_locals
+from spydersynth.calculus.language.terms import TRUE, Collection, Foreach, Prev, Type, Var, subterms
 from spydersynth.calculus.language.wellformed import check_procedure
-from spydersynth.calculus.semantics.interpreter import broken, launch, run
+from spydersynth.calculus.semantics.interpreter import broken, evaluate, launch, run
 from spydersynth.calculus.syntax.states import check_arguments, check_state
-from spydersynth.lab import valid_states
+from spydersynth.lab import Undecided, valid_states
 from spydersynth.lab.generation import numbered_program
+from spydersynth.lab.grounding import Grounding
+from spydersynth.lab.runs import Run
+from spydersynth.lab.states import StateSampler, dimensions
 from spydersynth.lab.strategies import programs, states
+from spydersynth.lab.validity import Claim
+from spydersynth.rules.hoare.statements import Triple
+from spydersynth.search.counterexamples.symbolic import Site
 
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -119,3 +127,32 @@ def test_states_of_the_prototype_inputs(prototype):
 def test_sampling_states_does_not_import_hypothesis(launch):
     script = "import sys, spydersynth.lab.states; sys.exit('hypothesis' in sys.modules)"
     assert launch("-c", script).wait() == 0
+
+
+def test_numbered_programs_are_those_of_earlier_releases():
+    programs = (numbered_program(2, n, tables) for n in range(150) for tables in (False, True))
+    texts = "".join(each.source.text for each in programs)
+    assert md5(texts.encode()).hexdigest() == "c369b40009e12f5c361c1b545c50c3ce"
+
+
+@pytest.mark.parametrize("tables", [False, True])
+def test_symbolic_execution_agrees_with_the_interpreter(tables):
+    """On a known state, constant folding must leave the very values that a run ends with."""
+    for program in (numbered_program(6, number, tables) for number in range(60)):
+        (procedure,) = program.procedures
+        if unset_locals(procedure.body):
+            continue
+        sampler = StateSampler(Random(0), dimensions(program.data))
+        claim = Claim(Triple((), procedure.body, program.facts), sampler)
+        start = claim.completed(Run.blank(sampler.sizes()))
+        with suppress(Undecided):  # a table outgrows its room
+            end = start.after(procedure.body)
+            grounding = Grounding(start.sizes, start.state)
+            grounding.execute(procedure.body, Site(TRUE, {}, ()))
+            known = {}
+            for variable, value in (each.parts for each in grounding.definitions):
+                if isinstance(variable, Var):  # an integer that is stored as a real gets a name
+                    known[variable] = evaluate(value, known.__getitem__)
+            for term in (t for fact in program.facts for t in subterms(fact) if not t.indices):
+                ground = evaluate(grounding.ground(term, {}), known.__getitem__)
+                assert ground == end.machine().value(term), program.source.text

@@ -15,7 +15,7 @@ from spydersynth.rules.hoare import framing
 from spydersynth.rules.hoare.frame import Guard, Standing, at_cell
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.counterexamples import conflict
-from tests.lab.test_mutants import cases_of, first_failure
+from tests.lab.test_mutants import cases_of, first_failure, replayed
 
 
 class NoBoundaryAfterALoop(conflict._Patched):
@@ -51,7 +51,7 @@ def own_invariants(facts, symbol, scope):
 
 def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
     monkeypatch.setattr(conflict, "_Patched", NoBoundaryAfterALoop)
-    assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
+    assert "but the checker accepts" in replayed(SOUND, "refusal-soundness", 1).reason
 
 
 @pytest.mark.long

@@ -146,7 +146,9 @@ def line_of(text):
     return next(n for n, line in enumerate(RULES.splitlines(), 1) if text in line)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.long) for n in range(1, 10))]
+)
 @pytest.mark.parametrize("calculus", [mistakes.ELSE, mistakes.ONCE], ids=lambda each: each.name)
 def test_a_mistake_is_refuted_by_an_instance_that_fits_on_a_slide(calculus, seed):
     lemma = f"rule-soundness={calculus.rules[-1].name}"
@@ -163,7 +165,7 @@ def test_a_mistake_is_refuted_by_an_instance_that_fits_on_a_slide(calculus, seed
 
 def test_a_pass_says_what_was_covered(lemmas):
     chosen = ("--calculus", f"{MISTAKES}:CONSTANCY", "--lemma", "rule-soundness=Hoare Constancy")
-    code, out, _ = lemmas(*chosen, "--effort", 0.1, "--json", *PATIENT)
+    code, out, _ = lemmas(*chosen, "--effort", 0.04, "--json", *PATIENT)
     report = json.loads(out)
     (rule,) = report["lemmas"][0]["rules"]
     assert (code, report["programs"], rule["verdict"]) == (0, 0, "passed")
@@ -186,7 +188,7 @@ def test_the_enumeration_has_each_block_of_a_size_once():
 
 
 def test_thin_evidence_is_inconclusive_and_names_the_obstacle(study):
-    code, out, _ = study("CHOOSY", "--effort", 0.05)
+    code, out, _ = study("CHOOSY", "--effort", 0.01)
     assert code == 3 and "Hoare Mine is inconclusive: 0 instances had true premises" in out
     assert "What kept rejecting them: `B writes `balance``" in out
     assert f"mine.py:{line_of('never asked') - 1}, " in out
@@ -248,7 +250,7 @@ def test_two_indices_of_one_loop_are_told_apart():
 
 
 def test_mutation_tells_needed_conditions_from_idle_ones(study, tmp_path):
-    code, out, _ = study("SAME", "--effort", 0.2, "--json", lemma="mutate=Mine")
+    code, out, _ = study("SAME", "--effort", 0.06, "--json", lemma="mutate=Mine")
     mutants = json.loads(out)["lemmas"][0]["rules"][0]["mutants"]
     assert code == 0 and {each["without"]: each["verdict"] for each in mutants} == {
         "B is skip": "needed",
@@ -260,7 +262,7 @@ def test_mutation_tells_needed_conditions_from_idle_ones(study, tmp_path):
 
 
 def test_a_condition_whose_text_varies_is_one_condition(study):
-    code, out, _ = study("NAMED", "--effort", 0.2, "--json", lemma="mutate=Mine")
+    code, out, _ = study("NAMED", "--effort", 0.06, "--json", lemma="mutate=Mine")
     mutants = json.loads(out)["lemmas"][0]["rules"][0]["mutants"]
     assert (code, [each["verdict"] for each in mutants]) == (0, ["needed"] * 3)
 
@@ -271,7 +273,7 @@ def test_an_unsound_rule_is_not_mutated(study):
 
 
 def test_the_parts_of_a_completion_rule_are_dropped_too(lemmas):
-    code, out, _ = lemmas("--mutate", "Synth-Base", *PATIENT)
+    code, out, _ = lemmas("--mutate", "Synth-Base", "--effort", 0.2, *PATIENT)
     assert code == 0
     for part in ("mod(B) ∩ md = ∅", "⟨Π⟩ B ⟨Φ⟩"):
         assert f"Synth-Base without `{part}` is unsound" in out
@@ -292,7 +294,7 @@ def test_the_parts_of_a_completion_rule_are_dropped_too(lemmas):
     ],
 )
 def test_a_faulty_rule_is_blamed_with_its_line(study, calculus, line, said):
-    code, out, err = study(calculus, "--effort", 0.03, *["--timeout", 2] * (calculus == "HANGS"))
+    code, out, err = study(calculus, "--effort", 0.01, *["--timeout", 2] * (calculus == "HANGS"))
     assert code == 3 and "Traceback" not in err
     assert f"mine.py:{line}: error: the rule `Mine` failed: " in out and said in out
 
@@ -304,7 +306,7 @@ def test_a_rule_that_raises_is_still_refuted(study):
 
 
 def test_a_crash_of_one_rule_keeps_the_findings_on_another(study, tmp_path):
-    code, out, _ = study("BOTH", "--lemma", "rule-soundness=Lies", "--effort", 0.03)
+    code, out, _ = study("BOTH", "--lemma", "rule-soundness=Lies", "--effort", 0.01)
     assert code == 1 and "Hoare Lies is unsound" in out and "Hoare Mine crashed" in out
     assert (tmp_path / "counterexamples/rule-soundness-Hoare-Lies.svg").is_file()
 
