@@ -15,7 +15,7 @@ from spydersynth.rules.hoare import framing
 from spydersynth.rules.hoare.frame import Guard, Standing, at_cell
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.counterexamples import conflict
-from tests.lab.test_mutants import cases_of, first_failure, replayed
+from tests.lab.test_mutants import cases_of, replayed
 
 
 class NoBoundaryAfterALoop(conflict._Patched):
@@ -54,12 +54,11 @@ def test_a_refuter_without_a_boundary_after_loops_is_caught(monkeypatch):
     assert "but the checker accepts" in replayed(SOUND, "refusal-soundness", 1).reason
 
 
-@pytest.mark.long
 def test_a_checker_that_lets_a_pin_in_a_branch_be_overwritten_is_caught(monkeypatch):
     monkeypatch.setattr(framing, "Guard", ReleasedOneByOne)
     monkeypatch.setattr(judgment, "at_cell", own_invariants)
     monkeypatch.setattr(Setting, "tied", lambda self, symbol, among: frozenset({symbol}))
-    assert "but the checker accepts" in first_failure(cases_of(SOUND), "refusal-soundness").reason
+    assert "but the checker accepts" in replayed(SOUND, "refusal-soundness", 46).reason
 
 
 @pytest.mark.long
@@ -67,3 +66,8 @@ def test_without_those_faults_it_holds_and_is_not_vacuous():
     cases = islice(cases_of(SOUND), 20)
     found = [verdict_on(case, resolve("refusal-soundness"), 600).status for case in cases]
     assert set(found) == {Status.HELD, Status.VACUOUS}
+
+
+@pytest.mark.parametrize("number", [1, 46])
+def test_without_those_faults_the_same_programs_pass(number):
+    assert not replayed(SOUND, "refusal-soundness", number)

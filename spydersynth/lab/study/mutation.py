@@ -294,7 +294,7 @@ class Mutator:
         if len(facts) > 1 and roll < 0.36:
             first, second, *others = self._random.sample(facts, len(facts))
             pair = [each for each in (first, second) if isinstance(each, Foreach)]
-            if pair[1:] and pair[0].index == pair[1].index:
+            if pair[1:] and (pair[0].index, pair[0].epoch) == (pair[1].index, pair[1].epoch):
                 return (merge(pair), *others)
             return (Binary(self._random.choice(("&&", "||")), first, second), *others)
         new = self._elsewhere(Expr, is_fact) if roll > 0.75 else gen.fact(scope)
