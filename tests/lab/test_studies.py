@@ -2,18 +2,24 @@
 
 import json
 import shlex
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
+from random import Random
 
 import pytest
+from attrs import evolve
 
 from spydersynth import parse, run
 from spydersynth.calculus.language.program import statements
 from spydersynth.calculus.language.terms import Binary, Idx
+from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.extend import SOUND, Assign, HoareRule, Require, show
 from spydersynth.lab import check_lemmas
-from spydersynth.lab.study.seeds import placed_blocks, the_loop
+from spydersynth.lab.study.generator import TermGenerator
+from spydersynth.lab.study.mutation import Mutator
+from spydersynth.lab.study.seeds import placed_blocks, table_program, table_seeds, the_loop
 from spydersynth.rules.hoare.loops import another
 from tests.lab import mistakes
 
@@ -326,3 +332,18 @@ def test_an_interrupted_study_keeps_its_counterexample():
     report = check_lemmas(SOUND.adding(Impatient()), ["rule-soundness=Impatient"], timeout=600)
     (finding,) = report.lemmas[0].findings.values()
     assert report.exit_code == 130 and "⟨false⟩" in finding.counterexample.reason
+
+
+def test_a_mutation_gives_an_instance_or_is_ill_formed():
+    """Among the facts are two that differ only in a past size, and so cannot be merged."""
+    base = table_program()
+    fact = next(each for each in base.facts if each.quantified)
+    facts = (fact, evolve(fact, epoch=1))
+    made = 0
+    for seed, seeded in enumerate(table_seeds()):
+        instance = evolve(seeded, pre=facts, post=facts, invariants=base.facts[:1])
+        mutator = Mutator(instance, TermGenerator(Random(seed), base.data, instance.symbols, ()))
+        for mutate in (mutator.of_code, mutator.of_assertions, mutator.of_frame) * 2:
+            with suppress(IllFormed):
+                made += mutate() != instance
+    assert made > 100
