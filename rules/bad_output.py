@@ -1,4 +1,4 @@
-"""Noticing that a rule has given what it must not, where no exception would say so."""
+"""Checking the kinds of values that a rule gives to the engine."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from spydersynth.rules.rule import Condition, Option, Rule
 
 
 class BadOutput(TypeError):
-    """The `method` of the plug-in `author` is at fault, though no traceback passes through it."""
+    """The `method` of the plug-in `author` has returned or yielded a value of the wrong kind."""
 
     def __init__(self, author: object, method: str, fault: str) -> None:
         super().__init__(fault)

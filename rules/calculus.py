@@ -47,7 +47,7 @@ class Calculus:
         return evolve(self, rules=self.rules + rules)
 
     def without(self, *names: str) -> Calculus:
-        """This calculus without the rules of these names. Hoare rules stay, being namesakes."""
+        """This calculus without the rules of these names. Hoare rules of the same names stay."""
         gone = [r for r in self.rules if r.name in names and not isinstance(r, HoareRule)]
         if missing := set(names) - {rule.name for rule in gone}:
             kind = "completion rule" if self.completion_rules else "rule"
@@ -55,7 +55,7 @@ class Calculus:
         return evolve(self, rules=[rule for rule in self.rules if rule not in gone])
 
     def replacing(self, *rules: Rule) -> Calculus:
-        """This calculus with each of `rules` in place of its namesake for the same judgment."""
+        """This calculus with each of `rules` in place of the one of its name and judgment."""
 
         def key(rule: Rule) -> tuple[str, type]:
             return rule.name, rule.judgment

@@ -42,7 +42,7 @@ class Oracle:
         factory=dict, init=False, eq=False, repr=False
     )
 
-    move_features = staticmethod(features)
+    _move_features = staticmethod(features)
 
     def suggest(self, rule: str, goal: Completion) -> Iterable[Option]:
         options = _TACTICS[rule](goal, self)

@@ -52,7 +52,7 @@ class Neighbourhood(Generic[Formula]):
         return tuple(self._formulas[n] for n in dict.fromkeys(self._users.get(link, ())))
 
     def around(self, seeds: Iterable[Hashable], most: float = math.inf) -> tuple[Formula, ...]:
-        """As `related`, but by no link with over `most` formulas, and no further than so many."""
+        """As `related`, but it stops at `most` formulas, and skips a link that more share."""
         chosen: set[int] = set()
         seen = frontier = set(seeds)
         while frontier and len(chosen) < most:

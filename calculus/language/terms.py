@@ -468,7 +468,7 @@ class Foreach(Binder):
 
     @cached_property
     def specialized(self) -> dict[int, tuple[object, Expr]]:
-        """What `specialize` has last made of it."""
+        """The cache of `specialize`."""
         return {}
 
 

@@ -25,7 +25,7 @@ NEARBY = 12  # how many facts lie near a goal
 
 
 class Facts:
-    """Facts, arranged once for the many questions that are asked about them in a row."""
+    """Facts, indexed once for a series of questions about them."""
 
     def __init__(self, facts: Assertion) -> None:
         self.facts = facts

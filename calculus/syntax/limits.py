@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit lies well above real use, and is an error to pass."""
+"""How large an input may be. Each limit lies well above real use; to exceed it is an error."""
 
 from __future__ import annotations
 

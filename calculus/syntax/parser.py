@@ -37,7 +37,7 @@ def parse_tree(source: Source, dialect: Dialect) -> Tree:
 
 
 class _Parser:
-    """Feeds Lark one lexeme at a time, and remembers enough of them to explain a refusal."""
+    """Feeds Lark one lexeme at a time, and remembers enough of them to explain an error."""
 
     def __init__(self, source: Source, dialect: Dialect) -> None:
         grammar = parser_for(dialect)
@@ -63,7 +63,7 @@ class _Parser:
         return tree
 
     def _with_keywords(self, lexemes: Iterator[Lexeme]) -> Iterator[Lexeme]:
-        """`lexemes`, with a word of the tables as a keyword wherever it cannot be a name."""
+        """`lexemes`, with each of the soft keywords marked where it cannot be a name."""
         for lexeme in lexemes:
             word, first = lexeme.text, self._statement[0].kind if self._statement else None
             if word in ("append", "remove") and not first and self._blocks[:1] == ["procedure"]:

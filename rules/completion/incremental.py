@@ -1,4 +1,4 @@
-"""The completion rules that keep an invariant up in constant time, within one basic block.
+"""The completion rules that maintain an invariant in constant time, within one basic block.
 
 As For-Extend extends a loop, each extends the basic block W that the goal starts with. The witness
 is the longer block. The premise walks through it, where Patch and Append see to the frame, and
@@ -40,7 +40,7 @@ class _Extension(CompletionRule):
 
 
 class Difference(_Extension):
-    """Moves what holds an aggregate by as much as W changes it. Locals remember the old values."""
+    """Adds W's change of an aggregate to the variable that equals it. Locals keep old values."""
 
     name = tactic = "Difference"
     figure = """

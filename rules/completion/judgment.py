@@ -52,14 +52,14 @@ class Completion:
     written: frozenset[Symbol] = frozenset()
     """All that the programmer may have written so far."""
     spared: frozenset[Symbol] = frozenset()
-    """What else patches must leave alone."""
+    """Further symbols that no patch may write."""
     loops: tuple[tuple[Iterator, ...], ...] = ()
     """The bindings of the enclosing loops, outermost first."""
     fixed: int = 0
     boundary: bool = True
     """Whether a basic block has just ended."""
     unprompted: frozenset[Symbol] = frozenset()
-    """What nothing but an earlier iteration has given a cause to patch."""
+    """The symbols that a patch may write only because of an earlier iteration of a loop."""
     later: Block = ()
     """The programmer's code that follows the block, out to the end of the procedure."""
     earlier: Block = ()
@@ -183,7 +183,7 @@ class Completion:
         return attributed(causes, self.setting)
 
     def before(self, later: Block) -> Completion:
-        """This goal, mindful that the programmer's code `later` runs after its block."""
+        """This goal, with the programmer's code `later` to run after its block."""
         spared = self.spared | reads(later) if self.setting.frame == "procedure" else self.spared
         return evolve(self, spared=spared, later=later + self.later)
 
@@ -257,7 +257,7 @@ class Completed:
 
     @property
     def essence(self) -> tuple[Block, Assertion, frozenset[Symbol]]:
-        """All that later goals can depend on."""
+        """All that later goals can depend on. The search merges results that agree in it."""
         return self.block, self.reached, self.md
 
     def after(self, first: Proof) -> Completed:

@@ -108,13 +108,13 @@ class ForSpecialize(CompletionRule):
         invariant = witness.confirmed(loop, body.reached)
         whole, end = proofs.loop(loop, invariant, body.proof, fixed), iteration(loop, invariant)
         entry, confined = also(witness.start, whole.conclusion.pre), not strays(loop, invariant)
-        calm = (body.reached, end.post, end.fixed)
+        kept = (body.reached, end.post, end.fixed)
         letters = {"F ∧ foreach ψ": entry, "B₁′": loop.body}
         yield Entails("Π ⇒ F ∧ foreach ψ", goal.pre, entry, fixed, routine=True, letters=letters)
         yield Require(
             "B₁′ writes only what is own or shared", confined, routine=True, letters=letters
         )
-        yield Entails("B₁′ disturbs no other index", *calm, routine=True, letters=letters)
+        yield Entails("B₁′ disturbs no other index", *kept, routine=True, letters=letters)
         entered = proofs.consequence(proofs.skip(goal.pre, fixed), post=witness.start)
         whole = proofs.sequence(entered, proofs.consequence(whole, pre=witness.start))
         whole = oracle.forget(whole, goal)

@@ -1,4 +1,4 @@
-"""A completion goal on one line, as a person would jot it down."""
+"""A completion goal as one short line of text."""
 
 from __future__ import annotations
 

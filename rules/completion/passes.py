@@ -31,7 +31,7 @@ class Pass:
     facts: tuple[Foreach, ...]
 
     def invariant(self, pre: Assertion, fixed: int) -> LoopInvariant:
-        """What was known is known of ghosts, which the cells ahead still equal."""
+        """The loop invariant: `pre` holds of ghosts, and the cells still to come equal those."""
         stamp, own = newest(pre, fixed) + 1, self.loop.bindings
         past: dict[Symbol, Symbol] = {each.root: ghost(each.root, stamp) for each in own}
         same = [unchanged(each.over, stamp) for each in own]

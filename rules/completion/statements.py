@@ -92,7 +92,7 @@ class Remove(Assign):
 
 
 class Patch(CompletionRule):
-    """Walks past statements without loops, the witness, that a rule below has put in the block."""
+    """Walks past a patch without loops, the witness, that an earlier step has put in the block."""
 
     name = "Patch"
     keeps_patches = tabular = True

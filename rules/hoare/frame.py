@@ -133,7 +133,7 @@ def at_cell(facts: Assertion, symbol: Symbol, scope: Iterable[Iterator]) -> Asse
 
 @frozen(eq=False)
 class Claim:
-    """The `writes` to one `group` in one basic block, which writes the symbols `together`."""
+    """The `writes` of one basic block to one `group`. All that the block writes is `together`."""
 
     writes: tuple[Change, ...]
     group: Group
@@ -141,7 +141,7 @@ class Claim:
 
 
 class Standing(NamedTuple):
-    """When a claim is still held, and when it yields. Otherwise it is released, and protected."""
+    """The condition under which a claim is held, and that under which it may be overwritten."""
 
     held: Expr = TRUE
     yields: Expr = FALSE
@@ -151,14 +151,14 @@ class Standing(NamedTuple):
 class Guard:
     """What the programmer may have written on the way to a point, and how it is protected.
 
-    `causes` has the latest write to each group. `echoes` are the groups that an earlier iteration
-    may have disturbed. Only the writes to `watched` symbols get `claims`.
+    `causes` has the latest write to each group of related variables. `carried` are the groups that
+    an earlier iteration may have disturbed. Only the writes to `watched` symbols get `claims`.
     """
 
     program: Specification
     watched: Container[Symbol]
     causes: Mapping[Group, Change] = Factory(dict)
-    echoes: frozenset[Group] = frozenset()
+    carried: frozenset[Group] = frozenset()
     claims: Mapping[Claim, Standing] = Factory(dict)
 
     def admits(self, symbol: Symbol, rest: Block) -> bool:
@@ -167,26 +167,26 @@ class Guard:
         As in the paper, one that only makes up for an earlier iteration spares mod(rest).
         """
         group = self.program.groups.get(symbol)
-        return group in self.causes or (group in self.echoes and symbol not in modified(rest))
+        return group in self.causes or (group in self.carried and symbol not in modified(rest))
 
     def after(self, piece: Block) -> Guard:
-        """Past a basic block, or past a whole loop, whose later iterations may undo a repair."""
+        """The guard after a basic block, or a loop, whose later iterations may undo a repair."""
         groups = self.program.groups
         causes = {groups[s]: w for w in changes_in(piece) for s in w.writes if s in groups}
         guard = self._holding(basic_blocks(piece))
         return evolve(guard, causes={**self.causes, **causes})
 
     def inside(self, loop: For) -> Guard:
-        """At the start of any iteration of `loop`."""
+        """The guard at the start of any iteration of `loop`."""
         groups, again = self.program.groups, set(map(id, carried_writes(loop)))
-        carried = [[w for w in basic if id(w) in again] for basic in basic_blocks(loop.body)]
-        echoes = {groups[s] for basic in carried for s in modified(tuple(basic)) if s in groups}
-        echoes |= {groups[s] for s in loop.writes if s in groups and _spreads(groups[s], loop)}
-        guard = self._holding(carried)
-        return evolve(guard, echoes=self.echoes | echoes)
+        repeated = [[w for w in basic if id(w) in again] for basic in basic_blocks(loop.body)]
+        carried = {groups[s] for basic in repeated for s in modified(tuple(basic)) if s in groups}
+        carried |= {groups[s] for s in loop.writes if s in groups and _spreads(groups[s], loop)}
+        guard = self._holding(repeated)
+        return evolve(guard, carried=self.carried | carried)
 
     def released(self, scope: tuple[Iterator, ...], holds: Callable[[Assertion], Expr]) -> Guard:
-        """Where the programmer's code goes on, after any patch, in its loops with `scope`."""
+        """The guard after any patch, inside loops that bind `scope`: restored claims are let go."""
 
         @cache
         def restored(together: tuple[Symbol, ...]) -> Expr:

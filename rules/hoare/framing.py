@@ -1,4 +1,4 @@
-"""Whether the patches in a proof keep to the frame. Its assertions say what has been restored."""
+"""Checking that the patches in a proof keep to the frame, by the assertions of that proof."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ class _Walk:
     def _step(
         self, statement: Statement, points: deque[_Point], guard: Guard, scope: tuple[Iterator, ...]
     ) -> Proof:
-        """The one for the programmer's `statement`, before which values may only be remembered."""
+        """The step for the programmer's `statement`. A patch before it may only set a new local."""
         while (step := points.popleft().step) and _inserted(step):
             if not _remembers(patch := step.conclusion.block[0]):
                 raise FrameError("a patch stands in the middle of straight-line code", statement)
@@ -192,7 +192,7 @@ def _remembers(patch: Statement) -> bool:
 
 
 def _stay_in(scope: tuple[Iterator, ...], patch: Write) -> None:
-    """In a loop over its collection, no claim protects what the other iterations write."""
+    """In a loop over a collection, a patch may write only the current cell. Raises if not."""
     for cursor in (each for each in scope if each.root == symbol_of(patch.place)):
         if coordinates(patch.place)[len(cursor.path) - 1] != Idx(cursor):
             reason = f"in a loop over `{cursor.over.name}`, a patch writes another of its cells"
@@ -220,7 +220,7 @@ def _points(proof: Proof) -> Stream[_Point]:
 def _tests(
     block: Block, varying: frozenset[Symbol], passed: Assertion
 ) -> Stream[tuple[int, Assertion]]:
-    """For the `id` of each write, what stays true of every run and cell that it is performed on."""
+    """For the `id` of each write, the tests of the `if`s around it that stay true afterwards."""
     for statement in block:
         match statement:
             case If(test, then, otherwise):
@@ -239,7 +239,7 @@ def _patched(block: Block) -> frozenset[Symbol]:
 
 
 def _unobserved(block: Block, patched: frozenset[Symbol]) -> None:
-    """Raise unless the programmer's code computes what it does without patches."""
+    """Raise if the programmer's code reads anything that a patch has written."""
     for statement in block:
         seen = free(source_expressions(statement)) & patched
         if isinstance(statement, For):

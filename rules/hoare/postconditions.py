@@ -21,7 +21,7 @@ def after(pre: Assertion, change: Change, stamp: int) -> Assertion:
 
 
 def _looks_across(facts: Assertion, cursor: Iterator) -> bool:
-    """Whether they aggregate the collection of `cursor`, or set its other cells against that."""
+    """Whether a fact aggregates the collection of `cursor`, or compares its cell with others."""
     for fact in (each for each in facts if cursor.root in each.free):
         for term in subterms(fact) if fact.aggregated or fact.quantified else ():
             if isinstance(term, Aggregate) and cursor.root in term.free:

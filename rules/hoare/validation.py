@@ -67,7 +67,7 @@ def yielded(rule: HoareRule, goal: Triple, witness: object) -> Stream[object]:
 
 
 def triple_by(rule: Rule, method: str, triple: Triple) -> Triple:
-    """One that `method` has made, with tuples for any lists. Raises `BadOutput`."""
+    """The `triple` that `method` has made, with tuples for any lists. Raises `BadOutput`."""
     try:
         if not isinstance(triple.fixed, int):
             raise Unfit(f"it gave {type(triple.fixed).__name__} where `fixed` belongs")

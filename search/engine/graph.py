@@ -111,9 +111,9 @@ class Consumer:
 
     def retry(self, found: Found) -> Move:
         """The move that goes on with this result. A later one lies deeper, to keep search fair."""
-        move, place = self.move.copy(), len(self.used) + 1
+        move, place = self.move._copy(), len(self.used) + 1
         label = filter(None, (move.option.label, f"with result {self.seen} of premise {place}"))
-        move.option, move.resumes = evolve(move.option, label=", ".join(label)), (self, found)
+        move.option, move._resumes = evolve(move.option, label=", ".join(label)), (self, found)
         move.depth, move.detours = move.depth + self.seen, move.detours + self.seen
         move.premises = self.move.premises[:place]
         return move
@@ -145,15 +145,15 @@ class Move:
     unmet: Condition | None = None
     bound: float = field(default=0, kw_only=True)
     """No derivation that goes this way costs less."""
-    resumes: tuple[Consumer, Found] | None = field(default=None, init=False)
+    _resumes: tuple[Consumer, Found] | None = field(default=None, init=False)
     """If it retries an earlier move: from where, and with which result."""
-    consumers: dict[Consumer, None] = field(factory=dict, init=False)
+    _consumers: dict[Consumer, None] = field(factory=dict, init=False)
 
-    def copy(self) -> Move:
+    def _copy(self) -> Move:
         """The same move, yet to be taken."""
         where = self.rank, self.depth, self.detours, self.patched
         move = Move(self.node, self.rule, self.option, *where, witness=self.witness)
-        move.resumes, move.premises = self.resumes, list(self.premises)
+        move._resumes, move.premises = self._resumes, list(self.premises)
         return move
 
     @property
@@ -197,7 +197,7 @@ class Move:
 
         The oracle may add those that are particular to its judgment.
         """
-        more = getattr(self.node.search.oracle, "move_features", None)
+        more = getattr(self.node.search.oracle, "_move_features", None)
         return {
             f"rule={self.rule.name}": 1,
             "rank": self.rank,

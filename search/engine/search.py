@@ -162,7 +162,7 @@ class Search:
         move.number, offered, node = self.steps, len(self.moves), move.node
         self.trail.append(move)
         del node.pending[move]
-        consumer, found = move.resumes or (Consumer(move, node.tally), None)
+        consumer, found = move._resumes or (Consumer(move, node.tally), None)
         self._run(move, consumer, found)
         self._settle()
         self._interrupted = before
@@ -308,7 +308,7 @@ class Search:
         elif premise not in move.premises:
             move.premises.append(premise)
         consumer.premise = premise
-        move.consumers[consumer] = premise.waiting[consumer] = move.node.pending[consumer] = None
+        move._consumers[consumer] = premise.waiting[consumer] = move.node.pending[consumer] = None
         move.node.idle.pop(consumer, None)
         self._due.append(consumer)
 
@@ -359,13 +359,13 @@ class Search:
             return
         move.status = Status.FAILED
         self.settled.append(move)
-        for consumer in [] if self.first_only else list(move.consumers):
+        for consumer in [] if self.first_only else list(move._consumers):
             if consumer.seen and consumer in node.idle:
                 self._wait(consumer, consumer.premise.goal)
 
     def _goes_on(self, move: Move) -> bool:
         """Whether it may still succeed with another result of a premise, in no new step."""
-        return bool(self.tally) and any(each in move.node.pending for each in move.consumers)
+        return bool(self.tally) and any(each in move.node.pending for each in move._consumers)
 
     def _close_if_finished(self, node: Node) -> None:
         # Under a tally, a result that is missing may have been pruned: that is no failure.
@@ -407,7 +407,7 @@ class Search:
         node.moves = [move for move in node.moves if move not in idle]
         for each in idle:
             if isinstance(each, Move):
-                self._offer(each.copy())
+                self._offer(each._copy())
                 continue
             if each.move.status is Status.ABANDONED and not each.seen:
                 each.move.status = Status.OPEN

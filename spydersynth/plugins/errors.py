@@ -19,7 +19,7 @@ class PluginError(InputError):
 
 
 def vet_method(kind: str, name: str, plugin: object, method: str, parameters: str) -> None:
-    """Refuse a `method` that cannot be called with these parameters: no traceback would pass it."""
+    """Raise `PluginError`, with its place, if `method` cannot be called with these parameters."""
     function = _function(plugin, method)
     form = f"{method}(self, {parameters})" if function is not plugin else f"f({parameters})"
     try:

@@ -69,7 +69,7 @@ def _unknown(name: str, calculus: Calculus, hoare_rules: Mapping[str, object]) -
 
 
 class Watched(HoareRule):
-    """`rule` as the checker gets it: if it gives rubbish or hangs, the error says where."""
+    """Wraps a trusted `rule`, so that if it gives bad output or hangs, the error says where."""
 
     def __init__(self, rule: HoareRule) -> None:
         self._rule = rule

@@ -1,4 +1,4 @@
-"""Tables from anywhere to derivations, which are well typed, of bounded size, and unchecked."""
+"""Reading derivations from an untrusted file. They come out well typed, but not yet checked."""
 
 from __future__ import annotations
 

@@ -152,7 +152,7 @@ class Tables:
         return None
 
     def _value(self, value: Any, room: int) -> list[Any] | None:
-        """By its very class: a subclass would come back as something else."""
+        """A user's witness. Its class must match exactly, since a subclass would be lost."""
         kind = type(value)
         if value is None:
             return None
