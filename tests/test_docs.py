@@ -107,7 +107,6 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
         f"{name.partition('.')[2].replace('.', '/')}.py" for name in loaded if "spyder" in name
     }
     scripts = {f"calculus/solver/native/{s}.py" for s in ("server", "z3_calls", "cvc5_calls")}
-    files.remove("calculus/importing.py")  # which the top module loads for itself
     assert listed == {file for file in files if (ROOT / file).is_file()} | scripts
     total = sum((ROOT / file).read_bytes().count(b"\n") for file in listed)
     assert f" {total:,} lines" in section
