@@ -119,7 +119,7 @@ class _Instances:
             case Foreach():
                 step = {"-": -1, "+": 1, "": 0}[self._steps[:1]]
                 self.uses[use := (laws.counterexample, _placed(formula, at), step)] = None
-                self.note(formula.dim, w := Witness(use), self._steps)
+                self.note(formula.dim, w := _witness(use), self._steps)
                 self.visit(formula.body, False, {**at, formula.index: w})
                 if step:
                     self.visit(
@@ -134,7 +134,7 @@ class _Instances:
         """Record the aggregates in `expr`. With `follow`, the cells that it reads matter too."""
         if isinstance(expr, Aggregate):
             if follow or all(at[k] in self._focus[k.dim] for k in expr.indices if k in at):
-                self.aggregates[_placed(as_number(expr), at)] = None
+                self.aggregates[_placed(_as_number(expr), at)] = None
         elif expr.aggregated or (follow and expr.shaped and not expr.quantified):
             if follow and isinstance(expr, Subscript):
                 for dim, subscript in zip(expr.over.dims, expr.subscripts, strict=True):
@@ -212,7 +212,7 @@ class _Aggregates:
         apart = list(dict.fromkeys([*([gap] if gap else []), *self._apart.get(dim, ())]))
         apart += [_beside(k, step) for step in readers for k in apart]
         found.uses[use := (laws.comparison, one, other, tuple(apart), gap)] = None
-        found.note(dim, witness := Witness(use), ())
+        found.note(dim, witness := _witness(use), ())
         for k in (*apart, witness):
             for moved in (k, _beside(k, "-")) if gap else (k,):
                 found.note(dim, moved, reads)
@@ -224,7 +224,7 @@ class _Aggregates:
     def _attain(self, one: Any) -> None:
         found, term = self._found, one.term
         found.uses[use := (laws.attained, one)] = None
-        found.note(term.dim, witness := Witness(use), "-+" if self._gaps else sides([term]))
+        found.note(term.dim, witness := _witness(use), "-+" if self._gaps else sides([term]))
         found.positions[term.dim][Lit(0)] = None  # it counts, unless there is a test or no element
         found.meet_row(one, witness)
         found.meet(term.default, _positions(one), follow=False)
@@ -232,7 +232,13 @@ class _Aggregates:
 
 def _placed(term: Expr, at: Positions) -> At:
     indices = tuple(sorted(term.indices, key=lambda k: (k.name, k.dim)))
-    return At(term, indices, tuple([at.get(k) or position_of(k) for k in indices]))
+    return _at(term, indices, tuple([at.get(k) or position_of(k) for k in indices]))
+
+
+# Equal terms are then mostly one object, which is quicker to compare.
+_at = lru_cache(maxsize=1 << 12)(At)
+_witness = lru_cache(maxsize=1 << 12)(Witness)
+_as_number = lru_cache(maxsize=1 << 12)(as_number)
 
 
 def _positions(placed: At) -> dict[Index, Expr]:
@@ -261,6 +267,7 @@ def _mentioned(formula: Expr) -> tuple[tuple[str, Expr], ...]:
     return tuple(found)
 
 
+@lru_cache(maxsize=1 << 12)
 def _present(term: Expr) -> Expr:
     return rename(term, {symbol: ghost(symbol, 0) for symbol in term.free})
 

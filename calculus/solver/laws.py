@@ -10,7 +10,7 @@ body if it counts, and otherwise 0. `count`, `any` and `all` come here as sums o
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from spydersynth.calculus.language.assertions import position_of
@@ -32,6 +32,7 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.calculus.solver.smt import At, Witness
 
 _0, _1 = Lit(0), Lit(1)
+_remembered = lru_cache(maxsize=1 << 12)  # the encoder finds the very same term faster
 
 
 def instance(f: At, k: Expr) -> Expr:
@@ -144,6 +145,7 @@ def _implies(condition: Expr, consequence: Expr) -> Expr:
     return Binary("==>", condition, consequence)
 
 
+@_remembered
 def _in_range(binder: Binder) -> Expr:
     k = position_of(binder.index)
     return Binary("&&", Binary("<=", _0, k), Binary("<", k, _size(binder)))
@@ -162,9 +164,11 @@ def _holds(f: Any, k: Expr) -> Expr:
     return _at(f, _implies(_in_range(f.term), f.term.body), k)
 
 
+@_remembered
 def _counts(a: Any, k: Expr) -> Expr:
     return _at(a, Binary("&&", _in_range(a.term), a.term.test), k)
 
 
+@_remembered
 def _summand(a: Any, k: Expr) -> Expr:
     return Ite(_counts(a, k), _at(a, a.term.body, k), _0)

@@ -62,6 +62,8 @@ def test_one_witness_serves_attained_and_every_bound():
     ],
 )
 def test_a_slip_in_a_law_is_noticed(helper, slip, monkeypatch):
+    for cached in ("_in_range", "_counts", "_summand"):
+        monkeypatch.setattr(laws, cached, getattr(laws, cached).__wrapped__)
     monkeypatch.setattr(laws, helper, partial(slip, getattr(laws, helper)))
     with pytest.raises((AssertionError, IndexError)):
         test_a_law_holds_whatever_it_is_given(laws.comparison)
