@@ -38,6 +38,7 @@ def assert_agreement(program, text, count):
             yield state
 
 
+BOOGIE = ("boogie", "/verifySeparately", "/timeLimit:120")  # seconds for each procedure
 needs_boogie = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
 
 
@@ -45,6 +46,6 @@ def boogie(texts, folder, *options):
     """The number of errors in each text."""
     for number, text in enumerate(texts):
         (folder / f"{number}.bpl").write_text(text)
-    command = ["boogie", "/verifySeparately", *options, *(f"{n}.bpl" for n in range(len(texts)))]
+    command = [*BOOGIE, *options, *(f"{n}.bpl" for n in range(len(texts)))]
     output = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
     return [int(n) for n in re.findall(r"finished with \d+ verified, (\d+) errors?$", output, re.M)]

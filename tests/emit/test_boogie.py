@@ -1,5 +1,4 @@
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,8 +9,9 @@ from spydersynth.emit import emit
 from spydersynth.emit.boogie import Boogie
 from spydersynth.imparray.translation import translate_symbol
 from spydersynth.lab.generation import numbered_program
+from tests.emit.running import BOOGIE, needs_boogie
 
-pytestmark = pytest.mark.skipif(not shutil.which("boogie"), reason="boogie is not installed")
+pytestmark = needs_boogie
 TESTS = Path(__file__).parents[1]
 
 
@@ -22,7 +22,7 @@ def boogie(tmp_path):
     def run(texts, *options):
         for name, text in texts.items():
             (tmp_path / f"{name}.bpl").write_text(text)
-        command = ["boogie", "/verifySeparately", *options, *(f"{name}.bpl" for name in texts)]
+        command = [*BOOGIE, *options, *(f"{name}.bpl" for name in texts)]
         output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
         # Boogie exits 0 whatever it finds, so only its summaries count.
         summaries = re.findall(r"finished with (\d+) verified, (\d+) errors?$", output, re.M)

@@ -28,7 +28,7 @@ def test_a_program_gets_what_it_expects(path):
     if path.stem in LONGER:
         check_patched(path, [c for c in expectation(path)[1:] if not c.startswith("most=")])
     else:
-        check_expected(path)
+        check_expected(path, timeout=600)  # the largest takes 20 s, and more under load
 
 
 @pytest.mark.parametrize(("family", "writes"), list(zip(FAMILIES, (1, 21, 20), strict=True)))
