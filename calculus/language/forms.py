@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import islice
+from types import NoneType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from attrs import evolve, fields, frozen
@@ -35,23 +36,23 @@ def declared(form: Any) -> Mapping[str, Any]:
 
 
 @cache
-def _holders(form: Any, kinds: tuple[Any, ...]) -> tuple[tuple[str, bool], ...]:
-    """The fields that hold one of `kinds`, each with whether it holds a tuple of them."""
+def _holders(form: Any, kinds: tuple[Any, ...]) -> tuple[tuple[str, bool, bool], ...]:
+    """The fields that hold one of `kinds`, each with whether it is a tuple, and may be None."""
     classes = tuple(kind for kind in kinds if isinstance(kind, type))
     found = []
     for name, hint in declared(form).items():
         if hint in kinds:
-            found.append((name, False))
+            found.append((name, False, False))
         elif any(isinstance(c, type) and issubclass(c, classes) for c in get_args(hint) or [hint]):
-            found.append((name, get_origin(hint) is tuple))
+            found.append((name, get_origin(hint) is tuple, NoneType in get_args(hint)))
     return tuple(found)
 
 
 def children(node: Any, *kinds: Any) -> tuple[Any, ...]:
     """What `node` holds of these kinds, such as `Expr`, `Block` or `Iterator`, in written order."""
     found: list[Any] = []
-    for name, several in _holders(node.__class__, kinds):
-        if (value := getattr(node, name)) is not None:
+    for name, several, optional in _holders(node.__class__, kinds):
+        if (value := getattr(node, name)) is not None or not optional:
             found += value if several else (value,)
     return tuple(found)
 
@@ -59,7 +60,7 @@ def children(node: Any, *kinds: Any) -> tuple[Any, ...]:
 def with_children(node: Node, new: Iterable[Any], *kinds: Any) -> Node:
     """`node` with `new` in place of `children(node, *kinds)`, one for one."""
     rest, changes = iter(new), {}
-    for name, several in _holders(type(node), kinds):  # type: ignore[arg-type]
-        if (old := getattr(node, name)) is not None:
+    for name, several, optional in _holders(type(node), kinds):  # type: ignore[arg-type]
+        if (old := getattr(node, name)) is not None or not optional:
             changes[name] = tuple(islice(rest, len(old))) if several else next(rest)
     return evolve(node, **changes) if changes else node  # type: ignore[misc]

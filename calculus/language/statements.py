@@ -50,7 +50,7 @@ class Statement:
 
     @cached_property
     def pins(self) -> frozenset[Symbol]:
-        """Those of `writes` that get a value: no column that is only resized."""
+        """`writes`, without the columns that an append or a remove only makes longer or shorter."""
         size = extent(self.dim) if isinstance(self, Resize) else frozenset()
         inner = (each.pins for block in blocks(self) for each in block)
         return size.union(map(symbol_of, places(self)), *inner)

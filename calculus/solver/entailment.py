@@ -113,13 +113,13 @@ class Solver(Prover):
         if self._by_laws(Sequent(tuple(facts), (FALSE,)), sums=False):
             return None
         text = f"(assert (and true {self._known(facts, instances(facts, None))}))"
+        exact = _WithQuantifiers(encoder)
         if never is not None:
             bound = " ".join(f"({encoder.term(v)} {SORTS[v.type]})" for v in never[0])
-            formula = _WithQuantifiers(encoder).term(never[1])
-            text += f"(assert (forall ({bound} (unused Int)) (not {formula})))"
+            text += f"(assert (forall ({bound} (unused Int)) (not {exact.term(never[1])})))"
         outputs = [(encoder.name((n, t.type), t.type), t.type) for n, t in enumerate(terms)]
         for (output, _), term in zip(outputs, terms, strict=True):
-            text += f"(assert (= {output} {encoder.term(term)}))"
+            text += f"(assert (= {output} {(exact if term.quantified else encoder).term(term)}))"
         self.calls += 1
         tries = [_Try("tactics", self._seconds(), [])] if never else self._tries([*facts, *terms])
         for kind, seconds, hints in tries:
@@ -231,7 +231,7 @@ class Cvc5(Solver):
 
 
 class _WithQuantifiers(Encoder):
-    """For a formula under a quantifier, where no law can be stated."""
+    """Writes `foreach` as a quantifier: for its exact value, or where no law can be stated."""
 
     def _binder(self, binder: Binder) -> str:
         if not isinstance(binder, Foreach):

@@ -48,6 +48,9 @@ def instances(facts: Sequence[Expr], goal: Expr | None) -> list[Use]:
         found.narrow()
     for fact in facts:
         found.visit(fact, True, {})
+    if found.late_witness:
+        for formula in formulas:
+            found.visit(formula, formula is not goal, {})
     if found.aggregates:
         _Aggregates(found, formulas).add_witnesses()
         explained = list(found.aggregates)
@@ -82,6 +85,7 @@ class _Instances:
         self.aggregates: dict[At, None] = {}
         self.positions: dict[str, dict[Expr, None]] = defaultdict(dict)
         self.named: dict[str, dict[Expr, None]] = defaultdict(dict)  # without their neighbours
+        self.late_witness = self._instantiated = False  # some `foreach` has missed that witness
         self._focus = self.named  # the rows whose aggregates matter
         self._steps = "-+" if gaps(formulas) else sides(formulas)
         for dim, position in (each for formula in formulas for each in _mentioned(formula)):
@@ -112,11 +116,12 @@ class _Instances:
             case Unary("!", operand):
                 self.visit(operand, not assumed, at)
             case Foreach() if assumed:
-                placed = _placed(formula, at)
+                placed, self._instantiated = _placed(formula, at), True
                 for k in list(self.positions[formula.dim]) or [Lit(0)]:
                     self.uses[laws.instance, placed, k] = None
                     self.visit(formula.body, True, {**at, formula.index: k})
             case Foreach():
+                self.late_witness = self._instantiated
                 step = {"-": -1, "+": 1, "": 0}[self._steps[:1]]
                 self.uses[use := (laws.counterexample, _placed(formula, at), step)] = None
                 self.note(formula.dim, w := _witness(use), self._steps)
@@ -146,8 +151,12 @@ class _Instances:
     def meet_row(self, one: Any, k: Expr) -> None:
         """Follow the test and the body of the aggregate `one` at `k`."""
         for part in (one.term.test, one.term.body):
-            if part.shaped:
-                self.meet(part, {**_positions(one), one.term.index: k}, follow=True)
+            at = {**_positions(one), one.term.index: k}
+            if part.quantified:
+                self.visit(part, False, at)
+                self.visit(part, True, at)
+            elif part.shaped:
+                self.meet(part, at, follow=True)
 
     def add_bounds(self, one: Any) -> None:
         if one.term.extreme:

@@ -41,7 +41,10 @@ def instance(f: At, k: Expr) -> Expr:
 
 
 def counterexample(f: At, step: int) -> Expr:
-    """¬foreach φ ⇒ φ fails at some w, but not at w + step: it fails somewhere first, and last."""
+    """¬foreach φ ⇒ φ fails at some w; and unless `step` is 0, it does not fail at w + step.
+
+    This is induction: with −1, w is the first position at which φ fails, and with 1 the last.
+    """
     if not isinstance(f.term, Foreach):
         return TRUE
     w = Witness((counterexample, f, step))
@@ -52,10 +55,10 @@ def counterexample(f: At, step: int) -> Expr:
 def comparison(a: At, b: At | None, apart: Sequence[Expr], gap: Expr | None) -> Expr:
     """Leaving out the positions `apart`, Σa > Σb only if a summand of a exceeds b's at some w.
 
-    Likewise for <. Without `b`, it compares with 0. With a `gap`, b's summands move up from there,
-    which changes no sum.
+    Likewise for <. Without `b`, it compares with 0. With a `gap`, a summand 0 is inserted into b at
+    that position, which changes no sum.
     """
-    if _op(a) != "sum" or (b and _op(b) != "sum"):
+    if _op(a) != "sum" or (b and _op(b) != "sum") or (gap and gap.type is not Type.INT):
         return TRUE
 
     def excess(k: Expr, others: Sequence[Expr]) -> Expr:

@@ -13,11 +13,10 @@ from typing import Any, NamedTuple, TypeAlias, final
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
 from spydersynth.calculus.language.substitution import ghost, rename
-from spydersynth.calculus.language.terms import FALSE, Binary, Expr, conjunction, operands, subterms
+from spydersynth.calculus.language.terms import FALSE, Binary, Expr, conjunction, operands
 from spydersynth.calculus.solver.laws import LAWS
 from spydersynth.calculus.solver.native.session import Kind, Session
-from spydersynth.calculus.solver.smt import At, Encoder, Witness
-from spydersynth.calculus.solver.undecided import Undecided
+from spydersynth.calculus.solver.smt import Encoder, LawEncoder
 
 Use: TypeAlias = tuple[Any, ...]
 """One of the `LAWS`, and then its arguments."""
@@ -39,14 +38,14 @@ class Sequent(NamedTuple):
 class Prover:
     def __init__(self, session: Session) -> None:
         self._session, self._encoder = session, Encoder()
-        self.__encoders = {True: self._encoder, False: Encoder(self._encoder, products=False)}
+        self.__facts = {True: self._encoder, False: Encoder(self._encoder, products=False)}
+        self.__laws = {products: LawEncoder(self._encoder, products) for products in (True, False)}
         self.__proved: set[Sequent] = set()
-        self.__plain: set[Expr] = set()
-        self.__laws: dict[tuple[Use, bool], str] = {}
+        self.__texts: dict[tuple[Use, bool], str] = {}
         self.__last: tuple[Assertion, frozenset[Expr]] = (), frozenset()
 
     def _choose(self, facts: Assertion, goals: Assertion) -> Iterable[Sequent | Answer]:
-        """Yield sequents that `_attempt` has proved until all `goals` are covered, or why not."""
+        """Yield sequents that `_attempt` has proved, to cover `goals`; or an answer, to give up."""
         raise NotImplementedError
 
     @final
@@ -84,7 +83,8 @@ class Prover:
 
         Without `products`, it knows nothing of `*` and `/` on variables but the laws.
         """
-        goal = self.__formula(conjunction(claim.goals), products)
+        claim = Sequent(tuple(claim.facts), tuple(claim.goals))
+        goal = self.__facts[products].term(conjunction(claim.goals))
         text = f"(assert (and true (not {goal}) {self._known(claim.facts, uses, products)}))"
         if self._session.ask(self._encoder.declarations, text, (), kind, seconds) is None:
             self.__proved.add(claim)
@@ -92,19 +92,13 @@ class Prover:
 
     @final
     def _known(self, facts: Iterable[Expr], uses: Iterable[Use], products: bool = True) -> str:
-        texts = [self.__formula(fact, products) for fact in facts]
+        """The text of each fact, and of each use that names a law."""
+        texts = [self.__facts[products].term(fact) for fact in facts]
         for use in (each for each in uses if each[0] in LAWS):
-            if (use, products) not in self.__laws:
-                self.__laws[use, products] = self.__encoders[products].term(use[0](*use[1:]))
-            texts.append(self.__laws[use, products])
+            if (text := self.__texts.get((use, products))) is None:
+                text = self.__texts[use, products] = self.__laws[products].term(use[0](*use[1:]))
+            texts.append(text)
         return " ".join(texts)
-
-    def __formula(self, formula: Expr, products: bool) -> str:
-        if formula not in self.__plain:
-            if any(isinstance(term, At | Witness) for term in subterms(formula)):
-                raise Undecided("only a law may name a position or a witness")
-            self.__plain.add(formula)
-        return self.__encoders[products].term(formula)
 
 
 def _evident(goal: Expr, known: frozenset[Expr]) -> bool:

@@ -70,12 +70,13 @@ class At(Expr):
 
     @property
     def well_typed(self) -> bool:
-        return [each.type for each in self.positions] == [Type.INT] * len(set(self.bound))
+        indices = {each for each in self.bound if isinstance(each, Index)}
+        return [each.type for each in self.positions] == [Type.INT] * len(indices)
 
 
 @frozen(slots=False, cache_hash=True)
 class Witness(Expr):
-    """The integer that one `use` of a law says exists. Nothing in that use can mention it."""
+    """The integer that one `use` of a law says exists. It is fresh, as no term contains itself."""
 
     use: Hashable
 
@@ -85,8 +86,8 @@ class Witness(Expr):
 class Encoder:
     """Translates terms. Names are numbered, so no name of the user's reaches the solver.
 
-    It shares them with an encoder `beside` it. Without `products`, `*` and `/` on variables are
-    unknown functions. An ill-typed term raises `Undecided`.
+    It uses the names of the encoder `beside`, if given. Without `products`, `*` and `/` on
+    variables are unknown functions.
     """
 
     def __init__(self, beside: Encoder | None = None, products: bool = True) -> None:
@@ -115,8 +116,6 @@ class Encoder:
 
     def term(self, expr: Expr, wanted: Type | None = None) -> str:
         if (text := self._texts.get(expr)) is None:
-            if not expr.well_typed:
-                raise Undecided("a term is ill typed")
             text = self._texts[expr] = self._translate(expr)
         return f"(to_real {text})" if wanted is Type.REAL and expr.type is Type.INT else text
 
@@ -126,7 +125,7 @@ class Encoder:
                 return self._binary(expr)
             case Lit(value):
                 return literal(value)
-            case Var() | Witness():
+            case Var():
                 return self.name(expr, expr.type)
             case Val(iterator):
                 return self._cell(iterator)
@@ -159,8 +158,6 @@ class Encoder:
             case Ite(test, yes, no):
                 branches = f"{self.term(yes, expr.type)} {self.term(no, expr.type)}"
                 return f"(ite {self.term(test)} {branches})"
-            case At(term, bound, positions):
-                return _let(map(self.name, bound), map(self.term, positions), self.term(term))
         raise TypeError(f"not an expression: {expr!r}")
 
     def _binary(self, expr: Binary) -> str:
@@ -198,6 +195,18 @@ class Encoder:
         root = root_of(over)
         path = [self._position(*step) for step in over.path] if isinstance(over, Iterator) else []
         return f"({self.name(root, root.element, len(root.dims))} {' '.join([*path, *further])})"
+
+
+class LawEncoder(Encoder):
+    """Also knows `At` and `Witness`. A law may be false of ill-typed terms, so it refuses those."""
+
+    def _translate(self, expr: Expr) -> str:
+        if not expr.well_typed:
+            raise Undecided("a term is ill typed")
+        if isinstance(expr, At):
+            positions = map(self.term, expr.positions)
+            return _let(map(self.name, expr.bound), positions, self.term(expr.term))
+        return self.name(expr) if isinstance(expr, Witness) else super()._translate(expr)
 
 
 def _let(names: Iterable[str], values: Iterable[str], text: str) -> str:

@@ -71,7 +71,7 @@ class Search:
     authors: dict[Derivation[Any], Move] = field(factory=dict, init=False)
     """The move that has concluded each derivation."""
     merged: set[Derivation[Any]] = field(factory=set, init=False)
-    """The derivations in favour of which another with the same result was dropped."""
+    """The kept derivations for whose result another was found, and dropped."""
     cost: float = field(default=math.inf, init=False)
     """What a derivation must cost less than. Only a search that minimizes lowers it."""
     paused: bool = field(default=False, init=False)
@@ -97,7 +97,7 @@ class Search:
 
     @property
     def done(self) -> bool:
-        """Whether the goal is solved, or has no derivation. With `consider`: has no cheaper one.
+        """Whether the goal is solved, or has no derivation; with `consider`, no further one.
 
         After an `unknown` of the solver's, a search may run out of moves and not be done.
         """
@@ -169,7 +169,7 @@ class Search:
         return [each for each in self.moves[offered:] if each.live]
 
     def _settle(self) -> None:
-        """Propagate results. If no move is left then, reopen all goals; the second time, fail."""
+        """Propagate results. With no move left, reopen all goals; if that was done, close them."""
         self._propagate()
         if self._is_stuck() and not (self.first_only or self._exhaustive):
             self._exhaustive = True

@@ -39,7 +39,7 @@ def derive(
     """The search for a derivation of `goal`, once it has ended. Its rules are given `oracle`.
 
     Its `derivation` is None if it has found none, and is only as sound as the rules. If it is then
-    `done`, there is none. With `minimize` it is the cheapest found, and if `done`, of all.
+    `done`, there is none. With `minimize` it is the cheapest so far, and `done` means optimal.
     As for a program, an objective is a function of the result, or has the methods `cost(result)`
     or `price(step)`, where a step is a `Derivation`. The objective "nodes" counts the steps.
     """
@@ -52,7 +52,7 @@ def derive(
 
 
 def is_goal(subject: object, calculi: Iterable[object]) -> bool:
-    """Whether it is no program. A string names a file, unless no calculus here could patch one."""
+    """Whether it is no program. A string is a path, unless all `calculi` lack completion rules."""
     if isinstance(subject, str):
         return all(isinstance(each, Calculus) and not each.completion_rules for each in calculi)
     return not isinstance(subject, Program | os.PathLike)

@@ -48,7 +48,7 @@ OF_TABLES = frozenset({"next", "call", "aggregate", "store", "append", "remove",
 """The tags that need version 3."""
 
 INVARIANT: Mapping[str, Any] = {**declared(LoopInvariant), "kept": "assertion"}
-"""The fields of the witness of a loop. The first is saved as the number of an assertion."""
+"""The fields of the witness of a loop. `kept` is saved as the number of an assertion."""
 
 ROLES: Mapping[str, str] = {"loop": "i", "foreach": "k", "other": "ji", "aggregate": "a"}
 """Whose position an index is, and how its name starts."""

@@ -1,5 +1,7 @@
 """Seeded random arguments for the prover's laws, fitting or not."""
 
+from fractions import Fraction
+
 from spydersynth.calculus.language.terms import Binary, Call, Lit
 from spydersynth.calculus.solver import laws
 from spydersynth.calculus.solver.smt import At
@@ -28,7 +30,7 @@ def use_of(law, pick, binder, number):
             binder,
             lambda: pick([binder(), binder(), None]),
             several,
-            lambda: pick([number(), Lit(0), None]),
+            lambda: pick([number(), Lit(0), Lit(Fraction(1, 2)), None, None]),
         ),
         laws.attained: (binder,),
         laws.bound: (binder, number),

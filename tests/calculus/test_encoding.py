@@ -5,7 +5,20 @@ from itertools import product
 import pytest
 
 from spydersynth.calculus.language.substitution import ghost
-from spydersynth.calculus.language.terms import FALSE, Binary, Idx, Lit, Size, Subscript, Unary
+from spydersynth.calculus.language.terms import (
+    FALSE,
+    Binary,
+    Foreach,
+    Idx,
+    Index,
+    Ite,
+    Iterator,
+    Lit,
+    Size,
+    Subscript,
+    Unary,
+    Val,
+)
 from spydersynth.calculus.solver.entailment import Answer, Solver
 from tests.calculus.random_terms import (
     BOOL,
@@ -18,6 +31,7 @@ from tests.calculus.random_terms import (
     YS,
     A,
     B,
+    P,
     Terms,
     X,
 )
@@ -85,3 +99,27 @@ def test_a_ghost_is_existential_unless_it_is_fixed():
     goal = [Binary("=", ghost(A, 2), A)]
     assert Solver().entails((), goal, fixed=1) is Answer.YES
     assert Solver().entails((), goal, fixed=2) is Answer.NO
+
+
+def at_least(n):
+    x = Iterator("x", XS, Index("k0", "xs"))
+    return Foreach((x,), Binary(">=", Val(x), Lit(n)))
+
+
+@pytest.mark.parametrize(
+    ("facts", "goal"),
+    [
+        ([Unary("!", at_least(0))], Unary("!", at_least(1))),
+        ([at_least(1), Unary("!", at_least(0))], FALSE),
+        ([], Binary("||", Unary("!", at_least(1)), at_least(0))),
+        ([Binary("<=>", P, at_least(1))], Binary("==>", P, at_least(0))),
+        ([Binary("=", A, Ite(at_least(1), B, Lit(0))), at_least(2)], Binary("=", A, B)),
+    ],
+)
+def test_a_foreach_may_stand_anywhere(facts, goal):
+    assert Solver().holds(tuple(facts), goal) and Solver().holds(tuple(facts[::-1]), goal)
+
+
+def test_a_model_has_the_value_of_a_foreach():
+    facts = Binary("=", Size(XS), Lit(1)), Binary("=", Subscript(XS, (Lit(0),)), Lit(5))
+    assert list(Solver().model(facts, [at_least(5), at_least(6)]).values()) == [True, False]

@@ -8,9 +8,9 @@ from attrs import evolve
 from spydersynth.calculus.language.terms import TRUE, Binary, Lit, conjunction, subterms
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver import laws
-from spydersynth.calculus.solver.smt import At, Encoder, Witness
+from spydersynth.calculus.solver.smt import At, LawEncoder, Witness
 from spydersynth.calculus.solver.undecided import Undecided
-from tests.calculus.random_terms import Terms
+from tests.calculus.random_terms import A, Terms
 from tests.calculus.random_uses import placed, random_use
 
 POSITIONS = range(-1, 5)
@@ -73,4 +73,9 @@ def test_a_position_must_be_an_integer():
     terms = Terms(0)
     formula = laws.instance(placed(terms, terms.foreach()), Binary("/", Lit(1), Lit(2)))
     with pytest.raises(Undecided, match="ill typed"):
-        Encoder().term(formula)
+        LawEncoder().term(formula)
+
+
+def test_only_an_index_is_put_at_a_position():
+    with pytest.raises(Undecided, match="ill typed"):
+        LawEncoder().term(laws.instance(At(Terms(0).foreach(), (A,), (Lit(0),)), Lit(0)))

@@ -61,7 +61,7 @@ class RandomChooser(Prover):
                 uses = instances(used, aim) if self.random.random() < 0.8 else []
                 uses += self._random_uses([*facts, goal], uses)
                 uses += [(lambda: FALSE,), (Unary, "!", conjunction(used))]  # which are no laws
-                claim = Sequent(used, (aim,))
+                claim = Sequent(pick([tuple, tuple, tuple, iter])(used), (aim,))
                 with suppress(Undecided):
                     found = self._attempt(claim, uses, "incremental", 1, pick([True, False]))
                     self.proved[found] += 1
@@ -127,5 +127,5 @@ procedure add(n: int):
 
 
 def test_no_assertion_may_name_a_witness():
-    for term, answer in ((Lit(1), Answer.YES), (Witness("any"), Answer.UNKNOWN)):
-        assert Solver().entails((), (Binary("<=", term, term),)) is answer
+    with pytest.raises(TypeError, match="not an expression"):
+        Solver().entails((), (Binary("<=", Witness("any"), Lit(1)),))

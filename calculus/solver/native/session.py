@@ -22,8 +22,8 @@ Outputs: TypeAlias = Sequence[tuple[str, Type]]
 """The names and types of the constants whose values are wanted from a model."""
 
 Kind: TypeAlias = Literal["incremental", "plain", "simplex", "substituting", "tactics", "cvc5"]
-"""Z3's running solver, or a new one: its core, that with the older arithmetic, that after solving
-equations, or all its tactics. Or cvc5."""
+"""Z3's incremental solver; a new one that is `plain`, has the older `simplex` arithmetic, starts by
+`substituting` equations, or uses all of Z3's `tactics`; or cvc5."""
 
 _keys = count(1)
 
