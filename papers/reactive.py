@@ -9,7 +9,8 @@ from __future__ import annotations
 from attrs import evolve
 
 from spydersynth import Program, parse
-from spydersynth.calculus.language.program import For, If, Procedure, Statement, modified, write
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import For, If, Procedure, Statement, modified
 from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Val, Var, subterms
 from spydersynth.calculus.syntax.printer import show, show_program
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from spydersynth.calculus.language.program import (
-    Program,
-    statements,
-)
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import statements
 from spydersynth.calculus.language.terms import Expr, Foreach, subterms
 from spydersynth.search.objectives import BINDING, nodes
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import also
-from spydersynth.calculus.language.program import For, If
+from spydersynth.calculus.language.statements import For, If
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.loops import ForeachExtend, ForExtend, ForSpecialize
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle

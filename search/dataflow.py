@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
-from spydersynth.calculus.language.program import Block, For, expressions, statements
+from spydersynth.calculus.language.statements import Block, For, expressions, statements
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Expr,

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import For, Procedure, Program, statements
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import For, Procedure, statements
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import For, If, modified, reads, statements
+from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.statements import For, If, modified, statements
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.search.engine.graph import Move
 

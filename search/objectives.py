@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     For,
@@ -137,7 +137,7 @@ class CostFunction:
         if hasattr(self.objective, "cost"):
             return self._number(self.objective.cost(result), "cost")
         priced = hasattr(self.objective, "price")
-        return 0 if priced else self._number(self.objective(result), "__call__")
+        return 0 if priced else self._number(_called(self.objective, result), "__call__")
 
     def total(self, parts: Iterable[object], *costs: float) -> float:
         """The sum of `costs` and of the prices of `parts`."""
@@ -158,6 +158,11 @@ class CostFunction:
         else:
             return _sum(float(value))
         raise BadOutput(self.objective, method, fault)
+
+
+def _called(objective: Any, result: object) -> object:
+    """A frame that names the objective, so that an error in `len`, say, is blamed on it."""
+    return objective(result)
 
 
 def _sum(*numbers: float) -> float:

@@ -7,7 +7,7 @@ from functools import partial
 
 from attrs import Factory, field, frozen
 
-from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Problem

@@ -15,7 +15,8 @@ from random import Random
 
 from attrs import Factory, define, evolve, field
 
-from spydersynth.calculus.language.program import Block, Procedure, Program, statements
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block, Procedure, statements
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.calculus import Calculus

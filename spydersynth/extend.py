@@ -1,6 +1,7 @@
 """The public names for writing strategies, synthesizers, guessers, rules and calculi."""
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     For,
@@ -9,7 +10,6 @@ from spydersynth.calculus.language.program import (
     Remove,
     Store,
     statements,
-    write,
 )
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -31,7 +31,8 @@ from spydersynth.calculus.language.terms import (
     Var,
     subterms,
 )
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.rules.calculus import Calculus

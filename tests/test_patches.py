@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from spydersynth import Verdict, parse, synthesize, verify
-from spydersynth.calculus.language.program import If, statements
+from spydersynth.calculus.language.statements import If, statements
 from spydersynth.calculus.syntax.printer import show
 
 ROOT = Path(__file__).parent.parent

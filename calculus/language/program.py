@@ -8,32 +8,23 @@ from typing import Literal
 
 from attrs import field, frozen
 
+from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.neighbourhood import Neighbourhood, with_sizes
-from spydersynth.calculus.language.source import Diagnostic, InputError, Source, Span
-from spydersynth.calculus.language.statements import Append as Append
-from spydersynth.calculus.language.statements import Assign as Assign
-from spydersynth.calculus.language.statements import Block as Block
-from spydersynth.calculus.language.statements import Change as Change
-from spydersynth.calculus.language.statements import For as For
-from spydersynth.calculus.language.statements import If as If
-from spydersynth.calculus.language.statements import Invariant as Invariant
-from spydersynth.calculus.language.statements import Procedure as Procedure
-from spydersynth.calculus.language.statements import Put as Put
-from spydersynth.calculus.language.statements import Remove as Remove
-from spydersynth.calculus.language.statements import Resize as Resize
-from spydersynth.calculus.language.statements import Specification
-from spydersynth.calculus.language.statements import Statement as Statement
-from spydersynth.calculus.language.statements import Store as Store
-from spydersynth.calculus.language.statements import Write as Write
-from spydersynth.calculus.language.statements import blocks as blocks
-from spydersynth.calculus.language.statements import changes_in as changes_in
-from spydersynth.calculus.language.statements import expressions as expressions
-from spydersynth.calculus.language.statements import iterator_of as iterator_of
-from spydersynth.calculus.language.statements import modified as modified
-from spydersynth.calculus.language.statements import patched_symbols as patched_symbols
-from spydersynth.calculus.language.statements import places as places
-from spydersynth.calculus.language.statements import source_expressions as source_expressions
-from spydersynth.calculus.language.statements import statements as statements
+from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.statements import (
+    Assign,
+    Block,
+    For,
+    Procedure,
+    Put,
+    Resize,
+    Specification,
+    Statement,
+    Store,
+    Write,
+    expressions,
+    statements,
+)
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Call,

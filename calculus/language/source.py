@@ -7,7 +7,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from spydersynth.calculus.language.forms import Span as Span
+from spydersynth.calculus.language.forms import Span
 
 LINE_END = re.compile(r"\r\n|\n|\r")
 _WINDOW = 100  # how many characters of a long line a diagnostic quotes

@@ -46,9 +46,9 @@ from spydersynth.calculus.language.terms import (
     bound,
     dims_of,
     extent,
+    fits,
     source_of,
 )
-from spydersynth.calculus.language.terms import fits as fits
 
 
 class IllFormed(Exception):

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from attrs import Factory, define, field
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program, unknown_form
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
@@ -18,13 +19,11 @@ from spydersynth.calculus.language.program import (
     If,
     Invariant,
     Procedure,
-    Program,
     Put,
     Remove,
     Resize,
     Store,
     Write,
-    unknown_form,
 )
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -46,9 +45,9 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     Var,
+    fits,
     root_of,
 )
-from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.semantics.operators import FUNCTIONS, evaluate
 
 State: TypeAlias = dict[str, Any]

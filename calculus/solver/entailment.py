@@ -23,8 +23,7 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.solver.instances import instances
 from spydersynth.calculus.solver.native.session import Kind, Session
-from spydersynth.calculus.solver.prover import Answer as Answer
-from spydersynth.calculus.solver.prover import Prover, Sequent, Use
+from spydersynth.calculus.solver.prover import Answer, Prover, Sequent, Use
 from spydersynth.calculus.solver.relevance import Facts, without_idle_aggregates
 from spydersynth.calculus.solver.smt import SORTS, Encoder
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided

@@ -8,7 +8,7 @@ from functools import partial
 import lark
 from attrs import evolve
 
-from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
     CONNECTIVES,
@@ -31,9 +31,9 @@ from spydersynth.calculus.language.terms import (
     Unary,
     Val,
     conjunction,
+    fits,
     rewrite,
 )
-from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.syntax.limits import MAX_EXPRESSION_DEPTH
 from spydersynth.calculus.syntax.scope import Scope, described
 from spydersynth.calculus.syntax.trees import Token, Tree, parts, placing, span

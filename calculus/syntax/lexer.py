@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Generator
 from typing import NamedTuple
 
-from spydersynth.calculus.language.source import LINE_END, Source, Span
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.source import LINE_END, Source
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 
 NAME, NUMBER, BREAK = "NAME", "NUMBER", "BREAK"

@@ -9,8 +9,9 @@ from graphlib import CycleError, TopologicalSorter
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Invariant, Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Source
+from spydersynth.calculus.language.statements import Invariant
 from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Scalar, Type, rewrite
 from spydersynth.calculus.semantics.operators import evaluate
 from spydersynth.calculus.syntax.expressions import Expressions

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program, unknown_form
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     For,
     If,
     Procedure,
-    Program,
     Put,
     Remove,
     Statement,
     Store,
     expressions,
     statements,
-    unknown_form,
 )
 from spydersynth.calculus.language.terms import (
     Collection,

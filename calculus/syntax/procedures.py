@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
-from spydersynth.calculus.language.program import Invariant, Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError, Source
+from spydersynth.calculus.language.statements import Invariant
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.calculus.syntax.expressions import Expressions
 from spydersynth.calculus.syntax.limits import MAX_FILE_BYTES

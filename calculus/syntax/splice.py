@@ -6,13 +6,13 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     For,
     If,
-    Program,
     Statement,
     statements,
 )

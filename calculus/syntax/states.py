@@ -13,8 +13,9 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from spydersynth.calculus.language.program import Procedure, Program, unset_locals
+from spydersynth.calculus.language.program import Program, unset_locals
 from spydersynth.calculus.language.source import InputError, Source
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import Collection, Scalar, Type, Var
 from spydersynth.calculus.semantics.interpreter import Arguments, State, broken
 from spydersynth.calculus.syntax.lexer import normalized

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from spydersynth.calculus.language.source import Source, Span
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.source import Source
 from spydersynth.calculus.syntax.layout import CLOSE, END, OPEN
 from spydersynth.calculus.syntax.lexer import NAME, NUMBER, Lexeme
 from spydersynth.calculus.syntax.vocabulary import EOF, KEYWORDS, PAPER, SOFT_KEYWORDS, Dialect

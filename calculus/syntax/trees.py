@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import lark
 
-from spydersynth.calculus.language.source import Span
+from spydersynth.calculus.language.forms import Span
 
 Tree: TypeAlias = lark.Tree[Any]
 Token: TypeAlias = lark.Token

@@ -9,7 +9,8 @@ import z3
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import Procedure, Program, modified, reads
+from spydersynth.calculus.language.program import Program, reads
+from spydersynth.calculus.language.statements import Procedure, modified
 from spydersynth.calculus.language.terms import Binary, Expr, Lit, Var, conjunction
 from spydersynth.calculus.semantics.interpreter import Cell
 from spydersynth.calculus.solver.smt import SORTS, Encoder

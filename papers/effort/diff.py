@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 
 from spydersynth import Program
-from spydersynth.calculus.language.program import Assign, For, Put, expressions, statements
+from spydersynth.calculus.language.statements import Assign, For, Put, expressions, statements
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,

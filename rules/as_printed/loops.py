@@ -11,7 +11,7 @@ from itertools import combinations
 
 from attrs import evolve
 
-from spydersynth.calculus.language import program
+from spydersynth.calculus.language import statements as code
 from spydersynth.calculus.language.assertions import (
     Assertion,
     also,
@@ -39,7 +39,7 @@ from spydersynth.rules.rule import Option, Require
 class _Alignment:
     """How the loop at the head of a symmetric goal stands to the `foreach`es of Φ."""
 
-    def __init__(self, goal: Completion, loop: program.For) -> None:
+    def __init__(self, goal: Completion, loop: code.For) -> None:
         self._goal, self.loop = goal, loop
         # Sizes play no part in the printed rules, so any collection may take the loop's index.
         self._cells = {
@@ -53,7 +53,7 @@ class _Alignment:
 
     @staticmethod
     def of(goal: Completion) -> _Alignment | None:
-        if isinstance(goal.head, program.For) and is_symmetric(goal):
+        if isinstance(goal.head, code.For) and is_symmetric(goal):
             return _Alignment(goal, goal.head)
         return None
 
@@ -98,7 +98,7 @@ class ForExtend(CompletionRule):
 
     def complete(self, goal: Completion, witness: tuple[Iterator], oracle: Oracle) -> Steps:
         loop = goal.head
-        assert isinstance(loop, program.For)
+        assert isinstance(loop, code.For)
         extended = evolve(loop, bindings=loop.bindings + witness, added=loop.added + 1)
         return (yield evolve(goal, block=(extended, *goal.block[1:])))
 
@@ -150,7 +150,7 @@ class ForSpecialize(CompletionRule):
 
     def complete(self, goal: Completion, witness: tuple[Foreach, ...], oracle: Oracle) -> Steps:
         loop = goal.head
-        assert isinstance(loop, program.For)
+        assert isinstance(loop, code.For)
         others = conjuncts(fact for fact in goal.post if fact not in witness)
         changing = cands(goal, loop.writes) if goal.setting.patches else loop.writes
         own = tuple(each for each in loop.bindings if each.root in changing)
@@ -168,7 +168,7 @@ class ForSpecialize(CompletionRule):
         return followed_by(whole, rest, goal)
 
 
-def _weakened(loop: program.For, invariant: LoopInvariant) -> Assertion:
+def _weakened(loop: code.For, invariant: LoopInvariant) -> Assertion:
     """weaken_prev(φ) at the loop's index."""
     written = [iterator.root for iterator in invariant.own]
     here = (specialize(formula, loop.bindings) for formula in invariant.before)
@@ -188,10 +188,10 @@ class For(hoare_loops.For):
     def demands(self, goal: Triple, witness: LoopInvariant) -> Demands:
         alone = not witness.kept and witness.before == witness.after
         yield Require("both assertions are foreach I", alone)
-        disjoint = program.modified(goal.block).isdisjoint(free(witness.after))
+        disjoint = code.modified(goal.block).isdisjoint(free(witness.after))
         yield Require("mod(B) ∩ free(I) = ∅", disjoint)
         for demand in super().demands(goal, witness):
-            if isinstance(demand, Triple) and isinstance(loop := goal.statement, program.For):
+            if isinstance(demand, Triple) and isinstance(loop := goal.statement, code.For):
                 demand = evolve(
                     demand, pre=(*_weakened(loop, witness), *in_range(loop.bindings[0]))
                 )

@@ -9,7 +9,8 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import Block, modified, writes_in
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import Block, modified
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.rules.completion import patches
 from spydersynth.rules.completion.judgment import Completion

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus.language import program
+from spydersynth.calculus.language import statements as code
 from spydersynth.calculus.language.assertions import free, newest, weaken_prev
-from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.language.terms import Expr, Idx, Iterator, subterms
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
@@ -48,10 +48,10 @@ class Put(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        if isinstance(goal.head, program.Put):
+        if isinstance(goal.head, code.Put):
             yield Option(goal.head)
 
-    def complete(self, goal: Completion, witness: program.Put, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: code.Put, oracle: Oracle) -> Steps:
         write, cell = proofs.assign(goal.pre, witness, goal.fixed), witness.target
         stamp = newest(write.conclusion.post, goal.fixed) + 1
         known = tuple(
@@ -106,10 +106,10 @@ class Conditional(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        if isinstance(goal.head, program.If) and is_symmetric(goal):
+        if isinstance(goal.head, code.If) and is_symmetric(goal):
             yield Option(goal.head)
 
-    def complete(self, goal: Completion, witness: program.If, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: code.If, oracle: Oracle) -> Steps:
         yes, no = proofs.branches(goal.wanted, witness)
         then = yield evolve(symmetric(goal, witness.then), pre=yes)
         otherwise = yield evolve(symmetric(goal, witness.otherwise), pre=no)

@@ -7,8 +7,7 @@ from collections.abc import Hashable
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts, free, innermost
-from spydersynth.calculus.language.program import Block, Statement
-from spydersynth.calculus.language.statements import rewrite_block
+from spydersynth.calculus.language.statements import Block, Statement, rewrite_block
 from spydersynth.calculus.language.terms import Expr
 from spydersynth.rules.completion.setting import Setting
 

@@ -7,7 +7,13 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Change, For, expressions, iterator_of, statements
+from spydersynth.calculus.language.statements import (
+    Change,
+    For,
+    expressions,
+    iterator_of,
+    statements,
+)
 from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
     Aggregate,

@@ -10,11 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import takewhile
 
-from spydersynth.calculus.language.program import Block, Change
+from spydersynth.calculus.language.statements import Block, Change, erase
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.completion.statements import is_loopless_patch
-from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.rule import Option, Require
 
 

@@ -9,8 +9,10 @@ from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
 from spydersynth.calculus.language.caching import cached_property
+from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import pinned, reads
+from spydersynth.calculus.language.statements import (
     Block,
     Change,
     For,
@@ -18,10 +20,7 @@ from spydersynth.calculus.language.program import (
     blocks,
     modified,
     patched_symbols,
-    pinned,
-    reads,
 )
-from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.terms import Expr, Iterator, Symbol
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed

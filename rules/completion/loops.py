@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import also, merge
-from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.terms import Foreach, Iterator
 from spydersynth.rules.completion.bindings import bindable, pruned
 from spydersynth.rules.completion.judgment import Completion

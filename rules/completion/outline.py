@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Symbol
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import abridged

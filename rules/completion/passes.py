@@ -7,7 +7,8 @@ from collections.abc import Generator, Iterable
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, newest, unchanged
-from spydersynth.calculus.language.program import For, If, changes_in, modified, writes_in
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import For, If, changes_in, modified
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import TRUE, Expr, Foreach, Symbol, Target, symbol_of
 from spydersynth.calculus.semantics.effects import apart

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.calculus.language.assertions import also
-from spydersynth.calculus.language.program import Block, For, modified, statements
+from spydersynth.calculus.language.statements import Block, For, modified, statements
 from spydersynth.rules.completion.bindings import bindable
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps

@@ -8,7 +8,7 @@ from typing import ClassVar, Protocol, TypeAlias
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import Block, For
+from spydersynth.calculus.language.statements import Block, For
 from spydersynth.calculus.language.terms import Place
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.judgment import Completed, Completion

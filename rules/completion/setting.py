@@ -9,10 +9,10 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
 from spydersynth.calculus.language.neighbourhood import with_sizes
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     For,
     Procedure,
-    Program,
     expressions,
     modified,
     statements,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import takewhile
 
-from spydersynth.calculus.language import program
+from spydersynth.calculus.language import statements as code
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
@@ -23,13 +23,13 @@ class Assign(CompletionRule):
         md ⊢ ⟨Π⟩ v := E; B ⟨Φ⟩ ↪ v := E; B′
         where v′ is fresh
     """
-    form: type[program.Change] = program.Assign
+    form: type[code.Change] = code.Assign
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
         head = goal.head
         return [Option(head)] if isinstance(head, self.form) and not head.inserted else ()
 
-    def complete(self, goal: Completion, witness: program.Change, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: code.Change, oracle: Oracle) -> Steps:
         write = oracle.forget(proofs.assign(goal.pre, witness, goal.fixed), goal)
         rest = yield goal.after(write, oracle.solver)
         return rest.after(write)
@@ -43,7 +43,7 @@ class Put(Assign):
         md ⊢ ⟨Π⟩ x ← E; B ⟨Φ⟩ ↪ x ← E; B′
         where v′ is fresh
     """
-    form = program.Put
+    form = code.Put
 
 
 class Store(Assign):
@@ -55,7 +55,7 @@ class Store(Assign):
         where ⟨Π⟩ v[I] ← E ⟨Π′⟩ by Store
     """
     tabular = True
-    form = program.Store
+    form = code.Store
 
 
 class Append(Assign):
@@ -69,12 +69,12 @@ class Append(Assign):
         where ⟨Π⟩ append E to v ⟨Π′⟩ by Append
         where no added column is spared
     """
-    form = program.Append
+    form = code.Append
     keeps_patches = tabular = True
 
-    def complete(self, goal: Completion, witness: program.Change, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: code.Change, oracle: Oracle) -> Steps:
         spared = goal.before(goal.block[1:]).spared
-        free = spared.isdisjoint(program.patched_symbols((witness,)))
+        free = spared.isdisjoint(code.patched_symbols((witness,)))
         yield Require("no added column is spared", free, routine=True)
         return (yield from super().complete(goal, witness, oracle))
 
@@ -88,7 +88,7 @@ class Remove(Assign):
         where ⟨Π⟩ remove v[I] ⟨Π′⟩ by Remove
     """
     tabular = True
-    form = program.Remove
+    form = code.Remove
 
 
 class Patch(CompletionRule):
@@ -109,11 +109,11 @@ class Patch(CompletionRule):
         patch = tuple(takewhile(is_loopless_patch, goal.block))
         return [Option(patch)] if patch else ()
 
-    def complete(self, goal: Completion, witness: program.Block, oracle: Oracle) -> Steps:
+    def complete(self, goal: Completion, witness: code.Block, oracle: Oracle) -> Steps:
         protected = goal.here(goal.post).protected
         yield Require(
             "mod(P) ∩ md = ∅",
-            protected.isdisjoint(program.modified(witness) & goal.setting.data),
+            protected.isdisjoint(code.modified(witness) & goal.setting.data),
             routine=True,
         )
         patch = oracle.forget(proofs.strongest(goal.pre, witness, goal.fixed), goal)
@@ -121,10 +121,10 @@ class Patch(CompletionRule):
         return rest.after(patch)
 
 
-def is_loopless_patch(statement: program.Statement) -> bool:
+def is_loopless_patch(statement: code.Statement) -> bool:
     """Whether it is a patch without loops."""
-    inside = program.statements((statement,))
-    return statement.inserted and not any(isinstance(each, program.For) for each in inside)
+    inside = code.statements((statement,))
+    return statement.inserted and not any(isinstance(each, code.For) for each in inside)
 
 
 class Conditional(CompletionRule):
@@ -142,12 +142,12 @@ class Conditional(CompletionRule):
     """
 
     def options(self, goal: Completion, oracle: Oracle) -> Iterable[Option]:
-        own = isinstance(goal.head, program.If) and not is_loopless_patch(goal.head)
+        own = isinstance(goal.head, code.If) and not is_loopless_patch(goal.head)
         return oracle.suggest("Conditional", goal) if own else ()
 
     def complete(self, goal: Completion, witness: Assertion, oracle: Oracle) -> Steps:
         branch, solver = goal.head, oracle.solver
-        assert isinstance(branch, program.If)
+        assert isinstance(branch, code.If)
         yes, no = proofs.branches(goal.pre, branch)
         then = yield goal.inside(yes, branch.then, witness, solver)
         otherwise = yield goal.inside(no, branch.otherwise, witness, solver)

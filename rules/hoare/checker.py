@@ -16,9 +16,9 @@ from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.statements import (
     Procedure,
     Specification,
+    erase,
     modified,
 )
-from spydersynth.calculus.language.statements import erase as erase
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.solver.prover import Answer, Prover
 from spydersynth.rules.hoare import loops as hoare_loops

@@ -5,7 +5,8 @@ from __future__ import annotations
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     Change,
@@ -13,7 +14,6 @@ from spydersynth.calculus.language.program import (
     If,
     Put,
     expressions,
-    write,
 )
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (

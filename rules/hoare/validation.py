@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,

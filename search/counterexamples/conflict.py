@@ -16,7 +16,8 @@ from typing import NamedTuple, TypeAlias
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import Block, Change, For, If, Procedure, Program, Resize
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block, Change, For, If, Procedure, Resize
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

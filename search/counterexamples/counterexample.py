@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from attrs import frozen
 
-from spydersynth.calculus.language.program import Change, Invariant, Procedure, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Change, Invariant, Procedure
 from spydersynth.calculus.language.terms import Unary
 from spydersynth.calculus.semantics.interpreter import (
     Arguments,

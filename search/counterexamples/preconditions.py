@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     Append,
     Procedure,
-    Program,
     Resize,
     changes_in,
     expressions,

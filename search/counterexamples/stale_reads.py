@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     Block,
     Procedure,
-    Program,
     Statement,
     patched_symbols,
     source_expressions,
     statements,
 )
-from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,

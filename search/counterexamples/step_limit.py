@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from attrs import Factory, define, field
 
-from spydersynth.calculus.language.program import Append, Write
+from spydersynth.calculus.language.statements import Append, Write
 from spydersynth.calculus.language.terms import Binder, Iterator, Scalar
 from spydersynth.calculus.semantics.interpreter import Machine
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator as Stream
 from itertools import product, repeat
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,

@@ -11,13 +11,13 @@ from random import Random
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import unset_locals
+from spydersynth.calculus.language.statements import (
     For,
     Procedure,
     expressions,
     modified,
     statements,
-    unset_locals,
 )
 from spydersynth.calculus.language.terms import (
     Binder,

@@ -10,13 +10,13 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     Change,
     Procedure,
-    Program,
     expressions,
     statements,
 )

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -9,16 +9,16 @@ from random import Random
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, innermost
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import (
     Assign,
     For,
     Procedure,
     Put,
     expressions,
     statements,
-    writes_in,
 )
-from spydersynth.calculus.language.source import Span
 from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (
     CONNECTIVES,

@@ -8,7 +8,8 @@ from itertools import islice
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, specialize, unchanged
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     For,
@@ -16,7 +17,6 @@ from spydersynth.calculus.language.program import (
     Put,
     modified,
     statements,
-    writes_in,
 )
 from spydersynth.calculus.language.substitution import ghost, reindex, rename, substitute
 from spydersynth.calculus.language.terms import (
@@ -37,10 +37,10 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     Var,
+    fits,
     rewrite,
     subterms,
 )
-from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.hoare.frame import carried_writes
 from spydersynth.rules.hoare.loops import at_start, behind

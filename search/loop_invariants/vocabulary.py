@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import cells_of, free
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     For,
@@ -46,6 +46,7 @@ from spydersynth.calculus.language.terms import (
     conjunction,
     dims_of,
     extent,
+    fits,
     is_extent,
     lineage,
     operands,
@@ -53,7 +54,6 @@ from spydersynth.calculus.language.terms import (
     source_of,
     subterms,
 )
-from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.semantics.interpreter import key
 from spydersynth.calculus.semantics.linear import Linear
 from spydersynth.search.loop_invariants.interface import LoopProblem

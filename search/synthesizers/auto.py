@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.protocol import Problem

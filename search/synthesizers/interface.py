@@ -11,14 +11,14 @@ from attrs import define
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     If,
     expressions,
     modified,
     statements,
-    writes_in,
 )
 from spydersynth.calculus.language.terms import (
     Collection,

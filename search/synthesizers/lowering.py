@@ -8,7 +8,8 @@ from functools import partial
 from attrs import evolve
 
 from spydersynth.calculus.language.forms import children, with_children
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     If,
@@ -16,9 +17,8 @@ from spydersynth.calculus.language.program import (
     Statement,
     Write,
     expressions,
-    write,
+    rewrite_block,
 )
-from spydersynth.calculus.language.statements import rewrite_block
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

@@ -9,7 +9,8 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.program import Assign, Block, If, Put, write
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import Assign, Block, If, Put
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,

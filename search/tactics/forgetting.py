@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
 from spydersynth.calculus.language.dependency import groups
-from spydersynth.calculus.language.program import Assign, Change, Put
+from spydersynth.calculus.language.statements import Assign, Change, Put
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -22,14 +22,8 @@ from spydersynth.calculus.language.assertions import (
     unchanged,
 )
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import (
-    Assign,
-    For,
-    expressions,
-    modified,
-    statements,
-    writes_in,
-)
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import Assign, For, expressions, modified, statements
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -13,16 +13,17 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import pinned
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     Remove,
     Resize,
     Store,
     changes_in,
+    erase,
     expressions,
     modified,
-    pinned,
     statements,
 )
 from spydersynth.calculus.language.substitution import substitute
@@ -47,7 +48,6 @@ from spydersynth.rules.completion.incremental import basic_block
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare import proofs
-from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.proofs import broken
 from spydersynth.search.dataflow import (
     downstream,

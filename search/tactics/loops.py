@@ -11,7 +11,8 @@ from attrs import evolve
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
 from spydersynth.calculus.language.dependency import groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import For, modified, reads
+from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.statements import For, modified
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
     Aggregate,

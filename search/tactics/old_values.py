@@ -7,7 +7,8 @@ from functools import cached_property
 from itertools import count
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
@@ -18,7 +19,6 @@ from spydersynth.calculus.language.program import (
     Write,
     changes_in,
     modified,
-    reads,
     statements,
 )
 from spydersynth.calculus.language.terms import (

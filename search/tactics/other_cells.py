@@ -13,7 +13,8 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, specialize
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import For, write
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.substitution import ghost, reindex, rename
 from spydersynth.calculus.language.terms import (
     TRUE,

@@ -11,7 +11,8 @@ from attrs import evolve
 from spydersynth.calculus.language.assertions import Assertion, free
 from spydersynth.calculus.language.dependency import groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import Block, If, Statement, modified, write
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import Block, If, Statement, modified
 from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (
     Aggregate,
@@ -33,11 +34,11 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     conjunction,
+    fits,
     rewrite,
     subterms,
     symbol_of,
 )
-from spydersynth.calculus.language.wellformed import fits
 from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.completion.attribution import attributed

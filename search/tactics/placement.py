@@ -8,7 +8,8 @@ from functools import partial
 from spydersynth.calculus.language.assertions import Assertion, also, free
 from spydersynth.calculus.language.dependency import groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
@@ -17,7 +18,6 @@ from spydersynth.calculus.language.program import (
     If,
     Put,
     modified,
-    reads,
     statements,
 )
 from spydersynth.calculus.language.substitution import substitute

@@ -12,7 +12,7 @@ from attrs import evolve
 from spydersynth.api.deriving import one_by_one
 from spydersynth.api.job import Job
 from spydersynth.api.task import Task
-from spydersynth.calculus.language.program import Block, patched_symbols
+from spydersynth.calculus.language.statements import Block, patched_symbols
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes

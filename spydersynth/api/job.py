@@ -13,8 +13,9 @@ from typing import TypeAlias
 from attrs import evolve
 
 from spydersynth.api.task import Task
-from spydersynth.calculus.language.program import Invariant, Program, table_forms
+from spydersynth.calculus.language.program import Program, table_forms
 from spydersynth.calculus.language.source import Diagnostic, InputError
+from spydersynth.calculus.language.statements import Invariant
 from spydersynth.calculus.language.terms import dims_of
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import OutOfTime

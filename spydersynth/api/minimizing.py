@@ -9,8 +9,9 @@ from attrs import Factory, define, evolve
 
 from spydersynth.api.job import SHARE, Job
 from spydersynth.api.task import Task
-from spydersynth.calculus.language.program import patched_symbols, pinned
+from spydersynth.calculus.language.program import pinned
 from spydersynth.calculus.language.source import Diagnostic
+from spydersynth.calculus.language.statements import patched_symbols
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.results.outcomes import Outcome, Verdict

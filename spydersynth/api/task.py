@@ -6,7 +6,8 @@ from contextlib import suppress
 
 from attrs import Factory, define, evolve
 
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import Expr
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
 from spydersynth.results.checking import checked_outcome

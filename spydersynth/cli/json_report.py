@@ -8,7 +8,8 @@ from typing import Any
 
 from attrs import asdict, evolve
 
-from spydersynth.calculus.language.source import Diagnostic, Span
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.source import Diagnostic
 from spydersynth.results.outcomes import Outcome, Result
 
 VERSION = 1

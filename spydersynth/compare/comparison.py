@@ -83,7 +83,8 @@ def compare(
     `watch` is told of each run as soon as it is known. Raises `InputError` before the first.
     """
     lists = (programs, strategies, synthesizers, guessers, calculi)
-    if any(isinstance(each, str) or not isinstance(each, Iterable) for each in lists):
+    single = isinstance(programs, tuple) and hasattr(programs, "_fields")  # a goal
+    if single or any(isinstance(each, str) or not isinstance(each, Iterable) for each in lists):
         raise InputError("error: programs and plug-ins are given as lists, even of one")
     if not 0 < timeout < math.inf or repeats < 1:
         raise InputError("error: the time-out and the number of repeats must be positive numbers")

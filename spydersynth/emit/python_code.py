@@ -9,7 +9,7 @@ from itertools import groupby
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,

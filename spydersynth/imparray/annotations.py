@@ -8,9 +8,10 @@ from itertools import count
 
 from attrs import evolve
 
-from spydersynth.calculus.language import program as spyder
+from spydersynth.calculus.language import statements as spyder
 from spydersynth.calculus.language.assertions import conjuncts, specialize
 from spydersynth.calculus.language.forms import children, with_children
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.terms import Expr, Foreach
 from spydersynth.imparray.checker import entailments
 from spydersynth.imparray.entailment import Prover
@@ -62,7 +63,7 @@ def _without_history(statement: Statement, first: int) -> Statement:
     return with_children(statement, inner, Statement)
 
 
-def natural_outline(program: spyder.Program, procedure: spyder.Procedure) -> Block:
+def natural_outline(program: Program, procedure: spyder.Procedure) -> Block:
     """The translated body of `procedure`, with the invariants that the paper's For rule tries."""
     return needed(_block(procedure.body, program.facts, (), count(_FIRST_STAMP)))
 

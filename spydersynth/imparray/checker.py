@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from spydersynth.calculus.solver.entailment import Answer
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.imparray import hoare
 from spydersynth.imparray.entailment import Prover

@@ -8,8 +8,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from spydersynth.calculus.language.terms import Type
-from spydersynth.calculus.solver.entailment import Answer
 from spydersynth.calculus.solver.native.session import Session
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.imparray.solver_forms import by_induction, prenex, shape, triggers
 from spydersynth.imparray.terms import (

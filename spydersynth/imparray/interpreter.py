@@ -10,7 +10,8 @@ from typing import Any
 
 from attrs import Factory, define
 
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import ZERO, Index, Scalar, Symbol
 from spydersynth.calculus.semantics.interpreter import State, key
 from spydersynth.imparray.program import Assign, Block, If, Update, While

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import free, weaken_prev
-from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import Collection, Expr, Index, Symbol, is_extent
 from spydersynth.imparray.terms import (

@@ -8,7 +8,8 @@ from typing import Self
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import dims_of, extent
 from spydersynth.imparray.annotations import natural_outline, proved_outline
 from spydersynth.imparray.entailment import Prover

@@ -11,7 +11,7 @@ from itertools import count
 
 from attrs import evolve
 
-from spydersynth.calculus.language import program as spyder
+from spydersynth.calculus.language import statements as spyder
 from spydersynth.calculus.language.assertions import Assertion, newest
 from spydersynth.calculus.language.assertions import free as symbols_in
 from spydersynth.calculus.language.substitution import ghost, rename

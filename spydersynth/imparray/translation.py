@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import reduce
 
-from spydersynth.calculus.language import program as statements
+from spydersynth.calculus.language import statements
 from spydersynth.calculus.language import terms as spyder
 from spydersynth.calculus.language.terms import ZERO as DEFAULTS
 from spydersynth.calculus.language.terms import Type

@@ -14,8 +14,9 @@ from typing import NamedTuple, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.api.job import vet_forms
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import Scalar
 from spydersynth.calculus.semantics.interpreter import broken, run
 from spydersynth.calculus.solver.undecided import OutOfTime

@@ -11,14 +11,8 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import (
-    Block,
-    For,
-    Procedure,
-    Program,
-    Statement,
-    statements,
-)
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block, For, Procedure, Statement, statements
 from spydersynth.calculus.language.terms import Index
 from spydersynth.calculus.semantics.interpreter import Machine, State, copied, launch
 from spydersynth.calculus.solver.undecided import Undecided

@@ -10,11 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
 
-from spydersynth.calculus.language.program import (
-    Append,
-    Assign,
-    Change,
-)
+from spydersynth.calculus.language.statements import Append, Assign, Change
 from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from attrs import define, evolve, field
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     For,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 
-from spydersynth.calculus.language.program import Block
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.rules.calculus import Calculus

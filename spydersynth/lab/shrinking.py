@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Assign, For, Program, Statement, blocks
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.statements import Assign, For, Statement, blocks
 from spydersynth.calculus.language.terms import Expr, Foreach, Lit, Symbol, Type, operands, subterms
 from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.syntax.printer import show_program

@@ -11,7 +11,8 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Procedure, Program, unset_locals
+from spydersynth.calculus.language.program import Program, unset_locals
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import (
     FALSE,
     Binary,

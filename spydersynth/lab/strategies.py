@@ -6,7 +6,8 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.lab.case import STATES
 from spydersynth.lab.generation import random_program
 from spydersynth.lab.states import valid_states

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from spydersynth.calculus.language import forms
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import (
     Assign,
     Block,
     For,
@@ -19,7 +20,6 @@ from spydersynth.calculus.language.program import (
     Statement,
     Store,
     Write,
-    write,
 )
 from spydersynth.calculus.language.terms import (
     Binder,

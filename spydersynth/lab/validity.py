@@ -14,18 +14,17 @@ from typing import Any
 from attrs import define, evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import reads, unset_locals, writes_in
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     Change,
     For,
     Remove,
+    erase,
     modified,
     patched_symbols,
     places,
-    reads,
-    unset_locals,
-    writes_in,
 )
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
@@ -65,7 +64,6 @@ from spydersynth.lab.grounding import (
 from spydersynth.lab.runs import Run, TotalMachine
 from spydersynth.lab.states import LARGE, StateSampler
 from spydersynth.lab.trees import sites
-from spydersynth.rules.hoare.checker import erase
 from spydersynth.rules.hoare.statements import Triple
 from spydersynth.search.counterexamples.symbolic import Positions, Site
 

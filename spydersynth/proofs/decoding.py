@@ -10,7 +10,8 @@ from typing import Any, TypeVar, get_args, get_origin
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import Block, Program, Resize, Statement
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block, Resize, Statement
 from spydersynth.calculus.language.terms import Collection, Expr, Index, Iterator, Lit, Type
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.proofs.rows import (

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Procedure, Program
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.solver.entailment import Cvc5, Solver
 from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.calculus.solver.vacuity import vacuity

@@ -6,9 +6,17 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Append, For, Invariant, Procedure, Program
-from spydersynth.calculus.language.source import Diagnostic, InputError, Span
-from spydersynth.calculus.language.statements import Statement, rewrite_block
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import Diagnostic, InputError
+from spydersynth.calculus.language.statements import (
+    Append,
+    For,
+    Invariant,
+    Procedure,
+    Statement,
+    rewrite_block,
+)
 from spydersynth.calculus.language.terms import FALSE, symbol_of
 from spydersynth.calculus.solver.prover import Prover
 from spydersynth.calculus.solver.vacuity import Vacuity

@@ -9,15 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import free, innermost
-from spydersynth.calculus.language.program import (
-    Procedure,
-    Program,
-    Statement,
-    Write,
-    modified,
-    writes_in,
-)
-from spydersynth.calculus.language.source import Diagnostic, Span
+from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.program import Program, writes_in
+from spydersynth.calculus.language.source import Diagnostic
+from spydersynth.calculus.language.statements import Procedure, Statement, Write, modified
 from spydersynth.calculus.language.terms import (
     Expr,
     Foreach,

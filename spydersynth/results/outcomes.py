@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.source import Diagnostic, InputError
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     Procedure,
-    Program,
     blocks,
     patched_symbols,
     statements,
 )
-from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.syntax.wording import assuming, suggestion
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.checker import assumed

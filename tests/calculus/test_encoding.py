@@ -19,7 +19,8 @@ from spydersynth.calculus.language.terms import (
     Unary,
     Val,
 )
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.prover import Answer
 from tests.calculus.random_terms import (
     BOOL,
     COLLECTIONS,

@@ -8,8 +8,8 @@ import pytest
 
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver.arithmetic import division_laws
-from spydersynth.calculus.solver.entailment import Answer, Solver
-from spydersynth.calculus.solver.prover import Sequent
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.prover import Answer, Sequent
 from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data a: int; data b: int; data q: int; data r: real; data s: real\n"

@@ -5,7 +5,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import load
-from spydersynth.calculus.language.program import Assign, For, If, Put
+from spydersynth.calculus.language.statements import Assign, For, If, Put
 from spydersynth.calculus.language.terms import (
     TRUE,
     Binary,

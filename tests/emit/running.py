@@ -8,7 +8,8 @@ from random import Random
 
 import pytest
 
-from spydersynth.calculus.language.program import Assign, writes_in
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import Assign
 from spydersynth.calculus.semantics import interpreter
 from spydersynth.lab.states import valid_states
 

@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from spydersynth.calculus.language.terms import Type
-from spydersynth.calculus.solver.entailment import Answer
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.interpreter import Machine

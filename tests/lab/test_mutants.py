@@ -7,7 +7,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import after_write
-from spydersynth.calculus.language.program import modified
+from spydersynth.calculus.language.statements import modified
 from spydersynth.calculus.language.substitution import before_write
 from spydersynth.calculus.language.terms import Binary, Subscript, subterms
 from spydersynth.calculus.semantics import effects

@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, find, given, settings
 from hypothesis import strategies as st
 
 from spydersynth import load, parse
-from spydersynth.calculus.language.program import Assign, For, If, statements, unset_locals
+from spydersynth.calculus.language.program import unset_locals
+from spydersynth.calculus.language.statements import Assign, For, If, statements
 from spydersynth.calculus.language.terms import TRUE, Collection, Foreach, Prev, Type, Var, subterms
 from spydersynth.calculus.language.wellformed import check_procedure
 from spydersynth.calculus.semantics.interpreter import broken, evaluate, launch, run

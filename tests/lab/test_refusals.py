@@ -5,7 +5,7 @@ from itertools import islice
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Write
+from spydersynth.calculus.language.statements import Write
 from spydersynth.calculus.language.terms import FALSE, TRUE
 from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import resolve

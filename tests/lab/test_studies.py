@@ -11,7 +11,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import parse, run
-from spydersynth.calculus.language.program import statements
+from spydersynth.calculus.language.statements import statements
 from spydersynth.calculus.language.terms import Binary, Idx
 from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.semantics.interpreter import Machine

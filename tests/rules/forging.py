@@ -5,7 +5,8 @@ from textwrap import dedent
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.program import For, If, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import For, If
 from spydersynth.calculus.semantics.interpreter import broken, run
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.reader import parse

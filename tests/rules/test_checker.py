@@ -3,7 +3,7 @@
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.language.program import For
+from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import FALSE, TRUE, Binary, Idx, Iterator, Lit, Type, Var
 from spydersynth.rules.derivation import Derivation

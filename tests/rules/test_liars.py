@@ -6,7 +6,7 @@ from attrs import evolve
 from spydersynth import Verdict, parse, synthesize
 from spydersynth.calculus.language.program import write
 from spydersynth.calculus.language.terms import Binary, Lit
-from spydersynth.calculus.solver.entailment import Answer
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.rules.completion.judgment import Completed, Completes
 from spydersynth.rules.completion.patches import SynthBase
 from spydersynth.rules.completion.protocol import CompletionRule

@@ -20,11 +20,11 @@ from spydersynth.calculus.language.terms import (
     conjunction,
     subterms,
 )
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.instances import instances
 from spydersynth.calculus.solver.laws import LAWS
 from spydersynth.calculus.solver.native.session import Session
-from spydersynth.calculus.solver.prover import Prover, Sequent
+from spydersynth.calculus.solver.prover import Answer, Prover, Sequent
 from spydersynth.calculus.solver.smt import At, Witness, as_number
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.reader import parse

@@ -310,6 +310,7 @@ def test_the_list_of_derivations_does_not_end_quietly_at_a_time_out():
         (lambda: derivations(0), "`sound` has no rule for a goal of the class `int`"),
         (lambda: derivations([0], calculus=TYPING), "cannot be hashed"),
         (lambda: derive(0, TYPING, minimize="assignments"), "measures patches"),
+        (lambda: derive(0, TYPING, minimize=abs), "the objective `abs` failed: TypeError"),
         (lambda: derive(0, TYPING, minimize=lambda _: "1"), "str where an int or a float belongs"),
     ],
 )

@@ -4,8 +4,10 @@ import pytest
 from attrs import evolve
 
 from spydersynth import derivations, load, parse, synthesize, verify
-from spydersynth.calculus.language.program import modified, statements, writes_in
-from spydersynth.calculus.solver.entailment import Answer, Solver
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import modified, statements
+from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.prover import Answer
 from spydersynth.extend import SOUND, Completed, CompletionRule, DeadEnd, Option, Rule, proofs
 from spydersynth.lab.generation import numbered_program
 from spydersynth.plugins.loading import BUILT_IN

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from spydersynth.calculus.language.program import modified
+from spydersynth.calculus.language.statements import modified
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.reader import parse

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from spydersynth.calculus.language.program import Assign, If, Put, expressions, statements
+from spydersynth.calculus.language.statements import Assign, If, Put, expressions, statements
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,

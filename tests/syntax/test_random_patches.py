@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Assign, For, If, Put, Store
+from spydersynth.calculus.language.statements import Assign, For, If, Put, Store
 from spydersynth.calculus.language.terms import (
     Binary,
     Collection,

@@ -7,7 +7,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth.api.saving import diff, encode
-from spydersynth.calculus.language.program import Assign, If, Put
+from spydersynth.calculus.language.statements import Assign, If, Put
 from spydersynth.calculus.language.terms import Idx, Iterator, Lit, Type, Var
 from spydersynth.calculus.syntax.files import decode
 from spydersynth.calculus.syntax.reader import parse

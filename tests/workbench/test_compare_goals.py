@@ -71,3 +71,8 @@ def test_a_parsed_program_is_no_goal(margins):
     assert compare([parse(margins.read_text())])[0].outcome == "patched"
     with pytest.raises(InputError, match="give programs as a list"):
         compare({"margins": margins})
+
+
+def test_a_goal_that_is_a_tuple_is_no_list_of_goals():
+    with pytest.raises(InputError, match="as lists, even of one"):
+        compare(Change(6), calculi=[COINS])

@@ -17,7 +17,7 @@ from spydersynth.calculus.language.assertions import (
     in_range,
     specialize,
 )
-from spydersynth.calculus.language.program import Assign, Change, Invariant, Put, Statement
+from spydersynth.calculus.language.statements import Assign, Change, Invariant, Put, Statement
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Block, For, Statement, blocks
-from spydersynth.rules.hoare.checker import erase
+from spydersynth.calculus.language.statements import Block, For, Statement, blocks, erase
 from spydersynth.viz.naming.code import Key, Scope, identity, inline, listing, whole
 from spydersynth.viz.runs import Line, code, joined, name, plain, shaded, text_of
 from spydersynth.viz.sheet import DEFINED, Entry, Section

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     For,

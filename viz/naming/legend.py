@@ -6,7 +6,8 @@ import re
 from collections.abc import Mapping, Set
 from typing import NamedTuple, TypeAlias
 
-from spydersynth.calculus.language.program import Block, Program, Statement, modified, statements
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block, Statement, modified, statements
 from spydersynth.calculus.language.terms import Collection, Expr, Iterator
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Solved

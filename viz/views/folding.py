@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.language.program import Block, For, statements
 from spydersynth.calculus.language.source import InputError
+from spydersynth.calculus.language.statements import Block, For, statements
 from spydersynth.calculus.language.terms import Iterator
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.derivation import Derivation, Solved

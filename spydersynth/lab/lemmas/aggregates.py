@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import Change, expressions
+from spydersynth.calculus.language.statements import Change, expressions
 from spydersynth.calculus.language.terms import (
     FALSE,
     Aggregate,

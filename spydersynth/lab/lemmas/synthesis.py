@@ -9,17 +9,15 @@ from textwrap import indent
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program, table_forms, write
+from spydersynth.calculus.language.statements import (
     Block,
     Change,
     For,
     If,
     Procedure,
-    Program,
     Statement,
     statements,
-    table_forms,
-    write,
 )
 from spydersynth.calculus.language.terms import (
     TRUE,

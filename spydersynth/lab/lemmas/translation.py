@@ -5,7 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 from random import Random
 
-from spydersynth.calculus.language.program import Assign, For, writes_in
+from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.statements import Assign, For
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.semantics import interpreter
 from spydersynth.calculus.solver.entailment import Solver

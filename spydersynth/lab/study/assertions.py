@@ -15,14 +15,14 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, in_range, specialize
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.statements import (
     Assign,
     For,
     If,
     Put,
     Statement,
     modified,
-    reads,
     statements,
 )
 from spydersynth.calculus.language.substitution import reindex

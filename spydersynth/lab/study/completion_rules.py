@@ -10,7 +10,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import also, free
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.statements import (
     Append,
     Block,
     For,

@@ -11,7 +11,7 @@ from itertools import combinations
 from random import Random
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.language.program import Assign, For, If, Put
+from spydersynth.calculus.language.statements import Assign, For, If, Put
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,

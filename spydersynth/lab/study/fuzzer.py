@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from attrs import Factory, define, evolve
 
-from spydersynth.calculus.language.program import statements
+from spydersynth.calculus.language.statements import statements
 from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Outcome, Result

@@ -7,15 +7,8 @@ from fractions import Fraction
 from random import Random
 from typing import TypeVar
 
-from spydersynth.calculus.language.program import (
-    Append,
-    Assign,
-    For,
-    If,
-    Remove,
-    Statement,
-    write,
-)
+from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.statements import Append, Assign, For, If, Remove, Statement
 from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from spydersynth.calculus.language.program import Block, Program
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Judgment, Outcome, Result, judge
 from spydersynth.lab.runs import Run

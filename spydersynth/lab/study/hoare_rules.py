@@ -11,7 +11,7 @@ from typing import Any
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, newest, specialize
-from spydersynth.calculus.language.program import For, modified, statements
+from spydersynth.calculus.language.statements import For, modified, statements
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -10,7 +10,8 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, newest
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program, reads
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
@@ -18,10 +19,8 @@ from spydersynth.calculus.language.program import (
     If,
     Invariant,
     Procedure,
-    Program,
     Write,
     modified,
-    reads,
     statements,
 )
 from spydersynth.calculus.language.substitution import ghost, reindex
@@ -40,11 +39,12 @@ from spydersynth.calculus.language.terms import (
     Symbol,
     Type,
     Val,
+    fits,
     is_extent,
     root_of,
     subterms,
 )
-from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block, fits
+from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.lab.trees import Scope, Site, children, mapped, sites
 from spydersynth.lab.validity import in_order

@@ -10,14 +10,7 @@ from typing import Any, TypeVar
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, merge
-from spydersynth.calculus.language.program import (
-    Assign,
-    Block,
-    For,
-    If,
-    Statement,
-    modified,
-)
+from spydersynth.calculus.language.statements import Assign, Block, For, If, Statement, modified
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -11,7 +11,7 @@ import attrs
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
-from spydersynth.calculus.language.program import Block, Statement
+from spydersynth.calculus.language.statements import Block, Statement
 from spydersynth.calculus.language.terms import (
     ZERO,
     Collection,

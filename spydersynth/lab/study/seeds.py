@@ -9,14 +9,14 @@ from itertools import combinations, groupby
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import also, conjuncts
-from spydersynth.calculus.language.program import (
+from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     For,
     If,
     Procedure,
-    Program,
     Statement,
     statements,
 )

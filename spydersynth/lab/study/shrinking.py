@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Assign, For, If, Statement
+from spydersynth.calculus.language.statements import Assign, For, If, Statement
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (
     COMPARISONS,

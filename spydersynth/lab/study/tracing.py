@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
-from spydersynth.calculus.language.program import Statement
+from spydersynth.calculus.language.statements import Statement
 from spydersynth.calculus.language.terms import Expr
 from spydersynth.plugins.errors import is_foreign
 from spydersynth.rules.rule import Rule
