@@ -195,13 +195,16 @@ class Invariant:
     """One line of a data invariant, under the `foreach`es that enclose it."""
 
     formula: Expr
-    _name: str | Callable[[], str] = field(eq=False, repr=False)
-    pos: Span | None = field(default=None, eq=False, repr=False)
+    _name: str | Callable[[], str] = field(eq=False)
+    pos: Span | None = field(default=None, eq=False)
 
     @property
     def name(self) -> str:
         """A short text on one line for messages and comments. Most are never printed."""
         return self._name if isinstance(self._name, str) else self._name()
+
+    def __repr__(self) -> str:  # a saved recording has a digest of this text
+        return f"Invariant(formula={self.formula!r}, name={self.name!r})"
 
 
 @frozen
