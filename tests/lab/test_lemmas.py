@@ -8,7 +8,7 @@ from attrs import evolve
 from spydersynth import load, parse
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import Binary, Lit, Prev, Val
-from spydersynth.calculus.solver import aggregates
+from spydersynth.calculus.solver import laws
 from spydersynth.extend import Completed, CompletionRule, Option
 from spydersynth.imparray import program as imparray
 from spydersynth.imparray import translation as translator
@@ -197,14 +197,14 @@ def test_the_example_finds_its_careless_rule(root, launch):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name", "wrong"),
+    ("name", "wrong"),
     [
-        (aggregates, "_with_gap", lambda summand, gap, zero, k: zero),
-        (aggregates.Laws, "_summand", lambda self, one, k: "0"),
-        (aggregates.Laws, "_counts", lambda self, one, k: "true"),
+        ("moved", lambda k, gap: Lit(-1) if gap else k),
+        ("_summand", lambda a, k: Lit(0)),
+        ("_counts", lambda a, k: Lit(True)),
     ],
 )
-def test_a_false_law_of_aggregates_is_caught(owner, name, wrong, monkeypatch):
+def test_a_false_law_of_aggregates_is_caught(name, wrong, monkeypatch, request):
     invariants = "t = sum(xs); m = max(x for x in xs if x < 1 else 0)"
     program = parse(
         f"data xs: int[]; data t: int; data m: int\n{invariants}\nprocedure p(): remove xs[0]"
@@ -215,5 +215,6 @@ def test_a_false_law_of_aggregates_is_caught(owner, name, wrong, monkeypatch):
         return {verdict_on(case, LEMMAS["aggregate-laws"], 600).status for case in made}
 
     assert found() == {Status.HELD}
-    monkeypatch.setattr(owner, name, wrong)
+    request.addfinalizer(laws._summand.cache_clear)  # it would remember a wrong `_counts`
+    monkeypatch.setattr(laws, name, wrong)
     assert Status.FAILED in found()

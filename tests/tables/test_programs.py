@@ -19,7 +19,11 @@ HERE = Path(__file__).parent
 CASES = sorted(HERE.parent.glob("cases/tables/*.spy"))
 OWN, BLIND, MISUSE = (sorted(HERE.glob(f"{name}/*.spy")) for name in ("own", "blind", "misuse"))
 
-NEEDS_MBQI = {"growing_bound"}
+Z3_OPTIONS = {
+    "changes": "arith.solver=2",
+    "theatre_seats": "arith.solver=2",
+    "growing_bound": "MBQI=true",
+}
 UNGUESSED = {"matrix", "sorted"}
 """`verify` does not find the loop invariants of their patched texts again."""
 
@@ -58,11 +62,11 @@ def test_a_proof_of_format_3_opens():
 
 @needs_boogie
 def test_boogie_verifies_the_results(tmp_path):
-    # With its default arithmetic, Z3 can take minutes on a product, as the batch happens to be.
-    for option, mbqi in (("arith.solver=2", False), ("MBQI=true", True)):
-        paths = [p for p in patchable([*CASES, *OWN, *BLIND]) if (p.stem in NEEDS_MBQI) is mbqi]
-        texts = [emit(patched(path), "boogie") for path in paths]
-        assert boogie(texts, tmp_path, f"/proverOpt:O:smt.{option}") == [0] * len(texts)
+    paths = patchable([*CASES, *OWN, *BLIND])
+    for option in (None, *sorted(set(Z3_OPTIONS.values()))):
+        texts = [emit(patched(p), "boogie") for p in paths if Z3_OPTIONS.get(p.stem) == option]
+        options = [f"/proverOpt:O:smt.{option}"] * bool(option)
+        assert boogie(texts, tmp_path, *options) == [0] * len(texts)
         assert not re.search(r"\b(assume|free)\b|:verify", "".join(texts))
 
 
