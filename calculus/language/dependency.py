@@ -8,10 +8,7 @@ from typing import TypeVar
 
 from attrs import frozen
 
-from spydersynth.calculus.language.terms import (
-    Expr,
-    Symbol,
-)
+from spydersynth.calculus.language.terms import Expr, Symbol
 
 Formula = TypeVar("Formula", bound=Expr)
 Links = Callable[[Expr], Iterable[Hashable]]

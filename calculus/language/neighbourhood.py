@@ -8,14 +8,7 @@ from collections.abc import Hashable, Iterable
 from typing import Generic
 
 from spydersynth.calculus.language.dependency import Formula, Links, symbols
-from spydersynth.calculus.language.terms import (
-    Aggregate,
-    Expr,
-    Idx,
-    Next,
-    Size,
-    subterms,
-)
+from spydersynth.calculus.language.terms import Aggregate, Expr, Idx, Next, Size, subterms
 
 
 def with_shape(formula: Expr) -> Iterable[Hashable]:

@@ -19,11 +19,7 @@ from spydersynth.calculus.semantics.interpreter import Machine, State, broken, r
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.imparray import interpreter as imparray
 from spydersynth.imparray import terms as imp
-from spydersynth.imparray.translation import (
-    translate_expression,
-    translate_index,
-    translate_symbol,
-)
+from spydersynth.imparray.translation import translate_expression, translate_index, translate_symbol
 from spydersynth.rules.as_printed import AS_PRINTED
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.loops import LoopInvariant, whole_loop

@@ -13,12 +13,7 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import conjuncts
 from spydersynth.calculus.language.forms import Span
-from spydersynth.calculus.language.statements import (
-    Procedure,
-    Specification,
-    erase,
-    modified,
-)
+from spydersynth.calculus.language.statements import Procedure, Specification, erase, modified
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.solver.prover import Answer, Prover
 from spydersynth.rules.hoare import loops as hoare_loops

@@ -173,7 +173,7 @@ class Guard:
         """The guard after a basic block, or a loop, whose later iterations may undo a repair."""
         groups = self.program.groups
         causes = {groups[s]: w for w in changes_in(piece) for s in w.writes if s in groups}
-        guard = self._holding(basic_blocks(piece))
+        guard = self._with_claims(basic_blocks(piece))
         return evolve(guard, causes={**self.causes, **causes})
 
     def inside(self, loop: For) -> Guard:
@@ -182,7 +182,7 @@ class Guard:
         repeated = [[w for w in basic if id(w) in again] for basic in basic_blocks(loop.body)]
         carried = {groups[s] for basic in repeated for s in modified(tuple(basic)) if s in groups}
         carried |= {groups[s] for s in loop.writes if s in groups and _spreads(groups[s], loop)}
-        guard = self._holding(repeated)
+        guard = self._with_claims(repeated)
         return evolve(guard, carried=self.carried | carried)
 
     def released(self, scope: tuple[Iterator, ...], holds: Callable[[Assertion], Expr]) -> Guard:
@@ -209,7 +209,7 @@ class Guard:
                 claims[claim] = Standing(held, _unless(_either(one.yields, two.yields), held))
         return evolve(self, causes={**self.causes, **other.causes}, claims=claims)
 
-    def _holding(self, basics: list[list[Change]]) -> Guard:
+    def _with_claims(self, basics: list[list[Change]]) -> Guard:
         groups, claims = self.program.groups, dict(self.claims)
         hit = {groups.get(s) for basic in basics for write in basic for s in write.writes}
         for claim, (held, yields) in self.claims.items():

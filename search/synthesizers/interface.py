@@ -20,14 +20,7 @@ from spydersynth.calculus.language.statements import (
     modified,
     statements,
 )
-from spydersynth.calculus.language.terms import (
-    Collection,
-    Expr,
-    Iterator,
-    Lit,
-    Var,
-    subterms,
-)
+from spydersynth.calculus.language.terms import Collection, Expr, Iterator, Lit, Var, subterms
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided

@@ -25,14 +25,7 @@ from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import writes_in
 from spydersynth.calculus.language.statements import Assign, For, expressions, modified, statements
 from spydersynth.calculus.language.substitution import ghost, rename
-from spydersynth.calculus.language.terms import (
-    Binary,
-    Expr,
-    Foreach,
-    Iterator,
-    Symbol,
-    symbol_of,
-)
+from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Iterator, Symbol, symbol_of
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import carried_writes
@@ -112,7 +105,7 @@ class Houdini:
         self._common = plan.changed - {iterator.root for iterator in self._own}
         at_risk = (fact for fact in also(goal.wanted, goal.hopes) if fact.free & plan.changed)
         self._wished = also(plan.required, at_risk)
-        known = conjuncts(goal.pre + self._holding(self._wished, goal.pre))
+        known = conjuncts(goal.pre + self._true_ones(self._wished, goal.pre))
         self._stamp = newest(known + self._wished, goal.fixed)
         self._sources = self._remembered()
         self._links, copies = self._snapshots(known)
@@ -160,7 +153,7 @@ class Houdini:
         find = partial(Houdini, self._goal, self._loop, plan, self._oracle)
         return Option(find=find, label=label)
 
-    def _holding(self, facts: Assertion, known: Assertion) -> Assertion:
+    def _true_ones(self, facts: Assertion, known: Assertion) -> Assertion:
         failing = self._failing(facts, known)
         return tuple(fact for fact in facts if fact not in failing)
 

@@ -20,13 +20,8 @@ from spydersynth.imparray.invariants import Loop
 from spydersynth.imparray.outline import Outliner, annotated, needed, unused_stamp
 from spydersynth.imparray.program import Block, Statement, While
 from spydersynth.imparray.relative_soundness import derive
-from spydersynth.imparray.terms import (
-    Assertion,
-)
-from spydersynth.imparray.translation import (
-    conditional,
-    translate_block,
-)
+from spydersynth.imparray.terms import Assertion
+from spydersynth.imparray.translation import conditional, translate_block
 from spydersynth.rules.hoare.frame import carried_writes
 from spydersynth.rules.hoare.loops import LoopInvariant, elementwise
 from spydersynth.rules.hoare.statements import Proof

@@ -9,15 +9,7 @@ from attrs import evolve, frozen
 
 from spydersynth.imparray import program
 from spydersynth.imparray.program import Assign, Block, If, Update
-from spydersynth.imparray.terms import (
-    Assertion,
-    Term,
-    Var,
-    apply,
-    free,
-    substitute,
-    substitute_all,
-)
+from spydersynth.imparray.terms import Assertion, Term, Var, apply, free, substitute, substitute_all
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Require, Rule
 

@@ -15,15 +15,7 @@ from spydersynth.imparray.annotations import natural_outline, proved_outline
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.printer import Printer
 from spydersynth.imparray.program import Assign, Block, assigned, terms_in
-from spydersynth.imparray.terms import (
-    ZERO,
-    Assertion,
-    Lit,
-    Term,
-    Var,
-    apply,
-    substitute_all,
-)
+from spydersynth.imparray.terms import ZERO, Assertion, Lit, Term, Var, apply, substitute_all
 from spydersynth.imparray.translation import (
     translate_assertion,
     translate_expression,

@@ -14,15 +14,7 @@ from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.notation import literal
 from spydersynth.calculus.syntax.printer import patch_comment
 from spydersynth.imparray.names import Names, counter_name
-from spydersynth.imparray.program import (
-    Assign,
-    Block,
-    If,
-    Statement,
-    Update,
-    While,
-    terms_in,
-)
+from spydersynth.imparray.program import Assign, Block, If, Statement, Update, While, terms_in
 from spydersynth.imparray.solver_forms import prenex
 from spydersynth.imparray.terms import (
     ZERO,

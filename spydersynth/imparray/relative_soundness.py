@@ -15,15 +15,7 @@ from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.imparray.checker import RULES
 from spydersynth.imparray.hoare import Choices, Proof, Triple, after_write
 from spydersynth.imparray.outline import Outliner, needed, unused_stamp
-from spydersynth.imparray.program import (
-    Assign,
-    Block,
-    If,
-    Statement,
-    Update,
-    While,
-    assigned,
-)
+from spydersynth.imparray.program import Assign, Block, If, Statement, Update, While, assigned
 from spydersynth.imparray.terms import Assertion, Var, apply, free, joined, substitute_all
 from spydersynth.imparray.translation import translate_assertion
 from spydersynth.rules.derivation import Derivation

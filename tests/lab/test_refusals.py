@@ -34,8 +34,8 @@ class NoBoundaryAfterALoop(conflict._Patched):
 class ReleasedOneByOne(Guard):
     """A write may be overwritten as soon as its own invariants hold, whatever its block broke."""
 
-    def _holding(self, basics):
-        return super()._holding([[write] for basic in basics for write in basic])
+    def _with_claims(self, basics):
+        return super()._with_claims([[write] for basic in basics for write in basic])
 
     def released(self, scope, holds):
         claims = dict(self.claims)

@@ -7,15 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from spydersynth.viz.layout.breaking import broken
-from spydersynth.viz.layout.canvas import (
-    Box,
-    Canvas,
-    Guide,
-    Medium,
-    TooSmall,
-    in_rows,
-    text_box,
-)
+from spydersynth.viz.layout.canvas import Box, Canvas, Guide, Medium, TooSmall, in_rows, text_box
 from spydersynth.viz.layout.inferences import tree_parts
 from spydersynth.viz.runs import Style, joined, part_name, plain
 from spydersynth.viz.sheet import Section, Sheet, Step

@@ -37,13 +37,7 @@ from spydersynth.lab.study.harness import Application, Refused, RuleUnderTest
 from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.validity import FrameCondition
 from spydersynth.plugins.errors import place_of
-from spydersynth.rules.bad_output import (
-    BadOutput,
-    options_of,
-    steps_of,
-    vet_premise,
-    vet_result,
-)
+from spydersynth.rules.bad_output import BadOutput, options_of, steps_of, vet_premise, vet_result
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.passes import Passes
