@@ -9,6 +9,7 @@ import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, also
@@ -53,7 +54,8 @@ class Solver(Prover):
 
     def __init__(self, deadline: float = math.inf, context: object = None) -> None:
         beside = context._session if isinstance(context, Solver) else None
-        super().__init__(Session({"rlimit": QUICK_EFFORT}, beside=beside))
+        super().__init__()
+        self._session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
         self.deadline = deadline
         self.calls = self.unknowns = 0
         self._patience = HARD_SECONDS
@@ -124,8 +126,8 @@ class Solver(Prover):
         for kind, seconds, hints in tries:
             with suppress(Undecided):
                 whole = f"{text}(assert (and true {self._known((), hints)}))" if hints else text
-                values = self._session.ask(encoder.declarations, whole, outputs, kind, seconds)
-                return None if values is None else dict(zip(terms, values, strict=True))
+                values = self._session.ask(encoder.declarations, whole, kind, seconds, outputs)
+                return None if isinstance(values, bytes) else dict(zip(terms, values, strict=True))
         self.seconds_left()
         raise Undecided
 
@@ -188,7 +190,8 @@ class Solver(Prover):
         uses += branches([*formulas, *(law(*terms) for law, *terms in uses)]) if uses else []
         uses += instances(claim.facts, conjunction(claim.goals))
         with suppress(Undecided):
-            return self._attempt(claim, uses, self._quickest, self._seconds(), products=False)
+            ask = partial(self._session.ask, kind=self._quickest, seconds=self._seconds())
+            return self._attempt(claim, uses, ask, products=False)
         return False
 
     def _solve(self, claim: Sequent) -> Sequent | Answer:
@@ -196,7 +199,9 @@ class Solver(Prover):
         uses = instances(claim.facts, conjunction(claim.goals))
         for kind, seconds, hints in self._tries([*claim.facts, *claim.goals]):
             with suppress(Undecided):
-                return claim if self._attempt(claim, uses + hints, kind, seconds) else Answer.NO
+                ask = partial(self._session.ask, kind=kind, seconds=seconds)
+                proved = self._attempt(claim, uses + hints, ask, products=True)
+                return claim if proved else Answer.NO
         self.seconds_left()
         return Answer.UNKNOWN
 

@@ -1,13 +1,13 @@
 """Entailment, as far as it must be trusted.
 
-A subclass chooses which facts and laws to put to the solver, and for how long. This class builds
-each formula itself, and answers `YES` only for what the solver has proved from those.
+A subclass chooses the facts and laws, and carries each question to a solver. This class builds the
+question itself, and takes it for proved only if the solver's `unsat` comes with its digest.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias, final
 
@@ -15,11 +15,13 @@ from spydersynth.calculus.language.assertions import Assertion, free, innermost
 from spydersynth.calculus.language.substitution import ghost, rename
 from spydersynth.calculus.language.terms import FALSE, Binary, Expr, conjunction, operands
 from spydersynth.calculus.solver.laws import LAWS
-from spydersynth.calculus.solver.native.session import Kind, Session
 from spydersynth.calculus.solver.smt import Encoder, LawEncoder
 
 Use: TypeAlias = tuple[Any, ...]
 """One of the `LAWS`, and then its arguments."""
+
+Ask: TypeAlias = Callable[[Sequence[str], str], object]
+"""Gives a solver's answer to declarations and an assertion, in SMT-LIB."""
 
 
 class Answer(Enum):
@@ -36,8 +38,8 @@ class Sequent(NamedTuple):
 
 
 class Prover:
-    def __init__(self, session: Session) -> None:
-        self._session, self._encoder = session, Encoder()
+    def __init__(self) -> None:
+        self._encoder = Encoder()
         self.__facts = {True: self._encoder, False: Encoder(self._encoder, products=False)}
         self.__laws = {products: LawEncoder(self._encoder, products) for products in (True, False)}
         self.__proved: set[Sequent] = set()
@@ -76,17 +78,16 @@ class Prover:
         return Answer.UNKNOWN if left else Answer.YES
 
     @final
-    def _attempt(
-        self, claim: Sequent, uses: Iterable[Use], kind: Kind, seconds: float, products: bool = True
-    ) -> bool:
-        """Whether the solver proves `claim` from these laws. Raises `Undecided`.
+    def _attempt(self, claim: Sequent, uses: Iterable[Use], ask: Ask, products: bool) -> bool:
+        """Whether the solver behind `ask` proves `claim` from these laws. Raises `Undecided`.
 
         Without `products`, it knows nothing of `*` and `/` on variables but the laws.
         """
         claim = Sequent(tuple(claim.facts), tuple(claim.goals))
         goal = self.__facts[products].term(conjunction(claim.goals))
         text = f"(assert (and true (not {goal}) {self._known(claim.facts, uses, products)}))"
-        if self._session.ask(self._encoder.declarations, text, (), kind, seconds) is None:
+        (question := self._encoder.digest.copy()).update(text.encode())
+        if ask(self._encoder.declarations, text) == question.digest():
             self.__proved.add(claim)
         return claim in self.__proved
 

@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from functools import reduce
+from hashlib import sha256
+from typing import Any
 
 from attrs import evolve, frozen
 
@@ -92,6 +94,7 @@ class Encoder:
 
     def __init__(self, beside: Encoder | None = None, products: bool = True) -> None:
         self.declarations: list[str] = beside.declarations if beside else []
+        self.digest: Any = beside.digest if beside else sha256()  # of those declarations
         self._names: dict[Hashable, str] = beside._names if beside else {}
         self._texts: dict[Expr, str] = {}
         self._products = products
@@ -101,9 +104,9 @@ class Encoder:
     ) -> str:
         if thing not in self._names:
             name = self._names[thing] = f"v{len(self._names)}"
-            self.declarations.append(
-                f"(declare-fun {name} ({f'{SORTS[of]} ' * arity}) {SORTS[sort]})"
-            )
+            text = f"(declare-fun {name} ({f'{SORTS[of]} ' * arity}) {SORTS[sort]})"
+            self.declarations.append(text)
+            self.digest.update(text.encode())
         return self._names[thing]
 
     def size(self, dim: str, epoch: int = 0) -> str:

@@ -88,8 +88,8 @@ class Prover:
         declarations, question = _question(facts, joined("&&", goals))
         self._declared |= dict.fromkeys(declarations)
         try:
-            known = list(self._declared)
-            return self._session.ask(known, question, (), "incremental", self._seconds) is None
+            answer = self._session.ask(list(self._declared), question, "incremental", self._seconds)
+            return isinstance(answer, bytes)
         except Undecided:
             return False
 
@@ -98,10 +98,10 @@ class Prover:
         declarations, question = _question(facts, goal)
         text = DEFINITIONS + "".join(declarations) + question
         try:
-            model = self._session.ask((), text, (), "tactics", self._seconds)
+            answer = self._session.ask((), text, "tactics", self._seconds)
         except Undecided:
             return Answer.UNKNOWN
-        if model is None:
+        if isinstance(answer, bytes):
             return Answer.YES
         folds = any(isinstance(term, Fold) for each in (*facts, goal) for term in subterms(each))
         return Answer.UNKNOWN if folds else Answer.NO

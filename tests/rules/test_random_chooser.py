@@ -47,8 +47,15 @@ class RandomChooser(Prover):
     """Mixes sensible choices, random ones, and lies."""
 
     def __init__(self, seed):
-        super().__init__(Session({"rlimit": 50_000}))
+        super().__init__()
         self.random, self.proved = Random(seed), Counter()
+        self.session, self.answers = Session({"rlimit": 50_000}), [None]
+
+    def _ask(self, declarations, text):
+        """Mostly the solver's answer; or an earlier one, or that to another question."""
+        text = self.random.choice([text] * 9 + ["(assert false)"])
+        self.answers.append(self.session.ask(declarations, text, "incremental", 1))
+        return self.random.choice(self.answers[-1:] * 5 * len(self.answers) + self.answers)
 
     def _choose(self, facts, goals):
         pick = self.random.choice
@@ -63,7 +70,7 @@ class RandomChooser(Prover):
                 uses += [(lambda: FALSE,), (Unary, "!", conjunction(used))]  # which are no laws
                 claim = Sequent(pick([tuple, tuple, tuple, iter])(used), (aim,))
                 with suppress(Undecided):
-                    found = self._attempt(claim, uses, "incremental", 1, pick([True, False]))
+                    found = self._attempt(claim, uses, self._ask, pick([True, False]))
                     self.proved[found] += 1
                 yield claim
 
@@ -124,6 +131,25 @@ procedure add(n: int):
 """)
     (claim,) = claimed_proofs(program, Credulous())
     assert {accepted(program, *claim, RandomChooser(seed)) for seed in range(12)} == {True, False}
+
+
+@pytest.mark.parametrize("kind", ["incremental", "plain", "cvc5"])
+def test_an_answer_counts_only_for_the_very_question_that_was_put(kind):
+    pytest.importorskip("cvc5" if kind == "cvc5" else "z3")
+    within, absurd, wider = parse("data r: real; 0 < r && r < 1; r > 5; r < 2").invariants
+
+    def proves(goal, axioms="", declared=str, asserted=str):
+        session = Session({}, axioms)
+
+        def ask(declarations, text):
+            return session.ask(list(map(declared, declarations)), asserted(text), kind, 60)
+
+        return Prover()._attempt(Sequent((within.formula,), (goal.formula,)), (), ask, True)
+
+    assert proves(wider) and not proves(absurd)
+    assert not proves(absurd, axioms="(assert false)")
+    assert not proves(absurd, declared=lambda text: text.replace("Real", "Int"))
+    assert not proves(absurd, asserted=lambda text: text + "(assert false)")
 
 
 def test_no_assertion_may_name_a_witness():

@@ -40,11 +40,17 @@ class Session:
         self._beside = beside._key if beside else 0
 
     def ask(
-        self, declarations: Sequence[str], text: str, outputs: Outputs, kind: Kind, seconds: float
-    ) -> list[Scalar] | None:
-        """None if `text` is unsatisfiable, and else the values of `outputs`. Raises `Undecided`.
+        self,
+        declarations: Sequence[str],
+        text: str,
+        kind: Kind,
+        seconds: float,
+        outputs: Outputs = (),
+    ) -> list[Scalar] | bytes:
+        """The values of `outputs` in a model; or if there is none, the digest of the question.
 
-        For the incremental solver, the list of `declarations` may only grow between calls.
+        For the incremental solver, the list of `declarations` may only grow between calls. Raises
+        `Undecided`.
         """
         try:
             process = Process.current() if kind == "cvc5" else self._begun()
@@ -52,9 +58,9 @@ class Session:
                 declarations, self._declared = declarations[self._declared :], len(declarations)
             key, self._key = self._key, 0  # after a failure, what it has been told is not known
             wanted = [(name, sort.value) for name, sort in outputs]
-            question = key, "".join(declarations) + text, wanted, kind, math.ceil(1000 * seconds)
+            question = key, "".join(declarations), text, wanted, kind, math.ceil(1000 * seconds)
             calls = CVC5_CALLS if kind == "cvc5" else Z3_CALLS
-            answer: list[Scalar] | str | None = process.call(
+            answer: list[Scalar] | bytes | str = process.call(
                 calls, "ask", *question, seconds=seconds + GRACE
             )
         except Ended:

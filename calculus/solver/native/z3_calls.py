@@ -1,7 +1,9 @@
-"""The calls to Z3, as the native process makes them. It imports nothing of ours."""
+"""The calls to Z3, as the child process makes them. It imports nothing of ours."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from hashlib import sha256
 from typing import Any
 
 import z3
@@ -28,27 +30,31 @@ def begin(
     context = _solvers[beside].ctx if beside in _solvers else _new_context()
     for each in gone:
         _solvers.pop(each, None)
-    _solvers[key] = z3.SimpleSolver(ctx=context)
-    _solvers[key].set(ctrl_c=False, **settings)
-    if axioms:
-        _solvers[key].from_string(axioms)
+    solver = _solvers[key] = z3.SimpleSolver(ctx=context)
+    solver.set(ctrl_c=False, **settings)
+    solver.from_string(axioms)
+    solver.told = sha256(axioms.encode())
 
 
-def ask(key: int, text: str, outputs: Outputs, kind: str, milliseconds: int) -> Any:
-    if kind != "incremental":
-        return _answer(_afresh(_solvers[key].ctx, kind, milliseconds), text, outputs)
-    solver = _solvers[key]
-    if getattr(solver, "limit", None) != milliseconds:  # to set it costs as much as a small query
-        solver.set(timeout=milliseconds)
-        solver.limit = milliseconds
-    solver.push()
-    try:
-        return _answer(solver, text, outputs)
-    finally:
-        solver.pop()
+def ask(key: int, declarations: str, text: str, outputs: Outputs, kind: str, limit: int) -> Any:
+    """For `sat` the `outputs`, for `unsat` the digest of all that Z3 was told, or else why not."""
+    solver = _solvers[key] if kind == "incremental" else _afresh(_solvers[key].ctx, kind)
+    if getattr(solver, "limit", None) != limit:  # to set it costs as much as a small query
+        solver.set(timeout=limit, ctrl_c=False)
+        solver.limit = limit
+    solver.told.update(declarations.encode())  # which outlast the `pop`
+    (told := solver.told.copy()).update(text.encode())
+    with ExitStack() as scope:
+        if kind == "incremental":
+            solver.push()
+            scope.callback(solver.pop)
+        solver.from_string(declarations + text)
+        if (result := z3.Z3_solver_check(solver.ctx.ref(), solver.solver)) == z3.Z3_L_TRUE:
+            return _values(solver.model(), outputs) if outputs else []
+        return told.digest() if result == z3.Z3_L_FALSE else str(solver.reason_unknown())
 
 
-def _afresh(context: z3.Context, kind: str, milliseconds: int) -> z3.Solver:
+def _afresh(context: z3.Context, kind: str) -> z3.Solver:
     if kind == "substituting":
         steps = ("simplify", "propagate-values", "solve-eqs", "simplify", "smt")
         solver = z3.Then(*steps, ctx=context).solver()
@@ -56,21 +62,14 @@ def _afresh(context: z3.Context, kind: str, milliseconds: int) -> z3.Solver:
         solver = (z3.Solver if kind == "tactics" else z3.SimpleSolver)(ctx=context)
     if kind == "simplex":
         solver.set("arith.solver", 2)
-    solver.set(timeout=milliseconds, ctrl_c=False)
+    solver.told = sha256()
     return solver
 
 
-def _answer(solver: z3.Solver, text: str, outputs: Outputs) -> Any:
-    """None for `unsat`, the values of `outputs` for `sat`, and otherwise the reason."""
-    solver.from_string(text)
-    if (result := z3.Z3_solver_check(solver.ctx.ref(), solver.solver)) == z3.Z3_L_FALSE:
-        return None
-    if result != z3.Z3_L_TRUE:
-        return str(solver.reason_unknown())
-    model: Any = solver.model() if outputs else None
+def _values(model: z3.ModelRef, outputs: Outputs) -> list[Any] | str:
     values = []
     for name, sort in outputs:
-        value = model.eval(_CONSTANTS[sort](name, solver.ctx), model_completion=True)
+        value = model.eval(_CONSTANTS[sort](name, model.ctx), model_completion=True)
         if sort == "bool":
             values.append(z3.is_true(value))
         elif z3.is_algebraic_value(value):
