@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
+from spydersynth.calculus.language.forms import Span
 from spydersynth.rules.rule import Condition, Rule
 
 Judgment = TypeVar("Judgment", covariant=True)
-Goal = TypeVar("Goal")
-Result = TypeVar("Result")
-
-
-@frozen
-class Solved(Generic[Goal, Result]):
-    """The judgment `goal` ↪ `result`, which a rule concludes if it has a result."""
-
-    goal: Goal
-    result: Result
-
-    def __str__(self) -> str:
-        return f"{self.goal} ↪ {self.result}"
 
 
 @frozen(eq=False)
@@ -49,11 +37,15 @@ class Derivation(Generic[Judgment]):
             stack.extend(reversed(step.premises))
 
 
-def rebuilt(
-    root: Derivation[Goal], change: Callable[[Derivation[Goal]], Derivation[Goal]]
-) -> Derivation[Goal]:
-    """`root` with `change` applied to every step, each after its premises."""
-    done: dict[Derivation[Goal], Derivation[Goal]] = {}
-    for step in reversed(list(root.walk())):
-        done[step] = change(evolve(step, premises=tuple(done[each] for each in step.premises)))
-    return done[root]
+class Rejected(Exception):
+    """A derivation fails at `rule`: a Hoare rule's name, or one of the guarantees.
+
+    If `undecided`, the solver could not settle a side condition, and the derivation may be right.
+    """
+
+    def __init__(self, rule: str, reason: str, at: Span | None = None, undecided: bool = False):
+        super().__init__(rule, reason, at, undecided)
+        self.rule, self.reason, self.at, self.undecided = rule, reason, at, undecided
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.reason}"

@@ -58,14 +58,6 @@ class Option:
     find: Callable[[], Any] | None = None
 
 
-class DeadEnd(Exception):
-    """Raised by a rule whose application fails, with the reason and perhaps a better option."""
-
-    def __init__(self, reason: str, instead: Option | None = None) -> None:
-        super().__init__(reason)
-        self.instead = instead
-
-
 class Rule:
     """An inference rule for the goals of the class `judgment`, with results of `result_type`.
 

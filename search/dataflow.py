@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
-from spydersynth.calculus.language.statements import Block, For, expressions, statements
+from spydersynth.calculus.language.program import expressions_in
+from spydersynth.calculus.language.statements import Block, For
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Expr,
@@ -74,7 +75,7 @@ def first_stage(goal: Completion, failing: Assertion) -> Assertion:
 
 def makes_a_pass(patch: Block) -> bool:
     """Whether `patch` computes an aggregate, and so walks a whole collection."""
-    return any(expr.aggregated for each in statements(patch) for expr in expressions(each))
+    return any(expr.aggregated for expr in expressions_in(patch))
 
 
 def wasteful(goal: Completion, fact: Expr) -> bool:

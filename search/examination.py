@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Program
-from spydersynth.calculus.language.statements import For, Procedure, statements
+from spydersynth.calculus.language.program import Program, loops_in
+from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.completion.judgment import Completes
 from spydersynth.rules.completion.setting import Setting
@@ -105,7 +105,7 @@ class Examination:
     def _with_effort(self, starts: Iterable[Start]) -> Derivation[Completes] | None:
         phases, procedure, solver = self._phases, self._procedure, self._solver
         efforts = getattr(phases.guesser, "efforts", 0)
-        if not (efforts and any(isinstance(each, For) for each in statements(procedure.body))):
+        if not (efforts and loops_in(procedure.body)):
             self._exhausted = True
             return None
         seen = Observations(visits(self._trials, starts), hints(procedure, self._invariants))

@@ -10,7 +10,6 @@ from typing import Any, Protocol, TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.statements import (
-    Append,
     Block,
     For,
     Statement,
@@ -24,7 +23,7 @@ from spydersynth.calculus.language.statements import (
 from spydersynth.calculus.language.terms import Aggregate, Expr, Symbol
 from spydersynth.calculus.semantics.linear import size
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.completion.judgment import Completed
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Rule
@@ -53,7 +52,7 @@ class Assignments:
     least = 1
 
     def price(self, statement: Statement) -> int:
-        return _writes(statement)
+        return 1 if isinstance(statement, Write) else 0 if blocks(statement) else statement.added
 
 
 class Nodes:
@@ -64,11 +63,9 @@ class Nodes:
     def price(self, statement: Statement | Derivation[Any]) -> int:
         if isinstance(statement, Derivation):
             return 1
-        if isinstance(statement, For) and not statement.inserted:
-            return BINDING * statement.added
-        if isinstance(statement, Append):
-            return sum(2 + size(value) for value in statement.values[-statement.added :])
-        return nodes(statement)
+        if statement.inserted:
+            return nodes(statement)
+        return BINDING * statement.added + sum(map(size, _added(statement)))
 
 
 class Work:
@@ -84,9 +81,8 @@ class Work:
         return sum(map(self._steps, body))
 
     def _steps(self, statement: Statement) -> float:
-        added = expressions(statement)[len(source_expressions(statement)) :]
-        steps = len(added) if isinstance(statement, Append) else int(statement.inserted)
-        steps += sum(map(self._passes, added))
+        added = _added(statement)
+        steps = (statement.inserted or len(added)) + sum(map(self._passes, added))
         inner = sum(map(self.cost, blocks(statement)))
         return self.ROWS * (steps + inner) if isinstance(statement, For) else steps + inner / 2
 
@@ -95,12 +91,12 @@ class Work:
         return self.ROWS * (1 + inner) if isinstance(expr, Aggregate) else inner
 
 
-def _writes(statement: Statement) -> int:
-    return statement.added if isinstance(statement, Append) else int(isinstance(statement, Write))
+def _added(statement: Statement) -> tuple[Expr, ...]:
+    return expressions(statement)[len(source_expressions(statement)) :]
 
 
 BINDING = 2
-"""`x in xs` has two names."""
+"""The nodes of `x in xs`, and those beside the value in `e to xs`."""
 
 
 def nodes(statement: Statement) -> int:
@@ -113,7 +109,7 @@ def nodes(statement: Statement) -> int:
 
 def additions(block: Block) -> Iterator[Statement]:
     """The inserted statements, at any depth, and the programmer's that got bindings or columns."""
-    return (s for s in statements(block) if s.inserted or (isinstance(s, For | Append) and s.added))
+    return (s for s in statements(block) if s.inserted or s.added)
 
 
 @frozen(eq=False)

@@ -23,10 +23,10 @@ from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion, elaborate
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.completion.setting import Setting
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import HOARE_RULES
+from spydersynth.rules.derivation import Derivation, Rejected
+from spydersynth.rules.hoare.assumed import outline
 from spydersynth.rules.hoare.frame import Frame
-from spydersynth.rules.hoare.framing import FrameError, overwrites
+from spydersynth.rules.hoare.framing import overwrites
 from spydersynth.search.engine.graph import Tally
 from spydersynth.search.engine.search import OutOfSteps, Search
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
@@ -117,10 +117,9 @@ class Phases:
         found = self.explore(self.search(setting, pinned, oracle), strategy)
         if found:
             try:  # goals know the frame only by md, which does not tell which writes yield
-                overwrites(
-                    program, procedure, elaborate(found), self.frame, self.solver, HOARE_RULES
-                )
-            except FrameError:
+                proof = outline(elaborate(found), self.solver)
+                overwrites(program, procedure, proof, self.frame, self.solver)
+            except Rejected:
                 return None
         return found
 

@@ -35,13 +35,14 @@ from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.prover import Answer
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.printer import show
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Problem
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
-from spydersynth.rules.rule import DeadEnd, Option, Require, Rule
+from spydersynth.rules.rule import Option, Require, Rule
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine.graph import Move
 from spydersynth.search.engine.search import Search

@@ -106,7 +106,7 @@ def test_the_trusted_files_are_those_that_the_checker_loads_and_have_the_stated_
     files = {
         f"{name.partition('.')[2].replace('.', '/')}.py" for name in loaded if "spyder" in name
     }
-    scripts = {f"calculus/solver/native/{s}.py" for s in ("server", "z3_calls", "cvc5_calls")}
+    scripts = {f"calculus/solver/native/{s}.py" for s in ("z3_calls", "cvc5_calls")}
     assert listed == {file for file in files if (ROOT / file).is_file()} | scripts
     total = sum((ROOT / file).read_bytes().count(b"\n") for file in listed)
     assert f" {total:,} lines" in section

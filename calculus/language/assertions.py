@@ -6,11 +6,13 @@ quantified, except those whose stamp is at most the `fixed` of the judgment that
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
-from typing import TypeAlias
+from operator import attrgetter
+from typing import TypeAlias, TypeVar
 
-from spydersynth.calculus.language.substitution import before_write, ghost, reindex, rename
+from spydersynth.calculus.language.substitution import before_write, primed, reindex
 from spydersynth.calculus.language.terms import (
     RESIZED,
     TRUE,
@@ -25,18 +27,26 @@ from spydersynth.calculus.language.terms import (
     Neighbour,
     Place,
     Size,
+    Subscript,
     Symbol,
+    Target,
     Type,
     Val,
     Var,
     conjunction,
+    disjunction,
     is_extent,
     operands,
     rewrite,
     root_of,
+    source_of,
 )
 
 Assertion: TypeAlias = tuple[Expr, ...]
+Formula = TypeVar("Formula", bound=Expr)
+Links: TypeAlias = Callable[[Expr], Iterable[Hashable]]
+
+symbols: Links = attrgetter("free")
 
 
 def conjuncts(formulas: Iterable[Expr]) -> Assertion:
@@ -70,6 +80,32 @@ def newest(facts: Iterable[Expr], fixed: int) -> int:
     return max([fixed, *(fact.newest for fact in facts)])
 
 
+def groups(formulas: Iterable[Formula], links: Links = symbols) -> list[tuple[Formula, ...]]:
+    """The classes of the dependency relation ~: formulas that share a link are in one group.
+
+    This is Rel-Expr with the transitive closure for Rel-Trans. By default the links of a formula
+    are its free symbols.
+    """
+    formulas = list(formulas)
+    leader = list(range(len(formulas)))
+
+    def find(number: int) -> int:
+        while leader[number] != number:
+            leader[number] = leader[leader[number]]
+            number = leader[number]
+        return number
+
+    first: dict[Hashable, int] = {}
+    for number, formula in enumerate(formulas):
+        for link in links(formula):
+            if (other := first.setdefault(link, number)) != number:
+                leader[find(number)] = find(other)
+    found: dict[int, list[Formula]] = defaultdict(list)
+    for number, formula in enumerate(formulas):
+        found[find(number)].append(formula)
+    return [tuple(group) for group in found.values()]
+
+
 def after_write(pre: Assertion, place: Place, value: Expr | None, stamp: int) -> Assertion:
     """`P[v ↦ v′] ∧ v = E[v ↦ v′]`, the strongest postcondition of writing `value` to `place`."""
     mentions = place.free.isdisjoint
@@ -96,20 +132,14 @@ def everywhere(nest: Iterable[Iterator], formula: Expr) -> Expr:
     return formula
 
 
-def size_of(size: Symbol) -> Size:
-    """The term for a variable that `extent` has given."""
-    table = Collection(size.name.removesuffix(RESIZED), Type.INT, (size.name,))
-    return Size(table, epoch=size.stamp)
-
-
 def unchanged(what: Symbol | Iterator, stamp: int) -> Expr:
     """That a variable, or each cell of a collection or row, equals its ghost."""
-    if isinstance(what, Var):
-        now, then = what, ghost(what, stamp)
-        return Binary("=", *map(size_of, (now, then))) if is_extent(now) else Binary("=", now, then)
-    root, nest = root_of(what), cells_of(what)
-    cell = Val(nest[-1])
-    return everywhere(nest, Binary("=", cell, rename(cell, {root: ghost(root, stamp)})))
+    nest = [] if isinstance(what, Var) else cells_of(what)
+    now: Expr = what if isinstance(what, Var) else Val(nest[-1])
+    if isinstance(what, Var) and is_extent(what):
+        table = Collection(what.name.removesuffix(RESIZED), Type.INT, (what.name,))
+        now = Size(table, epoch=what.stamp)
+    return everywhere(nest, Binary("=", now, primed(now, now.free, stamp)))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -137,23 +167,43 @@ def weaken_prev(formula: Expr, index: Index, written: Iterable[Symbol], stamp: i
 
     Replacing the atoms that mention it by `true` would be no weakening under `!`, `==>` or `<=>`.
     """
-    past = {symbol: ghost(symbol, stamp) for symbol in formula.free.intersection(written)}
+    past = formula.free.intersection(written)
 
     def change(term: Expr) -> Expr:
         if isinstance(term, Neighbour) and term.iterator.index == index:
-            return rename(term, past).rebuild(term.parts)
+            return primed(term, past, stamp).rebuild(term.parts)
         return term
 
     return rewrite(formula, change)
 
 
-def merge(formulas: Iterable[Foreach]) -> Foreach:
-    """One `foreach` that says what all of `formulas` say. They must range over one dimension."""
-    first, *others = formulas
-    bindings, bodies = list(first.bindings), [first.body]
-    for other in others:
-        if (other.index, other.epoch) != (first.index, first.epoch):
-            raise ValueError("only foreach formulas with one index can be merged")
-        bindings += other.bindings
-        bodies.append(other.body)
-    return Foreach(tuple(dict.fromkeys(bindings)), conjunction(bodies), epoch=first.epoch)
+def coordinates(cell: Target) -> tuple[Expr, ...]:
+    """The position of `cell` at each depth of its collection."""
+    over = cell.iterator if isinstance(cell, Val) else getattr(cell, "over", None)
+    found = cell.parts
+    while isinstance(over, Iterator):
+        found, over = (Idx(over), *found), over.over
+    return found
+
+
+def exists(cell: Subscript) -> Expr:
+    """That its subscripts are in range."""
+    rows = [cell.over, *cells_of(cell.over)]
+    return conjunction(
+        bound
+        for position, row in zip(cell.subscripts, rows, strict=False)
+        for bound in (Binary("<=", Lit(0), position), Binary("<", position, Size(row)))
+    )
+
+
+def apart(one: Target, other: Target) -> Expr:
+    """That two cells of one collection are not the same."""
+    pairs = zip(coordinates(one), coordinates(other), strict=True)
+    return disjunction(Binary("!=", *pair) for pair in pairs)
+
+
+def others_stay(written: Target, stamp: int) -> Expr:
+    """That each other cell of the collection equals its ghost."""
+    cell = Val((nest := cells_of(root_of(source_of(written))))[-1])
+    same = Binary("=", cell, primed(cell, cell.free, stamp))
+    return everywhere(nest, Binary("==>", apart(cell, written), same))

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import Generic
 
-from spydersynth.calculus.language.dependency import Formula, Links, symbols
+from spydersynth.calculus.language.assertions import Formula, Links, symbols
 from spydersynth.calculus.language.terms import Aggregate, Expr, Idx, Next, Size, subterms
 
 

@@ -1,8 +1,9 @@
-"""Programs, and what the search and the commands ask about their code."""
+"""Programs, and the questions about terms and code that the checker has no need of."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from collections.abc import Iterator as Stream
 from functools import cached_property
 from typing import Literal
 
@@ -28,13 +29,17 @@ from spydersynth.calculus.language.statements import (
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Call,
+    Collection,
     Expr,
+    Iterator,
     Next,
     Subscript,
     Symbol,
     Target,
+    Type,
     Val,
     Var,
+    dims_of,
     subterms,
 )
 
@@ -83,6 +88,19 @@ def writes_in(block: Block) -> list[Write]:
     return [s for s in statements(block) if isinstance(s, Write)]
 
 
+def loops_in(block: Block) -> list[For]:
+    return [s for s in statements(block) if isinstance(s, For)]
+
+
+def expressions_in(block: Block) -> list[Expr]:
+    return [expr for statement in statements(block) for expr in expressions(statement)]
+
+
+def locals_in(block: Block) -> list[Var]:
+    """The variables that `block` declares."""
+    return [s.target for s in statements(block) if isinstance(s, Assign) and s.declares]
+
+
 def unset_locals(block: Block) -> list[Var]:
     """The locals that are declared without a value."""
     return [w.target for w in writes_in(block) if isinstance(w, Assign) and w.value is None]
@@ -108,7 +126,7 @@ def unknown_form(node: object) -> InputError:
     return InputError(f"error: `{type(node).__name__}` is not a statement or expression of Spyder")
 
 
-def table_forms(program: Program) -> Iterator[Use]:
+def table_forms(program: Program) -> Stream[Use]:
     """The name and the place of each use."""
     for invariant in program.invariants:
         yield from _in(invariant.formula, invariant=True)
@@ -126,7 +144,7 @@ def table_forms(program: Program) -> Iterator[Use]:
                 yield from _in(expr)
 
 
-def _in(expr: Expr, invariant: bool = False) -> Iterator[Use]:
+def _in(expr: Expr, invariant: bool = False) -> Stream[Use]:
     for term in subterms(expr):
         if isinstance(term, Aggregate | Call):
             yield "aggregates" if isinstance(term, Aggregate) else "numeric functions", term.pos
@@ -134,3 +152,16 @@ def _in(expr: Expr, invariant: bool = False) -> Iterator[Use]:
             yield "`next`", term.pos
         elif invariant and isinstance(term, Subscript):
             yield "subscripts in invariants", term.pos
+
+
+def lineage(over: Collection | Iterator | None) -> list[Iterator]:
+    """An iterator, after the rows that it lies in."""
+    return [*lineage(over.over), over] if isinstance(over, Iterator) else []
+
+
+def element_of(symbol: Symbol) -> Type:
+    return symbol.element if isinstance(symbol, Collection) else symbol.type
+
+
+def dimensions(symbols: Iterable[Symbol]) -> list[str]:
+    return list(dict.fromkeys(dim for symbol in symbols for dim in dims_of(symbol)))

@@ -7,10 +7,8 @@ from typing import TypeAlias
 
 from attrs import evolve, field, frozen
 
-from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
-from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.dependency import Group, groups
-from spydersynth.calculus.language.forms import Span, children, with_children
+from spydersynth.calculus.language.assertions import Assertion, conjuncts, free, groups
+from spydersynth.calculus.language.forms import Span, cached_property, children, with_children
 from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,
@@ -41,6 +39,7 @@ class Statement:
     pos: Span | None = field(default=None, eq=False, repr=False, kw_only=True)
     inserted: bool = field(default=False, kw_only=True)
     restores: tuple[int, ...] = field(default=(), eq=False, repr=False, kw_only=True)
+    added = 0  # how many of its last bindings or columns are a patch's, in a form that has such
 
     @cached_property
     def writes(self) -> frozenset[Symbol]:
@@ -214,6 +213,14 @@ class Procedure:
     requires: tuple[Expr, ...]
     body: Block
     pos: Span | None = field(default=None, eq=False, repr=False)
+
+
+@frozen(eq=False)
+class Group:
+    """A class of ~: related `symbols`, and the `facts` that mention them."""
+
+    facts: Assertion
+    symbols: frozenset[Symbol]
 
 
 @frozen(slots=False)

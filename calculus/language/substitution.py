@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from itertools import count
 from typing import TypeAlias, TypeVar
 
@@ -30,7 +30,6 @@ from spydersynth.calculus.language.terms import (
     extent,
     rewrite,
     subterms,
-    symbol_of,
 )
 
 Over: TypeAlias = Collection | Iterator
@@ -78,25 +77,24 @@ def _change_sources(term: Expr, change: Callable[[Over], Over]) -> Expr:
     return with_children(term, map(change, sources), Collection, Iterator) if sources else term
 
 
-def rename(expr: Expr, symbols: Mapping[Symbol, Symbol]) -> Expr:
-    """`expr` with each symbol replaced by its image, which has the same type."""
+def primed(expr: Expr, symbols: Set[Symbol], stamp: int) -> Expr:
+    """`expr[v ↦ v′]` for each v of `symbols`, where v′ is its `ghost` with this stamp."""
 
     def reroot(over: Over) -> Over:
         if isinstance(over, Iterator):
             return Iterator(over.name, reroot(over.over), over.index, over.back)
-        return symbols.get(over, over)  # type: ignore[return-value]
+        return ghost(over, stamp) if over in symbols else over
 
     def change(term: Expr) -> Expr:
         if isinstance(term, Binary):
             return term
         if isinstance(term, Var):
-            return ghost(term, symbols[term].stamp) if term in symbols else term
-        if isinstance(term, Bounded):
-            for size in extent(term.dim, term.epoch) & symbols.keys():
-                term = evolve(term, epoch=symbols[size].stamp)
+            return ghost(term, stamp)
+        if isinstance(term, Bounded) and extent(term.dim, term.epoch) & symbols:
+            term = evolve(term, epoch=stamp)
         return term if isinstance(term, Idx | Size) else _change_sources(term, reroot)
 
-    return rewrite(expr, change, frozenset(symbols.keys() & expr.free))
+    return rewrite(expr, change, expr.free & symbols)
 
 
 def reindex(
@@ -135,10 +133,8 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
     After a put, whatever may read the written cell reads the ghost of its collection instead.
     Cells at a known distance from it, `x.prev` and `x.next` among them, are not affected.
     """
-    symbol = symbol_of(place)
-    past = {symbol: ghost(symbol, stamp)}
     if isinstance(place, Var):
-        return rename(expr, past)
+        return primed(expr, place.free, stamp)
     written = place.iterator.path
 
     def apart(iterator: Iterator) -> bool:
@@ -154,7 +150,7 @@ def before_write(expr: Expr, place: Place, stamp: int) -> Expr:
             case Next(iterator) if apart(evolve(iterator, back=iterator.back - 1)):
                 return term
             case Element():
-                return rename(term, past).rebuild(term.parts)
+                return primed(term, place.free, stamp).rebuild(term.parts)
         return term
 
     return rewrite(expr, change, place.free)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Generator, Iterable, Mapping
-from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
@@ -17,8 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from attrs import field, frozen
 
-from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.forms import Span, children, with_children
+from spydersynth.calculus.language.forms import Span, cached_property, children, with_children
 
 Scalar: TypeAlias = int | bool | Fraction
 
@@ -185,7 +183,7 @@ class Expr:
     @cached_property
     def linear(self) -> bool:
         """Whether it multiplies and divides by constants only."""
-        return all(part.linear for part in self.parts)
+        return all(p.linear for p in self.parts) and not getattr(self, "multiplies", False)
 
 
 @frozen(slots=False, cache_hash=True)
@@ -196,7 +194,9 @@ class Bounded(Expr):
 
     @cached_property
     def dim(self) -> str:
-        return source_of(self).dims[0]  # only a flat collection is ever resized
+        """The first of what it measures or subscripts, or else that which its index walks."""
+        source: Any = source_of(self)
+        return str(source.dims[0] if hasattr(self, "over") else source.index.dim)
 
 
 class Element(Expr):
@@ -220,10 +220,6 @@ class Binder(Bounded):
     @property
     def index(self) -> Index:
         return self.bindings[0].index
-
-    @property
-    def dim(self) -> str:
-        return self.index.dim
 
 
 @frozen(slots=False, cache_hash=True)
@@ -285,10 +281,6 @@ class Next(Element, Bounded):
 
     iterator: Iterator
     default: Expr
-
-    @property
-    def dim(self) -> str:
-        return self.iterator.index.dim
 
 
 @frozen(slots=False, cache_hash=True)
@@ -388,22 +380,6 @@ class Binary(Expr):
     @cached_property
     def free(self) -> frozenset[Symbol]:
         return self.left.free | self.right.free
-
-    @cached_property
-    def quantified(self) -> bool:
-        return self.left.quantified or self.right.quantified
-
-    @cached_property
-    def aggregated(self) -> bool:
-        return self.left.aggregated or self.right.aggregated
-
-    @cached_property
-    def shaped(self) -> bool:
-        return self.left.shaped or self.right.shaped
-
-    @cached_property
-    def linear(self) -> bool:
-        return self.left.linear and self.right.linear and not self.multiplies
 
     @property
     def multiplies(self) -> bool:
@@ -525,13 +501,6 @@ TRUE = Lit(True)
 FALSE = Lit(False)
 
 
-def spelt(value: Scalar) -> str:
-    """`true`, `-3` or `1/2`, however long. `str` itself refuses more than 4,300 digits."""
-    if isinstance(value, Fraction):
-        return spelt(value.numerator) + f"/{spelt(value.denominator)}" * (value.denominator > 1)
-    return str(value).lower() if isinstance(value, bool) else str(Decimal(value))
-
-
 @lru_cache(maxsize=1 << 16, typed=True)
 def _alone(kind: type[Symbol], *fields: Any) -> frozenset[Symbol]:
     """Mostly one object for equal symbols, so that sets of them need not compare fields."""
@@ -560,17 +529,8 @@ def root_of(over: Collection | Iterator) -> Collection:
     return over.root if isinstance(over, Iterator) else over
 
 
-def lineage(over: Collection | Iterator | None) -> list[Iterator]:
-    """An iterator, after the rows that it lies in."""
-    return [*lineage(over.over), over] if isinstance(over, Iterator) else []
-
-
 def dims_of(symbol: Symbol) -> tuple[str, ...]:
     return symbol.dims if isinstance(symbol, Collection) else ()
-
-
-def element_of(symbol: Symbol) -> Type:
-    return symbol.element if isinstance(symbol, Collection) else symbol.type
 
 
 def extent(dim: str, stamp: int = 0) -> frozenset[Symbol]:

@@ -5,7 +5,6 @@ The reader refuses ill-formed text. This judgment is what the checker asks of pa
 
 from __future__ import annotations
 
-from itertools import chain, repeat
 from operator import attrgetter
 
 from attrs import evolve, frozen
@@ -21,7 +20,6 @@ from spydersynth.calculus.language.statements import (
     Remove,
     Resize,
     Specification,
-    Statement,
     Store,
     Write,
     expressions,
@@ -76,52 +74,49 @@ def check_procedure(program: Specification, procedure: Procedure) -> None:
 
 def check_block(block: Block, context: Context) -> None:
     for statement in block:
-        context = _check_statement(statement, context)
+        rule = "Stmt-Cond" if isinstance(statement, If) else f"Stmt-{type(statement).__name__}"
+        for expr in expressions(statement):
+            check_expression(expr, context)
+        if isinstance(statement, Write) and statement.value is not None:
+            _require(
+                fits(statement.value, statement.place.type), rule, "the value must fit the type"
+            )
+        match statement:
+            case Assign(target, _, declares) if declares:
+                taken = target.stamp or target.name in map(attrgetter("name"), context.symbols)
+                _require(not taken, rule, f"`{target.name}` must be a new name")
+                context = evolve(context, symbols=context.symbols | {target})
+            case Assign(_, None) | Put(_, None) | Store(_, None):
+                raise IllFormed(f"{rule}: an assignment needs a value")
+            case Assign(target):
+                _require(target in context.symbols, rule, f"`{target.name}` must be in scope")
+            case Put(target):
+                element = target in context.iterators and not target.dims
+                _require(element, rule, f"`{target.name}` must be bound")
+            case Store(target):
+                check_expression(target, context)
+            case Append(columns, values, table, added):
+                _check_resize(statement, context, rule)
+                named = len(values) == len(columns) == len(set(columns) & set(table)) > added >= 0
+                _require(named, rule, "it names columns of its table, each once")
+                typed = all(fits(value, column.element) for column, value in statement.row.items())
+                _require(typed, rule, "the value must fit the type")
+            case Remove(target):
+                check_expression(target, context)
+                _check_resize(statement, context, rule)
+            case If(test, then, otherwise):
+                _require(test.type is Type.BOOL, rule, "the condition must be a bool")
+                check_block(then, context)
+                check_block(otherwise, context)
+            case For(bindings, body):
+                check_block(body, _enter(bindings, context))
+            case _:
+                raise IllFormed(f"not a statement: {statement!r}")
 
 
 def _require(condition: object, rule: str, demand: str) -> None:
     if not condition:
         raise IllFormed(f"{rule}: {demand}")
-
-
-def _check_statement(statement: Statement, context: Context) -> Context:
-    rule = "Stmt-Cond" if isinstance(statement, If) else f"Stmt-{type(statement).__name__}"
-    for expr in expressions(statement):
-        check_expression(expr, context)
-    if isinstance(statement, Write) and statement.value is not None:
-        _require(fits(statement.value, statement.place.type), rule, "the value must fit the type")
-    elif isinstance(statement, Write):
-        _require(getattr(statement, "declares", False), rule, "an assignment needs a value")
-    match statement:
-        case Assign(target, _, declares) if declares:
-            taken = target.stamp or target.name in map(attrgetter("name"), context.symbols)
-            _require(not taken, rule, f"`{target.name}` must be a new name")
-            return evolve(context, symbols=context.symbols | {target})
-        case Assign(target):
-            _require(target in context.symbols, rule, f"`{target.name}` must be in scope")
-        case Put(target):
-            element = target in context.iterators and not target.dims
-            _require(element, rule, f"`{target.name}` must be bound")
-        case Store(target):
-            _check_node(target, context)
-        case Append(columns, values, table, added):
-            _check_resize(statement, context, rule)
-            named = len(values) == len(columns) == len(set(columns) & set(table)) > added >= 0
-            _require(named, rule, "it names columns of its table, each once")
-            typed = all(fits(value, column.element) for column, value in statement.row.items())
-            _require(typed, rule, "the value must fit the type")
-        case Remove(target):
-            _check_node(target, context)
-            _check_resize(statement, context, rule)
-        case If(test, then, otherwise):
-            _require(test.type is Type.BOOL, rule, "the condition must be a bool")
-            check_block(then, context)
-            check_block(otherwise, context)
-        case For(bindings, body):
-            check_block(body, _enter(bindings, context))
-        case _:
-            raise IllFormed(f"not a statement: {statement!r}")
-    return context
 
 
 def _check_resize(resize: Resize, context: Context, rule: str) -> None:
@@ -148,32 +143,8 @@ def _enter(bindings: tuple[Iterator, ...], context: Context) -> Context:
     return evolve(context, iterators=context.iterators | set(bindings), depth=context.depth + 1)
 
 
-def check_expression(expr: Expr, context: Context) -> None:
-    stack = [(expr, context)]
-    while stack:
-        term, outer = stack.pop()
-        _check_node(term, outer)
-        inner = [_within(term, outer)] * len(bound(term)) if isinstance(term, Aggregate) else []
-        stack += reversed([*zip(term.parts, chain(inner, repeat(outer)), strict=False)])
-
-
-def _within(aggregate: Aggregate, context: Context) -> Context:
-    for over in (iterator.over for iterator in aggregate.bindings):
-        alike = context.has(over) and over.dims[:1] == (aggregate.dim,)
-        _require(alike, "Aggregate", f"`{over.name}` must be a collection of its size")
-    hides = any(iterator.index == aggregate.index for iterator in context.iterators)
-    _require(not hides, "Aggregate", "its index must be its own")
-    return evolve(context, iterators=context.iterators | set(aggregate.bindings))
-
-
-def mistyped(term: Expr) -> str:
-    """What is wrong with `term`, if it is not well typed."""
-    whole = getattr(term, "op", type(term).__name__)
-    return "a literal is exact" if isinstance(term, Lit) else f"operands must fit `{whole}`"
-
-
-def _check_node(term: Expr, context: Context) -> None:
-    """The rule is called as in the paper, or else after the form."""
+def check_expression(term: Expr, context: Context) -> None:
+    """The rule that fails is called as in the paper, or else after the form."""
     form = type(term).__name__
     rule = {"Lit": "Prim", "Val": "Elem", "Unary": "Uop", "Binary": "Bop"}.get(form, form)
     _require(not (isinstance(term, Bounded) and term.epoch), "Size", "code reads no past size")
@@ -192,3 +163,21 @@ def _check_node(term: Expr, context: Context) -> None:
             _require(Type.REAL in (left.type, right.type), rule, "operands must fit `/`")
         case _ if not isinstance(term, Unary | Binary | Call | Aggregate):
             raise IllFormed(f"only assertions may contain {form}")
+    for number, part in enumerate(term.parts):
+        inner = isinstance(term, Aggregate) and number < len(bound(term)) and _within(term, context)
+        check_expression(part, inner or context)
+
+
+def _within(aggregate: Aggregate, context: Context) -> Context:
+    for over in (iterator.over for iterator in aggregate.bindings):
+        alike = context.has(over) and over.dims[:1] == (aggregate.dim,)
+        _require(alike, "Aggregate", f"`{over.name}` must be a collection of its size")
+    hides = any(iterator.index == aggregate.index for iterator in context.iterators)
+    _require(not hides, "Aggregate", "its index must be its own")
+    return evolve(context, iterators=context.iterators | set(aggregate.bindings))
+
+
+def mistyped(term: Expr) -> str:
+    """What is wrong with `term`, if it is not well typed."""
+    whole = getattr(term, "op", type(term).__name__)
+    return "a literal is exact" if isinstance(term, Lit) else f"operands must fit `{whole}`"

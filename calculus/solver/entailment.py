@@ -55,7 +55,7 @@ class Solver(Prover):
     def __init__(self, deadline: float = math.inf, context: object = None) -> None:
         beside = context._session if isinstance(context, Solver) else None
         super().__init__()
-        self._session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
+        self._session: Session = Session({"rlimit": QUICK_EFFORT}, beside=beside)
         self.deadline = deadline
         self.calls = self.unknowns = 0
         self._patience = HARD_SECONDS

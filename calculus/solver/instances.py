@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import Any
 
 from spydersynth.calculus.language.assertions import position_of
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
@@ -278,7 +278,7 @@ def _mentioned(formula: Expr) -> tuple[tuple[str, Expr], ...]:
 
 @lru_cache(maxsize=1 << 12)
 def _present(term: Expr) -> Expr:
-    return rename(term, {symbol: ghost(symbol, 0) for symbol in term.free})
+    return primed(term, term.free, 0)
 
 
 def _collections(term: Expr) -> set[str]:

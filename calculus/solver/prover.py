@@ -12,7 +12,7 @@ from enum import Enum
 from typing import Any, NamedTuple, TypeAlias, final
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import FALSE, Binary, Expr, conjunction, operands
 from spydersynth.calculus.solver.laws import LAWS
 from spydersynth.calculus.solver.smt import Encoder, LawEncoder
@@ -67,8 +67,8 @@ class Prover:
         facts, given = self.__last
         goals = [goal for goal in goals if goal not in given]
         if new := {s for s in free(goals) if s.stamp > fixed}:
-            present = {symbol: ghost(symbol, 0) for symbol in new - free(facts)}
-            goals = [rename(goal, present) for goal in goals]
+            new -= free(facts)
+            goals = [primed(goal, new, 0) for goal in goals]
         left = set(goals := [goal for goal in goals if not _evident(goal, given)])
         for found in self._choose(facts, tuple(goals)) if goals else ():
             if isinstance(found, Answer):

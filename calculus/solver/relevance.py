@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
-from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import Assertion, groups
+from spydersynth.calculus.language.forms import cached_property
 from spydersynth.calculus.language.neighbourhood import Neighbourhood, with_shape
 from spydersynth.calculus.language.terms import (
     Binary,

@@ -8,6 +8,7 @@ subterm is written once, so that the text grows only as the term does.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from hashlib import sha256
@@ -40,7 +41,6 @@ from spydersynth.calculus.language.terms import (
     Var,
     extent,
     root_of,
-    spelt,
 )
 from spydersynth.calculus.solver.undecided import Undecided
 
@@ -55,7 +55,7 @@ def literal(value: Scalar) -> str:
         return f"(- {literal(-value)})"
     if isinstance(value, Fraction):
         return f"(/ {literal(value.numerator)}.0 {literal(value.denominator)}.0)"
-    return spelt(value)
+    return str(Decimal(value))  # `str` alone refuses more than 4,300 digits
 
 
 @frozen(slots=False, cache_hash=True)

@@ -7,8 +7,7 @@ from contextlib import suppress
 
 from attrs import frozen
 
-from spydersynth.calculus.language.assertions import Assertion, in_range
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import Assertion, groups, in_range
 from spydersynth.calculus.language.neighbourhood import with_sizes
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.statements import Invariant

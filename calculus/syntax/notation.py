@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from spydersynth.calculus.language.terms import COMPARISONS, Scalar, spelt
+from spydersynth.calculus.language.terms import COMPARISONS, Scalar
 from spydersynth.calculus.syntax.vocabulary import PAPER, PROTOTYPE_STATEMENTS, Dialect
 
 _MATH = {
@@ -43,6 +44,13 @@ NOTATIONS: Mapping[str, Notation] = {
     "math": Notation("paper", _MATH),
     "prototype": Notation("prototype", {"=": "==", "<=>": "==", ":=": "=", "<-": "="}),
 }
+
+
+def spelt(value: Scalar) -> str:
+    """`true`, `-3` or `1/2`, however long. `str` itself refuses more than 4,300 digits."""
+    if isinstance(value, Fraction):
+        return spelt(value.numerator) + f"/{spelt(value.denominator)}" * (value.denominator > 1)
+    return str(value).lower() if isinstance(value, bool) else str(Decimal(value))
 
 
 def literal(value: Scalar) -> str | None:

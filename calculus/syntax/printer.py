@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
-from spydersynth.calculus.language.program import Program, unknown_form
+from spydersynth.calculus.language.program import (
+    Program,
+    element_of,
+    expressions_in,
+    loops_in,
+    unknown_form,
+)
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -17,8 +23,6 @@ from spydersynth.calculus.language.statements import (
     Remove,
     Statement,
     Store,
-    expressions,
-    statements,
 )
 from spydersynth.calculus.language.terms import (
     Collection,
@@ -28,7 +32,6 @@ from spydersynth.calculus.language.terms import (
     Lit,
     Symbol,
     dims_of,
-    element_of,
     subterms,
 )
 from spydersynth.calculus.syntax.formulas import Formulas
@@ -125,7 +128,7 @@ class Printer(NamedTuple):
         """The printer for the body of `loop`. With braces, it names the index if that is used."""
         formulas = self.formulas.inside(loop.bindings)
         if self.braces and (loop.counter or _uses_index(loop)):
-            bound = {b.name for s in statements((loop,)) if isinstance(s, For) for b in s.bindings}
+            bound = {x.name for each in loops_in((loop,)) for x in each.bindings}
             counter = loop.counter or formulas._replace(reserved=bound).fresh("i", self.taken)
             formulas = formulas.counting(loop.index, counter)
         return self._replace(formulas=formulas)
@@ -199,5 +202,4 @@ def _typed(symbol: Symbol) -> str:
 
 
 def _uses_index(loop: For) -> bool:
-    index = Idx(loop.bindings[0])
-    return any(index in subterms(e) for s in statements(loop.body) for e in expressions(s))
+    return any(Idx(loop.bindings[0]) in subterms(each) for each in expressions_in(loop.body))

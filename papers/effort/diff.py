@@ -21,9 +21,9 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     root_of,
-    spelt,
     subterms,
 )
+from spydersynth.calculus.syntax.notation import spelt
 
 Node = tuple[str, str]
 """A kind, and the variable or collection that it names, if any. An iterator has its collection's

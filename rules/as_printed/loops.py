@@ -18,7 +18,6 @@ from spydersynth.calculus.language.assertions import (
     conjuncts,
     free,
     in_range,
-    merge,
     specialize,
     weaken_prev,
 )
@@ -28,6 +27,7 @@ from spydersynth.rules.as_printed.patches import cands
 from spydersynth.rules.as_printed.statements import followed_by, is_symmetric, symmetric
 from spydersynth.rules.completion.bindings import bindable, bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
+from spydersynth.rules.completion.loops import merge
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import loops as hoare_loops
 from spydersynth.rules.hoare import proofs

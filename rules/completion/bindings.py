@@ -7,13 +7,8 @@ from itertools import chain, count
 
 from attrs import evolve
 
-from spydersynth.calculus.language.statements import (
-    Change,
-    For,
-    expressions,
-    iterator_of,
-    statements,
-)
+from spydersynth.calculus.language.program import expressions_in, lineage, loops_in
+from spydersynth.calculus.language.statements import For, changes_in, iterator_of
 from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
     Aggregate,
@@ -27,7 +22,6 @@ from spydersynth.calculus.language.terms import (
     Size,
     Subscript,
     Val,
-    lineage,
     subterms,
 )
 from spydersynth.calculus.syntax.vocabulary import KEYWORDS
@@ -90,14 +84,13 @@ def names_in_use(setting: Setting, beside: For | None) -> set[str]:
     program, procedure = setting.program, setting.procedure
     names = {*KEYWORDS[program.dialect], *(each.name or "" for each in program.constants)}
     names |= {each.name for each in (*program.data, *procedure.parameters, *setting.source_writes)}
-    names |= {s.counter or "" for s in statements(procedure.body) if isinstance(s, For)}
-    inner = [s for s in statements((beside,) if beside else ()) if isinstance(s, For)]
-    return names | {iterator.name for loop in inner for iterator in loop.bindings}
+    names |= {s.counter or "" for s in loops_in(procedure.body)}
+    return names | {x.name for loop in loops_in((beside,) if beside else ()) for x in loop.bindings}
 
 
 def bindable(bindings: tuple[Iterator, ...], goal: Completion, loop: For | None = None) -> bool:
     """Whether `bindings` could join `loop`: no loop around it or in it has their collections."""
-    inner = [s for s in statements(loop.body if loop else ()) if isinstance(s, For)]
+    inner = loops_in(loop.body if loop else ())
     busy = {each.over for each in chain(goal.scope, *(each.bindings for each in inner))}
     return all(
         each.over not in busy and (isinstance(each.over, Collection) or each.over in goal.scope)
@@ -107,13 +100,9 @@ def bindable(bindings: tuple[Iterator, ...], goal: Completion, loop: For | None 
 
 def pruned(loop: For) -> For:
     """`loop` without the added bindings that its body does not use."""
-    used: set[Iterator] = set()
-    for statement in statements(loop.body):
-        used.update(each for expr in expressions(statement) for each in _iterators(expr))
-        if isinstance(statement, Change) and (through := iterator_of(statement)):
-            used.update(lineage(through))
-        elif isinstance(statement, For):
-            used.update(row for each in statement.bindings for row in lineage(each))
+    used = {each for expr in expressions_in(loop.body) for each in _iterators(expr)}
+    used.update(row for change in changes_in(loop.body) for row in lineage(iterator_of(change)))
+    used.update(row for inner in loops_in(loop.body) for x in inner.bindings for row in lineage(x))
     own = () if loop.inserted else loop.source_bindings
     added = tuple(each for each in loop.bindings[len(own) :] if each in used)
     bindings = own + added or loop.bindings[:1]

@@ -8,8 +8,7 @@ from typing import Any, TypeAlias
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.caching import cached_property
-from spydersynth.calculus.language.forms import Span
+from spydersynth.calculus.language.forms import Span, cached_property
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import pinned, reads
 from spydersynth.calculus.language.statements import (
@@ -23,10 +22,11 @@ from spydersynth.calculus.language.statements import (
 )
 from spydersynth.calculus.language.terms import Expr, Iterator, Symbol
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.rules.application import Solved
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.outline import one_line, outline
 from spydersynth.rules.completion.setting import Setting
-from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.frame import at_cell, carried_writes
 from spydersynth.rules.hoare.framing import carried_reads

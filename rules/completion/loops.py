@@ -6,21 +6,34 @@ from collections.abc import Iterable
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import also, merge
+from spydersynth.calculus.language.assertions import also
 from spydersynth.calculus.language.statements import For
-from spydersynth.calculus.language.terms import Foreach, Iterator
+from spydersynth.calculus.language.terms import Foreach, Iterator, conjunction
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.bindings import bindable, pruned
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Guess, Oracle, Steps
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.loops import iteration, strays
 from spydersynth.rules.hoare.statements import Entails
-from spydersynth.rules.rule import DeadEnd, Option, Require
+from spydersynth.rules.rule import Option, Require
 
 
 def _unextended(goal: Completion) -> bool:
     """Whether `goal` starts with a loop that is still to be aligned with the invariants."""
     return isinstance(goal.head, For) and not goal.head.added and goal.setting.patches
+
+
+def merge(formulas: Iterable[Foreach]) -> Foreach:
+    """One `foreach` that says what all of `formulas` say. They must range over one dimension."""
+    first, *others = formulas
+    bindings, bodies = list(first.bindings), [first.body]
+    for other in others:
+        if (other.index, other.epoch) != (first.index, first.epoch):
+            raise ValueError("only foreach formulas with one index can be merged")
+        bindings += other.bindings
+        bodies.append(other.body)
+    return Foreach(tuple(dict.fromkeys(bindings)), conjunction(bodies), epoch=first.epoch)
 
 
 class ForeachExtend(CompletionRule):

@@ -6,12 +6,11 @@ from collections.abc import Generator, Iterable
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.assertions import Assertion, also, newest, unchanged
+from spydersynth.calculus.language.assertions import Assertion, also, apart, newest, unchanged
 from spydersynth.calculus.language.program import writes_in
 from spydersynth.calculus.language.statements import For, If, changes_in, modified
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import TRUE, Expr, Foreach, Symbol, Target, symbol_of
-from spydersynth.calculus.semantics.effects import apart
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import proofs
@@ -34,10 +33,10 @@ class Pass:
     def invariant(self, pre: Assertion, fixed: int) -> LoopInvariant:
         """The loop invariant: `pre` holds of ghosts, and the cells still to come equal those."""
         stamp, own = newest(pre, fixed) + 1, self.loop.bindings
-        past: dict[Symbol, Symbol] = {each.root: ghost(each.root, stamp) for each in own}
+        kept = tuple(primed(fact, {each.root for each in own}, stamp) for fact in pre)
         same = [unchanged(each.over, stamp) for each in own]
         ahead = tuple(each for each in same if isinstance(each, Foreach))
-        return LoopInvariant(tuple(rename(f, past) for f in pre), ahead, self.facts, own, (), stamp)
+        return LoopInvariant(kept, ahead, self.facts, own, (), stamp)
 
 
 @frozen

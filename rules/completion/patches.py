@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from spydersynth.calculus.language.assertions import also
-from spydersynth.calculus.language.statements import Block, For, modified, statements
+from spydersynth.calculus.language.program import loops_in
+from spydersynth.calculus.language.statements import Block, For, modified
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.bindings import bindable
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import Entails
-from spydersynth.rules.rule import DeadEnd, Option, Require
+from spydersynth.rules.rule import Option, Require
 
 
 class SynthBase(CompletionRule):
@@ -30,7 +32,7 @@ class SynthBase(CompletionRule):
         return () if goal.block else oracle.suggest(self.tactic, goal)
 
     def complete(self, goal: Completion, witness: Block, oracle: Oracle) -> Steps:
-        if any(isinstance(statement, For) for statement in statements(witness)):
+        if loops_in(witness):
             raise DeadEnd("the patch has a loop")
         yield Require("mod(B) ∩ md = ∅", modified(witness).isdisjoint(goal.protected))
         # What a `foreach` says of a cell is spelt out first, since a put makes the `foreach` past.

@@ -9,14 +9,8 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free
 from spydersynth.calculus.language.neighbourhood import with_sizes
-from spydersynth.calculus.language.program import Program
-from spydersynth.calculus.language.statements import (
-    For,
-    Procedure,
-    expressions,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import Program, expressions_in, loops_in
+from spydersynth.calculus.language.statements import Procedure, expressions, modified, statements
 from spydersynth.calculus.language.terms import Symbol
 from spydersynth.rules.hoare.frame import Frame, basic_blocks
 
@@ -42,10 +36,9 @@ class Setting:
     @cached_property
     def invariants(self) -> Assertion:
         """The invariants that bear on the procedure. It can neither use nor break the others."""
-        code = list(statements(self.procedure.body))
-        terms = [*self.requires, *(expr for each in code for expr in expressions(each))]
+        terms = [*self.requires, *expressions_in(self.procedure.body)]
         touched = {*self.source_writes, *(link for term in terms for link in with_sizes(term))}
-        touched.update(each.index.dim for each in code if isinstance(each, For))
+        touched.update(each.index.dim for each in loops_in(self.procedure.body))
         return self.program.neighbourhood.around(touched)
 
     @cached_property

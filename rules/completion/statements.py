@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from spydersynth.calculus.language import statements as code
 from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.program import loops_in
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import CompletionRule, Oracle, Steps
 from spydersynth.rules.hoare import proofs
@@ -122,9 +123,7 @@ class Patch(CompletionRule):
 
 
 def is_loopless_patch(statement: code.Statement) -> bool:
-    """Whether it is a patch without loops."""
-    inside = code.statements((statement,))
-    return statement.inserted and not any(isinstance(each, code.For) for each in inside)
+    return statement.inserted and not loops_in((statement,))
 
 
 class Conditional(CompletionRule):

@@ -23,12 +23,12 @@ from typing import Literal, NamedTuple, TypeAlias
 from attrs import Factory, evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, specialize
-from spydersynth.calculus.language.dependency import Group
 from spydersynth.calculus.language.statements import (
     Append,
     Block,
     Change,
     For,
+    Group,
     If,
     Specification,
     Statement,

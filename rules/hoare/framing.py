@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Container
 from collections.abc import Iterator as Stream
 from typing import NamedTuple
 
-from attrs import frozen
-
-from spydersynth.calculus.language.assertions import Assertion, free
+from spydersynth.calculus.language.assertions import Assertion, apart, coordinates, free
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -43,19 +40,13 @@ from spydersynth.calculus.language.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.calculus.semantics.effects import apart, coordinates
-from spydersynth.calculus.solver.prover import Answer, Prover
-from spydersynth.rules.derivation import Derivation, rebuilt
+from spydersynth.calculus.solver.prover import Prover
+from spydersynth.rules.derivation import Rejected
 from spydersynth.rules.hoare.frame import Frame, Guard, cells, pieces
-from spydersynth.rules.hoare.statements import Conditional, Consequence, Proof, Sequence, Triple
+from spydersynth.rules.hoare.statements import Consequence, Proof, Sequence
 
 
-class FrameError(Exception):
-    """A patch leaves the frame. The arguments are the reason and the statement concerned."""
-
-
-@frozen
-class Overwrite:
+class Overwrite(NamedTuple):
     """`patch` may change what the programmer wrote in `earlier`, to make room for `later`."""
 
     earlier: Change
@@ -64,20 +55,14 @@ class Overwrite:
 
 
 def overwrites(
-    program: Specification,
-    source: Procedure,
-    proof: Proof,
-    frame: Frame,
-    solver: Prover,
-    rules: Container[str],
+    program: Specification, source: Procedure, proof: Proof, frame: Frame, solver: Prover
 ) -> list[Overwrite]:
-    """Where the patches of a valid proof may change writes of `source`. Raises `FrameError`."""
-    proof = rebuilt(proof, lambda s: s if s.rule.name in rules else _stand_in(s, solver))
+    """Where the patches of a valid proof may change writes of `source`. Raises `Rejected`."""
     body = proof.conclusion.block
     if frame == "procedure":
         _unobserved(body, frozenset())
     walk = _Walk(source.body, body, frame, solver)
-    walk.block(source.body, proof, Guard(program, _patched(body)), ())
+    walk.block(source.body, proof, Guard(program, set(patched_symbols(body))), ())
     return walk.found
 
 
@@ -121,13 +106,13 @@ class _Walk:
         """The step for the programmer's `statement`. A patch before it may only set a new local."""
         while (step := points.popleft().step) and _inserted(step):
             if not _remembers(patch := step.conclusion.block[0]):
-                raise FrameError("a patch stands in the middle of straight-line code", statement)
+                raise _fault("a patch stands in the middle of straight-line code", statement)
             self._passed.append(patch)
         assert step, "the proof is about the source with patches"
         completed = step.conclusion.block[0]
         for column in completed.added_columns if isinstance(completed, Append) else ():
             if column not in guard.program.groups:
-                raise FrameError(f"a patch fills `{column.name}`, which is unrelated", statement)
+                raise _fault(f"a patch fills `{column.name}`, which is unrelated", statement)
         if not (scope or isinstance(statement, If)):
             self._passed.append(completed if isinstance(statement, For) else statement)
         return step
@@ -141,9 +126,9 @@ class _Walk:
             for step in patch.walk():
                 write = step.conclusion.statement
                 if write is not None and not write.inserted:
-                    raise FrameError("a statement inside a patch is not marked as inserted", write)
+                    raise _fault("a statement inside a patch is not marked as inserted", write)
                 if isinstance(write, Resize):
-                    raise FrameError("a patch changes a size", write)
+                    raise _fault("a patch changes a size", write)
                 if isinstance(write, Write) and not (step.premises or _remembers(write)):
                     _stay_in(scope, write)
                     self._write(write, step.conclusion.pre, guard, rest)
@@ -156,7 +141,7 @@ class _Walk:
         symbol = symbol_of(patch.place)
         writes = f"a patch writes `{symbol.name}`"
         if symbol not in guard.program.order:
-            raise FrameError(f"{writes}, which is not data", patch)
+            raise _fault(f"{writes}, which is not data", patch)
         changed = []
         for claim, (held, yields) in guard.claims.items():
             for earlier in (write for write in claim.writes if symbol in write.pins):
@@ -165,10 +150,10 @@ class _Walk:
                 if held != TRUE and self._spares(patch, known, earlier):
                     continue
                 if yields != TRUE or self._frame == "procedure":
-                    raise FrameError(f"{writes}, which the programmer's write protects", earlier)
+                    raise _fault(f"{writes}, which the programmer's write protects", earlier)
                 changed.append(Overwrite(earlier, guard.causes.get(claim.group, earlier), patch))
         if not guard.admits(symbol, rest):
-            raise FrameError(f"{writes}, before the programmer has written anything related", patch)
+            raise _fault(f"{writes}, before the programmer has written anything related", patch)
         self.found += changed[-1:]
 
     def _misses(self, patch: Write, known: Assertion, earlier: Change) -> bool:
@@ -187,6 +172,10 @@ class _Walk:
         )
 
 
+def _fault(reason: str, statement: Statement) -> Rejected:
+    return Rejected("Frame", reason, statement.pos)
+
+
 def _remembers(patch: Statement) -> bool:
     return isinstance(patch, Assign) and patch.declares and patch.value is not None
 
@@ -196,7 +185,7 @@ def _stay_in(scope: tuple[Iterator, ...], patch: Write) -> None:
     for cursor in (each for each in scope if each.root == symbol_of(patch.place)):
         if coordinates(patch.place)[len(cursor.path) - 1] != Idx(cursor):
             reason = f"in a loop over `{cursor.over.name}`, a patch writes another of its cells"
-            raise FrameError(reason, patch)
+            raise _fault(reason, patch)
 
 
 def _inserted(step: Proof | None) -> bool:
@@ -234,21 +223,17 @@ def _tests(
                 yield id(statement), tuple(test for test in passed if test.indices <= cell)
 
 
-def _patched(block: Block) -> frozenset[Symbol]:
-    return frozenset(patched_symbols(block))
-
-
 def _unobserved(block: Block, patched: frozenset[Symbol]) -> None:
     """Raise if the programmer's code reads anything that a patch has written."""
     for statement in block:
         seen = free(source_expressions(statement)) & patched
         if isinstance(statement, For):
-            seen = carried_reads(statement) & _patched(statement.body)
+            seen = carried_reads(statement).intersection(patched_symbols(statement.body))
         if seen and not statement.inserted:
-            raise FrameError("the programmer's code reads what a patch has written", statement)
+            raise _fault("the programmer's code reads what a patch has written", statement)
         for inner in blocks(statement):
             _unobserved(inner, patched)
-        patched |= _patched((statement,))
+        patched = patched.union(patched_symbols((statement,)))
 
 
 def carried_reads(loop: For) -> frozenset[Symbol]:
@@ -260,25 +245,3 @@ def carried_reads(loop: For) -> frozenset[Symbol]:
             if not own and (isinstance(term, Neighbour | Subscript) or not term.parts):
                 found |= term.free
     return frozenset(found)
-
-
-def _stand_in(step: Proof, solver: Prover) -> Proof:
-    """For a step of a user's rule, steps with each statement between assertions that hold."""
-    goal = step.conclusion
-    for premise in step.premises:
-        inner = premise.conclusion
-        same = (inner.block, inner.fixed) == (goal.block, goal.fixed)
-        # The assertions in a premise hold only on the runs that start in its precondition.
-        if same and solver.entails(goal.pre, inner.pre, goal.fixed) is Answer.YES:
-            return Derivation(Consequence(), goal, (premise,))
-    return _expanded(goal)
-
-
-def _expanded(goal: Triple) -> Proof:
-    """A step for each statement, with nothing known but at the two ends. It is no derivation."""
-    parts = []
-    for number, statement in enumerate(goal.block, 1):
-        pre, post = goal.pre if number == 1 else (), goal.post if number == len(goal.block) else ()
-        inside = tuple(_expanded(Triple((), block, ())) for block in blocks(statement))
-        parts.append(Derivation(Conditional(), Triple(pre, (statement,), post), inside))
-    return Derivation(Sequence(), goal, tuple(parts))

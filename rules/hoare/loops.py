@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -17,7 +18,7 @@ from spydersynth.calculus.language.assertions import (
     weaken_prev,
 )
 from spydersynth.calculus.language.statements import changes_in
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
@@ -40,6 +41,8 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.rules.hoare.statements import Demands, HoareRule, Triple
 from spydersynth.rules.rule import Require
+
+_Image: TypeAlias = Callable[[Any], Expr]
 
 
 @frozen
@@ -81,29 +84,19 @@ def behind(loop: statements.For) -> type[Neighbour]:
     return Next if loop.reversed else Prev
 
 
-def _at(
-    fact: Expr,
-    loop: statements.For,
-    position: Callable[[Idx], Expr],
-    last: Callable[[Neighbour], Expr],
-) -> Expr:
-    index = loop.index
-
-    def current(iterator: Iterator) -> bool:
-        once = [i for i, _ in iterator.path].count(index) == 1
-        return once and iterator.path[-1] == (index, 0)
+def _at(fact: Expr, loop: statements.For, position: _Image, last: _Image) -> Expr:
+    """`fact`, with other terms for the loop's position and for the element that it visited last."""
 
     def change(term: Expr) -> Expr:
-        if isinstance(term, Idx) and current(term.iterator):
+        if not isinstance(term, Idx | Neighbour) or term.iterator.path[-1] != (loop.index, 0):
+            return term
+        if loop.index in dict(term.iterator.path[:-1]) or (isinstance(term, Next) and term.epoch):
+            return term
+        if isinstance(term, Idx):
             return position(term)
-        visited = isinstance(term, behind(loop)) and not getattr(term, "epoch", 0)
-        return (
-            last(term)
-            if visited and isinstance(term, Neighbour) and current(term.iterator)
-            else term
-        )
+        return last(term) if isinstance(term, behind(loop)) else term
 
-    return rewrite(fact, change) if index in fact.indices else fact
+    return rewrite(fact, change) if loop.index in fact.indices else fact
 
 
 def _last_index(loop: statements.For) -> Expr:
@@ -176,13 +169,9 @@ def undisturbed(formula: Foreach, loop: statements.For, invariant: LoopInvariant
     """That an iteration keeps `formula` at j, whatever the elements there are."""
     if formula.free.isdisjoint(invariant.shared):
         return ()
-    unknown: dict[Symbol, Symbol] = {
-        iterator.root: ghost(iterator.root, invariant.element_stamp) for iterator in invariant.own
-    }
-    now = rename(specialize(formula, (another(loop),)), unknown)
-    then = rename(
-        now, {symbol: ghost(symbol, invariant.shared_stamp) for symbol in invariant.shared}
-    )
+    unknown = {iterator.root for iterator in invariant.own}
+    now = primed(specialize(formula, (another(loop),)), unknown, invariant.element_stamp)
+    then = primed(now, set(invariant.shared), invariant.shared_stamp)
 
     def implies(old: Expr, new: Expr) -> Expr:
         # Element by element, which an inner loop can prove. That is stronger, if the size stays.

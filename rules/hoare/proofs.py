@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.assertions import Assertion, also, free, others_stay
 from spydersynth.calculus.language.program import write
 from spydersynth.calculus.language.statements import (
     Assign,
@@ -17,18 +19,21 @@ from spydersynth.calculus.language.statements import (
 )
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (
+    Aggregate,
     Expr,
+    Iterator,
     Place,
     Unary,
+    Val,
     conjunction,
     disjunction,
+    subterms,
     symbol_of,
 )
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.loops import LoopInvariant, iteration, whole_loop
-from spydersynth.rules.hoare.postconditions import after
 from spydersynth.rules.hoare.statements import Proof, Triple
 
 FEW = 8
@@ -69,10 +74,31 @@ def _next_stamp(names: set[str], facts: Assertion, fixed: int) -> int:
     return 1 + max([fixed, *(symbol.stamp for symbol in used if symbol.name in names)])
 
 
+def _looks_across(facts: Assertion, cursor: Iterator) -> bool:
+    """Whether a fact aggregates the collection of `cursor`, or compares its cell with others."""
+    for fact in (each for each in facts if cursor.root in each.free):
+        for term in subterms(fact) if fact.aggregated or fact.quantified else ():
+            if isinstance(term, Aggregate) and cursor.root in term.free:
+                return True
+            own = isinstance(term, Val) and term.iterator.root == cursor.root
+            if own and cursor.index in fact.indices - term.indices:
+                return True
+    return False
+
+
+def _after(pre: Assertion, change: Change, stamp: int) -> Assertion:
+    """The strongest postcondition; but after a put, the other cells only where they matter."""
+    rule: Any = HOARE_RULES[type(change).__name__]
+    post: Assertion = rule.strongest(pre, change, stamp)
+    if isinstance(change, Put) and _looks_across(pre, change.target):
+        return (*post, others_stay(change.place, stamp))
+    return post
+
+
 def assign(pre: Assertion, write: Change, fixed: int) -> Proof:
     """A statement of straight-line code, by the rule of its name."""
     stamp = _next_stamp({s.name for s in write.writes}, (*pre, *expressions(write)), fixed)
-    triple = Triple(pre, (write,), after(pre, write, stamp), fixed)
+    triple = Triple(pre, (write,), _after(pre, write, stamp), fixed)
     return Derivation(HOARE_RULES[type(write).__name__], triple, (), stamp)
 
 
@@ -102,7 +128,7 @@ def _join(pre: Assertion, yes: Triple, no: Triple) -> Assertion:
         for place in _places(other.block):
             stamp, symbol = fresh_stamp(place, pre, this.fixed), symbol_of(place)
             if symbol in mentioned and ghost(symbol, stamp) not in free(post):
-                post = after(post, write(place, place), stamp)
+                post = _after(post, write(place, place), stamp)
         return post
 
     left, right = padded(yes, no), padded(no, yes)

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language import statements
-from spydersynth.calculus.language.assertions import Assertion
+from spydersynth.calculus.language.assertions import (
+    Assertion,
+    after_write,
+    cells_of,
+    exists,
+    others_stay,
+)
 from spydersynth.calculus.language.statements import Block, expressions, places
-from spydersynth.calculus.language.substitution import ghost
-from spydersynth.calculus.language.terms import Unary, Val
-from spydersynth.calculus.semantics import effects
+from spydersynth.calculus.language.substitution import ghost, primed
+from spydersynth.calculus.language.terms import (
+    Binary,
+    Expr,
+    Foreach,
+    Idx,
+    Ite,
+    Lit,
+    Size,
+    Subscript,
+    Unary,
+    Val,
+)
 from spydersynth.calculus.solver.prover import Answer
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.rule import Condition, Option, Require, Rule
@@ -143,7 +160,10 @@ class Assign(HoareRule):
         where v′ is fresh
     """
     form: type[statements.Change] = statements.Assign
-    strongest: Callable[[Assertion, Any, int], Assertion] = staticmethod(effects.after_assign)
+
+    def strongest(self, pre: Assertion, write: Any, stamp: int) -> Assertion:
+        """The postcondition in the figure, where v′ is the ghost with this stamp."""
+        return after_write(pre, write.place, write.value, stamp)
 
     def demands(self, goal: Triple, witness: int) -> Demands:
         write = goal.statement
@@ -176,10 +196,7 @@ class Put(Assign):
 
     def records(self, goal: Triple, write: statements.Put, stamp: int) -> bool:
         plain = self.strongest(goal.pre, write, stamp)
-        return goal.post == plain or goal.post == (
-            *plain,
-            effects.others_stay(Val(write.target), stamp),
-        )
+        return goal.post == plain or goal.post == (*plain, others_stay(write.place, stamp))
 
 
 class Store(Assign):
@@ -191,8 +208,13 @@ class Store(Assign):
         where I′ and E′ are I and E with v′ for v
     """
     form = statements.Store
-    strongest = staticmethod(effects.after_store)
     tabular = True
+
+    def strongest(self, pre: Assertion, write: statements.Store, stamp: int) -> Assertion:
+        old = partial(primed, symbols=write.writes, stamp=stamp)
+        cell = evolve(write.target, subscripts=tuple(map(old, write.target.subscripts)))
+        stored = Binary("==>", exists(cell), Binary("=", cell, old(write.value)))
+        return (*map(old, pre), stored, others_stay(cell, stamp))
 
 
 class Append(Assign):
@@ -206,8 +228,15 @@ class Append(Assign):
         where E′ is E with v′ for v, or 0 for a column that is not named
     """
     form = statements.Append
-    strongest = staticmethod(effects.after_append)
     tabular = True
+
+    def strongest(self, pre: Assertion, write: statements.Append, stamp: int) -> Assertion:
+        old, n = partial(primed, symbols=write.writes, stamp=stamp), Size(write.table[0])
+        facts: list[Expr] = [Binary("=", n, Binary("+", old(n), Lit(1)))]
+        for column, value in write.row.items():
+            last = Subscript(column, (old(n),))
+            facts += [Binary("=", last, old(value)), others_stay(last, stamp)]
+        return (*map(old, pre), *facts)
 
 
 class Remove(Assign):
@@ -219,8 +248,20 @@ class Remove(Assign):
         where I′ is I with v′ for v, and [C] is 1 if C holds and else 0
     """
     form = statements.Remove
-    strongest = staticmethod(effects.after_remove)
     tabular = True
+
+    def strongest(self, pre: Assertion, write: statements.Remove, stamp: int) -> Assertion:
+        old, n = partial(primed, symbols=write.writes, stamp=stamp), Size(write.table[0])
+        gap = old(write.position)
+        inside = Binary("<=", Lit(0), gap)
+        found = Binary("&&", inside, Binary("<", gap, old(n)))
+        facts: list[Expr] = [Binary("=", n, Ite(found, Binary("-", old(n), Lit(1)), old(n)))]
+        for column in write.table:
+            (x,) = cells_of(column)
+            moved = Binary("&&", inside, Binary("<=", gap, Idx(x)))
+            origin = Ite(moved, Binary("+", Idx(x), Lit(1)), Idx(x))
+            facts.append(Foreach((x,), Binary("=", Val(x), old(Subscript(column, (origin,))))))
+        return (*map(old, pre), *facts)
 
 
 class Conditional(HoareRule):

@@ -31,7 +31,7 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.language.wellformed import mistyped
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Require, Rule
 

@@ -12,7 +12,7 @@ from spydersynth.calculus.language.statements import (
     expressions,
     places,
 )
-from spydersynth.calculus.language.substitution import ghost, rename, substitute
+from spydersynth.calculus.language.substitution import ghost, primed, substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
@@ -60,8 +60,8 @@ def precondition(
     formulas = conjuncts(invariant.formula for invariant in witness.invariants)
     if any(map(looked_up, formulas)):
         return None
-    final = {symbol: ghost(symbol, 1) for symbol in free(formulas) if not is_extent(symbol)}
-    facts: Assertion = tuple(rename(innermost(fact), final) for fact in formulas)
+    final = {symbol for symbol in free(formulas) if not is_extent(symbol)}
+    facts: Assertion = tuple(primed(innermost(fact), final, 1) for fact in formulas)
     unknown: list[Place] = [t for fact in facts for t in subterms(fact) if isinstance(t, Var | Val)]
     values: dict[Expr, Expr] = {
         place: written[symbol]

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from attrs import define, field
 
 from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import element_of, write
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,
@@ -30,7 +30,6 @@ from spydersynth.calculus.language.terms import (
     Type,
     Unary,
     dims_of,
-    element_of,
     root_of,
     subterms,
 )

@@ -11,14 +11,8 @@ from random import Random
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.program import unset_locals
-from spydersynth.calculus.language.statements import (
-    For,
-    Procedure,
-    expressions,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import dimensions, expressions_in, loops_in, unset_locals
+from spydersynth.calculus.language.statements import Procedure, modified
 from spydersynth.calculus.language.terms import (
     Binder,
     Expr,
@@ -61,20 +55,19 @@ class Trials:
         self._facts = also(conjuncts(procedure.requires), invariants)
         self._inputs = [*procedure.parameters, *unset_locals(procedure.body)]
         self._data = list(data)
-        self._dims = list(dict.fromkeys(dim for each in self._data for dim in dims_of(each)))
+        self._dims = dimensions(self._data)
 
     @staticmethod
     def used(procedure: Procedure, invariants: Assertion) -> set[Symbol]:
         """What a state must have for the code and `invariants` to be evaluated."""
-        code = list(statements(procedure.body))
-        formulas = [*invariants, *procedure.requires, *(e for s in code for e in expressions(s))]
-        walked = (x.root for each in code if isinstance(each, For) for x in each.bindings)
+        formulas = [*invariants, *procedure.requires, *expressions_in(procedure.body)]
+        walked = (x.root for loop in loops_in(procedure.body) for x in loop.bindings)
         return {*read_by(formulas), *modified(procedure.body), *walked}
 
     @cached_property
     def numbers(self) -> list[int]:
         """The absolute values of the literals in the code and the invariants."""
-        code = (e for each in statements(self._procedure.body) for e in expressions(each))
+        code = expressions_in(self._procedure.body)
         terms = (term for formula in (*self._facts, *code) for term in subterms(formula))
         found = {abs(int(t.value)) for t in terms if isinstance(t, Lit) and t.type is not Type.BOOL}
         return sorted(n for n in found if n < 10**9)

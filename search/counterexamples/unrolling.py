@@ -10,14 +10,13 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, dimensions, element_of, expressions_in
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     Change,
     Procedure,
-    expressions,
     statements,
 )
 from spydersynth.calculus.language.terms import (
@@ -37,7 +36,6 @@ from spydersynth.calculus.language.terms import (
     Var,
     conjunction,
     dims_of,
-    element_of,
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import Cell, Machine, copied
@@ -61,15 +59,11 @@ class Instance(NamedTuple):
     positions: Positions
 
 
-def bounds(program: Program, procedure: Procedure | None) -> list[int]:
+def bounds(program: Program, procedure: Procedure) -> list[int]:
     """The sizes up to which it is worth unrolling, smallest first."""
-    depth = max(
-        (len(each.dims) for each in program.data if isinstance(each, Collection)), default=0
-    )
-    work = len(program.data) + len(program.invariants)
-    work += sum(1 for _ in statements(procedure.body)) if procedure else 0
-    code = [e for s in statements(procedure.body if procedure else ()) for e in expressions(s)]
-    formulas = (*program.facts, *code, *(procedure.requires if procedure else ()))
+    depth = max((len(dims_of(each)) for each in program.data), default=0)
+    work = len(program.data) + len(program.invariants) + sum(1 for _ in statements(procedure.body))
+    formulas = (*program.facts, *expressions_in(procedure.body), *procedure.requires)
     # A size or an index that the program names may be the only one that matters.
     named = {
         abs(int(term.value)) + 1
@@ -95,8 +89,7 @@ class Unrolling(SymbolicExecution):
         super().__init__()
         self.program, self.bound = program, bound
         self.inputs: list[Var] = []
-        dims = [dim for each in program.data if isinstance(each, Collection) for dim in each.dims]
-        self._sizes = {dim: self._input(Type.INT) for dim in dict.fromkeys(dims)}
+        self._sizes = {dim: self._input(Type.INT) for dim in dimensions(program.data)}
         self.initial: dict[Cell, Var] = {
             (symbol.name, path): self._input(element_of(symbol))
             for symbol in program.data

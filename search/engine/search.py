@@ -22,9 +22,16 @@ from typing import Any
 from attrs import Factory, define, field, frozen
 
 from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
-from spydersynth.rules.bad_output import options_of, steps_of, vet_premise, vet_result
-from spydersynth.rules.derivation import Derivation, Solved
-from spydersynth.rules.rule import Condition, DeadEnd, Option, Rule
+from spydersynth.rules.application import (
+    DeadEnd,
+    Solved,
+    options_of,
+    steps_of,
+    vet_premise,
+    vet_result,
+)
+from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.rule import Condition, Option, Rule
 from spydersynth.search.engine.graph import Consumer, Found, Move, Node, Status, Tally
 
 

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.statements import For
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import ghost, primed
 from spydersynth.calculus.language.terms import (
     Binary,
     Binder,
@@ -26,7 +26,7 @@ from spydersynth.calculus.language.terms import (
 from spydersynth.calculus.semantics.interpreter import Machine, State, key
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.hoare.validation import Unfit, valid_formula
 from spydersynth.search.synthesizers.interface import is_built_in
 
@@ -102,7 +102,7 @@ class LoopProblem:
 
     def old(self, term: Expr) -> Expr:
         """`term` as it was before the loop."""
-        return rename(term, {symbol: ghost(symbol, self.stamp) for symbol in self.remembered})
+        return primed(term, self.remembered, self.stamp)
 
     def values(self, term: Expr) -> list[Scalar]:
         """The value of `term` at each visit. It may read `index` and `old`, but no element."""

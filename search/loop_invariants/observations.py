@@ -10,15 +10,8 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, innermost
 from spydersynth.calculus.language.forms import Span
-from spydersynth.calculus.language.program import writes_in
-from spydersynth.calculus.language.statements import (
-    Assign,
-    For,
-    Procedure,
-    Put,
-    expressions,
-    statements,
-)
+from spydersynth.calculus.language.program import expressions_in, writes_in
+from spydersynth.calculus.language.statements import Assign, For, Procedure, Put
 from spydersynth.calculus.language.substitution import reindex, substitute
 from spydersynth.calculus.language.terms import (
     CONNECTIVES,
@@ -80,8 +73,7 @@ def visits(trials: Trials, starts: Iterable[Start]) -> dict[Span | None, tuple[V
 
 def hints(procedure: Procedure, invariants: Assertion) -> Assertion:
     """The atoms of the invariants and the code, and their preconditions under the code's writes."""
-    code = [e for each in statements(procedure.body) for e in expressions(each)]
-    formulas = (*invariants, *procedure.requires, *code)
+    formulas = (*invariants, *procedure.requires, *expressions_in(procedure.body))
     found = dict.fromkeys(atom for formula in formulas for atom in _atoms(formula))
     for fact in map(innermost, invariants):  # what is wanted under a guard, as a whole
         while isinstance(fact, Binary) and fact.op == "==>":

@@ -8,7 +8,7 @@ from itertools import islice
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, specialize, unchanged
-from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.program import locals_in, writes_in
 from spydersynth.calculus.language.statements import (
     Assign,
     Block,
@@ -18,7 +18,7 @@ from spydersynth.calculus.language.statements import (
     modified,
     statements,
 )
-from spydersynth.calculus.language.substitution import ghost, reindex, rename, substitute
+from spydersynth.calculus.language.substitution import ghost, primed, reindex, substitute
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
     Aggregate,
@@ -73,7 +73,7 @@ def looked_back_at(facts: Assertion) -> frozenset[Symbol]:
 
 def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
     """For the cells of `own`, their values after `loop` in terms of their ghosts with `stamp`."""
-    past: dict[Symbol, Symbol] = {each.root: ghost(each.root, stamp) for each in own}
+    past = {each.root for each in own}
     shared = loop.writes.difference(past)
 
     def value(expr: Expr, store: dict[Place, Expr]) -> Expr:
@@ -84,7 +84,7 @@ def _summary(loop: For, own: tuple[Iterator, ...], stamp: int) -> Assertion:
                 return _UNKNOWN
             if isinstance(term, Subscript | Aggregate) and not term.free.isdisjoint(loop.writes):
                 return _UNKNOWN
-            return rename(term, past) if isinstance(term, Val) else term
+            return primed(term, past, stamp) if isinstance(term, Val) else term
 
         return _bounded(rewrite(expr, current))
 
@@ -147,8 +147,7 @@ def _so_far(problem: LoopProblem) -> Assertion:
 def _accumulators(problem: LoopProblem) -> Assertion:
     """How the scalars that the loop writes may relate to their old values, at each index."""
     loop, watched, stamp = problem.loop, free(problem.post), problem.stamp
-    writes = writes_in(loop.body)
-    local = {each.target for each in writes if isinstance(each, Assign) and each.declares}
+    writes, local = writes_in(loop.body), locals_in(loop.body)
     tested = {symbol for s in statements(loop.body) if isinstance(s, If) for symbol in s.test.free}
     position = problem.index
     found: list[Expr] = []
@@ -195,7 +194,7 @@ def _drifts(loop: For, watched: frozenset[Symbol], stamp: int) -> list[Expr]:
             case Put(cell, Binary("+" | "-" as op, old, step)) if (
                 old == put.place and cell.root in watched and step.free.isdisjoint(loop.writes)
             ):
-                first = rename(old, {cell.root: ghost(cell.root, stamp)})
+                first = primed(old, {cell.root}, stamp)
                 for end in (first, Binary(op, first, step)) if not step.indices else ():
                     found += [for_all(Binary(o, old, end), cell, loop.index) for o in ("<=", ">=")]
     return found

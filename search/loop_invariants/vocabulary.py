@@ -11,16 +11,8 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import cells_of, free
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.statements import (
-    Assign,
-    Block,
-    For,
-    If,
-    Store,
-    blocks,
-    expressions,
-    statements,
-)
+from spydersynth.calculus.language.program import expressions_in, lineage, locals_in, loops_in
+from spydersynth.calculus.language.statements import Assign, Block, If, Store, blocks, statements
 from spydersynth.calculus.language.substitution import ghost, reindex, substitute
 from spydersynth.calculus.language.terms import (
     TRUE,
@@ -48,7 +40,6 @@ from spydersynth.calculus.language.terms import (
     extent,
     fits,
     is_extent,
-    lineage,
     operands,
     rewrite,
     source_of,
@@ -76,10 +67,10 @@ class Vocabulary:
     def symbols(self) -> list[Symbol]:
         """The relevant symbols that have a value at each visit, except the body's own locals."""
         problem, loop = self.problem, self.problem.loop
-        own = {s.target for s in statements(loop.body) if isinstance(s, Assign) and s.declares}
         found = free(problem.hints) | loop.reads | loop.writes
-        found |= {x.root for s in statements((loop,)) if isinstance(s, For) for x in s.bindings}
+        found |= {x.root for s in loops_in((loop,)) for x in s.bindings}
         found |= {symbol for symbol in free(self.known) if isinstance(symbol, Collection)}
+        found -= set(locals_in(loop.body))
 
         def seen(symbol: Symbol) -> bool:
             values = (visit.before.get(key(symbol)) for visit in problem.visits)
@@ -88,7 +79,7 @@ class Vocabulary:
             # A value may be that of a local of the same name, from a block that has ended.
             return all(isinstance(v, Scalar) and fits(Lit(v), symbol.type) for v in values)
 
-        return sorted((s for s in found - own if not is_extent(s) and seen(s)), key=repr)
+        return sorted((s for s in found if not is_extent(s) and seen(s)), key=repr)
 
     @cached_property
     def outer(self) -> frozenset[Index]:
@@ -169,8 +160,7 @@ class Vocabulary:
 
     @cached_property
     def _formulas(self) -> list[Expr]:
-        code = (e for each in statements(self.problem.loop.body) for e in expressions(each))
-        return [*code, *self.problem.hints]
+        return [*expressions_in(self.problem.loop.body), *self.problem.hints]
 
     def _residues(self) -> Stream[Expr]:
         """`x.idx % 2 = 0` and `x.idx % 2 = 1`, for each small divisor of a position."""

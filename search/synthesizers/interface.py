@@ -11,20 +11,13 @@ from attrs import define
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.program import writes_in
-from spydersynth.calculus.language.statements import (
-    Assign,
-    Block,
-    If,
-    expressions,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import expressions_in, locals_in, writes_in
+from spydersynth.calculus.language.statements import Block, If, modified
 from spydersynth.calculus.language.terms import Collection, Expr, Iterator, Lit, Var, subterms
 from spydersynth.calculus.language.wellformed import Context, IllFormed, check_block
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.completion.protocol import Problem
 from spydersynth.rules.hoare.validation import Unfit, valid_block
 from spydersynth.search.synthesizers.lowering import without_conditionals
@@ -83,12 +76,11 @@ def _is_code(fact: Expr) -> bool:
 def _check_types(block: Block) -> None:
     """Raise `Unfit` unless each case of `block` is well-typed, with all its names in scope."""
     block = without_conditionals(block)
-    terms = [t for s in statements(block) for e in expressions(s) for t in subterms(e)]
+    terms = [term for expr in expressions_in(block) for term in subterms(expr)]
     terms += [write.place for write in writes_in(block)]
     overs = {each for term in terms for each in children(term, Collection, Iterator)}
     overs |= {each.over for each in overs if isinstance(each, Iterator)}
-    declared = {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
-    variables = {t for t in terms if isinstance(t, Var)} - declared
+    variables = {t for t in terms if isinstance(t, Var)} - set(locals_in(block))
     context = Context(
         constants=frozenset(t for t in terms if isinstance(t, Lit)),
         symbols=frozenset(variables | {o for o in overs if not isinstance(o, Iterator)}),

@@ -15,8 +15,8 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.program import writes_in
-from spydersynth.calculus.language.statements import Assign, Block, If, Put, expressions, statements
+from spydersynth.calculus.language.program import expressions_in, writes_in
+from spydersynth.calculus.language.statements import Assign, Block, If, Put
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -372,7 +372,7 @@ def _generalized(task: Task, example: Expr, model: Model) -> Iterator[Block]:
 
 
 def _length(block: Block) -> int:
-    return sum(size(expr) for statement in statements(block) for expr in expressions(statement))
+    return sum(map(size, expressions_in(block)))
 
 
 def _value(term: Expr, model: Model) -> Any:

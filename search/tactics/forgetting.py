@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from spydersynth.calculus.language.assertions import Assertion, also, free
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import Assertion, also, free, groups
 from spydersynth.calculus.language.statements import Assign, Change, Put
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -16,13 +15,13 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     Var,
-    spelt,
     subterms,
     symbol_of,
 )
 from spydersynth.calculus.semantics.linear import Linear, size
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.syntax.notation import spelt
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.proofs import broken

@@ -22,10 +22,11 @@ from spydersynth.calculus.language.assertions import (
     unchanged,
 )
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import writes_in
-from spydersynth.calculus.language.statements import Assign, For, expressions, modified, statements
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.program import expressions_in, locals_in, writes_in
+from spydersynth.calculus.language.statements import For, modified
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Iterator, Symbol, symbol_of
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import carried_writes
@@ -38,7 +39,7 @@ from spydersynth.rules.hoare.loops import (
     undisturbed,
 )
 from spydersynth.rules.hoare.proofs import broken
-from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.rules.rule import Option
 from spydersynth.search.dataflow import is_equation, outputs
 from spydersynth.search.loop_invariants.interface import Guesser, LoopProblem, guesses
 from spydersynth.search.loop_invariants.observations import Observations
@@ -116,8 +117,7 @@ class Houdini:
         elements = [fact for part, fact in self._claims if part != "F"]
         self._shared = tuple(sorted(self._common & free(elements), key=repr))
         # φ at i−1 is of use only where there is a `prev`, and is otherwise kept from the body.
-        code = [expr for statement in statements(loop.body) for expr in expressions(statement)]
-        history = looked_back_at(also(code, (fact for _, fact in self._claims)))
+        history = looked_back_at(also(expressions_in(loop.body), (f for _, f in self._claims)))
         if plan.remember:
             history |= free(related(elements, history))
         self._relied_on = [c for c in self._claims if c[0] != "φ" or c[1].free & history]
@@ -164,20 +164,17 @@ class Houdini:
 
     def _remembered(self) -> dict[Symbol, Symbol | Iterator]:
         """The symbols that get a ghost, each with the part of it that the loop may change."""
-        inner = statements(self._loop.body)
-        local = {each.target for each in inner if isinstance(each, Assign) and each.declares}
-        sources: dict[Symbol, Symbol | Iterator] = {
-            s: s for s in sorted(self._common - local, key=repr)
-        }
+        outer = sorted(self._common - set(locals_in(self._loop.body)), key=repr)
+        sources: dict[Symbol, Symbol | Iterator] = {symbol: symbol for symbol in outer}
         if self._plan.remember:
             sources |= {iterator.root: iterator.over for iterator in self._own}
         return sources
 
     def _snapshots(self, known: Assertion) -> tuple[Assertion, Assertion]:
         """Equations between what will change and its ghost, and `known` restated for the ghosts."""
-        past = {symbol: ghost(symbol, self._stamp + 1) for symbol in self._sources}
-        links = tuple(unchanged(source, self._stamp + 1) for source in self._sources.values())
-        return links, tuple(rename(fact, past) for fact in known)
+        past, stamp = frozenset(self._sources), self._stamp + 1
+        links = tuple(unchanged(source, stamp) for source in self._sources.values())
+        return links, tuple(primed(fact, past, stamp) for fact in known)
 
     def _guesses(self) -> list[Claim]:
         plan, loop = self._plan, self._loop

@@ -13,7 +13,7 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import pinned
+from spydersynth.calculus.language.program import locals_in, pinned, reads
 from spydersynth.calculus.language.statements import (
     Append,
     Block,
@@ -22,9 +22,7 @@ from spydersynth.calculus.language.statements import (
     Store,
     changes_in,
     erase,
-    expressions,
     modified,
-    statements,
 )
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
@@ -216,14 +214,11 @@ class _Planner:
 
     def _is_well_formed(self, patch: Block) -> bool:
         """Whether `patch` is legal here. Outside a loop, for one, a row's size has no name."""
-        program, code = self._goal.setting.program, list(statements(patch))
-        declared = modified(tuple(each for each in code if getattr(each, "declares", False)))
-        read = {s for each in code for s in free(expressions(each)) if not s.stamp}
-        symbols = frozenset({*program.data, *read} - declared)
+        program, scope = self._goal.setting.program, frozenset(self._goal.scope)
+        read = frozenset(symbol for symbol in reads(patch) if not symbol.stamp)
+        symbols = read.union(program.data).difference(locals_in(patch))
         try:
-            check_block(
-                patch, Context(frozenset(program.constants), symbols, frozenset(self._goal.scope))
-            )
+            check_block(patch, Context(frozenset(program.constants), symbols, scope))
         except IllFormed:
             return False
         return True

@@ -8,8 +8,14 @@ from itertools import islice
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import (
+    Assertion,
+    also,
+    conjuncts,
+    free,
+    groups,
+    innermost,
+)
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import reads
 from spydersynth.calculus.language.statements import For, modified

@@ -7,19 +7,17 @@ from functools import cached_property
 from itertools import count
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.program import loops_in, reads
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
     Block,
     Change,
-    For,
     Remove,
     Statement,
     Write,
     changes_in,
     modified,
-    statements,
 )
 from spydersynth.calculus.language.terms import (
     Binary,
@@ -108,7 +106,7 @@ class OldValues:
 
     def _fresh(self, value: Expr) -> Var:
         setting = self.goal.setting
-        loops = (s for s in statements(setting.procedure.body) if isinstance(s, For))
+        loops = loops_in(setting.procedure.body)
         taken = names_in_use(setting, None) | {x.name for loop in loops for x in loop.bindings}
         taken |= {each.name for each in (*self._in_scope, *self._locals.values())}
         taken |= {each.name for each in self.goal.scope}

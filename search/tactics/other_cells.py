@@ -11,11 +11,18 @@ from functools import partial
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, specialize
+from spydersynth.calculus.language.assertions import (
+    Assertion,
+    also,
+    conjuncts,
+    coordinates,
+    free,
+    specialize,
+)
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import write
 from spydersynth.calculus.language.statements import For
-from spydersynth.calculus.language.substitution import ghost, reindex, rename
+from spydersynth.calculus.language.substitution import primed, reindex
 from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,
@@ -38,14 +45,14 @@ from spydersynth.calculus.language.terms import (
     rewrite,
     subterms,
 )
-from spydersynth.calculus.semantics.effects import coordinates
 from spydersynth.calculus.solver.smt import as_number
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.bindings import bindings_for, named
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.passes import Pass, Passes, protected_cells
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.loops import iteration
-from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.rules.rule import Option
 from spydersynth.search.dataflow import looked_up, outputs
 from spydersynth.search.synthesizers.lowering import guarded
 from spydersynth.search.synthesizers.simplify import all_of, in_context, negation, normal, tidy
@@ -205,7 +212,7 @@ def _pass(
 
     def same(iterator: Iterator) -> Expr:
         cell = Val(evolve(iterator, index=wanted.index))
-        return Binary("=", cell, rename(cell, {iterator.root: ghost(iterator.root, stamp)}))
+        return Binary("=", cell, primed(cell, cell.free, stamp))
 
     def ending(body: For) -> Pass:
         facts = [Binary("==>", region, wanted.body)]

@@ -8,8 +8,7 @@ from functools import partial
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import Assertion, free, groups
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.program import write
 from spydersynth.calculus.language.statements import Block, If, Statement, modified
@@ -41,10 +40,11 @@ from spydersynth.calculus.language.terms import (
 )
 from spydersynth.calculus.semantics.linear import mentions
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.attribution import attributed
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle, Problem
-from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.rules.rule import Option
 from spydersynth.search.dataflow import looked_up, makes_a_pass, wasteful
 from spydersynth.search.synthesizers.lowering import rewritten
 

@@ -5,21 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
-from spydersynth.calculus.language.assertions import Assertion, also, free
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import Assertion, also, free, groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import reads
-from spydersynth.calculus.language.statements import (
-    Append,
-    Assign,
-    Block,
-    Change,
-    For,
-    If,
-    Put,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import loops_in, reads
+from spydersynth.calculus.language.statements import Assign, Block, Change, If, Put, modified
 from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Binary,
@@ -36,10 +25,11 @@ from spydersynth.calculus.language.terms import (
     subterms,
 )
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.protocol import Oracle
 from spydersynth.rules.hoare.frame import pieces
-from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.rules.rule import Option
 from spydersynth.search.dataflow import first_stage
 from spydersynth.search.tactics.incremental import is_incremental
 
@@ -49,7 +39,7 @@ LOOKAHEAD = 16
 
 def inv(goal: Completion, oracle: Oracle) -> Iterable[Option]:
     """Which facts to restore here. On `skip` it is a proper part of Φ, so the search advances."""
-    if (head := goal.head) and (head.inserted or (isinstance(head, For | Append) and head.added)):
+    if (head := goal.head) and (head.inserted or head.added):
         return
     failing = goal.broken(oracle.solver)
     if head is None:
@@ -111,7 +101,7 @@ def _due(goal: Completion, failing: Assertion) -> tuple[list[Assertion], list[As
 def _in_branches(goal: Completion, branch: If, solver: Solver) -> Assertion:
     """The invariants to restore at the end of each branch, rather than once after both."""
     failing = set(goal.broken(solver))
-    loops = any(isinstance(statement, For) for statement in statements((branch,)))
+    loops = loops_in((branch,))
 
     def once_after(group: Assertion) -> bool:
         if is_incremental(group, (branch,)):

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from attrs import evolve
 
+from spydersynth.calculus.language.assertions import coordinates
 from spydersynth.calculus.language.substitution import binding
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -32,7 +33,6 @@ from spydersynth.calculus.language.terms import (
     subterms,
     symbol_of,
 )
-from spydersynth.calculus.semantics.effects import coordinates
 from spydersynth.calculus.semantics.linear import Linear
 
 Positions: TypeAlias = Mapping[Index, Expr]

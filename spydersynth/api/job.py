@@ -13,10 +13,9 @@ from typing import TypeAlias
 from attrs import evolve
 
 from spydersynth.api.task import Task
-from spydersynth.calculus.language.program import Program, table_forms
+from spydersynth.calculus.language.program import Program, dimensions, table_forms
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.statements import Invariant
-from spydersynth.calculus.language.terms import dims_of
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import OutOfTime
 from spydersynth.calculus.solver.vacuity import vacuity
@@ -60,7 +59,7 @@ def _has_example(program: Program, part: Sequence[Invariant]) -> bool:
     """Whether a state with one element in each collection is easily found."""
     facts = tuple(invariant.formula for invariant in part)
     symbols = program.data_among(read_by(facts))
-    sizes = {dim: 1 for symbol in symbols for dim in dims_of(symbol)}
+    sizes = dict.fromkeys(dimensions(symbols), 1)
     return Sampler(symbols, facts, (), Random(0)).state(sizes, Style(0, 0)) is not None
 
 

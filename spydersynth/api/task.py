@@ -15,7 +15,7 @@ from spydersynth.results.explanations import Explainer
 from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.completion.judgment import Completes, elaborate
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import Trusted
+from spydersynth.rules.hoare.checker import Rules
 from spydersynth.search.engine.strategies import DepthFirst, Strategy
 from spydersynth.search.examination import SMALL, Examination, greatest_size
 from spydersynth.search.phases import Phases
@@ -32,7 +32,7 @@ class Task:
     program: Program
     procedure: Procedure
     phases: Phases
-    trusted: Trusted = Factory(dict)
+    trusted: Rules = Factory(dict)
     outcome: Outcome | None = None
     clock: Clock = Factory(Clock)
     solver_calls: int = 0

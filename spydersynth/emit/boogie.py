@@ -8,9 +8,9 @@ from typing import ClassVar, Self
 
 from attrs import evolve, frozen
 
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, dimensions
 from spydersynth.calculus.language.terms import Lit as SpyderLit
-from spydersynth.calculus.language.terms import Type, dims_of, extent
+from spydersynth.calculus.language.terms import Type, extent
 from spydersynth.imparray.listing import Listing, resized
 from spydersynth.imparray.printer import ATOM, Text
 from spydersynth.imparray.program import Block, assigned
@@ -172,8 +172,7 @@ class Boogie(Listing):
 
 
 def _sizes(program: Program) -> list[Size]:
-    dims = (dim for symbol in program.data for dim in dims_of(symbol))
-    return [Size(dim) for dim in dict.fromkeys(dims) if not extent(dim)]
+    return [Size(dim) for dim in dimensions(program.data) if not extent(dim)]
 
 
 def _is_real(number: Term) -> bool:

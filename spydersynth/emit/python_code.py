@@ -9,6 +9,7 @@ from itertools import groupby
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import free
+from spydersynth.calculus.language.program import loops_in
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -48,10 +49,9 @@ from spydersynth.calculus.language.terms import (
     Unary,
     Val,
     Var,
-    spelt,
     subterms,
 )
-from spydersynth.calculus.syntax.notation import literal
+from spydersynth.calculus.syntax.notation import literal, spelt
 from spydersynth.calculus.syntax.printer import patch_comment
 from spydersynth.imparray.names import Names, counter_name
 
@@ -312,8 +312,7 @@ def _stretches(block: Block) -> Iterable[tuple[Subscript | None, Block]]:
 
 
 def _is_straight(statement: Statement) -> bool:
-    loops = any(isinstance(each, For) for each in statements((statement,)))
-    return isinstance(statement, Change) or (statement.inserted and not loops)
+    return isinstance(statement, Change) or (statement.inserted and not loops_in((statement,)))
 
 
 def _lasts(cell: Subscript, stretch: Block) -> bool:

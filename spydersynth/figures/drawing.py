@@ -13,9 +13,10 @@ from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.wording import assuming
 from spydersynth.figures.figure import Figure, require
+from spydersynth.rules.application import Solved
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion
-from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.statements import Proof, Triple
 from spydersynth.rules.rule import Rule
 from spydersynth.search.engine.search import Search

@@ -9,7 +9,7 @@ from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.imparray import hoare
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.hoare import HoareRule, Proof, Triple, Valid
-from spydersynth.rules.hoare.checker import Rejected
+from spydersynth.rules.derivation import Rejected
 from spydersynth.rules.rule import Require
 
 RULES: Mapping[str, HoareRule] = {

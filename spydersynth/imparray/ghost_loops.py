@@ -14,7 +14,7 @@ from attrs import evolve
 
 from spydersynth.calculus.language import terms as spyder
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, free, innermost
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import AGGREGATES, Aggregate, Binder, Expr
 from spydersynth.calculus.solver.instances import gaps, sides
 from spydersynth.calculus.solver.relevance import without_idle_aggregates
@@ -108,9 +108,9 @@ def _laws(prover: Prover, facts: Assertion, goals: Assertion) -> Block:
     """Ghost loops for the `goals` that follow from `facts` only by the laws of aggregates."""
     loops: list[Block] = []
     # A ghost that an entailment brings in is a copy of its symbol.
-    copies = {s: ghost(s, 0) for s in free(goals) - free(facts) if s.stamp}
+    copies = {s for s in free(goals) - free(facts) if s.stamp}
     known = conjuncts(facts)
-    for goal in dict.fromkeys(rename(goal, copies) for goal in conjuncts(goals)):
+    for goal in dict.fromkeys(primed(goal, copies, 0) for goal in conjuncts(goals)):
         near = tuple(without_idle_aggregates(list(facts), goal))
         due = any(each.aggregated for each in (*near, goal)) and goal not in (*facts, *known)
         if due and not prover.matches(translate_assertion(near), (translate_expression(goal),)):

@@ -12,8 +12,8 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import free, weaken_prev
 from spydersynth.calculus.language.statements import For
-from spydersynth.calculus.language.substitution import ghost, rename
-from spydersynth.calculus.language.terms import Collection, Expr, Index, Symbol, is_extent
+from spydersynth.calculus.language.substitution import ghost, primed
+from spydersynth.calculus.language.terms import Collection, Expr, Index, is_extent
 from spydersynth.imparray.terms import (
     ONE,
     ZERO,
@@ -126,10 +126,7 @@ def _closed(fact: Expr, loops: tuple[Loop, ...]) -> list[Term]:
     j, invariant = another(loop.statement).index, loop.invariant
     if j not in fact.indices:
         return _closed(fact, others)
-    actual: dict[Symbol, Symbol] = {
-        ghost(each.root, invariant.element_stamp): each.root for each in invariant.own
-    }
-    below = rename(fact, actual)
+    below = primed(fact, {ghost(each.root, invariant.element_stamp) for each in invariant.own}, 0)
     above = weaken_prev(below, j, loop.written, loop.entry)
     if loop.statement.reversed:
         below, above = above, below

@@ -8,9 +8,9 @@ from typing import Self
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, dimensions
 from spydersynth.calculus.language.statements import Procedure
-from spydersynth.calculus.language.terms import dims_of, extent
+from spydersynth.calculus.language.terms import extent
 from spydersynth.imparray.annotations import natural_outline, proved_outline
 from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.printer import Printer
@@ -114,8 +114,7 @@ class Listing(Printer):
 
 def resized(program: Program) -> list[Var]:
     """The variables that hold the sizes which change."""
-    dims = dict.fromkeys(dim for symbol in program.data for dim in dims_of(symbol))
-    return [translate_symbol(size) for dim in dims for size in extent(dim)]
+    return [translate_symbol(size) for dim in dimensions(program.data) for size in extent(dim)]
 
 
 def _sizes_exist(program: Program) -> Assertion:

@@ -14,7 +14,7 @@ from attrs import evolve
 from spydersynth.calculus.language import statements as spyder
 from spydersynth.calculus.language.assertions import Assertion, newest
 from spydersynth.calculus.language.assertions import free as symbols_in
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import ghost, primed
 from spydersynth.calculus.language.terms import Aggregate, Collection, Symbol, subterms
 from spydersynth.imparray.invariants import Loop
 from spydersynth.imparray.program import Assign, Block, If, Statement, While
@@ -117,9 +117,9 @@ class Outliner:
             return body
         stamp = next(self.stamps)
         read = symbols_in(t for fact in kept for t in subterms(fact) if isinstance(t, Aggregate))
-        past: dict[Symbol, Symbol] = {r: ghost(r, stamp) for r in loop.written if r in read}
-        lemmas = self._lemmas(tuple(rename(fact, past) for fact in kept), kept)
-        return _snapshots(past.values()) + body + lemmas
+        past = set(loop.written) & read
+        lemmas = self._lemmas(tuple(primed(fact, past, stamp) for fact in kept), kept)
+        return _snapshots(ghost(each, stamp) for each in past) + body + lemmas
 
 
 def annotated(loop: Loop, body: Block) -> Block:

@@ -12,6 +12,7 @@ from functools import reduce
 
 from spydersynth.calculus.language import statements
 from spydersynth.calculus.language import terms as spyder
+from spydersynth.calculus.language.program import element_of
 from spydersynth.calculus.language.terms import ZERO as DEFAULTS
 from spydersynth.calculus.language.terms import Type
 from spydersynth.calculus.solver.smt import as_number
@@ -33,7 +34,7 @@ from spydersynth.imparray.terms import (
 
 
 def translate_symbol(symbol: spyder.Symbol) -> Var:
-    return Var(symbol.name, spyder.element_of(symbol), spyder.dims_of(symbol), symbol.stamp)
+    return Var(symbol.name, element_of(symbol), spyder.dims_of(symbol), symbol.stamp)
 
 
 def translate_index(index: spyder.Index) -> Var:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
 
+from spydersynth.calculus.language.program import element_of
 from spydersynth.calculus.language.statements import Append, Assign, Change
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -23,7 +24,6 @@ from spydersynth.calculus.language.terms import (
     Type,
     Var,
     dims_of,
-    element_of,
     extent,
     is_extent,
 )

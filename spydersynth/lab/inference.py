@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from spydersynth.calculus.language.terms import Foreach, dims_of
+from spydersynth.calculus.language.program import dimensions
+from spydersynth.calculus.language.terms import Foreach
 from spydersynth.lab.grounding import Sizes
 from spydersynth.lab.runs import Run
 from spydersynth.lab.states import StateSampler
@@ -87,7 +88,7 @@ def judge(
     if flaws:
         unexplained = (each for each in flaws if not flaws[1:] or not _false_from(given, each[:1]))
         return _check_premises(given, claim, *next(unexplained, flaws[0]))
-    dims = {dim for symbol in claim.symbols for dim in dims_of(symbol)}
+    dims = dimensions(claim.symbols)
     start = max(starts, key=lambda run: sum(min(run.sizes[dim], 2) for dim in dims))
     unchecked = [each for each in given if not each[0].derived]
     if not thorough:

@@ -11,7 +11,7 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Program, unset_locals
+from spydersynth.calculus.language.program import Program, dimensions, element_of, unset_locals
 from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -22,7 +22,6 @@ from spydersynth.calculus.language.terms import (
     Type,
     Var,
     dims_of,
-    element_of,
     is_extent,
     operands,
 )
@@ -151,10 +150,6 @@ def valid_states(program: Program, procedure: Procedure, random: Random, count: 
         found.append(start)
         allowed.append(sizes)
     return found
-
-
-def dimensions(symbols: Iterable[Symbol]) -> list[str]:
-    return list(dict.fromkeys(dim for symbol in symbols for dim in dims_of(symbol)))
 
 
 def varied_sizes(dims: list[str], random: Random) -> Iterator[Sizes]:

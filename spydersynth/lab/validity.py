@@ -13,8 +13,8 @@ from typing import Any
 
 from attrs import define, evolve, field, frozen
 
-from spydersynth.calculus.language.assertions import Assertion, free
-from spydersynth.calculus.language.program import reads, unset_locals, writes_in
+from spydersynth.calculus.language.assertions import Assertion, coordinates, free
+from spydersynth.calculus.language.program import dimensions, reads, unset_locals, writes_in
 from spydersynth.calculus.language.statements import (
     Append,
     Block,
@@ -26,7 +26,7 @@ from spydersynth.calculus.language.statements import (
     patched_symbols,
     places,
 )
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import ghost, primed
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
@@ -48,7 +48,6 @@ from spydersynth.calculus.language.terms import (
     is_extent,
     symbol_of,
 )
-from spydersynth.calculus.semantics.effects import coordinates
 from spydersynth.calculus.semantics.interpreter import State, key
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.grounding import (
@@ -106,7 +105,7 @@ class Claim:
         block, after = triple.block, free(triple.post)
         self._existential = in_order(each for each in after if each.stamp > triple.fixed)
         before = free(triple.pre) | reads(block) | modified(block) | beside
-        before = before.union(*(extent(dim) for each in before for dim in dims_of(each)))
+        before = before.union(*map(extent, dimensions(before)))
         self.symbols = in_order(before | after.difference(self._existential))
         indices = _free_indices(block).union(*(f.indices for f in (*triple.pre, *triple.post)))
         self.indices = sorted(indices, key=lambda index: (index.name, index.dim))
@@ -175,14 +174,16 @@ class Claim:
     def refutation(self, sizes: Sizes) -> Run | None:
         """A run of these sizes that refutes the triple. Z3 searches all of them."""
         triple, inputs = self.triple, self._inputs(sizes)
-        apart = {each: ghost(each, each.stamp + _APART) for each in self._existential}
-        wanted = unknowns(apart.values(), sizes)
+        wanted = unknowns((ghost(each, each.stamp + _APART) for each in self._existential), sizes)
+        goals = triple.post
+        for each in self._existential:
+            goals = tuple(primed(fact, {each}, each.stamp + _APART) for fact in goals)
         for at in self._positions(sizes):
             grounding = Grounding(sizes)
             if FALSE in (facts := [grounding.ground(fact, at) for fact in triple.pre]):
                 continue
             grounding.execute(triple.block, Site(TRUE, at, ()))
-            post = conjunction(grounding.ground(rename(fact, apart), at) for fact in triple.post)
+            post = conjunction(grounding.ground(fact, at) for fact in goals)
             facts += grounding.definitions + [Unary("!", post)] * (not wanted)
             model = self._sampler.model(facts, inputs, (wanted, post) if wanted else None)
             if model is not None:
@@ -208,7 +209,7 @@ class Claim:
     @cached_property
     def dims(self) -> list[str]:
         """The dimensions whose sizes matter."""
-        found = {dim for s in (*self.symbols, *self._existential) for dim in dims_of(s)}
+        found = set(dimensions((*self.symbols, *self._existential)))
         found |= {index.dim for index in self.indices}
         found |= {node.index.dim for node in self._nodes if isinstance(node, For)}
         return sorted(found | {term.dim for term in self._nodes if isinstance(term, Bounded)})

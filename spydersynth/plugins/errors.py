@@ -9,7 +9,7 @@ from types import FrameType, TracebackType
 from typing import Any
 
 from spydersynth.calculus.language.source import InputError
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 
 _OURS = ("spydersynth", "attr", "attrs", "lark", "sympy")
 

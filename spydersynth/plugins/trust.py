@@ -11,7 +11,8 @@ from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.plugins.errors import place_of
 from spydersynth.plugins.loading import describe
 from spydersynth.rules.calculus import Calculus
-from spydersynth.rules.hoare.checker import HOARE_RULES, Rejected, Trusted
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.checker import HOARE_RULES, Rules
 from spydersynth.rules.hoare.statements import Demands, HoareRule, Triple
 from spydersynth.rules.hoare.validation import demands_of
 
@@ -20,7 +21,7 @@ _PREFIX = "Hoare "  # by which the lab tells a Hoare rule from a completion rule
 
 def trusted_rules(
     calculus: Calculus, trust: str | Iterable[str], optional: Container[str] = ()
-) -> Trusted:
+) -> Rules:
     """The user's Hoare rules that `trust` names. `calculus` must have each, unless `optional`."""
     namesakes: dict[str, list[HoareRule]] = {}
     for rule in calculus.rules:

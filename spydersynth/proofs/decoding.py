@@ -31,8 +31,8 @@ from spydersynth.proofs.rows import (
     fields_of,
     origins,
 )
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import HOARE_RULES, Rejected
+from spydersynth.rules.derivation import Derivation, Rejected
+from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.loops import LoopInvariant
 from spydersynth.rules.hoare.statements import Proof, Triple
 from spydersynth.rules.rule import Rule

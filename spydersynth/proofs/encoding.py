@@ -17,8 +17,9 @@ from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.program import Program, table_forms
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.statements import Statement
-from spydersynth.calculus.language.terms import Collection, Index, Lit, Type, spelt
+from spydersynth.calculus.language.terms import Collection, Index, Lit, Type
 from spydersynth.calculus.syntax.limits import deep_recursion
+from spydersynth.calculus.syntax.notation import spelt
 from spydersynth.proofs.decoding import Reader
 from spydersynth.proofs.proof_file import FORMAT, digest
 from spydersynth.proofs.rows import (

@@ -25,7 +25,8 @@ from spydersynth.proofs.proof_file import digest, document_in
 from spydersynth.proofs.rows import MAX_BYTES, Malformed
 from spydersynth.results.checking import checked_outcome, reads_back, rejected, vacuous
 from spydersynth.results.outcomes import Outcome, Result, Verdict
-from spydersynth.rules.hoare.checker import Rejected, Trusted
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.checker import Rules
 from spydersynth.rules.hoare.statements import Proof
 from spydersynth.system.deadlines import TIMEOUT, by_deadline, deadline_in
 
@@ -79,7 +80,7 @@ def check(
 
 def _own_rules(
     calculus: Calculus | str, trust: str | Iterable[str], assumes: list[str], deadline: float
-) -> tuple[Trusted, AbstractContextManager[None]]:
+) -> tuple[Rules, AbstractContextManager[None]]:
     """The rules to assume, and a context in which their errors name them."""
     if calculus == "sound" and trust == ():
         return {}, nullcontext()
@@ -104,7 +105,7 @@ def _refused(file: Source, by: str, reason: str) -> Result:
 
 class _Replay:
     def __init__(
-        self, file: Source, document: dict[str, Any], solver: Solver, trusted: Trusted
+        self, file: Source, document: dict[str, Any], solver: Solver, trusted: Rules
     ) -> None:
         self._file, self._solver, self._trusted = file, solver, trusted
         self._frame, self._text = document["frame"], document["patched"]

@@ -2,55 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 from attrs import evolve
 
 from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
-from spydersynth.calculus.language.statements import (
-    Append,
-    For,
-    Invariant,
-    Procedure,
-    Statement,
-    rewrite_block,
-)
+from spydersynth.calculus.language.statements import Invariant, Procedure, Statement, rewrite_block
 from spydersynth.calculus.language.terms import FALSE, symbol_of
 from spydersynth.calculus.solver.prover import Prover
 from spydersynth.calculus.solver.vacuity import Vacuity
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.wording import abridged
 from spydersynth.results.outcomes import Outcome, Result, Verdict, spliced
-from spydersynth.rules.derivation import rebuilt
-from spydersynth.rules.hoare.checker import Rejected, Trusted, check
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.assumed import check_assuming, rebuilt
+from spydersynth.rules.hoare.checker import Checked, Rules, check
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.framing import Overwrite
 from spydersynth.rules.hoare.statements import Proof
 
 
 def checked_outcome(
-    program: Program, source: Procedure, proof: Proof, solver: Prover, frame: Frame, rules: Trusted
+    program: Program, source: Procedure, proof: Proof, solver: Prover, frame: Frame, rules: Rules
 ) -> Outcome:
     """What the checker makes of `proof`. This is the only way to an outcome that is `ok`."""
+    checker: Callable[..., Checked] = check
     if rules:
         from spydersynth.plugins.trust import Watched
 
         # A figure is to show the rule that was replayed, whichever object a step had.
         proof = rebuilt(proof, lambda s: evolve(s, rule=rules.get(s.rule.name, s.rule)))
-        rules = {name: Watched(rule) for name, rule in rules.items()}
+        checker = partial(check_assuming, trusted={n: Watched(rule) for n, rule in rules.items()})
     try:
-        checked = check(program, source, proof, solver, frame, rules)
+        patched, overwrites = checker(program, source, proof, solver, frame)
     except Rejected as rejection:
         return rejected(program, source, rejection)
-    warnings = [*dict.fromkeys(_overwrite(program, source, each) for each in checked.overwrites)]
+    warnings = [*dict.fromkeys(_overwrite(program, source, each) for each in overwrites)]
     if source.requires and solver.holds(proof.conclusion.pre, FALSE):
         message = f"no valid state meets the `requires` of `{source.name}`, so its proof is vacuous"
         at = source.requires[0].pos or source.pos
         warnings.append(Diagnostic("warning", message, program.source, at))
-    verdict = Verdict.CORRECT if checked.procedure == source else Verdict.PATCHED
-    return Outcome(program, source, verdict, checked.procedure, proof, diagnostics=tuple(warnings))
+    verdict = Verdict.CORRECT if patched == source else Verdict.PATCHED
+    return Outcome(program, source, verdict, patched, proof, diagnostics=tuple(warnings))
 
 
 def rejected(program: Program, source: Procedure, rejection: Rejected) -> Outcome:
@@ -129,5 +126,5 @@ def as_written(program: Program) -> Program:
 
 
 def _unmarked(statement: Statement) -> Statement:
-    added = {"added": 0} if isinstance(statement, For | Append) else {}
-    return evolve(statement, inserted=False, **added)  # type: ignore[arg-type]
+    added: Any = {"added": 0} if statement.added else {}
+    return evolve(statement, inserted=False, **added)

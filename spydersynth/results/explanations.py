@@ -20,12 +20,12 @@ from spydersynth.calculus.language.terms import (
     Symbol,
     Val,
     Var,
-    spelt,
     subterms,
     symbol_of,
 )
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
+from spydersynth.calculus.syntax.notation import spelt
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.calculus.syntax.wording import counted
 from spydersynth.results.checking import listed, quoted

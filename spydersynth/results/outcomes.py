@@ -10,7 +10,6 @@ from attrs import evolve, field, frozen
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.statements import (
-    Append,
     Block,
     Procedure,
     blocks,
@@ -19,7 +18,7 @@ from spydersynth.calculus.language.statements import (
 )
 from spydersynth.calculus.syntax.wording import assuming, suggestion
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import assumed
+from spydersynth.rules.hoare.assumed import assumed
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.statements import Proof
 
@@ -150,7 +149,7 @@ class Outcome:
         inner = [each for s in statements(self._body) if not s.inserted for each in blocks(s)]
         return sum(
             (statement.inserted and not (number and block[number - 1].inserted))
-            or (isinstance(statement, Append) and statement.added > 0)
+            or (statement.added > 0 and not blocks(statement))
             for block in (self._body, *inner)
             for number, statement in enumerate(block)
         )

@@ -1,7 +1,7 @@
 from itertools import permutations
 from random import Random
 
-from spydersynth.calculus.language.dependency import groups
+from spydersynth.calculus.language.assertions import groups
 from spydersynth.calculus.language.neighbourhood import related
 from spydersynth.calculus.language.terms import Binary, Lit, Type, Var, conjunction
 

@@ -10,13 +10,12 @@ from spydersynth import parse
 from spydersynth.calculus.language.assertions import (
     after_write,
     conjuncts,
-    merge,
     specialize,
     unchanged,
     weaken_prev,
 )
 from spydersynth.calculus.language.program import write
-from spydersynth.calculus.language.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.language.substitution import before_write, ghost, primed, substitute
 from spydersynth.calculus.language.terms import (
     Binary,
     Foreach,
@@ -28,6 +27,7 @@ from spydersynth.calculus.language.terms import (
     symbol_of,
 )
 from spydersynth.calculus.semantics.interpreter import key
+from spydersynth.rules.completion.loops import merge
 from tests.calculus.random_terms import BOOL, GRID, I0, INT, LOOP, XS, A, B, P, Terms, X, at
 
 SEEDS = range(500)
@@ -61,7 +61,7 @@ def test_renaming_moves_every_read():
     for terms in map(Terms, SEEDS):
         machine, formula = terms.machine(), terms.term(BOOL)
         moved = {key(new): machine.state[old.name] for old, new in past.items()}
-        renamed = rename(formula, past)
+        renamed = primed(formula, past.keys(), 1)
         assert renamed.free == {past.get(symbol, symbol) for symbol in formula.free}
         assert evolve(machine, state=machine.state | moved).value(renamed) == machine.value(formula)
 
@@ -94,7 +94,7 @@ def test_weaken_prev_survives_any_change_to_the_element_before():
     changed = 0
     for terms in map(Terms, SEEDS):
         before, context = terms.machine(), terms.term(BOOL)
-        context = rename(context, {XS: ghost(XS, 2)})  # so that only the atom below reads `xs`
+        context = primed(context, {XS}, 2)  # so that only the atom below reads `xs`
         formula = substitute(context, {P: Binary("<", Prev(X, A), Val(X))})
         before.state[key(ghost(XS, 2))] = list(before.state["xs"])
         after = remembering(before, XS)

@@ -10,7 +10,7 @@ from spydersynth.imparray.relative_soundness import translate_proof
 from spydersynth.imparray.translation import translate_assertion, translate_block
 from spydersynth.lab.generation import numbered_program
 from spydersynth.rules.completion.judgment import elaborate
-from spydersynth.rules.hoare.checker import Rejected
+from spydersynth.rules.derivation import Rejected
 
 TESTS = Path(__file__).parents[1]
 FILES = sorted([*TESTS.glob("cases/*.spy"), *TESTS.glob("emit/samples/*.spy")])

@@ -9,8 +9,7 @@ from spydersynth.imparray.entailment import Prover
 from spydersynth.imparray.hoare import Triple
 from spydersynth.imparray.program import Assign, If, Update, While
 from spydersynth.imparray.terms import ONE, ZERO, Var, apply
-from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.checker import Rejected
+from spydersynth.rules.derivation import Derivation, Rejected
 from spydersynth.rules.hoare.loops import For
 
 x, y, old = Var("x"), Var("y"), Var("x", stamp=1)

@@ -6,7 +6,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import load, parse
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import Binary, Lit, Prev, Val
 from spydersynth.calculus.solver import laws
 from spydersynth.extend import Completed, CompletionRule, Option
@@ -106,9 +106,7 @@ def judged(premises, conclusion):
 def fact(text, stamp=0):
     """A formula about `a` and `b`, of which `b` may be a ghost."""
     program = parse(f"data a: int; data b: int;\n{text}")
-    return (
-        rename(program.invariants[0].formula, {program.data[1]: ghost(program.data[1], stamp)}),
-    )
+    return (primed(program.invariants[0].formula, {program.data[1]}, stamp),)
 
 
 def test_ghosts_are_existential_above_fixed_and_arbitrary_below():

@@ -10,13 +10,13 @@ from spydersynth.calculus.language.assertions import after_write
 from spydersynth.calculus.language.statements import modified
 from spydersynth.calculus.language.substitution import before_write
 from spydersynth.calculus.language.terms import Binary, Subscript, subterms
-from spydersynth.calculus.semantics import effects
 from spydersynth.lab.case import Case
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.lemma import Status, verdict_on
 from spydersynth.lab.lemmas import resolve
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.hoare import loops as hoare_loops
+from spydersynth.rules.hoare import statements as hoare
 from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.sound import SOUND
@@ -100,10 +100,10 @@ HOARE_MUTANTS = {
     ),
     "Sequence ignores the block's end": without("Sequence", "the parts make up"),
     "Assign reuses a ghost": without("Assign", "fresh"),
-    "Assign leaves v in E": using("Assign", effects, after_write=stale_value),
-    "Assign leaves v in P": using("Assign", effects, after_write=stale_precondition),
-    "Put leaves x in E": using("Put", effects, after_write=stale_value),
-    "Put overlooks aliases": using("Put", effects, after_write=stale_foreach),
+    "Assign leaves v in E": using("Assign", hoare, after_write=stale_value),
+    "Assign leaves v in P": using("Assign", hoare, after_write=stale_precondition),
+    "Put leaves x in E": using("Put", hoare, after_write=stale_value),
+    "Put overlooks aliases": using("Put", hoare, after_write=stale_foreach),
     "Conditional forgets else": demanding("Conditional", lambda ds: islice(ds, 2)),
     "For lets the body write anything": without("For", "B writes nothing"),
     "For keeps prev": using("For", hoare_loops, weaken_prev=lambda formula, *_: formula),

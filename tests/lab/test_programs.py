@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, find, given, settings
 from hypothesis import strategies as st
 
 from spydersynth import load, parse
-from spydersynth.calculus.language.program import unset_locals
+from spydersynth.calculus.language.program import dimensions, unset_locals
 from spydersynth.calculus.language.statements import Assign, For, If, statements
 from spydersynth.calculus.language.terms import TRUE, Collection, Foreach, Prev, Type, Var, subterms
 from spydersynth.calculus.language.wellformed import check_procedure
@@ -19,7 +19,7 @@ from spydersynth.lab import Undecided, valid_states
 from spydersynth.lab.generation import numbered_program
 from spydersynth.lab.grounding import Grounding
 from spydersynth.lab.runs import Run
-from spydersynth.lab.states import StateSampler, dimensions
+from spydersynth.lab.states import StateSampler
 from spydersynth.lab.strategies import programs, states
 from spydersynth.lab.validity import Claim
 from spydersynth.rules.hoare.statements import Triple

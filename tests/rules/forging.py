@@ -13,8 +13,9 @@ from spydersynth.calculus.syntax.reader import parse
 from spydersynth.proofs import replay
 from spydersynth.proofs.encoding import dumps
 from spydersynth.results.outcomes import Outcome, Result, Verdict
+from spydersynth.rules.derivation import Rejected
 from spydersynth.rules.hoare import proofs
-from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.checker import check
 from spydersynth.rules.hoare.loops import LoopInvariant, iteration
 
 

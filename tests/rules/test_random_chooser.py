@@ -29,7 +29,8 @@ from spydersynth.calculus.solver.smt import At, Witness, as_number
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.rules.completion.judgment import elaborate
-from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.checker import check
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.search.phases import Phases

@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 from spydersynth import verify
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import ghost, primed
 from spydersynth.calculus.language.terms import Binary, Lit
 from tests.rules.forging import Claim, loop
 
@@ -47,7 +47,7 @@ def test_an_own_ghost_does_not_pin_the_element_before(objection):
           for x in xs: x <- x + 1;
     """)
     (x,), (xs,) = claim.block[0].bindings, claim.program.data
-    past = rename(claim.invariants[0], {xs: ghost(xs, 1)})
+    past = primed(claim.invariants[0], {xs}, 1)
     own = (x, evolve(x, over=ghost(xs, 1)))
     forged = claim.proof(
         loop(before=(*claim.invariants, past), after=claim.invariants, own=own, stamp=1)

@@ -5,9 +5,9 @@ from attrs import evolve
 
 from spydersynth.calculus.language.terms import FALSE
 from spydersynth.calculus.solver.entailment import Solver
-from spydersynth.rules.derivation import Derivation
+from spydersynth.rules.derivation import Derivation, Rejected
 from spydersynth.rules.hoare import proofs
-from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.hoare.assumed import check_assuming
 from spydersynth.rules.hoare.statements import HoareRule, Triple
 from spydersynth.rules.rule import Condition
 from tests.rules.forging import derive, tampered
@@ -40,7 +40,7 @@ def whole(forged):
 
 def objection(forged, proof, frame="block"):
     try:
-        check(forged.program, forged.source, proof, Solver(), frame, {"Given": Given()})
+        check_assuming(forged.program, forged.source, proof, Solver(), frame, {"Given": Given()})
     except Rejected as rejection:
         return str(rejection)
     return ""

@@ -4,12 +4,13 @@ from functools import cache
 
 from spydersynth.calculus.solver.entailment import Solver
 from spydersynth.calculus.solver.undecided import Undecided
-from spydersynth.rules.bad_output import steps_of
+from spydersynth.rules.application import DeadEnd, steps_of
 from spydersynth.rules.completion.judgment import Completion
 from spydersynth.rules.completion.setting import Setting
+from spydersynth.rules.derivation import Rejected
 from spydersynth.rules.hoare import proofs
-from spydersynth.rules.hoare.checker import Rejected, check
-from spydersynth.rules.rule import Condition, DeadEnd
+from spydersynth.rules.hoare.checker import check
+from spydersynth.rules.rule import Condition
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.oracle import Oracle
 from spydersynth.search.synthesizers.auto import Auto

@@ -6,7 +6,7 @@ import pytest
 
 from spydersynth import InputError, Verdict, parse, synthesize
 from spydersynth.extend import Binary, Ite, Lit, Problem, Solver, Type, Var, write
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.search.loop_invariants.patterns import Patterns
 from spydersynth.search.synthesizers.auto import Auto
 from spydersynth.search.synthesizers.interface import patch_by

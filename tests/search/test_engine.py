@@ -5,11 +5,12 @@ from attrs import evolve
 
 from spydersynth import Verdict, check, parse, save, synthesize, verify
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.rules.application import DeadEnd
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.protocol import CompletionRule
 from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.hoare import proofs
-from spydersynth.rules.rule import DeadEnd, Option
+from spydersynth.rules.rule import Option
 from spydersynth.rules.sound import SOUND
 from spydersynth.search.engine.graph import Status
 from spydersynth.search.engine.search import OutOfSteps, Search

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -18,7 +18,7 @@ from spydersynth.calculus.language.assertions import (
     specialize,
 )
 from spydersynth.calculus.language.statements import Assign, Change, Invariant, Put, Statement
-from spydersynth.calculus.language.substitution import ghost, rename
+from spydersynth.calculus.language.substitution import primed
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,
@@ -29,9 +29,8 @@ from spydersynth.calculus.language.terms import (
     Val,
     root_of,
     subterms,
-    symbol_of,
 )
-from spydersynth.rules.hoare.postconditions import after
+from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.viz.naming.code import Key, Loops, Scope, whole
 from spydersynth.viz.runs import (
     Line,
@@ -128,8 +127,7 @@ class Assertions:
     def _after(self, start: Mention, writes: list[tuple[Change, int]], scope: Scope) -> Line:
         write, stamp = writes[0]
         if self._ghosts and len(writes) == 1 and isinstance(write, Assign | Put):
-            symbol = symbol_of(write.place)
-            past = rename(write.place, {symbol: ghost(symbol, stamp)})
+            past = primed(write.place, write.writes, stamp)
             swap = scope.show(write.place) + plain(" ↦ ") + scope.show(past)
             new = after_write((), write.place, write.value, stamp)
             before = start.operand + plain("[") + swap + plain("]")
@@ -214,11 +212,8 @@ def _stamp(pre: Assertion, write: Change, post: Assertion) -> int:
     changed = [new for old, new in zip(pre, post, strict=False) if old is not new]
     written = {symbol.name for symbol in write.writes}
     stamp = max([1, *(s.stamp for s in free([*changed, *post[-1:]]) if s.name in written)])
-    exact = (
-        after_write(pre, write.place, write.value, stamp)
-        if isinstance(write, Assign | Put)
-        else after(pre, write, stamp)
-    )
+    rule: Any = HOARE_RULES[type(write).__name__]
+    exact = rule.strongest(pre, write, stamp)
     return stamp if post == exact else 0
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.statements import Block, Statement, modified, statements
 from spydersynth.calculus.language.terms import Collection, Expr, Iterator
+from spydersynth.rules.application import Solved
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.derivation import Solved
 from spydersynth.rules.hoare.statements import Triple
 from spydersynth.rules.rule import Condition, Rule
 from spydersynth.viz.naming.assertions import Assertions, Facts, Mention

@@ -8,8 +8,9 @@ from typing import Any
 from attrs import evolve
 
 from spydersynth.calculus.language.program import Program
+from spydersynth.rules.application import Solved
 from spydersynth.rules.completion.judgment import Completed, Completes, Completion
-from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.statements import Entails, HoareRule, Triple
 from spydersynth.rules.rule import Condition, Require
 from spydersynth.viz.naming.assertions import Mention

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.statements import Block, For, statements
 from spydersynth.calculus.language.terms import Iterator
+from spydersynth.rules.application import Solved
 from spydersynth.rules.completion.judgment import Completed, Completion
-from spydersynth.rules.derivation import Derivation, Solved
+from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare.statements import Triple
 from spydersynth.viz.naming.code import Loops
 from spydersynth.viz.options import Selection
@@ -70,7 +71,7 @@ def leads_to_a_patch(derivation: Derivation[Any]) -> bool:
         case Solved(Completion(block=given), Completed(block=block)):
             return block != given
         case Triple(block=block):
-            return any(s.inserted or (isinstance(s, For) and s.added) for s in statements(block))
+            return any(s.inserted or s.added for s in statements(block))
     return False
 
 

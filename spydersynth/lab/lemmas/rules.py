@@ -8,12 +8,13 @@ from random import Random
 
 from attrs import frozen
 
+from spydersynth.calculus.language.program import dimensions
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.lab.case import Case
 from spydersynth.lab.inference import Judgment, Outcome, judge
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma, label
 from spydersynth.lab.runs import Run
-from spydersynth.lab.states import StateSampler, dimensions
+from spydersynth.lab.states import StateSampler
 from spydersynth.lab.study.refutation import spelt_out
 from spydersynth.lab.validity import Claim
 from spydersynth.plugins.errors import PluginError

@@ -9,16 +9,8 @@ from textwrap import indent
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import Program, table_forms, write
-from spydersynth.calculus.language.statements import (
-    Block,
-    Change,
-    For,
-    If,
-    Procedure,
-    Statement,
-    statements,
-)
+from spydersynth.calculus.language.program import Program, loops_in, table_forms, write
+from spydersynth.calculus.language.statements import Block, Change, For, If, Procedure, Statement
 from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,
@@ -40,7 +32,8 @@ from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.searcher import OutOfCalls
 from spydersynth.lab.trees import replaced, sites, spliced
 from spydersynth.rules.completion.judgment import elaborate
-from spydersynth.rules.hoare.checker import Rejected, check
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.checker import check
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.search.counterexamples.conflict import conflict
 from spydersynth.search.counterexamples.trials import Start
@@ -150,7 +143,7 @@ def _accepted(
         phases = evolve(case.searcher().phases(frame), strategy=strategy, seed=case.seed)
         with suppress(OutOfCalls, Rejected):
             if found := phases.patched(case.program, procedure):
-                return check(case.program, procedure, elaborate(found), solver, frame).procedure
+                return check(case.program, procedure, elaborate(found), solver, frame)[0]
     return None
 
 
@@ -184,7 +177,7 @@ def _with_extra_write(body: Block, program: Program, random: Random) -> list[Blo
 def _zipped(body: Block, program: Program) -> Block:
     """`body`, whose innermost loops also walk the flat collections of their size."""
     for path, loop, scope in sites(body):
-        if isinstance(loop, For) and not any(isinstance(s, For) for s in statements(loop.body)):
+        if isinstance(loop, For) and not loops_in(loop.body):
             walked, dims = {each.root for each in scope + loop.bindings}, (loop.index.dim,)
             flat = (s for s in program.groups if not isinstance(s, Var) and s not in walked)
             more = [Iterator(f"{s.name}_", s, loop.index) for s in flat if s.dims == dims]

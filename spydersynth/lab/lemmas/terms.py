@@ -9,7 +9,7 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import specialize, weaken_prev
 from spydersynth.calculus.language.statements import Assign, For, Put, expressions
-from spydersynth.calculus.language.substitution import before_write, ghost, rename, substitute
+from spydersynth.calculus.language.substitution import before_write, ghost, primed, substitute
 from spydersynth.calculus.language.terms import (
     Binder,
     Expr,
@@ -153,10 +153,8 @@ class Bindings(Lemma):
 
     def _independent(self, fact: Expr, point: Point) -> Held | Counterexample | None:
         assert isinstance(point.statement, For)
-        machine = point.machine()
-        present = rename(fact, {symbol: ghost(symbol, 0) for symbol in fact.free})
         try:
-            machine.value(present)
+            point.machine().value(primed(fact, fact.free, 0))
         except KeyError as missing:  # the machine is outside the loop, so its index has no value
             if missing.args == (point.statement.index,):
                 reason = f"`{show(fact)}` reads an iterator outside of its loop"

@@ -25,7 +25,9 @@ from spydersynth.imparray.translation import (
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
-from spydersynth.rules.hoare.checker import Rejected, assumed, check_proof
+from spydersynth.rules.derivation import Rejected
+from spydersynth.rules.hoare.assumed import assumed
+from spydersynth.rules.hoare.checker import check_proof
 
 
 class Assignment(Lemma):

@@ -15,16 +15,8 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, in_range, specialize
-from spydersynth.calculus.language.program import reads
-from spydersynth.calculus.language.statements import (
-    Assign,
-    For,
-    If,
-    Put,
-    Statement,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import loops_in, reads
+from spydersynth.calculus.language.statements import Assign, If, Put, Statement, modified
 from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
     COMPARISONS,
@@ -199,7 +191,7 @@ class AssertionGenerator:
 
     @cached_property
     def _shape(self) -> list[Expr]:
-        loops = [s.bindings[0] for s in statements(self.instance.block) if isinstance(s, For)]
+        loops = [s.bindings[0] for s in loops_in(self.instance.block)]
         walked = [each.root for each in loops if each.over == each.root]
         tables = [s for s in (*self._symbols, *walked) if isinstance(s, Collection)]
         return list(also(map(self._gen.size, tables), map(Idx, self.instance.scope)))

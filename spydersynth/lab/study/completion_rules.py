@@ -10,16 +10,8 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import also, free
-from spydersynth.calculus.language.statements import (
-    Append,
-    Block,
-    For,
-    Invariant,
-    Procedure,
-    Store,
-    modified,
-    statements,
-)
+from spydersynth.calculus.language.program import loops_in
+from spydersynth.calculus.language.statements import Block, Invariant, Procedure, Store, modified
 from spydersynth.calculus.language.terms import (
     Collection,
     Lit,
@@ -37,7 +29,14 @@ from spydersynth.lab.study.harness import Application, Refused, RuleUnderTest
 from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.validity import FrameCondition
 from spydersynth.plugins.errors import place_of
-from spydersynth.rules.bad_output import BadOutput, options_of, steps_of, vet_premise, vet_result
+from spydersynth.rules.application import (
+    BadOutput,
+    DeadEnd,
+    options_of,
+    steps_of,
+    vet_premise,
+    vet_result,
+)
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completed, Completion
 from spydersynth.rules.completion.passes import Passes
@@ -46,7 +45,7 @@ from spydersynth.rules.completion.setting import Setting
 from spydersynth.rules.derivation import Derivation
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare.statements import Proof, Triple
-from spydersynth.rules.rule import Condition, DeadEnd, Option, Require, Rule
+from spydersynth.rules.rule import Condition, Option, Require, Rule
 from spydersynth.search.oracle import Oracle
 
 CALLS = 64
@@ -147,7 +146,7 @@ class CompletionUnderTest(RuleUnderTest):
     def _unpatched(self, premise: Completion) -> Completed:
         """Answer that the premise's block needs no patch. Runs will tell whether that is true."""
         pre, block, fixed = premise.pre, premise.block, premise.fixed
-        if any(isinstance(each, For) for each in statements(block)):
+        if loops_in(block):
             proof: Proof = Derivation(self.rule, Triple(pre, block, (), fixed))
         else:
             proof = proofs.strongest(pre, block, fixed)
@@ -258,7 +257,7 @@ class FaultyOracle(Oracle):
         if not isinstance(witness, Passes):  # a block, which loses a statement
             at = self.fault % len(witness)
             lost = witness[at]  # or else passes its columns off as the programmer's
-            kept = (evolve(lost, added=0),) if isinstance(lost, Append) and lost.added else ()
+            kept = (evolve(lost, added=0),) if lost.added else ()
             return witness[:at] + kept + witness[at + 1 :]
         idle = tuple(evolve(each, loop=evolve(each.loop, body=())) for each in witness.passes)
         corrupted = (

@@ -7,7 +7,7 @@ from fractions import Fraction
 from random import Random
 from typing import TypeVar
 
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import element_of, write
 from spydersynth.calculus.language.statements import Append, Assign, For, If, Remove, Statement
 from spydersynth.calculus.language.terms import (
     TRUE,
@@ -31,7 +31,6 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     dims_of,
-    element_of,
     extent,
 )
 from spydersynth.calculus.language.wellformed import IllFormed

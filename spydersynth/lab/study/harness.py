@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, dimensions
 from spydersynth.calculus.language.statements import Block
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Judgment, Outcome, Result, judge
 from spydersynth.lab.runs import Run
-from spydersynth.lab.states import StateSampler, dimensions
+from spydersynth.lab.states import StateSampler
 from spydersynth.lab.study.assertions import AssertionGenerator, starts_of
 from spydersynth.lab.study.generator import TermGenerator
 from spydersynth.lab.study.instance import Instance, is_fact, is_typed
 from spydersynth.lab.study.tracing import Tracer
 from spydersynth.lab.validity import Claim
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.statements import Entails, Triple
 from spydersynth.rules.hoare.validation import triple_by

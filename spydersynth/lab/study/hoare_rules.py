@@ -11,7 +11,8 @@ from typing import Any
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, newest, specialize
-from spydersynth.calculus.language.statements import For, modified, statements
+from spydersynth.calculus.language.program import loops_in
+from spydersynth.calculus.language.statements import For, modified
 from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import (
     Binary,
@@ -28,7 +29,7 @@ from spydersynth.lab.study.generator import has_tables
 from spydersynth.lab.study.harness import DEMANDS, Application, RuleUnderTest
 from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.validity import in_order
-from spydersynth.rules.bad_output import BadOutput
+from spydersynth.rules.application import BadOutput
 from spydersynth.rules.hoare import proofs
 from spydersynth.rules.hoare import statements as hoare
 from spydersynth.rules.hoare.loops import ForShared, LoopInvariant, strays
@@ -136,10 +137,8 @@ def _usual(rule: HoareRule, goal: Triple, random: Random) -> Any:
             return some(pre, pre, post, pre + post), some(post, post, pre, pre + post)
         case hoare.Sequence():
             cut = random.randint(0, len(block))
-            loops = any(isinstance(each, For) for each in statements(block[:cut]))
-            reached = (
-                pre if loops else proofs.strongest(pre, block[:cut], goal.fixed).conclusion.post
-            )
+            first = () if loops_in(block[:cut]) else block[:cut]
+            reached = proofs.strongest(pre, first, goal.fixed).conclusion.post
             return (cut, some(pre, post, reached)), (len(block) - cut, post)
         case ForShared():
             invariant = _invariant(goal, random)

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, newest
-from spydersynth.calculus.language.program import Program, reads
+from spydersynth.calculus.language.program import Program, locals_in, loops_in, reads
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -21,7 +21,6 @@ from spydersynth.calculus.language.statements import (
     Procedure,
     Write,
     modified,
-    statements,
 )
 from spydersynth.calculus.language.substitution import ghost, reindex
 from spydersynth.calculus.language.terms import (
@@ -140,7 +139,7 @@ class Instance:
 
     def program(self) -> Program:
         """Its code and its invariants, with just the data that they need."""
-        own = _declared(self.block)
+        own = locals_in(self.block)
         return evolve(
             self.base,
             data=tuple(each for each in self.data if each not in own),
@@ -170,7 +169,7 @@ class Instance:
     def rescoped(self, block: Block) -> Block:
         """`block` with the indices and iterators that it has in this place. Raises `IllFormed`."""
         block = tuple(_rescoped(block, self.scope, len(self.loops)))
-        symbols = frozenset(self.base.data) - _declared(block)
+        symbols = frozenset(self.base.data) - set(locals_in(block))
         scope, constants = frozenset(self.scope), frozenset(self.base.constants)
         check_block(block, Context(constants, symbols, scope, len(self.loops)))
         return block
@@ -178,7 +177,7 @@ class Instance:
     def within(self, loops: tuple[Scope, ...]) -> Instance:
         """The same goal inside other loops. Raises `IllFormed`."""
         nest = evolve(self, loops=()).rescoped(evolve(self, loops=loops, block=()).body)
-        scopes = tuple(each.bindings for each in statements(nest) if isinstance(each, For))
+        scopes = tuple(each.bindings for each in loops_in(nest))
         tree = list(self.tree)
         for (old, new), part in product(zip(loops, scopes, strict=True), (PRE, POST)):
             tree[part] = tuple(reindex(fact, old[0].index, new[0].index) for fact in tree[part])
@@ -212,10 +211,6 @@ def is_typed(node: object) -> bool:
     if isinstance(node, If):
         return node.test.type is Type.BOOL
     return not isinstance(node, Expr) or node.well_typed
-
-
-def _declared(block: Block) -> set[Symbol]:
-    return {s.target for s in statements(block) if isinstance(s, Assign) and s.declares}
 
 
 def _is_invariant(fact: Expr) -> bool:

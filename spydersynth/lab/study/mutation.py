@@ -9,26 +9,17 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import Assertion, also, free, merge
+from spydersynth.calculus.language.assertions import Assertion, also, free
 from spydersynth.calculus.language.statements import Assign, Block, For, If, Statement, modified
-from spydersynth.calculus.language.substitution import ghost, rename
-from spydersynth.calculus.language.terms import (
-    Binary,
-    Expr,
-    Foreach,
-    Lit,
-    Place,
-    Symbol,
-    Type,
-    Unary,
-    Var,
-)
+from spydersynth.calculus.language.substitution import ghost, primed
+from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Lit, Place, Type, Unary, Var
 from spydersynth.calculus.language.wellformed import IllFormed
 from spydersynth.lab.shrinking import simpler
 from spydersynth.lab.study.generator import OPERATORS, TermGenerator
 from spydersynth.lab.study.instance import BLOCK, INVARIANTS, POST, PRE, WITNESS, Instance, is_fact
 from spydersynth.lab.trees import Scope, Site, everywhere, replaced, sites, spliced
 from spydersynth.lab.validity import in_order
+from spydersynth.rules.completion.loops import merge
 
 T = TypeVar("T")
 
@@ -218,11 +209,12 @@ class Mutator:
             return evolve(instance, fixed=int(not instance.fixed))
         site = self._site(part, Expr)
         symbol = self._gen.pick(in_order(site.node.free))
-        aged: dict[Symbol, Symbol] = {symbol: ghost(symbol, 0 if symbol.stamp else 1)}
+        aged = partial(primed, symbols={symbol}, stamp=0 if symbol.stamp else 1)
         if self._gen.chance(0.5):
-            return self._put(site, rename(site.node, aged))
-        pre, post = (tuple(rename(f, aged) for f in each) for each in (instance.pre, instance.post))
-        return instance.with_assertions(pre, post)
+            return self._put(site, aged(site.node))
+        return instance.with_assertions(
+            tuple(map(aged, instance.pre)), tuple(map(aged, instance.post))
+        )
 
     def _expression(self, expr: Expr, scope: Scope) -> Expr:
         gen, roll = self._gen, self._random.random()

@@ -11,6 +11,7 @@ import attrs
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free
+from spydersynth.calculus.language.program import element_of
 from spydersynth.calculus.language.statements import Block, Statement
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -21,7 +22,6 @@ from spydersynth.calculus.language.terms import (
     Symbol,
     Var,
     conjunction,
-    element_of,
 )
 from spydersynth.calculus.semantics.interpreter import key
 from spydersynth.calculus.syntax.printer import show

@@ -9,17 +9,8 @@ from itertools import combinations, groupby
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import also, conjuncts
-from spydersynth.calculus.language.program import Program
-from spydersynth.calculus.language.statements import (
-    Append,
-    Assign,
-    Block,
-    For,
-    If,
-    Procedure,
-    Statement,
-    statements,
-)
+from spydersynth.calculus.language.program import Program, locals_in, loops_in
+from spydersynth.calculus.language.statements import Append, Block, For, If, Procedure, Statement
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.lab.study.instance import Instance
 from spydersynth.lab.trees import Scope, sites
@@ -112,7 +103,7 @@ def _statements(size: int, in_loop: bool) -> list[Statement]:
 
 
 def the_loop() -> For:
-    return next(each for each in base_program().procedures[0].body if isinstance(each, For))
+    return loops_in(base_program().procedures[0].body)[0]
 
 
 _TABLES = """
@@ -160,7 +151,7 @@ def table_seeds() -> list[Instance]:
     rows = (each for each in core.body if isinstance(each, Append) and each.columns[1:])
     blocks += [(evolve(each, added=1),) for each in rows] + [()] * 6
     seeds = [Instance(base, block=block) for block in blocks]
-    loops = (each for each in core.body if isinstance(each, For))
+    loops = loops_in(core.body)
     seeds += [Instance(base, block=loop.body, loops=(loop.bindings,)) for loop in loops]
     return seeds * ROUNDS
 
@@ -171,7 +162,7 @@ def seeds_in(program: Program) -> list[Instance]:
 
 
 def _seeds(program: Program, procedure: Procedure) -> list[Instance]:
-    own = [s.target for s in statements(procedure.body) if isinstance(s, Assign) and s.declares]
+    own = locals_in(procedure.body)
     by_name = {each.name: each for each in (*own, *procedure.parameters, *program.data)}
     if any(by_name[each.name] != each for each in own):
         return []  # two locals of one name and two types, which one state cannot hold

@@ -1,11 +1,35 @@
-"""Checking the kinds of values that a rule gives to the engine."""
+"""Applying a rule in a search: how that may end, and checks on the values that the rule gives."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+from attrs import frozen
 
 from spydersynth.rules.rule import Condition, Option, Rule
+
+Goal = TypeVar("Goal")
+Result = TypeVar("Result")
+
+
+@frozen
+class Solved(Generic[Goal, Result]):
+    """The judgment `goal` ↪ `result`, which a rule concludes if it has a result."""
+
+    goal: Goal
+    result: Result
+
+    def __str__(self) -> str:
+        return f"{self.goal} ↪ {self.result}"
+
+
+class DeadEnd(Exception):
+    """Raised by a rule whose application fails, with the reason and perhaps a better option."""
+
+    def __init__(self, reason: str, instead: Option | None = None) -> None:
+        super().__init__(reason)
+        self.instead = instead
 
 
 class BadOutput(TypeError):
