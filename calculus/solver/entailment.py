@@ -27,7 +27,7 @@ from spydersynth.calculus.solver.native.session import Kind, Session
 from spydersynth.calculus.solver.prover import Answer, Prover, Sequent, Use
 from spydersynth.calculus.solver.relevance import Facts, without_idle_aggregates
 from spydersynth.calculus.solver.smt import SORTS, Encoder
-from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.calculus.solver.undecided import Undecided
 
 QUICK_EFFORT = 100_000  # in Z3's resource units, which do not depend on the machine
 HARD_SECONDS = 3.0  # for one query
@@ -36,6 +36,10 @@ CVC5_SECONDS = 20.0
 HURRIED_SECONDS = 0.2
 BRIEF_SECONDS = 0.05
 MANY = 64  # from how many facts on it pays to try those first
+
+
+class OutOfTime(BaseException):
+    """The deadline has passed. Like an interrupt, it gets past a plug-in's `except Exception`."""
 
 
 class _Try(NamedTuple):

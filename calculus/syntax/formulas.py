@@ -25,12 +25,12 @@ from spydersynth.calculus.language.terms import (
     Prev,
     Size,
     Subscript,
-    Type,
     Unary,
     Val,
     Var,
     subterms,
 )
+from spydersynth.calculus.semantics.linear import divided
 from spydersynth.calculus.syntax.notation import Notation, literal
 
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -185,9 +185,6 @@ def _writable(expr: Expr) -> Expr:
     match expr:
         case Lit(Fraction() as value, None) if literal(value) is None:
             return Binary("/", Lit(Fraction(value.numerator)), Lit(value.denominator))
-        case Binary("/", left, right) if left.type is right.type is Type.INT:
-            # Between two ints, `/` would read back as integer division.
-            if isinstance(right, Lit) and not right.name:
-                return Binary("/", left, Lit(Fraction(right.value)))
-            return Binary("/", Binary("*", Lit(Fraction(1)), left), right)
+        case Binary("/", left, right):
+            return divided(left, right)
     return expr

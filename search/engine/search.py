@@ -21,7 +21,8 @@ from typing import Any
 
 from attrs import Factory, define, field, frozen
 
-from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.calculus.solver.entailment import OutOfTime
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.rules.application import (
     DeadEnd,
     Solved,

@@ -12,7 +12,8 @@ from typing import Any
 
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
-from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.calculus.solver.entailment import OutOfTime
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.plugins import loading
 from spydersynth.rules.calculus import Calculus

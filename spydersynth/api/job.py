@@ -16,8 +16,7 @@ from spydersynth.api.task import Task
 from spydersynth.calculus.language.program import Program, dimensions, table_forms
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.statements import Invariant
-from spydersynth.calculus.solver.entailment import Solver
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime, Solver
 from spydersynth.calculus.solver.vacuity import vacuity
 from spydersynth.calculus.syntax.files import read
 from spydersynth.calculus.syntax.limits import deep_recursion

@@ -9,7 +9,8 @@ from attrs import Factory, define, evolve
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import Expr
-from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.calculus.solver.entailment import OutOfTime
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.results.checking import checked_outcome
 from spydersynth.results.explanations import Explainer
 from spydersynth.results.outcomes import Outcome, Verdict

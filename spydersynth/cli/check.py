@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from spydersynth.cli import options
-from spydersynth.cli.report import summarise
+from spydersynth.cli.report import report
 from spydersynth.proofs.replay import SOLVERS, check
 
 
@@ -19,7 +19,6 @@ from spydersynth.proofs.replay import SOLVERS, check
     "--solver",
     type=click.Choice(list(SOLVERS)),
     default="z3",
-    show_default=True,
     help="Which solver proves the side conditions.",
 )
 @options.calculus
@@ -36,10 +35,4 @@ def command(proof: str, as_json: bool, **choices: Any) -> int:
     """
     with options.watchdog(choices["timeout"]):
         result = check(proof, **choices)
-    if as_json:
-        from spydersynth.cli.json_report import print_json
-
-        print_json(result, file=proof, frame=result.frame)
-    else:
-        summarise(result)
-    return result.exit_code
+    return report(result, as_json, file=proof, frame=result.frame)

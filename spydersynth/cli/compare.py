@@ -19,7 +19,6 @@ from spydersynth.compare.comparison import Comparison
 from spydersynth.compare.runs import VERSION
 from spydersynth.compare.tables import as_text, printable, shown
 from spydersynth.plugins import loading
-from spydersynth.system.deadlines import TIMEOUT
 
 
 def _names(flag: str, kind: loading.Kind, default: str) -> Callable[[Any], Any]:
@@ -31,9 +30,7 @@ def _names(flag: str, kind: loading.Kind, default: str) -> Callable[[Any], Any]:
         return list(dict.fromkeys(name for each in meant for name in each))
 
     help = f"Each a {kind}'s name or file.py:Name; `all` is all that are installed."
-    return click.option(
-        flag, default=default, show_default=True, callback=split, metavar="A,B", help=help
-    )
+    return click.option(flag, default=default, callback=split, metavar="A,B", help=help)
 
 
 @click.command("compare")
@@ -47,19 +44,11 @@ def _names(flag: str, kind: loading.Kind, default: str) -> Callable[[Any], Any]:
     "--repeats",
     type=click.IntRange(min=1, max=10_000),
     default=1,
-    show_default=True,
     metavar="N",
     help="Make each run N times, with consecutive seeds, and show the medians.",
 )
 @options.seed
-@click.option(
-    "--timeout",
-    type=click.FloatRange(min=0, min_open=True),
-    default=TIMEOUT,
-    show_default=True,
-    metavar="SECONDS",
-    help="End a run after this long.",
-)
+@options.seconds("End a run after this long.")
 @options.frame
 @options.max_steps
 @click.option(

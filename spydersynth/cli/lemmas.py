@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import signal
 import sys
 import time
@@ -56,7 +55,6 @@ from spydersynth.search.counterexamples.trials import Start
     "--effort",
     type=click.FloatRange(min=0, max=1e6, min_open=True),
     default=1,
-    show_default=True,
     metavar="FACTOR",
     help="Spend so many times the usual work on each rule.",
 )
@@ -71,20 +69,12 @@ from spydersynth.search.counterexamples.trials import Start
     "-o",
     "--output",
     default="counterexamples",
-    show_default=True,
     metavar="DIR",
     help="Where to save them.",
 )
 @drawing.formats
 @drawing.size
-@click.option(
-    "--timeout",
-    type=click.FloatRange(min=0, max=1e6, min_open=True),
-    default=TIMEOUT,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long one lemma may take on one program, or a rule on one goal.",
-)
+@options.seconds("How long one lemma may take on one program, or a rule on one goal.", TIMEOUT)
 @options.as_json
 @options.encoding
 def command(
@@ -113,8 +103,6 @@ def command(
     size = drawing.given(choices)
     if files and programs:
         raise click.UsageError("Give either files or --programs.")
-    if math.isnan(choices["timeout"]):
-        raise click.UsageError("--timeout must be a number of seconds.")
     if Path(output).exists() and not Path(output).is_dir():
         raise InputError(f"{output}: error: this is not a folder")
     given = [load(file, encoding=encoding) for file in files]

@@ -19,15 +19,21 @@ PATIENCE = 3.0
 """Seconds past its time-out, and a tenth of it, after which a command is ended by force."""
 
 
-def _seconds(context: click.Context, option: click.Parameter, seconds: float) -> float:
-    if not math.isfinite(seconds):
-        raise click.BadParameter("it must be a number of seconds")
-    return seconds
+def seconds(help: str, default: float = TIMEOUT) -> Callable[[Any], Any]:
+    def finite(context: click.Context, option: click.Parameter, value: float) -> float:
+        if not math.isfinite(value):
+            raise click.BadParameter("it must be a number of seconds")
+        return value
+
+    kind = click.FloatRange(min=0, min_open=True)
+    return click.option(
+        "--timeout", type=kind, default=default, callback=finite, metavar="SECONDS", help=help
+    )
 
 
 def plugin(flag: str, default: str, built_in: str) -> Callable[[Any], Any]:
     help = f"{built_in}, an installed one, or file.py:Name."
-    return click.option(flag, default=default, show_default=True, metavar="NAME", help=help)
+    return click.option(flag, default=default, metavar="NAME", help=help)
 
 
 file = click.argument("file")
@@ -35,7 +41,7 @@ procedure = click.option("--procedure", metavar="NAME", help="Take this procedur
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Report as JSON, on standard output."
 )
-seed = click.option("--seed", type=int, default=0, show_default=True, help="Seeds all randomness.")
+seed = click.option("--seed", type=int, default=0, help="Seeds all randomness.")
 calculus = plugin("--calculus", "sound", "sound, untargeted, as-printed")
 trust = click.option(
     "--trust",
@@ -56,21 +62,12 @@ frame = click.option(
     "--frame",
     type=click.Choice(["block", "procedure"]),
     default="block",
-    show_default=True,
     help="Protect a write until its invariants are restored, or to the end of the procedure.",
 )
 max_steps = click.option(
     "--max-steps", type=click.IntRange(min=1), metavar="N", help="Limit each search."
 )
-timeout = click.option(
-    "--timeout",
-    type=click.FloatRange(min=0, min_open=True),
-    default=TIMEOUT,
-    show_default=True,
-    callback=_seconds,
-    metavar="SECONDS",
-    help="Give up, with exit 3, after this long.",
-)
+timeout = seconds("Give up, with exit 3, after this long.")
 
 
 @contextmanager

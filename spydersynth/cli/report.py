@@ -1,4 +1,4 @@
-"""A result as a summary for people."""
+"""A result as a summary for people, or else as JSON."""
 
 from __future__ import annotations
 
@@ -15,6 +15,17 @@ _WORDS = {
     Verdict.REJECTED: "rejected by the checker",
     Verdict.UNDECIDED: "undecided",
 }
+
+
+def report(result: Result, as_json: bool, **more: object) -> int:
+    """Print `result`, in JSON with `more` keys, and give its exit code."""
+    if as_json:
+        from spydersynth.cli.json_report import print_json
+
+        print_json(result, **more)
+    else:
+        summarise(result)
+    return result.exit_code
 
 
 def summarise(result: Result) -> None:

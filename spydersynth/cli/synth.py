@@ -12,7 +12,7 @@ import click
 from spydersynth.api.functions import synthesize
 from spydersynth.api.job import load
 from spydersynth.cli import drawing, options
-from spydersynth.cli.report import summarise
+from spydersynth.cli.report import report, summarise
 
 
 @click.command("synth")
@@ -94,10 +94,7 @@ def command(
         written = list(map(str, paths))
     usable = result.ok or any(outcome.ok for outcome in result.outcomes)
     if as_json:
-        from spydersynth.cli.json_report import print_json
-
-        print_json(result, text=result.text if usable else None, written=written)
-        return result.exit_code
+        return report(result, as_json, text=result.text if usable else None, written=written)
     if usable:
         sys.stdout.write(result.text)
         sys.stdout.flush()

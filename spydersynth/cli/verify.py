@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from spydersynth.api.functions import verify
 from spydersynth.api.job import load
 from spydersynth.cli import options
-from spydersynth.cli.report import summarise
+from spydersynth.cli.report import report
 
 
 @click.command("verify")
@@ -17,14 +19,7 @@ from spydersynth.cli.report import summarise
 @options.timeout
 @options.as_json
 @options.encoding
-def command(
-    file: str,
-    guesser: str,
-    procedure: str | None,
-    timeout: float,
-    as_json: bool,
-    encoding: str | None,
-) -> int:
+def command(file: str, as_json: bool, encoding: str | None, **choices: Any) -> int:
     """Prove that FILE keeps its invariants, or show a run that breaks one.
 
     \b
@@ -32,12 +27,6 @@ def command(
       spydersynth verify out/budget.patched.spy
     """
     program = load(file, encoding=encoding)
-    with options.watchdog(timeout):
-        result = verify(program, guesser=guesser, procedure=procedure, timeout=timeout)
-    if as_json:
-        from spydersynth.cli.json_report import print_json
-
-        print_json(result)
-    else:
-        summarise(result)
-    return result.exit_code
+    with options.watchdog(choices["timeout"]):
+        result = verify(program, **choices)
+    return report(result, as_json)

@@ -22,7 +22,6 @@ jobs = click.option(
     "--jobs",
     type=click.IntRange(min=1, max=1024),
     default=1,
-    show_default=True,
     metavar="N",
     help="Work in N local processes.",
 )

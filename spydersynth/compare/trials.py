@@ -21,7 +21,7 @@ from spydersynth.api.deriving import MAX_STEPS, GoalJob, is_goal
 from spydersynth.api.job import load
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError, Source
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.compare.runs import Run
 from spydersynth.plugins import loading
 from spydersynth.plugins.errors import PluginError

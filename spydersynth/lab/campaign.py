@@ -19,7 +19,7 @@ from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import Scalar
 from spydersynth.calculus.semantics.interpreter import broken, run
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.calculus.syntax.reader import parse

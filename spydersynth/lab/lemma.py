@@ -12,7 +12,8 @@ from typing import ClassVar, TypeAlias
 from attrs import Factory, field, frozen
 
 from spydersynth.calculus.semantics.interpreter import Arguments, State
-from spydersynth.calculus.solver.undecided import OutOfTime, Undecided
+from spydersynth.calculus.solver.entailment import OutOfTime
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.figures.figure import Figure
 from spydersynth.lab.case import Case
 from spydersynth.plugins.errors import culprit, failure

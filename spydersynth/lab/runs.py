@@ -94,17 +94,13 @@ class TotalMachine(Machine):
     sizes: Sizes = field(kw_only=True)
     points: list[tuple[Statement | None, Run]] | None = field(default=None, init=False)
 
-    def execute(self, block: Block) -> None:
-        for statement in block:
-            if isinstance(statement, For):
-                outer = self.positions  # an unsound rule may nest two loops with one index
-                for position in self._range(statement.bindings)[:: -1 if statement.reversed else 1]:
-                    self.positions = {**outer, statement.index: position}
-                    self._note(None)
-                    self.execute(statement.body)
-                self.positions = outer
-            else:
-                super().execute((statement,))
+    def loop(self, loop: For) -> None:
+        outer = self.positions  # an unsound rule may nest two loops with one index
+        for position in self._range(loop.bindings)[:: -1 if loop.reversed else 1]:
+            self.positions = {**outer, loop.index: position}
+            self._note(None)
+            self.execute(loop.body)
+        self.positions = outer
 
     def _store(self, statement: Write, value: Scalar) -> None:
         if max(value.numerator.bit_length(), value.denominator.bit_length()) > BITS:

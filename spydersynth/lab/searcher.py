@@ -6,8 +6,7 @@ import math
 from functools import cached_property
 
 from spydersynth.calculus.language.statements import Block
-from spydersynth.calculus.solver.entailment import Solver
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime, Solver
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.completion.judgment import Completes, Completion
 from spydersynth.rules.completion.protocol import Problem

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal, TypeAlias
 
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.plugins.errors import PluginError, culprit, failure, place_of, vet_method
 from spydersynth.rules.rule import Rule

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from spydersynth.calculus.language.source import InputError
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.calculus.syntax.wording import suggestion
 from spydersynth.plugins.errors import place_of
 from spydersynth.plugins.loading import describe

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any, TypeVar, get_args, get_origin
+from types import NoneType
+from typing import Any, TypeVar, get_origin
 
 from attrs import evolve
 
@@ -17,7 +18,6 @@ from spydersynth.calculus.syntax.limits import MAX_LITERAL_LENGTH
 from spydersynth.proofs.rows import (
     CONTAINERS,
     FORMS,
-    INVARIANT,
     MAX_COUNT,
     MAX_DEPTH,
     MAX_FACTS,
@@ -27,8 +27,10 @@ from spydersynth.proofs.rows import (
     ROLES,
     TERMS,
     WITNESSES,
+    Facts,
     Malformed,
     fields_of,
+    item_types,
     origins,
 )
 from spydersynth.rules.derivation import Derivation, Rejected
@@ -125,7 +127,9 @@ class Reader:
         def push(row: object) -> None:
             name, premises, pre, block, post, fixed, witness = listed(row, 7)
             rule = self._rule(name_of(name))
-            witness = self._witness(WITNESSES.get(name), witness)
+            kind = WITNESSES.get(name)
+            _expect(kind is not NoneType or witness is None, "the rule takes no witness")
+            witness = self._field(witness, kind) if kind else self._value(witness, MAX_NESTING)
             block = self._field(block, Block)
             triple = Triple(self._assertion(pre), block, self._assertion(post), _count(fixed))
             first = len(stack) - _count(premises, len(stack) + 1)
@@ -141,22 +145,6 @@ class Reader:
         if name not in self._assumed:
             raise Rejected("Trust", f'its steps use the rule `{name}`, which its "assumes" omits')
         return self._assumed[name]
-
-    def _witness(self, kind: str | None, value: object) -> Any:
-        match kind:
-            case None:
-                return self._value(value, MAX_NESTING)
-            case "stamp":
-                return _count(value)
-            case "assertions":
-                return tuple(map(self._assertion, listed(value, 2)))
-            case "cuts":
-                cuts = [listed(cut, 2) for cut in listed(value)]
-                return tuple((_count(length), self._assertion(post)) for length, post in cuts)
-            case "invariant":
-                return LoopInvariant(**self._fields(value, INVARIANT))
-        _expect(value is None, "the rule takes no witness")
-        return None
 
     def _value(self, value: object, room: int) -> Any:
         match value:
@@ -257,10 +245,13 @@ class Reader:
 
     def _field(self, value: object, kind: Any, name: str = "") -> Any:
         """`value` as the type `kind`, in which a term is the number of its row."""
-        if kind == "assertion":
+        if kind is Facts:
             return self._assertion(value)
+        if kind is LoopInvariant:
+            return LoopInvariant(**self._fields(value, fields_of(kind)))
         if get_origin(kind) is tuple:
-            return tuple(self._field(each, get_args(kind)[0]) for each in listed(value))
+            kinds = item_types(kind, len(listed(value)))
+            return tuple(map(self._field, listed(value, len(kinds)), kinds))
         if kind is str:
             return name_of(value)
         if kind is int:

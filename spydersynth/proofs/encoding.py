@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from itertools import compress, count
 from operator import ne
 from string import digits
+from types import NoneType
 from typing import Any, get_origin
 
 from attrs import evolve
@@ -25,18 +25,20 @@ from spydersynth.proofs.proof_file import FORMAT, digest
 from spydersynth.proofs.rows import (
     CONTAINERS,
     FORMS,
-    INVARIANT,
     MAX_NESTING,
     MODIFIERS,
     OF_TABLES,
     ROLES,
     TERMS,
     WITNESSES,
+    Facts,
     Malformed,
     fields_of,
+    item_types,
     origins,
 )
 from spydersynth.results.outcomes import Result
+from spydersynth.rules.hoare.loops import LoopInvariant
 from spydersynth.rules.hoare.statements import Proof
 
 _TAGS = {form: tag for tag, form in FORMS.items()}
@@ -137,21 +139,12 @@ class Tables:
         return found
 
     def _witness(self, step: Proof) -> Any:
-        match WITNESSES.get(step.rule.name):
-            case None:
-                try:
-                    return self._value(step.witness, MAX_NESTING)
-                except Malformed as error:
-                    raise Malformed(f"a witness of the rule `{step.rule.name}` {error}") from None
-            case "stamp":
-                return step.witness
-            case "assertions":
-                return [self._assertion(each) for each in step.witness]
-            case "cuts":
-                return [[length, self._assertion(post)] for length, post in step.witness]
-            case "invariant":
-                return self._fields(step.witness, INVARIANT)
-        return None
+        if kind := WITNESSES.get(step.rule.name):
+            return None if kind is NoneType else self._field(step.witness, kind)
+        try:
+            return self._value(step.witness, MAX_NESTING)
+        except Malformed as error:
+            raise Malformed(f"a witness of the rule `{step.rule.name}` {error}") from None
 
     def _value(self, value: Any, room: int) -> list[Any] | None:
         """A user's witness. Its class must match exactly, since a subclass would be lost."""
@@ -205,19 +198,21 @@ class Tables:
             if isinstance(term, form) and (value := getattr(term, name)):
                 return (tag, self._term(evolve(term, **{name: type(value)()})), value)  # type: ignore[misc]
         tag = _TAGS[type(term)]
-        fields = self._fields(term, fields_of(type(term)))
+        fields = self._fields(term)
         if isinstance(term, Statement):
             fields.append(self._origins.get(term.pos))
         return (tag, *fields)
 
-    def _fields(self, of: object, kinds: Mapping[str, Any]) -> list[Any]:
-        return [self._field(getattr(of, name), kind) for name, kind in kinds.items()]
+    def _fields(self, of: object) -> list[Any]:
+        return [self._field(getattr(of, name), kind) for name, kind in fields_of(type(of)).items()]
 
     def _field(self, value: Any, kind: Any) -> Any:
-        if kind == "assertion":
+        if kind is Facts:
             return self._assertion(value)
+        if kind is LoopInvariant:
+            return self._fields(value)
         if get_origin(kind) is tuple:
-            return tuple(map(self._term, value))
+            return tuple(map(self._field, value, item_types(kind, len(value))))
         return value if value is None or kind in (str, int, bool, Type) else self._term(value)
 
 

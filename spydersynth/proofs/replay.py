@@ -14,8 +14,7 @@ from attrs import evolve
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
 from spydersynth.calculus.language.statements import Procedure
-from spydersynth.calculus.solver.entailment import Cvc5, Solver
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import Cvc5, OutOfTime, Solver
 from spydersynth.calculus.solver.vacuity import vacuity
 from spydersynth.calculus.syntax.files import file_name, read, read_bytes
 from spydersynth.calculus.syntax.limits import deep_recursion

@@ -8,14 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from inspect import isclass
-from typing import Any, Literal
+from types import NoneType
+from typing import Any, NewType, get_args
 
 from spydersynth.calculus.language import statements, terms
 from spydersynth.calculus.language.forms import declared
 from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.statements import For, Statement
 from spydersynth.calculus.language.terms import Bounded, Collection, Expr, Iterator, Lit
-from spydersynth.rules.hoare.loops import LoopInvariant
+from spydersynth.rules.hoare import statements as hoare
+from spydersynth.rules.hoare.checker import HOARE_RULES
+from spydersynth.rules.hoare.loops import ForShared, LoopInvariant
+from spydersynth.rules.hoare.statements import HoareRule
 
 MAX_BYTES = 64_000_000
 MAX_DEPTH = 2_000
@@ -47,26 +51,24 @@ MODIFIERS: Mapping[str, tuple[type, str, type]] = {
 OF_TABLES = frozenset({"next", "call", "aggregate", "store", "append", "remove", *MODIFIERS})
 """The tags that need version 3."""
 
-INVARIANT: Mapping[str, Any] = {**declared(LoopInvariant), "kept": "assertion"}
-"""The fields of the witness of a loop. `kept` is saved as the number of an assertion."""
-
 ROLES: Mapping[str, str] = {"loop": "i", "foreach": "k", "other": "ji", "aggregate": "a"}
 """Whose position an index is, and how its name starts."""
 
-WITNESSES: Mapping[str, Literal["none", "stamp", "assertions", "cuts", "invariant"]] = {
-    "Skip": "none",
-    "Conditional": "none",
-    "Assign": "stamp",
-    "Put": "stamp",
-    "Consequence": "assertions",
-    "Sequence": "cuts",
-    "For": "invariant",
-    "For-Shared": "invariant",
-    "Store": "stamp",
-    "Append": "stamp",
-    "Remove": "stamp",
-    "For-Reversed": "invariant",
+Facts = NewType("Facts", int)
+"""An assertion, which is saved as its number."""
+
+_WITNESSES = {
+    hoare.Assign: int,
+    hoare.Consequence: tuple[Facts, Facts],
+    hoare.Sequence: tuple[tuple[int, Facts], ...],
+    ForShared: LoopInvariant,
+    HoareRule: NoneType,
 }
+WITNESSES: Mapping[str, Any] = {
+    name: next(kind for base, kind in _WITNESSES.items() if isinstance(rule, base))
+    for name, rule in HOARE_RULES.items()
+}
+"""The type of the witness of each built-in rule."""
 
 CONTAINERS: Mapping[str, type] = {each.__name__: each for each in (tuple, list, set, frozenset)}
 TERMS = Expr | Statement | Collection | Iterator
@@ -75,7 +77,15 @@ TERMS = Expr | Statement | Collection | Iterator
 
 def fields_of(form: Any) -> Mapping[str, Any]:
     """Those that are saved, with their types. A statement's row ends in its origin after them."""
+    if form is LoopInvariant:
+        return {**declared(form), "kept": Facts}
     return {"inserted": bool, **declared(form)} if issubclass(form, Statement) else declared(form)
+
+
+def item_types(kind: Any, length: int) -> tuple[Any, ...]:
+    """The type of each item of a tuple of this `kind`, which may fix another length."""
+    first, second = get_args(kind)
+    return (first,) * length if second is ... else (first, second)
 
 
 def origins(source: Program) -> list[Statement]:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 
 TIMEOUT = 120.0
 """Seconds that a call may take, unless it is told otherwise."""

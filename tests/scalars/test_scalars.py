@@ -10,7 +10,7 @@ import pytest
 
 from papers.benchmark.linear import FAMILIES
 from spydersynth import Verdict, parse, synthesize
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from tests.claims import check_expected, check_patched, check_runs, expectation
 from tests.test_patches import patch, program
 

@@ -73,7 +73,7 @@ def all_patches(program, procedure, effort, calculus=SOUND, frame="block"):
         for result in (each for each in results(goal) if each.block not in accepted):
             proof = proofs.tidy(proofs.consequence(result.proof, post=goal.wanted))
             try:
-                accepted.add(check(program, procedure, proof, solver, frame).procedure.body)
+                accepted.add(check(program, procedure, proof, solver, frame)[0].body)
             except Rejected:
                 continue
     return accepted

@@ -4,7 +4,7 @@ from itertools import islice
 import pytest
 
 from spydersynth import InputError, check, derivations, parse, run, save, synthesize, verify
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.compare import compare
 from spydersynth.search.engine.strategies import DepthFirst
 from spydersynth.suite import suite

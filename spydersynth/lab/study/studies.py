@@ -13,7 +13,7 @@ from typing import NamedTuple
 from attrs import Factory, define, evolve, frozen
 
 from spydersynth.calculus.language.program import Program
-from spydersynth.calculus.solver.undecided import OutOfTime
+from spydersynth.calculus.solver.entailment import OutOfTime
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.printer import show_program
 from spydersynth.figures.figure import Figure
