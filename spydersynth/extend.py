@@ -1,6 +1,6 @@
 """The public names for writing strategies, synthesizers, guessers, rules and calculi."""
 
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import substitute, write
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -11,7 +11,6 @@ from spydersynth.calculus.language.statements import (
     Store,
     statements,
 )
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,

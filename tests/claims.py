@@ -10,8 +10,7 @@ from random import Random
 from unittest.mock import patch
 
 from spydersynth import Verdict, parse, run, synthesize, verify
-from spydersynth.calculus.language.program import writes_in
-from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.program import substitute, writes_in
 from spydersynth.calculus.language.terms import Binary, Call, Lit, Var, symbol_of
 from spydersynth.calculus.semantics.interpreter import Machine, broken, launch
 from spydersynth.calculus.solver.entailment import Solver

@@ -35,7 +35,7 @@ from spydersynth.calculus.language.terms import (
     Var,
     conjunction,
     disjunction,
-    is_extent,
+    extent,
     operands,
     rewrite,
     root_of,
@@ -136,7 +136,7 @@ def unchanged(what: Symbol | Iterator, stamp: int) -> Expr:
     """That a variable, or each cell of a collection or row, equals its ghost."""
     nest = [] if isinstance(what, Var) else cells_of(what)
     now: Expr = what if isinstance(what, Var) else Val(nest[-1])
-    if isinstance(what, Var) and is_extent(what):
+    if isinstance(what, Var) and extent(what.name):
         table = Collection(what.name.removesuffix(RESIZED), Type.INT, (what.name,))
         now = Size(table, epoch=what.stamp)
     return everywhere(nest, Binary("=", now, primed(now, now.free, stamp)))

@@ -1,8 +1,8 @@
-"""Programs, and the questions about terms and code that the checker has no need of."""
+"""Programs, and the operations on terms and code that the checker has no need of."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from collections.abc import Iterator as Stream
 from functools import cached_property
 from typing import Literal
@@ -26,8 +26,11 @@ from spydersynth.calculus.language.statements import (
     expressions,
     statements,
 )
+from spydersynth.calculus.language.substitution import rebind
 from spydersynth.calculus.language.terms import (
+    RESIZED,
     Aggregate,
+    Binder,
     Call,
     Collection,
     Expr,
@@ -154,9 +157,27 @@ def _in(expr: Expr, invariant: bool = False) -> Stream[Use]:
             yield "subscripts in invariants", term.pos
 
 
+def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """`expr[e ↦ values[e]]`, for all keys at once."""
+    if (value := values.get(expr)) is not None:
+        return value
+    if not expr.parts:
+        return expr
+    if isinstance(expr, Binder):
+        taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
+        if expr.index in taken:
+            expr = rebind(expr, taken)
+    parts = tuple([substitute(part, values) for part in expr.parts])
+    return expr if parts == expr.parts else expr.rebuild(parts)
+
+
 def lineage(over: Collection | Iterator | None) -> list[Iterator]:
     """An iterator, after the rows that it lies in."""
     return [*lineage(over.over), over] if isinstance(over, Iterator) else []
+
+
+def is_extent(symbol: Symbol) -> bool:
+    return symbol.name.endswith(RESIZED)
 
 
 def element_of(symbol: Symbol) -> Type:

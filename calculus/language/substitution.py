@@ -1,8 +1,8 @@
-"""Substitution without capture: of expressions, of ghosts for symbols, and of indices."""
+"""Substitution without capture: of ghosts for symbols, and of indices."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Set
 from itertools import count
 from typing import TypeAlias, TypeVar
 
@@ -43,21 +43,7 @@ def ghost(symbol: AnySymbol, stamp: int) -> AnySymbol:
     return Collection(symbol.name, symbol.element, symbol.dims, stamp)  # type: ignore[return-value]
 
 
-def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """`expr[e ↦ values[e]]`, for all keys at once."""
-    if (value := values.get(expr)) is not None:
-        return value
-    if not expr.parts:
-        return expr
-    if isinstance(expr, Binder):
-        taken = frozenset().union(*(e.indices for pair in values.items() for e in pair))
-        if expr.index in taken:
-            expr = _rebind(expr, taken)
-    parts = tuple([substitute(part, values) for part in expr.parts])
-    return expr if parts == expr.parts else expr.rebuild(parts)
-
-
-def _rebind(binder: Binder, taken: frozenset[Index]) -> Expr:
+def rebind(binder: Binder, taken: frozenset[Index]) -> Expr:
     """The same term, binding an index that is not `taken`."""
     inner = {term.index for term in subterms(binder) if isinstance(term, Binder)}
     choices = (Index(f"{binder.index.name[0]}{n}", binder.dim) for n in count())
@@ -119,7 +105,7 @@ def reindex(
             inside = bound(term)
             return term.rebuild((*inside, *map(visit, term.parts[len(inside) :])))
         if isinstance(term, Binder) and term.index == new:
-            term = _rebind(term, frozenset({old, new}))
+            term = rebind(term, frozenset({old, new}))
         if term.parts:
             term = term.rebuild(tuple(map(visit, term.parts)))
         return _change_sources(term, move)

@@ -125,6 +125,10 @@ class Expr:
         return True
 
     @cached_property
+    def typed_throughout(self) -> bool:
+        return all(part.typed_throughout for part in self.parts) and self.well_typed
+
+    @cached_property
     def parts(self) -> tuple[Expr, ...]:
         return children(self, Expr)
 
@@ -208,6 +212,12 @@ class Element(Expr):
 
     @property
     def well_typed(self) -> bool:
+        """It reads one cell, and each index on the way walks the dimension that it indexes."""
+        source = source_of(self)
+        walked = tuple(index.dim for index, _ in getattr(source, "path", ()))
+        return root_of(source).dims == (*walked, *source.dims) and self._reaches_cell()
+
+    def _reaches_cell(self) -> bool:
         return not source_of(self).dims and all(fits(part, self.type) for part in self.parts)
 
 
@@ -312,8 +322,7 @@ class Subscript(Element, Bounded):
     over: Collection | Iterator
     subscripts: tuple[Expr, ...]
 
-    @property
-    def well_typed(self) -> bool:
+    def _reaches_cell(self) -> bool:
         return [each.type for each in self.subscripts] == [Type.INT] * len(self.over.dims) != []
 
 
@@ -536,10 +545,6 @@ def dims_of(symbol: Symbol) -> tuple[str, ...]:
 def extent(dim: str, stamp: int = 0) -> frozenset[Symbol]:
     """The variable that holds the size of `dim`, or its ghost; none if that size never changes."""
     return _alone(Var, dim, Type.INT, stamp) if dim.endswith(RESIZED) else frozenset()
-
-
-def is_extent(symbol: Symbol) -> bool:
-    return symbol.name.endswith(RESIZED)
 
 
 def symbol_of(place: Target) -> Symbol:

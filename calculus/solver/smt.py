@@ -1,8 +1,8 @@
 """Terms as SMT-LIB text.
 
 A collection is a function from its indices, which says nothing beyond its sizes. A `foreach` or an
-aggregate is an unknown function of its free indices: all that is known of it is in `laws.py`. Each
-subterm is written once, so that the text grows only as the term does.
+aggregate is an unknown function of its free indices: all that is known of it is in `laws.py`. No
+form repeats the text of a part, so the text grows only as the term does.
 """
 
 from __future__ import annotations
@@ -102,12 +102,12 @@ class Encoder:
     def name(
         self, thing: Hashable, sort: Type = Type.INT, arity: int = 0, of: Type = Type.INT
     ) -> str:
-        if thing not in self._names:
-            name = self._names[thing] = f"v{len(self._names)}"
+        if (name := self._names.get(key := (thing, sort, arity, of))) is None:
+            name = self._names[key] = f"v{len(self._names)}"
             text = f"(declare-fun {name} ({f'{SORTS[of]} ' * arity}) {SORTS[sort]})"
             self.declarations.append(text)
             self.digest.update(text.encode())
-        return self._names[thing]
+        return name
 
     def size(self, dim: str, epoch: int = 0) -> str:
         # A ghost of a size that never changes is that size, since no formula has it free.

@@ -11,9 +11,9 @@ from attrs import evolve
 from spydersynth import InputError, Verdict, load, synthesize, verify
 from spydersynth.calculus.language.assertions import free
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, substitute
 from spydersynth.calculus.language.statements import Procedure
-from spydersynth.calculus.language.substitution import ghost, substitute
+from spydersynth.calculus.language.substitution import ghost
 from spydersynth.calculus.language.terms import TRUE, Binary, Expr, Idx, Lit, Prev, Val, conjunction
 from spydersynth.calculus.semantics.interpreter import Machine, State, broken, run
 from spydersynth.calculus.syntax.printer import show

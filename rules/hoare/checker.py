@@ -11,8 +11,9 @@ from typing import TypeAlias
 
 from attrs import evolve
 
-from spydersynth.calculus.language.assertions import conjuncts
+from spydersynth.calculus.language.assertions import Assertion, conjuncts
 from spydersynth.calculus.language.statements import Procedure, Specification, erase, modified
+from spydersynth.calculus.language.terms import Type
 from spydersynth.calculus.language.wellformed import IllFormed, check_procedure
 from spydersynth.calculus.solver.prover import Answer, Prover
 from spydersynth.rules.derivation import Rejected
@@ -82,6 +83,8 @@ def check_proof(proof: Proof, solver: Prover, rules: Rules = HOARE_RULES) -> Non
         if name not in rules:
             advice = f"`--trust {quote(name)}` would assume it"
             raise Rejected(name, f"there is no such Hoare rule; {advice}", at)
+        if not (goal.fixed >= 0 and _is_assertion(goal.pre) and _is_assertion(goal.post)):
+            raise Rejected(name, "an assertion is ill formed", at)
         premises = []
         for demand in rules[name].demands(goal, step.witness):
             match demand:
@@ -99,3 +102,8 @@ def check_proof(proof: Proof, solver: Prover, rules: Rules = HOARE_RULES) -> Non
                     raise Rejected(name, "it demands what the checker cannot judge", at)
         if premises != [premise.conclusion for premise in step.premises]:
             raise Rejected(name, "its premises are not those that the rule demands", at)
+
+
+def _is_assertion(facts: Assertion) -> bool:
+    formulas = (fact.typed_throughout and fact.type is Type.BOOL for fact in facts)
+    return isinstance(facts, tuple) and all(formulas)

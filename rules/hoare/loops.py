@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
+from attrs.validators import instance_of
 
 from spydersynth.calculus.language import statements
 from spydersynth.calculus.language.assertions import (
@@ -56,11 +57,11 @@ class LoopInvariant:
     For a reversed loop all is mirrored: `after` holds above i, and `next` takes the part of `prev`.
     """
 
-    kept: Assertion
-    before: tuple[Foreach, ...]
-    after: tuple[Foreach, ...]
-    own: tuple[Iterator, ...]
-    shared: tuple[Symbol, ...]
+    kept: Assertion = field(validator=instance_of(tuple))
+    before: tuple[Foreach, ...] = field(validator=instance_of(tuple))
+    after: tuple[Foreach, ...] = field(validator=instance_of(tuple))
+    own: tuple[Iterator, ...] = field(validator=instance_of(tuple))
+    shared: tuple[Symbol, ...] = field(validator=instance_of(tuple))
     stamp: int
 
     @property

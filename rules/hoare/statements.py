@@ -140,6 +140,7 @@ class Sequence(HoareRule):
     """
 
     def demands(self, goal: Triple, witness: tuple[tuple[int, Assertion], ...]) -> Demands:
+        witness = tuple(witness)
         lengths = [length for length, _ in witness]
         whole = sum(lengths) == len(goal.block) and min(lengths, default=-1) >= 0
         yield Require("the parts make up the block", whole)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, free, innermost
-from spydersynth.calculus.language.program import Program
+from spydersynth.calculus.language.program import Program, is_extent, substitute
 from spydersynth.calculus.language.statements import (
     Append,
     Procedure,
@@ -12,7 +12,7 @@ from spydersynth.calculus.language.statements import (
     expressions,
     places,
 )
-from spydersynth.calculus.language.substitution import ghost, primed, substitute
+from spydersynth.calculus.language.substitution import ghost, primed
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,
@@ -23,7 +23,6 @@ from spydersynth.calculus.language.terms import (
     Size,
     Val,
     Var,
-    is_extent,
     subterms,
     symbol_of,
 )

@@ -11,7 +11,13 @@ from random import Random
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.program import dimensions, expressions_in, loops_in, unset_locals
+from spydersynth.calculus.language.program import (
+    dimensions,
+    expressions_in,
+    is_extent,
+    loops_in,
+    unset_locals,
+)
 from spydersynth.calculus.language.statements import Procedure, modified
 from spydersynth.calculus.language.terms import (
     Binder,
@@ -21,7 +27,6 @@ from spydersynth.calculus.language.terms import (
     Symbol,
     Type,
     dims_of,
-    is_extent,
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import Arguments, State, copied

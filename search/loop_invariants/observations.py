@@ -10,9 +10,9 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion, innermost
 from spydersynth.calculus.language.forms import Span
-from spydersynth.calculus.language.program import expressions_in, writes_in
+from spydersynth.calculus.language.program import expressions_in, substitute, writes_in
 from spydersynth.calculus.language.statements import Assign, For, Procedure, Put
-from spydersynth.calculus.language.substitution import reindex, substitute
+from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
     CONNECTIVES,
     Binary,

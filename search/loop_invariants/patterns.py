@@ -8,7 +8,7 @@ from itertools import islice
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, specialize, unchanged
-from spydersynth.calculus.language.program import locals_in, writes_in
+from spydersynth.calculus.language.program import locals_in, substitute, writes_in
 from spydersynth.calculus.language.statements import (
     Assign,
     Block,
@@ -18,7 +18,7 @@ from spydersynth.calculus.language.statements import (
     modified,
     statements,
 )
-from spydersynth.calculus.language.substitution import ghost, primed, reindex, substitute
+from spydersynth.calculus.language.substitution import ghost, primed, reindex
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
     Aggregate,

@@ -11,9 +11,16 @@ from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import cells_of, free
 from spydersynth.calculus.language.forms import children
-from spydersynth.calculus.language.program import expressions_in, lineage, locals_in, loops_in
+from spydersynth.calculus.language.program import (
+    expressions_in,
+    is_extent,
+    lineage,
+    locals_in,
+    loops_in,
+    substitute,
+)
 from spydersynth.calculus.language.statements import Assign, Block, If, Store, blocks, statements
-from spydersynth.calculus.language.substitution import ghost, reindex, substitute
+from spydersynth.calculus.language.substitution import ghost, reindex
 from spydersynth.calculus.language.terms import (
     TRUE,
     Aggregate,
@@ -39,7 +46,6 @@ from spydersynth.calculus.language.terms import (
     dims_of,
     extent,
     fits,
-    is_extent,
     operands,
     rewrite,
     source_of,

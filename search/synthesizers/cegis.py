@@ -14,9 +14,8 @@ from typing import TypeAlias
 from attrs import evolve, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, conjuncts, newest
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import substitute, write
 from spydersynth.calculus.language.statements import Block, If
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,

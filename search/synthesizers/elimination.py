@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import product
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts
-from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.program import substitute
 from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,

@@ -9,7 +9,7 @@ from itertools import combinations, permutations
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.program import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

@@ -15,7 +15,7 @@ from typing import TypeAlias
 
 from attrs import frozen
 
-from spydersynth.calculus.language.substitution import substitute
+from spydersynth.calculus.language.program import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

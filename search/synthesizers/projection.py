@@ -14,9 +14,8 @@ from itertools import combinations
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, conjuncts, newest
-from spydersynth.calculus.language.program import writes_in
+from spydersynth.calculus.language.program import substitute, writes_in
 from spydersynth.calculus.language.statements import Block, Statement
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     ZERO,
     Binary,

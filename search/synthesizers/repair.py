@@ -15,9 +15,8 @@ from typing import Any, TypeAlias
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import conjuncts
-from spydersynth.calculus.language.program import expressions_in, writes_in
+from spydersynth.calculus.language.program import expressions_in, substitute, writes_in
 from spydersynth.calculus.language.statements import Assign, Block, If, Put
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

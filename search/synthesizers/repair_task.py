@@ -9,9 +9,8 @@ from attrs import frozen
 
 from spydersynth.calculus.language.assertions import Assertion
 from spydersynth.calculus.language.forms import cached_property
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import substitute, write
 from spydersynth.calculus.language.statements import Assign, Block, If, Put
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     FALSE,
     TRUE,

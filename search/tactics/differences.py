@@ -9,9 +9,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from spydersynth.calculus.language.assertions import innermost
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import substitute, write
 from spydersynth.calculus.language.statements import Append, Block, Change, Remove, Write, modified
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
     FALSE,

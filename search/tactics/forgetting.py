@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, groups
+from spydersynth.calculus.language.program import substitute
 from spydersynth.calculus.language.statements import Assign, Change, Put
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,

@@ -13,7 +13,7 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, innermost
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import locals_in, pinned, reads
+from spydersynth.calculus.language.program import locals_in, pinned, reads, substitute
 from spydersynth.calculus.language.statements import (
     Append,
     Block,
@@ -24,7 +24,6 @@ from spydersynth.calculus.language.statements import (
     erase,
     modified,
 )
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Binary,
     Expr,

@@ -17,7 +17,7 @@ from spydersynth.calculus.language.assertions import (
     innermost,
 )
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import reads
+from spydersynth.calculus.language.program import is_extent, reads
 from spydersynth.calculus.language.statements import For, modified
 from spydersynth.calculus.language.terms import (
     AGGREGATES,
@@ -30,7 +30,6 @@ from spydersynth.calculus.language.terms import (
     Subscript,
     Symbol,
     Val,
-    is_extent,
     subterms,
 )
 from spydersynth.calculus.solver.entailment import Solver

@@ -10,9 +10,9 @@ from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, free, groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import write
+from spydersynth.calculus.language.program import substitute, write
 from spydersynth.calculus.language.statements import Block, If, Statement, modified
-from spydersynth.calculus.language.substitution import reindex, substitute
+from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
     Aggregate,
     Binary,

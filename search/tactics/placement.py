@@ -7,9 +7,8 @@ from functools import partial
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, groups
 from spydersynth.calculus.language.neighbourhood import related
-from spydersynth.calculus.language.program import loops_in, reads
+from spydersynth.calculus.language.program import loops_in, reads, substitute
 from spydersynth.calculus.language.statements import Assign, Block, Change, If, Put, modified
-from spydersynth.calculus.language.substitution import substitute
 from spydersynth.calculus.language.terms import (
     Binary,
     Collection,

@@ -11,9 +11,10 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from spydersynth.calculus.language.assertions import free, weaken_prev
+from spydersynth.calculus.language.program import is_extent
 from spydersynth.calculus.language.statements import For
 from spydersynth.calculus.language.substitution import ghost, primed
-from spydersynth.calculus.language.terms import Collection, Expr, Index, is_extent
+from spydersynth.calculus.language.terms import Collection, Expr, Index
 from spydersynth.imparray.terms import (
     ONE,
     ZERO,

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeAlias
 
-from spydersynth.calculus.language.program import element_of
+from spydersynth.calculus.language.program import element_of, is_extent
 from spydersynth.calculus.language.statements import Append, Assign, Change
 from spydersynth.calculus.language.terms import (
     ZERO,
@@ -25,7 +25,6 @@ from spydersynth.calculus.language.terms import (
     Var,
     dims_of,
     extent,
-    is_extent,
 )
 from spydersynth.calculus.semantics.interpreter import Cell, State, key
 from spydersynth.calculus.semantics.operators import evaluate

@@ -11,7 +11,13 @@ from typing import Any
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import Program, dimensions, element_of, unset_locals
+from spydersynth.calculus.language.program import (
+    Program,
+    dimensions,
+    element_of,
+    is_extent,
+    unset_locals,
+)
 from spydersynth.calculus.language.statements import Procedure
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -22,7 +28,6 @@ from spydersynth.calculus.language.terms import (
     Type,
     Var,
     dims_of,
-    is_extent,
     operands,
 )
 from spydersynth.calculus.semantics.interpreter import is_valid

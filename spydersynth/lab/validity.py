@@ -14,7 +14,13 @@ from typing import Any
 from attrs import define, evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, coordinates, free
-from spydersynth.calculus.language.program import dimensions, reads, unset_locals, writes_in
+from spydersynth.calculus.language.program import (
+    dimensions,
+    is_extent,
+    reads,
+    unset_locals,
+    writes_in,
+)
 from spydersynth.calculus.language.statements import (
     Append,
     Block,
@@ -45,7 +51,6 @@ from spydersynth.calculus.language.terms import (
     conjunction,
     dims_of,
     extent,
-    is_extent,
     symbol_of,
 )
 from spydersynth.calculus.semantics.interpreter import State, key

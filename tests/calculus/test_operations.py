@@ -14,8 +14,8 @@ from spydersynth.calculus.language.assertions import (
     unchanged,
     weaken_prev,
 )
-from spydersynth.calculus.language.program import write
-from spydersynth.calculus.language.substitution import before_write, ghost, primed, substitute
+from spydersynth.calculus.language.program import substitute, write
+from spydersynth.calculus.language.substitution import before_write, ghost, primed
 from spydersynth.calculus.language.terms import (
     Binary,
     Foreach,

@@ -156,3 +156,10 @@ def test_an_answer_counts_only_for_the_very_question_that_was_put(kind):
 def test_no_assertion_may_name_a_witness():
     with pytest.raises(TypeError, match="not an expression"):
         Solver().entails((), (Binary("<=", Witness("any"), Lit(1)),))
+
+
+def test_a_chooser_cannot_change_the_type_of_a_variable():
+    positive, large = (each.formula for each in parse("data r: real; r > 0; r >= 1").invariants)
+    solver = Solver()
+    solver._encoder.name(positive.left, Type.INT)
+    assert solver.entails((positive,), (large,)) is Answer.NO

@@ -1,9 +1,10 @@
 """The guesser of loop invariants is a plug-in, and is not trusted."""
 
 import pytest
+from attrs import evolve
 
 from spydersynth import InputError, Verdict, parse, synthesize, verify
-from spydersynth.calculus.language.terms import TRUE, Ite, Unary
+from spydersynth.calculus.language.terms import TRUE, Ite, Prev, Unary
 from spydersynth.compare import compare
 from spydersynth.extend import Binary, Lit, Undecided
 
@@ -74,6 +75,16 @@ def test_a_guesser_that_cannot_tell_keeps_its_guesses_so_far():
 def test_rubbish_is_blamed_on_the_guesser(guess, said):
     with pytest.raises(InputError, match=rf"guessers.py:\d+: error: the guesser .*{said}"):
         verify(parse(COUNT), guesser=Guessing(guess))
+
+
+def test_a_guess_may_not_read_one_collection_at_the_index_of_another():
+    def beside(problem):
+        x = problem.loop.bindings[0]
+        yield Binary(">", Prev(evolve(x, over=program.data[2]), Lit(1)), Lit(0))
+
+    program = parse(COUNT.replace("n: int", "n: int; data ys: int[]"))
+    with pytest.raises(InputError, match="its guess is ill-typed"):
+        verify(program, guesser=Guessing(beside))
 
 
 def test_guessers_are_compared(root):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from random import Random
 
 from spydersynth.calculus.language.assertions import Assertion, free
+from spydersynth.calculus.language.program import is_extent
 from spydersynth.calculus.language.statements import Change, expressions
 from spydersynth.calculus.language.terms import (
     FALSE,
@@ -19,7 +20,6 @@ from spydersynth.calculus.language.terms import (
     Size,
     Subscript,
     Var,
-    is_extent,
     subterms,
 )
 from spydersynth.calculus.semantics.interpreter import Machine

@@ -9,7 +9,7 @@ from textwrap import indent
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import Program, loops_in, table_forms, write
+from spydersynth.calculus.language.program import Program, is_extent, loops_in, table_forms, write
 from spydersynth.calculus.language.statements import Block, Change, For, If, Procedure, Statement
 from spydersynth.calculus.language.terms import (
     TRUE,
@@ -20,7 +20,6 @@ from spydersynth.calculus.language.terms import (
     Scalar,
     Val,
     Var,
-    is_extent,
     symbol_of,
 )
 from spydersynth.calculus.semantics.interpreter import broken, launch, run

@@ -8,8 +8,9 @@ from random import Random
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import specialize, weaken_prev
+from spydersynth.calculus.language.program import substitute
 from spydersynth.calculus.language.statements import Assign, For, Put, expressions
-from spydersynth.calculus.language.substitution import before_write, ghost, primed, substitute
+from spydersynth.calculus.language.substitution import before_write, ghost, primed
 from spydersynth.calculus.language.terms import (
     Binder,
     Expr,

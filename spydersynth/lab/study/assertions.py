@@ -15,7 +15,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, also, in_range, specialize
-from spydersynth.calculus.language.program import loops_in, reads
+from spydersynth.calculus.language.program import is_extent, loops_in, reads
 from spydersynth.calculus.language.statements import Assign, If, Put, Statement, modified
 from spydersynth.calculus.language.substitution import reindex
 from spydersynth.calculus.language.terms import (
@@ -34,7 +34,6 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     disjunction,
-    is_extent,
 )
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.runs import Run

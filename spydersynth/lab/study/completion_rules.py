@@ -10,17 +10,9 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import also, free
-from spydersynth.calculus.language.program import loops_in
+from spydersynth.calculus.language.program import is_extent, loops_in
 from spydersynth.calculus.language.statements import Block, Invariant, Procedure, Store, modified
-from spydersynth.calculus.language.terms import (
-    Collection,
-    Lit,
-    Place,
-    Subscript,
-    Symbol,
-    is_extent,
-    subterms,
-)
+from spydersynth.calculus.language.terms import Collection, Lit, Place, Subscript, Symbol, subterms
 from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.searcher import OutOfCalls, Searcher

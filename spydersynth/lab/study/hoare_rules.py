@@ -11,19 +11,10 @@ from typing import Any
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion, newest, specialize
-from spydersynth.calculus.language.program import loops_in
+from spydersynth.calculus.language.program import is_extent, loops_in
 from spydersynth.calculus.language.statements import For, modified
 from spydersynth.calculus.language.substitution import ghost
-from spydersynth.calculus.language.terms import (
-    Binary,
-    Expr,
-    Foreach,
-    Lit,
-    Type,
-    Val,
-    Var,
-    is_extent,
-)
+from spydersynth.calculus.language.terms import Binary, Expr, Foreach, Lit, Type, Val, Var
 from spydersynth.lab.inference import Judgment
 from spydersynth.lab.study.generator import has_tables
 from spydersynth.lab.study.harness import DEMANDS, Application, RuleUnderTest

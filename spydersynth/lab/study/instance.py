@@ -10,7 +10,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from spydersynth.calculus.language.assertions import Assertion, also, free, newest
-from spydersynth.calculus.language.program import Program, locals_in, loops_in, reads
+from spydersynth.calculus.language.program import Program, is_extent, locals_in, loops_in, reads
 from spydersynth.calculus.language.statements import (
     Append,
     Assign,
@@ -39,7 +39,6 @@ from spydersynth.calculus.language.terms import (
     Type,
     Val,
     fits,
-    is_extent,
     root_of,
     subterms,
 )
