@@ -56,7 +56,7 @@ if __name__ == "__main__":
     from spydersynth.lab import check_lemmas
 
     for calculus in (CARELESS, CAREFUL):
-        (tally,) = check_lemmas(calculus, ["rule-soundness=As-Is"], effort=0.2).lemmas
+        (tally,) = check_lemmas(calculus, ["rule-soundness=As-Is"], effort=0.05).lemmas
         print(f"{calculus.name}: {'passed' if tally.passed else 'not passed'}")
         for finding in tally.findings.values():
             print(finding.counterexample.reason)

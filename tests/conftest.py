@@ -37,6 +37,12 @@ def root():
     return Path(__file__).parents[1]
 
 
+@pytest.fixture(params=[1, pytest.param(4, marks=pytest.mark.long)], ids=["short", "long"])
+def scale(request):
+    """A factor for the length of a random search: `make test-long` goes on where CI stops."""
+    return request.param
+
+
 @pytest.fixture
 def deep_stack():
     """For tests at the limits of nesting, which the first releases of Python 3.12 cannot reach."""

@@ -125,8 +125,13 @@ class Expr:
         return True
 
     @cached_property
-    def typed_throughout(self) -> bool:
-        return all(part.typed_throughout for part in self.parts) and self.well_typed
+    def well_formed(self) -> bool:
+        """Whether all of it is well typed, and each index walks the dimension that it indexes."""
+        if isinstance(self, Element) and isinstance(x := source_of(self), Iterator):
+            walked = tuple(index.dim for index, _ in x.path)
+            if walked != x.root.dims[: len(walked)]:
+                return False
+        return all(part.well_formed for part in self.parts) and self.well_typed
 
     @cached_property
     def parts(self) -> tuple[Expr, ...]:
@@ -212,12 +217,6 @@ class Element(Expr):
 
     @property
     def well_typed(self) -> bool:
-        """It reads one cell, and each index on the way walks the dimension that it indexes."""
-        source = source_of(self)
-        walked = tuple(index.dim for index, _ in getattr(source, "path", ()))
-        return root_of(source).dims == (*walked, *source.dims) and self._reaches_cell()
-
-    def _reaches_cell(self) -> bool:
         return not source_of(self).dims and all(fits(part, self.type) for part in self.parts)
 
 
@@ -322,7 +321,8 @@ class Subscript(Element, Bounded):
     over: Collection | Iterator
     subscripts: tuple[Expr, ...]
 
-    def _reaches_cell(self) -> bool:
+    @property
+    def well_typed(self) -> bool:
         return [each.type for each in self.subscripts] == [Type.INT] * len(self.over.dims) != []
 
 

@@ -105,5 +105,4 @@ def check_proof(proof: Proof, solver: Prover, rules: Rules = HOARE_RULES) -> Non
 
 
 def _is_assertion(facts: Assertion) -> bool:
-    formulas = (fact.typed_throughout and fact.type is Type.BOOL for fact in facts)
-    return isinstance(facts, tuple) and all(formulas)
+    return isinstance(facts, tuple) and all(f.well_formed and f.type is Type.BOOL for f in facts)

@@ -102,6 +102,8 @@ def valid_formula(fact: Any, role: str) -> Expr:
             raise Unfit(f"its {role} is ill-typed ({mistyped(term)})")
     if not isinstance(fact, Expr) or fact.type is not Type.BOOL:
         raise Unfit("it gave a number where a formula belongs")
+    if not fact.well_formed:
+        raise Unfit(f"its {role} reads a collection at an index that walks one of another size")
     return fact
 
 

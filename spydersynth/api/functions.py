@@ -81,6 +81,7 @@ def synthesize(
         from spydersynth.api.alternatives import add_alternatives
 
         job.share(lambda task: add_alternatives(task, alternatives, job.costs))
+    job.solver.release()  # the result keeps its search, and so its solver
     result = job.result()
     if recorded:
         recorded.confirm(result)
@@ -142,6 +143,7 @@ def verify(
     """Prove that each procedure, or the one named, keeps the invariants, or show it does not."""
     job = Job(program, procedure, timeout, guesser=guesser)
     job.share(Task.verify)
+    job.solver.release()
     return job.result("proof")
 
 

@@ -90,13 +90,13 @@ class Job:
         self.chosen = chosen = loading.Chosen(self.deadline, **_DEFAULTS | choices)
         vet_forms(program, chosen["calculus"])
         self.costs = CostFunction(chosen["objective"]) if "objective" in chosen.names else None
-        trusted, self._solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
-        parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self._solver
+        trusted, self.solver = trusted_rules(chosen["calculus"], trust), Solver(self.deadline)
+        parts = chosen["calculus"], chosen["strategy"], chosen["synthesizer"], self.solver
         phases = Phases(*parts, frame, seed, max_steps, chosen["guesser"])
         procedures = program.procedures if name is None else (procedure_named(program, name),)
         self._blank = Result(program, (), program.source.text, frame, program.warnings)
         with suppress(OutOfTime):  # each procedure will say so
-            if found := vacuity(program, self._solver, partial(_has_example, program)):
+            if found := vacuity(program, self.solver, partial(_has_example, program)):
                 diagnostics = (*program.warnings, vacuous(program, found))
                 self._blank, procedures = evolve(self._blank, diagnostics=diagnostics), ()
         self.tasks = [Task(program, each, phases.anew(), trusted) for each in procedures]
@@ -125,7 +125,7 @@ class Job:
     @deep_recursion()
     def work_on(self, task: Task, work: Callable[[Task], object], deadline: float) -> bool:
         """Do `work` until `deadline`, and return whether it ended in time."""
-        solver, calls, ended = self._solver, self._solver.calls, False
+        solver, calls, ended = self.solver, self.solver.calls, False
         solver.deadline = deadline
         with task.clock, suppress(OutOfTime), self.chosen.blamed():
             by_deadline(deadline, lambda: work(task))

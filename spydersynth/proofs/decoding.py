@@ -201,7 +201,7 @@ class Reader:
         if isinstance(term, Iterator):
             _expect(term.over.dims[:1] == (term.index.dim,), f"this `{tag}` is ill typed")
         if isinstance(term, Expr):  # row by row, since from 3.12 on Python's C stack is short
-            _expect(term.typed_throughout, f"this `{tag}` is ill typed")
+            _expect(term.well_formed, f"this `{tag}` is ill typed")
             _ = hash(term), term.free, term.indices, term.quantified, term.shaped, term.linear
             _ = term.aggregated
         self._terms.append(term)

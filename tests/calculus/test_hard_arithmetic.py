@@ -45,14 +45,14 @@ def test_the_laws_hold_in_every_state():
     assert all(Machine(state).value(law) for law in found for state in STATES)
 
 
-def test_nothing_is_proved_that_a_state_refutes():
+def test_nothing_is_proved_that_a_state_refutes(scale):
     solver, random, proved = Solver(), Random(0), 0
-    for *facts, goal in (claim(random) for _ in range(150)):
+    for *facts, goal in (claim(random) for _ in range(60 * scale)):
         if solver._by_laws(Sequent(tuple(facts), (goal,))):
             machines = (Machine(state) for state in STATES)
             assert all(m.value(goal) for m in machines if all(map(m.value, facts))), (facts, goal)
             proved += 1
-    assert proved >= 5
+    assert proved >= 2 * scale
 
 
 @pytest.mark.parametrize(

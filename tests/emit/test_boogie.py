@@ -86,10 +86,10 @@ def test_only_the_broken_invariant_is_blamed(boogie):
     assert clause.endswith("ys[k] == 2 * xs[k]);")
 
 
-def test_random_programs_verify(boogie):
-    results = {f"p{n}": synthesize(numbered_program(3, n), max_steps=60) for n in range(25)}
+def test_random_programs_verify(boogie, scale):
+    results = {f"p{n}": synthesize(numbered_program(3, n), max_steps=60) for n in range(8 * scale)}
     texts = {name: emit(result, "boogie") for name, result in results.items() if result.ok}
-    assert len(texts) > 15
+    assert len(texts) > 4 * scale
     assert boogie(texts) == {name: {} for name in texts}
 
 

@@ -155,16 +155,16 @@ def mutate(document, random):
         row[at] = json.loads(json.dumps(random.choice(choices)))
 
 
-def test_mutated_proofs(saved, replayed):
+def test_mutated_proofs(saved, replayed, scale):
     fixture = Path(__file__).parent / "fixtures" / "format-1.proof.json"
     texts = [saved(name) for name in ("late_write", "rising", "shared_bound")] * 4
     texts += [fixture.read_text(), *[fixture.with_name("format-3.proof.json").read_text()] * 3]
     ends = Counter()
-    for random in map(Random, range(200)):
+    for random in map(Random, range(70 * scale)):
         document = json.loads(random.choice(texts))
         mutate(document, random)
         try:
             ends[replayed(document, timeout=20).exit_code] += 1
         except InputError:
             ends[2] += 1
-    assert ends[1] > 20 and ends[2] > 20
+    assert ends[1] > 7 * scale and ends[2] > 7 * scale

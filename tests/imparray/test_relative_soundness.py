@@ -42,9 +42,9 @@ def test_the_prototypes_programs(prototype, synthesized):
     assert check_all(map(synthesized, files)).count("For") > 20
 
 
-def test_random_programs():
-    results = (synthesize(numbered_program(7, number), max_steps=60) for number in range(25))
-    assert check_all(results).count("For") > 10
+def test_random_programs(scale):
+    results = (synthesize(numbered_program(7, number), max_steps=60) for number in range(8 * scale))
+    assert check_all(results).count("For") > 2 * scale
 
 
 def test_a_premise_with_fixed_ghosts_and_a_free_index():

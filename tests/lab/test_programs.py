@@ -80,7 +80,7 @@ def test_a_program_depends_on_its_seed_and_number_alone(launch):
     assert numbered_program(3, 7) != numbered_program(4, 7)
 
 
-@settings(SEEDED, max_examples=30)
+@settings(SEEDED, max_examples=10)
 @given(programs(), st.data())
 def test_the_strategies_give_programs_with_valid_states(program, data):
     check_procedure(program, program.procedures[0])

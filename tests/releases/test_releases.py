@@ -44,10 +44,24 @@ def test_every_public_name_takes_what_it_took(path):
     assert [name for name, old in then.items() if old and not accepts(now[name], old)] == []
 
 
+SHORT_STUDIES = """
+import runpy, sys
+from spydersynth.lab.study import studies
+studies.BUDGET //= 30
+runpy.run_path(sys.argv[1], run_name="__main__")
+"""
+
+
 @each("programs/*.py")
-def test_a_program_prints_what_it_printed(path, tmp_path):
+@pytest.mark.parametrize(
+    "runner",
+    [("-c", SHORT_STUDIES), pytest.param((), marks=pytest.mark.long)],
+    ids=["short", "long"],
+)
+def test_a_program_prints_what_it_printed(path, runner, tmp_path):
     shutil.copytree(path.parents[1] / "stored", tmp_path, dirs_exist_ok=True)
-    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)
+    command = [sys.executable, *runner, path]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.stderr, done.stdout) == ("", path.with_suffix(".txt").read_text("utf-8"))
 
 

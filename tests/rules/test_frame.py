@@ -119,7 +119,9 @@ def pins(runs, cells, state):
     return [Binary("=", cells[c], Lit(known[name])) for c, name in named.items() if name in known]
 
 
-@pytest.mark.parametrize("number", range(40))
+@pytest.mark.parametrize(
+    "number", [*range(20), *(pytest.param(n, marks=pytest.mark.long) for n in range(20, 80))]
+)
 def test_each_run_of_an_accepted_patch_is_one_that_the_refuter_considers(number):
     program = numbered_program(7, number)
     (source,), strategy = program.procedures, ("dfs", "random")[number % 2]

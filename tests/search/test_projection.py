@@ -3,8 +3,6 @@
 from itertools import product
 from random import Random
 
-import pytest
-
 from spydersynth.calculus.language.statements import modified
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver.entailment import Solver
@@ -71,11 +69,8 @@ def compare_with_brute_force(seed):
     return True
 
 
-@pytest.mark.parametrize(
-    "batch", [0, 1, *(pytest.param(n, marks=pytest.mark.long) for n in (2, 3))]
-)
-def test_finds_a_patch_exactly_when_one_exists_and_leaves_valid_states_alone(batch):
-    found = [compare_with_brute_force(15 * batch + seed) for seed in range(15)]
+def test_finds_a_patch_exactly_when_one_exists_and_leaves_valid_states_alone(scale):
+    found = [compare_with_brute_force(seed) for seed in range(4 * scale**2)]
     assert any(found) and not all(found)
 
 

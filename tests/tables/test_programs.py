@@ -19,11 +19,9 @@ HERE = Path(__file__).parent
 CASES = sorted(HERE.parent.glob("cases/tables/*.spy"))
 OWN, BLIND, MISUSE = (sorted(HERE.glob(f"{name}/*.spy")) for name in ("own", "blind", "misuse"))
 
-Z3_OPTIONS = {
-    "changes": "arith.solver=2",
-    "theatre_seats": "arith.solver=2",
-    "growing_bound": "MBQI=true",
-}
+Z3_OPTIONS = {path.stem: "arith.solver=2" for path in OWN + BLIND} | {"growing_bound": "MBQI=true"}
+"""With Z3's default arithmetic most verify too, but in a time that depends on the files before."""
+
 UNGUESSED = {"matrix", "sorted"}
 """`verify` does not find the loop invariants of their patched texts again."""
 

@@ -83,7 +83,7 @@ def test_a_guess_may_not_read_one_collection_at_the_index_of_another():
         yield Binary(">", Prev(evolve(x, over=program.data[2]), Lit(1)), Lit(0))
 
     program = parse(COUNT.replace("n: int", "n: int; data ys: int[]"))
-    with pytest.raises(InputError, match="its guess is ill-typed"):
+    with pytest.raises(InputError, match="at an index that walks one of another size"):
         verify(program, guesser=Guessing(beside))
 
 

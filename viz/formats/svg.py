@@ -19,6 +19,8 @@ from spydersynth.viz.typesetting import Picture, Row
 _UNITS = 1000
 """Units to the em in the outlines of letters."""
 
+_known: dict[tuple[Face, str], str] = {}  # to open a font takes longer than to draw a figure
+
 
 def write(picture: Picture) -> bytes:
     width, height = _number(picture.width), _number(picture.height)
@@ -49,14 +51,17 @@ def _name(face: Face, letter: str) -> str:
     return f"{face[0]}-{ord(letter):x}"
 
 
-def _outlines(letters: list[tuple[Face, str]]) -> Iterator[str]:
-    for face, alike in groupby(letters, lambda each: each[0]):
+def _outlines(letters: list[tuple[Face, str]]) -> list[str]:
+    for face, alike in groupby(
+        [each for each in letters if each not in _known], lambda each: each[0]
+    ):
         font = TTFont(font_file(face))
         names, glyphs, scale = font.getBestCmap(), font.getGlyphSet(), font["head"].unitsPerEm
         for _, letter in alike:
             pen = SVGPathPen(glyphs, lambda value, em=scale: str(round(value * _UNITS / em)))
             glyphs[names[ord(letter)]].draw(pen)
-            yield f'<path id="{_name(face, letter)}" d="{pen.getCommands()}"/>'
+            _known[face, letter] = f'<path id="{_name(face, letter)}" d="{pen.getCommands()}"/>'
+    return [_known[each] for each in letters]
 
 
 def _drawn(row: Row, size: float) -> Iterator[str]:
