@@ -23,7 +23,11 @@ PROGRAMS = [path for folder in FOLDERS for path in sorted((ROOT / folder).glob("
 def test_sample(path):
     if (result := check_expected(path)).ok:
         check_round_trip(result)
-        assert synthesize(path, strategy="best-first").text == result.text
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/cases/*.spy")), ids=lambda path: path.stem)
+def test_best_first_finds_the_default_patch(synthesized, path):
+    assert synthesize(path, strategy="best-first").text == synthesized(path).text
 
 
 ILLUSTRATIONS = [

@@ -17,7 +17,7 @@ from spydersynth.system.worker import WorkerDied
 CAMPAIGN = {
     "calculus": "as-printed",
     "lemmas": ["synthesis-soundness", "rule-soundness=Put"],
-    "programs": 12,
+    "programs": 16,
     "effort": 0.01,
     "timeout": 600,
 }
@@ -26,7 +26,7 @@ CAMPAIGN = {
 @cache
 def local():
     report = check_lemmas(**CAMPAIGN)
-    assert report.cases == 12 and report.lemmas[0].findings
+    assert report.cases == 16 and report.lemmas[0].findings
     return report
 
 

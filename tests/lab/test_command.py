@@ -107,6 +107,7 @@ def test_the_fault_of_for_specialize_is_found_shrunk_and_reproduced(lemmas, tmp_
     )
 
 
+@pytest.mark.long
 def test_the_forgotten_md_is_found(lemmas):
     assert "a patch that undoes a write" in [
         f["subject"] for f in findings(lemmas, "extension", 30)
