@@ -1,7 +1,8 @@
 """Choosing laws for the arithmetic on which Z3 does badly by itself.
 
 With the laws of division by a variable, products and quotients can be left to it as unknown
-functions. And where integers are compared with reals, it branches only on terms that have a name.
+functions. And it branches only on terms that have a name, which matters where integers are compared
+with reals, and where a product is divided by a number.
 """
 
 from __future__ import annotations
@@ -9,7 +10,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import combinations, permutations
 
-from spydersynth.calculus.language.terms import COMPARISONS, Binary, Call, Expr, Lit, Type, subterms
+from spydersynth.calculus.language.terms import (
+    COMPARISONS,
+    Binary,
+    Call,
+    Expr,
+    Lit,
+    Type,
+    Unary,
+    subterms,
+)
 from spydersynth.calculus.semantics.linear import Linear
 from spydersynth.calculus.solver import laws
 from spydersynth.calculus.solver.prover import Use
@@ -17,6 +27,8 @@ from spydersynth.calculus.solver.prover import Use
 MOST_MULTIPLIERS = 12
 
 MOST_COMPARISONS = 16
+
+MOST_REMAINDERS = 30
 
 
 def _divisions(formulas: Iterable[Expr]) -> dict[Expr, Expr]:
@@ -47,21 +59,26 @@ def division_laws(formulas: list[Expr]) -> Iterator[Use]:
 
 
 def branches(formulas: Iterable[Expr]) -> list[Use]:
-    """A name for the integer part of each mixed comparison, and of what two such say together."""
+    """Names for the integer parts of mixed comparisons, and for the remainders of factors."""
     found: dict[Expr, Linear] = {}
+    remainders: list[Expr] = []
     for term in dict.fromkeys(term for formula in formulas for term in subterms(formula)):
         match term:
             case Call("floor", (value,)):
                 found[term] = Linear.of(Binary("-", term, value))
             case Binary(op, a, b) if op in COMPARISONS and Type.REAL in (a.type, b.type):
                 found[term] = Linear.of(Binary("-", a, b))
+            case Binary("div" | "%", a, Lit(m)) if not a.linear and 1 < m <= MOST_REMAINDERS:
+                factors = (x for x in subterms(a) if not isinstance(x, Binary | Unary | Lit))
+                remainders += [Binary("%", x, Lit(m)) for x in factors if x.type is Type.INT]
     forms = [form for form in found.values() if _whole(form).terms][-MOST_COMPARISONS:]
     parts = [_whole(form) for form in forms]
-    for one, other in combinations(forms, 2):
+    for one, other in combinations(forms, 2):  # what two say together
         parts.append(_whole(_whole(one) - _whole(other)))
         for atom in (a for a in one.terms if a.type is Type.REAL and a in other.terms):
             parts.append(_whole(one * other.terms[atom] - other * one.terms[atom]))
-    return list(dict.fromkeys((laws.naming, p.expr()) for p in parts if len(p.terms) > 1))
+    named = [part.expr() for part in parts if len(part.terms) > 1] + remainders
+    return [(laws.naming, term) for term in dict.fromkeys(named)]
 
 
 def _whole(form: Linear) -> Linear:

@@ -130,7 +130,7 @@ class Solver(Prover):
         for (output, _), term in zip(outputs, terms, strict=True):
             text += f"(assert (= {output} {(exact if term.quantified else encoder).term(term)}))"
         self.calls += 1
-        tries = [_Try("tactics", self._seconds(), [])] if never else self._tries([*facts, *terms])
+        tries = self._afresh(False, []) if never else self._tries([*facts, *terms])
         for kind, seconds, hints in tries:
             with suppress(Undecided):
                 whole = f"{text}(assert (and true {self._known((), hints)}))" if hints else text
@@ -214,13 +214,16 @@ class Solver(Prover):
         return Answer.UNKNOWN
 
     def _tries(self, formulas: list[Expr]) -> Iterator[_Try]:
-        """The incremental solver briefly, and then fresh ones: each kind briefly, first."""
+        """The incremental solver briefly, and then fresh ones."""
         linear = all(formula.linear for formula in formulas)
         first = min(self.seconds_left(), LINEAR_SECONDS) if linear else self._seconds(BRIEF_SECONDS)
         yield _Try("incremental", first, [])
         from spydersynth.calculus.solver.arithmetic import branches
 
-        hints = branches(formulas)
+        yield from self._afresh(linear, branches(formulas))
+
+    def _afresh(self, linear: bool, hints: list[Use]) -> Iterator[_Try]:
+        """Each kind briefly, first, since what one cannot solve another often solves at once."""
         brief: tuple[Kind, ...] = ("substituting", "simplex", "tactics")
         if linear:
             brief = ("plain", *brief) if hints else ()

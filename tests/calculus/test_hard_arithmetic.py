@@ -9,7 +9,9 @@ import pytest
 from spydersynth.calculus.semantics.interpreter import Machine
 from spydersynth.calculus.solver.arithmetic import division_laws
 from spydersynth.calculus.solver.entailment import Solver
+from spydersynth.calculus.solver.native.session import Session
 from spydersynth.calculus.solver.prover import Answer, Sequent
+from spydersynth.calculus.solver.undecided import Undecided
 from spydersynth.calculus.syntax.reader import parse
 
 DATA = "data a: int; data b: int; data q: int; data r: real; data s: real\n"
@@ -69,3 +71,30 @@ def test_nothing_is_proved_that_a_state_refutes(scale):
 def test_what_needs_a_law_or_a_branch_is_proved(texts):
     *facts, goal = formulas(*texts)
     assert Solver().entails(tuple(facts), [goal]) is Answer.YES
+
+
+@pytest.mark.parametrize(
+    ("product", "divisor"),
+    [("(a + 1) * (a + 2)", 2), ("a * (a + 1) * (2 * a + 1)", 6), ("a * a * (a + 1) * (a + 1)", 4)],
+)
+def test_a_product_is_divided_by_cases_on_the_remainders_of_its_factors(product, divisor):
+    for by, divides in ((divisor, True), (2 * divisor, False)):
+        *facts, goal = formulas("a >= 0", f"q = {product} / {by}", f"{by} * q = {product}")
+        assert Solver().holds(tuple(facts), goal) is divides
+
+
+def test_a_query_with_a_quantifier_goes_to_each_kind_of_solver_briefly_first(monkeypatch):
+    def ask(self, declarations, text, kind, seconds, outputs):
+        asked.append((kind, seconds < 1))
+        raise Undecided
+
+    asked, (equation,) = [], formulas("a = 100 * r")
+    monkeypatch.setattr(Session, "ask", ask)
+    with pytest.raises(Undecided):
+        Solver().model([], never=([equation.left], equation))
+    assert asked == [
+        ("substituting", True),
+        ("simplex", True),
+        ("tactics", True),
+        ("tactics", False),
+    ]

@@ -74,6 +74,13 @@ def test_a_bug_that_needs_many_elements_is_found_at_its_size_and_shown_in_short(
     assert f"xs[{size - 1}] = {size - 1}" in run and len(run) < 300
 
 
+def test_a_patch_may_halve_a_product_that_is_always_even():
+    assert (
+        "(t.idx + 1) * (t.idx + 2) / 2;"
+        in synthesize(HERE / "blind/triangular_numbers_bug.spy").text
+    )
+
+
 def test_a_refusal_may_need_many_elements_too():
     outcome = synthesize(HERE.parent / "cases/quality/forty_first.spy")["p"]
     assert outcome.verdict is Verdict.IMPOSSIBLE and len(outcome.witness.state["xs"]) == 41
