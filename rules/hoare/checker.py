@@ -6,6 +6,7 @@ It takes a Hoare derivation from anywhere, and trusts no strategy, synthesizer o
 from __future__ import annotations
 
 from collections.abc import Mapping
+from operator import attrgetter
 from shlex import quote
 from typing import TypeAlias
 
@@ -105,4 +106,5 @@ def check_proof(proof: Proof, solver: Prover, rules: Rules = HOARE_RULES) -> Non
 
 
 def _is_assertion(facts: Assertion) -> bool:
-    return isinstance(facts, tuple) and all(f.well_formed and f.type is Type.BOOL for f in facts)
+    kinds = map(attrgetter("well_formed", "type"), facts)
+    return isinstance(facts, tuple) and list(kinds) == [(True, Type.BOOL)] * len(facts)

@@ -6,8 +6,10 @@ import sys
 def main() -> None:
     try:
         import atexit
+        import gc
         import signal
 
+        gc.set_threshold(100_000, 20, 3)  # terms and proofs are many, and form no cycles
         from spydersynth.calculus.importing import import_whole
 
         code = import_whole("spydersynth.cli.dispatch").run()

@@ -48,7 +48,6 @@ def commands() -> None:
 
 def run() -> int:
     """Run the command that `sys.argv` names, and give its exit code."""
-    gc.set_threshold(100_000, 20, 3)  # terms and proofs are many, and form no cycles
     # A closed stream becomes one that refuses every write.
     sys.stdout, sys.stderr = (
         stream or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
