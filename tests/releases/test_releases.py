@@ -17,6 +17,7 @@ from spydersynth.compare import compare
 from tests.releases.surface import surface
 
 HERE = Path(__file__).parent
+ENUM = ["self", "args=", "kwds="]  # `Enum.__init__`, which later versions of Python lack
 
 
 def each(pattern):
@@ -41,7 +42,8 @@ def accepts(new, old):
 def test_every_public_name_takes_what_it_took(path):
     then, now = json.loads(path.read_text()), surface()
     assert [name for name in then if name not in now] == []
-    assert [name for name, old in then.items() if old and not accepts(now[name], old)] == []
+    ours = {name: old for name, old in then.items() if old and old != ENUM}
+    assert [name for name, old in ours.items() if not accepts(now[name], old)] == []
 
 
 SHORT_STUDIES = """
