@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from collections.abc import Iterator as Stream
 from functools import cached_property
 from typing import Literal
 
 from attrs import field, frozen
 
-from spydersynth.calculus.language.forms import Span
 from spydersynth.calculus.language.neighbourhood import Neighbourhood, with_sizes
 from spydersynth.calculus.language.source import Diagnostic, InputError, Source
 from spydersynth.calculus.language.statements import (
@@ -18,7 +16,6 @@ from spydersynth.calculus.language.statements import (
     For,
     Procedure,
     Put,
-    Resize,
     Specification,
     Statement,
     Store,
@@ -29,13 +26,10 @@ from spydersynth.calculus.language.statements import (
 from spydersynth.calculus.language.substitution import rebind
 from spydersynth.calculus.language.terms import (
     RESIZED,
-    Aggregate,
     Binder,
-    Call,
     Collection,
     Expr,
     Iterator,
-    Next,
     Subscript,
     Symbol,
     Target,
@@ -43,10 +37,7 @@ from spydersynth.calculus.language.terms import (
     Val,
     Var,
     dims_of,
-    subterms,
 )
-
-Use = tuple[str, Span | None]
 
 
 @frozen(slots=False)
@@ -127,34 +118,6 @@ def write(place: Target, value: Expr) -> Write:
 def unknown_form(node: object) -> InputError:
     """The error for a term or statement of a class that Spyder does not have."""
     return InputError(f"error: `{type(node).__name__}` is not a statement or expression of Spyder")
-
-
-def table_forms(program: Program) -> Stream[Use]:
-    """The name and the place of each use."""
-    for invariant in program.invariants:
-        yield from _in(invariant.formula, invariant=True)
-    for procedure in program.procedures:
-        for clause in procedure.requires:
-            yield from _in(clause)
-        for statement in statements(procedure.body):
-            if isinstance(statement, Store):
-                yield "writes to a cell", statement.pos
-            elif isinstance(statement, Resize):
-                yield f"`{type(statement).__name__.lower()}`", statement.pos
-            elif isinstance(statement, For) and statement.reversed:
-                yield "reversed loops", statement.pos
-            for expr in expressions(statement):
-                yield from _in(expr)
-
-
-def _in(expr: Expr, invariant: bool = False) -> Stream[Use]:
-    for term in subterms(expr):
-        if isinstance(term, Aggregate | Call):
-            yield "aggregates" if isinstance(term, Aggregate) else "numeric functions", term.pos
-        elif isinstance(term, Next):
-            yield "`next`", term.pos
-        elif invariant and isinstance(term, Subscript):
-            yield "subscripts in invariants", term.pos
 
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:

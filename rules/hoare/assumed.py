@@ -32,11 +32,6 @@ def check_assuming(
     return patched, overwrites(program, source, outline(proof, solver), frame, solver)
 
 
-def assumed(proof: Proof) -> tuple[str, ...]:
-    """The names of the rules in `proof` that the checker accepts only on trust."""
-    return tuple(sorted({step.rule.name for step in proof.walk()} - HOARE_RULES.keys()))
-
-
 def outline(proof: Proof, solver: Prover) -> Proof:
     """`proof`, which has been replayed, with a stand-in for each step by an assumed rule."""
     return rebuilt(proof, lambda s: s if s.rule.name in HOARE_RULES else _stand_in(s, solver))

@@ -13,9 +13,10 @@ from typing import TypeAlias
 from attrs import evolve
 
 from spydersynth.api.task import Task
-from spydersynth.calculus.language.program import Program, dimensions, table_forms
+from spydersynth.calculus.language.program import Program, dimensions
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.statements import Invariant
+from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.solver.entailment import OutOfTime, Solver
 from spydersynth.calculus.solver.vacuity import vacuity
 from spydersynth.calculus.syntax.files import read
@@ -23,8 +24,9 @@ from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.plugins import loading
 from spydersynth.plugins.trust import trusted_rules
-from spydersynth.results.checking import as_written, vacuous, with_text
+from spydersynth.results.checking import as_written, vacuous
 from spydersynth.results.outcomes import Result, Statistics, procedure_named
+from spydersynth.results.patched_text import with_text
 from spydersynth.rules.calculus import Calculus
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.search.counterexamples.sampling import Sampler, Style, read_by

@@ -13,7 +13,6 @@ from typing import Any
 import click
 
 from spydersynth.system.deadlines import TIMEOUT
-from spydersynth.system.output import writing
 
 PATIENCE = 3.0
 """Seconds past its time-out, and a tenth of it, after which a command is ended by force."""
@@ -75,6 +74,8 @@ def watchdog(seconds: float) -> Iterator[None]:
     """End the process if the body overruns a time-out of `seconds`, as native code may."""
 
     def give_up() -> None:
+        from spydersynth.system.output import writing
+
         print(
             f"error: undecided: the time ran out after {seconds:g} s", file=sys.stderr, flush=True
         )

@@ -10,15 +10,10 @@ from collections.abc import Hashable
 
 from attrs import evolve
 
-from spydersynth.calculus.language.program import (
-    Program,
-    element_of,
-    table_forms,
-    unset_locals,
-    writes_in,
-)
+from spydersynth.calculus.language.program import Program, element_of, unset_locals, writes_in
 from spydersynth.calculus.language.source import Diagnostic, InputError
 from spydersynth.calculus.language.statements import Assign, Procedure
+from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import ZERO, Symbol, Type, Var, dims_of
 from spydersynth.calculus.syntax.printer import show
 from spydersynth.emit import python_support

@@ -14,9 +14,10 @@ from typing import Any, get_origin
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import Assertion
-from spydersynth.calculus.language.program import Program, table_forms
+from spydersynth.calculus.language.program import Program
 from spydersynth.calculus.language.source import InputError
 from spydersynth.calculus.language.statements import Statement
+from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import Collection, Index, Lit, Type
 from spydersynth.calculus.syntax.limits import deep_recursion
 from spydersynth.calculus.syntax.notation import spelt

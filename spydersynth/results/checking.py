@@ -17,9 +17,8 @@ from spydersynth.calculus.solver.prover import Prover
 from spydersynth.calculus.solver.vacuity import Vacuity
 from spydersynth.calculus.syntax.reader import parse
 from spydersynth.calculus.syntax.wording import abridged
-from spydersynth.results.outcomes import Outcome, Result, Verdict, spliced
+from spydersynth.results.outcomes import Outcome, Verdict
 from spydersynth.rules.derivation import Rejected
-from spydersynth.rules.hoare.assumed import check_assuming, rebuilt
 from spydersynth.rules.hoare.checker import Checked, Rules, check
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.framing import Overwrite
@@ -33,6 +32,7 @@ def checked_outcome(
     checker: Callable[..., Checked] = check
     if rules:
         from spydersynth.plugins.trust import Watched
+        from spydersynth.rules.hoare.assumed import check_assuming, rebuilt
 
         # A figure is to show the rule that was replayed, whichever object a step had.
         proof = rebuilt(proof, lambda s: evolve(s, rule=rules.get(s.rule.name, s.rule)))
@@ -85,38 +85,12 @@ def _line(span: Span | None) -> str:
     return f"line {span.line}" if span else "a patch"
 
 
-def with_text(result: Result) -> Result:
-    """`result` with its text. A patch whose text does not say what was checked is withdrawn."""
-    if text := _faithful(result):
-        return evolve(result, text=text)
-    outcomes = [
-        each if _faithful(evolve(result, outcomes=(each,))) else _withdrawn(each)
-        for each in result.outcomes
-    ]
-    result = evolve(result, outcomes=tuple(outcomes))
-    return evolve(result, text=spliced(result.program, *outcomes))
-
-
-def _faithful(result: Result) -> str | None:
-    """The patched text, if it reads back as the program that was checked."""
-    text = spliced(result.program, *result.outcomes)
-    untouched = all(each.verdict is not Verdict.PATCHED for each in result.outcomes)
-    return text if untouched or reads_back(text, result.patched) else None
-
-
 def reads_back(text: str, checked: Program) -> bool:
     """Whether `text` is the program `checked`, but for the marks on its patches."""
     try:
         return parse(text) == as_written(checked)
     except InputError:
         return False
-
-
-def _withdrawn(outcome: Outcome) -> Outcome:
-    rejection = Rejected("Printing", "the patched text does not read back the same", undecided=True)
-    reasons = rejected(outcome.program, outcome.source, rejection).diagnostics
-    unproved = evolve(outcome, patched=None, proof=None, cost=None, floor=None, progress=())
-    return evolve(unproved, verdict=Verdict.UNDECIDED, diagnostics=reasons)
 
 
 def as_written(program: Program) -> Program:

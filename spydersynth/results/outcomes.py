@@ -18,7 +18,7 @@ from spydersynth.calculus.language.statements import (
 )
 from spydersynth.calculus.syntax.wording import assuming, suggestion
 from spydersynth.rules.derivation import Derivation
-from spydersynth.rules.hoare.assumed import assumed
+from spydersynth.rules.hoare.checker import HOARE_RULES
 from spydersynth.rules.hoare.frame import Frame
 from spydersynth.rules.hoare.statements import Proof
 
@@ -136,7 +136,8 @@ class Outcome:
     @property
     def assumes(self) -> tuple[str, ...]:
         """The names of the trusted rules that `proof` uses."""
-        return assumed(self.proof) if self.proof else ()
+        used = {step.rule.name for step in self.proof.walk()} if self.proof else set()
+        return tuple(sorted(used - HOARE_RULES.keys()))
 
     @property
     def assignments(self) -> int:

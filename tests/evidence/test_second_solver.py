@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from spydersynth import InputError, check
+from spydersynth import InputError, check, save
 from spydersynth.calculus.solver.native.process import Process
 from spydersynth.proofs import replay
 from spydersynth.proofs.encoding import dumps
@@ -62,11 +62,17 @@ def test_an_unknown_or_absent_solver_is_an_error(monkeypatch):
         check(CART, solver="cvc5")
 
 
-def test_check_loads_no_search_and_no_completion_rule():
-    code = "import sys, spydersynth.cli.check as c\n"
-    code += "assert c.check(sys.argv[1]).ok; print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", code, CART], capture_output=True, check=True)
-    loaded = done.stdout.decode().split()
-    assert "spydersynth.rules.hoare.checker" in loaded
-    apart = ("search", "viz", "api", "plugins", "rules.completion")
-    assert [m for m in loaded if m.startswith(tuple(f"spydersynth.{p}" for p in apart))] == []
+def test_check_loads_no_search_no_completion_rule_and_at_most_8000_lines(synthesized, tmp_path):
+    proof = save(synthesized("papers/table1/overview.spy"), tmp_path)[2]  # which has products
+    code = "import atexit, sys, spydersynth.cli as c\n"
+    code += (
+        "ours = lambda: [m.__file__ for n, m in sys.modules.items() if n.startswith('spyder')]\n"
+    )
+    code += "atexit.register(lambda: print(*ours(), sep='\\n')); c.main()"
+    command = [sys.executable, "-c", code, "check", proof]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    files = [Path(each) for each in loaded if each.endswith(".py")]
+    assert {"checker.py", "arithmetic.py"} <= {file.name for file in files}
+    apart = {"search", "viz", "api", "plugins", "completion"}
+    assert [file for file in files if apart.intersection(file.parts[-3:-1])] == []
+    assert sum(file.read_bytes().count(b"\n") for file in files) <= 8000

@@ -9,8 +9,9 @@ from textwrap import indent
 from attrs import evolve
 
 from spydersynth.calculus.language.assertions import free
-from spydersynth.calculus.language.program import Program, is_extent, loops_in, table_forms, write
+from spydersynth.calculus.language.program import Program, is_extent, loops_in, write
 from spydersynth.calculus.language.statements import Block, Change, For, If, Procedure, Statement
+from spydersynth.calculus.language.table_forms import table_forms
 from spydersynth.calculus.language.terms import (
     TRUE,
     ZERO,
