@@ -26,8 +26,7 @@ from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
 from spydersynth.rules.derivation import Rejected
-from spydersynth.rules.hoare.assumed import assumed
-from spydersynth.rules.hoare.checker import check_proof
+from spydersynth.rules.hoare.checker import HOARE_RULES, check_proof
 
 
 class Assignment(Lemma):
@@ -86,7 +85,8 @@ class RelativeSoundness(Lemma):
     name = "relative-soundness"
 
     def check(self, case: Case, random: Random) -> Evidence:
-        if (proof := case.proof) is None or assumed(proof):  # the theorem is about our own rules
+        proof = case.proof  # the theorem is about our own rules
+        if proof is None or any(step.rule.name not in HOARE_RULES for step in proof.walk()):
             return
         post = translate_assertion(proof.conclusion.post)
         code = needed(Outliner(unused_stamp(proof)).block(proof), free(post))
