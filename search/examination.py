@@ -77,14 +77,17 @@ class Examination:
         from spydersynth.search.counterexamples.counterexample import counterexample, replay
 
         program, procedure = self._program, self._procedure
-        if found := counterexample(program, procedure, self._solver, largest=TINY):
-            return found
+        # If a failing run is known, the solver only looks for a smaller one.
+        patience, found = 2 * SHORT_LOOK if self.broken else math.inf, None
+        with suppress(Undecided), self._solver.limited(patience):
+            if found := counterexample(program, procedure, self._solver, largest=TINY):
+                return found
         trials = Trials(procedure, program.facts, program.data, self._solver)
         start = next(filter(trials.breaks, trials.small(WATCHED)), None)
         if start is None or greatest_size(start.state) > SMALL:
             start = trials.large_failure() or start
         size = greatest_size(start.state) if start else math.inf
-        seconds = min(seconds, self._solver.seconds_left() / 2)
+        seconds = min(seconds, self._solver.seconds_left() / 2, patience if start else math.inf)
         with suppress(Undecided), self._solver.limited(seconds):
             if size <= SMALL or not start:  # the solver's is smaller, and has smaller numbers
                 found = counterexample(program, procedure, self._solver, size, TINY + 1)

@@ -6,11 +6,12 @@ from random import Random
 
 import pytest
 
-from spydersynth import parse, synthesize
+from spydersynth import parse, synthesize, verify
 from spydersynth.calculus.semantics.interpreter import broken, run
-from spydersynth.calculus.solver.entailment import HARD_SECONDS, Solver
+from spydersynth.calculus.solver.entailment import HARD_SECONDS, OutOfTime, Solver
 from spydersynth.calculus.solver.native.process import Process
 from spydersynth.calculus.solver.smt import Encoder
+from spydersynth.search.counterexamples import counterexample
 
 DOUBLE = "data a: int; data b: int\nb = 2 * a\nprocedure p(n: int):\n  a := n\n"
 
@@ -86,3 +87,13 @@ def test_a_solver_that_always_dies_proves_nothing(monkeypatch):
     monkeypatch.setattr(Process, "call", fatal)
     fact, goal = parse("data a: int; a > 1; a > 0").facts
     assert Solver().entails((fact,), (goal,)).value == "unknown"
+
+
+def test_a_known_failing_run_is_shown_though_the_solver_finds_no_smaller_one(monkeypatch):
+    def endless(program, procedure, solver, *sizes, **largest):
+        assert solver.seconds_left() < 10
+        raise OutOfTime
+
+    monkeypatch.setattr(counterexample, "counterexample", endless)
+    (outcome,) = verify(parse(nested(SHAPES[1], 60)), timeout=None).outcomes
+    assert outcome.verdict == "broken" and broken(outcome.program, outcome.witness.final)
