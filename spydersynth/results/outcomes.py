@@ -136,8 +136,7 @@ class Outcome:
     @property
     def assumes(self) -> tuple[str, ...]:
         """The names of the trusted rules that `proof` uses."""
-        used = {step.rule.name for step in self.proof.walk()} if self.proof else set()
-        return tuple(sorted(used - HOARE_RULES.keys()))
+        return assumed(self.proof) if self.proof else ()
 
     @property
     def assignments(self) -> int:
@@ -210,6 +209,11 @@ class Result:
         outcomes = "".join(outcome._repr_html_() for outcome in self.outcomes)
         listing = notebook.code(pieces(self.program, *self.outcomes))
         return listing + notebook.preformatted(*self.diagnostics) + outcomes
+
+
+def assumed(proof: Proof) -> tuple[str, ...]:
+    """The names of the rules in `proof` that the checker accepts only on trust."""
+    return tuple(sorted({step.rule.name for step in proof.walk()} - HOARE_RULES.keys()))
 
 
 def spliced(program: Program, *outcomes: Outcome) -> str:

@@ -25,8 +25,9 @@ from spydersynth.imparray.translation import (
 from spydersynth.lab.case import Case
 from spydersynth.lab.lemma import Counterexample, Evidence, Held, Lemma
 from spydersynth.lab.lemmas.terms import some_points
+from spydersynth.results.outcomes import assumed
 from spydersynth.rules.derivation import Rejected
-from spydersynth.rules.hoare.checker import HOARE_RULES, check_proof
+from spydersynth.rules.hoare.checker import check_proof
 
 
 class Assignment(Lemma):
@@ -85,8 +86,7 @@ class RelativeSoundness(Lemma):
     name = "relative-soundness"
 
     def check(self, case: Case, random: Random) -> Evidence:
-        proof = case.proof  # the theorem is about our own rules
-        if proof is None or any(step.rule.name not in HOARE_RULES for step in proof.walk()):
+        if (proof := case.proof) is None or assumed(proof):  # the theorem is about our own rules
             return
         post = translate_assertion(proof.conclusion.post)
         code = needed(Outliner(unused_stamp(proof)).block(proof), free(post))
