@@ -28,7 +28,7 @@ MOST_MULTIPLIERS = 12
 
 MOST_COMPARISONS = 16
 
-MOST_REMAINDERS = 30
+MOST_REMAINDERS = 30  # each is a case for Z3 to try
 
 
 def _divisions(formulas: Iterable[Expr]) -> dict[Expr, Expr]:
